@@ -1,0 +1,109 @@
+#include "case.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+lamina_status require(const lamina_entry *mapping, const char *key, const lamina_entry **entry) {
+    *entry = lamina_entry_find(mapping, key);
+    return *entry ? LAMINA_OK : REJECT(mapping, "the key '%s' is missing", key);
+}
+
+lamina_status read_integer(const lamina_entry *entry, int64_t low, int64_t high, int64_t *value) {
+    double number = 0;
+    TRY(lamina_entry_number(entry, &number));
+    if (number != floor(number) || number < (double)low || number > (double)high)
+        return REJECT(entry, "expected a whole number from %" PRId64 " to %" PRId64 ", not %s", low,
+                      high, lamina_entry_text(entry));
+    *value = (int64_t)number;
+    return LAMINA_OK;
+}
+
+lamina_status read_numbers(const lamina_entry *entry, int count, double *numbers) {
+    if (lamina_entry_kind_of(entry) != LAMINA_LIST || lamina_entry_count(entry) != count)
+        return REJECT(entry, "expected a list of %d numbers", count);
+    for (int i = 0; i < count; i++)
+        TRY(lamina_entry_number(lamina_entry_at(entry, i), &numbers[i]));
+    return LAMINA_OK;
+}
+
+lamina_status read_choice(const lamina_entry *entry, const char *const *choices, int *choice) {
+    const char *list = "";
+    for (*choice = 0; choices[*choice]; ++*choice) {
+        if (strcmp(choices[*choice], lamina_entry_text(entry)) == 0)
+            return LAMINA_OK;
+        list = format_text("%s%s%s", list, *choice ? ", " : "", choices[*choice]);
+    }
+    return REJECT(entry, "unknown value '%s'; expected one of: %s", lamina_entry_text(entry), list);
+}
+
+lamina_status read_path(const run_case *owner, const lamina_entry *entry, const char **path) {
+    const char *name = lamina_entry_text(entry);
+    if (name[0] == '\0')
+        return REJECT(entry, "expected the name of a file");
+    const char *slash = strrchr(owner->path, '/');
+    const int folder = slash && name[0] != '/' ? (int)(slash - owner->path) + 1 : 0;
+    *path = format_text("%.*s%s", folder, owner->path, name);
+    return LAMINA_OK;
+}
+
+static lamina_status read_time(run_case *result) {
+    const lamina_entry *time = NULL;
+    const lamina_entry *entry = NULL;
+    TRY(require(result->section, "time", &time));
+    result->steady = strcmp(lamina_entry_text(time), "steady") == 0;
+    if (result->steady)
+        return LAMINA_OK;
+    if (lamina_entry_kind_of(time) != LAMINA_MAPPING)
+        return REJECT(time, "expected 'steady' or {step: SECONDS, count: STEPS}");
+    TRY(lamina_entry_check_keys(time, KEYS("step", "count")));
+    TRY(require(time, "step", &entry));
+    TRY(lamina_entry_number(entry, &result->step));
+    if (result->step <= 0)
+        return REJECT(entry, "the step must be positive, and is %g", result->step);
+    TRY(require(time, "count", &entry));
+    return read_integer(entry, 0, INT32_MAX, &result->step_count);
+}
+
+static lamina_status read_probe(run_case *result) {
+    const lamina_entry *probe = lamina_entry_find(result->section, "probe");
+    result->has_probe = probe != NULL;
+    if (!probe)
+        return LAMINA_OK;
+    if (lamina_entry_kind_of(probe) == LAMINA_SCALAR)
+        return lamina_entry_number(probe, result->probe);
+    return read_numbers(probe, lamina_entry_count(probe) == 1 ? 1 : 2, result->probe);
+}
+
+/* A name typed on the command line is relative to the working directory, as any other there. */
+static lamina_status read_output(const options *given, run_case *result) {
+    const lamina_entry *output = lamina_entry_find(result->section, "output");
+    if (!output || (lamina_entry_kind_of(output) == LAMINA_SCALAR && !lamina_entry_text(output)[0]))
+        return LAMINA_OK;
+    TRY(read_path(result, output, &result->output));
+    for (int i = 0; i < given->override_count; i++)
+        if (strncmp(given->overrides[i], "case.output=", strlen("case.output=")) == 0)
+            result->output = lamina_entry_text(output);
+    return LAMINA_OK;
+}
+
+static lamina_status apply_override(lamina_config *config, const char *override) {
+    const char *equals = strchr(override, '=');
+    if (!equals)
+        return REJECT(NULL, "--set expects key.path=value, not '%s'", override);
+    return lamina_config_set(config, format_text("%.*s", (int)(equals - override), override),
+                             equals + 1);
+}
+
+lamina_status read_case(const options *given, run_case *result) {
+    *result = (run_case){.path = given->path};
+    TRY(lamina_config_read(given->path, &result->config));
+    for (int i = 0; i < given->override_count; i++)
+        TRY(apply_override(result->config, given->overrides[i]));
+    TRY(require(lamina_config_root(result->config), "case", &result->section));
+    TRY(lamina_entry_check_keys(result->section,
+                                KEYS("mesh", "time", "data", "exact", "probe", "output")));
+    TRY(read_time(result));
+    TRY(read_probe(result));
+    return read_output(given, result);
+}

@@ -1,0 +1,40 @@
+#include "model.h"
+
+#include <string.h>
+
+static lamina_status read_files(const options *given, model *self) {
+    TRY(read_case(given, &self->setup));
+    TRY(read_grid(&self->setup, &self->whole));
+    return read_data(&self->setup, &self->whole, &self->data);
+}
+
+static lamina_status read_settings(model *self) {
+    const lamina_entry *settings = lamina_settings(self->instance);
+    int64_t layers = 0;
+    TRY(read_integer(lamina_entry_find(settings, "layers.count"), 1, INT32_MAX, &layers));
+    self->data.layer_count = (int)layers;
+    self->data.top_down =
+        strcmp(lamina_entry_text(lamina_entry_find(settings, "layers.order")), "top-down") == 0;
+    self->z = NEW(double, layers + 1);
+    self->sigma = NEW(double, layers + 1);
+    return lamina_entry_number(lamina_entry_find(settings, "scheme.theta"), &self->theta);
+}
+
+lamina_status open_model(const options *given, model *self) {
+    TRY(agree(read_files(given, self)));
+    TRY(divide_grid(&self->whole, &self->part));
+    lamina_status status = LAMINA_OK;
+    TIMED(self, status, create_mesh(&self->part, &self->mesh));
+    TRY(status);
+    TIMED(self, status, lamina_init_config(self->mesh, self->setup.config, &self->instance));
+    TRY(status);
+    TRY(read_settings(self));
+    return agree(connect_feeds(self));
+}
+
+void close_model(model *self) {
+    lamina_finalize(&self->instance);
+    lamina_mesh_destroy(&self->mesh);
+    free_data(&self->data);
+    lamina_config_destroy(&self->setup.config);
+}

@@ -1,0 +1,61 @@
+/* The driver as a host: its arrays, what fills them, and the instance they are bound to. */
+#ifndef DRIVER_MODEL_H
+#define DRIVER_MODEL_H
+
+#include "data.h"
+#include "partition.h"
+
+typedef struct model model;
+
+/* One input of the library, or a field's exact solution. */
+typedef struct {
+    model *owner;
+    const char *key, *name;
+    const datum *source; /* NULL for `constant` */
+    double constant;
+    lamina_location location;
+    bool is_field;
+    double *values; /* [column][point]; NULL if the library samples it as a function */
+} feed;
+
+/* Its parts point at each other, so it must not move. */
+struct model {
+    run_case setup;
+    grid whole;
+    partition part;
+    data_table data;
+    lamina_mesh *mesh;
+    lamina *instance;
+    double theta;
+    feed thickness, bed;
+    feed *feeds; /* the others */
+    int feed_count;
+    double *z, *sigma;      /* of one line */
+    double library_seconds; /* so far, without the time in this driver's functions */
+};
+
+/* Evaluates `call`, and adds the time it takes to the library's. */
+#define TIMED(self, status, call)                                                                  \
+    do {                                                                                           \
+        const double started_ = MPI_Wtime();                                                       \
+        (status) = (call);                                                                         \
+        (self)->library_seconds += MPI_Wtime() - started_;                                         \
+    } while (0)
+
+/* Collective. `self` starts zeroed; call close_model whatever the status. */
+lamina_status open_model(const options *given, model *self);
+void close_model(model *self);
+
+/* In feeds.c. Binds every input and fills its array for time 0. */
+lamina_status connect_feeds(model *self);
+
+/* Refills what varies in time: lateral values for `end`, and the rest for `during`. */
+void refresh_feeds(model *self, double during, double end);
+
+/* A lamina_function whose context is a feed. */
+int sample_feed(void *context, const lamina_points *points, double *values);
+
+/* The points of owned column `i`; valid until the next call. */
+line column_line(model *self, int64_t i, lamina_location location);
+
+#endif

@@ -1,0 +1,243 @@
+/* The state at the end of a run, as UGRID/CF NetCDF. */
+#include "run.h"
+
+#include <errno.h>
+#include <math.h>
+#include <netcdf.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { OUTPUT_VERSION = 1 };
+
+/* The first error sticks, and later calls do nothing that matters. */
+typedef struct {
+    model *self;
+    int file, error;
+    int node, layer; /* dimensions */
+    bool has_topology;
+} writer;
+
+static void note(writer *out, int code) {
+    if (out->error == NC_NOERR)
+        out->error = code;
+}
+
+static void put_text(writer *out, int variable, const char *name, const char *text) {
+    note(out, nc_put_att_text(out->file, variable, name, strlen(text), text));
+}
+
+static void put_integer(writer *out, int variable, const char *name, int value) {
+    note(out, nc_put_att_int(out->file, variable, name, NC_INT, 1, &value));
+}
+
+static int add_dimension(writer *out, const char *name, int64_t length) {
+    int id = -1;
+    note(out, nc_def_dim(out->file, name, (size_t)length, &id));
+    return id;
+}
+
+static int add_variable(writer *out, const char *name, nc_type type, int rank,
+                        const int *dimensions, const char *long_name) {
+    int id = -1;
+    note(out, nc_def_var(out->file, name, type, rank, dimensions, &id));
+    put_text(out, id, "long_name", long_name);
+    return id;
+}
+
+static void add_coordinate(writer *out, const char *axis, const double *values) {
+    const int id = add_variable(out, format_text("mesh_node_%s", axis), NC_DOUBLE, 1, &out->node,
+                                format_text("%s of the columns", axis));
+    put_text(out, id, "standard_name", format_text("projection_%s_coordinate", axis));
+    put_text(out, id, "units", "m");
+    note(out, nc_put_var_double(out->file, id, values));
+}
+
+/* UGRID wants faces anticlockwise. */
+static int *oriented_elements(const grid *whole) {
+    int *nodes = NEW(int, (whole->element_count * whole->corners));
+    for (int64_t e = 0; e < whole->element_count; e++) {
+        const int64_t *corner = whole->elements + e * whole->corners;
+        const int count = corner[whole->corners - 1] < 0 ? 3 : whole->corners;
+        double area = 0;
+        for (int c = 1; c + 1 < count; c++)
+            area += (whole->x[corner[c]] - whole->x[*corner]) *
+                        (whole->y[corner[c + 1]] - whole->y[*corner]) -
+                    (whole->x[corner[c + 1]] - whole->x[*corner]) *
+                        (whole->y[corner[c]] - whole->y[*corner]);
+        for (int c = 0; c < whole->corners; c++)
+            nodes[e * whole->corners + c] =
+                (int)corner[area < 0 && c > 0 && c < count ? count - c : c];
+    }
+    return nodes;
+}
+
+static void add_topology(writer *out) {
+    const grid *whole = &out->self->whole;
+    const bool faces = whole->corners > 2;
+    const char *part = faces ? "face" : "edge";
+    const char *role = format_text("%s_node_connectivity", part);
+    const char *name = format_text("mesh_%s_nodes", part);
+    const int mesh = add_variable(out, "mesh", NC_INT, 0, NULL, "horizontal mesh");
+    put_text(out, mesh, "cf_role", "mesh_topology");
+    put_integer(out, mesh, "topology_dimension", faces ? 2 : 1);
+    put_text(out, mesh, "node_coordinates", "mesh_node_x mesh_node_y");
+    put_text(out, mesh, role, name);
+    put_text(out, mesh, format_text("%s_dimension", part), part);
+
+    const int dimensions[] = {add_dimension(out, part, whole->element_count),
+                              add_dimension(out, "corner", whole->corners)};
+    const int id = add_variable(out, name, NC_INT, 2, dimensions, "nodes of each element");
+    put_text(out, id, "cf_role", role);
+    put_integer(out, id, "start_index", 0);
+    if (whole->corners > 3)
+        put_integer(out, id, "_FillValue", -1);
+    note(out, nc_put_var_int(out->file, id, oriented_elements(whole)));
+}
+
+typedef struct {
+    const char *name, *long_name, *units;
+    bool layered;
+    const double *values; /* of this rank's columns */
+} node_variable;
+
+static void add_node_variable(writer *out, node_variable given, const double *values) {
+    const double missing = NAN;
+    const int id = add_variable(out, given.name, NC_DOUBLE, given.layered ? 2 : 1,
+                                (const int[]){out->node, out->layer}, given.long_name);
+    note(out, nc_put_att_double(out->file, id, "_FillValue", NC_DOUBLE, 1, &missing));
+    if (given.units)
+        put_text(out, id, "units", given.units);
+    if (out->has_topology) {
+        put_text(out, id, "mesh", "mesh");
+        put_text(out, id, "location", "node");
+    }
+    const bool is_z = strcmp(given.name, "layer_z") == 0;
+    if (is_z)
+        put_text(out, id, "positive", "up");
+    put_text(out, id, "coordinates",
+             given.layered && !is_z ? "time mesh_node_x mesh_node_y layer_z"
+                                    : "time mesh_node_x mesh_node_y");
+    note(out, nc_put_var_double(out->file, id, values));
+}
+
+static void start_file(writer *out, const char *path, double time) {
+    const model *self = out->self;
+    note(out, nc_create(path, NC_CLOBBER | NC_NETCDF4, &out->file));
+    put_text(out, NC_GLOBAL, "Conventions", out->has_topology ? "CF-1.11 UGRID-1.0" : "CF-1.11");
+    put_text(out, NC_GLOBAL, "source", format_text("Lamina %s", lamina_version()));
+    put_integer(out, NC_GLOBAL, "lamina_output_version", OUTPUT_VERSION);
+    put_text(out, NC_GLOBAL, "layer_order", self->data.top_down ? "top-down" : "bottom-up");
+    out->node = add_dimension(out, "node", self->whole.node_count);
+    out->layer = add_dimension(out, "layer", self->data.layer_count);
+    const int id = add_variable(out, "time", NC_DOUBLE, 0, NULL, "time since the start");
+    put_text(out, id, "units", "s");
+    note(out, nc_put_var_double(out->file, id, &time));
+    add_coordinate(out, "x", self->whole.x);
+    add_coordinate(out, "y", self->whole.y);
+    if (out->has_topology)
+        add_topology(out);
+}
+
+static const double *masked_where_dry(const model *self, const double *values) {
+    const int n = self->data.layer_count;
+    double *masked = NEW(double, (self->part.count * n));
+    for (int64_t i = 0; i < self->part.count; i++) {
+        bool wet = false;
+        for (int k = 0; k < n; k++)
+            wet |= self->thickness.values[i * n + k] > 0;
+        for (int k = 0; k < n; k++)
+            masked[i * n + k] = wet ? values[i * n + k] : NAN;
+    }
+    return masked;
+}
+
+/* Collective. */
+static void add_columns(writer *out, node_variable given) {
+    const int width = given.layered ? out->self->data.layer_count : 1;
+    const double *values = gather_columns(&out->self->part, given.values, width);
+    if (world_rank() == 0)
+        add_node_variable(out, given, values);
+}
+
+static void add_state(writer *out) {
+    model *self = out->self;
+    const int n = self->data.layer_count;
+    double *area = NEW(double, self->part.count);
+    double *z = NEW(double, (self->part.count * n));
+    (void)lamina_mesh_areas(self->mesh, area);
+    for (int64_t i = 0; i < self->part.count; i++)
+        memcpy(z + i * n, column_line(self, i, LAMINA_AT_LAYERS).z, (size_t)n * sizeof *z);
+    add_columns(out, (node_variable){"mesh_node_area", "area of the columns", "m2", false, area});
+    add_columns(out, (node_variable){"bed_elevation", "bed", "m", false, self->bed.values});
+    add_columns(out, (node_variable){"layer_z", "elevation of the layers' centres", "m", true, z});
+    add_columns(out, (node_variable){"layer_thickness", "thickness of the layers", "m", true,
+                                     self->thickness.values});
+    for (const feed *field = self->feeds; field < self->feeds + self->feed_count; field++)
+        if (field->is_field)
+            add_columns(out, (node_variable){field->name, field->name, NULL, true,
+                                             masked_where_dry(self, field->values)});
+}
+
+static const char *temporary_name(const model *self) {
+    return format_text("%s.%ld.partial", self->setup.output, (long)getpid());
+}
+
+static bool is_taken(const char *name) {
+    const char *const *taken = KEYS("node", "layer", "face", "edge", "corner", "time", "mesh",
+                                    "bed_elevation", "layer_z", "layer_thickness");
+    for (; *taken; taken++)
+        if (strcmp(name, *taken) == 0)
+            return true;
+    return strncmp(name, "mesh_", strlen("mesh_")) == 0;
+}
+
+/* NetCDF itself judges the fields' names. */
+static lamina_status try_output(const model *self) {
+    const lamina_entry *entry = lamina_entry_find(self->setup.section, "output");
+    const char *path = temporary_name(self);
+    FILE *probe = fopen(path, "w");
+    if (!probe)
+        return REJECT(entry, "cannot write %s: %s", self->setup.output, strerror(errno));
+    (void)fclose(probe);
+    writer out = {.file = -1};
+    note(&out, nc_create(path, NC_CLOBBER | NC_DISKLESS, &out.file));
+    const char *refused = NULL;
+    for (const feed *field = self->feeds; field < self->feeds + self->feed_count; field++) {
+        int id = 0;
+        if (field->is_field && (is_taken(field->name) || nc_def_var(out.file, field->name, NC_INT,
+                                                                    0, NULL, &id) == NC_EBADNAME))
+            refused = field->name;
+    }
+    nc_abort(out.file);
+    (void)remove(path);
+    return refused ? REJECT(entry, "the output file cannot hold a field named '%s'", refused)
+                   : LAMINA_OK;
+}
+
+lamina_status check_output(const model *self) {
+    return agree(self->setup.output && world_rank() == 0 ? try_output(self) : LAMINA_OK);
+}
+
+/* The rename comes last, so that a failure leaves any earlier file whole. */
+static lamina_status finish_file(writer *out, const char *path) {
+    note(out, nc_close(out->file));
+    if (out->error == NC_NOERR && rename(path, out->self->setup.output) != 0)
+        note(out, errno);
+    if (out->error == NC_NOERR)
+        return LAMINA_OK;
+    (void)remove(path);
+    return FAIL(LAMINA_DEPENDENCY_FAILED, "cannot write %s: %s", out->self->setup.output,
+                nc_strerror(out->error));
+}
+
+lamina_status write_output(model *self, double time) {
+    if (!self->setup.output)
+        return LAMINA_OK;
+    const char *path = temporary_name(self);
+    writer out = {.self = self, .file = -1, .has_topology = self->whole.corners > 0};
+    if (world_rank() == 0)
+        start_file(&out, path, time);
+    add_state(&out);
+    return agree(world_rank() == 0 ? finish_file(&out, path) : LAMINA_OK);
+}

@@ -1,0 +1,102 @@
+/* What a run prints: a summary for people, or JSON for programs. */
+#include "run.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+static const char *plural(int64_t count) {
+    return count == 1 ? "" : "s";
+}
+
+static void print_field(const field_result *result, int width) {
+    const double change = result->total_after - result->total_before;
+    printf("%-*s  %12.6g  %12.6g  %13.6g  ", width, result->field->name, result->min, result->max,
+           result->total_after);
+    if (result->total_before != 0)
+        printf("%15.2e  ", change / fabs(result->total_before));
+    else
+        printf("%15s  ", "-");
+    if (result->iterations > 0)
+        printf("GMRES, at most %d iteration%s\n", result->iterations, plural(result->iterations));
+    else
+        printf("direct\n");
+}
+
+void print_summary(const model *self, const results *outcome) {
+    printf("%s: %" PRId64 " column%s of %d layer%s on %d rank%s, ", self->setup.path,
+           self->whole.node_count, plural(self->whole.node_count), self->data.layer_count,
+           plural(self->data.layer_count), world_size(), plural(world_size()));
+    if (self->setup.steady)
+        printf("steady\n\n");
+    else
+        printf("%" PRId64 " step%s of %g s\n\n", outcome->steps, plural(outcome->steps),
+               self->setup.step);
+    const field_result *end = outcome->fields + outcome->field_count;
+    size_t width = strlen("field");
+    for (const field_result *result = outcome->fields; result < end; result++)
+        width = strlen(result->field->name) > width ? strlen(result->field->name) : width;
+    printf("%-*s  %12s  %12s  %13s  %15s  %s\n", (int)width, "field", "min", "max", "total",
+           "relative change", "solver");
+    for (const field_result *result = outcome->fields; result < end; result++)
+        print_field(result, (int)width);
+    printf("\n");
+    for (const field_result *result = outcome->fields; result < end; result++)
+        if (result->has_error)
+            printf("Relative error of %s: %.6g in L2, %.6g in H1\n", result->field->name,
+                   result->error_l2, result->error_h1);
+    for (int i = 0; i < self->data.named_count; i++)
+        if (!self->data.items[i].used)
+            printf("Note: nothing uses case.data.%s\n", self->data.items[i].name);
+    printf("Time in Lamina: %.3g s solving, %.3g s besides\n", outcome->solve_seconds,
+           outcome->setup_seconds);
+    if (self->setup.output)
+        printf("Wrote %s\n", self->setup.output);
+}
+
+static void print_string(const char *text) {
+    putchar('"');
+    for (const unsigned char *letter = (const unsigned char *)text; *letter; letter++) {
+        if (*letter < ' ')
+            printf("\\u%04x", *letter);
+        else
+            printf(*letter == '"' || *letter == '\\' ? "\\%c" : "%c", *letter);
+    }
+    putchar('"');
+}
+
+static void print_number(const char *before, double value) {
+    if (isfinite(value))
+        printf("%s%.17g", before, value);
+    else
+        printf("%snull", before);
+}
+
+static void print_json_field(const field_result *result, int layers) {
+    print_string(result->field->name);
+    printf(": {\"iterations\": %d", result->iterations);
+    print_number(", \"total_before\": ", result->total_before);
+    print_number(", \"total_after\": ", result->total_after);
+    print_number(", \"min\": ", result->min);
+    print_number(", \"max\": ", result->max);
+    if (result->has_error) {
+        print_number(", \"error_l2\": ", result->error_l2);
+        print_number(", \"error_h1\": ", result->error_h1);
+    }
+    for (int k = 0; k < layers; k++)
+        print_number(k == 0 ? ", \"probe\": [" : ", ", result->probe[k]);
+    printf("]}");
+}
+
+void print_json(const model *self, const results *outcome) {
+    printf("{\"steps\": %" PRId64 ", \"ranks\": %d", outcome->steps, world_size());
+    print_number(", \"seconds\": {\"setup\": ", outcome->setup_seconds);
+    print_number(", \"solve\": ", outcome->solve_seconds);
+    printf("}, \"fields\": {");
+    for (int f = 0; f < outcome->field_count; f++) {
+        printf("%s", f > 0 ? ", " : "");
+        print_json_field(&outcome->fields[f], self->data.layer_count);
+    }
+    printf("}}\n");
+}

@@ -1,0 +1,124 @@
+#include "run.h"
+
+#include "progress.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+static lamina_status list_fields(model *self, results *outcome) {
+    outcome->fields = NEW(field_result, self->feed_count);
+    for (const feed *field = self->feeds; field < self->feeds + self->feed_count; field++) {
+        if (!field->is_field)
+            continue;
+        field_result *result = &outcome->fields[outcome->field_count++];
+        result->field = field;
+        lamina_status status = LAMINA_OK;
+        TIMED(self, status, lamina_total(self->instance, field->name, &result->total_before));
+        TRY(status);
+    }
+    return LAMINA_OK;
+}
+
+static lamina_status solve(model *self, results *outcome) {
+    const double before = self->library_seconds;
+    lamina_status status = LAMINA_OK;
+    TIMED(self, status,
+          self->setup.steady ? lamina_solve_steady(self->instance)
+                             : lamina_step(self->instance, self->setup.step));
+    outcome->solve_seconds += self->library_seconds - before;
+    TRY(status);
+    for (int f = 0; f < outcome->field_count; f++) {
+        field_result *result = &outcome->fields[f];
+        int iterations = 0;
+        TRY(lamina_iterations(self->instance, result->field->name, &iterations));
+        result->iterations = iterations > result->iterations ? iterations : result->iterations;
+    }
+    outcome->steps++;
+    return LAMINA_OK;
+}
+
+static lamina_status march(model *self, bool show_progress, results *outcome) {
+    const double dt = self->setup.step;
+    progress bar = start_progress(show_progress, self->setup.step_count);
+    lamina_status status = LAMINA_OK;
+    while (status == LAMINA_OK && outcome->steps < self->setup.step_count) {
+        const double done = (double)outcome->steps;
+        outcome->time = (done + 1) * dt;
+        refresh_feeds(self, (done + self->theta) * dt, outcome->time);
+        status = solve(self, outcome);
+        update_progress(&bar, outcome->steps);
+    }
+    end_progress(&bar);
+    if (status != LAMINA_OK)
+        return FAIL(status, "step %" PRId64 ": %s", outcome->steps + 1, lamina_error_message());
+    refresh_feeds(self, outcome->time, outcome->time);
+    return LAMINA_OK;
+}
+
+static void find_range(const model *self, field_result *result) {
+    double range[2] = {-INFINITY, -INFINITY};
+    for (int64_t cell = 0; cell < self->part.count * self->data.layer_count; cell++) {
+        if (self->thickness.values[cell] > 0) {
+            range[0] = fmax(range[0], -result->field->values[cell]);
+            range[1] = fmax(range[1], result->field->values[cell]);
+        }
+    }
+    MPI_Allreduce(MPI_IN_PLACE, range, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    result->min = -range[0];
+    result->max = range[1];
+}
+
+static int64_t probed_node(const model *self) {
+    int64_t nearest = 0;
+    double shortest = INFINITY;
+    for (int64_t node = 0; self->setup.has_probe && node < self->whole.node_count; node++) {
+        const double distance = hypot(self->whole.x[node] - self->setup.probe[0],
+                                      self->whole.y[node] - self->setup.probe[1]);
+        if (distance < shortest) {
+            shortest = distance;
+            nearest = node;
+        }
+    }
+    return nearest;
+}
+
+static void read_probe(const model *self, int64_t node, field_result *result) {
+    const int n = self->data.layer_count;
+    result->probe = NEW(double, n);
+    for (int64_t i = 0; i < self->part.count; i++)
+        if (self->part.ids[i] == node)
+            memcpy(result->probe, result->field->values + i * n, (size_t)n * sizeof(double));
+    MPI_Bcast(result->probe, n, MPI_DOUBLE, self->part.owner[node], MPI_COMM_WORLD);
+}
+
+static lamina_status measure(model *self, field_result *result) {
+    const char *name = result->field->name;
+    feed exact = {.owner = self, .source = find_exact(&self->data, name)};
+    lamina_status status = LAMINA_OK;
+    TIMED(self, status, lamina_total(self->instance, name, &result->total_after));
+    result->has_error = exact.source != NULL;
+    if (status != LAMINA_OK || !result->has_error)
+        return status;
+    TIMED(self, status,
+          lamina_error_norms(self->instance, name, sample_feed, &exact, &result->error_l2,
+                             &result->error_h1));
+    return status;
+}
+
+lamina_status run_model(model *self, bool show_progress, results *outcome) {
+    *outcome = (results){0};
+    TRY(list_fields(self, outcome));
+    TRY(self->setup.steady ? solve(self, outcome) : march(self, show_progress, outcome));
+    const int64_t node = probed_node(self);
+    for (int f = 0; f < outcome->field_count; f++) {
+        TRY(measure(self, &outcome->fields[f]));
+        find_range(self, &outcome->fields[f]);
+        read_probe(self, node, &outcome->fields[f]);
+    }
+    double seconds[2] = {self->library_seconds - outcome->solve_seconds, outcome->solve_seconds};
+    MPI_Allreduce(MPI_IN_PLACE, seconds, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    outcome->setup_seconds = seconds[0];
+    outcome->solve_seconds = seconds[1];
+    return LAMINA_OK;
+}

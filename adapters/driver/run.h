@@ -1,0 +1,36 @@
+/* Running a model to its end, and what is reported of it. */
+#ifndef DRIVER_RUN_H
+#define DRIVER_RUN_H
+
+#include "model.h"
+
+typedef struct {
+    const feed *field;
+    int iterations;
+    double total_before, total_after;
+    double min, max;
+    bool has_error;
+    double error_l2, error_h1;
+    double *probe;
+} field_result;
+
+typedef struct {
+    int64_t steps;
+    double time;
+    double setup_seconds, solve_seconds; /* on the slowest rank */
+    field_result *fields;
+    int field_count;
+} results;
+
+/* Collective. Every rank gets the results. */
+lamina_status run_model(model *self, bool show_progress, results *outcome);
+
+/* In report.c. */
+void print_summary(const model *self, const results *outcome);
+void print_json(const model *self, const results *outcome);
+
+/* In output.c. Collective. The check comes first, so that no run is lost to a bad name. */
+lamina_status check_output(const model *self);
+lamina_status write_output(model *self, double time);
+
+#endif

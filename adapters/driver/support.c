@@ -1,0 +1,89 @@
+#include "support.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MESSAGE_SIZE = 1024 };
+
+typedef struct block {
+    struct block *next;
+    max_align_t data[];
+} block;
+
+static block *blocks;
+
+void complain(const lamina_entry *entry, const char *format, ...) {
+    char reason[MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(reason, sizeof reason, format, arguments);
+    va_end(arguments);
+    (void)lamina_entry_reject(entry, reason);
+}
+
+int world_rank(void) {
+    int rank = 0;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    return rank;
+}
+
+int world_size(void) {
+    int size = 0;
+    MPI_Comm_size(MPI_COMM_WORLD, &size);
+    return size;
+}
+
+lamina_status first_failure(lamina_status status) {
+    int first = status == LAMINA_OK ? world_size() : world_rank();
+    MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
+    if (first == world_size())
+        return LAMINA_OK;
+    int code = status;
+    char message[MESSAGE_SIZE];
+    (void)snprintf(message, sizeof message, "%s", lamina_error_message());
+    MPI_Bcast(&code, 1, MPI_INT, first, MPI_COMM_WORLD);
+    MPI_Bcast(message, MESSAGE_SIZE, MPI_CHAR, first, MPI_COMM_WORLD);
+    return FAIL((lamina_status)code, "%s", message);
+}
+
+void *allocate(int64_t count, size_t size) {
+    block *added = NULL;
+    if (count >= 0 && (size_t)count <= PTRDIFF_MAX / 2 / size)
+        added = calloc(1, sizeof *added + (size_t)count * size);
+    if (!added) {
+        (void)fprintf(stderr, "lamina: out of memory, asking for %.3g GB\n",
+                      1e-9 * (double)count * (double)size);
+        MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+        abort();
+    }
+    added->next = blocks;
+    blocks = added;
+    return added->data;
+}
+
+void release_all(void) {
+    while (blocks) {
+        block *next = blocks->next;
+        free(blocks);
+        blocks = next;
+    }
+}
+
+char *format_text(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vsnprintf(NULL, 0, format, arguments);
+    va_end(arguments);
+    char *text = NEW(char, length + 1);
+    va_start(arguments, format);
+    (void)vsnprintf(text, (size_t)length + 1, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+bool ends_with(const char *text, const char *ending) {
+    const size_t length = strlen(text);
+    return length >= strlen(ending) && strcmp(text + length - strlen(ending), ending) == 0;
+}

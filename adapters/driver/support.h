@@ -1,0 +1,44 @@
+/* Failures and memory in the driver. */
+#ifndef DRIVER_SUPPORT_H
+#define DRIVER_SUPPORT_H
+
+#include "lamina.h"
+
+#include <stdbool.h>
+
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        const lamina_status tried_ = (call);                                                       \
+        if (tried_ != LAMINA_OK)                                                                   \
+            return tried_;                                                                         \
+    } while (0)
+
+/* Makes this the message of lamina_error_message, after the place of `entry` if there is one. */
+void complain(const lamina_entry *entry, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+#define REJECT(entry, ...) (complain((entry), __VA_ARGS__), LAMINA_BAD_CONFIG)
+#define FAIL(status, ...) (complain(NULL, __VA_ARGS__), (status))
+
+/* Collective. Gives every rank the status and message of the first that failed. */
+lamina_status first_failure(lamina_status status);
+
+static inline lamina_status agree(lamina_status status) {
+    const lamina_status first = first_failure(status);
+    return first != LAMINA_OK ? first : status;
+}
+
+int world_rank(void);
+int world_size(void);
+
+/* Zeroed memory that lasts until release_all. Ends the program if there is none. */
+void *allocate(int64_t count, size_t size) __attribute__((returns_nonnull));
+void release_all(void);
+
+#define NEW(type, count) ((type *)allocate((count), sizeof(type)))
+
+char *format_text(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
+
+bool ends_with(const char *text, const char *ending);
+
+#endif

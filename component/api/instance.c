@@ -1,0 +1,141 @@
+/* Init and finalize, and the work space that is made on demand. */
+#include "api/instance.h"
+
+#include "base/floating.h"
+#include "scheme/check.h"
+#include "solver/sweep.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *lamina_version(void) {
+    return LM_VERSION;
+}
+
+static lamina_status configure(lamina *self, const lamina_config *config) {
+    LM_TRY(lm_settings_read(config, &self->settings));
+    const lm_problem *problem = &self->settings.problem;
+    self->bindings = LM_NEW(&self->pool, lm_binding, problem->input_count);
+    self->fields = LM_NEW(&self->pool, lm_field_state, problem->field_count);
+    self->sweep_scratch = lm_sweep_scratch(&self->pool, problem->layer_count);
+    lm_points_create(&self->points, &self->pool, problem, self->mesh);
+    for (int f = 0; self->fields && f < problem->field_count; f++)
+        self->fields[f].backup =
+            lm_backup_new(&self->pool, self->mesh->owned, problem->layer_count);
+    return lm_pool_status(&self->pool);
+}
+
+static lamina_status create(lamina_mesh *mesh, const lamina_config *config, lamina **instance) {
+    if (!config || !instance)
+        return LM_FAIL(LAMINA_BAD_ARGUMENT,
+                       "the configuration, or the instance's address, is NULL");
+    *instance = calloc(1, sizeof **instance);
+    if (!*instance)
+        return LM_OUT_OF_MEMORY();
+    atomic_fetch_add(&mesh->holders, 1);
+    (*instance)->mesh = mesh;
+    return configure(*instance, config);
+}
+
+static lamina_status join_ranks(lamina *self) {
+    bool same = false;
+    LM_TRY(lm_comm_open(self->mesh->comm.handle, &self->comm));
+    LM_TRY(lm_comm_same(&self->comm, lm_settings_fingerprint(&self->settings), &same));
+    return same ? LAMINA_OK : LM_FAIL(LAMINA_BAD_CONFIG, "the ranks have different settings");
+}
+
+/* `reading` is how reading the configuration went on this rank. */
+static lamina_status init(lamina_mesh *mesh, lamina_status reading, const lamina_config *config,
+                          lamina **instance) {
+    if (instance)
+        *instance = NULL;
+    if (!mesh)
+        return LM_FAIL(LAMINA_BAD_ARGUMENT, "an instance needs a mesh, and `mesh` is NULL");
+    LM_TRY(lm_mpi_running());
+    fenv_t host;
+    lm_floating_enter(&host);
+    lamina_status status =
+        lm_agree(&mesh->comm, reading == LAMINA_OK ? create(mesh, config, instance) : reading);
+    if (status == LAMINA_OK)
+        status = join_ranks(*instance);
+    if (status != LAMINA_OK)
+        lamina_finalize(instance);
+    lm_floating_leave(&host);
+    return status;
+}
+
+static lamina_status init_from(lamina_status (*read)(const char *, lamina_config **),
+                               lamina_mesh *mesh, const char *source, lamina **instance) {
+    lamina_config *config = NULL;
+    const lamina_status reading = read(source, &config);
+    const lamina_status status = init(mesh, reading, config, instance);
+    lamina_config_destroy(&config);
+    return status;
+}
+
+lamina_status lamina_init(lamina_mesh *mesh, const char *path, lamina **instance) {
+    return init_from(lamina_config_read, mesh, path, instance);
+}
+
+lamina_status lamina_init_string(lamina_mesh *mesh, const char *yaml, lamina **instance) {
+    return init_from(lamina_config_parse, mesh, yaml, instance);
+}
+
+lamina_status lamina_init_config(lamina_mesh *mesh, const lamina_config *config,
+                                 lamina **instance) {
+    return init(mesh, LAMINA_OK, config, instance);
+}
+
+void lamina_finalize(lamina **instance) {
+    if (!instance || !*instance)
+        return;
+    lamina *self = *instance;
+    *instance = NULL;
+    lm_coupled_free(&self->coupled);
+    lm_pool_free(&self->coupled_pool);
+    lm_pool_free(&self->layers_pool);
+    lm_pool_free(&self->pool);
+    lm_settings_free(&self->settings);
+    lm_comm_close(&self->comm);
+    lamina_mesh_destroy(&self->mesh);
+    free(self);
+}
+
+const lamina_entry *lamina_settings(const lamina *instance) {
+    return instance ? instance->settings.effective.root : NULL;
+}
+
+lamina_status lm_find_field(const lamina *self, const char *name, int *index) {
+    if (!self || !name)
+        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the instance or the field's name is NULL");
+    const lm_problem *problem = &self->settings.problem;
+    for (*index = 0; *index < problem->field_count; ++*index)
+        if (strcmp(problem->fields[*index].name, name) == 0)
+            return LAMINA_OK;
+    return LM_FAIL(LAMINA_BAD_ARGUMENT, "the configuration has no field '%s'", name);
+}
+
+/* An empty pool marks work space as not made, so all ranks keep theirs or none does. */
+static lamina_status keep_if_complete(const lamina *self, lm_pool *pool) {
+    const lamina_status status = lm_agree(&self->comm, lm_pool_status(pool));
+    if (status != LAMINA_OK)
+        lm_pool_free(pool);
+    return status;
+}
+
+lamina_status lm_update_layers(lamina *self) {
+    const lm_problem *problem = &self->settings.problem;
+    if (!self->layers_pool.blocks) {
+        lm_layers_create(&self->layers, &self->layers_pool, problem, self->mesh, &self->comm);
+        LM_TRY(keep_if_complete(self, &self->layers_pool));
+    }
+    LM_TRY(lm_agree(&self->comm, lm_check_geometry(problem, self->mesh)));
+    return lm_layers_update(&self->layers);
+}
+
+lamina_status lm_need_coupled(lamina *self) {
+    if (self->coupled_pool.blocks)
+        return LAMINA_OK;
+    lm_coupled_create(&self->coupled, &self->coupled_pool, &self->layers);
+    return keep_if_complete(self, &self->coupled_pool);
+}

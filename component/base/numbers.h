@@ -1,0 +1,23 @@
+/* The index type and small arithmetic. */
+#ifndef LM_BASE_NUMBERS_H
+#define LM_BASE_NUMBERS_H
+
+#include "base/real.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Counts and offsets on one rank. Ids across ranks are int64_t. */
+typedef ptrdiff_t lm_index;
+
+/* y += factor x */
+LM_INLINE void lm_add_scaled(lm_index count, double factor, const double *restrict x,
+                             double *restrict y) {
+    for (lm_index i = 0; i < count; i++)
+        y[i] += factor * x[i];
+}
+
+/* For qsort: -1, 0 or 1. */
+#define LM_COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
+
+#endif

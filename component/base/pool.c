@@ -1,0 +1,43 @@
+#include "base/pool.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { CACHE_LINE = 64 };
+
+struct lm_block {
+    struct lm_block *next;
+    max_align_t data[];
+};
+
+void *lm_pool_take(lm_pool *pool, lm_index count, size_t size) {
+    struct lm_block *block = NULL;
+    const size_t slack = count > 1 && size > 1 ? CACHE_LINE : 0;
+    if (count >= 0 && (size_t)count <= PTRDIFF_MAX / 2 / size)
+        block = calloc(1, sizeof *block + slack + (size_t)count * size);
+    if (!block) {
+        pool->failed = true;
+        return NULL;
+    }
+    block->next = pool->blocks;
+    pool->blocks = block;
+    char *start = (char *)block->data;
+    return slack ? start + (slack - (uintptr_t)start % slack) : start;
+}
+
+char *lm_pool_text(lm_pool *pool, const char *text, size_t length) {
+    char *copy = LM_NEW(pool, char, (lm_index)length + 1);
+    if (copy)
+        memcpy(copy, text, length);
+    return copy;
+}
+
+void lm_pool_free(lm_pool *pool) {
+    struct lm_block *block = pool->blocks;
+    *pool = (lm_pool){0};
+    while (block) {
+        struct lm_block *next = block->next;
+        free(block);
+        block = next;
+    }
+}

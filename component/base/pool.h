@@ -1,0 +1,28 @@
+/* Allocations that are freed together. A failure sticks, so a run of them needs one check. */
+#ifndef LM_BASE_POOL_H
+#define LM_BASE_POOL_H
+
+#include "base/error.h"
+#include "base/numbers.h"
+
+typedef struct {
+    struct lm_block *blocks;
+    bool failed;
+} lm_pool;
+
+/* Zeroed memory, or NULL. A count of zero is fine. Arrays start on a cache line. */
+void *lm_pool_take(lm_pool *pool, lm_index count, size_t size);
+
+#define LM_NEW(pool, type, count) ((type *)lm_pool_take((pool), (count), sizeof(type)))
+
+/* A terminated copy of `length` characters, or NULL. */
+char *lm_pool_text(lm_pool *pool, const char *text, size_t length);
+
+/* Leaves the pool empty and usable. */
+void lm_pool_free(lm_pool *pool);
+
+static inline lamina_status lm_pool_status(const lm_pool *pool) {
+    return pool->failed ? LM_OUT_OF_MEMORY() : LAMINA_OK;
+}
+
+#endif

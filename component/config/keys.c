@@ -1,0 +1,105 @@
+#include "config/keys.h"
+
+#include <limits.h>
+
+#define CHOICES(...)                                                                               \
+    .type = LM_KEY_CHOICE, .choices = (const char *const[]) {                                      \
+        __VA_ARGS__, NULL                                                                          \
+    }
+#define IN_PROBLEM(member) .offset = offsetof(lm_problem, member)
+#define IN_FIELD(member) .offset = offsetof(lm_field, member)
+#define IN_WALL(member) .offset = offsetof(lm_wall, member)
+
+/* clang-format off */
+static const lm_key robin_keys[] = {
+    {"coefficient", LM_KEY_COEFFICIENT, IN_WALL(coefficient), .nonnegative = true, .unit = "m/s",
+     .help = "the inflow is coefficient x (value - the field at the wall)"},
+    {"value", LM_KEY_COEFFICIENT, IN_WALL(value), .fallback = "0", .unit = "[q]",
+     .help = "the value outside"},
+    {0}};
+
+static const lm_key wall_keys[] = {
+    {"flux", LM_KEY_COEFFICIENT, IN_WALL(flux), .condition = LM_WALL_FLUX, .unit = "[q] m/s",
+     .help = "inflow per horizontal area"},
+    {"drag", LM_KEY_COEFFICIENT, IN_WALL(drag), .condition = LM_WALL_FLUX, .nonnegative = true,
+     .unit = "m/s", .help = "the outflow is drag x the wall layer's mean"},
+    {"value", LM_KEY_COEFFICIENT, IN_WALL(value), .condition = LM_WALL_VALUE, .unit = "[q]",
+     .help = "the field at the wall"},
+    {"robin", LM_KEY_SECTION, .condition = LM_WALL_ROBIN, .keys = robin_keys,
+     .help = "exchange with the outside"},
+    {"slip_length", LM_KEY_COEFFICIENT, IN_WALL(coefficient), .condition = LM_WALL_SLIP,
+     .nonnegative = true, .unit = "m", .help = "how far beyond the wall the profile reaches zero"},
+    {0}};
+
+static const lm_key lateral_keys[] = {
+    {"flux", LM_KEY_COEFFICIENT, IN_WALL(flux), .condition = LM_WALL_FLUX, .unit = "[q] m/s",
+     .help = "inflow per area of the side wall"},
+    {"value", LM_KEY_COEFFICIENT, IN_WALL(value), .condition = LM_WALL_VALUE, .unit = "[q]",
+     .help = "the field in the boundary columns at the end of the step"},
+    {0}};
+
+static const lm_key field_keys[] = {
+    {"vertical_diffusivity", LM_KEY_COEFFICIENT, IN_FIELD(vertical_diffusivity), .fallback = "0",
+     .nonnegative = true, .location = LAMINA_AT_INTERFACES, .unit = "m2/s",
+     .help = "kv, bed and surface included"},
+    {"horizontal_diffusivity", LM_KEY_COEFFICIENT, IN_FIELD(horizontal_diffusivity),
+     .fallback = "0", .nonnegative = true, .unit = "m2/s", .help = "kh"},
+    {"source", LM_KEY_COEFFICIENT, IN_FIELD(source), .fallback = "0", .unit = "[q]/s",
+     .help = "rate of gain"},
+    {"sink", LM_KEY_COEFFICIENT, IN_FIELD(sink), .fallback = "0", .nonnegative = true,
+     .unit = "1/s", .help = "rate of decay"},
+    {"bottom", LM_KEY_WALL, IN_FIELD(walls[LM_BOTTOM]), .fallback = "{flux: 0}",
+     .location = LAMINA_AT_BED, .keys = wall_keys, .help = "the condition at the bed"},
+    {"surface", LM_KEY_WALL, IN_FIELD(walls[LM_SURFACE]), .fallback = "{flux: 0}",
+     .location = LAMINA_AT_SURFACE, .keys = wall_keys, .help = "the condition at the surface"},
+    {"lateral", LM_KEY_WALL, IN_FIELD(lateral), .fallback = "{flux: 0}", .keys = lateral_keys,
+     .help = "the condition on the mesh's boundary"},
+    {0}};
+
+static const lm_key layer_keys[] = {
+    {"count", LM_KEY_INTEGER, IN_PROBLEM(layer_count), .low = 1, .high = 100000,
+     .help = "layers in each column"},
+    {"order", CHOICES("bottom-up", "top-down"), IN_PROBLEM(order), .fallback = "bottom-up",
+     .help = "the order of layers and interfaces in the host's arrays"},
+    {"thickness", LM_KEY_COEFFICIENT, IN_PROBLEM(thickness), .nonnegative = true, .unit = "m",
+     .help = "thickness of each layer"},
+    {"bed", LM_KEY_COEFFICIENT, IN_PROBLEM(bed), .fallback = "0", .location = LAMINA_AT_BED,
+     .unit = "m", .help = "elevation of the bed"},
+    {0}};
+
+static const lm_key scheme_keys[] = {
+    {"vertical", CHOICES("monotone", "consistent", "compact", "lumped"), IN_PROBLEM(vertical),
+     .fallback = "monotone", .help = "the test functions"},
+    {"horizontal", CHOICES("level", "along-layer"), IN_PROBLEM(horizontal), .fallback = "level",
+     .help = "the direction of horizontal diffusion"},
+    {"horizontal_mass", CHOICES("lumped", "consistent"), IN_PROBLEM(horizontal_mass),
+     .fallback = "lumped", .help = "`consistent` couples columns even where kh is 0"},
+    {"surface_closure", CHOICES("half-layer", "stretched"), IN_PROBLEM(surface_closure),
+     .fallback = "half-layer", .help = "the test space under a surface flux"},
+    {"theta", LM_KEY_NUMBER, IN_PROBLEM(theta), .fallback = "1", .low = 0.5, .high = 1,
+     .help = "implicitness; below 0.5, thin layers would make any step unstable"},
+    {0}};
+
+static const lm_key solver_keys[] = {
+    {"preconditioner", CHOICES("auto", "columns", "layers"), IN_PROBLEM(preconditioner),
+     .fallback = "auto", .help = "the blocks of block Jacobi"},
+    {"tolerance", LM_KEY_NUMBER, IN_PROBLEM(tolerance), .fallback = "1.0e-10", .low = 1e-16,
+     .high = 0.9, .help = "the factor by which GMRES reduces the residual"},
+    {"max_iterations", LM_KEY_INTEGER, IN_PROBLEM(max_iterations), .fallback = "1000", .low = 1,
+     .high = INT_MAX, .help = "GMRES iterations allowed per field and step"},
+    {"restart", LM_KEY_INTEGER, IN_PROBLEM(restart), .fallback = "300", .low = 1, .high = 10000,
+     .help = "iterations between restarts"},
+    {"instructions", CHOICES("auto", "avx512", "avx2", "portable"), IN_PROBLEM(instructions),
+     .fallback = "auto", .help = "the widest instruction set that the vertical sweep may use"},
+    {0}};
+
+const lm_key lm_problem_keys[] = {
+    {"version", LM_KEY_INTEGER, IN_PROBLEM(version), .fallback = "1", .low = 1,
+     .high = LM_FORMAT_VERSION, .help = "the format versions that this release reads"},
+    {"layers", LM_KEY_SECTION, .keys = layer_keys, .help = "the vertical grid"},
+    {"scheme", LM_KEY_SECTION, .fallback = "{}", .keys = scheme_keys, .help = "the discretization"},
+    {"solver", LM_KEY_SECTION, .fallback = "{}", .keys = solver_keys, .help = "the linear solver"},
+    {"fields", LM_KEY_FIELDS, .keys = field_keys, .help = "what diffuses, by name"},
+    {"case", LM_KEY_HOST, .help = "the host's own settings"},
+    {0}};
+/* clang-format on */

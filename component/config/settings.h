@@ -1,0 +1,29 @@
+/* From a document to a checked problem. */
+#ifndef LM_CONFIG_SETTINGS_H
+#define LM_CONFIG_SETTINGS_H
+
+#include "base/problem.h"
+#include "config/entry.h"
+
+/* Inputs point into this structure, so it must not move. */
+typedef struct {
+    lm_problem problem;
+    lamina_config effective; /* the document with its defaults; owns all memory here */
+} lm_settings;
+
+/* Keeps nothing of `config`. Call lm_settings_free whatever the status. */
+lamina_status lm_settings_read(const lamina_config *config, lm_settings *settings);
+void lm_settings_free(lm_settings *settings);
+
+/* A hash that ranks compare; exact in a double. */
+double lm_settings_fingerprint(const lm_settings *settings);
+
+/* Checks one entry against its key and stores it. In values.c. */
+struct lm_key;
+lamina_status lm_read_number(const lamina_entry *entry, const struct lm_key *key, void *target);
+lamina_status lm_read_choice(const lamina_entry *entry, const struct lm_key *key, int *choice);
+lamina_status lm_read_coefficient(const lamina_entry *entry, const struct lm_key *key,
+                                  lm_input *input);
+lamina_status lm_check_name(const lamina_entry *entry, const char *name);
+
+#endif

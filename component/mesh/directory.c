@@ -1,0 +1,79 @@
+#include "mesh/directory.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+typedef struct {
+    int destination;
+    int64_t id;
+    lm_address owner;
+    lm_address asker; /* in a question: who asks, and the question's place there */
+} listing;
+
+static int keeper_of(const lm_comm *comm, int64_t id) {
+    /* Fibonacci hashing spreads ids that have a pattern. */
+    return (int)((((uint64_t)id * 0x9e3779b97f4a7c15U) >> 32U) % (uint64_t)comm->size);
+}
+
+static int compare_ids(const void *a, const void *b) {
+    return LM_COMPARE(((const listing *)a)->id, ((const listing *)b)->id);
+}
+
+static lamina_status check_unique(const listing *sorted, lm_index count) {
+    for (lm_index i = 1; i < count; i++)
+        if (sorted[i].id == sorted[i - 1].id)
+            return LM_FAIL(LAMINA_BAD_MESH, "column %" PRId64 " is owned twice: by ranks %d and %d",
+                           sorted[i].id, sorted[i - 1].owner.rank, sorted[i].owner.rank);
+    return LAMINA_OK;
+}
+
+/* Sends each id to its keeper, with its place on this rank as both owner and asker. */
+static lamina_status send_to_keepers(const lm_directory *directory, const int64_t *ids,
+                                     lm_index count, lm_records *received) {
+    const lm_comm *comm = directory->comm;
+    listing *listings = LM_NEW(directory->pool, listing, count);
+    LM_TRY(lm_agree(comm, lm_pool_status(directory->pool)));
+    *received = (lm_records){listings, 0, sizeof *listings};
+    for (lm_index i = 0; i < count; i++) {
+        const lm_address here = {comm->rank, i};
+        if (ids[i] >= 0)
+            listings[received->count++] = (listing){keeper_of(comm, ids[i]), ids[i], here, here};
+    }
+    return lm_comm_route(comm, directory->pool, received);
+}
+
+lamina_status lm_directory_build(const lm_comm *comm, lm_pool *pool, const int64_t *ids,
+                                 lm_index count, lm_directory *directory) {
+    *directory = (lm_directory){.comm = comm, .pool = pool};
+    lm_records *listings = &directory->listings;
+    LM_TRY(send_to_keepers(directory, ids, count, listings));
+    qsort(listings->items, (size_t)listings->count, listings->size, compare_ids);
+    return lm_agree(comm, check_unique(listings->items, listings->count));
+}
+
+static lamina_status answer(const lm_records *listings, listing *questions, lm_index count) {
+    for (listing *question = questions; question < questions + count; question++) {
+        const listing *found = bsearch(question, listings->items, (size_t)listings->count,
+                                       listings->size, compare_ids);
+        if (!found)
+            return LM_FAIL(LAMINA_BAD_MESH,
+                           "rank %d refers to column %" PRId64 ", which no rank owns",
+                           question->asker.rank, question->id);
+        question->owner = found->owner;
+        question->destination = question->asker.rank;
+    }
+    return LAMINA_OK;
+}
+
+lamina_status lm_directory_find(const lm_directory *directory, const int64_t *ids, lm_index count,
+                                lm_address **addresses) {
+    *addresses = LM_NEW(directory->pool, lm_address, count);
+    lm_records records;
+    LM_TRY(send_to_keepers(directory, ids, count, &records));
+    LM_TRY(lm_agree(directory->comm, answer(&directory->listings, records.items, records.count)));
+    LM_TRY(lm_comm_route(directory->comm, directory->pool, &records));
+    const listing *answers = records.items;
+    for (lm_index i = 0; i < records.count; i++)
+        (*addresses)[answers[i].asker.index] = answers[i].owner;
+    return LAMINA_OK;
+}

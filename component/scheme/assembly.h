@@ -1,0 +1,66 @@
+/* Building the coupled system of one field, and turning its solution into the field's new values.
+ *
+ * Node i has the test functions lambda_i(x) sigma_i(z), with sigma_i built from its own column. A
+ * row is therefore a mix of the 2D residuals of three layers, plus vertical and slope terms. */
+#ifndef LM_SCHEME_ASSEMBLY_H
+#define LM_SCHEME_ASSEMBLY_H
+
+#include "mesh/element.h"
+#include "scheme/column.h"
+#include "scheme/system.h"
+
+typedef struct {
+    const lm_layers *layers;
+    lm_system system;
+    const lm_field *field;
+    lm_scheme scheme;
+    bool stretched;   /* the top layer's knot is at the surface */
+    double reference; /* subtracted from q and from all given values */
+
+    /* On the local columns. */
+    double *q, *kv, *kh, *sink, *source;
+    double *knot; /* the elevation of each layer's knot */
+    lm_wall_data *walls[LM_WALL_COUNT];
+
+    /* On the owned columns: the fractions of a layer's residual that go to the rows above and
+     * below. At a wall they go to no row. */
+    double *up, *down;
+    double *scratch; /* LM_SCRATCH_LINES lines of a value per interface */
+} lm_assembly;
+
+enum { LM_SCRATCH_LINES = 12 + 2 * LM_MAX_NODES };
+
+/* Check the pool afterwards. */
+void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, const lm_layers *layers);
+
+/* Collective. Builds the system from a field's checked inputs. */
+lamina_status lm_assemble(lm_assembly *assembly, const lm_field *field, lm_scheme scheme);
+
+/* Collective. Writes the owned columns' new values to `result`, from the solution's `change`, which
+ * has room for the ghosts and is overwritten. */
+lamina_status lm_assembly_finish(const lm_assembly *assembly, double *change, double *result);
+
+/* ---- The parts, each in the file of its name ---- */
+
+lamina_status lm_gather_coefficients(lm_assembly *assembly);
+void lm_add_layer_terms(const lm_assembly *assembly);
+void lm_add_vertical_terms(const lm_assembly *assembly);
+void lm_add_lifting(const lm_assembly *assembly);
+void lm_remove_lifting(const lm_assembly *assembly, const double *u, double *result);
+
+static inline double *lm_scratch_line(const lm_assembly *assembly, lm_index line) {
+    return assembly->scratch + line * (assembly->layers->count + 1);
+}
+
+/* Twice the part of layer k that lies below its knot, in thicknesses; the part above is the rest.
+ */
+static inline double lm_span_below(const lm_assembly *assembly, lm_index k) {
+    return assembly->stretched && k == assembly->layers->count - 1 ? 2 : 1;
+}
+
+static inline bool lm_is_fixed(const lm_assembly *assembly, lm_index column) {
+    return assembly->field->lateral.kind == LM_WALL_VALUE &&
+           assembly->layers->mesh->perimeter[column] > 0;
+}
+
+#endif

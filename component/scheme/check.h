@@ -1,0 +1,24 @@
+/* Finding and naming bad values in the host's data. Local; dry columns are passed over. */
+#ifndef LM_SCHEME_CHECK_H
+#define LM_SCHEME_CHECK_H
+
+#include "base/problem.h"
+#include "mesh/mesh.h"
+
+/* True also where a thickness is bad, so that it gets reported. */
+bool lm_column_is_wet(const lm_problem *problem, lm_index column);
+
+/* Thickness and bed. */
+lamina_status lm_check_geometry(const lm_problem *problem, const lamina_mesh *mesh);
+
+lamina_status lm_check_input(const lm_problem *problem, const lamina_mesh *mesh,
+                             const lm_input *input);
+
+/* A field's coefficients, and its values unless `steady`. */
+lamina_status lm_check_field(const lm_problem *problem, const lamina_mesh *mesh,
+                             const lm_field *field, bool steady);
+
+/* Reports a result that is not finite although the inputs are. */
+lamina_status lm_overflow(const lamina_mesh *mesh, const lm_field *field, lm_index column);
+
+#endif

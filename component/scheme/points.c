@@ -1,0 +1,165 @@
+#include "scheme/points.h"
+
+#include "mesh/element.h"
+#include "scheme/check.h"
+#include "scheme/column.h"
+
+#include <string.h>
+
+void lm_points_create(lamina_points *points, lm_pool *pool, const lm_problem *problem,
+                      const lamina_mesh *mesh) {
+    const lm_index room = problem->layer_count + 1;
+    *points = (lamina_points){.problem = problem,
+                              .mesh = mesh,
+                              .thickness = LM_NEW(pool, double, room),
+                              .z = LM_NEW(pool, double, room),
+                              .sigma = LM_NEW(pool, double, room),
+                              .values = LM_NEW(pool, double, room)};
+}
+
+void lm_points_place(lamina_points *points, const lm_layers *layers, lm_place place) {
+    points->place = place;
+    lm_interpolate(place, layers->bed, 1, &points->bed);
+    lm_interpolate(place, layers->thickness, layers->count, points->thickness);
+}
+
+static void set_heights(lamina_points *points, lamina_location location) {
+    const lm_problem *problem = points->problem;
+    double depth = 0;
+    for (lm_index k = 0; k < problem->layer_count; k++)
+        depth += points->thickness[k];
+    points->location = location;
+    points->count = (int)lm_values_per_column(problem, location);
+    double base = location == LAMINA_AT_SURFACE ? depth : 0;
+    for (lm_index k = 0; k < points->count; k++) {
+        const double thickness = k < problem->layer_count ? points->thickness[k] : 0;
+        const double height = base + (location == LAMINA_AT_LAYERS ? 0.5 * thickness : 0);
+        const lm_index at = lm_host_order(problem, points->count, k);
+        points->z[at] = points->bed + height;
+        points->sigma[at] = height / depth;
+        base += thickness;
+    }
+}
+
+static void reverse(double *values, int count) {
+    for (int low = 0, high = count - 1; low < high; low++, high--) {
+        const double swapped = values[low];
+        values[low] = values[high];
+        values[high] = swapped;
+    }
+}
+
+lamina_status lm_points_evaluate(lamina_points *points, lm_function function,
+                                 lamina_location location) {
+    lm_interpolate(points->place, points->mesh->x, 1, &points->x);
+    lm_interpolate(points->place, points->mesh->y, 1, &points->y);
+    for (int a = 0; a < points->place.count; a++)
+        points->ids[a] = points->mesh->ids[points->place.columns[a]];
+    set_heights(points, location);
+    const int code = function.call(function.context, points, points->values);
+    if (code != 0)
+        return LM_FAIL(LAMINA_BAD_DATA, "the function for '%s' returned %d at x = %g, y = %g",
+                       function.name, code, points->x, points->y);
+    if (points->problem->order == LM_TOP_DOWN)
+        reverse(points->values, points->count);
+    return LAMINA_OK;
+}
+
+lamina_status lm_sample_columns(lamina_points *points, lm_function function, const lm_input *input,
+                                double *array) {
+    const lm_problem *problem = points->problem;
+    const bool is_thickness = input == &problem->thickness;
+    const bool is_geometry = is_thickness || input == &problem->bed;
+    for (lm_index i = 0; i < points->mesh->owned; i++) {
+        if (!is_thickness && !lm_column_is_wet(problem, i))
+            continue;
+        points->place = lm_place_of_column(&i);
+        points->bed = is_geometry ? NAN : *lm_at(problem->bed.view, i, 0);
+        for (lm_index k = 0; k < problem->layer_count; k++)
+            points->thickness[k] = is_geometry ? 1 : *lm_at(problem->thickness.view, i, k);
+        LM_TRY(lm_points_evaluate(points, function, input->location));
+        memcpy(array + i * points->count, points->values, (size_t)points->count * sizeof *array);
+    }
+    return LAMINA_OK;
+}
+
+static void add_to_column(const lamina_points *points, const lm_layers *layers, lm_index column,
+                          double area, double *array) {
+    const lm_index n = layers->count;
+    const double share = area / lm_mesh_weight(layers->mesh, column);
+    const bool weighted = layers->problem->horizontal_mass == LM_MASS_CONSISTENT;
+    for (lm_index k = 0; k < n; k++) {
+        /* The cap keeps a thin layer beside a thick one from taking its neighbour's load. */
+        const double own = lm_max(layers->thickness[column * n + k], LM_VANISHED);
+        const double relative = weighted ? lm_min(points->thickness[k] / own, 2) : 1;
+        array[column * n + k] += share * relative * points->values[k];
+    }
+}
+
+static lamina_status project_element(lamina_points *points, lm_function function,
+                                     const lm_layers *layers, const lm_element *element,
+                                     double *array) {
+    const lm_reference *reference = element->reference;
+    for (int p = 0; p < reference->fine_rule->count; p++) {
+        lm_shapes shapes;
+        const double area =
+            lm_element_point(layers->mesh, element, reference->fine_rule, p, &shapes);
+        lm_points_place(points, layers,
+                        (lm_place){reference->node_count, element->nodes, shapes.value});
+        LM_TRY(lm_points_evaluate(points, function, LAMINA_AT_LAYERS));
+        for (int a = 0; a < reference->node_count; a++)
+            if (element->nodes[a] < layers->mesh->owned)
+                add_to_column(points, layers, element->nodes[a], area * shapes.value[a], array);
+    }
+    return LAMINA_OK;
+}
+
+lamina_status lm_project_source(lamina_points *points, lm_function function,
+                                const lm_layers *layers, double *array) {
+    const lamina_mesh *mesh = layers->mesh;
+    memset(array, 0, (size_t)(mesh->owned * layers->count) * sizeof *array);
+    for (lm_index e = 0; e < mesh->element_count; e++)
+        if (lm_element_is_wet(&mesh->elements[e], layers->wet))
+            LM_TRY(project_element(points, function, layers, &mesh->elements[e], array));
+    for (lm_index i = 0; i < mesh->owned; i++) {
+        if (layers->lone_area[i] == 0)
+            continue;
+        lm_points_place(points, layers, lm_place_of_column(&i));
+        LM_TRY(lm_points_evaluate(points, function, LAMINA_AT_LAYERS));
+        add_to_column(points, layers, i, layers->lone_area[i], array);
+    }
+    return LAMINA_OK;
+}
+
+lamina_location lamina_points_location(const lamina_points *points) {
+    return points->location;
+}
+
+int lamina_points_count(const lamina_points *points) {
+    return points->count;
+}
+
+double lamina_points_x(const lamina_points *points) {
+    return points->x;
+}
+
+double lamina_points_y(const lamina_points *points) {
+    return points->y;
+}
+
+const double *lamina_points_z(const lamina_points *points) {
+    return points->z;
+}
+
+const double *lamina_points_sigma(const lamina_points *points) {
+    return points->sigma;
+}
+
+int lamina_points_columns(const lamina_points *points, const int64_t **ids,
+                          const double **weights) {
+    if (ids)
+        *ids = points->ids;
+    if (weights)
+        *weights = points->place.weights;
+    return points->place.count;
+}

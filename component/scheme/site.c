@@ -1,0 +1,130 @@
+#include "scheme/site.h"
+
+#include <string.h>
+
+/* Slope terms magnify round-off by the layers' rise across an element over the depth. A film
+ * shallower than this fraction of that rise carries no horizontal flux. */
+#define FILM 1e-6
+
+/* Elevations that differ by less than this fraction of their size differ by round-off. */
+#define ELEVATION_NOISE (16 * DBL_EPSILON)
+
+static bool follows_layers(const lm_assembly *assembly) {
+    return assembly->layers->problem->horizontal == LM_ALONG_LAYER;
+}
+
+static double knot_at(const lm_site *site, int a, lm_index k) {
+    return site->assembly->knot[site->place.columns[a] * site->assembly->layers->count + k];
+}
+
+static bool is_film(const lm_site *site) {
+    const lm_index n = site->assembly->layers->count;
+    double depth = 0;
+    for (lm_index k = 0; k < n; k++)
+        depth += site->thickness[k];
+    for (int a = 1; a < site->place.count; a++)
+        if (depth < FILM * fabs(knot_at(site, a, 0) - knot_at(site, 0, 0)) ||
+            depth < FILM * fabs(knot_at(site, a, n - 1) - knot_at(site, 0, n - 1)))
+            return true;
+    return false;
+}
+
+static void visit_sample(lm_site *site, const lm_sample *sample, lm_site_visitor visit,
+                         void *context) {
+    const lm_assembly *assembly = site->assembly;
+    const lm_index n = assembly->layers->count;
+    site->sample = sample;
+    site->place.weights = sample->value;
+    site->thickness = lm_scratch_line(assembly, 0);
+    site->diffusion = lm_scratch_line(assembly, 1);
+    lm_interpolate(site->place, assembly->layers->thickness, n, site->thickness);
+    lm_interpolate(site->place, assembly->kh, n, site->diffusion);
+    const double rate = !follows_layers(assembly) && is_film(site) ? 0 : assembly->scheme.rate;
+    for (lm_index k = 0; k < n; k++)
+        site->diffusion[k] *= rate * site->thickness[k];
+    visit(site, context);
+}
+
+void lm_visit_elements(const lm_assembly *assembly, lm_site_visitor visit, void *context) {
+    const lamina_mesh *mesh = assembly->layers->mesh;
+    const bool consistent = assembly->system.consistent;
+    for (const lm_element *e = mesh->elements; e < mesh->elements + mesh->element_count; e++) {
+        if (!lm_element_is_wet(e, assembly->layers->wet))
+            continue;
+        lm_site site = {.assembly = assembly,
+                        .place = {.count = e->reference->node_count, .columns = e->nodes},
+                        .carries_vertical = consistent};
+        for (int a = 0; a < site.place.count; a++)
+            for (int b = 0; lm_site_owns(&site, a) && b < site.place.count; b++)
+                site.slots[a][b] = lm_graph_slot(&mesh->graph, e->nodes[a], e->nodes[b]);
+        lm_sample samples[LM_MAX_POINTS];
+        const int count = lm_element_samples(mesh, e, !consistent, samples);
+        for (int p = 0; p < count; p++)
+            visit_sample(&site, &samples[p], visit, context);
+    }
+}
+
+void lm_visit_columns(const lm_assembly *assembly, lm_site_visitor visit, void *context) {
+    const lm_layers *layers = assembly->layers;
+    lm_sample sample = {.value = {1}};
+    lm_site site = {.assembly = assembly, .carries_vertical = true};
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        sample.area =
+            assembly->system.consistent ? layers->lone_area[i] : lm_mesh_weight(layers->mesh, i);
+        site.place = lm_place_of_column(&i);
+        site.slots[0][0] = lm_own_slot(&assembly->system, i);
+        if (layers->wet[i] && sample.area > 0)
+            visit_sample(&site, &sample, visit, context);
+    }
+}
+
+/* How far node a's knots lie above node 0's. Returns whether any does by more than round-off, which
+ * would otherwise set the direction of a wall where kv = 0. */
+static bool find_rise(const lm_site *site, int a, double *restrict rise) {
+    const lm_layers *layers = site->assembly->layers;
+    const double *own = site->assembly->knot + site->place.columns[a] * layers->count;
+    const double *first = site->assembly->knot + site->place.columns[0] * layers->count;
+    const double noise = ELEVATION_NOISE * (fabs(own[0]) + fabs(own[layers->count - 1]));
+    int64_t sloping = 0;
+    for (lm_index k = 0; k < layers->count; k++) {
+        const double difference = own[k] - first[k];
+        rise[k] = fabs(difference) > noise ? difference : 0;
+        sloping += fabs(difference) > noise;
+    }
+    return sloping > 0;
+}
+
+lm_slope lm_site_slope(const lm_site *site) {
+    const lm_assembly *assembly = site->assembly;
+    const lm_index n = assembly->layers->count;
+    const int nodes = site->place.count;
+    lm_slope slope = {.flat = true, .squared = lm_scratch_line(assembly, LM_SITE_LINES)};
+    double *rise[LM_MAX_NODES] = {0};
+    for (int a = 1; a < nodes && !follows_layers(assembly); a++) {
+        rise[a] = lm_scratch_line(assembly, LM_SITE_LINES + 1 + a);
+        slope.flat &= !find_rise(site, a, rise[a]);
+    }
+    memset(slope.squared, 0, (size_t)n * sizeof *slope.squared);
+    for (int a = 0; a < nodes; a++) {
+        double *toward = lm_scratch_line(assembly, LM_SITE_LINES + 1 + LM_MAX_NODES + a);
+        slope.toward[a] = memset(toward, 0, (size_t)n * sizeof *toward);
+        for (int b = 1; b < nodes && !slope.flat; b++)
+            lm_add_scaled(n, site->sample->stiffness[a][b], rise[b], toward);
+        for (lm_index k = 0; k < n && a > 0 && !slope.flat; k++)
+            slope.squared[k] += rise[a][k] * toward[k];
+    }
+    return slope;
+}
+
+lm_wall_data lm_site_wall_data(const lm_site *site, int wall) {
+    lm_wall_data sum = {0};
+    for (int a = 0; a < site->place.count; a++) {
+        const lm_wall_data node = site->assembly->walls[wall][site->place.columns[a]];
+        const double weight = site->place.weights[a];
+        sum.flux += weight * node.flux;
+        sum.drag += weight * node.drag;
+        sum.value += weight * node.value;
+        sum.coefficient += weight * node.coefficient;
+    }
+    return sum;
+}

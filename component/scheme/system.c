@@ -1,0 +1,57 @@
+#include "scheme/system.h"
+
+#include <string.h>
+
+static lm_index slot_count(const lm_system *system) {
+    return lm_own_slot(system, system->layers->mesh->owned);
+}
+
+static lm_index conductance_count(const lm_system *system) {
+    const lm_index blocks = system->consistent ? slot_count(system) : system->layers->mesh->owned;
+    return blocks * system->layers->count;
+}
+
+void lm_system_create(lm_system *system, lm_pool *pool, const lm_layers *layers) {
+    const lm_index owned = layers->mesh->owned;
+    const lm_index cells = owned * layers->count;
+    system->layers = layers;
+    system->consistent = layers->problem->horizontal_mass == LM_MASS_CONSISTENT;
+    system->bands = LM_NEW(pool, double, 3 * layers->count * slot_count(system));
+    system->conductance = LM_NEW(pool, double, conductance_count(system));
+    system->load = LM_NEW(pool, double, cells);
+    system->retention = LM_NEW(pool, double, cells);
+    system->guess = LM_NEW(pool, double, cells);
+    system->surplus = LM_NEW(pool, double, owned);
+    system->open = LM_NEW(pool, bool, owned);
+    system->anchored = LM_NEW(pool, bool, owned);
+}
+
+static void zero(double *array, lm_index count) {
+    memset(array, 0, (size_t)count * sizeof *array);
+}
+
+void lm_system_clear(const lm_system *system) {
+    const lm_index owned = system->layers->mesh->owned;
+    const lm_index n = system->layers->count;
+    zero(system->bands, 3 * n * slot_count(system));
+    zero(system->conductance, conductance_count(system));
+    zero(system->load, owned * n);
+    zero(system->retention, owned * n);
+    zero(system->surplus, owned);
+    memset(system->open, 0, (size_t)owned * sizeof *system->open);
+    memset(system->anchored, 0, (size_t)owned * sizeof *system->anchored);
+}
+
+void lm_system_fix_column(const lm_system *system, lm_index column) {
+    const lm_index n = system->layers->count;
+    const lm_index own = lm_own_slot(system, column);
+    const lm_index slots = lm_own_slot(system, column + 1) - own;
+    const lm_bands bands = lm_system_bands(system, own);
+    zero(bands.lower, 3 * n * slots);
+    zero(lm_system_conductance(system, column, own), system->consistent ? n * slots : n);
+    for (lm_index k = 0; k < n; k++) {
+        bands.same[k] = 1;
+        system->load[column * n + k] = system->guess[column * n + k];
+    }
+    system->open[column] = system->anchored[column] = true;
+}

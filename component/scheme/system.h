@@ -1,0 +1,63 @@
+/* The linear system of one field where columns are coupled.
+ *
+ * All layers share the mesh's graph, so each pair of neighbouring columns (a slot) has a
+ * tridiagonal block, stored as three bands that run along z. Conductances across interfaces are
+ * kept apart from the bands: between thin layers they are so large that adding anything to them
+ * would lose it. */
+#ifndef LM_SCHEME_SYSTEM_H
+#define LM_SCHEME_SYSTEM_H
+
+#include "scheme/layers.h"
+
+/* Row k multiplies layers k - 1, k and k + 1 of the other column. */
+typedef struct {
+    double *lower, *same, *upper;
+} lm_bands;
+
+typedef struct {
+    const lm_layers *layers;
+    double *bands;       /* [slot][band][layer] */
+    double *conductance; /* [slot or owned column][the interface above each layer] */
+    bool consistent;     /* whether every slot has conductances */
+    double *load;        /* [owned column][layer] */
+    double *guess;       /* the same: the unknown is the change u - guess */
+    /* The sum of a closed basin's equations is: sum of retention x change = sum of surplus. */
+    double *retention; /* [owned column][layer] */
+    double *surplus;   /* owned */
+    bool *open;        /* owned: exchanges with a given value, so that this does not hold */
+    bool *anchored;    /* owned: has a sink, a drag or such an exchange */
+} lm_system;
+
+/* Check the pool afterwards. */
+void lm_system_create(lm_system *system, lm_pool *pool, const lm_layers *layers);
+void lm_system_clear(const lm_system *system);
+
+/* Replaces a column's equations by u = guess. */
+void lm_system_fix_column(const lm_system *system, lm_index column);
+
+static inline lm_bands lm_system_bands(const lm_system *system, lm_index slot) {
+    const lm_index n = system->layers->count;
+    double *first = system->bands + 3 * n * slot;
+    return (lm_bands){first, first + n, first + 2 * n};
+}
+
+/* With a lumped mass, only for the row's own slot. */
+static inline double *lm_system_conductance(const lm_system *system, lm_index row, lm_index slot) {
+    return system->conductance + (system->consistent ? slot : row) * system->layers->count;
+}
+
+static inline lm_index lm_own_slot(const lm_system *system, lm_index column) {
+    return system->layers->mesh->graph.starts[column];
+}
+
+/* result += block x, for one column of x. */
+LM_INLINE void lm_bands_apply(lm_bands bands, lm_index n, const double *restrict x,
+                              double *restrict result) {
+    result[0] += bands.same[0] * x[0] + (n > 1 ? bands.upper[0] * x[1] : 0);
+    for (lm_index k = 1; k + 1 < n; k++)
+        result[k] += bands.lower[k] * x[k - 1] + bands.same[k] * x[k] + bands.upper[k] * x[k + 1];
+    if (n > 1)
+        result[n - 1] += bands.lower[n - 1] * x[n - 2] + bands.same[n - 1] * x[n - 1];
+}
+
+#endif

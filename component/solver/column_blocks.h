@@ -1,0 +1,29 @@
+/* Block Jacobi by columns. With B the columns' own tridiagonal blocks and N the rest of the system,
+ * GMRES works on (I + inverse(B) N) u = inverse(B) load. B is only ever solved with, never
+ * multiplied by, so conductances of any size do no harm, and residuals have the field's units in
+ * thin layers as in thick ones. */
+#ifndef LM_SOLVER_COLUMN_BLOCKS_H
+#define LM_SOLVER_COLUMN_BLOCKS_H
+
+#include "scheme/system.h"
+
+typedef struct {
+    const lm_system *system;
+    double *inverse, *gain, *carry; /* of lm_pivot, per owned cell */
+    double *kept;                   /* likewise, for a consistent mass */
+    double *flux;                   /* one column's */
+} lm_column_blocks;
+
+/* Check the pool afterwards. */
+void lm_column_blocks_create(lm_column_blocks *blocks, lm_pool *pool, const lm_system *system);
+
+void lm_column_blocks_factor(const lm_column_blocks *blocks);
+
+/* result = inverse(B) (load_factor load - N x) on the owned columns. x includes the ghosts. */
+void lm_column_blocks_relax(const lm_column_blocks *blocks, double load_factor, const double *x,
+                            double *result);
+
+/* An owned column with layers that a steady block leaves undetermined, or -1. */
+lm_index lm_column_blocks_find_singular(const lm_column_blocks *blocks);
+
+#endif

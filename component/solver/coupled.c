@@ -1,0 +1,88 @@
+#include "solver/coupled.h"
+
+#include "scheme/check.h"
+#include "solver/balance.h"
+#include "solver/layer_blocks.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+void lm_coupled_create(lm_coupled *coupled, lm_pool *pool, const lm_layers *layers) {
+    *coupled = (lm_coupled){.change = LM_NEW(pool, double, (layers->mesh->local * layers->count))};
+    lm_assembly_create(&coupled->assembly, pool, layers);
+    lm_column_blocks_create(&coupled->blocks, pool, &coupled->assembly.system);
+    lm_krylov_create(&coupled->krylov, pool, &coupled->blocks);
+    coupled->result = coupled->krylov.residual;
+}
+
+void lm_coupled_free(lm_coupled *coupled) {
+    lm_pool_free(&coupled->basins.pool);
+}
+
+static lamina_status check_unique(const lm_coupled *coupled, const lm_field *field) {
+    const lm_layers *layers = coupled->assembly.layers;
+    lm_index column = -1;
+    LM_TRY(lm_find_floating_basin(&coupled->assembly.system, &coupled->basins, &column));
+    if (column < 0)
+        column = lm_column_blocks_find_singular(&coupled->blocks);
+    if (column < 0)
+        return lm_agree(layers->exchange.comm, LAMINA_OK);
+    return lm_agree(layers->exchange.comm,
+                    LM_FAIL(LAMINA_SINGULAR,
+                            "%s: the steady problem has no unique solution: nothing sets the level "
+                            "in column %" PRId64 "; it needs a wall value, a drag or a sink, and "
+                            "diffusion that reaches it",
+                            field->values.key, layers->mesh->ids[column]));
+}
+
+static lamina_status iterate(lm_coupled *coupled, const lm_field *field, int *iterations) {
+    if (coupled->assembly.layers->problem->preconditioner != LM_LAYERS)
+        return lm_krylov_solve(&coupled->krylov, field, (lm_linear_map){0}, coupled->change,
+                               iterations);
+    lm_layer_blocks blocks;
+    lamina_status status = lm_layer_blocks_create(&blocks, &coupled->assembly.system);
+    if (status == LAMINA_OK)
+        status = lm_krylov_solve(&coupled->krylov, field,
+                                 (lm_linear_map){lm_layer_blocks_apply, &blocks}, coupled->change,
+                                 iterations);
+    lm_layer_blocks_free(&blocks);
+    return status;
+}
+
+static lamina_status check_result(const lm_coupled *coupled, const lm_field *field) {
+    const lm_layers *layers = coupled->assembly.layers;
+    for (lm_index i = 0; i < layers->mesh->owned; i++)
+        for (lm_index k = 0; layers->wet[i] && k < layers->count; k++)
+            if (!isfinite(coupled->result[i * layers->count + k]))
+                return lm_overflow(layers->mesh, field, i);
+    return LAMINA_OK;
+}
+
+static void solve_directly(const lm_coupled *coupled) {
+    const lm_layers *layers = coupled->assembly.layers;
+    memset(coupled->krylov.padded, 0,
+           (size_t)(layers->mesh->local * layers->count) * sizeof(double));
+    lm_column_blocks_relax(&coupled->blocks, 1, coupled->krylov.padded, coupled->change);
+    lm_add_scaled(layers->mesh->owned * layers->count, -1, coupled->assembly.system.guess,
+                  coupled->change);
+}
+
+lamina_status lm_coupled_solve(lm_coupled *coupled, const lm_field *field, lm_scheme scheme,
+                               bool neighbours, int *iterations) {
+    const lm_layers *layers = coupled->assembly.layers;
+    LM_TRY(lm_assemble(&coupled->assembly, field, scheme));
+    LM_TRY(lm_basins_update(&coupled->basins, layers->mesh, &layers->exchange, layers->wet));
+    if (scheme.mass == 0)
+        LM_TRY(check_unique(coupled, field));
+    lm_column_blocks_factor(&coupled->blocks);
+    if (neighbours) {
+        LM_TRY(iterate(coupled, field, iterations));
+        /* A large shift rounds the changes anew; the second pass takes up that round-off. */
+        for (int pass = 0; pass < 2; pass++)
+            LM_TRY(lm_balance_basins(&coupled->assembly.system, &coupled->basins, coupled->change));
+    } else {
+        solve_directly(coupled);
+    }
+    LM_TRY(lm_assembly_finish(&coupled->assembly, coupled->change, coupled->result));
+    return lm_agree(layers->exchange.comm, check_result(coupled, field));
+}

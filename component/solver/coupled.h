@@ -1,0 +1,29 @@
+/* The solve of a field through its assembled system. */
+#ifndef LM_SOLVER_COUPLED_H
+#define LM_SOLVER_COUPLED_H
+
+#include "scheme/assembly.h"
+#include "solver/krylov.h"
+
+/* Its parts point at each other, so it must not move. */
+typedef struct {
+    lm_assembly assembly;
+    lm_column_blocks blocks;
+    lm_krylov krylov;
+    lm_basins basins;
+    double *change; /* local */
+    double *result; /* the field's new values: [owned column][layer] */
+} lm_coupled;
+
+/* Check the pool afterwards. */
+void lm_coupled_create(lm_coupled *coupled, lm_pool *pool, const lm_layers *layers);
+
+/* Frees what is not in that pool. Safe on a zeroed structure. */
+void lm_coupled_free(lm_coupled *coupled);
+
+/* Collective. Fills coupled->result. Without `neighbours` the column blocks are the whole system,
+ * and the solve is direct. */
+lamina_status lm_coupled_solve(lm_coupled *coupled, const lm_field *field, lm_scheme scheme,
+                               bool neighbours, int *iterations);
+
+#endif

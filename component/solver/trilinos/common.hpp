@@ -1,0 +1,81 @@
+// What the parts of the bridge share.
+#ifndef LM_SOLVER_TRILINOS_COMMON_HPP
+#define LM_SOLVER_TRILINOS_COMMON_HPP
+
+#include "solver/trilinos/bridge.h"
+
+extern "C" {
+#include "base/error.h"
+}
+
+#include <Teuchos_DefaultMpiComm.hpp>
+#include <Tpetra_MultiVector.hpp>
+#include <Tpetra_Operator.hpp>
+
+#include <algorithm>
+#include <mutex>
+
+namespace lamina_bridge {
+
+using Map = Tpetra::Map<>;
+using Vector = Tpetra::MultiVector<double>;
+using Operator = Tpetra::Operator<double>;
+using Global = Map::global_ordinal_type;
+using Local = Map::local_ordinal_type;
+using Teuchos::RCP;
+using Teuchos::rcp;
+
+// Carries the status of a C callback out through Trilinos. The message is already set.
+struct Failure {
+    lamina_status status;
+};
+
+// Kokkos cannot start twice, so it starts once, if the host has not started it, and never stops.
+inline void start_kokkos() {
+    static std::once_flag once;
+    std::call_once(once, [] {
+        if (Kokkos::is_initialized())
+            return;
+        Kokkos::InitArguments arguments;
+        arguments.disable_warnings = true;
+        Kokkos::initialize(arguments);
+    });
+}
+
+template <class Work>
+lamina_status guarded(const char *package, Work work) noexcept {
+    try {
+        start_kokkos();
+        work();
+        return LAMINA_OK;
+    } catch (const Failure &failure) {
+        return failure.status;
+    } catch (const std::bad_alloc &) {
+        return LM_OUT_OF_MEMORY();
+    } catch (const std::exception &error) {
+        return LM_FAIL(LAMINA_DEPENDENCY_FAILED, "%s failed: %s", package, error.what());
+    } catch (...) {
+        return LM_FAIL(LAMINA_DEPENDENCY_FAILED, "%s failed", package);
+    }
+}
+
+inline RCP<const Teuchos::Comm<int>> wrap(MPI_Comm comm) {
+    return rcp(new Teuchos::MpiComm<int>(Teuchos::opaqueWrapper(comm), 1));
+}
+
+// Asks Tpetra to add up the ranks' sizes.
+inline Tpetra::global_size_t unknown_size() {
+    return Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid();
+}
+
+inline void copy_in(const double *values, Vector &vector) {
+    std::copy_n(values, vector.getLocalLength(), vector.getDataNonConst(0).getRawPtr());
+}
+
+inline void copy_out(const Vector &vector, double *values) {
+    std::copy_n(vector.getData(0).getRawPtr(), vector.getLocalLength(), values);
+}
+
+} // namespace lamina_bridge
+
+#endif

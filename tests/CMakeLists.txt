@@ -1,0 +1,65 @@
+lamina_find(cmocka HEADER cmocka.h LIBRARIES cmocka PACKAGE libcmocka-dev)
+
+set(LAMINA_BAY_FILE ${PROJECT_SOURCE_DIR}/../shared/data/ADH_SanDiego.nc
+    CACHE FILEPATH "The San Diego Bay mesh; its test is skipped without it")
+
+file(STRINGS mpi-environment.sh environment REGEX "^export ")
+list(TRANSFORM environment REPLACE "^export " "")
+
+add_library(test_support STATIC support/command.c support/dense.c support/host.c support/testing.c)
+target_include_directories(test_support PUBLIC support)
+target_compile_options(test_support PUBLIC -Wall -Wextra)
+target_compile_definitions(test_support PUBLIC
+  SOURCE_DIR="${PROJECT_SOURCE_DIR}" BINARY_DIR="${CMAKE_CURRENT_BINARY_DIR}"
+  MPIEXEC="${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG}" BAY_FILE="${LAMINA_BAY_FILE}"
+  DRIVER="$<$<BOOL:${LAMINA_BUILD_DRIVER}>:$<TARGET_FILE_DIR:lamina_driver>/lamina>")
+target_link_libraries(test_support PUBLIC lamina::lamina lamina_dependency::cmocka m)
+
+# Builds FOLDER/NAME.c, and runs it alone or on each of the given numbers of ranks.
+function(lamina_test source)
+  string(REPLACE "/" "_" name ${source})
+  add_executable(${name} ${source}.c)
+  target_link_libraries(${name} PRIVATE test_support)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  set(tests)
+  if(NOT ARGN)
+    add_test(NAME ${source} COMMAND ${name})
+    set(tests ${source})
+  endif()
+  foreach(ranks IN LISTS ARGN)
+    add_test(NAME ${source}-${ranks}
+             COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${name}>)
+    list(APPEND tests ${source}-${ranks})
+  endforeach()
+  set_tests_properties(${tests} PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}"
+                                           SKIP_RETURN_CODE 77)
+endfunction()
+
+lamina_test(unit/column)
+lamina_test(unit/configuration)
+lamina_test(unit/interface)
+lamina_test(unit/layouts)
+lamina_test(unit/properties 1 3)
+lamina_test(mpi/failures 1 3)
+lamina_test(mpi/ranks 2 3 4)
+lamina_test(cases/convergence)
+lamina_test(cases/slopes)
+if(LAMINA_BUILD_DRIVER)
+  lamina_test(cases/bay)
+  lamina_test(cases/driver)
+  lamina_test(cases/netcdf)
+  lamina_test(cases/paper)
+
+  # The first Python on the path may not be the one that has xarray.
+  function(lamina_has_xarray result candidate)
+    execute_process(COMMAND ${candidate} -c "import xarray, netCDF4" RESULT_VARIABLE failed
+                    ERROR_QUIET)
+    if(failed)
+      set(${result} FALSE PARENT_SCOPE)
+    endif()
+  endfunction()
+  find_program(LAMINA_PYTHON python3 VALIDATOR lamina_has_xarray)
+  target_compile_definitions(cases_netcdf PRIVATE XARRAY_PYTHON="${LAMINA_PYTHON}")
+endif()
+
+add_subdirectory(bench)
