@@ -1,5 +1,5 @@
 # An estuary over one tide: a channel that shoals inland, between flats that fall dry at low water.
-# Nothing advects here, so this shows the diffusive substep alone, on layers that move.
+# Nothing advects here: this is the diffusive substep alone, so totals change as the layers move.
 version: 1
 
 layers:
@@ -31,7 +31,7 @@ case:                       # read by `lamina run`; the library passes over it
     depth: "max(tide - bed, 0)"
     h: "depth / 12"
     kappa: "1e-5 + 4e-4*abs(sin(phase)) * depth * sigma*(1 - sigma)"
-    sun: "1e-4*max(sin(2*pi*t / 86400), 0)"
+    sun: "1e-4*max(sin(2*pi*t / 86400), 0) * (1 - exp(-depth/2))"
     salinity: "16 + 16*tanh((5000 - x)/2000 - 3*(sigma - 0.3))"
     temperature: 12
   probe: [2800, 0]
