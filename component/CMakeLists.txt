@@ -22,17 +22,20 @@ function(lamina_configure target)
 endfunction()
 
 add_library(lamina SHARED
-  api/bind.c api/diagnostics.c api/inputs.c api/instance.c api/step.c
+  api/bind.c api/diagnostics.c api/inputs.c api/instance.c api/solve.c api/step.c
   base/comm.c base/error.c base/pool.c base/records.c
   config/complaints.c config/document.c config/entry.c config/keys.c config/number.c
   config/settings.c config/text_file.c config/values.c config/yaml_reader.c
-  mesh/basins.c mesh/directory.c mesh/distribute.c mesh/element.c mesh/graph.c mesh/halo.c
-  mesh/measure.c mesh/mesh.c mesh/reference.c
-  scheme/assembly.c scheme/check.c scheme/coefficients.c scheme/column.c scheme/layer_terms.c
+  mesh/basins.c mesh/block.c mesh/boundary.c
+  mesh/directory.c mesh/distribute.c mesh/element.c mesh/graph.c mesh/halo.c
+  mesh/measure.c mesh/mesh.c mesh/reference.c mesh/unstructured.c
+  scheme/assembly.c scheme/budget.c scheme/laws.c
+  scheme/check.c scheme/coefficients.c scheme/column.c scheme/layer_terms.c
   scheme/layers.c scheme/lifting.c scheme/norms.c scheme/points.c scheme/site.c scheme/system.c
   scheme/vanished.c scheme/vertical_terms.c scheme/walls.c
   solver/backup.c solver/balance.c solver/column_blocks.c solver/coupled.c solver/krylov.c
-  solver/layer_blocks.c solver/sweep.c solver/sweep_kernel.c)
+  solver/layer_blocks.c solver/newton.c solver/nonlinear.c solver/sweep/kernel.c
+  solver/sweep/sweep.c)
 add_library(lamina::lamina ALIAS lamina)
 lamina_configure(lamina)
 target_include_directories(lamina INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
@@ -46,7 +49,7 @@ target_sources(lamina PRIVATE $<TARGET_OBJECTS:lamina_bridge>)
 target_link_libraries(lamina PRIVATE lamina_dependency::trilinos lamina_dependency::yaml m)
 
 foreach(set IN LISTS LAMINA_INSTRUCTION_SETS)
-  add_library(lamina_${set} OBJECT solver/sweep_kernel.c)
+  add_library(lamina_${set} OBJECT solver/sweep/kernel.c)
   lamina_configure(lamina_${set})
   target_compile_options(lamina_${set} PRIVATE ${LAMINA_FLAGS_${set}})
   target_compile_definitions(lamina_${set} PRIVATE LM_KERNEL=lm_sweep_${set})

@@ -33,7 +33,7 @@ extern "C" {
  * Later releases may add codes of either sign. */
 typedef enum lamina_status {
     LAMINA_OK = 0,
-    LAMINA_NOT_CONVERGED = 1, /* GMRES did not reach solver.tolerance */
+    LAMINA_NOT_CONVERGED = 1, /* GMRES, or the nonlinear iteration, fell short */
     LAMINA_OVERFLOW = 2,      /* the result does not fit in a double */
     LAMINA_BAD_ARGUMENT = -1, /* a call's arguments or order, or an unbound name */
     LAMINA_BAD_CONFIG = -2,
@@ -57,9 +57,14 @@ LAMINA_API const char *lamina_version(void);
 typedef struct lamina_mesh lamina_mesh;
 
 typedef enum lamina_shape {
-    LAMINA_SEGMENT = 1,      /* 2 nodes, linear: a vertical slice of unit width */
-    LAMINA_TRIANGLE = 2,     /* 3 nodes, linear */
-    LAMINA_QUADRILATERAL = 3 /* 4 nodes in either sense round a convex face, bilinear */
+    LAMINA_SEGMENT = 1,       /* 2 nodes, linear: a vertical slice of unit width */
+    LAMINA_TRIANGLE = 2,      /* 3 nodes, linear */
+    LAMINA_QUADRILATERAL = 3, /* 4 nodes in either sense round a convex face, bilinear */
+    /* Straight-sided: the corners, the middle of the side after each, and a quadrilateral's centre.
+     */
+    LAMINA_QUADRATIC_SEGMENT = 4,      /* 3 nodes */
+    LAMINA_QUADRATIC_TRIANGLE = 5,     /* 6 nodes */
+    LAMINA_QUADRATIC_QUADRILATERAL = 6 /* 9 nodes */
 } lamina_shape;
 
 /* Collective. `column_count` independent columns of unit area on this rank, at x = y = 0. Their ids
@@ -75,10 +80,52 @@ LAMINA_API lamina_status lamina_mesh_create_columns(MPI_Comm comm, int64_t colum
  *
  * `element_nodes` holds the node ids of `element_count` elements, one after another. Any rank may
  * pass any element, and several ranks the same one: Lamina sends each where it is needed. Among
- * quadrilaterals, a negative fourth id makes a triangle. */
+ * quadrilaterals, a negative last id makes a triangle of the first 3 ids, or 6 if quadratic. */
 LAMINA_API lamina_status lamina_mesh_create_elements(
     MPI_Comm comm, int64_t column_count, const int64_t *ids, const double *x, const double *y,
     lamina_shape shape, int64_t element_count, const int64_t *element_nodes, lamina_mesh **mesh);
+
+/* Collective. Finite volumes with a column in each cell; totals are conserved with `areas` [m2].
+ * `ids` is as above. `x` and `y` serve only functions of position, and may be NULL.
+ *
+ * A face joins the two cells whose ids stand in `face_cells`, and has a length and a distance
+ * between their centres [m]. Any rank may pass the faces between two cells, if it passes them all.
+ * Cells are closed wherever they have no face. */
+LAMINA_API lamina_status lamina_mesh_create_cells(MPI_Comm comm, int64_t column_count,
+                                                  const int64_t *ids, const double *x,
+                                                  const double *y, const double *areas,
+                                                  int64_t face_count, const int64_t *face_cells,
+                                                  const double *lengths, const double *distances,
+                                                  lamina_mesh **mesh);
+
+/* Collective. A structured grid of total[0] x total[1] finite volumes, of which this rank owns
+ * count[0] x count[1] from (first[0], first[1]) on, counting from 0. Cell (i, j) has the id
+ * i + j total[0]. Cells that no rank owns are land.
+ *
+ * The columns are the places of the host's 2D arrays, halo[0] and halo[1] deep halos included, with
+ * i fastest. Bound arrays, and those here, start at the halo's corner; what stands in the halo and
+ * on land is ignored, and never written.
+ *
+ * `periodic` tells for each direction whether it wraps; where not, its sides have the tags "west"
+ * and "east", or "south" and "north". `mask` is 0 on land. `dx` and `dy` are the cells' widths [m],
+ * and faces take the mean of their two cells'. NULL means: no `halo`, not `periodic`, no land,
+ * `areas` of dx dy, and `x` and `y` zero. */
+LAMINA_API lamina_status lamina_mesh_create_block(
+    MPI_Comm comm, const int64_t total[2], const int64_t first[2], const int64_t count[2],
+    const int halo[2], const int periodic[2], const int *mask, const double *dx, const double *dy,
+    const double *areas, const double *x, const double *y, lamina_mesh **mesh);
+
+/* Collective, before lamina_init, with the same `tag` on every rank. Names part of the boundary of
+ * finite elements, for `lateral` conditions. `ends` holds the ids of the two corners of each of
+ * `count` sides, from any rank; the end of a segment is its node's id twice. */
+LAMINA_API lamina_status lamina_mesh_tag_boundary(lamina_mesh *mesh, const char *tag, int64_t count,
+                                                  const int64_t *ends);
+
+/* The same for finite volumes: gives `count` owned columns, by their place in this rank's arrays, a
+ * boundary face each, with a length and a distance from the centre [m]. */
+LAMINA_API lamina_status lamina_mesh_add_boundary(lamina_mesh *mesh, const char *tag, int64_t count,
+                                                  const int64_t *columns, const double *lengths,
+                                                  const double *distances);
 
 /* Writes the area [m2] that each owned column stands for: the weights of the conserved total. */
 LAMINA_API lamina_status lamina_mesh_areas(const lamina_mesh *mesh, double *areas);
@@ -109,6 +156,15 @@ LAMINA_API lamina_status lamina_init_string(lamina_mesh *mesh, const char *yaml,
 LAMINA_API lamina_status lamina_bind(lamina *instance, const char *name, double *data,
                                      ptrdiff_t column_stride, ptrdiff_t layer_stride);
 
+/* The same for single precision. A step converts the array, computes in double, and rounds the
+ * result; strides count floats. Only a field is written. */
+LAMINA_API lamina_status lamina_bind_float(lamina *instance, const char *name, float *data,
+                                           ptrdiff_t column_stride, ptrdiff_t layer_stride);
+
+/* The same for an integer per column, such as `layers.first` or `layers.last`. */
+LAMINA_API lamina_status lamina_bind_int(lamina *instance, const char *name, const int *data,
+                                         ptrdiff_t column_stride);
+
 /* The same for a read-only array, which cannot be a field. */
 LAMINA_API lamina_status lamina_bind_const(lamina *instance, const char *name, const double *data,
                                            ptrdiff_t column_stride, ptrdiff_t layer_stride);
@@ -118,7 +174,8 @@ LAMINA_API lamina_status lamina_bind_const(lamina *instance, const char *name, c
  *
  * All or nothing: after a failure every array on every rank holds what it held, and the instance
  * can take another step. A column whose thicknesses are all zero is dry: its other data are
- * ignored, may be NaN, and are not written. */
+ * ignored, may be NaN, and are not written. So it is with layers outside `layers.first` to
+ * `layers.last`. */
 LAMINA_API lamina_status lamina_step(lamina *instance, double dt);
 
 /* Collective. As lamina_step, for dq/dt = 0. The fields' previous values are ignored. */
@@ -148,6 +205,16 @@ typedef int (*lamina_function)(void *context, const lamina_points *points, doubl
 LAMINA_API lamina_status lamina_bind_function(lamina *instance, const char *name,
                                               lamina_function function, void *context);
 
+/* Writes a viscosity [m2/s] for each interface from the size of the shear there [1/s], and returns
+ * 0 or, to fail the step, anything else. The stress, viscosity x shear, must rise with the shear.
+ */
+typedef int (*lamina_viscosity)(void *context, const lamina_points *points, const double *shear,
+                                double *viscosity);
+
+/* Binds a vertical diffusivity to a law, on every rank, which makes the step nonlinear. */
+LAMINA_API lamina_status lamina_bind_viscosity(lamina *instance, const char *name,
+                                               lamina_viscosity law, void *context);
+
 LAMINA_API lamina_location lamina_points_location(const lamina_points *points);
 LAMINA_API int lamina_points_count(const lamina_points *points);
 LAMINA_API double lamina_points_x(const lamina_points *points);
@@ -167,6 +234,38 @@ LAMINA_API int lamina_points_columns(const lamina_points *points, const int64_t 
 
 /* GMRES iterations that `field` took in the last step or steady solve; 0 for a direct solve. */
 LAMINA_API lamina_status lamina_iterations(const lamina *instance, const char *field, int *count);
+
+typedef enum lamina_statistic {
+    LAMINA_RESIDUAL = 1,             /* GMRES's relative residual; 0 for a direct solve */
+    LAMINA_NONLINEAR_ITERATIONS = 2, /* 0 for a linear step */
+    /* With `diagnostics: true`, the budget over all ranks: what the step added to the total
+     * [field x m3], or a steady solve's rates. The change is the sum of the five after it. */
+    LAMINA_CHANGE = 3,
+    LAMINA_THROUGH_BOTTOM = 4,
+    LAMINA_THROUGH_SURFACE = 5,
+    LAMINA_THROUGH_SIDES = 6,
+    LAMINA_BY_SOURCES = 7,       /* and relaxation, toward its target */
+    LAMINA_BY_SINKS = 8,         /* and relaxation, from the field */
+    LAMINA_TOTAL_DEPOSITED = 9,  /* the part of the loss at the bottom that settled */
+    LAMINA_TOTAL_DISSIPATED = 10 /* [field^2 x m3] */
+} lamina_statistic;
+
+/* A figure of the last step or steady solve, which must have succeeded. */
+LAMINA_API lamina_status lamina_get_statistic(const lamina *instance, const char *field,
+                                              lamina_statistic statistic, double *value);
+
+typedef enum lamina_diagnostic {
+    LAMINA_INTERFACE_FLUX = 1, /* per interface, upward [field x m/s]: all that crossed it */
+    LAMINA_DISSIPATION = 2,    /* per interface [field^2 x m/s]: kv (dq/dz)^2 dz, and drag q^2 */
+    LAMINA_BED_STRESS = 3,     /* per column: the flux out through the bottom */
+    LAMINA_DEPOSITED = 4       /* per column [field x m]: what settled out in the step */
+} lamina_diagnostic;
+
+/* With `diagnostics: true`, copies a result of the last step to an array laid out as for
+ * lamina_bind. It is zero in dry columns and inactive layers. */
+LAMINA_API lamina_status lamina_get_diagnostic(const lamina *instance, const char *field,
+                                               lamina_diagnostic diagnostic, double *data,
+                                               ptrdiff_t column_stride, ptrdiff_t layer_stride);
 
 /* Collective. The sum of area x thickness x value over all ranks. */
 LAMINA_API lamina_status lamina_total(lamina *instance, const char *field, double *total);

@@ -101,9 +101,14 @@ lamina_status read_case(const options *given, run_case *result) {
     for (int i = 0; i < given->override_count; i++)
         TRY(apply_override(result->config, given->overrides[i]));
     TRY(require(lamina_config_root(result->config), "case", &result->section));
-    TRY(lamina_entry_check_keys(result->section,
-                                KEYS("mesh", "time", "data", "exact", "probe", "output")));
+    TRY(lamina_entry_check_keys(
+        result->section, KEYS("mesh", "time", "data", "exact", "probe", "output", "precision")));
     TRY(read_time(result));
+    const lamina_entry *precision = lamina_entry_find(result->section, "precision");
+    int choice = 0;
+    if (precision)
+        TRY(read_choice(precision, KEYS("double", "single"), &choice));
+    result->single = choice == 1;
     TRY(read_probe(result));
     return read_output(given, result);
 }

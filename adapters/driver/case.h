@@ -20,6 +20,7 @@ typedef struct {
     bool steady;
     double step;
     int64_t step_count;
+    bool single; /* the library gets arrays of floats */
     bool has_probe;
     double probe[2];
     const char *output; /* NULL for none */

@@ -15,7 +15,7 @@ static lamina_status read_variable(const grid *mesh, datum *item) {
     item->varies = WITH_NODE;
     TRY(lamina_entry_check_keys(item->entry, KEYS("variable", "record")));
     TRY(require(item->entry, "variable", &name));
-    return read_node_variable(mesh, name, lamina_entry_find(item->entry, "record"),
+    return read_file_variable(mesh, name, lamina_entry_find(item->entry, "record"),
                               &item->at_nodes);
 }
 
@@ -171,6 +171,7 @@ void evaluate(data_table *table, const datum *item, const line *points, double *
     table->y = points->y;
     for (int k = 0; k < points->count; k++) {
         table->z = points->z[k];
+        table->shear = points->shear ? points->shear[k] : 0;
         if (thickness) {
             table->sigma = even_sigma(table, points->location, k);
             run_plan(table, thickness, points, k, NULL);

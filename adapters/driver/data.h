@@ -12,8 +12,9 @@ enum {
     WITH_XY = 8,
     WITH_NODE = 16,
     WITH_INDEX = 32,
+    WITH_SHEAR = 64,
     WITH_HEIGHT = WITH_Z | WITH_SIGMA,
-    ALONG_LINE = WITH_HEIGHT | WITH_INDEX
+    ALONG_LINE = WITH_HEIGHT | WITH_INDEX | WITH_SHEAR
 };
 
 typedef struct datum {
@@ -32,7 +33,7 @@ typedef struct datum {
 
 /* Formulas point into it, so it must not move. */
 typedef struct {
-    double x, y, z, sigma, t;
+    double x, y, z, sigma, t, shear;
     datum *items; /* those of `data`, then those of `exact` */
     int named_count, count;
     int layer_count;
@@ -45,7 +46,7 @@ typedef struct {
     lamina_location location;
     double x, y;
     int count;
-    const double *z, *sigma;
+    const double *z, *sigma, *shear;
     int node_count;
     const int64_t *nodes;
     const double *weights;

@@ -8,8 +8,8 @@ static line even_line(model *self, int64_t i, lamina_location location) {
     static const double whole = 1;
     const int64_t *node = &self->part.ids[i];
     const line points = {.location = location,
-                         .x = self->whole.x[*node],
-                         .y = self->whole.y[*node],
+                         .x = self->whole.columns.x[*node],
+                         .y = self->whole.columns.y[*node],
                          .count = points_at(&self->data, location),
                          .z = self->z,
                          .sigma = self->sigma,
@@ -21,17 +21,25 @@ static line even_line(model *self, int64_t i, lamina_location location) {
     return points;
 }
 
+bool is_active(const model *self, int64_t i, int k) {
+    return !(self->first.values && k + self->index_base < self->first.values[i]) &&
+           !(self->last.values && k + self->index_base > self->last.values[i]);
+}
+
+double active_thickness(const model *self, int64_t i, int k) {
+    return is_active(self, i, k) ? self->thickness.values[i * self->data.layer_count + k] : 0;
+}
+
 line column_line(model *self, int64_t i, lamina_location location) {
     const line points = even_line(self, i, location);
     const int n = self->data.layer_count;
     const bool top_down = self->data.top_down;
-    const double *thickness = self->thickness.values + i * n;
     double depth = 0;
     for (int k = 0; k < n; k++)
-        depth += thickness[top_down ? n - 1 - k : k];
+        depth += active_thickness(self, i, top_down ? n - 1 - k : k);
     double base = location == LAMINA_AT_SURFACE ? depth : 0;
     for (int k = 0; k < points.count; k++) {
-        const double h = k < n ? thickness[top_down ? n - 1 - k : k] : 0;
+        const double h = k < n ? active_thickness(self, i, top_down ? n - 1 - k : k) : 0;
         const double height = base + (location == LAMINA_AT_LAYERS ? 0.5 * h : 0);
         const int at = top_down ? points.count - 1 - k : k;
         self->z[at] = self->bed.values[i] + height;
@@ -43,7 +51,7 @@ line column_line(model *self, int64_t i, lamina_location location) {
 }
 
 static void fill(model *self, const feed *target) {
-    const bool geometry = target == &self->thickness || target == &self->bed;
+    const bool geometry = strncmp(target->key, "layers.", strlen("layers.")) == 0;
     const int count = points_at(&self->data, target->location);
     for (int64_t i = 0; i < self->part.count; i++) {
         double *values = target->values + i * count;
@@ -55,9 +63,20 @@ static void fill(model *self, const feed *target) {
                 values[k] = target->constant;
         }
     }
+    for (int64_t at = 0; target->single && at < self->part.count * count; at++)
+        target->values[at] = target->single[at] = (float)target->values[at];
 }
 
-int sample_feed(void *context, const lamina_points *points, double *values) {
+void fetch_fields(model *self) {
+    for (const feed *field = self->feeds; field < self->feeds + self->feed_count; field++)
+        for (int64_t at = 0;
+             field->is_field && field->single && at < self->part.count * self->data.layer_count;
+             at++)
+            field->values[at] = field->single[at];
+}
+
+static int sample_law(void *context, const lamina_points *points, const double *shear,
+                      double *values) {
     const double started = MPI_Wtime();
     const feed *from = context;
     model *self = from->owner;
@@ -66,13 +85,18 @@ int sample_feed(void *context, const lamina_points *points, double *values) {
                   .y = lamina_points_y(points),
                   .count = lamina_points_count(points),
                   .z = lamina_points_z(points),
-                  .sigma = lamina_points_sigma(points)};
+                  .sigma = lamina_points_sigma(points),
+                  .shear = shear};
     asked.node_count = lamina_points_columns(points, &asked.nodes, &asked.weights);
-    if (self->whole.corners == 0)
-        asked.x = self->whole.x[asked.nodes[0]];
+    if (self->whole.columns.width == 0)
+        asked.x = self->whole.columns.x[asked.nodes[0]];
     evaluate(&self->data, from->source, &asked, values);
     self->library_seconds -= MPI_Wtime() - started;
     return 0;
+}
+
+int sample_feed(void *context, const lamina_points *points, double *values) {
+    return sample_law(context, points, NULL, values);
 }
 
 static bool varies(const feed *target, unsigned with) {
@@ -81,13 +105,18 @@ static bool varies(const feed *target, unsigned with) {
 
 void refresh_feeds(model *self, double during, double end) {
     self->data.t = during;
-    const bool moving = varies(&self->thickness, WITH_TIME) || varies(&self->bed, WITH_TIME);
-    if (moving) {
-        fill(self, &self->thickness);
-        fill(self, &self->bed);
+    const feed *geometry[] = {&self->thickness, &self->bed, &self->first, &self->last};
+    bool moving = false;
+    for (size_t g = 0; g < sizeof geometry / sizeof(void *); g++) {
+        if (varies(geometry[g], WITH_TIME)) {
+            fill(self, geometry[g]);
+            moving = true;
+        }
     }
     for (const feed *target = self->feeds; target < self->feeds + self->feed_count; target++) {
-        self->data.t = ends_with(target->key, ".lateral.value") ? end : during;
+        const bool fixes_nodes = !self->whole.areas && strstr(target->key, ".lateral.") &&
+                                 ends_with(target->key, ".value");
+        self->data.t = fixes_nodes ? end : during;
         if (target->values && !target->is_field &&
             varies(target, moving ? WITH_TIME | WITH_HEIGHT : WITH_TIME))
             fill(self, target);
@@ -98,6 +127,8 @@ void refresh_feeds(model *self, double during, double end) {
 static lamina_status find_source(model *self, feed *target) {
     target->owner = self;
     target->source = find_datum(&self->data, target->name);
+    if (varies(target, WITH_SHEAR) && !ends_with(target->key, ".vertical_diffusivity"))
+        return REJECT(target->source->entry, "only a vertical diffusivity can depend on the shear");
     if (target->source)
         return use_datum(&self->data, target->source, target->location);
     if (target->is_field)
@@ -106,18 +137,27 @@ static lamina_status find_source(model *self, feed *target) {
                   "'%s' is not a number, and case.data does not define it", target->name);
 }
 
+static lamina_status bind_to(model *self, const char *key, const feed *arrays) {
+    const int count = points_at(&self->data, arrays->location);
+    return arrays->single ? lamina_bind_float(self->instance, key, arrays->single, count, 1)
+                          : lamina_bind(self->instance, key, arrays->values, count, 1);
+}
+
 static lamina_status bind_array(model *self, feed *target) {
     const int count = points_at(&self->data, target->location);
     target->values = NEW(double, (self->part.count * count));
+    if (self->setup.single && target->name)
+        target->single = NEW(float, (self->part.count * count));
     fill(self, target);
-    return target->name ? lamina_bind(self->instance, target->key, target->values, count, 1)
-                        : LAMINA_OK;
+    return target->name ? bind_to(self, target->key, target) : LAMINA_OK;
 }
 
 static lamina_status connect_geometry(model *self, feed *target, const char *key,
                                       lamina_location location) {
     const lamina_entry *entry = lamina_entry_find(lamina_settings(self->instance), key);
     *target = (feed){.key = key, .location = location};
+    if (!entry)
+        return LAMINA_OK;
     if (lamina_entry_number(entry, &target->constant) != LAMINA_OK) {
         target->name = lamina_entry_text(entry);
         TRY(find_source(self, target));
@@ -140,9 +180,12 @@ static lamina_status connect_coefficient(model *self, feed *target) {
         return REJECT(lamina_entry_find(lamina_settings(self->instance), target->key),
                       "the field '%s' has a value per layer, which does not fit here", field->name);
     if (field)
-        return lamina_bind(self->instance, target->key, field->values, self->data.layer_count, 1);
+        return bind_to(self, target->key, field);
     TRY(find_source(self, target));
-    if (ends_with(target->key, ".source") && target->source->formula && self->whole.corners > 0 &&
+    if (varies(target, WITH_SHEAR))
+        return lamina_bind_viscosity(self->instance, target->key, sample_law, target);
+    if (ends_with(target->key, ".source") && target->source->formula &&
+        self->whole.columns.width > 0 && !self->whole.areas &&
         varies(target, WITH_XY | WITH_NODE | WITH_HEIGHT))
         return lamina_bind_function(self->instance, target->key, sample_feed, target);
     return bind_array(self, target);
@@ -175,6 +218,8 @@ lamina_status connect_feeds(model *self) {
     TRY(connect_geometry(self, &self->thickness, "layers.thickness", LAMINA_AT_LAYERS));
     self->data.thickness = self->thickness.source;
     TRY(connect_geometry(self, &self->bed, "layers.bed", LAMINA_AT_BED));
+    TRY(connect_geometry(self, &self->first, "layers.first", LAMINA_AT_BED));
+    TRY(connect_geometry(self, &self->last, "layers.last", LAMINA_AT_BED));
     TRY(list_feeds(self));
     for (feed *target = self->feeds; target < self->feeds + self->feed_count; target++) {
         if (target->is_field) {

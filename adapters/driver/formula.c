@@ -4,8 +4,6 @@
 #include <muParserDLL.h>
 #include <string.h>
 
-#define PI 3.14159265358979323846
-
 typedef struct {
     const char *name;
     size_t offset;
@@ -16,6 +14,7 @@ static const coordinate coordinates[] = {{"x", offsetof(data_table, x), WITH_XY}
                                          {"y", offsetof(data_table, y), WITH_XY},
                                          {"z", offsetof(data_table, z), WITH_Z},
                                          {"sigma", offsetof(data_table, sigma), WITH_SIGMA},
+                                         {"shear", offsetof(data_table, shear), WITH_SHEAR},
                                          {"t", offsetof(data_table, t), WITH_TIME}};
 
 static const coordinate *find_coordinate(const char *name) {
@@ -55,10 +54,11 @@ static lamina_status define(data_table *table, datum *item, const char *name, in
         uses[other - table->items] = true;
         mupDefineVar(item->formula, name, &other->value);
     } else {
-        return REJECT(item->entry,
-                      "unknown name '%s': a formula can use x, y, z, sigma, t, pi, muParser's "
-                      "functions and the names above it",
-                      name);
+        return REJECT(
+            item->entry,
+            "unknown name '%s': a formula can use x, y, z, sigma, t, shear, pi, muParser's "
+            "functions and the names above it",
+            name);
     }
     return parser_status(item);
 }

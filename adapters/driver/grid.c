@@ -1,127 +1,94 @@
-/* `case.mesh`: the generated meshes, or a file. */
+/* `case.mesh`: an outline, and what kind of columns stand on it. */
 #include "grid.h"
 
 #include <string.h>
 
-enum { MAX_NODES = 500000000 };
+enum { TRIANGLE, QUADRILATERAL, CELL, SEGMENT, AS_GIVEN };
 
-typedef struct {
-    double range[2];
-    int64_t cells;
-} axis;
-
-static double coordinate(axis along, int64_t index) {
-    const double fraction = along.cells > 0 ? (double)index / (double)along.cells : 0;
-    return along.range[0] + (along.range[1] - along.range[0]) * fraction;
+double signed_area(const network *mesh, int64_t e) {
+    const int64_t *node = mesh->elements + e * mesh->width;
+    double twice = 0;
+    for (int c = 1; c + 1 < corner_count(mesh, e); c++)
+        twice += (mesh->x[node[c]] - mesh->x[*node]) * (mesh->y[node[c + 1]] - mesh->y[*node]) -
+                 (mesh->x[node[c + 1]] - mesh->x[*node]) * (mesh->y[node[c]] - mesh->y[*node]);
+    return twice / 2;
 }
 
-/* Numbered with x fastest. */
-static void place_nodes(axis x, axis y, grid *result) {
-    result->node_count = (x.cells + 1) * (y.cells + 1);
-    result->x = NEW(double, result->node_count);
-    result->y = NEW(double, result->node_count);
-    for (int64_t node = 0; node < result->node_count; node++) {
-        result->x[node] = coordinate(x, node % (x.cells + 1));
-        result->y[node] = coordinate(y, node / (x.cells + 1));
-    }
-}
-
-static void make_room(grid *result, lamina_shape shape, int corners, int64_t count) {
-    result->shape = shape;
-    result->corners = corners;
-    result->element_count = count;
-    result->elements = NEW(int64_t, (count * corners));
-}
-
-static lamina_status read_axis(const lamina_entry *mesh, const char *name,
-                               const lamina_entry *cells, axis *result) {
-    const lamina_entry *range = NULL;
-    TRY(require(mesh, name, &range));
-    TRY(read_numbers(range, 2, result->range));
-    if (result->range[0] >= result->range[1])
-        return REJECT(range, "the range must run from low to high");
-    return read_integer(cells, 1, MAX_NODES, &result->cells);
-}
-
-static lamina_status make_columns(const lamina_entry *entry, grid *result) {
-    TRY(read_integer(entry, 1, MAX_NODES, &result->node_count));
-    result->x = NEW(double, result->node_count);
-    result->y = NEW(double, result->node_count);
-    for (int64_t node = 0; node < result->node_count; node++)
-        result->x[node] = (double)node;
-    return LAMINA_OK;
-}
-
-static lamina_status make_interval(const lamina_entry *entry, grid *result) {
-    const lamina_entry *cells = NULL;
-    axis x;
-    TRY(lamina_entry_check_keys(entry, KEYS("x", "cells")));
-    TRY(require(entry, "cells", &cells));
-    TRY(read_axis(entry, "x", cells, &x));
-    place_nodes(x, (axis){{0, 0}, 0}, result);
-    make_room(result, LAMINA_SEGMENT, 2, x.cells);
-    for (int64_t e = 0; e < x.cells; e++) {
-        result->elements[2 * e] = e;
-        result->elements[2 * e + 1] = e + 1;
+static lamina_status read_periodic(const lamina_entry *entry, bool periodic[2]) {
+    const bool listed = lamina_entry_kind_of(entry) == LAMINA_LIST;
+    for (int i = 0; i < (listed ? lamina_entry_count(entry) : 1); i++) {
+        enum { X, Y, TRUE };
+        int choice = 0;
+        TRY(read_choice(listed ? lamina_entry_at(entry, i) : entry, KEYS("x", "y", "true", "false"),
+                        &choice));
+        for (int d = X; d <= Y; d++)
+            periodic[d] |= choice == d || (choice == TRUE && (!listed || i == d));
     }
     return LAMINA_OK;
 }
 
-static void connect_rectangle(axis x, axis y, bool triangles, grid *result) {
-    const int64_t cells = x.cells * y.cells;
-    if (triangles)
-        make_room(result, LAMINA_TRIANGLE, 3, 2 * cells);
+static lamina_status read_cell_options(const lamina_entry *choices, int element, grid *result) {
+    const lamina_entry *periodic = lamina_entry_find(choices, "periodic");
+    const lamina_entry *radius = lamina_entry_find(choices, "radius");
+    if ((periodic || radius) && element != CELL)
+        return REJECT(periodic ? periodic : radius, "needs finite volumes: element: cell");
+    if (periodic)
+        TRY(read_periodic(periodic, result->periodic));
+    if (radius)
+        TRY(lamina_entry_number(radius, &result->radius));
+    return radius && result->radius <= 0 ? REJECT(radius, "must be positive") : LAMINA_OK;
+}
+
+static lamina_status read_element(const lamina_entry *choices, const char *kind, int *element,
+                                  int64_t *degree) {
+    const lamina_entry *name = lamina_entry_find(choices, "element");
+    const lamina_entry *order = lamina_entry_find(choices, "degree");
+    const bool rectangle = strcmp(kind, "rectangle") == 0;
+    *element = rectangle ? TRIANGLE : AS_GIVEN;
+    *degree = 1;
+    if (name)
+        TRY(read_choice(name, KEYS("triangle", "quadrilateral", "cell", "segment"), element));
+    if (name && *element != CELL &&
+        (*element == SEGMENT ? strcmp(kind, "interval") != 0 : !rectangle))
+        return REJECT(name, "does not fit a mesh of the kind '%s'", kind);
+    return order ? read_integer(order, 1, *element == CELL ? 1 : 2, degree) : LAMINA_OK;
+}
+
+static lamina_status find_source(const lamina_entry *mesh, const lamina_entry **source) {
+    TRY(lamina_entry_check_keys(
+        mesh, KEYS("columns", "interval", "rectangle", "file", "element", "degree")));
+    *source = lamina_entry_find(mesh, "file");
+    int count = lamina_entry_count(mesh);
+    if (*source)
+        count -= (lamina_entry_find(mesh, "element") != NULL) +
+                 (lamina_entry_find(mesh, "degree") != NULL);
     else
-        make_room(result, LAMINA_QUADRILATERAL, 4, cells);
-    for (int64_t cell = 0; cell < cells; cell++) {
-        const int64_t low = cell + cell / x.cells;
-        const int64_t high = low + x.cells + 1;
-        const int64_t halves[] = {low, low + 1, high + 1, low, high + 1, high};
-        const int64_t whole[] = {low, low + 1, high + 1, high};
-        if (triangles)
-            memcpy(result->elements + 6 * cell, halves, sizeof halves);
-        else
-            memcpy(result->elements + 4 * cell, whole, sizeof whole);
-    }
-}
-
-static lamina_status make_rectangle(const lamina_entry *entry, grid *result) {
-    const lamina_entry *cells = NULL;
-    const lamina_entry *element = lamina_entry_find(entry, "element");
-    axis x;
-    axis y;
-    int choice = 0;
-    TRY(lamina_entry_check_keys(entry, KEYS("x", "y", "cells", "element")));
-    TRY(require(entry, "cells", &cells));
-    if (lamina_entry_kind_of(cells) != LAMINA_LIST || lamina_entry_count(cells) != 2)
-        return REJECT(cells, "expected [cells along x, cells along y]");
-    TRY(read_axis(entry, "x", lamina_entry_at(cells, 0), &x));
-    TRY(read_axis(entry, "y", lamina_entry_at(cells, 1), &y));
-    if (x.cells * y.cells > MAX_NODES)
-        return REJECT(cells, "more than %d cells", MAX_NODES);
-    if (element)
-        TRY(read_choice(element, KEYS("triangle", "quadrilateral"), &choice));
-    place_nodes(x, y, result);
-    connect_rectangle(x, y, choice == 0, result);
+        *source = lamina_entry_at(mesh, 0);
+    if (count != 1 || *source == lamina_entry_find(mesh, "element") ||
+        *source == lamina_entry_find(mesh, "degree"))
+        return REJECT(mesh, "expected exactly one of: columns, interval, rectangle, file");
     return LAMINA_OK;
 }
 
 lamina_status read_grid(const run_case *owner, grid *result) {
     *result = (grid){0};
     const lamina_entry *mesh = NULL;
+    const lamina_entry *source = NULL;
     TRY(require(owner->section, "mesh", &mesh));
-    TRY(lamina_entry_check_keys(mesh, KEYS("columns", "interval", "rectangle", "file")));
-    if (lamina_entry_count(mesh) != 1)
-        return REJECT(mesh, "expected exactly one of: columns, interval, rectangle, file");
-    const lamina_entry *entry = lamina_entry_at(mesh, 0);
-    const char *kind = lamina_entry_key(entry);
-    if (strcmp(kind, "columns") == 0)
-        return make_columns(entry, result);
-    if (strcmp(kind, "interval") == 0)
-        return make_interval(entry, result);
-    if (strcmp(kind, "rectangle") == 0)
-        return make_rectangle(entry, result);
+    TRY(find_source(mesh, &source));
+    const bool from_file = strcmp(lamina_entry_key(source), "file") == 0;
+    const lamina_entry *choices = from_file ? mesh : source;
+    int element = 0;
+    int64_t degree = 0;
     const char *path = NULL;
-    TRY(read_path(owner, entry, &path));
-    return read_ugrid(entry, path, result);
+    TRY(read_element(choices, lamina_entry_key(source), &element, &degree));
+    TRY(read_cell_options(choices, element, result));
+    if (from_file)
+        TRY(read_path(owner, source, &path));
+    TRY(from_file ? read_ugrid(source, path, result)
+                  : generate_outline(source, element == TRIANGLE, result));
+    result->columns = result->outline;
+    if (degree == 2)
+        make_quadratic(result);
+    return element == CELL ? make_cells(source, result) : LAMINA_OK;
 }

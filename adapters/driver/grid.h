@@ -4,24 +4,70 @@
 
 #include "case.h"
 
+#define PI 3.14159265358979323846
+#define DEGREE (PI / 180)
+
+/* Points, and what joins them. */
 typedef struct {
     int64_t node_count;
     double *x, *y;
     lamina_shape shape;
-    int corners; /* per element; 0 for bare columns */
+    int width; /* nodes per element; 0 if there are none */
     int64_t element_count;
-    int64_t *elements;          /* a negative fourth corner makes a triangle */
-    const char *file;           /* the UGRID file it came from, or NULL */
-    const char *node_dimension; /* in that file */
+    int64_t *elements; /* a quadrilateral's row that ends in a negative number is a triangle */
+} network;
+
+/* A side of the outline, or its end. */
+typedef struct {
+    const char *tag;
+    int64_t ends[2];
+    int64_t cell; /* with finite volumes: the one inside, and the face's size */
+    double length, distance;
+} side;
+
+typedef struct {
+    network outline; /* linear elements, as generated or read */
+    side *sides;
+    int64_t side_count;
+    bool periodic[2];
+    double radius; /* if not 0, x and y are degrees on a sphere */
+
+    network columns;       /* what the library gets: for finite volumes, centres and faces */
+    int64_t (*parents)[4]; /* the outline's nodes round each column, or NULL if they are the same */
+    double *areas, *lengths, *distances; /* of finite volumes; otherwise NULL */
+
+    const char *file; /* the UGRID file it came from, or NULL */
+    const char *node_dimension, *face_dimension;
 } grid;
 
+static inline int corner_count(const network *mesh, int64_t e) {
+    return mesh->width == 4 && mesh->elements[4 * e + 3] < 0 ? 3 : mesh->width;
+}
+
+/* Positive for an anticlockwise face. */
+double signed_area(const network *mesh, int64_t e);
+
 lamina_status read_grid(const run_case *owner, grid *result);
+
+/* In generate.c: the outline and its sides. */
+lamina_status generate_outline(const lamina_entry *entry, bool triangles, grid *result);
+
+/* In quadratic.c and cells.c: the columns, from the outline. */
+int64_t add_column(grid *mesh, const int64_t *parents, int count);
+void make_quadratic(grid *mesh);
+lamina_status make_cells(const lamina_entry *entry, grid *mesh);
+
+/* Linear elements with the columns at their nodes or, for finite volumes, inside. */
+network drawn_network(const grid *mesh);
 
 /* In ugrid.c. `entry` is what messages point at. */
 lamina_status read_ugrid(const lamina_entry *entry, const char *path, grid *result);
 
-/* A value per node, NaN where the file has none. `record` may be NULL. */
-lamina_status read_node_variable(const grid *source, const lamina_entry *name,
+/* A value per column, NaN where the file has none. `record` may be NULL. */
+lamina_status read_file_variable(const grid *source, const lamina_entry *name,
                                  const lamina_entry *record, double **values);
+
+/* From a value per node of the outline. */
+double *at_columns(const grid *mesh, double *at_nodes);
 
 #endif

@@ -42,7 +42,7 @@ static lamina_status run_command(const options *given, model *self) {
     TRY(open_model(given, self));
     TRY(check_output(self));
     TRY(run_model(self, world_rank() == 0, &outcome));
-    TRY(write_output(self, outcome.time));
+    TRY(write_output(self, &outcome));
     if (world_rank() != 0)
         return LAMINA_OK;
     (given->json ? print_json : print_summary)(self, &outcome);

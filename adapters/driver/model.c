@@ -15,6 +15,9 @@ static lamina_status read_settings(model *self) {
     self->data.layer_count = (int)layers;
     self->data.top_down =
         strcmp(lamina_entry_text(lamina_entry_find(settings, "layers.order")), "top-down") == 0;
+    int64_t base = 0;
+    TRY(read_integer(lamina_entry_find(settings, "layers.index_base"), 0, 1, &base));
+    self->index_base = (int)base;
     self->z = NEW(double, layers + 1);
     self->sigma = NEW(double, layers + 1);
     return lamina_entry_number(lamina_entry_find(settings, "scheme.theta"), &self->theta);

@@ -16,6 +16,7 @@ typedef struct {
     lamina_location location;
     bool is_field;
     double *values; /* [column][point]; NULL if the library samples it as a function */
+    float *single;  /* what is bound instead, in single precision */
 } feed;
 
 /* Its parts point at each other, so it must not move. */
@@ -28,6 +29,8 @@ struct model {
     lamina *instance;
     double theta;
     feed thickness, bed;
+    feed first, last; /* their values are NULL if all layers are active */
+    int index_base;
     feed *feeds; /* the others */
     int feed_count;
     double *z, *sigma;      /* of one line */
@@ -51,6 +54,15 @@ lamina_status connect_feeds(model *self);
 
 /* Refills what varies in time: lateral values for `end`, and the rest for `during`. */
 void refresh_feeds(model *self, double during, double end);
+
+/* After a step in single precision: takes the fields' new values from the bound arrays. */
+void fetch_fields(model *self);
+
+/* Whether layer k of owned column i, in layers.order, is active. */
+bool is_active(const model *self, int64_t i, int k);
+
+/* Its thickness, or 0 if it is not. */
+double active_thickness(const model *self, int64_t i, int k);
 
 /* A lamina_function whose context is a feed. */
 int sample_feed(void *context, const lamina_points *points, double *values);

@@ -14,7 +14,8 @@ enum { OUTPUT_VERSION = 1 };
 typedef struct {
     model *self;
     int file, error;
-    int node, layer; /* dimensions */
+    int column, layer, interface; /* dimensions */
+    const char *location;         /* of the columns: node, face or edge */
     bool has_topology;
 } writer;
 
@@ -45,36 +46,37 @@ static int add_variable(writer *out, const char *name, nc_type type, int rank,
     return id;
 }
 
-static void add_coordinate(writer *out, const char *axis, const double *values) {
-    const int id = add_variable(out, format_text("mesh_node_%s", axis), NC_DOUBLE, 1, &out->node,
-                                format_text("%s of the columns", axis));
-    put_text(out, id, "standard_name", format_text("projection_%s_coordinate", axis));
-    put_text(out, id, "units", "m");
-    note(out, nc_put_var_double(out->file, id, values));
+static void add_coordinates(writer *out, const char *location, int dimension,
+                            const network *points) {
+    const bool spherical = out->self->whole.radius > 0;
+    for (int d = 0; d < 2; d++) {
+        const int id = add_variable(out, format_text("mesh_%s_%c", location, 'x' + d), NC_DOUBLE, 1,
+                                    &dimension, format_text("%c of each %s", 'x' + d, location));
+        put_text(out, id, "standard_name",
+                 spherical ? (d ? "latitude" : "longitude")
+                           : format_text("projection_%c_coordinate", 'x' + d));
+        put_text(out, id, "units", spherical ? (d ? "degrees_north" : "degrees_east") : "m");
+        note(out, nc_put_var_double(out->file, id, d ? points->y : points->x));
+    }
 }
 
 /* UGRID wants faces anticlockwise. */
-static int *oriented_elements(const grid *whole) {
-    int *nodes = NEW(int, (whole->element_count * whole->corners));
-    for (int64_t e = 0; e < whole->element_count; e++) {
-        const int64_t *corner = whole->elements + e * whole->corners;
-        const int count = corner[whole->corners - 1] < 0 ? 3 : whole->corners;
-        double area = 0;
-        for (int c = 1; c + 1 < count; c++)
-            area += (whole->x[corner[c]] - whole->x[*corner]) *
-                        (whole->y[corner[c + 1]] - whole->y[*corner]) -
-                    (whole->x[corner[c + 1]] - whole->x[*corner]) *
-                        (whole->y[corner[c]] - whole->y[*corner]);
-        for (int c = 0; c < whole->corners; c++)
-            nodes[e * whole->corners + c] =
-                (int)corner[area < 0 && c > 0 && c < count ? count - c : c];
+static int *oriented_elements(const network *drawn) {
+    int *nodes = NEW(int, (drawn->element_count * drawn->width));
+    for (int64_t e = 0; e < drawn->element_count; e++) {
+        const int count = corner_count(drawn, e);
+        const bool reversed = signed_area(drawn, e) < 0;
+        for (int c = 0; c < drawn->width; c++)
+            nodes[e * drawn->width + c] =
+                (int)drawn
+                    ->elements[e * drawn->width + (reversed && c > 0 && c < count ? count - c : c)];
     }
     return nodes;
 }
 
-static void add_topology(writer *out) {
-    const grid *whole = &out->self->whole;
-    const bool faces = whole->corners > 2;
+/* Finite volumes make the elements the columns' location. */
+static void add_topology(writer *out, const network *drawn) {
+    const bool faces = drawn->width > 2;
     const char *part = faces ? "face" : "edge";
     const char *role = format_text("%s_node_connectivity", part);
     const char *name = format_text("mesh_%s_nodes", part);
@@ -85,58 +87,67 @@ static void add_topology(writer *out) {
     put_text(out, mesh, role, name);
     put_text(out, mesh, format_text("%s_dimension", part), part);
 
-    const int dimensions[] = {add_dimension(out, part, whole->element_count),
-                              add_dimension(out, "corner", whole->corners)};
+    const int dimensions[] = {add_dimension(out, part, drawn->element_count),
+                              add_dimension(out, "corner", drawn->width)};
     const int id = add_variable(out, name, NC_INT, 2, dimensions, "nodes of each element");
     put_text(out, id, "cf_role", role);
     put_integer(out, id, "start_index", 0);
-    if (whole->corners > 3)
+    if (drawn->width > 3)
         put_integer(out, id, "_FillValue", -1);
-    note(out, nc_put_var_int(out->file, id, oriented_elements(whole)));
+    note(out, nc_put_var_int(out->file, id, oriented_elements(drawn)));
+    if (!out->self->whole.areas)
+        return;
+    out->column = dimensions[0];
+    put_text(out, mesh, format_text("%s_coordinates", part),
+             format_text("mesh_%s_x mesh_%s_y", part, part));
+    add_coordinates(out, part, out->column, &out->self->whole.columns);
 }
 
 typedef struct {
     const char *name, *long_name, *units;
-    bool layered;
+    lamina_location location;
     const double *values; /* of this rank's columns */
-} node_variable;
+} column_variable;
 
-static void add_node_variable(writer *out, node_variable given, const double *values) {
+static void add_column_variable(writer *out, column_variable given, const double *values) {
     const double missing = NAN;
-    const int id = add_variable(out, given.name, NC_DOUBLE, given.layered ? 2 : 1,
-                                (const int[]){out->node, out->layer}, given.long_name);
+    const bool layered = given.location == LAMINA_AT_LAYERS;
+    const int id = add_variable(out, given.name, NC_DOUBLE, given.location == LAMINA_AT_BED ? 1 : 2,
+                                (const int[]){out->column, layered ? out->layer : out->interface},
+                                given.long_name);
     note(out, nc_put_att_double(out->file, id, "_FillValue", NC_DOUBLE, 1, &missing));
     if (given.units)
         put_text(out, id, "units", given.units);
     if (out->has_topology) {
         put_text(out, id, "mesh", "mesh");
-        put_text(out, id, "location", "node");
+        put_text(out, id, "location", out->location);
     }
     const bool is_z = strcmp(given.name, "layer_z") == 0;
     if (is_z)
         put_text(out, id, "positive", "up");
     put_text(out, id, "coordinates",
-             given.layered && !is_z ? "time mesh_node_x mesh_node_y layer_z"
-                                    : "time mesh_node_x mesh_node_y");
+             format_text("time mesh_%s_x mesh_%s_y%s", out->location, out->location,
+                         layered && !is_z ? " layer_z" : ""));
     note(out, nc_put_var_double(out->file, id, values));
 }
 
 static void start_file(writer *out, const char *path, double time) {
     const model *self = out->self;
+    const network drawn = drawn_network(&self->whole);
     note(out, nc_create(path, NC_CLOBBER | NC_NETCDF4, &out->file));
     put_text(out, NC_GLOBAL, "Conventions", out->has_topology ? "CF-1.11 UGRID-1.0" : "CF-1.11");
     put_text(out, NC_GLOBAL, "source", format_text("Lamina %s", lamina_version()));
     put_integer(out, NC_GLOBAL, "lamina_output_version", OUTPUT_VERSION);
     put_text(out, NC_GLOBAL, "layer_order", self->data.top_down ? "top-down" : "bottom-up");
-    out->node = add_dimension(out, "node", self->whole.node_count);
+    out->column = add_dimension(out, "node", drawn.node_count);
     out->layer = add_dimension(out, "layer", self->data.layer_count);
+    out->interface = add_dimension(out, "interface", self->data.layer_count + 1);
     const int id = add_variable(out, "time", NC_DOUBLE, 0, NULL, "time since the start");
     put_text(out, id, "units", "s");
     note(out, nc_put_var_double(out->file, id, &time));
-    add_coordinate(out, "x", self->whole.x);
-    add_coordinate(out, "y", self->whole.y);
+    add_coordinates(out, "node", out->column, &drawn);
     if (out->has_topology)
-        add_topology(out);
+        add_topology(out, &drawn);
 }
 
 static const double *masked_where_dry(const model *self, const double *values) {
@@ -145,38 +156,59 @@ static const double *masked_where_dry(const model *self, const double *values) {
     for (int64_t i = 0; i < self->part.count; i++) {
         bool wet = false;
         for (int k = 0; k < n; k++)
-            wet |= self->thickness.values[i * n + k] > 0;
+            wet |= active_thickness(self, i, k) > 0;
         for (int k = 0; k < n; k++)
-            masked[i * n + k] = wet ? values[i * n + k] : NAN;
+            masked[i * n + k] = wet && is_active(self, i, k) ? values[i * n + k] : NAN;
     }
     return masked;
 }
 
 /* Collective. */
-static void add_columns(writer *out, node_variable given) {
-    const int width = given.layered ? out->self->data.layer_count : 1;
-    const double *values = gather_columns(&out->self->part, given.values, width);
+static void add_columns(writer *out, column_variable given) {
+    const double *values =
+        gather_columns(&out->self->part, given.values, points_at(&out->self->data, given.location));
     if (world_rank() == 0)
-        add_node_variable(out, given, values);
+        add_column_variable(out, given, values);
 }
 
-static void add_state(writer *out) {
+static void add_geometry(writer *out) {
     model *self = out->self;
     const int n = self->data.layer_count;
     double *area = NEW(double, self->part.count);
     double *z = NEW(double, (self->part.count * n));
+    double *thickness = NEW(double, (self->part.count * n));
     (void)lamina_mesh_areas(self->mesh, area);
-    for (int64_t i = 0; i < self->part.count; i++)
+    for (int64_t i = 0; i < self->part.count; i++) {
         memcpy(z + i * n, column_line(self, i, LAMINA_AT_LAYERS).z, (size_t)n * sizeof *z);
-    add_columns(out, (node_variable){"mesh_node_area", "area of the columns", "m2", false, area});
-    add_columns(out, (node_variable){"bed_elevation", "bed", "m", false, self->bed.values});
-    add_columns(out, (node_variable){"layer_z", "elevation of the layers' centres", "m", true, z});
-    add_columns(out, (node_variable){"layer_thickness", "thickness of the layers", "m", true,
-                                     self->thickness.values});
-    for (const feed *field = self->feeds; field < self->feeds + self->feed_count; field++)
-        if (field->is_field)
-            add_columns(out, (node_variable){field->name, field->name, NULL, true,
-                                             masked_where_dry(self, field->values)});
+        for (int k = 0; k < n; k++)
+            thickness[i * n + k] = active_thickness(self, i, k);
+    }
+    add_columns(out, (column_variable){format_text("mesh_%s_area", out->location),
+                                       "area of the columns", "m2", LAMINA_AT_BED, area});
+    add_columns(out,
+                (column_variable){"bed_elevation", "bed", "m", LAMINA_AT_BED, self->bed.values});
+    add_columns(out, (column_variable){"layer_z", "elevation of the layers' centres", "m",
+                                       LAMINA_AT_LAYERS, z});
+    add_columns(out, (column_variable){"layer_thickness", "thickness of the layers", "m",
+                                       LAMINA_AT_LAYERS, thickness});
+}
+
+static void add_field(writer *out, const field_result *result) {
+    const char *name = result->field->name;
+    add_columns(out, (column_variable){name, name, NULL, LAMINA_AT_LAYERS,
+                                       masked_where_dry(out->self, result->field->values)});
+    const column_variable diagnostics[] = {
+        {"flux", "upward flux in the last step", NULL, LAMINA_AT_INTERFACES, result->flux},
+        {"dissipation", "dissipation in the last step", NULL, LAMINA_AT_INTERFACES,
+         result->dissipation},
+        {"bed_stress", "flux into the bed in the last step", NULL, LAMINA_AT_BED,
+         result->bed_stress},
+        {"deposited", "deposit of the whole run", NULL, LAMINA_AT_BED, result->deposited}};
+    for (size_t d = 0; result->diagnosed && d < sizeof diagnostics / sizeof *diagnostics; d++) {
+        column_variable named = diagnostics[d];
+        named.name = format_text("%s.%s", name, named.name); /* no field's name has a dot */
+        add_columns(out, named);
+    }
 }
 
 static const char *temporary_name(const model *self) {
@@ -184,8 +216,8 @@ static const char *temporary_name(const model *self) {
 }
 
 static bool is_taken(const char *name) {
-    const char *const *taken = KEYS("node", "layer", "face", "edge", "corner", "time", "mesh",
-                                    "bed_elevation", "layer_z", "layer_thickness");
+    const char *const *taken = KEYS("node", "layer", "interface", "face", "edge", "corner", "time",
+                                    "mesh", "bed_elevation", "layer_z", "layer_thickness");
     for (; *taken; taken++)
         if (strcmp(name, *taken) == 0)
             return true;
@@ -231,13 +263,16 @@ static lamina_status finish_file(writer *out, const char *path) {
                 nc_strerror(out->error));
 }
 
-lamina_status write_output(model *self, double time) {
+lamina_status write_output(model *self, const results *outcome) {
     if (!self->setup.output)
         return LAMINA_OK;
     const char *path = temporary_name(self);
-    writer out = {.self = self, .file = -1, .has_topology = self->whole.corners > 0};
+    writer out = {.self = self, .file = -1, .has_topology = self->whole.columns.width > 0};
+    out.location = !self->whole.areas ? "node" : self->whole.outline.width > 2 ? "face" : "edge";
     if (world_rank() == 0)
-        start_file(&out, path, time);
-    add_state(&out);
+        start_file(&out, path, outcome->time);
+    add_geometry(&out);
+    for (int f = 0; f < outcome->field_count; f++)
+        add_field(&out, &outcome->fields[f]);
     return agree(world_rank() == 0 ? finish_file(&out, path) : LAMINA_OK);
 }

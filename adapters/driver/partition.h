@@ -6,13 +6,14 @@
 
 typedef struct {
     const grid *whole;
-    int *owner;    /* per node of the grid */
-    int64_t count; /* on this rank */
-    int64_t *ids;  /* rising */
+    int *owner;     /* per column of the grid */
+    int64_t *place; /* likewise: in this rank's arrays, if it is there */
+    int64_t count;  /* on this rank */
+    int64_t *ids;   /* rising */
 } partition;
 
 /* Collective. METIS for meshes; equal blocks for bare columns and very small meshes. */
-lamina_status divide_grid(const grid *whole, partition *result);
+lamina_status divide_grid(const grid *mesh, partition *result);
 
 /* Collective. */
 lamina_status create_mesh(const partition *part, lamina_mesh **mesh);

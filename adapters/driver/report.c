@@ -19,15 +19,41 @@ static void print_field(const field_result *result, int width) {
     else
         printf("%15s  ", "-");
     if (result->iterations > 0)
-        printf("GMRES, at most %d iteration%s\n", result->iterations, plural(result->iterations));
+        printf("GMRES, at most %d iteration%s", result->iterations, plural(result->iterations));
     else
-        printf("direct\n");
+        printf("direct");
+    const double nonlinear = result->statistics[LAMINA_NONLINEAR_ITERATIONS];
+    printf(nonlinear > 0 ? "; at most %.0f nonlinear\n" : "\n", nonlinear);
+}
+
+static const char *const budget_names[] = {[LAMINA_CHANGE] = "change",
+                                           [LAMINA_THROUGH_BOTTOM] = "bottom",
+                                           [LAMINA_THROUGH_SURFACE] = "surface",
+                                           [LAMINA_THROUGH_SIDES] = "lateral",
+                                           [LAMINA_BY_SOURCES] = "source",
+                                           [LAMINA_BY_SINKS] = "sink",
+                                           [LAMINA_TOTAL_DEPOSITED] = "deposited",
+                                           [LAMINA_TOTAL_DISSIPATED] = "dissipated"};
+
+static void print_notes(const field_result *result) {
+    if (result->has_error)
+        printf("Relative error of %s: %.6g in L2, %.6g in H1\n", result->field->name,
+               result->error_l2, result->error_h1);
+    if (!result->diagnosed)
+        return;
+    printf("Budget of %s:", result->field->name);
+    for (int s = LAMINA_CHANGE; s <= LAMINA_TOTAL_DISSIPATED; s++)
+        if (s == LAMINA_CHANGE || result->statistics[s] != 0)
+            printf("%s %s %.6g", s == LAMINA_CHANGE ? "" : ",", budget_names[s],
+                   result->statistics[s]);
+    printf("\n");
 }
 
 void print_summary(const model *self, const results *outcome) {
     printf("%s: %" PRId64 " column%s of %d layer%s on %d rank%s, ", self->setup.path,
-           self->whole.node_count, plural(self->whole.node_count), self->data.layer_count,
-           plural(self->data.layer_count), world_size(), plural(world_size()));
+           self->whole.columns.node_count, plural(self->whole.columns.node_count),
+           self->data.layer_count, plural(self->data.layer_count), world_size(),
+           plural(world_size()));
     if (self->setup.steady)
         printf("steady\n\n");
     else
@@ -43,9 +69,7 @@ void print_summary(const model *self, const results *outcome) {
         print_field(result, (int)width);
     printf("\n");
     for (const field_result *result = outcome->fields; result < end; result++)
-        if (result->has_error)
-            printf("Relative error of %s: %.6g in L2, %.6g in H1\n", result->field->name,
-                   result->error_l2, result->error_h1);
+        print_notes(result);
     for (int i = 0; i < self->data.named_count; i++)
         if (!self->data.items[i].used)
             printf("Note: nothing uses case.data.%s\n", self->data.items[i].name);
@@ -73,6 +97,23 @@ static void print_number(const char *before, double value) {
         printf("%snull", before);
 }
 
+static void print_list(const char *name, const double *values, int count) {
+    printf(", \"%s\": [", name);
+    for (int k = 0; k < count; k++)
+        print_number(k == 0 ? "" : ", ", values[k]);
+    printf("]");
+}
+
+static void print_json_diagnostics(const field_result *result, int layers) {
+    printf(", \"budget\": {");
+    for (int s = LAMINA_CHANGE; s <= LAMINA_TOTAL_DISSIPATED; s++)
+        print_number(format_text("%s\"%s\": ", s == LAMINA_CHANGE ? "" : ", ", budget_names[s]),
+                     result->statistics[s]);
+    printf("}");
+    print_list("probe_flux", result->probe_flux, layers + 1);
+    print_number(", \"probe_bed_stress\": ", *result->probe_bed_stress);
+}
+
 static void print_json_field(const field_result *result, int layers) {
     print_string(result->field->name);
     printf(": {\"iterations\": %d", result->iterations);
@@ -84,9 +125,12 @@ static void print_json_field(const field_result *result, int layers) {
         print_number(", \"error_l2\": ", result->error_l2);
         print_number(", \"error_h1\": ", result->error_h1);
     }
-    for (int k = 0; k < layers; k++)
-        print_number(k == 0 ? ", \"probe\": [" : ", ", result->probe[k]);
-    printf("]}");
+    print_list("probe", result->probe, layers);
+    print_number(", \"residual\": ", result->statistics[LAMINA_RESIDUAL]);
+    print_number(", \"nonlinear_iterations\": ", result->statistics[LAMINA_NONLINEAR_ITERATIONS]);
+    if (result->diagnosed)
+        print_json_diagnostics(result, layers);
+    printf("}");
 }
 
 void print_json(const model *self, const results *outcome) {

@@ -6,6 +6,44 @@
 #include <math.h>
 #include <string.h>
 
+static void prepare_diagnostics(const model *self, field_result *result) {
+    const lamina_entry *settings =
+        lamina_entry_find(lamina_settings(self->instance), result->field->key);
+    result->diagnosed =
+        strcmp(lamina_entry_text(lamina_entry_find(settings, "diagnostics")), "true") == 0;
+    const int64_t columns = result->diagnosed ? self->part.count : 0;
+    result->flux = NEW(double, (columns * (self->data.layer_count + 1)));
+    result->dissipation = NEW(double, (columns * (self->data.layer_count + 1)));
+    result->bed_stress = NEW(double, columns);
+    result->deposited = NEW(double, columns);
+    result->last_deposit = NEW(double, columns);
+}
+
+static lamina_status collect(const model *self, field_result *result) {
+    const char *name = result->field->name;
+    int iterations = 0;
+    TRY(lamina_iterations(self->instance, name, &iterations));
+    result->iterations = iterations > result->iterations ? iterations : result->iterations;
+    for (lamina_statistic s = LAMINA_RESIDUAL;
+         s <= (result->diagnosed ? LAMINA_TOTAL_DISSIPATED : LAMINA_NONLINEAR_ITERATIONS); s++) {
+        double value = 0;
+        TRY(lamina_get_statistic(self->instance, name, s, &value));
+        result->statistics[s] =
+            s < LAMINA_CHANGE ? fmax(result->statistics[s], value) : result->statistics[s] + value;
+    }
+    if (!result->diagnosed)
+        return LAMINA_OK;
+    const int edges = self->data.layer_count + 1;
+    TRY(lamina_get_diagnostic(self->instance, name, LAMINA_INTERFACE_FLUX, result->flux, edges, 1));
+    TRY(lamina_get_diagnostic(self->instance, name, LAMINA_DISSIPATION, result->dissipation, edges,
+                              1));
+    TRY(lamina_get_diagnostic(self->instance, name, LAMINA_BED_STRESS, result->bed_stress, 1, 0));
+    TRY(lamina_get_diagnostic(self->instance, name, LAMINA_DEPOSITED, result->last_deposit, 1, 0));
+    for (int64_t i = 0; i < self->part.count; i++)
+        result->deposited[i] += result->last_deposit[i];
+    return LAMINA_OK;
+}
+
 static lamina_status list_fields(model *self, results *outcome) {
     outcome->fields = NEW(field_result, self->feed_count);
     for (const feed *field = self->feeds; field < self->feeds + self->feed_count; field++) {
@@ -13,6 +51,7 @@ static lamina_status list_fields(model *self, results *outcome) {
             continue;
         field_result *result = &outcome->fields[outcome->field_count++];
         result->field = field;
+        prepare_diagnostics(self, result);
         lamina_status status = LAMINA_OK;
         TIMED(self, status, lamina_total(self->instance, field->name, &result->total_before));
         TRY(status);
@@ -28,12 +67,9 @@ static lamina_status solve(model *self, results *outcome) {
                              : lamina_step(self->instance, self->setup.step));
     outcome->solve_seconds += self->library_seconds - before;
     TRY(status);
-    for (int f = 0; f < outcome->field_count; f++) {
-        field_result *result = &outcome->fields[f];
-        int iterations = 0;
-        TRY(lamina_iterations(self->instance, result->field->name, &iterations));
-        result->iterations = iterations > result->iterations ? iterations : result->iterations;
-    }
+    fetch_fields(self);
+    for (int f = 0; f < outcome->field_count; f++)
+        TRY(collect(self, &outcome->fields[f]));
     outcome->steps++;
     return LAMINA_OK;
 }
@@ -59,7 +95,8 @@ static lamina_status march(model *self, bool show_progress, results *outcome) {
 static void find_range(const model *self, field_result *result) {
     double range[2] = {-INFINITY, -INFINITY};
     for (int64_t cell = 0; cell < self->part.count * self->data.layer_count; cell++) {
-        if (self->thickness.values[cell] > 0) {
+        if (active_thickness(self, cell / self->data.layer_count,
+                             (int)(cell % self->data.layer_count)) > 0) {
             range[0] = fmax(range[0], -result->field->values[cell]);
             range[1] = fmax(range[1], result->field->values[cell]);
         }
@@ -72,9 +109,9 @@ static void find_range(const model *self, field_result *result) {
 static int64_t probed_node(const model *self) {
     int64_t nearest = 0;
     double shortest = INFINITY;
-    for (int64_t node = 0; self->setup.has_probe && node < self->whole.node_count; node++) {
-        const double distance = hypot(self->whole.x[node] - self->setup.probe[0],
-                                      self->whole.y[node] - self->setup.probe[1]);
+    for (int64_t node = 0; self->setup.has_probe && node < self->whole.columns.node_count; node++) {
+        const double distance = hypot(self->whole.columns.x[node] - self->setup.probe[0],
+                                      self->whole.columns.y[node] - self->setup.probe[1]);
         if (distance < shortest) {
             shortest = distance;
             nearest = node;
@@ -83,13 +120,20 @@ static int64_t probed_node(const model *self) {
     return nearest;
 }
 
+static double *probe_of(const model *self, int64_t node, const double *values, int count) {
+    double *column = NEW(double, count);
+    if (self->part.owner[node] == world_rank())
+        memcpy(column, values + self->part.place[node] * count, (size_t)count * sizeof *column);
+    MPI_Bcast(column, count, MPI_DOUBLE, self->part.owner[node], MPI_COMM_WORLD);
+    return column;
+}
+
 static void read_probe(const model *self, int64_t node, field_result *result) {
-    const int n = self->data.layer_count;
-    result->probe = NEW(double, n);
-    for (int64_t i = 0; i < self->part.count; i++)
-        if (self->part.ids[i] == node)
-            memcpy(result->probe, result->field->values + i * n, (size_t)n * sizeof(double));
-    MPI_Bcast(result->probe, n, MPI_DOUBLE, self->part.owner[node], MPI_COMM_WORLD);
+    result->probe = probe_of(self, node, result->field->values, self->data.layer_count);
+    if (!result->diagnosed)
+        return;
+    result->probe_flux = probe_of(self, node, result->flux, self->data.layer_count + 1);
+    result->probe_bed_stress = probe_of(self, node, result->bed_stress, 1);
 }
 
 static lamina_status measure(model *self, field_result *result) {

@@ -12,6 +12,12 @@ typedef struct {
     bool has_error;
     double error_l2, error_h1;
     double *probe;
+    bool diagnosed;
+    /* By lamina_statistic: the largest of any step, and for the budget the sum of all. */
+    double statistics[LAMINA_TOTAL_DISSIPATED + 1];
+    /* On this rank's columns: of the last step, and the deposit of all. */
+    double *flux, *dissipation, *bed_stress, *deposited, *last_deposit;
+    double *probe_flux, *probe_bed_stress;
 } field_result;
 
 typedef struct {
@@ -31,6 +37,6 @@ void print_json(const model *self, const results *outcome);
 
 /* In output.c. Collective. The check comes first, so that no run is lost to a bad name. */
 lamina_status check_output(const model *self);
-lamina_status write_output(model *self, double time);
+lamina_status write_output(model *self, const results *outcome);
 
 #endif

@@ -38,7 +38,8 @@ static lamina_status read_coordinate(const input_file *file, const char *name, v
     return read_values(found, NULL, NULL, values);
 }
 
-static lamina_status read_nodes(const input_file *file, int topology, grid *result) {
+static lamina_status read_nodes(const input_file *file, int topology, grid *whole) {
+    network *result = &whole->outline;
     char names[2][NC_MAX_NAME + 1];
     if (sscanf(text_attribute(file, topology, "node_coordinates"), "%256s %256s", names[0],
                names[1]) != 2)
@@ -56,7 +57,7 @@ static lamina_status read_nodes(const input_file *file, int topology, grid *resu
         result->y = swapped;
     }
     result->node_count = (int64_t)x.lengths[0];
-    result->node_dimension = x.dimensions[0];
+    whole->node_dimension = x.dimensions[0];
     return LAMINA_OK;
 }
 
@@ -67,9 +68,9 @@ typedef struct {
     double first; /* the number of the first node */
 } table;
 
-static lamina_status read_element(const table *from, int64_t e, int fewest, grid *result) {
+static lamina_status read_element(const table *from, int64_t e, int fewest, network *result) {
     const input_file *file = from->source.file;
-    int64_t *corners = result->elements + e * result->corners;
+    int64_t *corners = result->elements + e * result->width;
     int count = 0;
     for (int64_t c = 0; c < from->width; c++) {
         const double node =
@@ -84,17 +85,18 @@ static lamina_status read_element(const table *from, int64_t e, int fewest, grid
                           "= %g the %" PRId64 " nodes do not include it",
                           file->path, e, from->source.name, node + from->first, from->first,
                           result->node_count);
-        if (count == result->corners)
+        if (count == result->width)
             return REJECT(file->entry, "%s: element %" PRId64 " has more than %d nodes", file->path,
                           e, count);
         corners[count++] = (int64_t)node;
     }
-    if (count < result->corners)
+    if (count < result->width)
         corners[count] = -1;
     return LAMINA_OK;
 }
 
-static lamina_status read_elements(const input_file *file, int topology, bool faces, grid *result) {
+static lamina_status read_elements(const input_file *file, int topology, bool faces, grid *whole) {
+    network *result = &whole->outline;
     table from = {0};
     const char *role = faces ? "face_node_connectivity" : "edge_node_connectivity";
     TRY(find_variable(file, text_attribute(file, topology, role), &from.source));
@@ -107,16 +109,17 @@ static lamina_status read_elements(const input_file *file, int topology, bool fa
         return REJECT(file->entry, "%s: '%s' must list %d or more nodes per element", file->path,
                       from.source.name, fewest);
     result->element_count = (int64_t)lengths[transposed];
+    whole->face_dimension = from.source.dimensions[transposed];
     from.row_stride = transposed ? 1 : from.width;
     from.corner_stride = transposed ? result->element_count : 1;
     from.first = number_attribute(&from.source, "start_index", 0);
     TRY(read_values(&from.source, NULL, NULL, &from.values));
 
-    result->corners = faces && from.width > 3 ? 4 : fewest;
+    result->width = faces && from.width > 3 ? 4 : fewest;
     result->shape = !faces           ? LAMINA_SEGMENT
                     : from.width > 3 ? LAMINA_QUADRILATERAL
                                      : LAMINA_TRIANGLE;
-    result->elements = NEW(int64_t, (result->element_count * result->corners));
+    result->elements = NEW(int64_t, (result->element_count * result->width));
     for (int64_t e = 0; e < result->element_count; e++)
         TRY(read_element(&from, e, fewest, result));
     return LAMINA_OK;
@@ -141,17 +144,23 @@ typedef struct {
     double **values;
 } variable_request;
 
+static int place_of(const variable *found, const char *dimension) {
+    int place = 0;
+    while (place < found->rank && strcmp(found->dimensions[place], dimension) != 0)
+        place++;
+    return place;
+}
+
 static lamina_status read_record(const input_file *file, void *context) {
     const variable_request *request = context;
     variable found;
     TRY(find_variable(file, lamina_entry_text(file->entry), &found));
-    int along = 0;
-    while (along < found.rank &&
-           strcmp(found.dimensions[along], request->source->node_dimension) != 0)
-        along++;
+    const grid *source = request->source;
+    const bool on_faces = source->areas && place_of(&found, source->face_dimension) < found.rank;
+    const int along = place_of(&found, on_faces ? source->face_dimension : source->node_dimension);
     if (along == found.rank || found.rank > 2)
-        return REJECT(file->entry, "'%s' must have a value per node ('%s'), or a series of them",
-                      found.name, request->source->node_dimension);
+        return REJECT(file->entry, "'%s' must have a value per node ('%s')%s, or a series of them",
+                      found.name, source->node_dimension, source->areas ? " or face" : "");
     const int64_t records = found.rank == 2 ? (int64_t)found.lengths[!along] : 1;
     int64_t record = 0;
     if (request->record)
@@ -163,10 +172,13 @@ static lamina_status read_record(const input_file *file, void *context) {
     size_t count[2] = {1, 1};
     start[along] = 0;
     count[along] = found.lengths[along];
-    return read_values(&found, start, count, request->values);
+    TRY(read_values(&found, start, count, request->values));
+    if (!on_faces)
+        *request->values = at_columns(source, *request->values);
+    return LAMINA_OK;
 }
 
-lamina_status read_node_variable(const grid *source, const lamina_entry *name,
+lamina_status read_file_variable(const grid *source, const lamina_entry *name,
                                  const lamina_entry *record, double **values) {
     if (!source->file)
         return REJECT(name, "variables come from a NetCDF mesh file, and this case has none");

@@ -21,12 +21,19 @@ static bool is_field(const lm_problem *problem, const lm_input *input) {
     return false;
 }
 
+static bool is_diffusivity(const lm_problem *problem, const lm_input *input) {
+    for (int f = 0; f < problem->field_count; f++)
+        if (input == &problem->fields[f].vertical_diffusivity)
+            return true;
+    return false;
+}
+
 static ptrdiff_t greatest_divisor(ptrdiff_t a, ptrdiff_t b) {
     return b == 0 ? a : greatest_divisor(b, a % b);
 }
 
 /* Whether two cells of a strided array are the same double. */
-static bool overlaps_itself(lm_view view, lm_index columns, lm_index layers) {
+static bool overlaps_itself(lm_binding view, lm_index columns, lm_index layers) {
     const ptrdiff_t across = labs(view.column_stride);
     const ptrdiff_t along = labs(view.layer_stride);
     if (across == 0 || along == 0)
@@ -36,9 +43,10 @@ static bool overlaps_itself(lm_view view, lm_index columns, lm_index layers) {
 }
 
 static lamina_status check_field_array(const lamina *self, const request *asked) {
-    const lm_view array = asked->binding.array;
+    const lm_binding array = asked->binding;
     if (!asked->writable)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "'%s' is a field, which only lamina_bind can bind",
+        return LM_FAIL(LAMINA_BAD_ARGUMENT,
+                       "'%s' is a field, which only lamina_bind and lamina_bind_float can bind",
                        asked->name);
     if (overlaps_itself(array, self->mesh->owned, self->settings.problem.layer_count))
         return LM_FAIL(LAMINA_BAD_ARGUMENT,
@@ -49,9 +57,8 @@ static lamina_status check_field_array(const lamina *self, const request *asked)
 
 static lamina_status check_shapes(const lm_problem *problem, const request *asked,
                                   const lm_input *first, const lm_input *second) {
-    if (asked->binding.array.layer_stride == 0 ||
-        lm_values_per_column(problem, first->location) ==
-            lm_values_per_column(problem, second->location))
+    if (asked->binding.layer_stride == 0 || lm_values_per_column(problem, first->location) ==
+                                                lm_values_per_column(problem, second->location))
         return LAMINA_OK;
     return LM_FAIL(LAMINA_BAD_ARGUMENT,
                    "'%s' serves %s and %s, which differ in length; bind each by its key",
@@ -69,10 +76,14 @@ static lamina_status check_request(const lamina *self, const request *asked) {
         LM_TRY(check_shapes(problem, asked, first, input));
         if (is_field(problem, input))
             LM_TRY(check_field_array(self, asked));
+        if (asked->binding.type == LM_LAW && !is_diffusivity(problem, input))
+            return LM_FAIL(LAMINA_BAD_ARGUMENT,
+                           "%s is no vertical diffusivity, so '%s' cannot be a viscosity",
+                           input->key, asked->name);
     }
     if (!first)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "the configuration uses no name '%s'", asked->name);
-    if (!asked->binding.function.call && !asked->binding.array.data && self->mesh->owned > 0)
+    if (asked->binding.type < LM_FUNCTION && !asked->binding.data && self->mesh->owned > 0)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "'%s' cannot be bound to NULL", asked->name);
     return LAMINA_OK;
 }
@@ -86,30 +97,58 @@ static lamina_status bind(lamina *self, const request *asked) {
         if (!matches(problem->inputs[i], asked->name))
             continue;
         lm_binding *binding = &self->bindings[i];
-        binding->bound = true;
-        binding->array = asked->binding.array;
-        binding->function = asked->binding.function;
+        double *copy = binding->copy;
+        *binding = asked->binding;
+        binding->copy = copy;
         binding->function.name = problem->inputs[i]->name;
     }
     return LAMINA_OK;
 }
 
+static lamina_status bind_array(lamina *self, const char *name, int type, const void *data,
+                                const ptrdiff_t strides[2], bool writable) {
+    /* Only fields are written, and they are bound only if `writable`. */
+    const lm_binding binding = {type, (void *)data, strides[0], .layer_stride = strides[1]};
+    return bind(self, &(request){name, binding, writable});
+}
+
+/* NOLINTBEGIN(readability-non-const-parameter): a step writes these arrays */
 lamina_status lamina_bind(lamina *instance, const char *name, double *data, ptrdiff_t column_stride,
                           ptrdiff_t layer_stride) {
-    return bind(instance, &(request){name, {.array = {data, column_stride, layer_stride}}, true});
+    return bind_array(instance, name, LM_DOUBLES, data, (ptrdiff_t[]){column_stride, layer_stride},
+                      true);
 }
+
+lamina_status lamina_bind_float(lamina *instance, const char *name, float *data,
+                                ptrdiff_t column_stride, ptrdiff_t layer_stride) {
+    return bind_array(instance, name, LM_FLOATS, data, (ptrdiff_t[]){column_stride, layer_stride},
+                      true);
+}
+/* NOLINTEND(readability-non-const-parameter) */
 
 lamina_status lamina_bind_const(lamina *instance, const char *name, const double *data,
                                 ptrdiff_t column_stride, ptrdiff_t layer_stride) {
-    /* Only fields are written through a view, and this cannot bind one. */
-    const lm_view array = {(double *)data, column_stride, layer_stride};
-    return bind(instance, &(request){name, {.array = array}, false});
+    return bind_array(instance, name, LM_DOUBLES, data, (ptrdiff_t[]){column_stride, layer_stride},
+                      false);
+}
+
+lamina_status lamina_bind_int(lamina *instance, const char *name, const int *data,
+                              ptrdiff_t column_stride) {
+    return bind_array(instance, name, LM_INTEGERS, data, (ptrdiff_t[]){column_stride, 0}, false);
 }
 
 lamina_status lamina_bind_function(lamina *instance, const char *name, lamina_function function,
                                    void *context) {
     LM_TRY(LM_REQUIRE(function));
-    return bind(instance, &(request){name, {.function = {function, context, NULL}}, false});
+    return bind(instance,
+                &(request){name, {LM_FUNCTION, .function = {function, .context = context}}, false});
+}
+
+lamina_status lamina_bind_viscosity(lamina *instance, const char *name, lamina_viscosity law,
+                                    void *context) {
+    LM_TRY(LM_REQUIRE(law));
+    return bind(instance,
+                &(request){name, {LM_LAW, .function = {.law = law, .context = context}}, false});
 }
 
 int lamina_input_count(const lamina *instance) {

@@ -9,7 +9,53 @@ lamina_status lamina_iterations(const lamina *instance, const char *field, int *
     int index = 0;
     LM_TRY(lm_find_field(instance, field, &index));
     LM_TRY(LM_REQUIRE(count));
-    *count = instance->fields[index].iterations;
+    *count = instance->fields[index].effort.iterations;
+    return LAMINA_OK;
+}
+
+static lamina_status find_results(const lamina *self, const char *name, bool diagnosed,
+                                  const lm_field_state **state) {
+    int index = 0;
+    LM_TRY(lm_find_field(self, name, &index));
+    if (diagnosed && !self->settings.problem.fields[index].diagnostics)
+        return LM_FAIL(LAMINA_BAD_ARGUMENT, "that needs fields.%s.diagnostics: true", name);
+    if (!self->solved)
+        return LM_FAIL(LAMINA_BAD_ARGUMENT,
+                       "there are no results: the last step failed, or none was taken");
+    *state = &self->fields[index];
+    return LAMINA_OK;
+}
+
+lamina_status lamina_get_statistic(const lamina *instance, const char *field,
+                                   lamina_statistic statistic, double *value) {
+    const lm_field_state *state = NULL;
+    if (statistic < LAMINA_RESIDUAL || (int)statistic >= LM_STATISTICS)
+        return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is not a lamina_statistic", statistic);
+    LM_TRY(find_results(instance, field, statistic >= LAMINA_CHANGE, &state));
+    LM_TRY(LM_REQUIRE(value));
+    *value = statistic == LAMINA_RESIDUAL ? state->effort.residual : state->statistics[statistic];
+    return LAMINA_OK;
+}
+
+lamina_status lamina_get_diagnostic(const lamina *instance, const char *field,
+                                    lamina_diagnostic diagnostic, double *data,
+                                    ptrdiff_t column_stride, ptrdiff_t layer_stride) {
+    const lm_field_state *state = NULL;
+    if (diagnostic < LAMINA_INTERFACE_FLUX || diagnostic > LAMINA_DEPOSITED)
+        return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is not a lamina_diagnostic", diagnostic);
+    LM_TRY(find_results(instance, field, true, &state));
+    const double *const arrays[] = {[LAMINA_INTERFACE_FLUX] = state->diagnostics.flux,
+                                    [LAMINA_DISSIPATION] = state->diagnostics.dissipation,
+                                    [LAMINA_BED_STRESS] = state->diagnostics.bed_stress,
+                                    [LAMINA_DEPOSITED] = state->diagnostics.deposited};
+    const lm_problem *problem = &instance->settings.problem;
+    const lm_index count = diagnostic <= LAMINA_DISSIPATION ? problem->layer_count + 1 : 1;
+    for (lm_index i = 0; i < instance->mesh->owned; i++) {
+        LM_TRY(LM_REQUIRE(data));
+        for (lm_index k = 0; k < count && !(problem->masked && problem->masked[i]); k++)
+            data[i * column_stride + lm_host_order(problem, count, k) * layer_stride] =
+                arrays[diagnostic][i * count + k];
+    }
     return LAMINA_OK;
 }
 
@@ -34,8 +80,8 @@ static lamina_status add_up(lamina *self, const char *name, double *total) {
     LM_TRY(lm_agree(&self->comm, open_field(self, name, total, &field)));
     lm_sum sum = {0};
     for (lm_index i = 0; i < self->mesh->owned; i++) {
-        const lm_index wet_layers = lm_column_is_wet(problem, i) ? problem->layer_count : 0;
-        for (lm_index k = 0; k < wet_layers; k++)
+        const lm_range active = lm_wet_layers(problem, i);
+        for (lm_index k = active.low; k < active.high; k++)
             lm_sum_add(&sum, self->mesh->area[i] * *lm_at(problem->thickness.view, i, k) *
                                  *lm_at(field->values.view, i, k));
     }
@@ -69,7 +115,7 @@ lamina_status lamina_error_norms(lamina *instance, const char *field, lamina_fun
     fenv_t host;
     lm_floating_enter(&host);
     const lamina_status status =
-        measure(instance, field, (lm_function){exact, context, "exact"}, l2, h1);
+        measure(instance, field, (lm_function){exact, NULL, context, "exact"}, l2, h1);
     lm_floating_leave(&host);
     return status;
 }

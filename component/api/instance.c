@@ -3,7 +3,7 @@
 
 #include "base/floating.h"
 #include "scheme/check.h"
-#include "solver/sweep.h"
+#include "solver/sweep/sweep.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,16 +12,56 @@ const char *lamina_version(void) {
     return LM_VERSION;
 }
 
+static lamina_status match_tags(lamina *self, lm_field *field) {
+    const lamina_mesh *mesh = self->mesh;
+    lm_lateral *lateral = &field->lateral;
+    const char **known = LM_NEW(&self->pool, const char *, mesh->tag_count + 1);
+    lateral->by_mesh_tag = LM_NEW(&self->pool, const lm_wall *, mesh->tag_count + 1);
+    LM_TRY(lm_pool_status(&self->pool));
+    for (int tag = -1; tag < mesh->tag_count; tag++)
+        lateral->by_mesh_tag[tag + 1] = &lateral->wall;
+    for (int t = 0; t < lateral->tagged_count; t++) {
+        const lm_tagged_wall *tagged = &lateral->tagged[t];
+        int tag = 0;
+        for (; tag < mesh->tag_count && strcmp(mesh->tags[tag], tagged->tag) != 0; tag++)
+            known[tag] = mesh->tags[tag];
+        if (tag == mesh->tag_count) {
+            const char *key =
+                tagged->wall.kind == LM_WALL_VALUE ? tagged->wall.value.key : tagged->wall.flux.key;
+            const lamina_entry *entry = lamina_entry_find(lamina_settings(self), key)->parent;
+            return tag == 0 ? LM_REJECT(entry, "the mesh has no boundary tags")
+                            : lm_entry_reject_word(entry, "boundary tag", tagged->tag, known);
+        }
+        lateral->by_mesh_tag[tag + 1] = &tagged->wall;
+    }
+    return LAMINA_OK;
+}
+
 static lamina_status configure(lamina *self, const lamina_config *config) {
     LM_TRY(lm_settings_read(config, &self->settings));
-    const lm_problem *problem = &self->settings.problem;
+    lm_problem *problem = &self->settings.problem;
+    const lm_index owned = self->mesh->owned;
+    if (self->mesh->cells && problem->horizontal_mass == LM_MASS_CONSISTENT)
+        return LM_REJECT(lamina_entry_find(lamina_settings(self), "scheme.horizontal_mass"),
+                         "finite volumes have only a lumped mass");
+    if (self->mesh->cannot_lump && lm_is_ranged(problem))
+        return LM_REJECT(
+            lamina_entry_find(lamina_settings(self),
+                              problem->first.key ? problem->first.key : problem->last.key),
+            "quadratic triangles cannot have inactive layers: their corners hold no mass");
+    problem->masked = self->mesh->masked;
     self->bindings = LM_NEW(&self->pool, lm_binding, problem->input_count);
     self->fields = LM_NEW(&self->pool, lm_field_state, problem->field_count);
+    self->effective = LM_NEW(&self->pool, lm_effective, problem->field_count);
     self->sweep_scratch = lm_sweep_scratch(&self->pool, problem->layer_count);
     lm_points_create(&self->points, &self->pool, problem, self->mesh);
-    for (int f = 0; self->fields && f < problem->field_count; f++)
-        self->fields[f].backup =
-            lm_backup_new(&self->pool, self->mesh->owned, problem->layer_count);
+    for (int f = 0; !self->pool.failed && f < problem->field_count; f++) {
+        self->fields[f].backup = lm_backup_new(&self->pool, owned, problem->layer_count);
+        if (problem->fields[f].diagnostics)
+            self->fields[f].diagnostics =
+                lm_diagnostics_new(&self->pool, owned, problem->layer_count);
+        LM_TRY(match_tags(self, &problem->fields[f]));
+    }
     return lm_pool_status(&self->pool);
 }
 
@@ -92,6 +132,7 @@ void lamina_finalize(lamina **instance) {
     lamina *self = *instance;
     *instance = NULL;
     lm_coupled_free(&self->coupled);
+    lm_pool_free(&self->nonlinear_pool);
     lm_pool_free(&self->coupled_pool);
     lm_pool_free(&self->layers_pool);
     lm_pool_free(&self->pool);
@@ -138,4 +179,11 @@ lamina_status lm_need_coupled(lamina *self) {
         return LAMINA_OK;
     lm_coupled_create(&self->coupled, &self->coupled_pool, &self->layers);
     return keep_if_complete(self, &self->coupled_pool);
+}
+
+lamina_status lm_need_nonlinear(lamina *self) {
+    if (self->nonlinear_pool.blocks)
+        return LAMINA_OK;
+    lm_nonlinear_create(&self->nonlinear, &self->nonlinear_pool, &self->layers);
+    return keep_if_complete(self, &self->nonlinear_pool);
 }

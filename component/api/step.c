@@ -4,21 +4,14 @@
 
 #include "base/floating.h"
 #include "scheme/check.h"
-#include "solver/sweep.h"
 
-typedef struct {
-    lamina *self;
-    bool steady;
-    double dt;
-    lm_scheme scheme;
-    bool has_layers; /* self->layers holds this step's geometry */
-} step;
-
-static lamina_status prepare(step *s) {
+static lamina_status prepare(lm_step *s) {
     lm_problem *problem = &s->self->settings.problem;
+    s->self->pool.failed = false;
     for (int f = 0; f < problem->field_count; f++) {
-        s->self->fields[f].backup.columns = 0;
-        s->self->fields[f].iterations = 0;
+        lm_field_state *state = &s->self->fields[f];
+        *state = (lm_field_state){.backup.values = state->backup.values,
+                                  .diagnostics = state->diagnostics};
     }
     if (!s->steady && !(s->dt > 0 && isfinite(s->dt)))
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "the step dt is %g; it must be finite and positive",
@@ -31,11 +24,12 @@ static lamina_status prepare(step *s) {
 }
 
 /* One reduction settles whether all ranks are ready and about to make the same collective calls. */
-static lamina_status agree_to_start(const step *s, lamina_status ready) {
+static lamina_status agree_to_start(const lm_step *s, lamina_status ready) {
     const lm_problem *problem = &s->self->settings.problem;
     uint32_t projected = 0;
     for (int f = 0; f < problem->field_count; f++)
-        projected = projected * 31 + problem->fields[f].source_projected;
+        projected = projected * 31 + problem->fields[f].source_projected +
+                    2U * (problem->fields[f].viscosity.law != NULL);
     double values[] = {ready != LAMINA_OK, s->dt, -s->dt, projected, -(double)projected};
     LM_TRY(lm_comm_max(&s->self->comm, values, 5));
     if (values[0] > 0)
@@ -44,14 +38,15 @@ static lamina_status agree_to_start(const step *s, lamina_status ready) {
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "the ranks disagree on the step dt: %.17g to %.17g",
                        -values[2], values[1]);
     if (values[3] != -values[4])
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "a source is bound to a function on some ranks only");
+        return LM_FAIL(LAMINA_BAD_ARGUMENT,
+                       "a source or a viscosity is bound to a function on some ranks only");
     return LAMINA_OK;
 }
 
-static lamina_status need_layers(step *s) {
-    if (!s->has_layers)
-        LM_TRY(lm_update_layers(s->self));
-    s->has_layers = true;
+lamina_status lm_need_layers(lm_step *step) {
+    if (!step->has_layers)
+        LM_TRY(lm_update_layers(step->self));
+    step->has_layers = true;
     return LAMINA_OK;
 }
 
@@ -60,10 +55,12 @@ static bool is_zero_where_wet(const lamina *self, const lm_input *input) {
     const lm_problem *problem = &self->settings.problem;
     if (!input->name)
         return input->number == 0;
-    for (lm_index i = 0; i < self->mesh->owned; i++)
-        for (lm_index k = 0; k < problem->layer_count; k++)
-            if (*lm_at(input->view, i, k) != 0 && lm_column_is_wet(problem, i))
+    for (lm_index i = 0; i < self->mesh->owned; i++) {
+        const lm_range active = lm_wet_layers(problem, i);
+        for (lm_index k = active.low; k < active.high; k++)
+            if (*lm_at(input->view, i, k) != 0)
                 return false;
+    }
     return true;
 }
 
@@ -76,68 +73,60 @@ static lamina_status has_neighbours(const lamina *self, const lm_field *field, b
     return kh->name ? lm_comm_any(&self->comm, coupled) : LAMINA_OK;
 }
 
-static lamina_status sweep(const step *s, int f) {
-    lamina *self = s->self;
-    const lm_problem *problem = &self->settings.problem;
-    const lm_sweep work = {.problem = problem,
-                           .field = &problem->fields[f],
-                           .scheme = s->scheme,
-                           .columns = self->mesh->owned,
-                           .backup = &self->fields[f].backup,
-                           .scratch = self->sweep_scratch};
-    if (!self->mesh->connected)
-        LM_TRY(lm_check_input(problem, self->mesh, &work.field->horizontal_diffusivity));
-    return lm_sweep_run(&work, self->mesh);
+static bool has_open_sides(const lamina *self, const lm_field *field) {
+    for (int tag = -1; self->mesh->connected && tag < self->mesh->tag_count; tag++) {
+        const lm_wall *wall = lm_lateral_wall(field, tag);
+        if (wall->kind == LM_WALL_VALUE || !lm_input_is_zero(&wall->flux))
+            return true;
+    }
+    return false;
 }
 
-static lamina_status solve_assembled(step *s, int f, bool neighbours) {
-    lamina *self = s->self;
-    const lm_problem *problem = &self->settings.problem;
-    const lm_field *field = &problem->fields[f];
-    LM_TRY(need_layers(s));
-    LM_TRY(lm_agree(&self->comm, lm_check_field(problem, self->mesh, field, s->steady)));
-    LM_TRY(lm_need_coupled(self));
-    LM_TRY(lm_coupled_solve(&self->coupled, field, s->scheme, neighbours,
-                            &self->fields[f].iterations));
-    lm_backup_and_write(&self->fields[f].backup, problem, field, self->mesh->owned,
-                        self->layers.wet, self->coupled.result);
-    return LAMINA_OK;
-}
-
-/* Sweeps need no other rank, so their status waits in `swept` for the step's last agreement. */
-static lamina_status solve_field(step *s, int f, lamina_status *swept) {
+static lamina_status plan_field(lm_step *s, int f) {
     lamina *self = s->self;
     lm_field *field = &self->settings.problem.fields[f];
+    lm_field_state *state = &self->fields[f];
     if (field->source_projected) {
-        LM_TRY(need_layers(s));
+        LM_TRY(lm_need_layers(s));
         LM_TRY(lm_resolve_projected_source(self, field));
     }
-    bool neighbours = false;
-    LM_TRY(has_neighbours(self, field, &neighbours));
-    const bool has_sides = self->mesh->connected && (field->lateral.kind == LM_WALL_VALUE ||
-                                                     !lm_input_is_zero(&field->lateral.flux));
-    if (neighbours || has_sides || s->steady)
-        return solve_assembled(s, f, neighbours);
-    if (*swept == LAMINA_OK)
-        *swept = sweep(s, f);
+    LM_TRY(has_neighbours(self, field, &state->neighbours));
+    if (lm_is_nonlinear(field, s->steady))
+        state->path = LM_NONLINEAR;
+    else if (state->neighbours || s->steady || has_open_sides(self, field))
+        state->path = LM_ASSEMBLED;
+    /* A quadratic triangle's mass is never lumped, once its columns are assembled. */
+    state->neighbours |= state->path != LM_SWEPT && self->mesh->cannot_lump;
     return LAMINA_OK;
 }
 
-static lamina_status solve_all(step *s) {
-    LM_TRY(agree_to_start(s, prepare(s)));
-    lamina_status swept = LAMINA_OK;
-    for (int f = 0; f < s->self->settings.problem.field_count; f++)
-        LM_TRY(solve_field(s, f, &swept));
-    return lm_agree(&s->self->comm, swept);
+/* All laws are applied before any field changes. */
+static lamina_status apply_laws(const lm_step *s) {
+    const lm_problem *problem = &s->self->settings.problem;
+    for (int f = 0; f < problem->field_count; f += problem->fields[f].component_count) {
+        const lm_laws laws = lm_laws_of(s, f);
+        LM_TRY(lm_apply_laws(&laws));
+    }
+    return LAMINA_OK;
 }
 
-static lamina_status run(step s) {
+static lamina_status solve_all(lm_step *s) {
+    LM_TRY(agree_to_start(s, prepare(s)));
+    for (int f = 0; f < s->self->settings.problem.field_count; f++)
+        LM_TRY(plan_field(s, f));
+    return lm_solve_fields(s, apply_laws(s));
+}
+
+static lamina_status run(lm_step s) {
     LM_TRY(lm_mpi_running());
     fenv_t host;
     lm_floating_enter(&host);
     const lamina_status status = solve_all(&s);
     const lm_problem *problem = &s.self->settings.problem;
-    for (int f = 0; status != LAMINA_OK && f < problem->field_count; f++)
+    s.self->solved = status == LAMINA_OK;
+    if (s.self->solved)
+        lm_write_floats(s.self);
+    for (int f = 0; !s.self->solved && f < problem->field_count; f++)
         lm_backup_restore(&s.self->fields[f].backup, problem, &problem->fields[f]);
     lm_floating_leave(&host);
     return status;
@@ -145,10 +134,10 @@ static lamina_status run(step s) {
 
 lamina_status lamina_step(lamina *instance, double dt) {
     LM_TRY(LM_REQUIRE(instance));
-    return run((step){.self = instance, .dt = dt});
+    return run((lm_step){.self = instance, .dt = dt});
 }
 
 lamina_status lamina_solve_steady(lamina *instance) {
     LM_TRY(LM_REQUIRE(instance));
-    return run((step){.self = instance, .steady = true});
+    return run((lm_step){.self = instance, .steady = true});
 }

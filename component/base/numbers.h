@@ -20,4 +20,12 @@ LM_INLINE void lm_add_scaled(lm_index count, double factor, const double *restri
 /* For qsort: -1, 0 or 1. */
 #define LM_COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
+/* FNV-1a, terminator included: for ranks to compare. */
+static inline uint32_t lm_hash_text(uint32_t hash, const char *text) {
+    do
+        hash = (hash ^ (unsigned char)*text) * 16777619U;
+    while (*text++);
+    return hash;
+}
+
 #endif

@@ -23,6 +23,7 @@ typedef struct {
     double number;
     lamina_location location;
     bool nonnegative;
+    bool on_boundary; /* matters in boundary columns alone */
     lm_view view;
 } lm_input;
 
@@ -38,15 +39,59 @@ typedef struct {
     lm_wall_kind kind;
     lm_input flux, drag, value;
     lm_input coefficient; /* Robin's, or the slip length */
+    /* Laws that scheme/laws.c turns into a flux or a drag. */
+    lm_input stress, density, quadratic_drag, roughness, friction;
 } lm_wall;
+
+typedef struct {
+    const char *tag;
+    lm_wall wall;
+} lm_tagged_wall;
+
+/* Walls by boundary tag. */
+typedef struct {
+    lm_wall wall; /* where no tag has one */
+    lm_tagged_wall *tagged;
+    int tagged_count;
+    const lm_wall **by_mesh_tag; /* set by api/; the first is for sides with no tag */
+} lm_lateral;
+
+/* A host's function of position, or of position and shear. */
+typedef struct {
+    lamina_function call;
+    lamina_viscosity law;
+    void *context;
+    const char *name; /* for messages */
+} lm_function;
+
+typedef struct {
+    bool given;
+    double static_friction, limit_friction, inertial_scale, diameter, packing;
+} lm_rheology;
+
+enum { LM_MAX_COMPONENTS = 2 };
 
 typedef struct {
     const char *name;
     lm_input values, vertical_diffusivity, horizontal_diffusivity, source, sink;
+    lm_input interface_flux;
+    struct {
+        lm_input rate, target;
+    } relaxation;
+    struct {
+        lm_input velocity; /* downward */
+        int bed;
+    } settling;
     lm_wall walls[LM_WALL_COUNT];
-    lm_wall lateral;
-    bool source_projected; /* already integrated against the horizontal test functions */
-    lm_input **inputs;     /* those above that have a key, `values` first */
+    lm_lateral lateral;
+    lm_rheology rheology;
+    lm_input gravity;
+    double regularization;
+    int diagnostics;
+    int component, component_count; /* a vector's components are consecutive fields */
+    lm_function viscosity;          /* the host's law for kv, if `law` is set */
+    bool source_projected;          /* already integrated against the horizontal test functions */
+    lm_input **inputs;              /* those above that have a key, `values` first */
     int input_count;
 } lm_field;
 
@@ -57,19 +102,24 @@ enum { LM_LEVEL, LM_ALONG_LAYER };
 enum { LM_MASS_LUMPED, LM_MASS_CONSISTENT };
 enum { LM_HALF_LAYER, LM_STRETCHED };
 enum { LM_AUTO, LM_COLUMNS, LM_LAYERS };
+enum { LM_CLOSED, LM_DEPOSITING };
 enum { LM_WIDEST, LM_AVX512, LM_AVX2, LM_PORTABLE };
 
 typedef struct {
     int version;
     int layer_count, order;
     lm_input thickness, bed;
+    lm_input first, last; /* the active layers, as the host counts them */
+    int index_base;
+    const bool *masked; /* the mesh's */
     int vertical, horizontal, horizontal_mass, surface_closure;
     double theta;
     int preconditioner, max_iterations, restart, instructions;
-    double tolerance;
+    int max_nonlinear_iterations;
+    double tolerance, nonlinear_tolerance;
     lm_field *fields;
     int field_count;
-    lm_input **inputs; /* thickness, bed, then each field's */
+    lm_input **inputs; /* those of the layers, then each field's */
     int input_count;
 } lm_problem;
 
@@ -82,6 +132,50 @@ static inline lm_index lm_values_per_column(const lm_problem *problem, lamina_lo
 /* Turns an index from the bed into the host's, or back, among `count`. */
 static inline lm_index lm_host_order(const lm_problem *problem, lm_index count, lm_index k) {
     return problem->order == LM_TOP_DOWN ? count - 1 - k : k;
+}
+
+/* Layers low to high - 1, from the bed. */
+typedef struct {
+    int low, high;
+} lm_range;
+
+static inline bool lm_is_ranged(const lm_problem *problem) {
+    return problem->first.key || problem->last.key;
+}
+
+/* A column's active layers; empty on land. `first` and `last` must have been checked. */
+static inline lm_range lm_active_layers(const lm_problem *problem, lm_index column) {
+    const int n = problem->layer_count;
+    if (problem->masked && problem->masked[column])
+        return (lm_range){0, 0};
+    const int first =
+        problem->first.key ? (int)*lm_at(problem->first.view, column, 0) - problem->index_base : 0;
+    const int end = problem->last.key
+                        ? (int)*lm_at(problem->last.view, column, 0) - problem->index_base + 1
+                        : n;
+    if (end <= first)
+        return (lm_range){0, 0};
+    return problem->order == LM_TOP_DOWN ? (lm_range){n - end, n - first} : (lm_range){first, end};
+}
+
+/* The entries of an input that belong to those layers. */
+static inline lm_range lm_entries_of(lm_range layers, lamina_location location) {
+    if (location == LAMINA_AT_LAYERS || layers.high == 0)
+        return layers;
+    return location == LAMINA_AT_INTERFACES ? (lm_range){layers.low, layers.high + 1}
+                                            : (lm_range){0, 1};
+}
+
+static inline lm_index lm_wall_layer(lm_range layers, int wall) {
+    return wall == LM_BOTTOM ? layers.low : layers.high - 1;
+}
+
+static inline lm_index lm_wall_edge(lm_range layers, int wall) {
+    return wall == LM_BOTTOM ? layers.low : layers.high;
+}
+
+static inline const lm_wall *lm_lateral_wall(const lm_field *field, int mesh_tag) {
+    return field->lateral.by_mesh_tag[mesh_tag + 1];
 }
 
 #endif

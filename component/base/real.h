@@ -26,7 +26,7 @@ enum { LM_WIDTH = 2 };
 #endif
 #endif
 
-typedef double lm_real __attribute__((vector_size(8 * LM_WIDTH), may_alias));
+typedef double lm_real __attribute__((vector_size(8 * LM_WIDTH)));
 typedef __typeof__((lm_real){0} < (lm_real){0}) lm_mask;
 
 LM_INLINE lm_real lm_select(lm_mask condition, lm_real chosen, lm_real otherwise) {

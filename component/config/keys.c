@@ -14,16 +14,28 @@
 static const lm_key robin_keys[] = {
     {"coefficient", LM_KEY_COEFFICIENT, IN_WALL(coefficient), .nonnegative = true, .unit = "m/s",
      .help = "the inflow is coefficient x (value - the field at the wall)"},
-    {"value", LM_KEY_COEFFICIENT, IN_WALL(value), .fallback = "0", .unit = "[q]",
+    {"value", LM_KEY_COEFFICIENT, IN_WALL(value), .fallback = "0", .per_component = true, .unit = "[q]",
      .help = "the value outside"},
     {0}};
 
 static const lm_key wall_keys[] = {
-    {"flux", LM_KEY_COEFFICIENT, IN_WALL(flux), .condition = LM_WALL_FLUX, .unit = "[q] m/s",
+    {"flux", LM_KEY_COEFFICIENT, IN_WALL(flux), .per_component = true,
+     .condition = LM_WALL_FLUX, .unit = "[q] m/s",
      .help = "inflow per horizontal area"},
+    {"stress", LM_KEY_COEFFICIENT, IN_WALL(stress), .per_component = true, .unit = "Pa",
+     .help = "a wind stress: the inflow is stress / density"},
+    {"density", LM_KEY_COEFFICIENT, IN_WALL(density), .nonnegative = true, .unit = "kg/m3",
+     .help = "of the fluid, for `stress`"},
+    {"quadratic_drag", LM_KEY_COEFFICIENT, IN_WALL(quadratic_drag), .nonnegative = true,
+     .unit = "1", .help = "adds this x the wall layer's speed to the drag"},
+    {"roughness", LM_KEY_COEFFICIENT, IN_WALL(roughness), .nonnegative = true, .unit = "m",
+     .help = "z0: adds the quadratic drag of the log law"},
+    {"friction", LM_KEY_COEFFICIENT, IN_WALL(friction), .nonnegative = true, .unit = "1",
+     .help = "Coulomb's coefficient at the bed"},
     {"drag", LM_KEY_COEFFICIENT, IN_WALL(drag), .condition = LM_WALL_FLUX, .nonnegative = true,
      .unit = "m/s", .help = "the outflow is drag x the wall layer's mean"},
-    {"value", LM_KEY_COEFFICIENT, IN_WALL(value), .condition = LM_WALL_VALUE, .unit = "[q]",
+    {"value", LM_KEY_COEFFICIENT, IN_WALL(value), .per_component = true,
+     .condition = LM_WALL_VALUE, .unit = "[q]",
      .help = "the field at the wall"},
     {"robin", LM_KEY_SECTION, .condition = LM_WALL_ROBIN, .keys = robin_keys,
      .help = "exchange with the outside"},
@@ -32,27 +44,73 @@ static const lm_key wall_keys[] = {
     {0}};
 
 static const lm_key lateral_keys[] = {
-    {"flux", LM_KEY_COEFFICIENT, IN_WALL(flux), .condition = LM_WALL_FLUX, .unit = "[q] m/s",
+    {"flux", LM_KEY_COEFFICIENT, IN_WALL(flux), .per_component = true,
+     .condition = LM_WALL_FLUX, .unit = "[q] m/s",
      .help = "inflow per area of the side wall"},
-    {"value", LM_KEY_COEFFICIENT, IN_WALL(value), .condition = LM_WALL_VALUE, .unit = "[q]",
-     .help = "the field in the boundary columns at the end of the step"},
+    {"value", LM_KEY_COEFFICIENT, IN_WALL(value), .per_component = true,
+     .condition = LM_WALL_VALUE, .unit = "[q]",
+     .help = "the field on the boundary"},
+    {0}};
+
+static const lm_key relaxation_keys[] = {
+    {"rate", LM_KEY_COEFFICIENT, IN_FIELD(relaxation.rate), .nonnegative = true, .unit = "1/s",
+     .help = "the inverse of the time scale"},
+    {"target", LM_KEY_COEFFICIENT, IN_FIELD(relaxation.target), .per_component = true,
+     .unit = "[q]", .help = "the profile to relax to"},
+    {0}};
+
+static const lm_key settling_keys[] = {
+    {"velocity", LM_KEY_COEFFICIENT, IN_FIELD(settling.velocity), .location = LAMINA_AT_INTERFACES,
+     .unit = "m/s", .help = "positive downward; negative for what rises"},
+    {"bed", CHOICES("closed", "depositing"), IN_FIELD(settling.bed), .fallback = "closed",
+     .help = "whether what settles leaves through the bed"},
+    {0}};
+
+#define POSITIVE LM_KEY_NUMBER, .low = 1e-30, .high = 1e30
+
+static const lm_key rheology_keys[] = {
+    {"mu_s", LM_KEY_NUMBER, IN_FIELD(rheology.static_friction), .high = 100,
+     .help = "the friction coefficient at rest"},
+    {"mu_2", LM_KEY_NUMBER, IN_FIELD(rheology.limit_friction), .high = 100,
+     .help = "the friction coefficient in fast flow"},
+    {"i_0", POSITIVE, IN_FIELD(rheology.inertial_scale),
+     .help = "the inertial number halfway between them"},
+    {"diameter", POSITIVE, IN_FIELD(rheology.diameter), .unit = "m", .help = "of the grains"},
+    {"packing", LM_KEY_NUMBER, IN_FIELD(rheology.packing), .fallback = "0.6", .low = 0.01,
+     .high = 1, .help = "the solid fraction"},
     {0}};
 
 static const lm_key field_keys[] = {
+    {"components", LM_KEY_COMPONENTS, .optional = true, .help = "the names of a vector's two fields"},
     {"vertical_diffusivity", LM_KEY_COEFFICIENT, IN_FIELD(vertical_diffusivity), .fallback = "0",
      .nonnegative = true, .location = LAMINA_AT_INTERFACES, .unit = "m2/s",
      .help = "kv, bed and surface included"},
     {"horizontal_diffusivity", LM_KEY_COEFFICIENT, IN_FIELD(horizontal_diffusivity),
      .fallback = "0", .nonnegative = true, .unit = "m2/s", .help = "kh"},
-    {"source", LM_KEY_COEFFICIENT, IN_FIELD(source), .fallback = "0", .unit = "[q]/s",
-     .help = "rate of gain"},
+    {"source", LM_KEY_COEFFICIENT, IN_FIELD(source), .fallback = "0", .per_component = true,
+     .unit = "[q]/s", .help = "rate of gain"},
     {"sink", LM_KEY_COEFFICIENT, IN_FIELD(sink), .fallback = "0", .nonnegative = true,
      .unit = "1/s", .help = "rate of decay"},
+    {"relaxation", LM_KEY_SECTION, .optional = true, .keys = relaxation_keys,
+     .help = "a pull toward a profile"},
+    {"interface_flux", LM_KEY_COEFFICIENT, IN_FIELD(interface_flux), .optional = true,
+     .per_component = true, .location = LAMINA_AT_INTERFACES, .unit = "[q] m/s",
+     .help = "an explicit upward flux, walls included"},
+    {"settling", LM_KEY_SECTION, .optional = true, .keys = settling_keys,
+     .help = "a vertical drift"},
+    {"rheology", LM_KEY_SECTION, .optional = true, .keys = rheology_keys,
+     .help = "adds the viscosity of the mu(I) law to kv"},
+    {"gravity", LM_KEY_COEFFICIENT, IN_FIELD(gravity), .fallback = "9.81", .nonnegative = true,
+     .location = LAMINA_AT_BED, .unit = "m/s2", .help = "normal to the bed, for the pressure"},
+    {"regularization", POSITIVE, IN_FIELD(regularization), .fallback = "1.0e-6", .unit = "1/s",
+     .help = "the shear below which grains creep"},
+    {"diagnostics", CHOICES("false", "true"), IN_FIELD(diagnostics), .fallback = "false",
+     .help = "whether steps record fluxes and a budget"},
     {"bottom", LM_KEY_WALL, IN_FIELD(walls[LM_BOTTOM]), .fallback = "{flux: 0}",
      .location = LAMINA_AT_BED, .keys = wall_keys, .help = "the condition at the bed"},
     {"surface", LM_KEY_WALL, IN_FIELD(walls[LM_SURFACE]), .fallback = "{flux: 0}",
      .location = LAMINA_AT_SURFACE, .keys = wall_keys, .help = "the condition at the surface"},
-    {"lateral", LM_KEY_WALL, IN_FIELD(lateral), .fallback = "{flux: 0}", .keys = lateral_keys,
+    {"lateral", LM_KEY_LATERAL, IN_FIELD(lateral), .fallback = "{flux: 0}", .keys = lateral_keys,
      .help = "the condition on the mesh's boundary"},
     {0}};
 
@@ -64,7 +122,13 @@ static const lm_key layer_keys[] = {
     {"thickness", LM_KEY_COEFFICIENT, IN_PROBLEM(thickness), .nonnegative = true, .unit = "m",
      .help = "thickness of each layer"},
     {"bed", LM_KEY_COEFFICIENT, IN_PROBLEM(bed), .fallback = "0", .location = LAMINA_AT_BED,
-     .unit = "m", .help = "elevation of the bed"},
+     .unit = "m", .help = "elevation of the bed, below the lowest active layer"},
+    {"first", LM_KEY_COEFFICIENT, IN_PROBLEM(first), .optional = true, .location = LAMINA_AT_BED,
+     .unit = "1", .help = "each column's first active layer, in `order`"},
+    {"last", LM_KEY_COEFFICIENT, IN_PROBLEM(last), .optional = true, .location = LAMINA_AT_BED,
+     .unit = "1", .help = "its last; before the first, the column is dry"},
+    {"index_base", LM_KEY_INTEGER, IN_PROBLEM(index_base), .fallback = "0", .high = 1,
+     .help = "where `first`, `last` and messages start counting layers"},
     {0}};
 
 static const lm_key scheme_keys[] = {
@@ -89,6 +153,10 @@ static const lm_key solver_keys[] = {
      .high = INT_MAX, .help = "GMRES iterations allowed per field and step"},
     {"restart", LM_KEY_INTEGER, IN_PROBLEM(restart), .fallback = "300", .low = 1, .high = 10000,
      .help = "iterations between restarts"},
+    {"nonlinear_tolerance", LM_KEY_NUMBER, IN_PROBLEM(nonlinear_tolerance), .fallback = "1.0e-8",
+     .low = 1e-14, .high = 0.9, .help = "the last correction, over the largest speed"},
+    {"max_nonlinear_iterations", LM_KEY_INTEGER, IN_PROBLEM(max_nonlinear_iterations),
+     .fallback = "100", .low = 1, .high = INT_MAX, .help = "per field and step"},
     {"instructions", CHOICES("auto", "avx512", "avx2", "portable"), IN_PROBLEM(instructions),
      .fallback = "auto", .help = "the widest instruction set that the vertical sweep may use"},
     {0}};

@@ -4,7 +4,7 @@
 
 #include "base/problem.h"
 
-enum { LM_FORMAT_VERSION = 1, LM_MAX_SECTION_KEYS = 16 };
+enum { LM_FORMAT_VERSION = 1, LM_MAX_SECTION_KEYS = 24 };
 
 typedef enum {
     LM_KEY_INTEGER,
@@ -12,7 +12,9 @@ typedef enum {
     LM_KEY_CHOICE,
     LM_KEY_COEFFICIENT, /* a number or a name */
     LM_KEY_SECTION,
-    LM_KEY_WALL,   /* a section that holds one condition */
+    LM_KEY_WALL,    /* a section that holds one condition */
+    LM_KEY_LATERAL, /* a wall, with more under the names of boundary tags */
+    LM_KEY_COMPONENTS,
     LM_KEY_FIELDS, /* sections named by the user */
     LM_KEY_HOST    /* passed over */
 } lm_key_type;
@@ -20,6 +22,8 @@ typedef enum {
 typedef struct lm_key {
     const char *name; /* NULL ends a table */
     lm_key_type type;
+    bool optional;            /* has no default, and may be left out */
+    bool per_component;       /* a vector takes a list */
     bool nonnegative;         /* of a coefficient */
     size_t offset;            /* of the value, from the enclosing section's */
     const char *fallback;     /* the default, as YAML; NULL if the key is required or a condition */

@@ -5,8 +5,6 @@
 
 #include <string.h>
 
-enum { MAX_INPUTS_PER_FIELD = sizeof(lm_field) / sizeof(lm_input), GEOMETRY_INPUTS = 2 };
-
 /* Where the walk is. */
 typedef struct {
     lm_settings *settings;
@@ -14,6 +12,8 @@ typedef struct {
     lamina_entry *effective;
     char *target;
     lamina_location location;
+    bool on_boundary;
+    int component, component_count; /* of the vector being read */
 } cursor;
 
 static lamina_status read_section(cursor at, const lm_key *keys);
@@ -46,6 +46,7 @@ static lamina_status list_input(cursor at, lm_input *input) {
     input->key = keep(at, path);
     input->location = at.location;
     point_at_number(input);
+    input->on_boundary = at.on_boundary;
     lm_problem *problem = &at.settings->problem;
     problem->inputs[problem->input_count++] = input;
     return lm_pool_status(pool_of(at));
@@ -60,14 +61,20 @@ static lamina_status check_keys(const lamina_entry *given, const lm_key *keys) {
 
 static lamina_status read_key(cursor at, const lm_key *key, const lamina_entry *given);
 
-static lamina_status read_wall(cursor at, const lm_key *keys) {
+/* Makes every coefficient below `target` read as zero until it is given. */
+static void clear_inputs(char *target, const lm_key *keys) {
+    for (const lm_key *key = keys; key && key->name; key++) {
+        if (key->type == LM_KEY_COEFFICIENT)
+            point_at_number((lm_input *)(target + key->offset));
+        clear_inputs(target + key->offset, key->keys);
+    }
+}
+
+/* Returns whether there was a condition among the wall's own keys. */
+static lamina_status read_condition(cursor at, const lm_key *keys, bool *any) {
     lm_wall *wall = (lm_wall *)at.target;
-    point_at_number(&wall->flux);
-    point_at_number(&wall->drag);
-    point_at_number(&wall->value);
-    point_at_number(&wall->coefficient);
-    LM_TRY(check_keys(at.given, keys));
     const lm_key *chosen = NULL;
+    clear_inputs(at.target, keys);
     for (const lm_key *key = keys; key->name; key++) {
         const lamina_entry *given = lamina_entry_find(at.given, key->name);
         if (!given)
@@ -78,20 +85,69 @@ static lamina_status read_wall(cursor at, const lm_key *keys) {
         wall->kind = key->condition;
         LM_TRY(read_key(at, key, given));
     }
-    return chosen ? LAMINA_OK : LM_REJECT(at.given, "expected a condition, such as {flux: 0}");
+    *any = chosen != NULL;
+    return LAMINA_OK;
 }
 
-static lamina_status read_field(cursor at, const lm_key *keys, lm_field *field) {
+static lamina_status read_wall(cursor at, const lm_key *keys) {
+    bool any = false;
+    LM_TRY(check_keys(at.given, keys));
+    LM_TRY(read_condition(at, keys, &any));
+    return any ? LAMINA_OK : LM_REJECT(at.given, "expected a condition, such as {flux: 0}");
+}
+
+/* A key whose value is a mapping names a boundary tag. */
+static lamina_status read_lateral(cursor at, const lm_key *keys) {
+    lm_lateral *lateral = (lm_lateral *)at.target;
+    at.on_boundary = true;
+    lamina_entry own = *at.given;
+    own.items = LM_NEW(pool_of(at), lamina_entry *, own.count);
+    own.count = 0;
+    lateral->tagged = LM_NEW(pool_of(at), lm_tagged_wall, at.given->count);
+    LM_TRY(lm_pool_status(pool_of(at)));
+    for (int i = 0; i < at.given->count; i++) {
+        lamina_entry *item = at.given->items[i];
+        if (item->kind != LAMINA_MAPPING || at.given->kind != LAMINA_MAPPING) {
+            own.items[own.count++] = item;
+            continue;
+        }
+        lm_tagged_wall *tagged = &lateral->tagged[lateral->tagged_count++];
+        cursor below = at;
+        LM_TRY(lm_check_name(item, item->key));
+        LM_TRY(descend(&below, item));
+        tagged->tag = below.effective->key;
+        below.target = (char *)&tagged->wall;
+        LM_TRY(read_wall(below, keys));
+    }
+    at.given = &own;
+    clear_inputs(at.target, keys);
+    return own.count == 0 && lateral->tagged_count > 0 ? LAMINA_OK : read_wall(at, keys);
+}
+
+/* A vector's entry is read once per component, under that component's name. */
+static lamina_status read_field(cursor at, const lm_key *keys, const lamina_entry *given,
+                                const char *name) {
     lm_problem *problem = &at.settings->problem;
+    LM_TRY(lm_check_name(given, name));
+    if (lamina_entry_find(at.effective, name))
+        return LM_REJECT(given, "there is already a field '%s'", name);
+    lamina_entry named = *given;
+    named.key = name;
+    LM_TRY(descend(&at, &named));
+    at.given = given;
+    lm_field *field = &problem->fields[problem->field_count++];
     const int first_input = problem->input_count;
     field->name = field->values.name = at.effective->key;
-    LM_TRY(lm_check_name(at.given, field->name));
-    LM_TRY(list_input(at, &field->values));
+    field->component = at.component;
+    field->component_count = at.component_count;
+    field->rheology.given = lamina_entry_find(given, "rheology") != NULL;
     at.target = (char *)field;
+    clear_inputs(at.target, keys);
+    LM_TRY(list_input(at, &field->values));
     LM_TRY(read_section(at, keys));
     field->inputs = problem->inputs + first_input;
     field->input_count = problem->input_count - first_input;
-    return LAMINA_OK;
+    return lm_check_field_settings(problem, field, given);
 }
 
 static lamina_status read_fields(cursor at, const lm_key *keys) {
@@ -99,15 +155,32 @@ static lamina_status read_fields(cursor at, const lm_key *keys) {
     if (at.given->kind != LAMINA_MAPPING || at.given->count == 0)
         return LM_REJECT(at.given, "expected at least one field, such as "
                                    "{temperature: {vertical_diffusivity: 1e-4}}");
-    problem->field_count = at.given->count;
-    problem->fields = LM_NEW(pool_of(at), lm_field, problem->field_count);
+    problem->fields =
+        LM_NEW(pool_of(at), lm_field, ((lm_index)at.given->count * LM_MAX_COMPONENTS));
     LM_TRY(lm_pool_status(pool_of(at)));
-    for (int i = 0; i < problem->field_count; i++) {
-        cursor field = at;
-        LM_TRY(descend(&field, at.given->items[i]));
-        LM_TRY(read_field(field, keys, &problem->fields[i]));
+    for (int i = 0; i < at.given->count; i++) {
+        const lamina_entry *given = at.given->items[i];
+        const lamina_entry *names = lamina_entry_find(given, "components");
+        if (names && (names->kind != LAMINA_LIST || names->count != LM_MAX_COMPONENTS))
+            return LM_REJECT(names, "expected two names, such as [u, v]");
+        at.component_count = names ? names->count : 1;
+        for (at.component = 0; at.component < at.component_count; at.component++)
+            LM_TRY(
+                read_field(at, keys, given, names ? names->items[at.component]->text : given->key));
     }
     return LAMINA_OK;
+}
+
+static lamina_status read_coefficient(cursor at, const lm_key *key) {
+    if (at.given->kind == LAMINA_LIST && key->per_component && at.component_count > 1) {
+        if (at.given->count != at.component_count)
+            return LM_REJECT(at.given, "expected one entry per component");
+        at.effective->kind = at.given->items[at.component]->kind;
+        at.effective->text = keep(at, at.given->items[at.component]->text);
+        LM_TRY(lm_pool_status(pool_of(at)));
+    }
+    LM_TRY(lm_read_coefficient(at.effective, key, (lm_input *)at.target));
+    return list_input(at, (lm_input *)at.target);
 }
 
 static lamina_status read_key(cursor at, const lm_key *key, const lamina_entry *given) {
@@ -122,8 +195,9 @@ static lamina_status read_key(cursor at, const lm_key *key, const lamina_entry *
     case LM_KEY_CHOICE:
         return lm_read_choice(at.effective, key, (int *)at.target);
     case LM_KEY_COEFFICIENT:
-        LM_TRY(lm_read_coefficient(at.effective, key, (lm_input *)at.target));
-        return list_input(at, (lm_input *)at.target);
+        return read_coefficient(at, key);
+    case LM_KEY_LATERAL:
+        return read_lateral(at, key->keys);
     case LM_KEY_WALL:
         return read_wall(at, key->keys);
     case LM_KEY_FIELDS:
@@ -147,7 +221,7 @@ static lamina_status read_section(cursor at, const lm_key *keys) {
     at.effective->kind = LAMINA_MAPPING;
     for (const lm_key *key = keys; key->name; key++) {
         const lamina_entry *given = lamina_entry_find(at.given, key->name);
-        if (key->type != LM_KEY_HOST)
+        if (key->type != LM_KEY_HOST && key->type != LM_KEY_COMPONENTS && (given || !key->optional))
             LM_TRY(given ? read_key(at, key, given) : read_default(at, key));
     }
     return LAMINA_OK;
@@ -165,9 +239,10 @@ lamina_status lm_settings_read(const lamina_config *config, lm_settings *setting
     *settings = (lm_settings){0};
     cursor at = {
         .settings = settings, .target = (char *)&settings->problem, .location = LAMINA_AT_LAYERS};
-    const lm_index fields = lamina_entry_count(lamina_entry_find(config->root, "fields"));
-    settings->problem.inputs =
-        LM_NEW(pool_of(at), lm_input *, GEOMETRY_INPUTS + fields * MAX_INPUTS_PER_FIELD);
+    /* An entry yields at most one input, or a field with its defaults, for each component. */
+    const lm_index most =
+        ((lm_index)config->entry_count + 1) * LM_MAX_COMPONENTS * LM_MAX_SECTION_KEYS;
+    settings->problem.inputs = LM_NEW(pool_of(at), lm_input *, most);
     LM_TRY(descend(&at, config->root));
     settings->effective.root = at.effective;
     LM_TRY(check_version(config->root));
@@ -178,16 +253,8 @@ void lm_settings_free(lm_settings *settings) {
     lm_pool_free(&settings->effective.pool);
 }
 
-/* FNV-1a, terminator included. */
-static uint32_t hash_text(uint32_t hash, const char *text) {
-    do
-        hash = (hash ^ (unsigned char)*text) * 16777619U;
-    while (*text++);
-    return hash;
-}
-
 static uint32_t hash_entry(uint32_t hash, const lamina_entry *entry) {
-    hash = hash_text(hash_text(hash, entry->key), entry->text);
+    hash = lm_hash_text(lm_hash_text(hash, entry->key), entry->text);
     for (int i = 0; i < entry->count; i++)
         hash = hash_entry(hash, entry->items[i]);
     return hash;

@@ -24,6 +24,10 @@ lamina_status lm_read_number(const lamina_entry *entry, const struct lm_key *key
 lamina_status lm_read_choice(const lamina_entry *entry, const struct lm_key *key, int *choice);
 lamina_status lm_read_coefficient(const lamina_entry *entry, const struct lm_key *key,
                                   lm_input *input);
+
+/* Settings of a field that are valid alone but not together. */
+lamina_status lm_check_field_settings(const lm_problem *problem, const lm_field *field,
+                                      const lamina_entry *given);
 lamina_status lm_check_name(const lamina_entry *entry, const char *name);
 
 #endif

@@ -54,3 +54,26 @@ lamina_status lm_read_coefficient(const lamina_entry *entry, const lm_key *key, 
         return LM_REJECT(entry, "must not be negative, and is %s", entry->text);
     return LAMINA_OK;
 }
+
+lamina_status lm_check_field_settings(const lm_problem *problem, const lm_field *field,
+                                      const lamina_entry *given) {
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        if (!field->walls[wall].stress.key != !field->walls[wall].density.key)
+            return LM_REJECT(lamina_entry_find(given, wall == LM_BOTTOM ? "bottom" : "surface"),
+                             "'stress' and 'density' go together; a kinematic stress is a 'flux'");
+    if (field->walls[LM_SURFACE].friction.key)
+        return LM_REJECT(lamina_entry_find(given, "surface.friction"),
+                         "only the bottom has friction");
+    if (field->rheology.limit_friction < field->rheology.static_friction)
+        return LM_REJECT(lamina_entry_find(given, "rheology.mu_2"), "must not be less than mu_s");
+    if (field->settling.velocity.key && (field->walls[LM_BOTTOM].kind != LM_WALL_FLUX ||
+                                         field->walls[LM_SURFACE].kind != LM_WALL_FLUX))
+        return LM_REJECT(lamina_entry_find(given, "settling"),
+                         "needs 'flux' or 'drag' conditions at the bottom and the surface");
+    if (problem->surface_closure == LM_STRETCHED &&
+        (lm_is_ranged(problem) || field->diagnostics || field->settling.velocity.key ||
+         field->interface_flux.key))
+        return LM_REJECT(given, "a stretched surface has no diagnostics, settling, interface flux "
+                                "or inactive layers; use surface_closure: half-layer");
+    return LAMINA_OK;
+}

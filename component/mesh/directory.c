@@ -51,18 +51,13 @@ lamina_status lm_directory_build(const lm_comm *comm, lm_pool *pool, const int64
     return lm_agree(comm, check_unique(listings->items, listings->count));
 }
 
-static lamina_status answer(const lm_records *listings, listing *questions, lm_index count) {
+static void answer(const lm_records *listings, listing *questions, lm_index count) {
     for (listing *question = questions; question < questions + count; question++) {
-        const listing *found = bsearch(question, listings->items, (size_t)listings->count,
-                                       listings->size, compare_ids);
-        if (!found)
-            return LM_FAIL(LAMINA_BAD_MESH,
-                           "rank %d refers to column %" PRId64 ", which no rank owns",
-                           question->asker.rank, question->id);
-        question->owner = found->owner;
+        const lm_index found = lm_records_find(listings, question, compare_ids);
+        question->owner =
+            found < 0 ? (lm_address){-1, 0} : ((const listing *)listings->items)[found].owner;
         question->destination = question->asker.rank;
     }
-    return LAMINA_OK;
 }
 
 lamina_status lm_directory_find(const lm_directory *directory, const int64_t *ids, lm_index count,
@@ -70,7 +65,7 @@ lamina_status lm_directory_find(const lm_directory *directory, const int64_t *id
     *addresses = LM_NEW(directory->pool, lm_address, count);
     lm_records records;
     LM_TRY(send_to_keepers(directory, ids, count, &records));
-    LM_TRY(lm_agree(directory->comm, answer(&directory->listings, records.items, records.count)));
+    answer(&directory->listings, records.items, records.count);
     LM_TRY(lm_comm_route(directory->comm, directory->pool, &records));
     const listing *answers = records.items;
     for (lm_index i = 0; i < records.count; i++)

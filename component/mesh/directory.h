@@ -14,7 +14,7 @@ typedef struct {
 lamina_status lm_directory_build(const lm_comm *comm, lm_pool *pool, const int64_t *ids,
                                  lm_index count, lm_directory *directory);
 
-/* Collective. Passes over negative ids, and fails if nobody owns one of the others. */
+/* Collective. Passes over negative ids. One that nobody owns has the rank -1. */
 lamina_status lm_directory_find(const lm_directory *directory, const int64_t *ids, lm_index count,
                                 lm_address **addresses);
 

@@ -1,5 +1,5 @@
 /* The horizontal sparsity pattern, which all layers share. */
-#include "mesh/mesh.h"
+#include "mesh/build.h"
 
 /* Sets ends[i] to where the room for row i ends, for rows that list every node of every element. */
 static void bound_rows(const lamina_mesh *mesh, lm_index *ends) {

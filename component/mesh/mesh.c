@@ -1,99 +1,98 @@
-/* lamina_mesh: creation from the host's description, and lifetime. */
-#include "mesh/mesh.h"
-
+/* lamina_mesh: what all ways of making one share, and its lifetime. */
 #include "base/floating.h"
+#include "mesh/build.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct {
-    bool bare;
-    int64_t column_count;
-    const int64_t *ids;
-    const double *x, *y;
-    lm_host_elements elements;
-} description;
-
-static lamina_status check_count(const char *name, int64_t count) {
+lamina_status lm_check_count(const char *name, int64_t count) {
     if (count < 0 || count > INT32_MAX)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "%s is %" PRId64 ", and must be 0 to %d on each rank",
                        name, count, INT32_MAX);
     return LAMINA_OK;
 }
 
-static lamina_status check_description(const description *given) {
-    LM_TRY(check_count("column_count", given->column_count));
-    if (given->bare)
+lamina_status lm_check_size(const char *what, double size, int64_t id) {
+    if (size > 0 && isfinite(size))
         return LAMINA_OK;
-    LM_TRY(check_count("element_count", given->elements.count));
-    if (!lm_reference_of(given->elements.shape))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is not a lamina_shape", given->elements.shape);
-    if ((given->column_count > 0 && !given->x) ||
-        (given->elements.count > 0 && !given->elements.nodes))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "`x` and `element_nodes` must not be NULL");
-    return LAMINA_OK;
+    return LM_FAIL(LAMINA_BAD_MESH,
+                   "%s is %g at column %" PRId64 "; it must be finite and positive", what, size,
+                   id);
 }
 
-static lamina_status copy_columns(lamina_mesh *mesh, const description *given) {
+static lamina_status copy_column(lamina_mesh *mesh, const lm_description *given, lm_index i) {
+    mesh->ids[i] = given->ids ? given->ids[i] : mesh->first + i;
+    if (given->masked && given->masked[i]) {
+        mesh->masked[i] = true;
+        return LAMINA_OK;
+    }
+    mesh->x[i] = given->x ? given->x[i] : 0;
+    mesh->y[i] = given->y ? given->y[i] : 0;
+    mesh->area[i] = given->areas ? given->areas[i] : !given->elements.shape;
+    if (mesh->ids[i] < 0)
+        return LM_FAIL(LAMINA_BAD_MESH, "the id %" PRId64 " is negative", mesh->ids[i]);
+    if (!isfinite(mesh->x[i]) || !isfinite(mesh->y[i]))
+        return LM_FAIL(LAMINA_BAD_MESH, "the coordinates of column %" PRId64 " are not finite",
+                       mesh->ids[i]);
+    return given->cells ? lm_check_size("the area", mesh->area[i], mesh->ids[i]) : LAMINA_OK;
+}
+
+static lamina_status copy_columns(lamina_mesh *mesh, const lm_description *given) {
     mesh->ids = LM_NEW(&mesh->pool, int64_t, mesh->owned);
     mesh->x = LM_NEW(&mesh->pool, double, mesh->owned);
     mesh->y = LM_NEW(&mesh->pool, double, mesh->owned);
     mesh->area = LM_NEW(&mesh->pool, double, mesh->owned);
-    mesh->perimeter = LM_NEW(&mesh->pool, double, mesh->owned);
+    mesh->masked = given->masked ? LM_NEW(&mesh->pool, bool, mesh->owned) : NULL;
     LM_TRY(lm_pool_status(&mesh->pool));
-    for (lm_index i = 0; i < mesh->owned; i++) {
-        mesh->ids[i] = given->ids ? given->ids[i] : mesh->first + i;
-        mesh->x[i] = given->x ? given->x[i] : 0;
-        mesh->y[i] = given->y ? given->y[i] : 0;
-        mesh->area[i] = given->bare ? 1 : 0;
-        if (mesh->ids[i] < 0)
-            return LM_FAIL(LAMINA_BAD_MESH, "the id %" PRId64 " is negative", mesh->ids[i]);
-        if (!isfinite(mesh->x[i]) || !isfinite(mesh->y[i]))
-            return LM_FAIL(LAMINA_BAD_MESH, "the coordinates of column %" PRId64 " are not finite",
-                           mesh->ids[i]);
-    }
+    for (lm_index i = 0; i < mesh->owned; i++)
+        LM_TRY(copy_column(mesh, given, i));
     return LAMINA_OK;
 }
 
-/* A copy of an array over the owned columns, with room for the ghosts. */
-static void *widen(lamina_mesh *mesh, const void *owned, size_t size) {
-    void *local = lm_pool_take(&mesh->pool, mesh->local, size);
-    return local ? memcpy(local, owned, (size_t)mesh->owned * size) : NULL;
+lamina_status lm_mesh_fetch_ghosts(const lamina_mesh *mesh, lm_pool *pool, const void *owned,
+                                   void **local) {
+    const lm_exchange exchange = lm_exchange_new(&mesh->halo, &mesh->comm, pool, sizeof(double));
+    void *copy = LM_NEW(pool, double, mesh->local);
+    LM_TRY(lm_agree(&mesh->comm, lm_pool_status(pool)));
+    *local = mesh->owned > 0 ? memcpy(copy, owned, (size_t)mesh->owned * sizeof(double)) : copy;
+    return lm_exchange_run(&exchange, copy, sizeof(double));
 }
 
-static lamina_status fetch_ghosts(lamina_mesh *mesh) {
-    const lm_exchange exchange =
-        lm_exchange_new(&mesh->halo, &mesh->comm, &mesh->pool, sizeof(double));
-    mesh->ids = widen(mesh, mesh->ids, sizeof *mesh->ids);
-    mesh->x = widen(mesh, mesh->x, sizeof *mesh->x);
-    mesh->y = widen(mesh, mesh->y, sizeof *mesh->y);
-    LM_TRY(lm_agree(&mesh->comm, lm_pool_status(&mesh->pool)));
-    LM_TRY(lm_exchange_run(&exchange, mesh->ids, sizeof *mesh->ids));
-    LM_TRY(lm_exchange_run(&exchange, mesh->x, sizeof *mesh->x));
-    return lm_exchange_run(&exchange, mesh->y, sizeof *mesh->y);
+static lamina_status connect(lamina_mesh *mesh, lm_pool *scratch, const lm_description *given) {
+    void *ids = NULL;
+    void *x = NULL;
+    void *y = NULL;
+    LM_TRY(lm_mesh_distribute(mesh, scratch, given->elements));
+    LM_TRY(lm_mesh_fetch_ghosts(mesh, &mesh->pool, mesh->ids, &ids));
+    LM_TRY(lm_mesh_fetch_ghosts(mesh, &mesh->pool, mesh->x, &x));
+    LM_TRY(lm_mesh_fetch_ghosts(mesh, &mesh->pool, mesh->y, &y));
+    mesh->ids = ids;
+    mesh->x = x;
+    mesh->y = y;
+    if (!mesh->cells)
+        LM_TRY(lm_agree(&mesh->comm, lm_mesh_measure(mesh, scratch)));
+    mesh->connected = mesh->element_count > 0;
+    LM_TRY(lm_comm_any(&mesh->comm, &mesh->cannot_lump));
+    return lm_comm_any(&mesh->comm, &mesh->connected);
 }
 
-static lamina_status build(lamina_mesh *mesh, lm_pool *scratch, const description *given) {
+lamina_status lm_mesh_build(lamina_mesh *mesh, lm_pool *scratch, const lm_description *given) {
     const lm_comm *comm = &mesh->comm;
     mesh->owned = mesh->local = given->column_count;
+    mesh->cells = given->cells;
     LM_TRY(lm_comm_offset(comm, given->column_count, &mesh->first, &mesh->total));
     LM_TRY(lm_agree(comm, copy_columns(mesh, given)));
-    if (!given->bare) {
-        LM_TRY(lm_mesh_distribute(mesh, scratch, given->elements));
-        LM_TRY(fetch_ghosts(mesh));
-        LM_TRY(lm_agree(comm, lm_mesh_measure(mesh, scratch)));
-    }
-    mesh->connected = mesh->element_count > 0;
-    LM_TRY(lm_comm_any(comm, &mesh->connected));
+    if (given->elements.shape)
+        LM_TRY(connect(mesh, scratch, given));
     return lm_agree(comm, lm_mesh_link(mesh, scratch));
 }
 
-static lamina_status allocate(const description *given, lamina_mesh **mesh) {
+static lamina_status allocate(lm_recipe recipe, lamina_mesh **mesh) {
     if (!mesh)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "the address for the new mesh is NULL");
-    LM_TRY(check_description(given));
+    LM_TRY(recipe.check(recipe.given));
     *mesh = calloc(1, sizeof **mesh);
     if (!*mesh)
         return LM_OUT_OF_MEMORY();
@@ -101,7 +100,7 @@ static lamina_status allocate(const description *given, lamina_mesh **mesh) {
     return LAMINA_OK;
 }
 
-static lamina_status create(MPI_Comm parent, const description *given, lamina_mesh **mesh) {
+lamina_status lm_mesh_create(MPI_Comm parent, lm_recipe recipe, lamina_mesh **mesh) {
     if (mesh)
         *mesh = NULL;
     lm_comm comm;
@@ -109,10 +108,10 @@ static lamina_status create(MPI_Comm parent, const description *given, lamina_me
     fenv_t host;
     lm_floating_enter(&host);
     lm_pool scratch = {0};
-    lamina_status status = lm_agree(&comm, allocate(given, mesh));
+    lamina_status status = lm_agree(&comm, allocate(recipe, mesh));
     if (status == LAMINA_OK) {
         (*mesh)->comm = comm;
-        status = build(*mesh, &scratch, given);
+        status = recipe.build(*mesh, &scratch, recipe.given);
     } else {
         lm_comm_close(&comm);
     }
@@ -121,22 +120,6 @@ static lamina_status create(MPI_Comm parent, const description *given, lamina_me
     lm_pool_free(&scratch);
     lm_floating_leave(&host);
     return status;
-}
-
-lamina_status lamina_mesh_create_columns(MPI_Comm comm, int64_t column_count, lamina_mesh **mesh) {
-    return create(comm, &(description){.bare = true, .column_count = column_count}, mesh);
-}
-
-lamina_status lamina_mesh_create_elements(MPI_Comm comm, int64_t column_count, const int64_t *ids,
-                                          const double *x, const double *y, lamina_shape shape,
-                                          int64_t element_count, const int64_t *element_nodes,
-                                          lamina_mesh **mesh) {
-    const description given = {.column_count = column_count,
-                               .ids = ids,
-                               .x = x,
-                               .y = y,
-                               .elements = {shape, element_count, element_nodes}};
-    return create(comm, &given, mesh);
 }
 
 lamina_status lamina_mesh_areas(const lamina_mesh *mesh, double *areas) {

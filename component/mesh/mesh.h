@@ -13,7 +13,17 @@
 typedef struct {
     const lm_reference *reference;
     lm_index nodes[LM_MAX_NODES];
+    double length, distance; /* of a finite-volume face: a segment between two cells' centres */
 } lm_element;
+
+/* An owned column's share of a piece of the boundary. */
+typedef struct {
+    lm_index column;
+    int tag; /* in mesh->tags, or -1 */
+    double length;
+    double distance; /* from a cell's centre; 0 for a node on the boundary */
+    int64_t ends[2]; /* of an element's side, by id */
+} lm_side;
 
 /* For each owned column, the columns it shares an element with: itself first. */
 typedef struct {
@@ -29,19 +39,20 @@ struct lamina_mesh {
     int64_t first, total; /* owned columns on lower ranks, and on all */
     int64_t *ids;         /* local */
     double *x, *y;        /* local */
-    double *area;         /* owned; 0 at a node of no element */
-    double *perimeter;    /* owned: each column's share of the boundary's length */
+    double *area;         /* owned; may be 0 */
+    bool *masked;         /* owned: land, or a place in the host's halo; NULL if there is none */
+    lm_side *sides;
+    lm_index side_count;
+    const char **tags; /* the same on every rank */
+    int tag_count;
+    bool cells;       /* finite volumes */
+    bool cannot_lump; /* quadratic triangles, whose corners stand for no area */
     lm_element *elements;
     lm_index element_count;
-    bool connected; /* whether any rank has elements */
+    bool connected; /* whether any rank has elements or sides */
     lm_graph graph;
     lm_halo halo;
 };
-
-/* The weight of a column's equations: one that stands for no area still diffuses vertically. */
-static inline double lm_mesh_weight(const lamina_mesh *mesh, lm_index column) {
-    return mesh->area[column] > 0 ? mesh->area[column] : 1;
-}
 
 /* The place of `column` among the neighbours of `row` in graph.columns. */
 static inline lm_index lm_graph_slot(const lm_graph *graph, lm_index row, lm_index column) {
@@ -50,16 +61,5 @@ static inline lm_index lm_graph_slot(const lm_graph *graph, lm_index row, lm_ind
         slot++;
     return slot;
 }
-
-/* The steps of building a mesh; see each file. */
-typedef struct {
-    lamina_shape shape;
-    int64_t count;
-    const int64_t *nodes;
-} lm_host_elements;
-
-lamina_status lm_mesh_distribute(lamina_mesh *mesh, lm_pool *scratch, lm_host_elements elements);
-lamina_status lm_mesh_measure(lamina_mesh *mesh, lm_pool *scratch);
-lamina_status lm_mesh_link(lamina_mesh *mesh, lm_pool *scratch);
 
 #endif

@@ -61,34 +61,83 @@ static void bilinear_square(const double at[2], double value[], double derivativ
     set_shape(3, (1 - u) * v, -v, 1 - u, value, derivative);
 }
 
-static const lm_reference references[] = {
-    [LAMINA_SEGMENT] = {.dimension = 1,
-                        .node_count = 2,
-                        .nodes = {{0, 0}, {1, 0}},
-                        .facet_count = 2,
-                        .nodes_per_facet = 1,
-                        .facets = {{0}, {1}},
-                        .evaluate = linear_segment,
-                        .mass_rule = &segment_2,
-                        .fine_rule = &segment_3},
-    [LAMINA_TRIANGLE] = {.dimension = 2,
-                         .node_count = 3,
-                         .nodes = {{0, 0}, {1, 0}, {0, 1}},
-                         .facet_count = 3,
-                         .nodes_per_facet = 2,
-                         .facets = {{0, 1}, {1, 2}, {2, 0}},
-                         .evaluate = linear_triangle,
-                         .mass_rule = &triangle_3,
-                         .fine_rule = &triangle_7},
-    [LAMINA_QUADRILATERAL] = {.dimension = 2,
-                              .node_count = 4,
-                              .nodes = {{0, 0}, {1, 0}, {1, 1}, {0, 1}},
-                              .facet_count = 4,
-                              .nodes_per_facet = 2,
-                              .facets = {{0, 1}, {1, 2}, {2, 3}, {3, 0}},
-                              .evaluate = bilinear_square,
-                              .mass_rule = &square_4,
-                              .fine_rule = &square_9},
+static const double segment_nodes[][2] = {{0, 0}, {1, 0}, {0.5, 0}};
+static const double triangle_nodes[][2] = {{0, 0}, {1, 0}, {0, 1}, {0.5, 0}, {0.5, 0.5}, {0, 0.5}};
+static const double square_nodes[][2] = {{0, 0},   {1, 0},   {1, 1},   {0, 1},    {0.5, 0},
+                                         {1, 0.5}, {0.5, 1}, {0, 0.5}, {0.5, 0.5}};
+
+/* The parabola that is 1 at `node`, one of 0, 1/2 and 1, and 0 at the other two. */
+static double parabola(double node, double t, double *slope) {
+    if (node == 0.5) {
+        *slope = 4 - 8 * t;
+        return 4 * t * (1 - t);
+    }
+    const double near = node == 0 ? 1 - t : t;
+    *slope = (node == 0 ? -1 : 1) * (4 * near - 1);
+    return near * (2 * near - 1);
+}
+
+static void quadratic_segment(const double at[2], double value[], double derivative[][2]) {
+    for (int a = 0; a < 3; a++) {
+        value[a] = parabola(segment_nodes[a][0], at[0], &derivative[a][0]);
+        derivative[a][1] = 0;
+    }
+}
+
+static void quadratic_triangle(const double at[2], double value[], double derivative[][2]) {
+    double l[3];
+    double d[3][2];
+    linear_triangle(at, l, d);
+    for (int a = 0; a < 3; a++) {
+        const int b = (a + 1) % 3;
+        const double slope = 4 * l[a] - 1;
+        set_shape(a, l[a] * (2 * l[a] - 1), slope * d[a][0], slope * d[a][1], value, derivative);
+        set_shape(3 + a, 4 * l[a] * l[b], 4 * (l[a] * d[b][0] + l[b] * d[a][0]),
+                  4 * (l[a] * d[b][1] + l[b] * d[a][1]), value, derivative);
+    }
+}
+
+static void biquadratic_square(const double at[2], double value[], double derivative[][2]) {
+    for (int a = 0; a < 9; a++) {
+        double f_u = 0;
+        double g_v = 0;
+        const double f = parabola(square_nodes[a][0], at[0], &f_u);
+        const double g = parabola(square_nodes[a][1], at[1], &g_v);
+        set_shape(a, f * g, f_u * g, f * g_v, value, derivative);
+    }
+}
+
+static const int segment_facets[][LM_MAX_FACET_NODES] = {{0, 0}, {1, 1}};
+static const int triangle_facets[][LM_MAX_FACET_NODES] = {{0, 1, 3}, {1, 2, 4}, {2, 0, 5}};
+static const int square_facets[][LM_MAX_FACET_NODES] = {{0, 1, 4}, {1, 2, 5}, {2, 3, 6}, {3, 0, 7}};
+
+#define SEGMENT                                                                                    \
+    .dimension = 1, .corner_count = 2, .nodes = segment_nodes, .facets = segment_facets,           \
+    .fine_rule = &segment_3, .geometry = &references[LAMINA_SEGMENT], .nodes_per_facet = 1,        \
+    .facet_shares = {1}
+#define TRIANGLE                                                                                   \
+    .dimension = 2, .corner_count = 3, .nodes = triangle_nodes, .facets = triangle_facets,         \
+    .fine_rule = &triangle_7, .geometry = &references[LAMINA_TRIANGLE]
+#define SQUARE                                                                                     \
+    .dimension = 2, .corner_count = 4, .nodes = square_nodes, .facets = square_facets,             \
+    .fine_rule = &square_9, .geometry = &references[LAMINA_QUADRILATERAL]
+#define LINEAR_SIDES .nodes_per_facet = 2, .facet_shares = {0.5, 0.5}
+#define QUADRATIC_SIDES .nodes_per_facet = 3, .facet_shares = {1.0 / 6, 1.0 / 6, 4.0 / 6}
+
+static const lm_reference references[LAMINA_QUADRATIC_QUADRILATERAL + 1] = {
+    [LAMINA_SEGMENT] = {SEGMENT, .node_count = 2, .evaluate = linear_segment,
+                        .mass_rule = &segment_2},
+    [LAMINA_TRIANGLE] = {TRIANGLE, LINEAR_SIDES, .node_count = 3, .evaluate = linear_triangle,
+                         .mass_rule = &triangle_3},
+    [LAMINA_QUADRILATERAL] = {SQUARE, LINEAR_SIDES, .node_count = 4, .evaluate = bilinear_square,
+                              .mass_rule = &square_4, .triangle = LAMINA_TRIANGLE},
+    [LAMINA_QUADRATIC_SEGMENT] = {SEGMENT, .node_count = 3, .evaluate = quadratic_segment,
+                                  .mass_rule = &segment_3},
+    [LAMINA_QUADRATIC_TRIANGLE] = {TRIANGLE, QUADRATIC_SIDES, .node_count = 6,
+                                   .evaluate = quadratic_triangle, .mass_rule = &triangle_7},
+    [LAMINA_QUADRATIC_QUADRILATERAL] = {SQUARE, QUADRATIC_SIDES, .node_count = 9,
+                                        .evaluate = biquadratic_square, .mass_rule = &square_9,
+                                        .triangle = LAMINA_QUADRATIC_TRIANGLE},
 };
 
 const lm_reference *lm_reference_of(lamina_shape shape) {

@@ -4,7 +4,7 @@
 
 #include "lamina.h"
 
-enum { LM_MAX_NODES = 4, LM_MAX_POINTS = 9, LM_MAX_FACETS = 4, LM_MAX_FACET_NODES = 2 };
+enum { LM_MAX_NODES = 9, LM_MAX_POINTS = 9, LM_MAX_CORNERS = 4, LM_MAX_FACET_NODES = 3 };
 
 typedef struct {
     int count;
@@ -13,14 +13,17 @@ typedef struct {
     } points[LM_MAX_POINTS];
 } lm_rule;
 
-typedef struct {
-    int dimension, node_count;
-    double nodes[LM_MAX_NODES][2];
-    int facet_count, nodes_per_facet;
-    int facets[LM_MAX_FACETS][LM_MAX_FACET_NODES];
+typedef struct lm_reference {
+    int dimension, node_count, corner_count; /* as many facets as corners */
+    const double (*nodes)[2];
+    int nodes_per_facet;
+    const int (*facets)[LM_MAX_FACET_NODES]; /* the two ends, then the middle */
+    double facet_shares[LM_MAX_FACET_NODES];
     void (*evaluate)(const double at[2], double value[], double derivative[][2]);
-    const lm_rule *mass_rule; /* exact for products of two shape functions */
-    const lm_rule *fine_rule; /* degree 5: for sources and errors */
+    const struct lm_reference *geometry; /* the linear element that maps a quadratic one */
+    lamina_shape triangle;               /* what a quadrilateral may be mixed with */
+    const lm_rule *mass_rule;            /* exact for products of two shape functions */
+    const lm_rule *fine_rule;            /* degree 5: for sources and errors */
 } lm_reference;
 
 /* NULL for an unknown shape. */

@@ -1,7 +1,5 @@
 #include "scheme/assembly.h"
 
-#include "scheme/vanished.h"
-
 void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, const lm_layers *layers) {
     const lm_index n = layers->count;
     const lm_index local = layers->mesh->local;
@@ -17,6 +15,8 @@ void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, const lm_layers *l
         .walls = {LM_NEW(pool, lm_wall_data, local), LM_NEW(pool, lm_wall_data, local)},
         .up = LM_NEW(pool, double, (owned * n)),
         .down = LM_NEW(pool, double, (owned * n)),
+        .retention = LM_NEW(pool, double, (owned * n)),
+        .fixed = LM_NEW(pool, const lm_input *, owned),
         .scratch = LM_NEW(pool, double, (LM_SCRATCH_LINES * (n + 1)))};
     lm_system_create(&assembly->system, pool, layers);
 }
@@ -40,10 +40,11 @@ static void make_guess(const lm_assembly *assembly) {
     for (lm_index i = 0; i < assembly->layers->mesh->owned; i++) {
         for (lm_index at = i * n; at < (i + 1) * n; at++)
             guess[at] = remembers(assembly, at) ? assembly->q[at] : 0;
-        if (!assembly->layers->wet[i] || !lm_is_fixed(assembly, i))
+        if (!assembly->fixed[i])
             continue;
-        for (lm_index k = 0, at = i * n; k < n; k++, at++) {
-            const double value = *lm_at(assembly->field->lateral.value.view, i, k);
+        const lm_range active = assembly->layers->active[i];
+        for (lm_index k = active.low, at = i * n + k; k < active.high; k++, at++) {
+            const double value = *lm_at(assembly->fixed[i]->view, i, k);
             const double old = remembers(assembly, at) ? 1 - assembly->scheme.theta : 0;
             guess[at] = old * guess[at] + (1 - old) * (value - assembly->reference);
         }
@@ -52,8 +53,10 @@ static void make_guess(const lm_assembly *assembly) {
     }
 }
 
-lamina_status lm_assemble(lm_assembly *assembly, const lm_field *field, lm_scheme scheme) {
+lamina_status lm_assemble(lm_assembly *assembly, const lm_field *field, lm_scheme scheme,
+                          bool unmixed) {
     assembly->field = field;
+    assembly->unmixed = unmixed;
     assembly->scheme = scheme;
     assembly->stretched = lm_is_stretched(assembly->layers->problem, field);
     LM_TRY(lm_gather_coefficients(assembly));
@@ -63,9 +66,9 @@ lamina_status lm_assemble(lm_assembly *assembly, const lm_field *field, lm_schem
     lm_add_vertical_terms(assembly);
     if (assembly->stretched)
         lm_add_lifting(assembly);
-    for (lm_index i = 0; i < assembly->layers->mesh->owned; i++)
-        if (!assembly->layers->wet[i] || lm_is_fixed(assembly, i))
-            lm_system_fix_column(&assembly->system, i);
+    for (lm_index i = 0; !unmixed && i < assembly->layers->mesh->owned; i++)
+        lm_system_fix_layers(&assembly->system, i,
+                             assembly->fixed[i] ? (lm_range){0, 0} : assembly->layers->active[i]);
     return LAMINA_OK;
 }
 
@@ -74,19 +77,18 @@ static void finish_column(const lm_assembly *assembly, lm_index i, const double 
     const lm_field *field = assembly->field;
     const lm_index n = assembly->layers->count;
     double *u = lm_scratch_line(assembly, 0);
-    for (lm_index k = 0; k < n; k++) {
+    const lm_range active = assembly->layers->active[i];
+    for (lm_index k = active.low; k < active.high; k++) {
         const double base =
             remembers(assembly, i * n + k) ? *lm_at(field->values.view, i, k) : assembly->reference;
         u[k] = base + change[k];
         result[k] = lm_end_of_step(assembly->scheme, base, base, change[k]);
     }
-    if (assembly->scheme.theta < 1) {
-        const lm_column column = {n, 1, assembly->layers->thickness + i * n,
-                                  assembly->kv + i * (n + 1)};
-        lm_vanished_finish(column, field->walls, u, result);
-    }
-    for (lm_index k = 0; lm_is_fixed(assembly, i) && k < n; k++)
-        result[k] = *lm_at(field->lateral.value.view, i, k);
+    if (assembly->scheme.theta < 1)
+        lm_vanished_finish(lm_assembly_column(assembly, i), field->walls, u + active.low,
+                           result + active.low);
+    for (lm_index k = active.low; assembly->fixed[i] && k < active.high; k++)
+        result[k] = *lm_at(assembly->fixed[i]->view, i, k);
 }
 
 lamina_status lm_assembly_finish(const lm_assembly *assembly, double *change, double *result) {
@@ -95,9 +97,9 @@ lamina_status lm_assembly_finish(const lm_assembly *assembly, double *change, do
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         if (layers->wet[i])
             finish_column(assembly, i, change + i * n, result + i * n);
+    lm_add_scaled(layers->mesh->owned * n, 1, assembly->system.guess, change);
     if (!assembly->stretched)
         return LAMINA_OK;
-    lm_add_scaled(layers->mesh->owned * n, 1, assembly->system.guess, change);
     LM_TRY(lm_layers_share(layers, change, n));
     lm_remove_lifting(assembly, change, result);
     return LAMINA_OK;

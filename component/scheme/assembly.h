@@ -8,13 +8,18 @@
 #include "mesh/element.h"
 #include "scheme/column.h"
 #include "scheme/system.h"
+#include "scheme/vanished.h"
 
 typedef struct {
     const lm_layers *layers;
     lm_system system;
     const lm_field *field;
     lm_scheme scheme;
-    bool stretched;   /* the top layer's knot is at the surface */
+    bool stretched; /* the top layer's knot is at the surface */
+    /* For budgets: each row is just its layer's own gain, without what crosses interfaces and
+     * walls. */
+    bool unmixed;
+    double range[2];  /* of the values that the field starts from or is drawn toward */
     double reference; /* subtracted from q and from all given values */
 
     /* On the local columns. */
@@ -25,7 +30,9 @@ typedef struct {
     /* On the owned columns: the fractions of a layer's residual that go to the rows above and
      * below. At a wall they go to no row. */
     double *up, *down;
-    double *scratch; /* LM_SCRATCH_LINES lines of a value per interface */
+    double *retention;      /* of lm_interface */
+    const lm_input **fixed; /* the lateral value that a column is held at, or NULL */
+    double *scratch;        /* LM_SCRATCH_LINES lines of a value per interface */
 } lm_assembly;
 
 enum { LM_SCRATCH_LINES = 12 + 2 * LM_MAX_NODES };
@@ -34,16 +41,25 @@ enum { LM_SCRATCH_LINES = 12 + 2 * LM_MAX_NODES };
 void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, const lm_layers *layers);
 
 /* Collective. Builds the system from a field's checked inputs. */
-lamina_status lm_assemble(lm_assembly *assembly, const lm_field *field, lm_scheme scheme);
+lamina_status lm_assemble(lm_assembly *assembly, const lm_field *field, lm_scheme scheme,
+                          bool unmixed);
 
 /* Collective. Writes the owned columns' new values to `result`, from the solution's `change`, which
- * has room for the ghosts and is overwritten. */
+ * has room for the ghosts and becomes u, less the reference. */
 lamina_status lm_assembly_finish(const lm_assembly *assembly, double *change, double *result);
 
 /* ---- The parts, each in the file of its name ---- */
 
 lamina_status lm_gather_coefficients(lm_assembly *assembly);
 void lm_add_layer_terms(const lm_assembly *assembly);
+
+/* Through a side into layer k: given - conductance x u. */
+typedef struct {
+    double given, conductance;
+} lm_inflow;
+
+lm_inflow lm_side_inflow(const lm_assembly *assembly, const lm_side *side, lm_index k);
+
 void lm_add_vertical_terms(const lm_assembly *assembly);
 void lm_add_lifting(const lm_assembly *assembly);
 void lm_remove_lifting(const lm_assembly *assembly, const double *u, double *result);
@@ -58,9 +74,13 @@ static inline double lm_span_below(const lm_assembly *assembly, lm_index k) {
     return assembly->stretched && k == assembly->layers->count - 1 ? 2 : 1;
 }
 
-static inline bool lm_is_fixed(const lm_assembly *assembly, lm_index column) {
-    return assembly->field->lateral.kind == LM_WALL_VALUE &&
-           assembly->layers->mesh->perimeter[column] > 0;
+/* A wet column's active layers. */
+static inline lm_column lm_assembly_column(const lm_assembly *assembly, lm_index i) {
+    const lm_layers *layers = assembly->layers;
+    const lm_range active = layers->active[i];
+    return (lm_column){active.high - active.low, 1,
+                       layers->thickness + i * layers->count + active.low,
+                       assembly->kv + i * (layers->count + 1) + active.low};
 }
 
 #endif

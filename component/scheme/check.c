@@ -6,8 +6,9 @@
 #include <stdio.h>
 
 bool lm_column_is_wet(const lm_problem *problem, lm_index column) {
+    const lm_range active = lm_active_layers(problem, column);
     double depth = 0;
-    for (lm_index k = 0; k < problem->layer_count; k++) {
+    for (lm_index k = active.low; k < active.high; k++) {
         const double thickness = *lm_at(problem->thickness.view, column, k);
         depth += thickness;
         if (thickness < 0 || !lm_vanished(depth))
@@ -16,35 +17,54 @@ bool lm_column_is_wet(const lm_problem *problem, lm_index column) {
     return false;
 }
 
-static lamina_status report(const lm_problem *problem, const lamina_mesh *mesh,
-                            const lm_input *input, lm_index column, lm_index k) {
+lamina_status lm_bad_value(const lm_problem *problem, const lamina_mesh *mesh,
+                           const lm_input *input, lm_index column, lm_index k, double value,
+                           const char *expected) {
     const lm_index count = lm_values_per_column(problem, input->location);
     char level[64] = "";
-    if (input->location == LAMINA_AT_LAYERS)
-        (void)snprintf(level, sizeof level, ", layer %td", lm_host_order(problem, count, k));
-    if (input->location == LAMINA_AT_INTERFACES)
-        (void)snprintf(level, sizeof level, ", layer interface %td",
-                       lm_host_order(problem, count, k));
-    return LM_FAIL(LAMINA_BAD_DATA, "%s: '%s' is %g in column %" PRId64 "%s; it must be finite%s",
-                   input->key, input->name, *lm_at(input->view, column, k), mesh->ids[column],
-                   level, input->nonnegative ? " and not negative" : "");
+    if (input->location == LAMINA_AT_LAYERS || input->location == LAMINA_AT_INTERFACES)
+        (void)snprintf(level, sizeof level, ", layer %s%td",
+                       input->location == LAMINA_AT_LAYERS ? "" : "interface ",
+                       lm_host_order(problem, count, k) + problem->index_base);
+    return LM_FAIL(LAMINA_BAD_DATA, "%s: '%s' is %g in column %" PRId64 "%s; it must be %s",
+                   input->key, input->name ? input->name : input->key, value, mesh->ids[column],
+                   level, expected);
+}
+
+static lamina_status check_column(const lm_problem *problem, const lamina_mesh *mesh,
+                                  const lm_input *input, lm_index i) {
+    const lm_range entries = lm_entries_of(lm_active_layers(problem, i), input->location);
+    const double lowest = input->nonnegative ? 0 : -DBL_MAX;
+    for (lm_index k = entries.low; k < entries.high; k++) {
+        const double value = *lm_at(input->view, i, k);
+        if (value >= lowest && value <= DBL_MAX)
+            continue;
+        if (!lm_column_is_wet(problem, i))
+            break;
+        return lm_bad_value(problem, mesh, input, i, k, value,
+                            input->nonnegative ? "finite and not negative" : "finite");
+    }
+    return LAMINA_OK;
 }
 
 lamina_status lm_check_input(const lm_problem *problem, const lamina_mesh *mesh,
                              const lm_input *input) {
-    if (!input->name)
-        return LAMINA_OK;
-    const lm_index count = lm_values_per_column(problem, input->location);
-    const double lowest = input->nonnegative ? 0 : -DBL_MAX;
-    for (lm_index i = 0; i < mesh->owned; i++) {
-        for (lm_index k = 0; k < count; k++) {
-            const double value = *lm_at(input->view, i, k);
-            if (value >= lowest && value <= DBL_MAX)
-                continue;
-            if (lm_column_is_wet(problem, i))
-                return report(problem, mesh, input, i, k);
-            break;
-        }
+    for (lm_index i = 0; input->name && i < mesh->owned; i++)
+        LM_TRY(check_column(problem, mesh, input, i));
+    return LAMINA_OK;
+}
+
+/* Either may lie just outside the layers, which is how hosts mark land. */
+lamina_status lm_check_layer_index(const lm_problem *problem, const lamina_mesh *mesh,
+                                   const lm_input *input) {
+    for (lm_index i = 0; input->key && i < mesh->owned; i++) {
+        if (mesh->masked && mesh->masked[i])
+            continue;
+        const double given = *lm_at(input->view, i, 0);
+        const double index = given - problem->index_base + (input == &problem->last);
+        if (!(index >= 0 && index <= problem->layer_count && index == floor(index)))
+            return lm_bad_value(problem, mesh, input, i, 0, given,
+                                "a layer's number, counted from layers.index_base");
     }
     return LAMINA_OK;
 }
@@ -54,23 +74,17 @@ lamina_status lm_check_geometry(const lm_problem *problem, const lamina_mesh *me
     return lm_check_input(problem, mesh, &problem->bed);
 }
 
-/* Lateral data matter on the boundary alone, so the host need not fill them elsewhere. */
-static lamina_status check_lateral(const lm_problem *problem, const lamina_mesh *mesh,
-                                   const lm_input *input) {
-    for (lm_index i = 0; input->name && i < mesh->owned; i++)
-        for (lm_index k = 0; mesh->perimeter[i] > 0 && k < problem->layer_count; k++)
-            if (!isfinite(*lm_at(input->view, i, k)) && lm_column_is_wet(problem, i))
-                return report(problem, mesh, input, i, k);
-    return LAMINA_OK;
-}
-
 lamina_status lm_check_field(const lm_problem *problem, const lamina_mesh *mesh,
                              const lm_field *field, bool steady) {
-    for (int i = steady ? 1 : 0; i < field->input_count; i++) {
-        const lm_input *input = field->inputs[i];
-        const bool lateral = input == &field->lateral.flux || input == &field->lateral.value;
-        LM_TRY(lateral ? check_lateral(problem, mesh, input)
-                       : lm_check_input(problem, mesh, input));
+    for (int i = steady ? 1 : 0; i < field->input_count; i++)
+        if (!field->inputs[i]->on_boundary)
+            LM_TRY(lm_check_input(problem, mesh, field->inputs[i]));
+    for (lm_index s = 0; s < mesh->side_count; s++) {
+        const lm_side *side = &mesh->sides[s];
+        const lm_wall *wall = lm_lateral_wall(field, side->tag);
+        const lm_input *input = wall->kind == LM_WALL_VALUE ? &wall->value : &wall->flux;
+        if (input->name)
+            LM_TRY(check_column(problem, mesh, input, side->column));
     }
     return LAMINA_OK;
 }

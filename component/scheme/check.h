@@ -8,6 +8,11 @@
 /* True also where a thickness is bad, so that it gets reported. */
 bool lm_column_is_wet(const lm_problem *problem, lm_index column);
 
+/* The active layers of a wet column, or none. */
+static inline lm_range lm_wet_layers(const lm_problem *problem, lm_index column) {
+    return lm_column_is_wet(problem, column) ? lm_active_layers(problem, column) : (lm_range){0, 0};
+}
+
 /* Thickness and bed. */
 lamina_status lm_check_geometry(const lm_problem *problem, const lamina_mesh *mesh);
 
@@ -20,5 +25,14 @@ lamina_status lm_check_field(const lm_problem *problem, const lamina_mesh *mesh,
 
 /* Reports a result that is not finite although the inputs are. */
 lamina_status lm_overflow(const lamina_mesh *mesh, const lm_field *field, lm_index column);
+
+/* `layers.first` or `layers.last`. */
+lamina_status lm_check_layer_index(const lm_problem *problem, const lamina_mesh *mesh,
+                                   const lm_input *input);
+
+/* Reports entry k of an input's column as not being what is `expected`. */
+lamina_status lm_bad_value(const lm_problem *problem, const lamina_mesh *mesh,
+                           const lm_input *input, lm_index column, lm_index k, double value,
+                           const char *expected);
 
 #endif

@@ -1,6 +1,5 @@
 /* Copies a field's inputs from the host's layout to the assembly's, ghosts included. */
 #include "scheme/assembly.h"
-#include "scheme/vanished.h"
 
 #include <string.h>
 
@@ -12,15 +11,13 @@ static lm_wall_data wall_data_at(const lm_wall *wall, lm_index column) {
 
 static void gather_walls(const lm_assembly *assembly) {
     const lm_layers *layers = assembly->layers;
-    const lm_index n = layers->count;
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
             lm_wall_data *data = &assembly->walls[wall][i];
             *data =
                 layers->wet[i] ? wall_data_at(&assembly->field->walls[wall], i) : (lm_wall_data){0};
-            if (data->flux != 0)
-                lm_vanished_open_wall(
-                    (lm_column){n, 1, layers->thickness + i * n, assembly->kv + i * (n + 1)}, wall);
+            if (layers->wet[i] && assembly->field->walls[wall].kind == LM_WALL_FLUX)
+                lm_vanished_open_wall(lm_assembly_column(assembly, i), wall);
         }
     }
 }
@@ -37,14 +34,32 @@ static void widen_by_column(const lm_assembly *assembly, lm_index i, double rang
     for (lm_index k = 0, at = i * n; k < n; k++, at++) {
         if (assembly->scheme.mass > 0 && !lm_vanished(assembly->layers->thickness[at]))
             widen(range, assembly->q[at]);
-        if (assembly->sink[at] > 0)
+        if (assembly->sink[at] > 0 || assembly->field->settling.velocity.key)
             widen(range, 0);
-        if (lm_is_fixed(assembly, i))
-            widen(range, *lm_at(assembly->field->lateral.value.view, i, k));
     }
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         if (assembly->field->walls[wall].kind != LM_WALL_FLUX || assembly->walls[wall][i].drag > 0)
             widen(range, assembly->walls[wall][i].value);
+}
+
+/* Where two values meet at a node, the later tag's holds. */
+static void find_lateral_values(const lm_assembly *assembly, double range[2]) {
+    const lm_layers *layers = assembly->layers;
+    for (lm_index i = 0; i < layers->mesh->owned; i++)
+        assembly->fixed[i] = NULL;
+    for (int tag = -1; tag < layers->mesh->tag_count; tag++) {
+        const lm_wall *wall = lm_lateral_wall(assembly->field, tag);
+        for (lm_index s = 0; wall->kind == LM_WALL_VALUE && s < layers->mesh->side_count; s++) {
+            const lm_side *side = &layers->mesh->sides[s];
+            if (side->tag != tag || !layers->wet[side->column])
+                continue;
+            if (side->distance == 0)
+                assembly->fixed[side->column] = &wall->value;
+            for (lm_index k = layers->active[side->column].low;
+                 k < layers->active[side->column].high; k++)
+                widen(range, *lm_at(wall->value.view, side->column, k));
+        }
+    }
 }
 
 /* The reference is the number in that range nearest to zero. A constant then stays exactly
@@ -56,7 +71,10 @@ static lamina_status subtract_reference(lm_assembly *assembly) {
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         if (layers->wet[i])
             widen_by_column(assembly, i, range);
+    find_lateral_values(assembly, range);
     LM_TRY(lm_comm_max(layers->exchange.comm, range, 2));
+    assembly->range[0] = -range[0];
+    assembly->range[1] = range[1];
     assembly->reference = -range[0] > range[1] ? 0 : lm_min(lm_max(-range[0], 0), range[1]);
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         for (lm_index at = i * n; at < (i + 1) * n; at++)

@@ -115,7 +115,8 @@ typedef struct {
 /* A wall is half of an interface with the layer's mirror image. */
 LM_INLINE lm_wall_coupling lm_wall_interface(lm_scheme scheme, lm_real opening, lm_real thickness,
                                              lm_real kv, lm_real retention) {
-    const lm_coupling mirror = lm_interface(scheme, thickness, thickness, kv, retention);
+    const lm_real span = lm_at_least(scheme, thickness, LM_GAP);
+    const lm_coupling mirror = lm_interface(scheme, span, span, kv, retention);
     return (lm_wall_coupling){.conductance = 2 * opening * mirror.conductance,
                               .loss = 2 * opening * mirror.overlap * thickness};
 }

@@ -1,5 +1,5 @@
 /* The layers' geometry in this step, on owned and ghost columns. Arrays run [column][layer], upward
- * from the bed, and hold zeros in dry columns. */
+ * from the bed, and hold zeros in dry columns and inactive layers. */
 #ifndef LM_SCHEME_LAYERS_H
 #define LM_SCHEME_LAYERS_H
 
@@ -14,8 +14,12 @@ typedef struct {
     double *thickness;
     double *bed;
     bool *wet;
-    /* Owned. No flux crosses an element with a dry node. This is the part of a wet column's weight
-     * that lies in such elements, where the column stands alone. */
+    lm_range *active; /* empty where dry */
+    bool consistent;  /* whether the horizontal mass is */
+    /* Owned: the weight of a column's equations. It is the area, but one that stands for none and
+     * has no neighbours still diffuses vertically. */
+    double *weight;
+    /* Owned. The part of a wet column's weight that lies in no whole element. */
     double *lone_area;
 } lm_layers;
 
@@ -32,6 +36,10 @@ void lm_layers_gather(const lm_layers *layers, const lm_input *input, double *ar
 /* Collective. Fills the ghosts of an array with `count` values per column. */
 lamina_status lm_layers_share(const lm_layers *layers, double *array, lm_index count);
 
+/* Whether data can be interpolated over an element: it is a finite element whose nodes are wet, and
+ * have the same active layers. Elsewhere they are taken at the columns. */
+bool lm_element_is_whole(const lm_layers *layers, const lm_element *element);
+
 /* A place between columns, where their data are interpolated. */
 typedef struct {
     int count;
@@ -46,5 +54,9 @@ static inline lm_place lm_place_of_column(const lm_index *column) {
 
 /* Interpolates an array with `count` values per column. */
 void lm_interpolate(lm_place place, const double *array, lm_index count, double *restrict result);
+
+/* The same for what cannot be negative, although quadratic weights can. */
+void lm_interpolate_size(lm_place place, const double *array, lm_index count,
+                         double *restrict result);
 
 #endif

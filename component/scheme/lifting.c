@@ -40,7 +40,7 @@ void lm_add_lifting(const lm_assembly *assembly) {
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         const lm_index top = (i + 1) * layers->count - 1;
         const double h = layers->thickness[top];
-        const double area = lm_mesh_weight(layers->mesh, i);
+        const double area = layers->weight[i];
         const double lifted = h * surface_derivative(assembly, i);
         const double by_sink = area * h * assembly->sink[top] * lifted;
         const double by_drag = area * assembly->walls[LM_SURFACE][i].drag * lifted;
@@ -81,11 +81,12 @@ void lm_remove_lifting(const lm_assembly *assembly, const double *u, double *res
     lm_visit_elements(assembly, add_slope, &sums);
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         const lm_index top = (i + 1) * layers->count - 1;
-        const double area = lm_mesh_weight(layers->mesh, i);
+        const double area = layers->weight[i];
         const double kv = surface_kv(assembly, i);
-        const double normal = kv + sums.normal[i] / area;
+        const double spread = area > 0 ? 1 / area : 0;
+        const double normal = kv + sums.normal[i] * spread;
         const double flux = kv * surface_derivative(assembly, i);
-        if (normal > 0 && !lm_is_fixed(assembly, i))
-            result[top] -= 0.5 * layers->thickness[top] * (flux + sums.tilt[i] / area) / normal;
+        if (normal > 0 && !assembly->fixed[i])
+            result[top] -= 0.5 * layers->thickness[top] * (flux + sums.tilt[i] * spread) / normal;
     }
 }

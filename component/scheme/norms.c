@@ -35,7 +35,7 @@ static lamina_status add_wall(measure *m, lm_place place, double area, int wall)
     if (m->field->walls[wall].kind != LM_WALL_VALUE)
         return LAMINA_OK;
     LM_TRY(evaluate_at(m, place, wall == LM_BOTTOM ? LAMINA_AT_BED : LAMINA_AT_SURFACE));
-    const lm_index k = wall == LM_BOTTOM ? 0 : m->layers->count - 1;
+    const lm_index k = lm_wall_layer(m->layers->active[place.columns[0]], wall);
     const double at_wall[PARTS] = {[FIELD] = m->points->values[0]};
     for (int part = 0; part < PARTS; part++)
         lm_sum_add(&m->squares[1][part],
@@ -54,12 +54,13 @@ static lamina_status add_line(measure *m, lm_place place, double area) {
         m->share[k] = m->points->thickness[k] / depth;
         m->line[ERROR][k] = m->line[FIELD][k] - m->points->values[k];
     }
+    const lm_range active = m->layers->active[place.columns[0]];
     const bool stretched = lm_is_stretched(m->layers->problem, m->field);
     for (int part = 0; part < PARTS; part++) {
         const double *v = m->line[part];
-        double plain = m->share[0] * v[0] * v[0];
+        double plain = m->share[active.low] * v[active.low] * v[active.low];
         double vertical = 0;
-        for (lm_index k = 1; k < n; k++) {
+        for (lm_index k = active.low + 1; k < active.high; k++) {
             const double span = m->share[k] * (stretched && k == n - 1 ? 2 : 1);
             plain += m->share[k] * v[k] * v[k];
             vertical += slope_squared(v[k] - v[k - 1], (m->share[k - 1] + span) / 2);
@@ -69,6 +70,16 @@ static lamina_status add_line(measure *m, lm_place place, double area) {
     }
     LM_TRY(add_wall(m, place, area, LM_BOTTOM));
     return add_wall(m, place, area, LM_SURFACE);
+}
+
+/* Adds the current lines, which hold horizontal derivatives, to the H1 norm. */
+static void add_squares(measure *m, double weight) {
+    for (int part = 0; part < PARTS; part++) {
+        double sum = 0;
+        for (lm_index k = 0; k < m->layers->count; k++)
+            sum += m->share[k] > 0 ? m->share[k] * m->line[part][k] * m->line[part][k] : 0;
+        lm_sum_add(&m->squares[1][part], weight * sum);
+    }
 }
 
 /* The derivative along the layers in one direction. Follows add_line at the same point. */
@@ -95,12 +106,7 @@ static lamina_status add_derivative(measure *m, const lm_element *element, const
         for (lm_index k = 0; k < n; k++)
             m->line[ERROR][k] -= m->points->values[k] / (2 * step);
     }
-    for (int part = 0; part < PARTS; part++) {
-        double sum = 0;
-        for (lm_index k = 0; k < n; k++)
-            sum += m->share[k] * m->line[part][k] * m->line[part][k];
-        lm_sum_add(&m->squares[1][part], area * sum);
-    }
+    add_squares(m, area);
     return LAMINA_OK;
 }
 
@@ -117,11 +123,32 @@ static lamina_status add_element(measure *m, const lm_element *element) {
     return LAMINA_OK;
 }
 
+/* Finite volumes have their horizontal derivatives at the faces. */
+static lamina_status add_face(measure *m, const lm_element *face) {
+    const lm_index n = m->layers->count;
+    for (int a = 0; a < 2; a++) {
+        LM_TRY(evaluate_at(m, lm_place_of_column(&face->nodes[a]), LAMINA_AT_LAYERS));
+        const double *values = m->values + face->nodes[a] * n;
+        double depth = 0;
+        for (lm_index k = 0; k < n; k++)
+            depth += m->points->thickness[k];
+        for (lm_index k = 0; k < n; k++) {
+            const double share = m->points->thickness[k] / depth;
+            m->share[k] = a ? lm_min(m->share[k], share) : share;
+            m->line[FIELD][k] = values[k] - (a ? m->line[FIELD][k] : 0);
+            m->line[ERROR][k] = values[k] - m->points->values[k] - (a ? m->line[ERROR][k] : 0);
+        }
+    }
+    add_squares(m, face->length / face->distance);
+    return LAMINA_OK;
+}
+
 static lamina_status add_all(measure *m) {
     const lamina_mesh *mesh = m->layers->mesh;
     for (const lm_element *e = mesh->elements; e < mesh->elements + mesh->element_count; e++)
-        if (e->nodes[0] < mesh->owned && lm_element_is_wet(e, m->layers->wet))
-            LM_TRY(add_element(m, e));
+        if (e->nodes[0] < mesh->owned && (mesh->cells ? lm_element_is_wet(e, m->layers->wet)
+                                                      : lm_element_is_whole(m->layers, e)))
+            LM_TRY((mesh->cells ? add_face : add_element)(m, e));
     for (lm_index i = 0; i < mesh->owned; i++)
         if (m->layers->lone_area[i] > 0 && mesh->area[i] > 0)
             LM_TRY(add_line(m, lm_place_of_column(&i), m->layers->lone_area[i]));

@@ -14,13 +14,14 @@ void lm_points_create(lamina_points *points, lm_pool *pool, const lm_problem *pr
                               .thickness = LM_NEW(pool, double, room),
                               .z = LM_NEW(pool, double, room),
                               .sigma = LM_NEW(pool, double, room),
+                              .shear = LM_NEW(pool, double, room),
                               .values = LM_NEW(pool, double, room)};
 }
 
 void lm_points_place(lamina_points *points, const lm_layers *layers, lm_place place) {
     points->place = place;
     lm_interpolate(place, layers->bed, 1, &points->bed);
-    lm_interpolate(place, layers->thickness, layers->count, points->thickness);
+    lm_interpolate_size(place, layers->thickness, layers->count, points->thickness);
 }
 
 static void set_heights(lamina_points *points, lamina_location location) {
@@ -56,7 +57,11 @@ lamina_status lm_points_evaluate(lamina_points *points, lm_function function,
     for (int a = 0; a < points->place.count; a++)
         points->ids[a] = points->mesh->ids[points->place.columns[a]];
     set_heights(points, location);
-    const int code = function.call(function.context, points, points->values);
+    if (function.law && points->problem->order == LM_TOP_DOWN)
+        reverse(points->shear, points->count);
+    const int code = function.law
+                         ? function.law(function.context, points, points->shear, points->values)
+                         : function.call(function.context, points, points->values);
     if (code != 0)
         return LM_FAIL(LAMINA_BAD_DATA, "the function for '%s' returned %d at x = %g, y = %g",
                        function.name, code, points->x, points->y);
@@ -65,18 +70,32 @@ lamina_status lm_points_evaluate(lamina_points *points, lm_function function,
     return LAMINA_OK;
 }
 
+void lm_points_enter_column(lamina_points *points, const lm_index *column) {
+    const lm_problem *problem = points->problem;
+    const lm_range active = lm_active_layers(problem, *column);
+    points->place = lm_place_of_column(column);
+    points->bed = *lm_at(problem->bed.view, *column, 0);
+    for (lm_index k = 0; k < problem->layer_count; k++)
+        points->thickness[k] =
+            k >= active.low && k < active.high ? *lm_at(problem->thickness.view, *column, k) : 0;
+}
+
 lamina_status lm_sample_columns(lamina_points *points, lm_function function, const lm_input *input,
                                 double *array) {
     const lm_problem *problem = points->problem;
-    const bool is_thickness = input == &problem->thickness;
-    const bool is_geometry = is_thickness || input == &problem->bed;
+    const bool before_wetness =
+        input == &problem->thickness || input == &problem->first || input == &problem->last;
     for (lm_index i = 0; i < points->mesh->owned; i++) {
-        if (!is_thickness && !lm_column_is_wet(problem, i))
+        if (before_wetness ? problem->masked && problem->masked[i] : !lm_column_is_wet(problem, i))
             continue;
-        points->place = lm_place_of_column(&i);
-        points->bed = is_geometry ? NAN : *lm_at(problem->bed.view, i, 0);
-        for (lm_index k = 0; k < problem->layer_count; k++)
-            points->thickness[k] = is_geometry ? 1 : *lm_at(problem->thickness.view, i, k);
+        if (before_wetness || input == &problem->bed) {
+            points->place = lm_place_of_column(&i);
+            points->bed = NAN;
+            for (lm_index k = 0; k < problem->layer_count; k++)
+                points->thickness[k] = 1;
+        } else {
+            lm_points_enter_column(points, &i);
+        }
         LM_TRY(lm_points_evaluate(points, function, input->location));
         memcpy(array + i * points->count, points->values, (size_t)points->count * sizeof *array);
     }
@@ -86,9 +105,9 @@ lamina_status lm_sample_columns(lamina_points *points, lm_function function, con
 static void add_to_column(const lamina_points *points, const lm_layers *layers, lm_index column,
                           double area, double *array) {
     const lm_index n = layers->count;
-    const double share = area / lm_mesh_weight(layers->mesh, column);
-    const bool weighted = layers->problem->horizontal_mass == LM_MASS_CONSISTENT;
-    for (lm_index k = 0; k < n; k++) {
+    const double share = area / layers->weight[column];
+    const bool weighted = layers->consistent;
+    for (lm_index k = layers->active[column].low; k < layers->active[column].high; k++) {
         /* The cap keeps a thin layer beside a thick one from taking its neighbour's load. */
         const double own = lm_max(layers->thickness[column * n + k], LM_VANISHED);
         const double relative = weighted ? lm_min(points->thickness[k] / own, 2) : 1;
@@ -119,7 +138,7 @@ lamina_status lm_project_source(lamina_points *points, lm_function function,
     const lamina_mesh *mesh = layers->mesh;
     memset(array, 0, (size_t)(mesh->owned * layers->count) * sizeof *array);
     for (lm_index e = 0; e < mesh->element_count; e++)
-        if (lm_element_is_wet(&mesh->elements[e], layers->wet))
+        if (lm_element_is_whole(layers, &mesh->elements[e]))
             LM_TRY(project_element(points, function, layers, &mesh->elements[e], array));
     for (lm_index i = 0; i < mesh->owned; i++) {
         if (layers->lone_area[i] == 0)

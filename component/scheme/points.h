@@ -4,12 +4,6 @@
 
 #include "scheme/layers.h"
 
-typedef struct {
-    lamina_function call;
-    void *context;
-    const char *name; /* for messages */
-} lm_function;
-
 struct lamina_points {
     const lm_problem *problem;
     const lamina_mesh *mesh;
@@ -23,7 +17,8 @@ struct lamina_points {
     int count;
     double *z, *sigma;
     int64_t ids[LM_MAX_NODES];
-    double *values; /* what it gave, upward from the bed */
+    double *shear;  /* for a law of viscosity: set by the caller, upward from the bed */
+    double *values; /* what it gave, likewise */
 };
 
 /* Check the pool afterwards. */
@@ -31,6 +26,9 @@ void lm_points_create(lamina_points *points, lm_pool *pool, const lm_problem *pr
                       const lamina_mesh *mesh);
 
 void lm_points_place(lamina_points *points, const lm_layers *layers, lm_place place);
+
+/* Puts the line in an owned column, from the host's own arrays. */
+void lm_points_enter_column(lamina_points *points, const lm_index *column);
 
 /* Fills points->values. A line with NaN for its bed has no elevations. */
 lamina_status lm_points_evaluate(lamina_points *points, lm_function function,

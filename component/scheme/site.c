@@ -23,9 +23,11 @@ static bool is_film(const lm_site *site) {
     for (lm_index k = 0; k < n; k++)
         depth += site->thickness[k];
     for (int a = 1; a < site->place.count; a++)
-        if (depth < FILM * fabs(knot_at(site, a, 0) - knot_at(site, 0, 0)) ||
-            depth < FILM * fabs(knot_at(site, a, n - 1) - knot_at(site, 0, n - 1)))
-            return true;
+        for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
+            const lm_index k = lm_wall_layer(site->shared, wall);
+            if (depth < FILM * fabs(knot_at(site, a, k) - knot_at(site, 0, k)))
+                return true;
+        }
     return false;
 }
 
@@ -37,23 +39,39 @@ static void visit_sample(lm_site *site, const lm_sample *sample, lm_site_visitor
     site->place.weights = sample->value;
     site->thickness = lm_scratch_line(assembly, 0);
     site->diffusion = lm_scratch_line(assembly, 1);
-    lm_interpolate(site->place, assembly->layers->thickness, n, site->thickness);
-    lm_interpolate(site->place, assembly->kh, n, site->diffusion);
+    lm_interpolate_size(site->place, assembly->layers->thickness, n, site->thickness);
+    lm_interpolate_size(site->place, assembly->kh, n, site->diffusion);
     const double rate = !follows_layers(assembly) && is_film(site) ? 0 : assembly->scheme.rate;
     for (lm_index k = 0; k < n; k++)
-        site->diffusion[k] *= rate * site->thickness[k];
+        site->diffusion[k] *=
+            k >= site->shared.low && k < site->shared.high ? rate * site->thickness[k] : 0;
+    for (int a = 0; a < site->place.count; a++)
+        if (sample->value[a] != 0)
+            site->active = assembly->layers->active[site->place.columns[a]];
     visit(site, context);
+}
+
+static lm_range shared_layers(const lm_layers *layers, const lm_element *element) {
+    lm_range shared = {0, (int)layers->count};
+    for (int a = 0; a < element->reference->node_count; a++) {
+        const lm_range own = layers->active[element->nodes[a]];
+        shared.low = own.low > shared.low ? own.low : shared.low;
+        shared.high = own.high < shared.high ? own.high : shared.high;
+    }
+    return shared;
 }
 
 void lm_visit_elements(const lm_assembly *assembly, lm_site_visitor visit, void *context) {
     const lamina_mesh *mesh = assembly->layers->mesh;
-    const bool consistent = assembly->system.consistent;
-    for (const lm_element *e = mesh->elements; e < mesh->elements + mesh->element_count; e++) {
-        if (!lm_element_is_wet(e, assembly->layers->wet))
+    lm_site site = {.assembly = assembly};
+    for (const lm_element *e = mesh->elements; e != mesh->elements + mesh->element_count; e++) {
+        site.shared = shared_layers(assembly->layers, e);
+        if (site.shared.high <= site.shared.low)
             continue;
-        lm_site site = {.assembly = assembly,
-                        .place = {.count = e->reference->node_count, .columns = e->nodes},
-                        .carries_vertical = consistent};
+        const bool consistent =
+            assembly->system.consistent && lm_element_is_whole(assembly->layers, e);
+        site.place = (lm_place){.count = e->reference->node_count, .columns = e->nodes};
+        site.carries_vertical = consistent;
         for (int a = 0; a < site.place.count; a++)
             for (int b = 0; lm_site_owns(&site, a) && b < site.place.count; b++)
                 site.slots[a][b] = lm_graph_slot(&mesh->graph, e->nodes[a], e->nodes[b]);
@@ -69,8 +87,8 @@ void lm_visit_columns(const lm_assembly *assembly, lm_site_visitor visit, void *
     lm_sample sample = {.value = {1}};
     lm_site site = {.assembly = assembly, .carries_vertical = true};
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
-        sample.area =
-            assembly->system.consistent ? layers->lone_area[i] : lm_mesh_weight(layers->mesh, i);
+        sample.area = assembly->system.consistent ? layers->lone_area[i] : layers->weight[i];
+        site.shared = layers->active[i];
         site.place = lm_place_of_column(&i);
         site.slots[0][0] = lm_own_slot(&assembly->system, i);
         if (layers->wet[i] && sample.area > 0)
@@ -88,8 +106,10 @@ static bool find_rise(const lm_site *site, int a, double *restrict rise) {
     int64_t sloping = 0;
     for (lm_index k = 0; k < layers->count; k++) {
         const double difference = own[k] - first[k];
-        rise[k] = fabs(difference) > noise ? difference : 0;
-        sloping += fabs(difference) > noise;
+        const bool counts =
+            (fabs(difference) > noise) & (k >= site->shared.low) & (k < site->shared.high);
+        rise[k] = counts ? difference : 0;
+        sloping += counts;
     }
     return sloping > 0;
 }
@@ -122,9 +142,9 @@ lm_wall_data lm_site_wall_data(const lm_site *site, int wall) {
         const lm_wall_data node = site->assembly->walls[wall][site->place.columns[a]];
         const double weight = site->place.weights[a];
         sum.flux += weight * node.flux;
-        sum.drag += weight * node.drag;
         sum.value += weight * node.value;
         sum.coefficient += weight * node.coefficient;
     }
+    sum.coefficient = lm_max(sum.coefficient, 0);
     return sum;
 }

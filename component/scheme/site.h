@@ -12,6 +12,8 @@ typedef struct {
     /* Whether kv and the walls act here. If not, the columns carry them, and the site adds only
      * what its slope changes. */
     bool carries_vertical;
+    lm_range active;   /* of the sample's own column, or of a whole element */
+    lm_range shared;   /* active in all nodes: the layers that diffuse horizontally */
     double *thickness; /* interpolated */
     double *diffusion; /* rate kh h */
 } lm_site;

@@ -15,9 +15,10 @@ void lm_system_create(lm_system *system, lm_pool *pool, const lm_layers *layers)
     const lm_index owned = layers->mesh->owned;
     const lm_index cells = owned * layers->count;
     system->layers = layers;
-    system->consistent = layers->problem->horizontal_mass == LM_MASS_CONSISTENT;
+    system->consistent = layers->consistent;
     system->bands = LM_NEW(pool, double, 3 * layers->count * slot_count(system));
     system->conductance = LM_NEW(pool, double, conductance_count(system));
+    system->drift = LM_NEW(pool, double, cells);
     system->load = LM_NEW(pool, double, cells);
     system->retention = LM_NEW(pool, double, cells);
     system->guess = LM_NEW(pool, double, cells);
@@ -35,6 +36,7 @@ void lm_system_clear(const lm_system *system) {
     const lm_index n = system->layers->count;
     zero(system->bands, 3 * n * slot_count(system));
     zero(system->conductance, conductance_count(system));
+    zero(system->drift, owned * n);
     zero(system->load, owned * n);
     zero(system->retention, owned * n);
     zero(system->surplus, owned);
@@ -42,16 +44,20 @@ void lm_system_clear(const lm_system *system) {
     memset(system->anchored, 0, (size_t)owned * sizeof *system->anchored);
 }
 
-void lm_system_fix_column(const lm_system *system, lm_index column) {
+void lm_system_fix_layers(const lm_system *system, lm_index column, lm_range free) {
     const lm_index n = system->layers->count;
     const lm_index own = lm_own_slot(system, column);
-    const lm_index slots = lm_own_slot(system, column + 1) - own;
-    const lm_bands bands = lm_system_bands(system, own);
-    zero(bands.lower, 3 * n * slots);
-    zero(lm_system_conductance(system, column, own), system->consistent ? n * slots : n);
     for (lm_index k = 0; k < n; k++) {
-        bands.same[k] = 1;
+        if (k >= free.low && k < free.high)
+            continue;
+        for (lm_index slot = own; slot < lm_own_slot(system, column + 1); slot++) {
+            const lm_bands bands = lm_system_bands(system, slot);
+            bands.lower[k] = bands.upper[k] = lm_system_conductance(system, column, slot)[k] = 0;
+            bands.same[k] = slot == own;
+        }
+        system->drift[column * n + k] = 0;
         system->load[column * n + k] = system->guess[column * n + k];
     }
-    system->open[column] = system->anchored[column] = true;
+    if (free.high == 0)
+        system->open[column] = system->anchored[column] = true;
 }

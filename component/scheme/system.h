@@ -19,6 +19,7 @@ typedef struct {
     double *bands;       /* [slot][band][layer] */
     double *conductance; /* [slot or owned column][the interface above each layer] */
     bool consistent;     /* whether every slot has conductances */
+    double *drift;       /* [owned column][the same]: upward velocity, weighted as a conductance */
     double *load;        /* [owned column][layer] */
     double *guess;       /* the same: the unknown is the change u - guess */
     /* The sum of a closed basin's equations is: sum of retention x change = sum of surplus. */
@@ -32,8 +33,8 @@ typedef struct {
 void lm_system_create(lm_system *system, lm_pool *pool, const lm_layers *layers);
 void lm_system_clear(const lm_system *system);
 
-/* Replaces a column's equations by u = guess. */
-void lm_system_fix_column(const lm_system *system, lm_index column);
+/* Replaces the equations of a column's layers outside `free` by u = guess. */
+void lm_system_fix_layers(const lm_system *system, lm_index column, lm_range free);
 
 static inline lm_bands lm_system_bands(const lm_system *system, lm_index slot) {
     const lm_index n = system->layers->count;

@@ -1,7 +1,5 @@
 #include "scheme/vanished.h"
 
-#define NO_RESISTANCE 1e20
-
 static bool is_vanished(lm_column column, lm_index k) {
     return k >= 0 && k < column.count && lm_vanished(column.thickness[k * column.stride]);
 }
@@ -13,7 +11,7 @@ bool lm_vanished_open_wall(lm_column column, int wall) {
          k += inward) {
         double *kv = &column.kv[(k + (inward > 0)) * column.stride];
         opened |= *kv == 0;
-        *kv = *kv == 0 ? NO_RESISTANCE : *kv;
+        *kv = *kv == 0 ? LM_NO_RESISTANCE : *kv;
     }
     return opened;
 }

@@ -19,8 +19,10 @@ static void measure_interfaces(const lm_site *site, const lm_slope *slope, const
     const double area = site->carries_vertical ? site->sample->area : 0;
     for (lm_index k = 0; k + 1 < assembly->layers->count; k++) {
         const double span = lm_span_below(assembly, k + 1);
-        const double inverse = 2 / lm_double_distance(assembly->scheme, site->thickness[k],
-                                                      span * site->thickness[k + 1]);
+        const bool inside = (k >= site->active.low) & (k + 1 < site->active.high);
+        const double inverse =
+            (inside ? 2 : 0) /
+            lm_double_distance(assembly->scheme, site->thickness[k], span * site->thickness[k + 1]);
         at->below[k] = site->diffusion[k] * inverse;
         at->above[k] = site->diffusion[k + 1] * inverse;
         const double along_slope =
@@ -93,7 +95,7 @@ static void add_site(const lm_site *site, void *context) {
     if (slope.flat && !site->carries_vertical)
         return;
     double *kv = lm_scratch_line(assembly, LM_SLOPE_LINES);
-    lm_interpolate(site->place, assembly->kv, assembly->layers->count + 1, kv);
+    lm_interpolate_size(site->place, assembly->kv, assembly->layers->count + 1, kv);
     const interfaces at = {.kv = kv,
                            .conductance = lm_scratch_line(assembly, LM_SLOPE_LINES + 1),
                            .below = lm_scratch_line(assembly, LM_SLOPE_LINES + 2),
@@ -106,14 +108,42 @@ static void add_site(const lm_site *site, void *context) {
             add_conductance(site, &at, a);
         if (lm_site_owns(site, a) && !slope.flat)
             add_tilt_of_flux(site, &slope, &at, a);
-        if (!slope.flat)
+        if (!slope.flat && !assembly->unmixed)
             add_tilt_of_test(site, &slope, &at, a);
     }
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         lm_add_wall_terms(site, &slope, kv, wall);
 }
 
+/* Drags, the drift and the explicit flux act in each column alone. */
+static void add_transport(const lm_assembly *assembly, lm_index i) {
+    const lm_system *system = &assembly->system;
+    const lm_field *field = assembly->field;
+    const lm_range active = assembly->layers->active[i];
+    const lm_index first = i * assembly->layers->count;
+    const double scale = assembly->scheme.rate * assembly->layers->weight[i];
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
+        const lm_index k = lm_wall_layer(active, wall);
+        const double drag = scale * assembly->walls[wall][i].drag;
+        const double upward =
+            scale * *lm_at(field->interface_flux.view, i, lm_wall_edge(active, wall));
+        lm_system_bands(system, lm_own_slot(system, i)).same[k] += drag;
+        system->retention[first + k] += drag;
+        system->surplus[i] +=
+            (wall == LM_BOTTOM ? upward : -upward) - drag * system->guess[first + k];
+        system->anchored[i] |= drag > 0;
+    }
+    for (lm_index k = active.low; field->interface_flux.key && k < active.high; k++)
+        system->load[first + k] += scale * (*lm_at(field->interface_flux.view, i, k) -
+                                            *lm_at(field->interface_flux.view, i, k + 1));
+    for (lm_index k = active.low + 1; field->settling.velocity.key && k < active.high; k++)
+        system->drift[first + k - 1] = -scale * *lm_at(field->settling.velocity.view, i, k);
+}
+
 void lm_add_vertical_terms(const lm_assembly *assembly) {
+    for (lm_index i = 0; !assembly->unmixed && i < assembly->layers->mesh->owned; i++)
+        if (assembly->layers->wet[i])
+            add_transport(assembly, i);
     lm_visit_columns(assembly, add_site, NULL);
     lm_visit_elements(assembly, add_site, NULL);
 }

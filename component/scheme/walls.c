@@ -7,7 +7,7 @@
  * Without this elimination the scheme is of first order on a sloping wall. With o = 1 - t,
  *
  *     g = t (flux + tilt) / normal + o (value - u) / (h / 2),
- *     inflow = flux - drag u + o (normal (value - u) / (h / 2) - tilt).
+ *     inflow = flux + o (normal (value - u) / (h / 2) - tilt).
  */
 #include "scheme/site.h"
 
@@ -53,18 +53,13 @@ static void add_exchange(const half_layer *half, int a) {
                     assembly->scheme.rate * half->opening * tilt_by_node(half, b));
 }
 
-static void add_flux_and_drag(const half_layer *half, int a) {
+static void add_flux(const half_layer *half, int a) {
     const lm_site *site = half->site;
     const lm_system *system = &site->assembly->system;
-    const lm_index at = site->place.columns[a] * system->layers->count + half->k;
-    const double scale = site->assembly->scheme.rate * site->sample->area * site->place.weights[a];
-    system->load[at] += scale * half->data.flux;
-    system->surplus[site->place.columns[a]] +=
-        scale * (half->data.flux - half->data.drag * system->guess[at]);
-    system->retention[at] += scale * half->data.drag;
-    system->anchored[site->place.columns[a]] |= half->data.drag > 0;
-    for (int b = 0; b < site->place.count; b++)
-        lm_site_bands(site, a, b).same[half->k] += scale * half->data.drag * site->place.weights[b];
+    const double inflow =
+        site->assembly->scheme.rate * site->sample->area * site->place.weights[a] * half->data.flux;
+    system->load[site->place.columns[a] * system->layers->count + half->k] += inflow;
+    system->surplus[site->place.columns[a]] += inflow;
 }
 
 /* -kh m g . grad(phi) for node a. A flux through a wall with kv = 0 implies no gradient. */
@@ -89,7 +84,7 @@ static void add_tilt_of_flux(const half_layer *half, int a) {
 static half_layer describe(const lm_site *site, const lm_slope *slope, const double *kv, int wall) {
     const lm_assembly *assembly = site->assembly;
     const bool bottom = wall == LM_BOTTOM;
-    const lm_index k = bottom ? 0 : assembly->layers->count - 1;
+    const lm_index k = lm_wall_layer(site->active, wall);
     const double h = site->thickness[k];
     half_layer half = {.site = site,
                        .slope = slope,
@@ -98,7 +93,7 @@ static half_layer describe(const lm_site *site, const lm_slope *slope, const dou
                        .outward = bottom ? -1 : 1,
                        .data = lm_site_wall_data(site, wall),
                        .span = bottom ? lm_span_below(assembly, k) * h : h,
-                       .kv = kv[bottom ? 0 : k + 1],
+                       .kv = kv[lm_wall_edge(site->active, wall)],
                        .kh = lm_site_kh(site, k)};
     half.normal = half.kv + half.kh * slope->squared[k] / site->sample->area;
     half.opening = lm_wall_opening(assembly->field->walls[wall].kind, half.data.coefficient,
@@ -111,9 +106,9 @@ void lm_add_wall_terms(const lm_site *site, const lm_slope *slope, const double 
     for (int a = 0; a < site->place.count; a++) {
         if (!lm_site_owns(site, a))
             continue;
-        if (site->carries_vertical)
-            add_flux_and_drag(&half, a);
-        if (half.opening > 0 && site->place.weights[a] != 0)
+        if (site->carries_vertical && !site->assembly->unmixed)
+            add_flux(&half, a);
+        if (!site->assembly->unmixed && half.opening > 0 && site->place.weights[a] != 0)
             add_exchange(&half, a);
         if (!slope->flat)
             add_tilt_of_flux(&half, a);

@@ -14,10 +14,10 @@ static double *saved(const lm_backup *backup, lm_index layers, lm_index column, 
 }
 
 void lm_backup_and_write(lm_backup *backup, const lm_problem *problem, const lm_field *field,
-                         lm_index columns, const bool *wet, const double *result) {
+                         lm_index columns, const lm_range *active, const double *result) {
     const lm_index n = problem->layer_count;
     for (lm_index i = 0; i < columns; i++) {
-        for (lm_index k = 0; wet[i] && k < n; k++) {
+        for (lm_index k = active[i].low; k < active[i].high; k++) {
             double *value = lm_at(field->values.view, i, k);
             memcpy(saved(backup, n, i, k), value, sizeof *value);
             *value = result[i * n + k];
@@ -28,8 +28,9 @@ void lm_backup_and_write(lm_backup *backup, const lm_problem *problem, const lm_
 
 void lm_backup_restore(const lm_backup *backup, const lm_problem *problem, const lm_field *field) {
     const lm_index n = problem->layer_count;
-    for (lm_index i = 0; i < backup->columns; i++)
-        if (lm_column_is_wet(problem, i))
-            for (lm_index k = 0; k < n; k++)
-                memcpy(lm_at(field->values.view, i, k), saved(backup, n, i, k), sizeof(double));
+    for (lm_index i = 0; i < backup->columns; i++) {
+        const lm_range active = lm_wet_layers(problem, i);
+        for (lm_index k = active.low; k < active.high; k++)
+            memcpy(lm_at(field->values.view, i, k), saved(backup, n, i, k), sizeof(double));
+    }
 }

@@ -17,9 +17,9 @@ typedef struct {
 /* Check the pool afterwards. */
 lm_backup lm_backup_new(lm_pool *pool, lm_index columns, lm_index layers);
 
-/* Replaces the wet columns of a field by `result`, which runs [column][layer]. */
+/* Replaces the active layers of a field by `result`, which runs [column][layer]. */
 void lm_backup_and_write(lm_backup *backup, const lm_problem *problem, const lm_field *field,
-                         lm_index columns, const bool *wet, const double *result);
+                         lm_index columns, const lm_range *active, const double *result);
 
 void lm_backup_restore(const lm_backup *backup, const lm_problem *problem, const lm_field *field);
 

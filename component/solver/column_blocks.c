@@ -26,7 +26,8 @@ static void factor_column(const lm_column_blocks *blocks, lm_index i) {
     double sum = column_sum(bands, n, 0);
     for (lm_index k = 0, at = i * n; k + 1 < n; k++, at++) {
         const lm_pivot pivot =
-            lm_eliminate(sum, conductance[k] - bands.lower[k + 1], conductance[k] - bands.upper[k]);
+            lm_eliminate(sum, conductance[k] + lm_max(system->drift[at], 0) - bands.lower[k + 1],
+                         conductance[k] + lm_max(-system->drift[at], 0) - bands.upper[k]);
         blocks->inverse[at] = pivot.inverse;
         blocks->gain[at] = pivot.gain;
         blocks->carry[at] = pivot.carry;
@@ -95,13 +96,12 @@ static bool is_singular(const lm_system *system, lm_index i) {
     const lm_index n = system->layers->count;
     const lm_bands bands = lm_system_bands(system, lm_own_slot(system, i));
     const double *conductance = lm_system_conductance(system, i, lm_own_slot(system, i));
-    const double negligible = LM_VANISHED * lm_mesh_weight(system->layers->mesh, i);
     bool held = false;
     bool massive = false;
     for (lm_index k = 0; k < n; k++) {
-        held |= fabs(bands.same[k]) > negligible;
+        held |= fabs(bands.same[k]) > LM_VANISHED;
         massive |= !lm_vanished(system->layers->thickness[i * n + k]);
-        if (conductance[k] > 0)
+        if (conductance[k] > 0 || system->drift[i * n + k] != 0)
             continue;
         if (massive && !held)
             return true;

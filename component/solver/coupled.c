@@ -35,16 +35,16 @@ static lamina_status check_unique(const lm_coupled *coupled, const lm_field *fie
                             field->values.key, layers->mesh->ids[column]));
 }
 
-static lamina_status iterate(lm_coupled *coupled, const lm_field *field, int *iterations) {
+static lamina_status iterate(lm_coupled *coupled, const lm_field *field, lm_effort *effort) {
     if (coupled->assembly.layers->problem->preconditioner != LM_LAYERS)
         return lm_krylov_solve(&coupled->krylov, field, (lm_linear_map){0}, coupled->change,
-                               iterations);
+                               effort);
     lm_layer_blocks blocks;
     lamina_status status = lm_layer_blocks_create(&blocks, &coupled->assembly.system);
     if (status == LAMINA_OK)
         status = lm_krylov_solve(&coupled->krylov, field,
                                  (lm_linear_map){lm_layer_blocks_apply, &blocks}, coupled->change,
-                                 iterations);
+                                 effort);
     lm_layer_blocks_free(&blocks);
     return status;
 }
@@ -52,10 +52,26 @@ static lamina_status iterate(lm_coupled *coupled, const lm_field *field, int *it
 static lamina_status check_result(const lm_coupled *coupled, const lm_field *field) {
     const lm_layers *layers = coupled->assembly.layers;
     for (lm_index i = 0; i < layers->mesh->owned; i++)
-        for (lm_index k = 0; layers->wet[i] && k < layers->count; k++)
+        for (lm_index k = layers->active[i].low; k < layers->active[i].high; k++)
             if (!isfinite(coupled->result[i * layers->count + k]))
                 return lm_overflow(layers->mesh, field, i);
     return LAMINA_OK;
+}
+
+/* Whether the exact solution stays within the range of its data: an M-matrix, and nothing added. */
+static bool is_bounded(const lm_coupled *coupled, const lm_field *field) {
+    const lm_layers *layers = coupled->assembly.layers;
+    const lm_problem *problem = layers->problem;
+    bool bounded = layers->mesh->cells && problem->horizontal == LM_ALONG_LAYER &&
+                   coupled->assembly.scheme.theta == 1 &&
+                   (problem->vertical == LM_MONOTONE || problem->vertical == LM_LUMPED) &&
+                   !coupled->assembly.stretched && lm_input_is_zero(&field->source) &&
+                   !field->interface_flux.key && !field->settling.velocity.key;
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        bounded &= lm_input_is_zero(&field->walls[wall].flux);
+    for (int tag = -1; tag < layers->mesh->tag_count; tag++)
+        bounded &= lm_input_is_zero(&lm_lateral_wall(field, tag)->flux);
+    return bounded;
 }
 
 static void solve_directly(const lm_coupled *coupled) {
@@ -68,18 +84,23 @@ static void solve_directly(const lm_coupled *coupled) {
 }
 
 lamina_status lm_coupled_solve(lm_coupled *coupled, const lm_field *field, lm_scheme scheme,
-                               bool neighbours, int *iterations) {
+                               bool neighbours, lm_effort *effort) {
     const lm_layers *layers = coupled->assembly.layers;
-    LM_TRY(lm_assemble(&coupled->assembly, field, scheme));
+    LM_TRY(lm_assemble(&coupled->assembly, field, scheme, false));
+    *effort = (lm_effort){0};
     LM_TRY(lm_basins_update(&coupled->basins, layers->mesh, &layers->exchange, layers->wet));
     if (scheme.mass == 0)
         LM_TRY(check_unique(coupled, field));
     lm_column_blocks_factor(&coupled->blocks);
     if (neighbours) {
-        LM_TRY(iterate(coupled, field, iterations));
+        LM_TRY(iterate(coupled, field, effort));
+        const lm_assembly *made = &coupled->assembly;
+        const double bounds[] = {made->range[0] - made->reference,
+                                 made->range[1] - made->reference};
         /* A large shift rounds the changes anew; the second pass takes up that round-off. */
         for (int pass = 0; pass < 2; pass++)
-            LM_TRY(lm_balance_basins(&coupled->assembly.system, &coupled->basins, coupled->change));
+            LM_TRY(lm_balance_basins(&coupled->assembly.system, &coupled->basins,
+                                     is_bounded(coupled, field) ? bounds : NULL, coupled->change));
     } else {
         solve_directly(coupled);
     }

@@ -11,7 +11,7 @@ typedef struct {
     lm_column_blocks blocks;
     lm_krylov krylov;
     lm_basins basins;
-    double *change; /* local */
+    double *change; /* local; after a solve, u less the assembly's reference */
     double *result; /* the field's new values: [owned column][layer] */
 } lm_coupled;
 
@@ -24,6 +24,6 @@ void lm_coupled_free(lm_coupled *coupled);
 /* Collective. Fills coupled->result. Without `neighbours` the column blocks are the whole system,
  * and the solve is direct. */
 lamina_status lm_coupled_solve(lm_coupled *coupled, const lm_field *field, lm_scheme scheme,
-                               bool neighbours, int *iterations);
+                               bool neighbours, lm_effort *effort);
 
 #endif

@@ -128,7 +128,8 @@ static lamina_status start(lm_krylov *krylov, const lm_field *field, double *cha
 }
 
 lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
-                              lm_linear_map preconditioner, double *change, int *iterations) {
+                              lm_linear_map preconditioner, double *change, lm_effort *effort) {
+    int *iterations = &effort->iterations;
     const lm_problem *problem = layers_of(krylov)->problem;
     lm_gmres gmres = {.comm = layers_of(krylov)->exchange.comm->handle,
                       .size = size_of(krylov),
@@ -155,5 +156,6 @@ lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
         LM_TRY(measure(krylov, field, krylov->u, &at.residual));
         stalled = at.residual > before / 2;
     }
+    effort->residual = at.scale > 0 ? at.residual / at.scale : 0;
     return LAMINA_OK;
 }

@@ -7,6 +7,11 @@
 #include "solver/trilinos/bridge.h"
 
 typedef struct {
+    int iterations;
+    double residual; /* relative */
+} lm_effort;
+
+typedef struct {
     const lm_column_blocks *blocks;
     double *padded; /* a vector with room for the ghosts */
     double *residual, *correction, *u;
@@ -18,6 +23,6 @@ void lm_krylov_create(lm_krylov *krylov, lm_pool *pool, const lm_column_blocks *
 /* Collective. Writes the owned part of `change`. `preconditioner` acts from the right; its `apply`
  * may be NULL. */
 lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
-                              lm_linear_map preconditioner, double *change, int *iterations);
+                              lm_linear_map preconditioner, double *change, lm_effort *effort);
 
 #endif

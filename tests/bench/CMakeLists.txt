@@ -9,3 +9,6 @@ foreach(set IN LISTS LAMINA_INSTRUCTION_SETS ITEMS portable native)
   target_compile_options(thomas_${set} PRIVATE ${LAMINA_ARITHMETIC} ${LAMINA_FLAGS_${set}})
   target_link_libraries(bench_vertical PRIVATE thomas_${set})
 endforeach()
+
+add_executable(bench_accuracy accuracy.c)
+target_link_libraries(bench_accuracy PRIVATE test_support)

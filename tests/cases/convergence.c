@@ -10,6 +10,7 @@ typedef struct {
     const char *scheme, *bottom, *surface;
     double jitter, stretching, slope;
     lamina_shape shape;
+    int degree;
 } study;
 
 static double bed_at(const study *s, double x) {
@@ -53,7 +54,9 @@ FUNCTION(robin, ROBIN)
 
 static host open_study(study *s, int n) {
     seed(5);
-    const plane mesh = unit_mesh(s->shape, n, s->jitter);
+    plane mesh = unit_mesh(s->shape, n, s->jitter);
+    if (s->degree == 2)
+        mesh = quadratic(&mesh);
     const char *yaml = text(
         "# %s\nlayers: {count: %d, thickness: h, bed: bed}\nscheme: {%s}\nfields: {q: "
         "{vertical_diffusivity: %g, horizontal_diffusivity: %g, source: f, lateral: {value: v},"
@@ -98,26 +101,70 @@ static double steady_error(study *s, int n) {
 
 TEST(steady_errors_are_of_second_order) {
     study studies[] = {
-        {"unstructured triangles", PAPER, FIXED, FIXED, 0.25, 0, 0, LAMINA_TRIANGLE},
-        {"unstructured triangles, defaults", "", FIXED, FLUX, 0.25, 0, 0, LAMINA_TRIANGLE},
-        {"distorted quadrilaterals", PAPER, FIXED, FIXED, 0.2, 0, 0, LAMINA_QUADRILATERAL},
-        {"quadrilaterals, sloping flux walls", "", FLUX, FLUX, 0.2, 0, 0.5, LAMINA_QUADRILATERAL},
-        {"triangles, sloping flux walls", PAPER, FLUX, FLUX, 0.2, 0, 0.5, LAMINA_TRIANGLE},
-        {"stretched layers", PAPER, FIXED, FIXED, 0, 0.8, 0, LAMINA_SEGMENT},
-        {"stretched layers, compact", "vertical: compact", FIXED, FLUX, 0, 0.8, 0, LAMINA_SEGMENT},
-        {"sloping flux walls, lumped", "vertical: lumped", FLUX, FLUX, 0, 0.5, 0.5, LAMINA_SEGMENT},
-        {"sloping flux walls", "vertical: consistent", FLUX, FLUX, 0, 0.5, 0.5, LAMINA_SEGMENT},
-        {"sloping fixed walls", "", FIXED, FIXED, 0, 0.5, 0.5, LAMINA_SEGMENT},
-        {"sloping Robin walls", "", ROBIN_WALL, ROBIN_WALL, 0, 0, 0.5, LAMINA_SEGMENT},
-        {"sloping Robin walls, paper", PAPER, ROBIN_WALL, ROBIN_WALL, 0, 0, 0.5, LAMINA_SEGMENT},
-        {"Neumann space", STRETCHED, FIXED, FLUX, 0, 0, 0, LAMINA_TRIANGLE},
-        {"Neumann space on a slope", STRETCHED, FIXED, FLUX, 0, 0.5, 0.8, LAMINA_SEGMENT},
+        {"unstructured triangles", PAPER, FIXED, FIXED, 0.25, 0, 0, LAMINA_TRIANGLE, 1},
+        {"unstructured triangles, defaults", "", FIXED, FLUX, 0.25, 0, 0, LAMINA_TRIANGLE, 1},
+        {"distorted quadrilaterals", PAPER, FIXED, FIXED, 0.2, 0, 0, LAMINA_QUADRILATERAL, 1},
+        {"quadrilaterals, sloping flux walls", "", FLUX, FLUX, 0.2, 0, 0.5, LAMINA_QUADRILATERAL,
+         1},
+        {"triangles, sloping flux walls", PAPER, FLUX, FLUX, 0.2, 0, 0.5, LAMINA_TRIANGLE, 1},
+        {"stretched layers", PAPER, FIXED, FIXED, 0, 0.8, 0, LAMINA_SEGMENT, 1},
+        {"stretched layers, compact", "vertical: compact", FIXED, FLUX, 0, 0.8, 0, LAMINA_SEGMENT,
+         1},
+        {"sloping flux walls, lumped", "vertical: lumped", FLUX, FLUX, 0, 0.5, 0.5, LAMINA_SEGMENT,
+         1},
+        {"sloping flux walls", "vertical: consistent", FLUX, FLUX, 0, 0.5, 0.5, LAMINA_SEGMENT, 1},
+        {"sloping fixed walls", "", FIXED, FIXED, 0, 0.5, 0.5, LAMINA_SEGMENT, 1},
+        {"sloping Robin walls", "", ROBIN_WALL, ROBIN_WALL, 0, 0, 0.5, LAMINA_SEGMENT, 1},
+        {"sloping Robin walls, paper", PAPER, ROBIN_WALL, ROBIN_WALL, 0, 0, 0.5, LAMINA_SEGMENT, 1},
+        {"quadratic triangles", PAPER, FLUX, FIXED, 0.2, 0, 0.5, LAMINA_TRIANGLE, 2},
+        {"quadratic quadrilaterals", "", FIXED, FLUX, 0.2, 0, 0.5, LAMINA_QUADRILATERAL, 2},
+        {"Neumann space", STRETCHED, FIXED, FLUX, 0, 0, 0, LAMINA_TRIANGLE, 1},
+        {"Neumann space on a slope", STRETCHED, FIXED, FLUX, 0, 0.5, 0.8, LAMINA_SEGMENT, 1},
     };
     for (study *s = studies; s < studies + COUNT(studies); s++) {
         const int n = s->shape == LAMINA_SEGMENT ? 32 : 12;
         const double order = log2(steady_error(s, n) / steady_error(s, 2 * n));
         print_message("%-40s %.3f\n", s->name, order);
         assert_between(order, 1.85, 2.2);
+    }
+}
+
+static int flat_value(void *context, const lamina_points *points, double *values) {
+    const double *factors = context;
+    values[0] = factors[0] * sin(2 * lamina_points_x(points) + 0.5) *
+                cos(factors[1] * lamina_points_y(points));
+    return 0;
+}
+
+/* One layer between closed walls has no vertical error to hide the horizontal one. */
+static double horizontal_error(lamina_shape shape, const char *mass, int cells) {
+    const plane linear = unit_mesh(shape, cells, 0.1);
+    const plane mesh = quadratic(&linear);
+    host self = open_host(
+        MPI_COMM_SELF, &mesh,
+        text("layers: {count: 1, thickness: 2}\nscheme: {horizontal_mass: %s}\nfields: {q: "
+             "{horizontal_diffusivity: 1, sink: 3, source: f, lateral: {value: v}}}",
+             mass));
+    const double across = shape == LAMINA_SEGMENT ? 0 : 1.5;
+    double *exact = VALUES(1, across);
+    bind_array(&self, "q", filled(mesh.count, 0), 1);
+    assert_ok(lamina_bind_function(self.instance, "v", flat_value, exact));
+    assert_ok(
+        lamina_bind_function(self.instance, "f", flat_value, VALUES(7 + across * across, across)));
+    assert_ok(solve_host(&self));
+    double errors[2];
+    assert_ok(lamina_error_norms(self.instance, "q", flat_value, exact, &errors[0], &errors[1]));
+    close_host(&self);
+    return errors[0];
+}
+
+TEST(quadratic_elements_are_of_third_order) {
+    for (int i = 0; i < 6; i++) {
+        const lamina_shape shape = (lamina_shape)(1 + i % 3);
+        const char *mass = i < 3 ? "lumped" : "consistent";
+        assert_between(log2(horizontal_error(shape, mass, 4) / horizontal_error(shape, mass, 16)) /
+                           2,
+                       2.8, 4.2);
     }
 }
 
@@ -150,4 +197,5 @@ TEST(time_errors_have_the_order_of_theta) {
     }
 }
 
-TEST_MAIN(true, T(steady_errors_are_of_second_order), T(time_errors_have_the_order_of_theta))
+TEST_MAIN(true, T(steady_errors_are_of_second_order), T(quadratic_elements_are_of_third_order),
+          T(time_errors_have_the_order_of_theta))

@@ -10,7 +10,8 @@ typedef struct {
 } seamount;
 
 /* The thickest layer is `ratio` times the thinnest. The field starts as z. */
-static seamount open_seamount(lamina_shape shape, const char *scheme, double kv, double ratio) {
+static seamount open_seamount(lamina_shape shape, const char *scheme, double kv, double ratio,
+                              bool cells) {
     plane mesh = unit_mesh(shape, shape == LAMINA_SEGMENT ? 32 : 10, 0.15);
     seamount s = {.cells = mesh.count * LAYERS};
     s.h = filled(s.cells, 0);
@@ -27,6 +28,7 @@ static seamount open_seamount(lamina_shape shape, const char *scheme, double kv,
         }
     }
     stretch(&mesh, 1e5);
+    mesh.cells = cells;
     s.self =
         open_host(MPI_COMM_SELF, &mesh,
                   text("layers: {count: %d, thickness: h, bed: bed}\nscheme: {%s}\nfields: {q: "
@@ -39,11 +41,14 @@ static seamount open_seamount(lamina_shape shape, const char *scheme, double kv,
 }
 
 TEST(a_level_stratification_stays) {
-    for (int i = 0; i < 24; i++) {
-        seamount s = open_seamount((lamina_shape)(1 + i % 3),
-                                   text("vertical: %s, horizontal_mass: %s",
-                                        vertical_schemes[i % 4], i < 12 ? "lumped" : "consistent"),
-                                   0, 30);
+    for (int i = 0; i < 32; i++) {
+        seamount s =
+            open_seamount((lamina_shape)(i < 24   ? 1 + i % 3
+                                         : i < 28 ? 1
+                                                  : 3),
+                          text("vertical: %s, horizontal_mass: %s", vertical_schemes[i % 4],
+                               i < 12 || i >= 24 ? "lumped" : "consistent"),
+                          0, 30, i >= 24);
         const double *z = copy_of(s.q, s.cells);
         for (int step = 0; step < 5; step++)
             assert_ok(step_host(&s.self, 3600));
@@ -53,7 +58,7 @@ TEST(a_level_stratification_stays) {
 }
 
 TEST(diffusion_along_the_layers_would_destroy_it) {
-    seamount s = open_seamount(LAMINA_SEGMENT, "horizontal: along-layer", 0, 30);
+    seamount s = open_seamount(LAMINA_SEGMENT, "horizontal: along-layer", 0, 30, false);
     const double *z = copy_of(s.q, s.cells);
     assert_ok(step_host(&s.self, 3600));
     assert_between(largest_difference(s.q, z, s.cells), 10, 4000);
@@ -72,7 +77,7 @@ static double variance(const seamount *s) {
 TEST(no_mode_grows) {
     for (int i = 0; i < 8; i++) {
         seamount s = open_seamount(LAMINA_SEGMENT, text("vertical: %s", vertical_schemes[i % 4]),
-                                   1e-5, i < 4 ? 2 : 1000);
+                                   1e-5, i < 4 ? 2 : 1000, false);
         for (int cell = 0; cell < s.cells; cell++)
             s.q[cell] = uniform(-1, 1);
         double last = variance(&s);

@@ -38,6 +38,79 @@ plane unit_mesh(lamina_shape shape, int cells, double jitter) {
     return mesh;
 }
 
+static int64_t node_between(plane *mesh, const int64_t *nodes, int count) {
+    double x = 0;
+    double y = 0;
+    for (int a = 0; a < count; a++) {
+        x += mesh->x[nodes[a]] / count;
+        y += mesh->y[nodes[a]] / count;
+    }
+    int node = 0;
+    while (node < mesh->count && (mesh->x[node] != x || mesh->y[node] != y))
+        node++;
+    mesh->x[node] = x;
+    mesh->y[node] = y;
+    mesh->count += node == mesh->count;
+    return node;
+}
+
+plane quadratic(const plane *linear) {
+    const int n = linear->corners;
+    plane mesh = bare_columns(4 * linear->count);
+    mesh.count = linear->count;
+    memcpy(mesh.x, linear->x, (size_t)mesh.count * sizeof(double));
+    memcpy(mesh.y, linear->y, (size_t)mesh.count * sizeof(double));
+    mesh.shape = linear->shape + LAMINA_QUADRATIC_SEGMENT - LAMINA_SEGMENT;
+    mesh.corners = 3 * (n - 1);
+    mesh.element_count = linear->element_count;
+    int64_t *next = mesh.elements = keep(9 * (size_t)mesh.element_count, sizeof *next);
+    for (ptrdiff_t e = 0; e < mesh.element_count; e++) {
+        const int64_t *corner = linear->elements + e * n;
+        for (int a = 0; a < n; a++)
+            *next++ = corner[a];
+        for (int a = 0; n > 2 && a < n; a++)
+            *next++ = node_between(&mesh, (int64_t[]){corner[a], corner[(a + 1) % n]}, 2);
+        if (n != 3)
+            *next++ = node_between(&mesh, corner, n);
+    }
+    return mesh;
+}
+
+plane as_cells(plane mesh) {
+    mesh.cells = true;
+    return mesh;
+}
+
+/* Every rank passes every face. The cells at the lowest x get a boundary face. */
+static lamina_mesh *create_cells(const host *self, const plane *mesh, const int64_t *ids,
+                                 const double *x, const double *y) {
+    const bool slice = mesh->shape == LAMINA_SEGMENT;
+    const int row = slice ? mesh->count : (int)lround(sqrt(mesh->count));
+    const double size = (mesh->x[row - 1] - mesh->x[0]) / (row - 1);
+    int64_t *faces = keep(4 * (size_t)mesh->count, sizeof *faces);
+    int64_t *next = faces;
+    for (int i = 0; i < mesh->count; i++) {
+        for (int d = 0; d < 2; d++) {
+            if (d ? i + row < mesh->count : i % row < row - 1) {
+                *next++ = i + (d ? row : 1);
+                *next++ = i;
+            }
+        }
+    }
+    const double *lengths = filled(2 * mesh->count, slice ? 1 : size);
+    lamina_mesh *result = NULL;
+    assert_ok(lamina_mesh_create_cells(self->comm, self->owned, ids, x, y,
+                                       filled(self->owned, size * *lengths), (next - faces) / 2,
+                                       faces, lengths, filled(2 * mesh->count, size), &result));
+    int64_t count = 0;
+    for (int i = 0; i < self->owned; i++)
+        if (ids[i] % row == 0)
+            faces[count++] = i;
+    assert_ok(
+        lamina_mesh_add_boundary(result, "wall", count, faces, lengths, filled(row, size / 2)));
+    return result;
+}
+
 void stretch(plane *mesh, double factor) {
     for (int node = 0; node < mesh->count; node++) {
         mesh->x[node] *= factor;
@@ -79,10 +152,13 @@ lamina_mesh *scatter_mesh(host *self, MPI_Comm comm, const plane *mesh) {
         }
     }
     lamina_mesh *result = NULL;
-    assert_ok(mesh->corners
-                  ? lamina_mesh_create_elements(comm, self->owned, ids, x, y, mesh->shape,
-                                                mesh->element_count, mesh->elements, &result)
-                  : lamina_mesh_create_columns(comm, self->owned, &result));
+    if (mesh->cells)
+        result = create_cells(self, mesh, ids, x, y);
+    else
+        assert_ok(mesh->corners
+                      ? lamina_mesh_create_elements(comm, self->owned, ids, x, y, mesh->shape,
+                                                    mesh->element_count, mesh->elements, &result)
+                      : lamina_mesh_create_columns(comm, self->owned, &result));
     assert_ok(lamina_mesh_areas(result, x));
     collect(self, x, 1, self->areas);
     return result;
@@ -135,6 +211,21 @@ lamina_status step_host(host *self, double dt) {
 lamina_status solve_host(host *self) {
     copy_in(self);
     return copy_out(self, lamina_solve_steady(self->instance));
+}
+
+double statistic_of(const host *self, const char *field, lamina_statistic statistic) {
+    double value = NAN;
+    assert_ok(lamina_get_statistic(self->instance, field, statistic, &value));
+    return value;
+}
+
+double *diagnostic_of(const host *self, const char *field, lamina_diagnostic diagnostic,
+                      int count) {
+    double *own = filled(self->owned * count, NAN);
+    double *whole = filled(self->total * count, NAN);
+    assert_ok(lamina_get_diagnostic(self->instance, field, diagnostic, own, count, 1));
+    collect(self, own, count, whole);
+    return whole;
 }
 
 int iterations_of(const host *self, const char *field) {

@@ -12,6 +12,7 @@ typedef struct {
     int corners; /* 0 for bare columns */
     int element_count;
     int64_t *elements;
+    bool cells;
 } plane;
 
 plane bare_columns(int count);
@@ -19,6 +20,12 @@ plane bare_columns(int count);
 /* The unit square or interval. `jitter` moves inner nodes by up to that fraction of a cell, and
  * flips diagonals at random. */
 plane unit_mesh(lamina_shape shape, int cells, double jitter);
+
+/* The same elements, of degree 2. */
+plane quadratic(const plane *linear);
+
+/* Finite volumes on the nodes of a grid of quadrilaterals or segments, with a boundary "wall". */
+plane as_cells(plane mesh);
 
 void stretch(plane *mesh, double factor);
 
@@ -50,6 +57,11 @@ void bind_array(host *self, const char *name, double *whole, int count);
 /* Copy every array in, call the library, and copy every array out. */
 lamina_status step_host(host *self, double dt);
 lamina_status solve_host(host *self);
+
+double statistic_of(const host *self, const char *field, lamina_statistic statistic);
+
+/* Of all columns, with `count` values each. */
+double *diagnostic_of(const host *self, const char *field, lamina_diagnostic diagnostic, int count);
 
 int iterations_of(const host *self, const char *field);
 

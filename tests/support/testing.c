@@ -125,3 +125,10 @@ int run_suite(const struct CMUnitTest *tests, int count, bool with_mpi) {
         MPI_Finalize();
     return failures > 0;
 }
+
+double *random_values(int count, double low, double high) {
+    double *values = filled(count, 0);
+    for (int i = 0; i < count; i++)
+        values[i] = low > 0 ? log_uniform(low, high) : uniform(low, high);
+    return values;
+}

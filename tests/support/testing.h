@@ -17,6 +17,8 @@
 #define PI 3.14159265358979323846
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
+#define VALUES(...) ((double[]){__VA_ARGS__})
+
 #define assert_ok(call) check_status((call), LAMINA_OK, "", __FILE__, __LINE__)
 
 /* `words` are the parts that the message must have, separated by '|'. */
@@ -44,6 +46,7 @@ char *text(const char *format, ...) __attribute__((format(printf, 1, 2), returns
 
 double *filled(int count, double value);
 double *copy_of(const double *values, int count);
+double *random_values(int count, double low, double high); /* log-uniform if low > 0 */
 double largest_difference(const double *a, const double *b, int count);
 
 /* The same sequence on every machine and rank. */

@@ -89,13 +89,6 @@ static const char *random_wall(double kv, dense_wall *wall) {
     }
 }
 
-static double *random_values(int count, double low, double high) {
-    double *values = filled(count, 0);
-    for (int i = 0; i < count; i++)
-        values[i] = low > 0 ? log_uniform(low, high) : uniform(low, high);
-    return values;
-}
-
 TEST(random_columns_agree_with_dense_matrices) {
     for (int trial = 0; trial < 600; trial++) {
         seed((uint64_t)trial);
@@ -119,8 +112,6 @@ TEST(random_columns_agree_with_dense_matrices) {
     }
 }
 
-#define VALUES(...) ((const double[]){__VA_ARGS__})
-
 static double *step_simply(const char *scheme, const char *field, int n, const double *h,
                            const double *kv, const double *q, double dt) {
     return step_both_ways(text("%s}\nfields: {q: {vertical_diffusivity: kv, %s}}", scheme, field),
@@ -129,11 +120,13 @@ static double *step_simply(const char *scheme, const char *field, int n, const d
 
 TEST(a_vanished_layer_is_the_limit_of_a_thin_one) {
     const double *kv = VALUES(1, 2, 0.5, 3, 1);
-    for (int s = 0; s < 4; s++) {
-        const char *scheme = text("vertical: %s", vertical_schemes[s]);
-        const double *thin = step_simply(scheme, "bottom: {value: 2}", 4,
-                                         VALUES(1e-14, 1, 1e-14, 2), kv, VALUES(0, 1, 0, 3), 1);
-        const double *none = step_simply(scheme, "bottom: {value: 2}", 4, VALUES(0, 1, 0, 2), kv,
+    const char *const walls[] = {"bottom: {value: 2}", "bottom: {slip_length: 0.3}",
+                                 "bottom: {robin: {coefficient: 2}}", "bottom: {flux: 1, drag: 2}"};
+    for (int s = 0; s < 16; s++) {
+        const char *scheme = text("vertical: %s", vertical_schemes[s % 4]);
+        const double *thin = step_simply(scheme, walls[s / 4], 4, VALUES(1e-14, 1, 1e-14, 2), kv,
+                                         VALUES(0, 1, 0, 3), 1);
+        const double *none = step_simply(scheme, walls[s / 4], 4, VALUES(0, 1, 0, 2), kv,
                                          VALUES(1e20, 1, -1e20, 3), 1);
         assert_between(largest_difference(thin, none, 4), 0, 1e-12);
     }

@@ -129,6 +129,10 @@ TEST(coupled_steps_conserve_at_any_tolerance_and_keep_constants) {
     for (int trial = 0; trial < trials; trial++) {
         seed((uint64_t)trial);
         plane mesh = unit_mesh(shapes[trial % 3], trial % 3 ? 4 : 20, 0.2);
+        if (trial % 7 == 6) {
+            mesh = unit_mesh(shapes[trial % 3], trial % 3 ? 2 : 10, 0.2);
+            mesh = quadratic(&mesh);
+        }
         stretch(&mesh, log_uniform(1, 1e4));
         const draw d = random_draw(mesh.count, 6);
         const char *mass = one_of(4) ? "lumped" : "consistent";

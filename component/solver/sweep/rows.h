@@ -1,7 +1,7 @@
 /* Moving tiles between the host's strided arrays and rows of LM_LANES columns. Part of the sweep
  * kernel, and compiled with its instruction set. */
-#ifndef LM_SOLVER_TILE_H
-#define LM_SOLVER_TILE_H
+#ifndef LM_SOLVER_SWEEP_ROWS_H
+#define LM_SOLVER_SWEEP_ROWS_H
 
 #include "solver/backup.h"
 
@@ -162,6 +162,14 @@ LM_INLINE void lm_move_tile(lm_view view, lm_lanes lanes, lm_index count, lm_row
     for (lm_index end = count; end > 0; end -= LM_BLOCK)
         lm_move_block(view, lanes, end < LM_BLOCK && count >= LM_BLOCK ? LM_BLOCK : end, rows,
                       store);
+}
+
+/* Loads a value per column. */
+LM_INLINE void lm_move_row(lm_view view, lm_lanes lanes, lm_row *row) {
+    if (lanes == lm_first_lanes(LM_LANES) && view.column_stride == 1)
+        memcpy(row, view.data, sizeof *row);
+    else
+        lm_move_singly(view, lanes, 0, 1, row, false);
 }
 
 /* Copies a row that will hardly ever be read, past the caches if `bypass`. */

@@ -1,10 +1,10 @@
 /* Asking for the host's data ahead of the sweep, one row's worth per layer, so that memory works
  * while the sweep computes. The processor's own prefetcher cannot follow a tile's many streams. The
  * distances were tuned with tests/bench. Addresses past an array's end are never dereferenced. */
-#ifndef LM_SOLVER_PREFETCH_H
-#define LM_SOLVER_PREFETCH_H
+#ifndef LM_SOLVER_SWEEP_PREFETCH_H
+#define LM_SOLVER_SWEEP_PREFETCH_H
 
-#include "solver/tile.h"
+#include "solver/sweep/rows.h"
 
 enum { LM_TILES_AHEAD = 2, LM_ROWS_AHEAD = 8, LM_PANEL_TILES = 8 };
 

@@ -1,0 +1,79 @@
+/* Fields that share a factorization, and fields in single precision. */
+#include "host.h"
+
+enum { N = 9, COLUMNS = 70, CELLS = N * COLUMNS, TRACERS = 19 };
+
+static double *step_tracers(const char *layers, const char *field, int first, int count,
+                            bool diagnosed) {
+    seed(4);
+    const char *fields = "";
+    for (int f = first; f < first + count; f++)
+        fields =
+            text("%s  t%d: {vertical_diffusivity: %s, surface: {flux: %d}, diagnostics: %s, %s}\n",
+                 fields, f, f == 3 ? "0.1" : "kv", f % 3, diagnosed ? "true" : "false",
+                 f % 2 ? field : "");
+    const plane mesh = bare_columns(COLUMNS);
+    host self =
+        open_host(MPI_COMM_SELF, &mesh,
+                  text("layers: {count: %d, thickness: h%s}\nfields:\n%s", N, layers, fields));
+    double *h = random_values(CELLS, 0.01, 3);
+    double *kv = random_values(CELLS + COLUMNS, 1e-3, 10);
+    double *all = random_values(TRACERS * CELLS, -1, 9);
+    memset(h + 16L * N, 0, sizeof(double[17][N]));
+    h[50 * N + 2] = 0;
+    bind_array(&self, "h", h, N);
+    if (count > 1 || first != 3)
+        bind_array(&self, "kv", kv, N + 1);
+    for (ptrdiff_t f = first; f < first + count; f++)
+        bind_array(&self, text("t%td", f), all + f * CELLS, N);
+    assert_ok(step_host(&self, 2));
+    close_host(&self);
+    return all;
+}
+
+TEST(company_and_diagnostics_change_no_bit) {
+    const char *const variants[][2] = {{"", ""},
+                                       {"", "source: 1"},
+                                       {"", "bottom: {value: 0}"},
+                                       {", first: 2, last: 7", "interface_flux: 1"}};
+    for (int v = 0; v < COUNT(variants); v++) {
+        const double *together = step_tracers(variants[v][0], variants[v][1], 0, TRACERS, false);
+        for (int f = 0; f < TRACERS; f++)
+            assert_memory_equal(step_tracers(variants[v][0], variants[v][1], f, 1, f % 4 < 2) +
+                                    (ptrdiff_t)f * CELLS,
+                                together + (ptrdiff_t)f * CELLS, sizeof(double[CELLS]));
+    }
+}
+
+TEST(floats_are_computed_in_double_and_rounded_once) {
+    for (int kh = 0; kh < 2; kh++) {
+        const plane mesh = unit_mesh(LAMINA_SEGMENT, COLUMNS - 1, 0);
+        host self = open_host(MPI_COMM_SELF, &mesh,
+                              text("layers: {count: %d, thickness: h, order: top-down}\nfields: "
+                                   "{q: {vertical_diffusivity: 1, "
+                                   "horizontal_diffusivity: %d, surface: {flux: flux}}}",
+                                   N, kh));
+        float singles[2][N][COLUMNS];
+        double doubles[2][N][COLUMNS];
+        for (int at = 0; at < 2 * CELLS; at++)
+            doubles[at / CELLS][at / COLUMNS % N][at % COLUMNS] =
+                singles[at / CELLS][at / COLUMNS % N][at % COLUMNS] = (float)uniform(1, 1.01);
+        double flux = 1;
+        assert_ok(lamina_bind(self.instance, "flux", &flux, 0, 0));
+        assert_ok(lamina_bind(self.instance, "h", &doubles[0][0][0], 1, COLUMNS));
+        assert_ok(lamina_bind(self.instance, "q", &doubles[1][0][0], 1, COLUMNS));
+        assert_ok(lamina_step(self.instance, 1e-3));
+        assert_ok(lamina_bind_float(self.instance, "h", &singles[0][0][0], 1, COLUMNS));
+        assert_ok(lamina_bind_float(self.instance, "q", &singles[1][0][0], 1, COLUMNS));
+        assert_ok(lamina_step(self.instance, 1e-3));
+        flux = 1e60;
+        assert_fails(lamina_step(self.instance, 1e-3), LAMINA_OVERFLOW, "fields.q");
+        for (int at = 0; at < CELLS; at++)
+            assert_near(singles[1][at / COLUMNS][at % COLUMNS],
+                        (float)doubles[1][at / COLUMNS][at % COLUMNS], 0);
+        close_host(&self);
+    }
+}
+
+TEST_MAIN(true, T(company_and_diagnostics_change_no_bit),
+          T(floats_are_computed_in_double_and_rounded_once))
