@@ -4,6 +4,8 @@ project(Lamina VERSION 0.1.0 LANGUAGES C CXX
 
 option(LAMINA_BUILD_DRIVER "Build the lamina command" ${PROJECT_IS_TOP_LEVEL})
 option(LAMINA_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(LAMINA_OPENMP "Give the vertical sweep threads, if the compiler has OpenMP" ON)
+option(LAMINA_BUILD_PEERS "Build the benchmark that needs hypre" OFF)
 option(LAMINA_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -33,6 +35,9 @@ endif()
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS C CXX)
+if(LAMINA_OPENMP)
+  find_package(OpenMP COMPONENTS C)
+endif()
 
 # Defines lamina_dependency::NAME from a header and libraries, searched for by CMake's usual rules.
 function(lamina_find name)
@@ -44,7 +49,7 @@ function(lamina_find name)
   if(NOT LAMINA_${name}_INCLUDE)
     message(FATAL_ERROR "${FIND_HEADER} was not found. " ${advice})
   endif()
-  add_library(lamina_dependency::${name} INTERFACE IMPORTED)
+  add_library(lamina_dependency::${name} INTERFACE IMPORTED GLOBAL)
   target_include_directories(lamina_dependency::${name} INTERFACE ${LAMINA_${name}_INCLUDE})
   foreach(library IN LISTS FIND_LIBRARIES)
     find_library(LAMINA_${library}_LIBRARY NAMES ${library} ${name}_${library} NAMES_PER_DIR

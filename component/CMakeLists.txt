@@ -6,9 +6,9 @@ set(Trilinos_DIR "$ENV{Trilinos_DIR}" CACHE PATH "A Trilinos installation to pre
 if(Trilinos_DIR)
   set(trilinos_hints ${Trilinos_DIR} ${Trilinos_DIR}/../.. ${Trilinos_DIR}/../../..)
 endif()
-lamina_find(trilinos HEADER Ifpack2_Factory.hpp HINTS ${trilinos_hints}
-            PACKAGE libtrilinos-ifpack2-dev
-            LIBRARIES ifpack2 belostpetra belos tpetra tpetraclassic kokkoskernels
+lamina_find(trilinos HEADER MueLu_Level.hpp HINTS ${trilinos_hints}
+            PACKAGE libtrilinos-muelu-dev
+            LIBRARIES muelu xpetra ifpack2 belostpetra belos tpetra tpetraclassic kokkoskernels
                       teuchoskokkoscomm teuchoskokkoscompat teuchosremainder teuchosnumerics
                       teuchoscomm teuchosparameterlist teuchoscore kokkoscontainers kokkoscore)
 
@@ -35,14 +35,20 @@ add_library(lamina SHARED
   scheme/vanished.c scheme/vertical_terms.c scheme/walls.c
   solver/backup.c solver/balance.c solver/column_blocks.c solver/coupled.c solver/krylov.c
   solver/layer_blocks.c solver/newton.c solver/nonlinear.c solver/sweep/kernel.c
-  solver/sweep/sweep.c)
+  solver/sweep/sweep.c solver/vectors.c
+  solver/multigrid/coarsen.c solver/multigrid/cycle.c solver/multigrid/galerkin.c
+  solver/multigrid/hierarchy.c solver/multigrid/pattern.c)
 add_library(lamina::lamina ALIAS lamina)
 lamina_configure(lamina)
 target_include_directories(lamina INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_definitions(lamina PRIVATE LM_VERSION="${PROJECT_VERSION}")
 set_target_properties(lamina PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  target_link_options(lamina PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+endif()
 
-add_library(lamina_bridge OBJECT solver/trilinos/block_jacobi.cpp solver/trilinos/gmres.cpp)
+add_library(lamina_bridge OBJECT
+  solver/trilinos/aggregation.cpp solver/trilinos/block_jacobi.cpp solver/trilinos/gmres.cpp)
 lamina_configure(lamina_bridge)
 target_link_libraries(lamina_bridge PRIVATE lamina_dependency::trilinos MPI::MPI_CXX)
 target_sources(lamina PRIVATE $<TARGET_OBJECTS:lamina_bridge>)
@@ -56,3 +62,7 @@ foreach(set IN LISTS LAMINA_INSTRUCTION_SETS)
   target_sources(lamina PRIVATE $<TARGET_OBJECTS:lamina_${set}>)
   target_compile_definitions(lamina PRIVATE LM_X86_KERNELS)
 endforeach()
+
+if(LAMINA_OPENMP AND OpenMP_C_FOUND)
+  target_link_libraries(lamina PRIVATE OpenMP::OpenMP_C)
+endif()

@@ -105,8 +105,8 @@ static lamina_status bind(lamina *self, const request *asked) {
     return LAMINA_OK;
 }
 
-static lamina_status bind_array(lamina *self, const char *name, int type, const void *data,
-                                const ptrdiff_t strides[2], bool writable) {
+static lamina_status bind_array(lamina *self, const char *name, lm_binding_type type,
+                                const void *data, const ptrdiff_t strides[2], bool writable) {
     /* Only fields are written, and they are bound only if `writable`. */
     const lm_binding binding = {type, (void *)data, strides[0], .layer_stride = strides[1]};
     return bind(self, &(request){name, binding, writable});

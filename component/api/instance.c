@@ -53,7 +53,7 @@ static lamina_status configure(lamina *self, const lamina_config *config) {
     self->bindings = LM_NEW(&self->pool, lm_binding, problem->input_count);
     self->fields = LM_NEW(&self->pool, lm_field_state, problem->field_count);
     self->effective = LM_NEW(&self->pool, lm_effective, problem->field_count);
-    self->sweep_scratch = lm_sweep_scratch(&self->pool, problem->layer_count);
+    self->sweep_scratch = lm_sweep_scratch(&self->pool, problem);
     lm_points_create(&self->points, &self->pool, problem, self->mesh);
     for (int f = 0; !self->pool.failed && f < problem->field_count; f++) {
         self->fields[f].backup = lm_backup_new(&self->pool, owned, problem->layer_count);

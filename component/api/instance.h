@@ -8,9 +8,18 @@
 #include "solver/backup.h"
 #include "solver/nonlinear.h"
 
+typedef enum {
+    LM_UNBOUND,
+    LM_DOUBLES,
+    LM_FLOATS,
+    LM_INTEGERS,
+    LM_FUNCTION,
+    LM_LAW
+} lm_binding_type;
+
 /* What one input is bound to. */
 typedef struct {
-    enum { LM_UNBOUND, LM_DOUBLES, LM_FLOATS, LM_INTEGERS, LM_FUNCTION, LM_LAW } type;
+    lm_binding_type type;
     void *data;
     ptrdiff_t column_stride, layer_stride;
     lm_function function;

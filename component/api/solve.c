@@ -81,7 +81,7 @@ static lamina_status sweep(const lm_step *step, int first) {
     lamina *self = step->self;
     const lm_problem *problem = problem_of(step);
     const lm_field *leader = &self->effective[first].field;
-    lm_sweep work = {problem, .scheme = step->scheme, .columns = self->mesh->owned,
+    lm_sweep work = {problem, .scheme = step->scheme, .end = self->mesh->owned,
                      .scratch = self->sweep_scratch};
     int fields[LM_MAX_MEMBERS];
     for (int f = first; f < problem->field_count && work.member_count < LM_MAX_MEMBERS; f++) {

@@ -10,6 +10,14 @@
 /* Counts and offsets on one rank. Ids across ranks are int64_t. */
 typedef ptrdiff_t lm_index;
 
+/* Compiles a function, with what it calls, for AVX2 too, and chooses at load time. The bits are the
+ * same. */
+#if defined(LM_X86_KERNELS) && defined(__GLIBC__) && !defined(__clang__)
+#define LM_WIDE __attribute__((target_clones("avx2", "default"), flatten))
+#else
+#define LM_WIDE
+#endif
+
 /* y += factor x */
 LM_INLINE void lm_add_scaled(lm_index count, double factor, const double *restrict x,
                              double *restrict y) {

@@ -101,9 +101,10 @@ enum { LM_MONOTONE, LM_CONSISTENT, LM_COMPACT, LM_LUMPED };
 enum { LM_LEVEL, LM_ALONG_LAYER };
 enum { LM_MASS_LUMPED, LM_MASS_CONSISTENT };
 enum { LM_HALF_LAYER, LM_STRETCHED };
-enum { LM_AUTO, LM_COLUMNS, LM_LAYERS };
+enum { LM_AUTO, LM_COLUMNS, LM_LAYERS, LM_MULTIGRID };
 enum { LM_CLOSED, LM_DEPOSITING };
 enum { LM_WIDEST, LM_AVX512, LM_AVX2, LM_PORTABLE };
+enum { LM_MAX_THREADS = 256 };
 
 typedef struct {
     int version;
@@ -114,7 +115,7 @@ typedef struct {
     const bool *masked; /* the mesh's */
     int vertical, horizontal, horizontal_mass, surface_closure;
     double theta;
-    int preconditioner, max_iterations, restart, instructions;
+    int preconditioner, max_iterations, restart, instructions, threads;
     int max_nonlinear_iterations;
     double tolerance, nonlinear_tolerance;
     lm_field *fields;

@@ -145,8 +145,8 @@ static const lm_key scheme_keys[] = {
     {0}};
 
 static const lm_key solver_keys[] = {
-    {"preconditioner", CHOICES("auto", "columns", "layers"), IN_PROBLEM(preconditioner),
-     .fallback = "auto", .help = "the blocks of block Jacobi"},
+    {"preconditioner", CHOICES("auto", "columns", "layers", "multigrid"), IN_PROBLEM(preconditioner),
+     .fallback = "auto", .help = "`auto` takes `multigrid` for stiff steps, else `columns`"},
     {"tolerance", LM_KEY_NUMBER, IN_PROBLEM(tolerance), .fallback = "1.0e-10", .low = 1e-16,
      .high = 0.9, .help = "the factor by which GMRES reduces the residual"},
     {"max_iterations", LM_KEY_INTEGER, IN_PROBLEM(max_iterations), .fallback = "1000", .low = 1,
@@ -159,6 +159,7 @@ static const lm_key solver_keys[] = {
      .fallback = "100", .low = 1, .high = INT_MAX, .help = "per field and step"},
     {"instructions", CHOICES("auto", "avx512", "avx2", "portable"), IN_PROBLEM(instructions),
      .fallback = "auto", .help = "the widest instruction set that the vertical sweep may use"},
+{"threads", LM_KEY_INTEGER, IN_PROBLEM(threads), .fallback = "1", .low = 1, .high = LM_MAX_THREADS, .help = "OpenMP threads of the vertical sweep"},
     {0}};
 
 const lm_key lm_problem_keys[] = {

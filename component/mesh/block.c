@@ -43,8 +43,8 @@ static lamina_status check(const void *given) {
 }
 
 static place place_of(const block *b, lm_index column) {
-    const lm_index local[2] = {column % extent(b, 0) - b->halo[0],
-                               column / extent(b, 0) - b->halo[1]};
+    const lm_index row = b->count[0] + 2 * (lm_index)b->halo[0];
+    const lm_index local[2] = {column % row - b->halo[0], column / row - b->halo[1]};
     place at = {column, {b->first[0] + local[0], b->first[1] + local[1]}, true};
     for (int d = 0; d < 2; d++)
         at.water &= local[d] >= 0 && local[d] < b->count[d];

@@ -70,24 +70,38 @@ lm_exchange lm_exchange_new(const lm_halo *halo, const lm_comm *comm, lm_pool *p
                          LM_NEW(pool, MPI_Request, peer_count)};
 }
 
-lamina_status lm_exchange_run(const lm_exchange *exchange, void *array, size_t column_size) {
+/* Between the ghosts in `columns` and the buffer, in either direction. */
+static lamina_status transfer(const lm_exchange *exchange, char *columns, lm_index size,
+                              bool to_ghosts) {
     const lm_halo *halo = exchange->halo;
-    const lm_index size = (lm_index)column_size;
-    char *columns = array;
-    int pending = 0;
-    for (const lm_peer *from = halo->sources; pending < halo->source_count; from++)
-        LM_TRY(lm_mpi(MPI_Irecv(columns + from->start * size, (int)(from->count * size), MPI_BYTE,
-                                from->rank, 0, exchange->comm->handle,
-                                &exchange->requests[pending++])));
-    for (lm_index i = 0; i < halo->sent_count; i++)
-        memcpy(exchange->buffer + i * size, columns + halo->sent[i] * size, column_size);
-    for (int i = 0; i < halo->target_count; i++) {
-        const lm_peer *to = &halo->targets[i];
-        LM_TRY(
-            lm_mpi(MPI_Isend(exchange->buffer + to->start * size, (int)(to->count * size), MPI_BYTE,
-                             to->rank, 0, exchange->comm->handle, &exchange->requests[pending++])));
+    const int count = halo->source_count + halo->target_count;
+    for (int i = 0; i < count; i++) {
+        const bool of_ghosts = i < halo->source_count;
+        const lm_peer *peer =
+            of_ghosts ? &halo->sources[i] : &halo->targets[i - halo->source_count];
+        char *data = (of_ghosts ? columns : exchange->buffer) + peer->start * size;
+        const int bytes = (int)(peer->count * size);
+        MPI_Request *pending = &exchange->requests[i];
+        LM_TRY(lm_mpi(of_ghosts == to_ghosts ? MPI_Irecv(data, bytes, MPI_BYTE, peer->rank, 0,
+                                                         exchange->comm->handle, pending)
+                                             : MPI_Isend(data, bytes, MPI_BYTE, peer->rank, 0,
+                                                         exchange->comm->handle, pending)));
     }
-    if (pending == 0)
-        return LAMINA_OK;
-    return lm_mpi(MPI_Waitall(pending, exchange->requests, MPI_STATUSES_IGNORE));
+    return count ? lm_mpi(MPI_Waitall(count, exchange->requests, MPI_STATUSES_IGNORE)) : LAMINA_OK;
+}
+
+lamina_status lm_exchange_run(const lm_exchange *exchange, void *array, size_t column_size) {
+    const lm_index size = (lm_index)column_size;
+    for (lm_index i = 0; i < exchange->halo->sent_count; i++)
+        memcpy(exchange->buffer + i * size, (char *)array + exchange->halo->sent[i] * size,
+               column_size);
+    return transfer(exchange, array, size, true);
+}
+
+lamina_status lm_exchange_add(const lm_exchange *exchange, double *array, lm_index count) {
+    LM_TRY(transfer(exchange, (char *)array, count * (lm_index)sizeof *array, false));
+    for (lm_index i = 0; i < exchange->halo->sent_count; i++)
+        lm_add_scaled(count, 1, (const double *)exchange->buffer + i * count,
+                      array + exchange->halo->sent[i] * count);
+    return LAMINA_OK;
 }

@@ -45,4 +45,7 @@ lm_exchange lm_exchange_new(const lm_halo *halo, const lm_comm *comm, lm_pool *p
 /* Collective. Fills the ghosts' part of an array with `column_size` bytes a column. */
 lamina_status lm_exchange_run(const lm_exchange *exchange, void *array, size_t column_size);
 
+/* Collective. The reverse: adds the ghosts' `count` doubles each to their owners'. */
+lamina_status lm_exchange_add(const lm_exchange *exchange, double *array, lm_index count);
+
 #endif

@@ -15,8 +15,8 @@ typedef struct {
 
 typedef struct lm_reference {
     int dimension, node_count, corner_count; /* as many facets as corners */
-    const double (*nodes)[2];
     int nodes_per_facet;
+    const double (*nodes)[2];
     const int (*facets)[LM_MAX_FACET_NODES]; /* the two ends, then the middle */
     double facet_shares[LM_MAX_FACET_NODES];
     void (*evaluate)(const double at[2], double value[], double derivative[][2]);

@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-static void add_diffusion(const lm_site *site, void *context) {
+LM_WIDE static void add_diffusion(const lm_site *site, void *context) {
     (void)context;
     for (int a = 0; a < site->place.count; a++)
         for (int b = 0; lm_site_owns(site, a) && b < site->place.count; b++)
@@ -54,7 +54,7 @@ static double wall_loss(const lm_assembly *assembly, lm_index i, int wall, doubl
 }
 
 /* Needs the horizontal diffusion, and nothing else, in the column's own slot. */
-static void build_test_functions(const lm_assembly *assembly, lm_index i) {
+LM_WIDE static void build_test_functions(const lm_assembly *assembly, lm_index i) {
     const lm_index n = assembly->layers->count;
     const lm_index low = assembly->layers->active[i].low;
     const lm_index top = assembly->layers->active[i].high - 1;
@@ -129,7 +129,7 @@ static void add_mass_exchange(const lm_site *site, const double *thinnest, int a
     }
 }
 
-static void add_consistent_mass(const lm_site *site, void *context) {
+LM_WIDE static void add_consistent_mass(const lm_site *site, void *context) {
     (void)context;
     if (!site->carries_vertical)
         return;
@@ -157,7 +157,7 @@ static void mix_bands(lm_index n, const double *restrict up, const double *restr
 }
 
 /* What a wall loses lands in an inactive row, if there is one, which is later replaced. */
-static void mix_column(const lm_assembly *assembly, lm_index i) {
+LM_WIDE static void mix_column(const lm_assembly *assembly, lm_index i) {
     const lm_system *system = &assembly->system;
     const lm_index n = assembly->layers->count;
     const double *up = assembly->up + i * n;

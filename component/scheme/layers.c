@@ -97,8 +97,8 @@ void lm_interpolate(lm_place place, const double *array, lm_index count, double 
             lm_add_scaled(count, place.weights[a], array + place.columns[a] * count, result);
 }
 
-void lm_interpolate_size(lm_place place, const double *array, lm_index count,
-                         double *restrict result) {
+LM_WIDE void lm_interpolate_size(lm_place place, const double *array, lm_index count,
+                                 double *restrict result) {
     lm_interpolate(place, array, count, result);
     for (lm_index k = 0; k < count; k++)
         result[k] = lm_max(result[k], 0);

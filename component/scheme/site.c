@@ -31,8 +31,8 @@ static bool is_film(const lm_site *site) {
     return false;
 }
 
-static void visit_sample(lm_site *site, const lm_sample *sample, lm_site_visitor visit,
-                         void *context) {
+LM_WIDE static void visit_sample(lm_site *site, const lm_sample *sample, lm_site_visitor visit,
+                                 void *context) {
     const lm_assembly *assembly = site->assembly;
     const lm_index n = assembly->layers->count;
     site->sample = sample;
@@ -114,7 +114,7 @@ static bool find_rise(const lm_site *site, int a, double *restrict rise) {
     return sloping > 0;
 }
 
-lm_slope lm_site_slope(const lm_site *site) {
+LM_WIDE lm_slope lm_site_slope(const lm_site *site) {
     const lm_assembly *assembly = site->assembly;
     const lm_index n = assembly->layers->count;
     const int nodes = site->place.count;

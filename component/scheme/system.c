@@ -1,5 +1,6 @@
 #include "scheme/system.h"
 
+#include <math.h>
 #include <string.h>
 
 static lm_index slot_count(const lm_system *system) {
@@ -23,6 +24,7 @@ void lm_system_create(lm_system *system, lm_pool *pool, const lm_layers *layers)
     system->retention = LM_NEW(pool, double, cells);
     system->guess = LM_NEW(pool, double, cells);
     system->surplus = LM_NEW(pool, double, owned);
+    system->scratch = LM_NEW(pool, double, 3 * layers->count);
     system->open = LM_NEW(pool, bool, owned);
     system->anchored = LM_NEW(pool, bool, owned);
 }
@@ -60,4 +62,42 @@ void lm_system_fix_layers(const lm_system *system, lm_index column, lm_range fre
     }
     if (free.high == 0)
         system->open[column] = system->anchored[column] = true;
+}
+
+LM_INLINE void merge_fluxes(lm_index n, const double *restrict up, const double *restrict down,
+                            double *restrict block) {
+    for (lm_index k = 0; k + 1 < n; k++) {
+        block[k + 1] -= up[k];
+        block[n + k] += up[k];
+        block[2 * n + k] -= down[k];
+    }
+    for (lm_index k = 0; k + 1 < n; k++)
+        block[n + k + 1] += down[k];
+}
+
+LM_WIDE void lm_system_merged_row(const lm_system *system, lm_index column, double cap,
+                                  double scale, double *blocks) {
+    const lm_index n = system->layers->count;
+    const lm_index own = lm_own_slot(system, column);
+    const lm_index slots = lm_own_slot(system, column + 1) - own;
+    const lm_bands bands = lm_system_bands(system, own);
+    for (lm_index at = 0; at < 3 * n * slots; at++)
+        blocks[at] = scale * bands.lower[at];
+    double *restrict share = system->scratch;
+    double *restrict up = share + n;
+    double *restrict down = up + n;
+    const double *conductance = lm_system_conductance(system, column, own);
+    for (lm_index k = 0; k + 1 < n; k++) {
+        const double most = cap * (fabs(bands.same[k]) + fabs(bands.same[k + 1]));
+        share[k] = scale * (most > 0 && conductance[k] > most ? most / conductance[k] : 1);
+        up[k] = share[k] * conductance[k] + scale * lm_max(system->drift[column * n + k], 0);
+        down[k] = share[k] * conductance[k] + scale * lm_max(-system->drift[column * n + k], 0);
+    }
+    merge_fluxes(n, up, down, blocks);
+    for (lm_index slot = 1; system->consistent && slot < slots; slot++) {
+        conductance = lm_system_conductance(system, column, own + slot);
+        for (lm_index k = 0; k + 1 < n; k++)
+            up[k] = share[k] * conductance[k];
+        merge_fluxes(n, up, up, blocks + 3 * n * slot);
+    }
 }

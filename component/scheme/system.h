@@ -27,6 +27,7 @@ typedef struct {
     double *surplus;   /* owned */
     bool *open;        /* owned: exchanges with a given value, so that this does not hold */
     bool *anchored;    /* owned: has a sink, a drag or such an exchange */
+    double *scratch;
 } lm_system;
 
 /* Check the pool afterwards. */
@@ -36,10 +37,12 @@ void lm_system_clear(const lm_system *system);
 /* Replaces the equations of a column's layers outside `free` by u = guess. */
 void lm_system_fix_layers(const lm_system *system, lm_index column, lm_range free);
 
+static inline lm_bands lm_bands_at(double *block, lm_index n) {
+    return (lm_bands){block, block + n, block + 2 * n};
+}
+
 static inline lm_bands lm_system_bands(const lm_system *system, lm_index slot) {
-    const lm_index n = system->layers->count;
-    double *first = system->bands + 3 * n * slot;
-    return (lm_bands){first, first + n, first + 2 * n};
+    return lm_bands_at(system->bands + 3 * system->layers->count * slot, system->layers->count);
 }
 
 /* With a lumped mass, only for the row's own slot. */
@@ -60,5 +63,14 @@ LM_INLINE void lm_bands_apply(lm_bands bands, lm_index n, const double *restrict
     if (n > 1)
         result[n - 1] += bands.lower[n - 1] * x[n - 2] + bands.same[n - 1] * x[n - 1];
 }
+
+LM_INLINE double lm_bands_column_sum(lm_bands bands, lm_index n, lm_index k) {
+    return bands.same[k] + (k + 1 < n ? bands.lower[k + 1] : 0) + (k > 0 ? bands.upper[k - 1] : 0);
+}
+
+/* For preconditioners: writes `scale` times a column's blocks, [slot][band][layer], with the drift
+ * and the conductances in the bands. These are held to `cap` times the rest of the diagonal. */
+void lm_system_merged_row(const lm_system *system, lm_index column, double cap, double scale,
+                          double *blocks);
 
 #endif

@@ -88,7 +88,7 @@ static void add_conductance(const lm_site *site, const interfaces *at, int a) {
     }
 }
 
-static void add_site(const lm_site *site, void *context) {
+LM_WIDE static void add_site(const lm_site *site, void *context) {
     (void)context;
     const lm_assembly *assembly = site->assembly;
     const lm_slope slope = lm_site_slope(site);

@@ -23,12 +23,12 @@ void lm_backup_and_write(lm_backup *backup, const lm_problem *problem, const lm_
             *value = result[i * n + k];
         }
     }
-    backup->columns = columns;
+    backup->end = columns;
 }
 
 void lm_backup_restore(const lm_backup *backup, const lm_problem *problem, const lm_field *field) {
     const lm_index n = problem->layer_count;
-    for (lm_index i = 0; i < backup->columns; i++) {
+    for (lm_index i = backup->first; i < backup->end; i++) {
         const lm_range active = lm_wet_layers(problem, i);
         for (lm_index k = active.low; k < active.high; k++)
             memcpy(lm_at(field->values.view, i, k), saved(backup, n, i, k), sizeof(double));

@@ -10,8 +10,8 @@
 enum { LM_LANES = 16 };
 
 typedef struct {
-    double *values;   /* [tile][layer][lane] */
-    lm_index columns; /* the leading columns that are saved, and may have been written */
+    double *values;      /* [tile][layer][lane] */
+    lm_index first, end; /* the columns that are saved, and may have been written */
 } lm_backup;
 
 /* Check the pool afterwards. */

@@ -1,8 +1,7 @@
 #include "solver/column_blocks.h"
 
 #include "scheme/column.h"
-
-#include <string.h>
+#include "solver/kernels.h"
 
 void lm_column_blocks_create(lm_column_blocks *blocks, lm_pool *pool, const lm_system *system) {
     const lm_index cells = system->layers->mesh->owned * system->layers->count;
@@ -11,11 +10,7 @@ void lm_column_blocks_create(lm_column_blocks *blocks, lm_pool *pool, const lm_s
                                  .gain = LM_NEW(pool, double, cells),
                                  .carry = LM_NEW(pool, double, cells),
                                  .kept = LM_NEW(pool, double, system->consistent ? cells : 0),
-                                 .flux = LM_NEW(pool, double, system->layers->count)};
-}
-
-static double column_sum(lm_bands bands, lm_index n, lm_index k) {
-    return bands.same[k] + (k + 1 < n ? bands.lower[k + 1] : 0) + (k > 0 ? bands.upper[k - 1] : 0);
+                                 .flux = LM_NEW(pool, double, (LM_BATCH * system->layers->count))};
 }
 
 static void factor_column(const lm_column_blocks *blocks, lm_index i) {
@@ -23,7 +18,7 @@ static void factor_column(const lm_column_blocks *blocks, lm_index i) {
     const lm_index n = system->layers->count;
     const lm_bands bands = lm_system_bands(system, lm_own_slot(system, i));
     const double *conductance = lm_system_conductance(system, i, lm_own_slot(system, i));
-    double sum = column_sum(bands, n, 0);
+    double sum = lm_bands_column_sum(bands, n, 0);
     for (lm_index k = 0, at = i * n; k + 1 < n; k++, at++) {
         const lm_pivot pivot =
             lm_eliminate(sum, conductance[k] + lm_max(system->drift[at], 0) - bands.lower[k + 1],
@@ -33,7 +28,7 @@ static void factor_column(const lm_column_blocks *blocks, lm_index i) {
         blocks->carry[at] = pivot.carry;
         if (system->consistent)
             blocks->kept[at] = pivot.kept;
-        sum = column_sum(bands, n, k + 1) + pivot.gain * sum;
+        sum = lm_bands_column_sum(bands, n, k + 1) + pivot.gain * sum;
     }
     blocks->inverse[(i + 1) * n - 1] = 1 / sum;
 }
@@ -43,51 +38,52 @@ void lm_column_blocks_factor(const lm_column_blocks *blocks) {
         factor_column(blocks, i);
 }
 
-/* Leaves N x in `rows`, but for the part in neighbours' conductances: that stays an upward flux. */
-static void apply_neighbours(const lm_column_blocks *blocks, lm_index i, const double *x,
-                             double *rows) {
-    const lm_system *system = blocks->system;
+/* The upward flux through the neighbours' conductances. */
+LM_INLINE void find_flux(const lm_system *system, lm_index i, const double *x,
+                         double *restrict flux) {
     const lm_index n = system->layers->count;
-    double *restrict flux = blocks->flux;
-    if (system->consistent)
-        memset(flux, 0, (size_t)n * sizeof *flux);
+    memset(flux, 0, (size_t)n * sizeof *flux);
     for (lm_index slot = lm_own_slot(system, i) + 1; slot < lm_own_slot(system, i + 1); slot++) {
         const double *other = x + system->layers->mesh->graph.columns[slot] * n;
-        lm_bands_apply(lm_system_bands(system, slot), n, other, rows);
-        if (!system->consistent)
-            continue;
         const double *conductance = lm_system_conductance(system, i, slot);
-        for (lm_index k = 0; k + 1 < n; k++)
+        for (lm_index k = 0; k < n; k++)
             flux[k] += conductance[k] * (other[k] - other[k + 1]);
     }
 }
 
-/* Solves for minus `rows` and the flux, in place. */
-static void solve_column(const lm_column_blocks *blocks, lm_index i, double *restrict rows) {
+/* Solves `count` consecutive columns in place, for `rows` and what the flux takes from them. */
+LM_INLINE void solve_batch(const lm_column_blocks *blocks, lm_index first, lm_index count,
+                           double *restrict rows) {
     const lm_index n = blocks->system->layers->count;
+    const double *restrict flux = blocks->flux;
+    const double *restrict inverse = blocks->inverse + first * n;
     const bool has_flux = blocks->system->consistent;
-    double load = -rows[0];
-    for (lm_index k = 0, at = i * n; k + 1 < n; k++, at++) {
-        const double flux = has_flux ? blocks->flux[k] : 0;
-        const double arriving = has_flux ? blocks->kept[at] * flux - rows[k + 1] : -rows[k + 1];
-        rows[k] = blocks->inverse[at] * (load - flux);
-        load = arriving + blocks->carry[at] * load;
-    }
-    double above = rows[n - 1] = blocks->inverse[(i + 1) * n - 1] * load;
-    for (lm_index k = n - 2; k >= 0; k--)
-        above = rows[k] += blocks->gain[i * n + k] * above;
+    for (lm_index at = 1; has_flux && at < count * n; at++)
+        rows[at] -= blocks->kept[first * n + at - 1] * flux[at - 1];
+    lm_recur(count, n, 1, blocks->carry + first * n, rows);
+    for (lm_index at = 0; at < count * n; at++)
+        rows[at] = inverse[at] * (has_flux ? rows[at] + flux[at] : rows[at]);
+    lm_recur(count, n, -1, blocks->gain + first * n, rows);
 }
 
-void lm_column_blocks_relax(const lm_column_blocks *blocks, double load_factor, const double *x,
-                            double *result) {
+LM_WIDE void lm_column_blocks_defect(const lm_column_blocks *blocks, bool with_load,
+                                     const double *x, double *result) {
     const lm_system *system = blocks->system;
+    const lamina_mesh *mesh = system->layers->mesh;
     const lm_index n = system->layers->count;
-    for (lm_index i = 0; i < system->layers->mesh->owned; i++) {
-        double *rows = memset(result + i * n, 0, (size_t)n * sizeof *result);
-        if (load_factor != 0)
-            lm_add_scaled(n, -load_factor, system->load + i * n, rows);
-        apply_neighbours(blocks, i, x, rows);
-        solve_column(blocks, i, rows);
+    const lm_neighbours neighbours = {mesh->graph, n, system->bands, NULL};
+    for (lm_index first = 0; first < mesh->owned; first += LM_BATCH) {
+        const lm_index count = mesh->owned - first < LM_BATCH ? mesh->owned - first : LM_BATCH;
+        double *rows = result + first * n;
+        for (lm_index c = 0, i = first; c < count; c++, i++) {
+            lm_apply_neighbours(&neighbours, false, i, x, rows + c * n);
+            if (system->consistent)
+                find_flux(system, i, x, blocks->flux + c * n);
+        }
+        if (with_load)
+            lm_add_scaled(count * n, -1, system->load + first * n, rows);
+        solve_batch(blocks, first, count, rows);
+        lm_add_scaled(count * n, 1, x + first * n, rows);
     }
 }
 

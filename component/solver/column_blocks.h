@@ -11,7 +11,7 @@ typedef struct {
     const lm_system *system;
     double *inverse, *gain, *carry; /* of lm_pivot, per owned cell */
     double *kept;                   /* likewise, for a consistent mass */
-    double *flux;                   /* one column's */
+    double *flux;                   /* of one batch of columns */
 } lm_column_blocks;
 
 /* Check the pool afterwards. */
@@ -19,9 +19,10 @@ void lm_column_blocks_create(lm_column_blocks *blocks, lm_pool *pool, const lm_s
 
 void lm_column_blocks_factor(const lm_column_blocks *blocks);
 
-/* result = inverse(B) (load_factor load - N x) on the owned columns. x includes the ghosts. */
-void lm_column_blocks_relax(const lm_column_blocks *blocks, double load_factor, const double *x,
-                            double *result);
+/* result = x + inverse(B) (N x - load), with or without the load: minus the residual, or the
+ * operator. x is padded and includes the ghosts. */
+void lm_column_blocks_defect(const lm_column_blocks *blocks, bool with_load, const double *x,
+                             double *result);
 
 /* An owned column with layers that a steady block leaves undetermined, or -1. */
 lm_index lm_column_blocks_find_singular(const lm_column_blocks *blocks);

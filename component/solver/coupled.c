@@ -7,6 +7,10 @@
 #include <inttypes.h>
 #include <string.h>
 
+/* `auto` takes multigrid if this share of the columns is this stiff. */
+#define STIFF 4
+#define STIFF_SHARE 0.05
+
 void lm_coupled_create(lm_coupled *coupled, lm_pool *pool, const lm_layers *layers) {
     *coupled = (lm_coupled){.change = LM_NEW(pool, double, (layers->mesh->local * layers->count))};
     lm_assembly_create(&coupled->assembly, pool, layers);
@@ -17,6 +21,7 @@ void lm_coupled_create(lm_coupled *coupled, lm_pool *pool, const lm_layers *laye
 
 void lm_coupled_free(lm_coupled *coupled) {
     lm_pool_free(&coupled->basins.pool);
+    lm_pool_free(&coupled->multigrid.pool);
 }
 
 static lamina_status check_unique(const lm_coupled *coupled, const lm_field *field) {
@@ -35,8 +40,39 @@ static lamina_status check_unique(const lm_coupled *coupled, const lm_field *fie
                             field->values.key, layers->mesh->ids[column]));
 }
 
+/* A column's stiffness is what it loses sideways over what it keeps: 4 kh dt / dx^2 on a square
+ * grid. Block Jacobi takes iterations in proportion to its root, and the stiffest few columns
+ * decide. */
+static lamina_status choose_preconditioner(const lm_assembly *assembly, int *preconditioner) {
+    const lm_layers *layers = assembly->layers;
+    lm_sum counts[2] = {{0}}; /* of wet columns, and of stiff ones */
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        double kept = 0;
+        double all = 0;
+        for (lm_index at = i * layers->count + layers->active[i].low;
+             at < i * layers->count + layers->active[i].high; at++) {
+            kept += layers->thickness[at] * lm_retention(assembly->scheme, assembly->sink[at]);
+            all += layers->thickness[at] * assembly->retention[at];
+        }
+        counts[0].high += layers->wet[i];
+        counts[1].high += layers->wet[i] && all >= (1 + STIFF) * kept;
+    }
+    LM_TRY(lm_comm_sum(layers->exchange.comm, counts, 2));
+    *preconditioner = counts[1].high > STIFF_SHARE * counts[0].high ? LM_MULTIGRID : LM_COLUMNS;
+    return LAMINA_OK;
+}
+
 static lamina_status iterate(lm_coupled *coupled, const lm_field *field, lm_effort *effort) {
-    if (coupled->assembly.layers->problem->preconditioner != LM_LAYERS)
+    int preconditioner = coupled->assembly.layers->problem->preconditioner;
+    if (preconditioner == LM_AUTO)
+        LM_TRY(choose_preconditioner(&coupled->assembly, &preconditioner));
+    if (preconditioner == LM_MULTIGRID) {
+        LM_TRY(lm_multigrid_prepare(&coupled->multigrid, &coupled->assembly));
+        return lm_krylov_solve(&coupled->krylov, field,
+                               (lm_linear_map){lm_multigrid_apply, &coupled->multigrid},
+                               coupled->change, effort);
+    }
+    if (preconditioner == LM_COLUMNS)
         return lm_krylov_solve(&coupled->krylov, field, (lm_linear_map){0}, coupled->change,
                                effort);
     lm_layer_blocks blocks;
@@ -78,9 +114,9 @@ static void solve_directly(const lm_coupled *coupled) {
     const lm_layers *layers = coupled->assembly.layers;
     memset(coupled->krylov.padded, 0,
            (size_t)(layers->mesh->local * layers->count) * sizeof(double));
-    lm_column_blocks_relax(&coupled->blocks, 1, coupled->krylov.padded, coupled->change);
-    lm_add_scaled(layers->mesh->owned * layers->count, -1, coupled->assembly.system.guess,
-                  coupled->change);
+    lm_column_blocks_defect(&coupled->blocks, true, coupled->krylov.padded, coupled->change);
+    for (lm_index at = 0; at < layers->mesh->owned * layers->count; at++)
+        coupled->change[at] = -coupled->change[at] - coupled->assembly.system.guess[at];
 }
 
 lamina_status lm_coupled_solve(lm_coupled *coupled, const lm_field *field, lm_scheme scheme,

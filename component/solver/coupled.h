@@ -4,12 +4,14 @@
 
 #include "scheme/assembly.h"
 #include "solver/krylov.h"
+#include "solver/multigrid/multigrid.h"
 
 /* Its parts point at each other, so it must not move. */
 typedef struct {
     lm_assembly assembly;
     lm_column_blocks blocks;
     lm_krylov krylov;
+    lm_multigrid multigrid;
     lm_basins basins;
     double *change; /* local; after a solve, u less the assembly's reference */
     double *result; /* the field's new values: [owned column][layer] */

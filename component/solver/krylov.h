@@ -15,6 +15,7 @@ typedef struct {
     const lm_column_blocks *blocks;
     double *padded; /* a vector with room for the ghosts */
     double *residual, *correction, *u;
+    double *space; /* of a short cycle */
 } lm_krylov;
 
 /* Check the pool afterwards. */

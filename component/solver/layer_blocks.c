@@ -1,6 +1,5 @@
 #include "solver/layer_blocks.h"
 
-#include <math.h>
 #include <string.h>
 
 /* Blocks by layers cannot see layers that move as one, so they are given conductances of at most
@@ -10,36 +9,25 @@
 /* A very long step makes a closed layer's block singular to round-off. */
 #define DIAGONAL_SHIFT 1e-10
 
-static void cap_conductances(const lm_layer_blocks *blocks, lm_index i) {
+/* Keeps a column's own block, and the entries that join each layer to itself in any column. */
+static void take_row(const lm_layer_blocks *blocks, lm_index i, double *row, double *entries) {
     const lm_system *system = blocks->system;
     const lm_index n = system->layers->count;
-    const double *diagonal = lm_system_bands(system, lm_own_slot(system, i)).same;
-    const double *conductance = lm_system_conductance(system, i, lm_own_slot(system, i));
-    for (lm_index k = 0; k + 1 < n; k++) {
-        const double cap = CONDUCTANCE_CAP * (fabs(diagonal[k]) + fabs(diagonal[k + 1]));
-        blocks->conductance[i * n + k] = cap > 0 ? lm_min(conductance[k], cap) : conductance[k];
-    }
+    const lm_index own = lm_own_slot(system, i);
+    lm_system_merged_row(system, i, CONDUCTANCE_CAP, 1, row);
+    memcpy(blocks->own + 3 * n * i, row, 3 * (size_t)n * sizeof *row);
+    for (lm_index slot = own; slot < lm_own_slot(system, i + 1); slot++)
+        for (lm_index k = 0; k < n; k++)
+            entries[slot * n + k] =
+                row[(3 * (slot - own) + 1) * n + k] * (slot == own ? 1 + DIAGONAL_SHIFT : 1);
 }
 
-/* The entries that join layer k of column i to the same layer of the column in `slot`. */
-static void write_entries(const lm_layer_blocks *blocks, lm_index i, lm_index slot,
-                          double *entries) {
-    const lm_system *system = blocks->system;
-    const lm_index n = system->layers->count;
-    const lm_index own_slot = lm_own_slot(system, i);
-    memcpy(entries, lm_system_bands(system, slot).same, (size_t)n * sizeof *entries);
-    for (lm_index k = 0; slot == own_slot && k < n; k++)
-        entries[k] *= 1 + DIAGONAL_SHIFT;
-    if (slot != own_slot && !system->consistent)
-        return;
-    const double *own = lm_system_conductance(system, i, own_slot);
-    const double *conductance = lm_system_conductance(system, i, slot);
-    for (lm_index k = 0; k + 1 < n; k++) {
-        const double capped =
-            own[k] > 0 ? blocks->conductance[i * n + k] * (conductance[k] / own[k]) : 0;
-        entries[k] += capped;
-        entries[k + 1] += capped;
-    }
+static lm_index longest_row(const lm_system *system) {
+    lm_index longest = 0;
+    for (lm_index i = 0; i < system->layers->mesh->owned; i++)
+        if (lm_own_slot(system, i + 1) - lm_own_slot(system, i) > longest)
+            longest = lm_own_slot(system, i + 1) - lm_own_slot(system, i);
+    return longest;
 }
 
 lamina_status lm_layer_blocks_create(lm_layer_blocks *blocks, const lm_system *system) {
@@ -47,7 +35,8 @@ lamina_status lm_layer_blocks_create(lm_layer_blocks *blocks, const lm_system *s
     const lamina_mesh *mesh = layers->mesh;
     const lm_index n = layers->count;
     *blocks = (lm_layer_blocks){.system = system};
-    blocks->conductance = LM_NEW(&blocks->pool, double, (mesh->owned * n));
+    blocks->own = LM_NEW(&blocks->pool, double, (3 * mesh->owned * n));
+    double *row = LM_NEW(&blocks->pool, double, (3 * n * longest_row(system)));
     blocks->rows = LM_NEW(&blocks->pool, double, (mesh->owned * n));
     double *entries = LM_NEW(&blocks->pool, double, (lm_own_slot(system, mesh->owned) * n));
     int64_t *numbers = LM_NEW(&blocks->pool, int64_t, mesh->local);
@@ -55,9 +44,7 @@ lamina_status lm_layer_blocks_create(lm_layer_blocks *blocks, const lm_system *s
 
     for (lm_index i = 0; i < mesh->owned; i++) {
         numbers[i] = mesh->first + i;
-        cap_conductances(blocks, i);
-        for (lm_index slot = lm_own_slot(system, i); slot < lm_own_slot(system, i + 1); slot++)
-            write_entries(blocks, i, slot, entries + slot * n);
+        take_row(blocks, i, row, entries);
     }
     LM_TRY(lm_exchange_run(&layers->exchange, numbers, sizeof *numbers));
     const lm_layered_matrix matrix = {.layers = n,
@@ -82,12 +69,8 @@ lamina_status lm_layer_blocks_apply(void *blocks, const double *x, double *resul
     const lm_index n = system->layers->count;
     for (lm_index i = 0; i < system->layers->mesh->owned; i++) {
         double *rows = memset(self->rows + i * n, 0, (size_t)n * sizeof *rows);
-        lm_bands_apply(lm_system_bands(system, lm_own_slot(system, i)), n, x + i * n, rows);
-        for (lm_index k = 0, at = i * n; k + 1 < n; k++, at++) {
-            const double flux = self->conductance[at] * (x[at] - x[at + 1]);
-            rows[k] += flux;
-            rows[k + 1] -= flux;
-        }
+        double *own = self->own + 3 * n * i;
+        lm_bands_apply(lm_bands_at(own, n), n, x + i * n, rows);
     }
     return lm_block_jacobi_apply(self->jacobi, self->rows, result);
 }

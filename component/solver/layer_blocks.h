@@ -9,7 +9,7 @@
 typedef struct {
     lm_pool pool;
     const lm_system *system;
-    double *conductance; /* the columns' own, capped */
+    double *own; /* the columns' own blocks, with capped conductances */
     double *rows;
     lm_block_jacobi *jacobi;
 } lm_layer_blocks;

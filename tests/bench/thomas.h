@@ -11,4 +11,7 @@ typedef void thomas_loop(ptrdiff_t columns, ptrdiff_t n, double dt, const double
 /* With the flags of Lamina's kernels, and with all that this processor offers. */
 thomas_loop thomas_portable, thomas_avx2, thomas_avx512, thomas_native;
 
+/* The floor: reads the three arrays and writes one, with next to no arithmetic. */
+void stream(ptrdiff_t cells, const double *h, const double *kv, double *q);
+
 #endif

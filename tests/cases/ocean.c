@@ -160,7 +160,7 @@ TEST(both_paths_settle_alike_and_lose_nothing_in_vanished_layers) {
         for (int assembled = 0; assembled < 2; assembled++) {
             host self = open_columns(assembled, vertical_schemes[i % 4], h, 6,
                                      text("vertical_diffusivity: %g, settling: {velocity: %d}",
-                                          i / 8 * 0.3, i / 4 % 2 ? 1 : -1));
+                                          i < 8 ? 0 : 0.3, i / 4 % 2 ? 1 : -1));
             q[assembled] = bind_uniform(&self, "q", 6, 1);
             assert_ok(step_host(&self, 1));
             assert_near(q[assembled][2] + 2 * q[assembled][4], 3, 1e-14);

@@ -1,6 +1,7 @@
 /* The three tests of Chacon Rebollo, Franco Coronil and Hecht, through the driver.
  *
- * With no arguments: N = 10 and 20 on 1 to 4 ranks. With LARGEST_N RANKS: the whole table. */
+ * With no arguments: N = 10 and 20 on 1 to 4 ranks. With LARGEST_N RANKS: the whole table. With
+ * `multigrid`: its iterations, up to N = 80 on 1 to 4 ranks. */
 #include "command.h"
 
 enum { L2, H1 };
@@ -27,10 +28,12 @@ static int most_ranks = 4;
 static int check(int test, int level, int ranks, const char *preconditioner) {
     const int n = 10 << level;
     const lamina_entry *field = lamina_entry_find(
-        run_json(ranks,
-                 text("'%s/config/paper-%d.yaml' --set layers.count=%d --set case.data.n=%d "
-                      "--set 'case.mesh.rectangle.cells=[%d, %d]' --set solver.preconditioner=%s",
-                      SOURCE_DIR, test + 1, n, n, n, n, preconditioner)),
+        run_json(
+            ranks,
+            text("'%s/config/paper-%d.yaml' --set layers.count=%d --set case.data.n=%d "
+                 "--set 'case.mesh.rectangle.cells=[%d, %d]' --set solver.preconditioner=%s %s",
+                 SOURCE_DIR, test + 1, n, n, n, n, preconditioner,
+                 strcmp(preconditioner, "multigrid") ? "" : "--set solver.tolerance=1e-8")),
         "fields.v");
     const double errors[] = {number_at(field, "error_l2"), number_at(field, "error_h1")};
     const int iterations = (int)number_at(field, "iterations");
@@ -44,9 +47,13 @@ static int check(int test, int level, int ranks, const char *preconditioner) {
     return iterations;
 }
 
-TEST(the_tables_are_reproduced) {
-    print_message("%4s %3s %5s %-9s %12s %12s %10s %10s %6s %6s\n", "test", "N", "ranks", "blocks",
+static void print_heading(void) {
+    print_message("%4s %3s %5s %-9s %12s %12s %10s %10s %6s %6s\n", "test", "N", "ranks", "solver",
                   "L2", "paper", "H1", "paper", "GMRES", "paper");
+}
+
+TEST(the_tables_are_reproduced) {
+    print_heading();
     for (int test = 0; test < 3; test++) {
         for (int level = 0; level < 4 && 10 << level <= largest_n; level++) {
             const int iterations = check(test, level, fewest_ranks, "layers");
@@ -58,11 +65,26 @@ TEST(the_tables_are_reproduced) {
     }
 }
 
+TEST(multigrid_takes_at_most_15_iterations) {
+    print_heading();
+    for (int test = 0; test < 3; test++)
+        for (int level = 0; level < 4 && 10 << level <= largest_n; level++)
+            for (int ranks = fewest_ranks; ranks <= most_ranks; ranks++)
+                assert_between(check(test, level, ranks, "multigrid"), 1, 15);
+    if (most_ranks > fewest_ranks)
+        assert_between(check(0, largest_n > 20 ? 3 : 1, 16, "multigrid"), 1, 15);
+}
+
 int main(int argc, char **argv) {
     if (argc == 3) {
         largest_n = (int)strtol(argv[1], NULL, 10);
         fewest_ranks = most_ranks = (int)strtol(argv[2], NULL, 10);
     }
-    const struct CMUnitTest tests[] = {T(the_tables_are_reproduced)};
+    if (argc == 2) {
+        largest_n = 80;
+        cmocka_set_test_filter("multigrid*");
+    }
+    const struct CMUnitTest tests[] = {T(the_tables_are_reproduced),
+                                       T(multigrid_takes_at_most_15_iterations)};
     return run_suite(tests, COUNT(tests), false);
 }

@@ -61,6 +61,7 @@ TEST(vertical_steps_give_the_same_bits) {
 TEST(coupled_steps_agree_in_as_many_iterations) {
     const char *const settings[] = {
         "solver: {preconditioner: columns}", "solver: {preconditioner: layers}",
+        "solver: {preconditioner: columns}\n"
         "scheme: {vertical: consistent, horizontal_mass: consistent, theta: 0.5}"};
     for (int i = 0; i < 3 * COUNT(settings); i++) {
         const lamina_shape shape = (lamina_shape)(1 + i % 3);
@@ -72,6 +73,25 @@ TEST(coupled_steps_agree_in_as_many_iterations) {
         assert_between(largest_difference(alone.q, together.q, alone.count), 0, 1e-10);
         assert_true(alone.iterations > 0);
         assert_near(together.iterations, alone.iterations, 1);
+    }
+}
+
+/* Its aggregates follow the partition, so it meets block Jacobi only at the converged answer. */
+TEST(multigrid_agrees_with_block_jacobi) {
+    const char *const fields[] = {"horizontal_diffusivity: 5, sink: 1",
+                                  "horizontal_diffusivity: 0.1, lateral: {value: 1}"};
+    for (int i = 0; i < 12; i++) {
+        const lamina_shape shape = (lamina_shape)(1 + i % 3);
+        const char *scheme =
+            i < 6 ? "" : "vertical: consistent, horizontal_mass: consistent, theta: 0.5";
+        const char *settings =
+            text("scheme: {%s}\nsolver: {tolerance: 1e-12, preconditioner: ", scheme);
+        const answer jacobi =
+            solve(MPI_COMM_SELF, shape, text("%s columns}", settings), fields[i % 2]);
+        const answer multigrid =
+            solve(MPI_COMM_WORLD, shape, text("%s multigrid}", settings), fields[i % 2]);
+        assert_between(largest_difference(jacobi.q, multigrid.q, jacobi.count), 0, 1e-10);
+        assert_between(multigrid.iterations, 1, jacobi.iterations / 2.0);
     }
 }
 
@@ -102,4 +122,4 @@ TEST(each_basin_keeps_its_own_total) {
 }
 
 TEST_MAIN(true, T(vertical_steps_give_the_same_bits), T(coupled_steps_agree_in_as_many_iterations),
-          T(each_basin_keeps_its_own_total))
+          T(multigrid_agrees_with_block_jacobi), T(each_basin_keeps_its_own_total))

@@ -1,4 +1,4 @@
-/* A vertical step gives the same bits for any strides, layer order and instruction set. */
+/* A vertical step gives the same bits for any strides, layer order, instruction set and threads. */
 #include "testing.h"
 
 enum { COLUMNS = 83, INPUTS = 6, MARGIN = 3 };
@@ -54,10 +54,10 @@ static double *cell(array a, bool top_down, int count, int index) {
 }
 
 /* Layout 8 gives each array a different one. */
-static double *solve(const problem *p, int layout, bool top_down, const char *instructions) {
+static double *solve(const problem *p, int layout, bool top_down, const char *solver) {
     const char *yaml = text("layers: {count: %d, thickness: h, order: %s}\n"
-                            "solver: {instructions: %s}\n%s",
-                            p->n, top_down ? "top-down" : "bottom-up", instructions, p->settings);
+                            "solver: {%s}\n%s",
+                            p->n, top_down ? "top-down" : "bottom-up", solver, p->settings);
     set_context(text("layout %d\n%s", layout, yaml));
     lamina_mesh *mesh = NULL;
     lamina *instance = NULL;
@@ -86,13 +86,14 @@ static double *solve(const problem *p, int layout, bool top_down, const char *in
 }
 
 static void check_all_layouts(const problem *p) {
-    static const char *const instructions[] = {"avx512", "avx2", "portable"};
-    const double *expected = solve(p, 0, false, "auto");
+    static const char *const solvers[] = {"instructions: avx512", "instructions: avx2",
+                                          "instructions: portable", "threads: 2", "threads: 7"};
+    const double *expected = solve(p, 0, false, "");
     assert_true(isnan(expected[70L * p->n]));
     assert_true(expected[0] != p->inputs[0][0] || p->n == 1);
-    for (int variant = 0; variant < 9 * 2 * 3; variant++)
-        assert_memory_equal(solve(p, variant / 6, variant % 2, instructions[variant / 2 % 3]),
-                            expected, sizeof *expected * COLUMNS * (size_t)p->n);
+    for (int variant = 0; variant < 9 * 2 * 5; variant++)
+        assert_memory_equal(solve(p, variant / 10, variant % 2, solvers[variant / 2 % 5]), expected,
+                            sizeof *expected * COLUMNS * (size_t)p->n);
 }
 
 static const char *const settings[] = {
@@ -114,12 +115,42 @@ TEST(strides_order_and_instructions_change_no_bit) {
 TEST(a_column_does_not_depend_on_its_tile) {
     for (int s = 0; s < COUNT(settings); s++) {
         const problem p = random_problem(10, settings[s]);
-        const double *ordinary = solve(&p, 0, false, "auto");
+        const double *ordinary = solve(&p, 0, false, "");
         p.inputs[1][3] = 0;
-        const double *beside_vanished = solve(&p, 0, false, "auto");
+        const double *beside_vanished = solve(&p, 0, false, "");
         assert_memory_equal(ordinary + 10, beside_vanished + 10, sizeof(double[COLUMNS - 1][10]));
     }
 }
 
-TEST_MAIN(true, T(strides_order_and_instructions_change_no_bit),
-          T(a_column_does_not_depend_on_its_tile))
+TEST(a_failure_in_one_thread_undoes_them_all) {
+    enum { N = 6 };
+    double *h = filled(COLUMNS * N, 1);
+    double *a = random_problem(N, "").inputs[0];
+    memset(a + 70L * N, 0, sizeof(double[N]));
+    double *b = copy_of(a, COLUMNS * N);
+    const double *before = copy_of(a, COLUMNS * N);
+    lamina_mesh *mesh = NULL;
+    lamina *instance = NULL;
+    assert_ok(lamina_mesh_create_columns(MPI_COMM_SELF, COLUMNS, &mesh));
+    assert_ok(lamina_init_string(mesh,
+                                 "{layers: {count: 6, thickness: h}, solver: {threads: 3}, fields: "
+                                 "{a: {vertical_diffusivity: 1}, b: {vertical_diffusivity: 2}}}",
+                                 &instance));
+    assert_ok(lamina_bind(instance, "h", h, N, 1));
+    assert_ok(lamina_bind(instance, "a", a, N, 1));
+    assert_ok(lamina_bind(instance, "b", b, N, 1));
+    for (int i = 0; i < 2 * COLUMNS; i++) {
+        double *spoiled = (i % 2 ? b : h) + (ptrdiff_t)(i / 2) * N;
+        const double kept = *spoiled;
+        *spoiled = NAN;
+        assert_int_equal(lamina_step(instance, 1), LAMINA_BAD_DATA);
+        *spoiled = kept;
+        assert_memory_equal(a, before, sizeof(double[COLUMNS][N]));
+        assert_memory_equal(b, before, sizeof(double[COLUMNS][N]));
+    }
+    lamina_finalize(&instance);
+    lamina_mesh_destroy(&mesh);
+}
+
+TEST_MAIN(true, T(a_failure_in_one_thread_undoes_them_all),
+          T(strides_order_and_instructions_change_no_bit), T(a_column_does_not_depend_on_its_tile))

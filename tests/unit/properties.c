@@ -139,8 +139,9 @@ TEST(coupled_steps_conserve_at_any_tolerance_and_keep_constants) {
         const char *scheme = text("%s, horizontal_mass: %s, horizontal: %s", random_scheme(trial),
                                   mass, one_of(4) ? "level" : "along-layer");
         const double tolerance = log_uniform(1e-12, 1e-1);
+        const char *const preconditioners[] = {"layers", "columns", "multigrid", "auto"};
         const char *solver =
-            text("tolerance: %g, preconditioner: %s", tolerance, one_of(4) ? "columns" : "layers");
+            text("tolerance: %g, preconditioner: %s", tolerance, preconditioners[one_of(4)]);
         host self = open_draw(&d, &mesh, scheme, solver);
         const double *before = copy_of(d.q, mesh.count * d.n);
         const lamina_status status = step_host(&self, d.dt);

@@ -66,7 +66,7 @@ static void start_tile(kernel *self) {
     tile *t = &self->t;
     const lm_problem *problem = t->sweep->problem;
     const lm_field *leader = t->sweep->members[0].field;
-    const lm_index left = t->sweep->columns - t->first;
+    const lm_index left = t->sweep->end - t->first;
     t->water = t->present = lm_first_lanes(left < LM_LANES ? (int)left : LM_LANES);
     for (int lane = 0; problem->masked && lane < LM_LANES && lane < left; lane++)
         t->water &= ~((lm_lanes)problem->masked[t->first + lane] << lane);
@@ -176,7 +176,7 @@ static lm_lanes step_member(kernel *self, int m) {
     tile *t = &self->t;
     start_member(self, m);
     ascend(self, m == 0);
-    t->sweep->members[m].backup->columns = t->first + __builtin_popcountll(t->present);
+    t->sweep->members[m].backup->end = t->first + __builtin_popcountll(t->present);
     if (t->bad || !t->wet)
         return t->bad;
     if (t->sweep->scheme.theta < 1 || self->ranged)
@@ -192,7 +192,10 @@ static lm_lanes step_member(kernel *self, int m) {
 
 static void set_up(kernel *self, const lm_sweep *sweep) {
     tile *t = &self->t;
-    *t = (tile){.sweep = sweep, .n = sweep->problem->layer_count, .base_share = &self->base_share};
+    *t = (tile){.sweep = sweep,
+                .first = sweep->first,
+                .n = sweep->problem->layer_count,
+                .base_share = &self->base_share};
     lm_row **arrays[LM_TILE_ARRAYS] = {
         &t->h,        &t->kv,      &t->q,           &t->gain,      &t->unknown, &t->inverse,
         &t->carry,    &t->kept,    &t->conductance, &t->raised,    &t->lowered, &t->result,
@@ -214,7 +217,7 @@ lm_sweep_failure LM_KERNEL(const lm_sweep *sweep) {
     kernel self;
     set_up(&self, sweep);
     lm_sweep_failure failure = {.column = -1};
-    for (tile *t = &self.t; failure.column < 0 && t->first < sweep->columns; t->first += LM_LANES) {
+    for (tile *t = &self.t; failure.column < 0 && t->first < sweep->end; t->first += LM_LANES) {
         start_tile(&self);
         for (int m = 0; failure.column < 0 && m < sweep->member_count && (m == 0 || t->wet); m++) {
             const lm_lanes failed = step_member(&self, m);

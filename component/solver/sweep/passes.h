@@ -193,7 +193,7 @@ LM_INLINE void sweep_up(variant v, tile *shared) {
     }
     lm_scheme scheme = t.sweep->scheme;
     scheme.regular = v.plain;
-    const bool bypass = t.sweep->columns * t.n > CACHED_CELLS;
+    const bool bypass = t.sweep->end * t.n > CACHED_CELLS;
     const lm_prefetch later[] = {lm_prefetch_from(t.values, t.first, t.n),
                                  lm_prefetch_from(t.thickness, t.first, t.n),
                                  lm_prefetch_from(t.diffusivity, t.first, t.n)};

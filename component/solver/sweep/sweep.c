@@ -1,7 +1,13 @@
 #include "solver/sweep/sweep.h"
 
-double *lm_sweep_scratch(lm_pool *pool, lm_index layers) {
-    return LM_NEW(pool, double, ((layers + 1) * LM_LANES * LM_TILE_ARRAYS));
+#include <fenv.h>
+
+static lm_index scratch_size(const lm_problem *problem) {
+    return (problem->layer_count + 1L) * LM_LANES * LM_TILE_ARRAYS;
+}
+
+double *lm_sweep_scratch(lm_pool *pool, const lm_problem *problem) {
+    return LM_NEW(pool, double, (problem->threads * scratch_size(problem)));
 }
 
 static bool are_same(const lm_input *a, const lm_input *b) {
@@ -34,9 +40,78 @@ static lm_sweep_failure run_widest_kernel(const lm_sweep *sweep) {
     return lm_sweep_portable(sweep);
 }
 
-lm_sweep_failure lm_sweep_run(const lm_sweep *sweep) {
+static lm_sweep_failure run_or_restore(const lm_sweep *sweep) {
     const lm_sweep_failure failure = run_widest_kernel(sweep);
     for (int m = 0; failure.column >= 0 && m < sweep->member_count; m++)
         lm_backup_restore(sweep->members[m].backup, sweep->problem, sweep->members[m].field);
     return failure;
+}
+
+/* One thread's share of a sweep. */
+typedef struct {
+    lm_sweep sweep;
+    lm_backup backups[LM_MAX_MEMBERS];
+} part;
+
+static lm_index start_of_part(const lm_sweep *whole, int index) {
+    const lm_index tiles = (whole->end + LM_LANES - 1) / LM_LANES;
+    const lm_index start = tiles * index / whole->problem->threads * LM_LANES;
+    return start < whole->end ? start : whole->end;
+}
+
+static const lm_sweep *make_part(const lm_sweep *whole, int index, part *made) {
+    lm_sweep *sweep = &made->sweep;
+    *sweep = *whole;
+    sweep->first = start_of_part(whole, index);
+    sweep->end = start_of_part(whole, index + 1);
+    sweep->scratch += index * scratch_size(whole->problem);
+    for (int m = 0; m < whole->member_count; m++) {
+        made->backups[m] =
+            (lm_backup){whole->members[m].backup->values, sweep->first, sweep->first};
+        sweep->members[m].backup = &made->backups[m];
+    }
+    return sweep;
+}
+
+/* The threads are the host's too, and may have their own rounding and traps. */
+static void run_parts(const lm_sweep *whole, lm_sweep_failure *failures) {
+    const int threads = whole->problem->threads;
+    fenv_t callers;
+    (void)fegetenv(&callers);
+#ifdef _OPENMP
+#pragma omp parallel for num_threads(threads) schedule(static)
+#endif
+    for (int index = 0; index < threads; index++) {
+        fenv_t own;
+        part share;
+        (void)fegetenv(&own);
+        (void)fesetenv(&callers);
+        failures[index] = run_or_restore(make_part(whole, index, &share));
+        (void)fesetenv(&own);
+    }
+}
+
+static void restore_part(const lm_sweep *whole, int index) {
+    for (int m = 0; m < whole->member_count; m++) {
+        const lm_backup saved = {whole->members[m].backup->values, start_of_part(whole, index),
+                                 start_of_part(whole, index + 1)};
+        lm_backup_restore(&saved, whole->problem, whole->members[m].field);
+    }
+}
+
+lm_sweep_failure lm_sweep_run(const lm_sweep *sweep) {
+    const int threads = sweep->problem->threads;
+    if (threads == 1)
+        return run_or_restore(sweep);
+    lm_sweep_failure failures[LM_MAX_THREADS];
+    run_parts(sweep, failures);
+    lm_sweep_failure first = {.column = -1};
+    for (int index = 0; first.column < 0 && index < threads; index++)
+        first = failures[index];
+    for (int index = 0; first.column >= 0 && index < threads; index++)
+        if (failures[index].column < 0)
+            restore_part(sweep, index);
+    for (int m = 0; m < sweep->member_count; m++)
+        sweep->members[m].backup->end = first.column < 0 ? sweep->end : 0;
+    return first;
 }

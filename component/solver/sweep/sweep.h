@@ -20,7 +20,7 @@ typedef struct {
     lm_member members[LM_MAX_MEMBERS]; /* with one matrix, which is factored once */
     int member_count;
     lm_scheme scheme;
-    lm_index columns;
+    lm_index first, end; /* columns; the first starts a tile */
     double *scratch;
 } lm_sweep;
 
@@ -31,11 +31,12 @@ typedef struct {
 } lm_sweep_failure;
 
 /* Check the pool afterwards. */
-double *lm_sweep_scratch(lm_pool *pool, lm_index layers);
+double *lm_sweep_scratch(lm_pool *pool, const lm_problem *problem);
 
 bool lm_have_same_matrix(const lm_field *a, const lm_field *b);
 
-/* Local. Stops at a bad input or a result that is not finite, and then restores the fields. */
+/* Local. Stops at a bad input or a result that is not finite, and then restores the fields. Threads
+ * take runs of whole tiles. */
 lm_sweep_failure lm_sweep_run(const lm_sweep *sweep);
 
 /* kernel.c, once per instruction set. The backups cover all that was written. */

@@ -1,6 +1,6 @@
 // Ifpack2 block Jacobi by layers. Unknown (column, layer) has the number layer x total + column,
 // and each rank takes a contiguous range of layers.
-#include "solver/trilinos/common.hpp"
+#include "solver/trilinos/tpetra.hpp"
 
 #include <Ifpack2_Factory.hpp>
 #include <Teuchos_DefaultSerialComm.hpp>
@@ -144,7 +144,10 @@ struct lm_block_jacobi {
 
 lamina_status lm_block_jacobi_create(MPI_Comm comm, const lm_layered_matrix *matrix,
                                      lm_block_jacobi **jacobi) {
-    return guarded("Ifpack2", [&] { *jacobi = new lm_block_jacobi(comm, *matrix); });
+    return guarded("Ifpack2", [&] {
+        start_kokkos();
+        *jacobi = new lm_block_jacobi(comm, *matrix);
+    });
 }
 
 lamina_status lm_block_jacobi_apply(lm_block_jacobi *jacobi, const double *x, double *result) {

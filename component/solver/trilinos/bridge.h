@@ -1,6 +1,6 @@
-/* Trilinos has no C interface to Belos or Ifpack2; this is Lamina's. No exception crosses it, and
- * no Trilinos object outlives a step, so none can meet MPI_Finalize. A failure is reported on the
- * rank where it happened: callers agree on the status. */
+/* Trilinos has no C interface to Belos, Ifpack2 or MueLu; this is Lamina's. No exception crosses
+ * it, and no Trilinos object outlives a step, so none can meet MPI_Finalize. A failure is reported
+ * on the rank where it happened: callers agree on the status. */
 #ifndef LM_SOLVER_TRILINOS_BRIDGE_H
 #define LM_SOLVER_TRILINOS_BRIDGE_H
 
@@ -25,10 +25,14 @@ typedef struct {
     lm_linear_map preconditioner; /* from the right; `apply` may be NULL */
     double tolerance;             /* relative to the right-hand side */
     int max_iterations;
+    int passes;    /* of classical Gram-Schmidt: 1 or 2 */
+    double *space; /* for max_iterations + LM_GMRES_SPARE_VECTORS vectors, and not NULL */
 } lm_gmres;
 
-/* Collective. Belos GMRES from a zero guess, without restarts. Stopping short of the tolerance is
- * no failure. */
+enum { LM_GMRES_SPARE_VECTORS = 12 };
+
+/* Collective. Belos GMRES from a zero guess, without restarts, for a right-hand side of norm 1.
+ * Stopping short of the tolerance is no failure. */
 lamina_status lm_gmres_cycle(const lm_gmres *gmres, const double *rhs, double *solution,
                              int *iterations);
 
@@ -52,6 +56,10 @@ lamina_status lm_block_jacobi_create(MPI_Comm comm, const lm_layered_matrix *mat
 
 /* Collective. */
 lamina_status lm_block_jacobi_apply(lm_block_jacobi *jacobi, const double *x, double *result);
+
+/* Local. MueLu's aggregates of a graph in compressed rows, each of which holds its own vertex. They
+ * are numbered below `count`; a vertex that is in none gets a negative number. */
+lamina_status lm_aggregate(int count, const int *starts, const int *neighbours, int *aggregates);
 
 /* Accepts NULL. */
 void lm_block_jacobi_destroy(lm_block_jacobi *jacobi);

@@ -1,74 +1,92 @@
-// Belos GMRES on operators that are C callbacks.
-#include "solver/trilinos/common.hpp"
+// Belos's GMRES iteration on operators that are C callbacks. Its solver managers are left out: they
+// restart, and check the true residual, which the caller does anyway.
+#include "solver/trilinos/basis.hpp"
 
-#include <BelosSolverFactory.hpp>
-#include <BelosTpetraAdapter.hpp>
-#include <Teuchos_oblackholestream.hpp>
-
-#include <utility>
+#include <BelosICGSOrthoManager.hpp>
+#include <BelosOperator.hpp>
+#include <BelosPseudoBlockGmresIter.hpp>
 
 namespace lamina_bridge {
 namespace {
 
-class Callback : public Operator {
+using Vectors = Belos::MultiVec<double>;
+using Map = Belos::Operator<double>;
+using Iteration = Belos::PseudoBlockGmresIter<double, Vectors, Map>;
+using Teuchos::rcp;
+
+class Callback : public Map {
   public:
-    Callback(RCP<const Map> map, lm_linear_map callback)
-        : map_(std::move(map)), callback_(callback) {}
+    explicit Callback(lm_linear_map callback) : callback_(callback) {}
 
-    RCP<const Map> getDomainMap() const override {
-        return map_;
-    }
-
-    RCP<const Map> getRangeMap() const override {
-        return map_;
-    }
-
-    // Belos asks only for y = A x, with one vector.
-    void apply(const Vector &x, Vector &y, Teuchos::ETransp /*mode*/, double /*alpha*/,
-               double /*beta*/) const override {
-        const auto input = x.getData(0);
-        const auto output = y.getDataNonConst(0);
+    void Apply(const Vectors &x, Vectors &y, Belos::ETrans /*never transposed*/) const override {
         const lamina_status status =
-            callback_.apply(callback_.context, input.getRawPtr(), output.getRawPtr());
+            callback_.apply(callback_.context, Basis::data(x, 0), Basis::data(y, 0));
         if (status != LAMINA_OK)
             throw Failure{status};
     }
 
   private:
-    RCP<const Map> map_;
     lm_linear_map callback_;
 };
 
-RCP<Teuchos::ParameterList> parameters(const lm_gmres &gmres) {
-    auto list = Teuchos::parameterList();
-    list->set("Convergence Tolerance", gmres.tolerance);
-    list->set("Maximum Iterations", gmres.max_iterations);
-    list->set("Num Blocks", gmres.max_iterations);
-    list->set("Maximum Restarts", 0);
-    list->set("Orthogonalization", "IMGS"); // half the cost of the default
-    list->set<RCP<std::ostream>>("Output Stream", rcp(new Teuchos::oblackholestream));
-    return list;
-}
+// Stops on NaN too, which the caller then finds in the residual.
+class BelowTolerance : public Belos::StatusTest<double, Vectors, Map> {
+  public:
+    explicit BelowTolerance(double tolerance) : tolerance_(tolerance) {}
+
+    Belos::StatusType checkStatus(Belos::Iteration<double, Vectors, Map> *iteration) override {
+        std::vector<double> norms(1);
+        iteration->getNativeResiduals(&norms);
+        return status_ = norms[0] > tolerance_ || iteration->getNumIters() == 0 ? Belos::Failed
+                                                                                : Belos::Passed;
+    }
+
+    Belos::StatusType getStatus() const override {
+        return status_;
+    }
+
+    void reset() override {}
+    void print(std::ostream & /*unused*/, int /*unused*/) const override {}
+
+  private:
+    double tolerance_;
+    Belos::StatusType status_ = Belos::Undefined;
+};
 
 int run_cycle(const lm_gmres &gmres, const double *rhs, double *solution) {
-    const RCP<const Map> map =
-        rcp(new Map(unknown_size(), static_cast<size_t>(gmres.size), 0, wrap(gmres.comm)));
-    const auto x = rcp(new Vector(map, 1));
-    const auto b = rcp(new Vector(map, 1, false));
-    copy_in(rhs, *b);
-    const auto problem = rcp(new Belos::LinearProblem<double, Vector, Operator>(
-        rcp(new Callback(map, gmres.matrix)), x, b));
+    Store store(gmres);
+    const auto start = rcp(new Basis(store, 1));
+    std::copy_n(rhs, gmres.size, Basis::data(*start, 0));
+    const auto problem = rcp(new Belos::LinearProblem<double, Vectors, Map>(
+        rcp(new Callback(gmres.matrix)), start, start));
     if (gmres.preconditioner.apply != nullptr)
-        problem->setRightPrec(rcp(new Callback(map, gmres.preconditioner)));
-    problem->setInitResVec(b);
-    problem->setProblem();
+        problem->setRightPrec(rcp(new Callback(gmres.preconditioner)));
 
-    const auto solver =
-        Belos::SolverFactory<double, Vector, Operator>().create("GMRES", parameters(gmres));
-    solver->setProblem(problem);
-    solver->solve();
-    copy_out(*x, solution);
-    return solver->getNumIters();
+    Teuchos::ParameterList parameters;
+    parameters.set("Num Blocks", gmres.max_iterations);
+    Iteration iteration(problem, rcp(new Belos::OutputManager<double>),
+                        rcp(new BelowTolerance(gmres.tolerance)),
+                        rcp(new Belos::ICGSOrthoManager<double, Vectors, Map>(
+                            "Lamina", Teuchos::null, gmres.passes)),
+                        parameters);
+    problem->setInitResVec(start);
+    problem->setProblem();
+    problem->setLSIndex({0});
+    Belos::PseudoBlockGmresIterState<double, Vectors> state;
+    state.V = {start};
+    state.Z = {rcp(new Teuchos::SerialDenseVector<int, double>(1))};
+    Teuchos::rcp_const_cast<Teuchos::SerialDenseVector<int, double>>(state.Z[0])->putScalar(1);
+    iteration.initialize(state);
+    iteration.iterate();
+
+    const auto update = iteration.getCurrentUpdate();
+    const lm_linear_map last = gmres.preconditioner;
+    if (last.apply == nullptr)
+        std::copy_n(Basis::data(*update, 0), gmres.size, solution);
+    else if (const lamina_status status =
+                 last.apply(last.context, Basis::data(*update, 0), solution))
+        throw Failure{status};
+    return iteration.getNumIters();
 }
 
 } // namespace

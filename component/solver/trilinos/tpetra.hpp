@@ -1,16 +1,11 @@
-// What the parts of the bridge share.
-#ifndef LM_SOLVER_TRILINOS_COMMON_HPP
-#define LM_SOLVER_TRILINOS_COMMON_HPP
+// What the parts of the bridge that use Tpetra share.
+#ifndef LM_SOLVER_TRILINOS_TPETRA_HPP
+#define LM_SOLVER_TRILINOS_TPETRA_HPP
 
-#include "solver/trilinos/bridge.h"
-
-extern "C" {
-#include "base/error.h"
-}
+#include "solver/trilinos/guard.hpp"
 
 #include <Teuchos_DefaultMpiComm.hpp>
 #include <Tpetra_MultiVector.hpp>
-#include <Tpetra_Operator.hpp>
 
 #include <algorithm>
 #include <mutex>
@@ -19,16 +14,10 @@ namespace lamina_bridge {
 
 using Map = Tpetra::Map<>;
 using Vector = Tpetra::MultiVector<double>;
-using Operator = Tpetra::Operator<double>;
 using Global = Map::global_ordinal_type;
 using Local = Map::local_ordinal_type;
 using Teuchos::RCP;
 using Teuchos::rcp;
-
-// Carries the status of a C callback out through Trilinos. The message is already set.
-struct Failure {
-    lamina_status status;
-};
 
 // Kokkos cannot start twice, so it starts once, if the host has not started it, and never stops.
 inline void start_kokkos() {
@@ -40,23 +29,6 @@ inline void start_kokkos() {
         arguments.disable_warnings = true;
         Kokkos::initialize(arguments);
     });
-}
-
-template <class Work>
-lamina_status guarded(const char *package, Work work) noexcept {
-    try {
-        start_kokkos();
-        work();
-        return LAMINA_OK;
-    } catch (const Failure &failure) {
-        return failure.status;
-    } catch (const std::bad_alloc &) {
-        return LM_OUT_OF_MEMORY();
-    } catch (const std::exception &error) {
-        return LM_FAIL(LAMINA_DEPENDENCY_FAILED, "%s failed: %s", package, error.what());
-    } catch (...) {
-        return LM_FAIL(LAMINA_DEPENDENCY_FAILED, "%s failed", package);
-    }
 }
 
 inline RCP<const Teuchos::Comm<int>> wrap(MPI_Comm comm) {

@@ -1,0 +1,24 @@
+/* What the benchmarks share. They stop at the first thing that goes wrong. */
+#ifndef BENCH_MEASURE_H
+#define BENCH_MEASURE_H
+
+#include "lamina.h"
+
+#include <stdbool.h>
+
+void require(bool holds, const char *complaint);
+void check(lamina_status status);
+
+/* Zeroed, and already resident. */
+void *allocate(ptrdiff_t count, size_t size);
+
+/* The most bytes that were resident since the watch began, above those at that time. Linux only. */
+double watch_memory(void);
+double memory_since(double watch);
+
+typedef enum { AT_LEAST, AT_MOST } bound;
+
+/* One line: what was measured, the figure, and whether it meets its target. */
+void report(const char *work, const char *unit, double figure, bound kind, double target);
+
+#endif
