@@ -1,7 +1,6 @@
 /* The three tests of Chacon Rebollo, Franco Coronil and Hecht, through the driver.
  *
- * With no arguments: N = 10 and 20 on 1 to 4 ranks. With LARGEST_N RANKS: the whole table. With
- * `multigrid`: its iterations, up to N = 80 on 1 to 4 ranks. */
+ * Arguments: [LARGEST_N [RANKS]]. The defaults are 20, and each of 1 to 4 ranks. */
 #include "command.h"
 
 enum { L2, H1 };
@@ -76,14 +75,10 @@ TEST(multigrid_takes_at_most_15_iterations) {
 }
 
 int main(int argc, char **argv) {
-    if (argc == 3) {
+    if (argc > 1)
         largest_n = (int)strtol(argv[1], NULL, 10);
+    if (argc > 2)
         fewest_ranks = most_ranks = (int)strtol(argv[2], NULL, 10);
-    }
-    if (argc == 2) {
-        largest_n = 80;
-        cmocka_set_test_filter("multigrid*");
-    }
     const struct CMUnitTest tests[] = {T(the_tables_are_reproduced),
                                        T(multigrid_takes_at_most_15_iterations)};
     return run_suite(tests, COUNT(tests), false);
