@@ -22,7 +22,7 @@ function(lamina_configure target)
 endfunction()
 
 add_library(lamina SHARED
-  api/bind.c api/diagnostics.c api/inputs.c api/instance.c api/solve.c api/step.c
+  api/bind.c api/column.c api/diagnostics.c api/inputs.c api/instance.c api/solve.c api/step.c
   base/comm.c base/error.c base/pool.c base/records.c
   config/complaints.c config/document.c config/entry.c config/keys.c config/number.c
   config/settings.c config/text_file.c config/values.c config/yaml_reader.c
@@ -35,12 +35,15 @@ add_library(lamina SHARED
   scheme/vanished.c scheme/vertical_terms.c scheme/walls.c
   solver/backup.c solver/balance.c solver/column_blocks.c solver/coupled.c solver/krylov.c
   solver/layer_blocks.c solver/newton.c solver/nonlinear.c solver/sweep/kernel.c
-  solver/sweep/sweep.c solver/vectors.c
+  solver/single_column.c solver/sweep/sweep.c solver/vectors.c
   solver/multigrid/coarsen.c solver/multigrid/cycle.c solver/multigrid/galerkin.c
   solver/multigrid/hierarchy.c solver/multigrid/pattern.c)
 add_library(lamina::lamina ALIAS lamina)
 lamina_configure(lamina)
 target_include_directories(lamina INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+# Or mpi.h would bring a C++ host the obsolete bindings, and need their library.
+target_compile_definitions(lamina INTERFACE
+                           "$<$<COMPILE_LANGUAGE:CXX>:OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX>")
 target_compile_definitions(lamina PRIVATE LM_VERSION="${PROJECT_VERSION}")
 set_target_properties(lamina PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)

@@ -9,7 +9,10 @@
  *
  * A call marked "Collective" must be made by every rank of the mesh's communicator, and returns the
  * same status and message on each. All others are local. The library never aborts, prints, or
- * starts or stops MPI. Use a handle from one thread at a time. */
+ * starts or stops MPI. Use a handle from one thread at a time.
+ *
+ * A serial host need not start MPI: it passes MPI_COMM_SELF. Only `preconditioner: layers` is then
+ * refused. */
 #ifndef LAMINA_H
 #define LAMINA_H
 
@@ -49,6 +52,34 @@ LAMINA_API const char *lamina_error_message(void);
 
 /* The release, as "major.minor.patch". */
 LAMINA_API const char *lamina_version(void);
+
+/* ---- One column, in one call ----------------------------------------------------------------- */
+
+typedef enum lamina_scheme {
+    LAMINA_MONOTONE = 1,
+    LAMINA_CONSISTENT = 2,
+    LAMINA_COMPACT = 3,
+    LAMINA_LUMPED = 4 /* finite volumes */
+} lamina_scheme;
+
+typedef enum lamina_condition {
+    LAMINA_FLUX = 1, /* into the fluid [field x m/s] */
+    LAMINA_VALUE = 2 /* at the wall itself */
+} lamina_condition;
+
+/* Advances one column by `dt` [s], in place, with 0.5 <= `theta` <= 1. It needs no configuration,
+ * mesh or MPI, and any number of threads may call it at once. On failure `q` is unchanged.
+ *
+ * Arrays run from the bed up: `kv` [m2/s] has `layers` + 1 entries, and the others `layers`.
+ * `source` [field/s], `sink` [1/s], and `relaxation_rate` [1/s] with `relaxation_target`, may be
+ * NULL. For many columns lamina_step is faster, and agrees to round-off. */
+LAMINA_API lamina_status lamina_step_column(int layers, double dt, double theta,
+                                            lamina_scheme scheme, const double *thickness,
+                                            const double *kv, lamina_condition bottom_condition,
+                                            double bottom, lamina_condition surface_condition,
+                                            double surface, const double *source,
+                                            const double *sink, const double *relaxation_rate,
+                                            const double *relaxation_target, double *q);
 
 /* ---- Meshes ---------------------------------------------------------------------------------- */
 

@@ -92,7 +92,7 @@ static lamina_status add_up(lamina *self, const char *name, double *total) {
 
 lamina_status lamina_total(lamina *instance, const char *field, double *total) {
     LM_TRY(LM_REQUIRE(instance));
-    LM_TRY(lm_mpi_running());
+    LM_TRY(lm_comm_usable(&instance->comm));
     fenv_t host;
     lm_floating_enter(&host);
     const lamina_status status = add_up(instance, field, total);
@@ -111,7 +111,7 @@ static lamina_status measure(lamina *self, const char *name, lm_function exact, 
 lamina_status lamina_error_norms(lamina *instance, const char *field, lamina_function exact,
                                  void *context, double *l2, double *h1) {
     LM_TRY(LM_REQUIRE(instance));
-    LM_TRY(lm_mpi_running());
+    LM_TRY(lm_comm_usable(&instance->comm));
     fenv_t host;
     lm_floating_enter(&host);
     const lamina_status status =

@@ -49,6 +49,9 @@ static lamina_status configure(lamina *self, const lamina_config *config) {
             lamina_entry_find(lamina_settings(self),
                               problem->first.key ? problem->first.key : problem->last.key),
             "quadratic triangles cannot have inactive layers: their corners hold no mass");
+    if (self->mesh->comm.handle == MPI_COMM_NULL && problem->preconditioner == LM_LAYERS)
+        return LM_REJECT(lamina_entry_find(lamina_settings(self), "solver.preconditioner"),
+                         "'layers' needs MPI, and the mesh was made before MPI_Init");
     problem->masked = self->mesh->masked;
     self->bindings = LM_NEW(&self->pool, lm_binding, problem->input_count);
     self->fields = LM_NEW(&self->pool, lm_field_state, problem->field_count);
@@ -79,7 +82,7 @@ static lamina_status create(lamina_mesh *mesh, const lamina_config *config, lami
 
 static lamina_status join_ranks(lamina *self) {
     bool same = false;
-    LM_TRY(lm_comm_open(self->mesh->comm.handle, &self->comm));
+    LM_TRY(lm_comm_copy(&self->mesh->comm, &self->comm));
     LM_TRY(lm_comm_same(&self->comm, lm_settings_fingerprint(&self->settings), &same));
     return same ? LAMINA_OK : LM_FAIL(LAMINA_BAD_CONFIG, "the ranks have different settings");
 }
@@ -91,7 +94,7 @@ static lamina_status init(lamina_mesh *mesh, lamina_status reading, const lamina
         *instance = NULL;
     if (!mesh)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "an instance needs a mesh, and `mesh` is NULL");
-    LM_TRY(lm_mpi_running());
+    LM_TRY(lm_comm_usable(&mesh->comm));
     fenv_t host;
     lm_floating_enter(&host);
     lamina_status status =

@@ -13,9 +13,8 @@ static lamina_status prepare(lm_step *s) {
         *state = (lm_field_state){.backup.values = state->backup.values,
                                   .diagnostics = state->diagnostics};
     }
-    if (!s->steady && !(s->dt > 0 && isfinite(s->dt)))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the step dt is %g; it must be finite and positive",
-                       s->dt);
+    if (!s->steady)
+        LM_TRY(lm_check_step(s->dt));
     if (!s->steady && problem->surface_closure == LM_STRETCHED)
         return LM_REJECT(lamina_entry_find(lamina_settings(s->self), "scheme.surface_closure"),
                          "'stretched' is for steady solves; steps need 'half-layer'");
@@ -118,7 +117,7 @@ static lamina_status solve_all(lm_step *s) {
 }
 
 static lamina_status run(lm_step s) {
-    LM_TRY(lm_mpi_running());
+    LM_TRY(lm_comm_usable(&s.self->comm));
     fenv_t host;
     lm_floating_enter(&host);
     const lamina_status status = solve_all(&s);

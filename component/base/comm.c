@@ -17,17 +17,25 @@ static bool mpi_finished(void) {
     return finished;
 }
 
-lamina_status lm_mpi_running(void) {
-    int started = 0;
-    MPI_Initialized(&started);
-    if (!started || mpi_finished())
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "call Lamina between MPI_Init and MPI_Finalize");
-    return LAMINA_OK;
+static lamina_status check_not_finished(void) {
+    return mpi_finished() ? LM_FAIL(LAMINA_BAD_ARGUMENT, "call Lamina before MPI_Finalize")
+                          : LAMINA_OK;
+}
+
+lamina_status lm_comm_usable(const lm_comm *comm) {
+    return comm->handle == MPI_COMM_NULL ? LAMINA_OK : check_not_finished();
 }
 
 lamina_status lm_comm_open(MPI_Comm parent, lm_comm *comm) {
-    *comm = (lm_comm){.handle = MPI_COMM_NULL};
-    LM_TRY(lm_mpi_running());
+    int started = 0;
+    MPI_Initialized(&started);
+    *comm = (lm_comm){.handle = MPI_COMM_NULL, .size = !started && parent == MPI_COMM_SELF};
+    if (comm->size == 1)
+        return LAMINA_OK;
+    if (!started)
+        return LM_FAIL(LAMINA_BAD_ARGUMENT, "call MPI_Init first, or pass MPI_COMM_SELF (Fortran: "
+                                            "LAMINA_SERIAL) to do without MPI");
+    LM_TRY(check_not_finished());
     if (parent == MPI_COMM_NULL)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "the communicator is MPI_COMM_NULL");
     LM_TRY(lm_mpi(MPI_Comm_dup(parent, &comm->handle)));
@@ -37,8 +45,13 @@ lamina_status lm_comm_open(MPI_Comm parent, lm_comm *comm) {
     return LAMINA_OK;
 }
 
+lamina_status lm_comm_copy(const lm_comm *parent, lm_comm *comm) {
+    *comm = *parent;
+    return parent->handle == MPI_COMM_NULL ? LAMINA_OK : lm_comm_open(parent->handle, comm);
+}
+
 void lm_comm_close(lm_comm *comm) {
-    if (comm->size > 0 && !mpi_finished())
+    if (comm->size > 0 && comm->handle != MPI_COMM_NULL && !mpi_finished())
         MPI_Comm_free(&comm->handle);
     comm->size = 0;
 }
@@ -53,8 +66,8 @@ static lamina_status reduce(const lm_comm *comm, void *values, int count, MPI_Da
 lamina_status lm_comm_first_failure(const lm_comm *comm, lamina_status status) {
     int first = status == LAMINA_OK ? comm->size : comm->rank;
     LM_TRY(reduce(comm, &first, 1, MPI_INT, MPI_MIN));
-    if (first == comm->size)
-        return LAMINA_OK;
+    if (first == comm->size || comm->size == 1)
+        return status;
     struct {
         lamina_status status;
         char message[LM_MESSAGE_SIZE];
@@ -91,6 +104,8 @@ static void add_sums(void *input, void *output, int *count, MPI_Datatype *type) 
 }
 
 lamina_status lm_comm_sum(const lm_comm *comm, lm_sum *sums, int count) {
+    if (comm->size == 1)
+        return LAMINA_OK;
     MPI_Op operation = MPI_OP_NULL;
     LM_TRY(lm_mpi(MPI_Op_create(add_sums, 1, &operation)));
     /* A complex number is the predefined type that keeps two doubles together. */
@@ -100,7 +115,9 @@ lamina_status lm_comm_sum(const lm_comm *comm, lm_sum *sums, int count) {
 }
 
 lamina_status lm_comm_offset(const lm_comm *comm, int64_t count, int64_t *offset, int64_t *total) {
-    LM_TRY(lm_mpi(MPI_Scan(&count, offset, 1, MPI_INT64_T, MPI_SUM, comm->handle)));
+    *offset = count;
+    if (comm->size > 1)
+        LM_TRY(lm_mpi(MPI_Scan(&count, offset, 1, MPI_INT64_T, MPI_SUM, comm->handle)));
     *offset -= count;
     *total = count;
     return reduce(comm, total, 1, MPI_INT64_T, MPI_SUM);

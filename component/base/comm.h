@@ -7,17 +7,19 @@
 #include "base/sum.h"
 
 typedef struct {
-    MPI_Comm handle;
-    int rank, size; /* size 0: not open */
+    MPI_Comm handle; /* MPI_COMM_NULL in a host that has not started MPI */
+    int rank, size;  /* size 0: not open */
 } lm_comm;
 
+/* Before MPI_Init, MPI_COMM_SELF gives one that never calls MPI. */
 lamina_status lm_comm_open(MPI_Comm parent, lm_comm *comm);
+lamina_status lm_comm_copy(const lm_comm *parent, lm_comm *comm);
 
 /* Safe on a communicator that is not open, and after MPI_Finalize. */
 void lm_comm_close(lm_comm *comm);
 
-/* Local. Fails before MPI_Init and after MPI_Finalize, when MPI's own calls would abort. */
-lamina_status lm_mpi_running(void);
+/* Local. Fails after MPI_Finalize, when MPI's own calls would abort. */
+lamina_status lm_comm_usable(const lm_comm *comm);
 
 /* Local. Turns an MPI return code into a status. */
 lamina_status lm_mpi(int code);

@@ -102,6 +102,8 @@ lamina_status lm_comm_route(const lm_comm *comm, lm_pool *pool, lm_records *reco
 }
 
 lamina_status lm_comm_share(const lm_comm *comm, lm_pool *pool, lm_records *records) {
+    if (comm->size == 1)
+        return LAMINA_OK;
     const plan receive = new_plan(comm, pool);
     const lm_records own = *records;
     const int count = (int)own.count;

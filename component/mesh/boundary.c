@@ -133,7 +133,7 @@ static lamina_status apply(const request *asked, lm_pool *scratch) {
 static lamina_status name_boundary(const request *asked) {
     if (!asked->mesh)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "the mesh is NULL");
-    LM_TRY(lm_mpi_running());
+    LM_TRY(lm_comm_usable(&asked->mesh->comm));
     fenv_t host;
     lm_floating_enter(&host);
     lm_pool scratch = {0};

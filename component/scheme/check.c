@@ -17,6 +17,12 @@ bool lm_column_is_wet(const lm_problem *problem, lm_index column) {
     return false;
 }
 
+lamina_status lm_check_step(double dt) {
+    if (dt > 0 && isfinite(dt))
+        return LAMINA_OK;
+    return LM_FAIL(LAMINA_BAD_ARGUMENT, "the step dt is %g; it must be finite and positive", dt);
+}
+
 lamina_status lm_bad_value(const lm_problem *problem, const lamina_mesh *mesh,
                            const lm_input *input, lm_index column, lm_index k, double value,
                            const char *expected) {

@@ -13,6 +13,8 @@ static inline lm_range lm_wet_layers(const lm_problem *problem, lm_index column)
     return lm_column_is_wet(problem, column) ? lm_active_layers(problem, column) : (lm_range){0, 0};
 }
 
+lamina_status lm_check_step(double dt);
+
 /* Thickness and bed. */
 lamina_status lm_check_geometry(const lm_problem *problem, const lamina_mesh *mesh);
 

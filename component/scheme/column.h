@@ -21,6 +21,9 @@
 #define LM_HOLD 1e-120 /* such a layer keeps its value with this thickness, if nothing sets it */
 #define LM_GAP 1e-40   /* the least distance between two layers' centres */
 
+/* A value has collapsed if it has shrunk by more than this factor. */
+#define LM_COLLAPSE 16
+
 typedef struct {
     double mass, rate, theta;
     double hold; /* LM_HOLD, weighted as mass is */

@@ -61,8 +61,8 @@ TEST(vertical_steps_give_the_same_bits) {
 TEST(coupled_steps_agree_in_as_many_iterations) {
     const char *const settings[] = {
         "solver: {preconditioner: columns}", "solver: {preconditioner: layers}",
-        "solver: {preconditioner: columns}\n"
-        "scheme: {vertical: consistent, horizontal_mass: consistent, theta: 0.5}"};
+        ("solver: {preconditioner: columns}\n"
+         "scheme: {vertical: consistent, horizontal_mass: consistent, theta: 0.5}")};
     for (int i = 0; i < 3 * COUNT(settings); i++) {
         const lamina_shape shape = (lamina_shape)(1 + i % 3);
         const char *field = i % 2 ? "horizontal_diffusivity: 0.1, sink: 1"

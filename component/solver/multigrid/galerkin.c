@@ -100,18 +100,19 @@ lamina_status lm_fill_levels(lm_multigrid *grid) {
     LM_TRY(find_scale(grid));
     for (int l = 0; l < grid->level_count; l++) {
         const lm_level *level = &grid->levels[l];
-        double *coarse = l + 1 < grid->level_count ? level[1].matrix : NULL;
-        if (coarse)
+        const bool is_last = l + 1 == grid->level_count;
+        double *coarse = is_last ? NULL : level[1].matrix;
+        if (!is_last)
             memset(coarse, 0, (size_t)(3 * n * level->down.slot_count) * sizeof *coarse);
         const int32_t *program = level->down.program;
         for (lm_index i = 0; i < level->owned; i++) {
             const double *blocks =
                 l == 0 ? finest_row(grid, i) : level->matrix + 3 * n * level->graph.starts[i];
             make_smoother(level, n, i, blocks);
-            if (coarse)
+            if (!is_last)
                 program = lm_add_to_coarse(level, i, program, 3 * n, blocks, grid->scratch, coarse);
         }
-        if (coarse)
+        if (!is_last)
             LM_TRY(lm_exchange_add(&level->down.slot_exchange, coarse, 3 * n));
     }
     return LAMINA_OK;

@@ -16,9 +16,6 @@
 /* A backup of more cells than this would only push the host's data out of the caches. */
 enum { CACHED_CELLS = 1 << 18 };
 
-/* A value has collapsed if it has shrunk by more than this factor. */
-#define COLLAPSE 16
-
 /* Always a constant, so that each use compiles to its own loop. */
 typedef struct {
     layout known;
@@ -246,7 +243,7 @@ LM_INLINE void sweep_down(tile *shared, layout known, bool direct) {
             const lm_real base = (direct ? lm_all(1) : t.base_share->v[j]) * q;
             above.v[j] = t.unknown[k].v[j] + t.gain[k].v[j] * above.v[j];
             const lm_real u = base + (above.v[j] + 0.0);
-            margin.v[j] = lm_min(margin.v[j], COLLAPSE * lm_abs(u) - lm_abs(q));
+            margin.v[j] = lm_min(margin.v[j], LM_COLLAPSE * lm_abs(u) - lm_abs(q));
             lm_real result = t.unknown[k].v[j] = u;
             if (!direct)
                 result = t.result[k].v[j] = lm_end_of_step(scheme, q, base, above.v[j]);

@@ -206,8 +206,9 @@ class Basis final : public Belos::MultiVec<double> {
     }
 
     void add_over_ranks(double *values, int count) const {
-        if (MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, store_.gmres().comm) !=
-            MPI_SUCCESS)
+        if (store_.gmres().comm != MPI_COMM_NULL &&
+            MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, store_.gmres().comm) !=
+                MPI_SUCCESS)
             throw std::runtime_error("MPI_Allreduce reported an error");
     }
 

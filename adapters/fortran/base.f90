@@ -1,0 +1,82 @@
+!> Constants, strings and failures.
+module lamina_base
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  integer, parameter :: LAMINA_OK = 0, LAMINA_NOT_CONVERGED = 1, LAMINA_OVERFLOW = 2, &
+    LAMINA_BAD_ARGUMENT = -1, LAMINA_BAD_CONFIG = -2, LAMINA_BAD_MESH = -3, LAMINA_BAD_DATA = -4, &
+    LAMINA_SINGULAR = -5, LAMINA_NO_MEMORY = -6, LAMINA_DEPENDENCY_FAILED = -7
+  integer, parameter :: LAMINA_AT_LAYERS = 1, LAMINA_AT_INTERFACES = 2, LAMINA_AT_BED = 3, &
+    LAMINA_AT_SURFACE = 4
+
+  interface
+    type(c_ptr) function c_error_message() bind(c, name='lamina_error_message')
+      import
+    end function
+    type(c_ptr) function c_version() bind(c, name='lamina_version')
+      import
+    end function
+    integer(c_size_t) function strlen(text) bind(c)
+      import
+      type(c_ptr), value :: text
+    end function
+    integer(c_int) function c_reject(entry, reason) bind(c, name='lamina_entry_reject')
+      import
+      type(c_ptr), value :: entry
+      character(kind=c_char), intent(in) :: reason(*)
+    end function
+  end interface
+
+contains
+
+  pure recursive function to_c(text) result(ended)
+    character(*), intent(in) :: text
+    character(len_trim(text) + 1, c_char) :: ended
+    ended = trim(text)//c_null_char
+  end function
+
+  function from_c(address) result(text)
+    type(c_ptr), intent(in) :: address
+    character(:), allocatable :: text
+    character(kind=c_char), pointer :: letters(:)
+    call c_f_pointer(address, letters, [strlen(address)])
+    allocate (character(size(letters)) :: text)
+    text(:) = transfer(letters, text)
+  end function
+
+  function lamina_error_message() result(text)
+    character(:), allocatable :: text
+    text = from_c(c_error_message())
+  end function
+
+  function lamina_version() result(text)
+    character(:), allocatable :: text
+    text = from_c(c_version())
+  end function
+
+  !> Makes `reason` the error message.
+  recursive integer function refuse(reason) result(status)
+    character(*), intent(in) :: reason
+    status = c_reject(c_null_ptr, to_c(reason))
+    if (status /= LAMINA_OK) status = LAMINA_BAD_ARGUMENT
+  end function
+
+  !> Whether an array that may be absent has `count` values.
+  pure recursive logical function fits(array, count) result(right)
+    real(c_double), intent(in), optional :: array(:)
+    integer, intent(in) :: count
+    right = .true.
+    if (present(array)) right = size(array) == count
+  end function
+
+  !> NULL for an absent array. A section goes through `copy`, which the caller keeps meanwhile.
+  recursive type(c_ptr) function address_of(array, copy) result(address)
+    real(c_double), intent(in), optional :: array(:)
+    real(c_double), intent(out), target :: copy(:)
+    address = c_null_ptr
+    if (.not. present(array) .or. size(copy) == 0) return
+    copy = array
+    address = c_loc(copy(1))
+  end function
+
+end module

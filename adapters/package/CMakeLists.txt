@@ -1,0 +1,56 @@
+# What `cmake --install` and `cpack` put where.
+include(CMakePackageConfigHelpers)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/lamina)
+set(module_folder ${CMAKE_INSTALL_INCLUDEDIR}/lamina)
+file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+file(RELATIVE_PATH to_headers ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+
+function(lamina_install target path_to_libraries)
+  set_target_properties(${target} PROPERTIES INSTALL_RPATH "$ORIGIN${path_to_libraries}"
+                                             INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS ${target} ${ARGN})
+endfunction()
+
+function(lamina_install_pkg_config name)
+  list(TRANSFORM MPI_C_INCLUDE_DIRS PREPEND -I OUTPUT_VARIABLE mpi_flags)
+  list(JOIN mpi_flags " " mpi_flags)
+  list(JOIN MPI_C_LIBRARIES " " mpi_libraries)
+  configure_file(${name}.pc.in ${name}.pc @ONLY)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${name}.pc
+          DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endfunction()
+
+lamina_install(lamina "" EXPORT lamina INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(FILES ${PROJECT_SOURCE_DIR}/include/lamina.h TYPE INCLUDE)
+lamina_install_pkg_config(lamina)
+
+if(LAMINA_BUILD_FORTRAN)
+  lamina_install(lamina_fortran "" EXPORT lamina INCLUDES DESTINATION ${module_folder})
+  install(DIRECTORY $<TARGET_PROPERTY:lamina_fortran,Fortran_MODULE_DIRECTORY>/
+          DESTINATION ${module_folder} FILES_MATCHING PATTERN *.mod)
+  lamina_install_pkg_config(lamina-fortran)
+endif()
+
+if(LAMINA_BUILD_DRIVER)
+  lamina_install(lamina_driver /${to_libraries})
+  install(DIRECTORY ${PROJECT_SOURCE_DIR}/config/ DESTINATION ${CMAKE_INSTALL_DATADIR}/lamina)
+endif()
+
+install(EXPORT lamina NAMESPACE lamina:: FILE laminaTargets.cmake DESTINATION ${package_folder})
+write_basic_package_version_file(laminaConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES laminaConfig.cmake ${CMAKE_CURRENT_BINARY_DIR}/laminaConfigVersion.cmake
+        DESTINATION ${package_folder})
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_NAME lamina)
+  set(CPACK_PACKAGE_CONTACT "The Lamina developers")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION science)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS libopenmpi-dev) # lamina.h includes mpi.h
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+  include(CPack)
+endif()
