@@ -34,4 +34,5 @@ case:                       # read by `lamina run`; the library passes over it
     sun: "1e-4*max(sin(2*pi*t / 86400), 0) * (1 - exp(-depth/2))"
     salinity: "16 + 16*tanh((5000 - x)/2000 - 3*(sigma - 0.3))"
     temperature: 12
-  probe: [2800, 0]
+  units: {salinity: g/kg, temperature: degC, velocity: m/s}
+  probe: [3000, 0]

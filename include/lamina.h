@@ -373,6 +373,11 @@ LAMINA_API int lamina_input_count(const lamina *instance);
 LAMINA_API lamina_status lamina_input_describe(const lamina *instance, int index, const char **key,
                                                const char **name, lamina_location *location);
 
+/* The unit of the input with this `key`, such as "m2/s" or "[q] m/s", and the name of the field
+ * whose unit [q] stands for; "" under `layers`. */
+LAMINA_API lamina_status lamina_input_unit(const lamina *instance, const char *key,
+                                           const char **unit, const char **field);
+
 #ifdef __cplusplus
 }
 #endif

@@ -64,6 +64,10 @@ if(LAMINA_BUILD_DRIVER)
   lamina_test(cases/features)
   lamina_test(cases/netcdf)
   lamina_test(cases/paper)
+  lamina_test(cases/own_data)
+  lamina_test(cases/products)
+  lamina_test(hosts/bmi)
+  target_link_libraries(hosts_bmi PRIVATE lamina::bmi)
 
   # The first Python on the path may not be the one that has xarray.
   function(lamina_has_xarray result candidate)
@@ -74,10 +78,32 @@ if(LAMINA_BUILD_DRIVER)
     endif()
   endfunction()
   find_program(LAMINA_PYTHON python3 VALIDATOR lamina_has_xarray)
-  target_compile_definitions(cases_netcdf PRIVATE XARRAY_PYTHON="${LAMINA_PYTHON}")
+  foreach(name cases_netcdf cases_products)
+    target_compile_definitions(${name} PRIVATE XARRAY_PYTHON="${LAMINA_PYTHON}")
+  endforeach()
+endif()
+
+lamina_test(hosts/models)
+target_compile_definitions(hosts_models PRIVATE GRANULAR="$<TARGET_FILE:host_granular>")
+
+add_executable(docs_keys docs/keys.c ${PROJECT_SOURCE_DIR}/component/config/keys.c)
+target_include_directories(docs_keys PRIVATE ${PROJECT_SOURCE_DIR}/component
+                                             ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(docs_keys PRIVATE MPI::MPI_C)
+add_test(NAME docs/keys COMMAND sh -c [["$0" | diff - "$1"]] $<TARGET_FILE:docs_keys>
+                                ${PROJECT_SOURCE_DIR}/docs/keys.md)
+
+if(LAMINA_INSTALL AND LAMINA_BUILD_DRIVER AND LAMINA_BUILD_FORTRAN)
+  foreach(way package fetch deb)
+    add_test(NAME install/${way} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check.sh ${way}
+                                         ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+    set_tests_properties(install/${way} PROPERTIES TIMEOUT 900 ENVIRONMENT "${environment}" COST 100)
+  endforeach()
+  set_tests_properties(install/package install/deb PROPERTIES RESOURCE_LOCK install_manifest)
 endif()
 
 if(LAMINA_BUILD_FORTRAN)
+  target_compile_definitions(hosts_models PRIVATE OCEAN="$<TARGET_FILE:host_ocean>")
   add_executable(fortran_interface fortran/interface.f90)
   target_link_libraries(fortran_interface PRIVATE lamina_fortran_checked MPI::MPI_Fortran)
   set_target_properties(fortran_interface PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

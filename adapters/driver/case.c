@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+const char *const file_keys[FILE_KINDS] = {"output", "volume", "plot", "restart"};
+
 lamina_status require(const lamina_entry *mapping, const char *key, const lamina_entry **entry) {
     *entry = lamina_entry_find(mapping, key);
     return *entry ? LAMINA_OK : REJECT(mapping, "the key '%s' is missing", key);
@@ -76,15 +78,25 @@ static lamina_status read_probe(run_case *result) {
 }
 
 /* A name typed on the command line is relative to the working directory, as any other there. */
-static lamina_status read_output(const options *given, run_case *result) {
-    const lamina_entry *output = lamina_entry_find(result->section, "output");
-    if (!output || (lamina_entry_kind_of(output) == LAMINA_SCALAR && !lamina_entry_text(output)[0]))
+static lamina_status read_file_name(const options *given, run_case *result, int kind) {
+    const lamina_entry *entry = lamina_entry_find(result->section, file_keys[kind]);
+    if (!entry || (lamina_entry_kind_of(entry) == LAMINA_SCALAR && !lamina_entry_text(entry)[0]))
         return LAMINA_OK;
-    TRY(read_path(result, output, &result->output));
+    TRY(read_path(result, entry, &result->files[kind]));
+    const char *override = format_text("case.%s=", file_keys[kind]);
     for (int i = 0; i < given->override_count; i++)
-        if (strncmp(given->overrides[i], "case.output=", strlen("case.output=")) == 0)
-            result->output = lamina_entry_text(output);
+        if (strncmp(given->overrides[i], override, strlen(override)) == 0)
+            result->files[kind] = lamina_entry_text(entry);
+    for (int other = 0; kind != RESTART && other < kind; other++)
+        if (result->files[other] && strcmp(result->files[other], result->files[kind]) == 0)
+            return REJECT(entry, "case.%s is the same file", file_keys[other]);
     return LAMINA_OK;
+}
+
+const char *unit_of(const run_case *self, const char *field) {
+    const char *unit =
+        lamina_entry_text(lamina_entry_find(lamina_entry_find(self->section, "units"), field));
+    return unit[0] ? unit : NULL;
 }
 
 static lamina_status apply_override(lamina_config *config, const char *override) {
@@ -96,13 +108,18 @@ static lamina_status apply_override(lamina_config *config, const char *override)
 }
 
 lamina_status read_case(const options *given, run_case *result) {
-    *result = (run_case){.path = given->path};
+    *result = (run_case){.path = given->path,
+                         .refinement = given->refinement > 1 ? given->refinement : 1,
+                         .coupled = given->coupled};
     TRY(lamina_config_read(given->path, &result->config));
     for (int i = 0; i < given->override_count; i++)
         TRY(apply_override(result->config, given->overrides[i]));
+    if (result->refinement > 1)
+        TRY(refine_case(result));
     TRY(require(lamina_config_root(result->config), "case", &result->section));
-    TRY(lamina_entry_check_keys(
-        result->section, KEYS("mesh", "time", "data", "exact", "probe", "output", "precision")));
+    TRY(lamina_entry_check_keys(result->section,
+                                KEYS("mesh", "time", "data", "exact", "probe", "output", "volume",
+                                     "plot", "restart", "units", "precision")));
     TRY(read_time(result));
     const lamina_entry *precision = lamina_entry_find(result->section, "precision");
     int choice = 0;
@@ -110,5 +127,7 @@ lamina_status read_case(const options *given, run_case *result) {
         TRY(read_choice(precision, KEYS("double", "single"), &choice));
     result->single = choice == 1;
     TRY(read_probe(result));
-    return read_output(given, result);
+    for (int kind = 0; kind < FILE_KINDS; kind++)
+        TRY(read_file_name(given, result, kind));
+    return LAMINA_OK;
 }

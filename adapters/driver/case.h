@@ -11,7 +11,13 @@ typedef struct {
     const char **overrides; /* key=value */
     int override_count;
     bool json;
+    int levels;     /* of converge */
+    int refinement; /* into how many each cell, layer and step is divided; 0 for none */
+    bool coupled;   /* for BMI: sources are arrays too */
 } options;
+
+enum { OUTPUT, VOLUME, PLOT, RESTART, FILE_KINDS };
+extern const char *const file_keys[FILE_KINDS];
 
 typedef struct {
     const char *path;
@@ -23,11 +29,24 @@ typedef struct {
     bool single; /* the library gets arrays of floats */
     bool has_probe;
     double probe[2];
-    const char *output; /* NULL for none */
+    const char *files[FILE_KINDS]; /* NULL for none */
+    int refinement;
+    bool coupled;
+    double origin, steps_before; /* of a restart */
 } run_case;
 
 /* Destroy `config` whatever the status. */
 lamina_status read_case(const options *given, run_case *result);
+
+/* In refine.c. */
+lamina_status refine_case(const run_case *self);
+
+static inline double time_after(const run_case *self, double steps) {
+    return self->origin + (self->steps_before + steps) * self->step;
+}
+
+/* A field's unit from `case.units`, or NULL. */
+const char *unit_of(const run_case *self, const char *field);
 
 /* The file that an entry names, relative to the case file. */
 lamina_status read_path(const run_case *owner, const lamina_entry *entry, const char **path);

@@ -1,5 +1,6 @@
 #include "data.h"
 
+#include <math.h>
 #include <muParserDLL.h>
 #include <string.h>
 
@@ -10,11 +11,38 @@ static lamina_status read_profile(datum *item) {
     return read_numbers(item->entry, item->profile_length, item->profile);
 }
 
-static lamina_status read_variable(const grid *mesh, datum *item) {
+static lamina_status read_table(const run_case *owner, data_table *table, datum *item) {
+    const char *const *axes = KEYS("t", "z", "depth", "sigma");
+    const lamina_entry *column = NULL;
+    TRY(lamina_entry_check_keys(item->entry, KEYS("csv", "value", "t", "z", "depth", "sigma")));
+    TRY(require(item->entry, "value", &column));
+    if (lamina_entry_count(item->entry) != 3)
+        return REJECT(item->entry, "name the column of exactly one of: t, z, depth, sigma");
+    int axis = 0;
+    while (axis < 3 && !lamina_entry_find(item->entry, axes[axis]))
+        axis++;
+    item->argument = (const double *[]){&table->t, &table->z, &table->z, &table->sigma}[axis];
+    item->varies = (unsigned[]){WITH_TIME, WITH_Z, WITH_Z, WITH_SIGMA}[axis];
+    TRY(read_csv(owner, lamina_entry_find(item->entry, "csv"),
+                 lamina_entry_find(item->entry, axes[axis]), column, &item->table));
+    for (int64_t i = 0; strcmp(axes[axis], "depth") == 0 && i < item->table.count; i++)
+        item->table.knots[i] = -item->table.knots[i];
+    return LAMINA_OK;
+}
+
+static lamina_status read_variable(const grid *mesh, const data_table *table, datum *item) {
     const lamina_entry *name = NULL;
+    const lamina_entry *times = lamina_entry_find(item->entry, "t");
     item->varies = WITH_NODE;
-    TRY(lamina_entry_check_keys(item->entry, KEYS("variable", "record")));
+    TRY(lamina_entry_check_keys(item->entry, KEYS("variable", "record", "t", "csv")));
     TRY(require(item->entry, "variable", &name));
+    if (times && lamina_entry_find(item->entry, "record"))
+        return REJECT(times, "give either one record or the times of all");
+    if (times) {
+        item->varies |= WITH_TIME;
+        item->argument = &table->t;
+        return read_file_series(mesh, name, times, &item->table);
+    }
     return read_file_variable(mesh, name, lamina_entry_find(item->entry, "record"),
                               &item->at_nodes);
 }
@@ -37,7 +65,8 @@ static void make_plan(data_table *table, datum *item, bool *uses) {
     }
 }
 
-static lamina_status read_datum(data_table *table, const grid *mesh, int index) {
+static lamina_status read_datum(const run_case *owner, data_table *table, const grid *mesh,
+                                int index) {
     datum *item = &table->items[index];
     bool *uses = NEW(bool, index + 1);
     const lamina_entry_kind kind = lamina_entry_kind_of(item->entry);
@@ -46,7 +75,8 @@ static lamina_status read_datum(data_table *table, const grid *mesh, int index) 
     if (kind == LAMINA_LIST)
         TRY(read_profile(item));
     else if (kind == LAMINA_MAPPING)
-        TRY(read_variable(mesh, item));
+        TRY(lamina_entry_find(item->entry, "csv") ? read_table(owner, table, item)
+                                                  : read_variable(mesh, table, item));
     else if (lamina_entry_number(item->entry, &item->value) != LAMINA_OK)
         TRY(compile_formula(table, item, index, uses));
     make_plan(table, item, uses);
@@ -71,7 +101,7 @@ lamina_status read_data(const run_case *owner, const grid *mesh, data_table *tab
     TRY(list_section(table, named));
     TRY(list_section(table, exact));
     for (int i = 0; i < table->count; i++)
-        TRY(read_datum(table, mesh, i));
+        TRY(read_datum(owner, table, mesh, i));
     return LAMINA_OK;
 }
 
@@ -127,6 +157,20 @@ lamina_status use_datum(const data_table *table, const datum *item, lamina_locat
     return LAMINA_OK;
 }
 
+lamina_status check_period(const data_table *table, double start, double end) {
+    for (const datum *item = table->items; item < table->items + table->count; item++) {
+        if (!item->used || item->argument != &table->t)
+            continue;
+        const double *knots = item->table.knots;
+        const double first = fmin(knots[0], knots[item->table.count - 1]);
+        const double last = fmax(knots[0], knots[item->table.count - 1]);
+        if (start < first || end > last + 1e-12 * fabs(last))
+            return REJECT(item->entry, "the series covers %g to %g s, and the run %g to %g s",
+                          first, last, start, end);
+    }
+    return LAMINA_OK;
+}
+
 double even_sigma(const data_table *table, lamina_location location, int k) {
     if (is_wall(location))
         return location == LAMINA_AT_SURFACE;
@@ -141,10 +185,14 @@ static void update(const data_table *table, datum *item, const line *points, int
         const bool last = (points->location == LAMINA_AT_SURFACE) != table->top_down;
         item->value =
             item->profile[is_wall(points->location) && last ? item->profile_length - 1 : k];
-    } else if (item->at_nodes) {
+    } else if (item->at_nodes || item->table.width > 1) {
         item->value = 0;
         for (int a = 0; a < points->node_count; a++)
-            item->value += points->weights[a] * item->at_nodes[points->nodes[a]];
+            item->value += points->weights[a] *
+                           (item->at_nodes ? item->at_nodes[points->nodes[a]]
+                                           : interpolate(&item->table, table->t, points->nodes[a]));
+    } else if (item->argument) {
+        item->value = interpolate(&item->table, *item->argument, 0);
     }
 }
 

@@ -1,4 +1,5 @@
-/* `case.data` and `case.exact`: numbers, formulas, profiles and variables of the mesh file. */
+/* `case.data` and `case.exact`: numbers, formulas, profiles, CSV columns and variables of the mesh
+ * file. */
 #ifndef DRIVER_DATA_H
 #define DRIVER_DATA_H
 
@@ -25,6 +26,8 @@ typedef struct datum {
     double *profile; /* in layers.order */
     int profile_length;
     double *at_nodes;
+    series table;
+    const double *argument; /* of the table, if there is one: t, z or sigma */
     unsigned varies;
     struct datum **plan; /* what it needs, in the order of evaluation, then itself */
     int plan_length;
@@ -62,6 +65,9 @@ datum *find_exact(const data_table *table, const char *field);
 
 /* Checks that the profiles behind a datum fit a location, and marks what it needs as used. */
 lamina_status use_datum(const data_table *table, const datum *item, lamina_location location);
+
+/* Refuses a run that would go beyond the end of a series in time. */
+lamina_status check_period(const data_table *table, double start, double end);
 
 void evaluate(data_table *table, const datum *item, const line *points, double *values);
 

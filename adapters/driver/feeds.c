@@ -1,6 +1,7 @@
 /* Filling the arrays that the library reads from `case.data`. */
 #include "model.h"
 
+#include <math.h>
 #include <string.h>
 
 /* The line of a column, with the sigma of equal layers and no elevations yet. */
@@ -28,6 +29,19 @@ bool is_active(const model *self, int64_t i, int k) {
 
 double active_thickness(const model *self, int64_t i, int k) {
     return is_active(self, i, k) ? self->thickness.values[i * self->data.layer_count + k] : 0;
+}
+
+const double *masked_where_dry(const model *self, const double *values) {
+    const int n = self->data.layer_count;
+    double *masked = NEW(double, (self->part.count * n));
+    for (int64_t i = 0; i < self->part.count; i++) {
+        bool wet = false;
+        for (int k = 0; k < n; k++)
+            wet |= active_thickness(self, i, k) > 0;
+        for (int k = 0; k < n; k++)
+            masked[i * n + k] = wet && is_active(self, i, k) ? values[i * n + k] : NAN;
+    }
+    return masked;
 }
 
 line column_line(model *self, int64_t i, lamina_location location) {
@@ -63,6 +77,9 @@ static void fill(model *self, const feed *target) {
                 values[k] = target->constant;
         }
     }
+    for (int64_t at = 0;
+         target == &self->thickness && target->source && at < self->part.count * count; at++)
+        target->values[at] /= self->setup.refinement;
     for (int64_t at = 0; target->single && at < self->part.count * count; at++)
         target->values[at] = target->single[at] = (float)target->values[at];
 }
@@ -77,7 +94,7 @@ void fetch_fields(model *self) {
 
 static int sample_law(void *context, const lamina_points *points, const double *shear,
                       double *values) {
-    const double started = MPI_Wtime();
+    const double started = seconds_now();
     const feed *from = context;
     model *self = from->owner;
     line asked = {.location = lamina_points_location(points),
@@ -90,8 +107,14 @@ static int sample_law(void *context, const lamina_points *points, const double *
     asked.node_count = lamina_points_columns(points, &asked.nodes, &asked.weights);
     if (self->whole.columns.width == 0)
         asked.x = self->whole.columns.x[asked.nodes[0]];
+    if (self->whole.degrees)
+        asked.x = asked.y = 0;
+    for (int a = 0; self->whole.degrees && a < asked.node_count; a++) {
+        asked.x += asked.weights[a] * self->whole.columns.x[asked.nodes[a]];
+        asked.y += asked.weights[a] * self->whole.columns.y[asked.nodes[a]];
+    }
     evaluate(&self->data, from->source, &asked, values);
-    self->library_seconds -= MPI_Wtime() - started;
+    self->library_seconds -= seconds_now() - started;
     return 0;
 }
 
@@ -184,7 +207,7 @@ static lamina_status connect_coefficient(model *self, feed *target) {
     TRY(find_source(self, target));
     if (varies(target, WITH_SHEAR))
         return lamina_bind_viscosity(self->instance, target->key, sample_law, target);
-    if (ends_with(target->key, ".source") && target->source->formula &&
+    if (ends_with(target->key, ".source") && target->source->formula && !self->setup.coupled &&
         self->whole.columns.width > 0 && !self->whole.areas &&
         varies(target, WITH_XY | WITH_NODE | WITH_HEIGHT))
         return lamina_bind_function(self->instance, target->key, sample_feed, target);

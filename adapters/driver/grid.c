@@ -36,6 +36,7 @@ static lamina_status read_cell_options(const lamina_entry *choices, int element,
         TRY(read_periodic(periodic, result->periodic));
     if (radius)
         TRY(lamina_entry_number(radius, &result->radius));
+    result->degrees = radius != NULL;
     return radius && result->radius <= 0 ? REJECT(radius, "must be positive") : LAMINA_OK;
 }
 
@@ -55,17 +56,19 @@ static lamina_status read_element(const lamina_entry *choices, const char *kind,
 }
 
 static lamina_status find_source(const lamina_entry *mesh, const lamina_entry **source) {
-    TRY(lamina_entry_check_keys(
-        mesh, KEYS("columns", "interval", "rectangle", "file", "element", "degree")));
+    TRY(lamina_entry_check_keys(mesh, KEYS("columns", "interval", "rectangle", "file", "element",
+                                           "degree", "coordinates")));
     *source = lamina_entry_find(mesh, "file");
     int count = lamina_entry_count(mesh);
     if (*source)
         count -= (lamina_entry_find(mesh, "element") != NULL) +
-                 (lamina_entry_find(mesh, "degree") != NULL);
+                 (lamina_entry_find(mesh, "degree") != NULL) +
+                 (lamina_entry_find(mesh, "coordinates") != NULL);
     else
         *source = lamina_entry_at(mesh, 0);
     if (count != 1 || *source == lamina_entry_find(mesh, "element") ||
-        *source == lamina_entry_find(mesh, "degree"))
+        *source == lamina_entry_find(mesh, "degree") ||
+        *source == lamina_entry_find(mesh, "coordinates"))
         return REJECT(mesh, "expected exactly one of: columns, interval, rectangle, file");
     return LAMINA_OK;
 }
@@ -80,15 +83,29 @@ lamina_status read_grid(const run_case *owner, grid *result) {
     const lamina_entry *choices = from_file ? mesh : source;
     int element = 0;
     int64_t degree = 0;
-    const char *path = NULL;
+
     TRY(read_element(choices, lamina_entry_key(source), &element, &degree));
     TRY(read_cell_options(choices, element, result));
-    if (from_file)
-        TRY(read_path(owner, source, &path));
-    TRY(from_file ? read_ugrid(source, path, result)
+    TRY(from_file ? read_mesh_file(owner, mesh, result)
                   : generate_outline(source, element == TRIANGLE, result));
+    const network given = result->outline;
+    if (from_file && result->degrees)
+        TRY(project_outline(source, &result->outline));
     result->columns = result->outline;
     if (degree == 2)
         make_quadratic(result);
-    return element == CELL ? make_cells(source, result) : LAMINA_OK;
+    if (element == CELL)
+        TRY(make_cells(source, result));
+    result->plane[0] = result->columns.x;
+    result->plane[1] = result->columns.y;
+    if (given.x != result->outline.x) {
+        result->outline = given;
+        result->columns.x = at_columns(result, given.x);
+        result->columns.y = at_columns(result, given.y);
+    }
+    return LAMINA_OK;
+}
+
+const char *column_location(const grid *mesh) {
+    return !mesh->areas ? "node" : mesh->outline.width > 2 ? "face" : "edge";
 }

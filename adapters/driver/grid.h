@@ -2,7 +2,7 @@
 #ifndef DRIVER_GRID_H
 #define DRIVER_GRID_H
 
-#include "case.h"
+#include "series.h"
 
 #define PI 3.14159265358979323846
 #define DEGREE (PI / 180)
@@ -30,9 +30,12 @@ typedef struct {
     side *sides;
     int64_t side_count;
     bool periodic[2];
-    double radius; /* if not 0, x and y are degrees on a sphere */
+    bool degrees;    /* x and y are longitude and latitude */
+    double radius;   /* of the sphere that generated cells lie on, or 0 */
+    double *heights; /* per node, if a text file gave them */
 
-    network columns;       /* what the library gets: for finite volumes, centres and faces */
+    network columns;        /* what the library gets: for finite volumes, centres and faces */
+    const double *plane[2]; /* the x and y that go with them: projected, for a file in degrees */
     int64_t (*parents)[4]; /* the outline's nodes round each column, or NULL if they are the same */
     double *areas, *lengths, *distances; /* of finite volumes; otherwise NULL */
 
@@ -60,12 +63,23 @@ lamina_status make_cells(const lamina_entry *entry, grid *mesh);
 /* Linear elements with the columns at their nodes or, for finite volumes, inside. */
 network drawn_network(const grid *mesh);
 
+/* Where UGRID has the columns: node, face or edge. */
+const char *column_location(const grid *mesh);
+
+/* In mesh_file.c. The projection gives an outline in degrees new coordinates, in metres. */
+lamina_status read_mesh_file(const run_case *owner, const lamina_entry *mesh, grid *result);
+lamina_status project_outline(const lamina_entry *entry, network *outline);
+
 /* In ugrid.c. `entry` is what messages point at. */
 lamina_status read_ugrid(const lamina_entry *entry, const char *path, grid *result);
 
 /* A value per column, NaN where the file has none. `record` may be NULL. */
 lamina_status read_file_variable(const grid *source, const lamina_entry *name,
                                  const lamina_entry *record, double **values);
+
+/* All its records, at the seconds since the first that the variable `times` gives. */
+lamina_status read_file_series(const grid *source, const lamina_entry *name,
+                               const lamina_entry *times, series *result);
 
 /* From a value per node of the outline. */
 double *at_columns(const grid *mesh, double *at_nodes);

@@ -23,6 +23,15 @@ static lamina_status read_settings(model *self) {
     return lamina_entry_number(lamina_entry_find(settings, "scheme.theta"), &self->theta);
 }
 
+static lamina_status check_units(const model *self) {
+    const lamina_entry *units = lamina_entry_find(self->setup.section, "units");
+    const char **fields = NEW(const char *, self->feed_count + 1);
+    for (int i = 0, count = 0; i < self->feed_count; i++)
+        if (self->feeds[i].is_field)
+            fields[count++] = self->feeds[i].name;
+    return units ? lamina_entry_check_keys(units, fields) : LAMINA_OK;
+}
+
 lamina_status open_model(const options *given, model *self) {
     TRY(agree(read_files(given, self)));
     TRY(divide_grid(&self->whole, &self->part));
@@ -32,7 +41,11 @@ lamina_status open_model(const options *given, model *self) {
     TIMED(self, status, lamina_init_config(self->mesh, self->setup.config, &self->instance));
     TRY(status);
     TRY(read_settings(self));
-    return agree(connect_feeds(self));
+    TRY(agree(connect_feeds(self)));
+    TRY(check_units(self));
+    TRY(agree(restart_model(self)));
+    return check_period(&self->data, time_after(&self->setup, 0),
+                        time_after(&self->setup, (double)self->setup.step_count));
 }
 
 void close_model(model *self) {

@@ -5,6 +5,8 @@
 #include "data.h"
 #include "partition.h"
 
+enum { OUTPUT_VERSION = 1 };
+
 typedef struct model model;
 
 /* One input of the library, or a field's exact solution. */
@@ -40,14 +42,17 @@ struct model {
 /* Evaluates `call`, and adds the time it takes to the library's. */
 #define TIMED(self, status, call)                                                                  \
     do {                                                                                           \
-        const double started_ = MPI_Wtime();                                                       \
+        const double started_ = seconds_now();                                                     \
         (status) = (call);                                                                         \
-        (self)->library_seconds += MPI_Wtime() - started_;                                         \
+        (self)->library_seconds += seconds_now() - started_;                                       \
     } while (0)
 
 /* Collective. `self` starts zeroed; call close_model whatever the status. */
 lamina_status open_model(const options *given, model *self);
 void close_model(model *self);
+
+/* In restart.c. Takes the fields and the time from `case.restart`, if that is set. */
+lamina_status restart_model(model *self);
 
 /* In feeds.c. Binds every input and fills its array for time 0. */
 lamina_status connect_feeds(model *self);
@@ -63,6 +68,9 @@ bool is_active(const model *self, int64_t i, int k);
 
 /* Its thickness, or 0 if it is not. */
 double active_thickness(const model *self, int64_t i, int k);
+
+/* A copy of a field with NaN in dry columns and inactive layers. */
+const double *masked_where_dry(const model *self, const double *values);
 
 /* A lamina_function whose context is a feed. */
 int sample_feed(void *context, const lamina_points *points, double *values);

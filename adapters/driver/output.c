@@ -8,8 +8,6 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { OUTPUT_VERSION = 1 };
-
 /* The first error sticks, and later calls do nothing that matters. */
 typedef struct {
     model *self;
@@ -48,7 +46,7 @@ static int add_variable(writer *out, const char *name, nc_type type, int rank,
 
 static void add_coordinates(writer *out, const char *location, int dimension,
                             const network *points) {
-    const bool spherical = out->self->whole.radius > 0;
+    const bool spherical = out->self->whole.degrees;
     for (int d = 0; d < 2; d++) {
         const int id = add_variable(out, format_text("mesh_%s_%c", location, 'x' + d), NC_DOUBLE, 1,
                                     &dimension, format_text("%c of each %s", 'x' + d, location));
@@ -150,19 +148,6 @@ static void start_file(writer *out, const char *path, double time) {
         add_topology(out, &drawn);
 }
 
-static const double *masked_where_dry(const model *self, const double *values) {
-    const int n = self->data.layer_count;
-    double *masked = NEW(double, (self->part.count * n));
-    for (int64_t i = 0; i < self->part.count; i++) {
-        bool wet = false;
-        for (int k = 0; k < n; k++)
-            wet |= active_thickness(self, i, k) > 0;
-        for (int k = 0; k < n; k++)
-            masked[i * n + k] = wet && is_active(self, i, k) ? values[i * n + k] : NAN;
-    }
-    return masked;
-}
-
 /* Collective. */
 static void add_columns(writer *out, column_variable given) {
     const double *values =
@@ -195,8 +180,18 @@ static void add_geometry(writer *out) {
 
 static void add_field(writer *out, const field_result *result) {
     const char *name = result->field->name;
-    add_columns(out, (column_variable){name, name, NULL, LAMINA_AT_LAYERS,
-                                       masked_where_dry(out->self, result->field->values)});
+    const char *unit = unit_of(&out->self->setup, name);
+    const double *values = result->field->values;
+    const double *masked = masked_where_dry(out->self, values);
+    add_columns(out, (column_variable){name, name, unit, LAMINA_AT_LAYERS, masked});
+    int hidden = 0;
+    for (int64_t at = 0; at < out->self->part.count * out->self->data.layer_count; at++)
+        hidden |= isnan(masked[at]) != 0;
+    MPI_Allreduce(MPI_IN_PLACE, &hidden, 1, MPI_INT, MPI_MAX, world());
+    if (hidden)
+        add_columns(out, (column_variable){format_text("%s.unmasked", name),
+                                           "with dry cells, for a restart", unit, LAMINA_AT_LAYERS,
+                                           values});
     const column_variable diagnostics[] = {
         {"flux", "upward flux in the last step", NULL, LAMINA_AT_INTERFACES, result->flux},
         {"dissipation", "dissipation in the last step", NULL, LAMINA_AT_INTERFACES,
@@ -211,8 +206,8 @@ static void add_field(writer *out, const field_result *result) {
     }
 }
 
-static const char *temporary_name(const model *self) {
-    return format_text("%s.%ld.partial", self->setup.output, (long)getpid());
+const char *temporary_name(const char *path) {
+    return format_text("%s.%ld.partial", path, (long)getpid());
 }
 
 static bool is_taken(const char *name) {
@@ -224,14 +219,21 @@ static bool is_taken(const char *name) {
     return strncmp(name, "mesh_", strlen("mesh_")) == 0;
 }
 
+static lamina_status try_writing(const run_case *setup, int kind) {
+    const char *path = temporary_name(setup->files[kind]);
+    FILE *probe = fopen(path, "w");
+    if (!probe)
+        return REJECT(lamina_entry_find(setup->section, file_keys[kind]), "cannot write %s: %s",
+                      setup->files[kind], strerror(errno));
+    (void)fclose(probe);
+    (void)remove(path);
+    return LAMINA_OK;
+}
+
 /* NetCDF itself judges the fields' names. */
 static lamina_status try_output(const model *self) {
     const lamina_entry *entry = lamina_entry_find(self->setup.section, "output");
-    const char *path = temporary_name(self);
-    FILE *probe = fopen(path, "w");
-    if (!probe)
-        return REJECT(entry, "cannot write %s: %s", self->setup.output, strerror(errno));
-    (void)fclose(probe);
+    const char *path = temporary_name(self->setup.files[OUTPUT]);
     writer out = {.file = -1};
     note(&out, nc_create(path, NC_CLOBBER | NC_DISKLESS, &out.file));
     const char *refused = NULL;
@@ -242,33 +244,34 @@ static lamina_status try_output(const model *self) {
             refused = field->name;
     }
     nc_abort(out.file);
-    (void)remove(path);
     return refused ? REJECT(entry, "the output file cannot hold a field named '%s'", refused)
                    : LAMINA_OK;
 }
 
 lamina_status check_output(const model *self) {
-    return agree(self->setup.output && world_rank() == 0 ? try_output(self) : LAMINA_OK);
+    for (int kind = OUTPUT; kind <= PLOT; kind++)
+        TRY(agree(self->setup.files[kind] && world_rank() == 0 ? try_writing(&self->setup, kind)
+                                                               : LAMINA_OK));
+    return agree(self->setup.files[OUTPUT] && world_rank() == 0 ? try_output(self) : LAMINA_OK);
 }
 
-/* The rename comes last, so that a failure leaves any earlier file whole. */
 static lamina_status finish_file(writer *out, const char *path) {
     note(out, nc_close(out->file));
-    if (out->error == NC_NOERR && rename(path, out->self->setup.output) != 0)
+    if (out->error == NC_NOERR && rename(path, out->self->setup.files[OUTPUT]) != 0)
         note(out, errno);
     if (out->error == NC_NOERR)
         return LAMINA_OK;
     (void)remove(path);
-    return FAIL(LAMINA_DEPENDENCY_FAILED, "cannot write %s: %s", out->self->setup.output,
+    return FAIL(LAMINA_DEPENDENCY_FAILED, "cannot write %s: %s", out->self->setup.files[OUTPUT],
                 nc_strerror(out->error));
 }
 
 lamina_status write_output(model *self, const results *outcome) {
-    if (!self->setup.output)
+    if (!self->setup.files[OUTPUT])
         return LAMINA_OK;
-    const char *path = temporary_name(self);
+    const char *path = temporary_name(self->setup.files[OUTPUT]);
     writer out = {.self = self, .file = -1, .has_topology = self->whole.columns.width > 0};
-    out.location = !self->whole.areas ? "node" : self->whole.outline.width > 2 ? "face" : "edge";
+    out.location = column_location(&self->whole);
     if (world_rank() == 0)
         start_file(&out, path, outcome->time);
     add_geometry(&out);

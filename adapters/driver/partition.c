@@ -35,7 +35,7 @@ lamina_status divide_grid(const grid *mesh, partition *result) {
     if (ranks > 1 && whole->element_count > 0 &&
         whole->node_count >= FEWEST_NODES_PER_PART * ranks) {
         TRY(agree(world_rank() == 0 ? run_metis(whole, result->owner) : LAMINA_OK));
-        MPI_Bcast(result->owner, (int)whole->node_count, MPI_INT, 0, MPI_COMM_WORLD);
+        MPI_Bcast(result->owner, (int)whole->node_count, MPI_INT, 0, world());
     } else {
         for (int64_t node = 0; node < whole->node_count; node++)
             result->owner[node] = (int)(node * ranks / whole->node_count);
@@ -81,17 +81,17 @@ static lamina_status name_sides(const partition *part, lamina_mesh *mesh, const 
 static lamina_status create_connected(const partition *part, lamina_mesh **mesh) {
     const grid *whole = part->whole;
     const network *columns = &whole->columns;
-    const double *x = own_part(part, columns->x);
-    const double *y = own_part(part, columns->y);
+    const double *x = own_part(part, whole->plane[0]);
+    const double *y = own_part(part, whole->plane[1]);
     if (whole->areas)
-        return lamina_mesh_create_cells(MPI_COMM_WORLD, part->count, part->ids, x, y,
+        return lamina_mesh_create_cells(world(), part->count, part->ids, x, y,
                                         own_part(part, whole->areas),
                                         world_rank() == 0 ? columns->element_count : 0,
                                         columns->elements, whole->lengths, whole->distances, mesh);
     /* Any rank may pass any element, so each passes a block. */
     const int64_t first = columns->element_count * world_rank() / world_size();
     const int64_t end = columns->element_count * (world_rank() + 1) / world_size();
-    return lamina_mesh_create_elements(MPI_COMM_WORLD, part->count, part->ids, x, y, columns->shape,
+    return lamina_mesh_create_elements(world(), part->count, part->ids, x, y, columns->shape,
                                        end - first, columns->elements + first * columns->width,
                                        mesh);
 }
@@ -99,7 +99,7 @@ static lamina_status create_connected(const partition *part, lamina_mesh **mesh)
 lamina_status create_mesh(const partition *part, lamina_mesh **mesh) {
     const grid *whole = part->whole;
     if (whole->columns.width == 0)
-        return lamina_mesh_create_columns(MPI_COMM_WORLD, part->count, mesh);
+        return lamina_mesh_create_columns(world(), part->count, mesh);
     TRY(create_connected(part, mesh));
     for (int64_t first = 0, end = 1; first < whole->side_count; first = end++) {
         while (end < whole->side_count &&
@@ -126,7 +126,7 @@ const double *gather_columns(const partition *part, const double *own, int width
     MPI_Datatype column = MPI_DATATYPE_NULL;
     MPI_Type_contiguous(width, MPI_DOUBLE, &column);
     MPI_Type_commit(&column);
-    MPI_Gatherv(own, (int)part->count, column, by_rank, counts, starts, column, 0, MPI_COMM_WORLD);
+    MPI_Gatherv(own, (int)part->count, column, by_rank, counts, starts, column, 0, world());
     MPI_Type_free(&column);
 
     double *by_node = NEW(double, (nodes * width));

@@ -1,5 +1,5 @@
 /* What a run prints: a summary for people, or JSON for programs. */
-#include "run.h"
+#include "commands.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -75,11 +75,12 @@ void print_summary(const model *self, const results *outcome) {
             printf("Note: nothing uses case.data.%s\n", self->data.items[i].name);
     printf("Time in Lamina: %.3g s solving, %.3g s besides\n", outcome->solve_seconds,
            outcome->setup_seconds);
-    if (self->setup.output)
-        printf("Wrote %s\n", self->setup.output);
+    for (int kind = OUTPUT; kind <= PLOT; kind++)
+        if (self->setup.files[kind])
+            printf("Wrote %s\n", self->setup.files[kind]);
 }
 
-static void print_string(const char *text) {
+void print_string(const char *text) {
     putchar('"');
     for (const unsigned char *letter = (const unsigned char *)text; *letter; letter++) {
         if (*letter < ' ')
@@ -90,7 +91,7 @@ static void print_string(const char *text) {
     putchar('"');
 }
 
-static void print_number(const char *before, double value) {
+void print_number(const char *before, double value) {
     if (isfinite(value))
         printf("%s%.17g", before, value);
     else

@@ -75,13 +75,13 @@ static lamina_status solve(model *self, results *outcome) {
 }
 
 static lamina_status march(model *self, bool show_progress, results *outcome) {
-    const double dt = self->setup.step;
+
     progress bar = start_progress(show_progress, self->setup.step_count);
     lamina_status status = LAMINA_OK;
     while (status == LAMINA_OK && outcome->steps < self->setup.step_count) {
         const double done = (double)outcome->steps;
-        outcome->time = (done + 1) * dt;
-        refresh_feeds(self, (done + self->theta) * dt, outcome->time);
+        outcome->time = time_after(&self->setup, done + 1);
+        refresh_feeds(self, time_after(&self->setup, done + self->theta), outcome->time);
         status = solve(self, outcome);
         update_progress(&bar, outcome->steps);
     }
@@ -101,7 +101,7 @@ static void find_range(const model *self, field_result *result) {
             range[1] = fmax(range[1], result->field->values[cell]);
         }
     }
-    MPI_Allreduce(MPI_IN_PLACE, range, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    MPI_Allreduce(MPI_IN_PLACE, range, 2, MPI_DOUBLE, MPI_MAX, world());
     result->min = -range[0];
     result->max = range[1];
 }
@@ -124,7 +124,7 @@ static double *probe_of(const model *self, int64_t node, const double *values, i
     double *column = NEW(double, count);
     if (self->part.owner[node] == world_rank())
         memcpy(column, values + self->part.place[node] * count, (size_t)count * sizeof *column);
-    MPI_Bcast(column, count, MPI_DOUBLE, self->part.owner[node], MPI_COMM_WORLD);
+    MPI_Bcast(column, count, MPI_DOUBLE, self->part.owner[node], world());
     return column;
 }
 
@@ -151,17 +151,16 @@ static lamina_status measure(model *self, field_result *result) {
 }
 
 lamina_status run_model(model *self, bool show_progress, results *outcome) {
-    *outcome = (results){0};
+    *outcome = (results){.time = time_after(&self->setup, 0), .probed = probed_node(self)};
     TRY(list_fields(self, outcome));
     TRY(self->setup.steady ? solve(self, outcome) : march(self, show_progress, outcome));
-    const int64_t node = probed_node(self);
     for (int f = 0; f < outcome->field_count; f++) {
         TRY(measure(self, &outcome->fields[f]));
         find_range(self, &outcome->fields[f]);
-        read_probe(self, node, &outcome->fields[f]);
+        read_probe(self, outcome->probed, &outcome->fields[f]);
     }
     double seconds[2] = {self->library_seconds - outcome->solve_seconds, outcome->solve_seconds};
-    MPI_Allreduce(MPI_IN_PLACE, seconds, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    MPI_Allreduce(MPI_IN_PLACE, seconds, 2, MPI_DOUBLE, MPI_MAX, world());
     outcome->setup_seconds = seconds[0];
     outcome->solve_seconds = seconds[1];
     return LAMINA_OK;

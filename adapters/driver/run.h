@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
     int64_t steps;
     double time;
+    int64_t probed;                      /* the column */
     double setup_seconds, solve_seconds; /* on the slowest rank */
     field_result *fields;
     int field_count;
@@ -38,5 +39,11 @@ void print_json(const model *self, const results *outcome);
 /* In output.c. Collective. The check comes first, so that no run is lost to a bad name. */
 lamina_status check_output(const model *self);
 lamina_status write_output(model *self, const results *outcome);
+
+/* Files are written under this name and renamed, so that a failure leaves an earlier one whole. */
+const char *temporary_name(const char *path);
+
+/* In scene.c. Collective. The volume and the plot. */
+lamina_status write_drawings(model *self, const results *outcome);
 
 #endif

@@ -4,7 +4,9 @@
 
 #include "lamina.h"
 
+#include <setjmp.h>
 #include <stdbool.h>
+#include <stdio.h>
 
 #define TRY(call)                                                                                  \
     do {                                                                                           \
@@ -28,16 +30,33 @@ static inline lamina_status agree(lamina_status status) {
     return first != LAMINA_OK ? first : status;
 }
 
+/* Whom the driver's code works for: the command, or one model of the BMI adapter. */
+typedef struct {
+    MPI_Comm comm; /* MPI_COMM_SELF needs no MPI_Init */
+    jmp_buf
+        *escape; /* where to go, with the message set, if memory runs out; NULL ends the program */
+    struct block *blocks;
+} workspace;
+
+/* For this thread, until the next call. */
+void enter_workspace(workspace *space);
+
+MPI_Comm world(void);
 int world_rank(void);
 int world_size(void);
 
-/* Zeroed memory that lasts until release_all. Ends the program if there is none. */
+/* Zeroed memory that lasts until release_all, in the workspace. */
 void *allocate(int64_t count, size_t size) __attribute__((returns_nonnull));
 void release_all(void);
 
 #define NEW(type, count) ((type *)allocate((count), sizeof(type)))
 
 char *format_text(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
+
+/* The caller asks ferror at the end. */
+void put(FILE *out, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+double seconds_now(void);
 
 bool ends_with(const char *text, const char *ending);
 

@@ -1,4 +1,4 @@
-/* Meshes and node variables from UGRID NetCDF files. */
+/* Meshes from UGRID NetCDF files. */
 #include "grid.h"
 #include "netcdf_input.h"
 
@@ -32,9 +32,6 @@ static lamina_status read_coordinate(const input_file *file, const char *name, v
     TRY(find_variable(file, name, found));
     if (found->rank != 1 || found->lengths[0] == 0)
         return REJECT(file->entry, "%s: '%s' must have one value per node", file->path, name);
-    if (strncmp(text_attribute(file, found->id, "units"), "degree", strlen("degree")) == 0)
-        return REJECT(file->entry, "%s: '%s' is in degrees; project the mesh to metres", file->path,
-                      name);
     return read_values(found, NULL, NULL, values);
 }
 
@@ -51,7 +48,11 @@ static lamina_status read_nodes(const input_file *file, int topology, grid *whol
     if (x.lengths[0] != y.lengths[0])
         return REJECT(file->entry, "%s: '%s' and '%s' differ in length", file->path, x.name,
                       y.name);
-    if (strcmp(text_attribute(file, x.id, "standard_name"), "projection_y_coordinate") == 0) {
+    const char *unit = text_attribute(file, x.id, "units");
+    const char *role = text_attribute(file, x.id, "standard_name");
+    whole->degrees = strncmp(unit, "degree", strlen("degree")) == 0 || ends_with(role, "itude");
+    if (strcmp(role, "projection_y_coordinate") == 0 || strcmp(role, "latitude") == 0 ||
+        (whole->degrees && (ends_with(unit, "north") || ends_with(unit, "N")))) {
         double *swapped = result->x;
         result->x = result->y;
         result->y = swapped;
@@ -136,52 +137,4 @@ static lamina_status read_mesh(const input_file *file, void *result) {
 lamina_status read_ugrid(const lamina_entry *entry, const char *path, grid *result) {
     result->file = path;
     return with_input_file(entry, path, read_mesh, result);
-}
-
-typedef struct {
-    const grid *source;
-    const lamina_entry *record;
-    double **values;
-} variable_request;
-
-static int place_of(const variable *found, const char *dimension) {
-    int place = 0;
-    while (place < found->rank && strcmp(found->dimensions[place], dimension) != 0)
-        place++;
-    return place;
-}
-
-static lamina_status read_record(const input_file *file, void *context) {
-    const variable_request *request = context;
-    variable found;
-    TRY(find_variable(file, lamina_entry_text(file->entry), &found));
-    const grid *source = request->source;
-    const bool on_faces = source->areas && place_of(&found, source->face_dimension) < found.rank;
-    const int along = place_of(&found, on_faces ? source->face_dimension : source->node_dimension);
-    if (along == found.rank || found.rank > 2)
-        return REJECT(file->entry, "'%s' must have a value per node ('%s')%s, or a series of them",
-                      found.name, source->node_dimension, source->areas ? " or face" : "");
-    const int64_t records = found.rank == 2 ? (int64_t)found.lengths[!along] : 1;
-    int64_t record = 0;
-    if (request->record)
-        TRY(read_integer(request->record, 0, records - 1, &record));
-    else if (records != 1)
-        return REJECT(file->entry, "'%s' has %" PRId64 " records; choose one with 'record'",
-                      found.name, records);
-    size_t start[2] = {(size_t)record, (size_t)record};
-    size_t count[2] = {1, 1};
-    start[along] = 0;
-    count[along] = found.lengths[along];
-    TRY(read_values(&found, start, count, request->values));
-    if (!on_faces)
-        *request->values = at_columns(source, *request->values);
-    return LAMINA_OK;
-}
-
-lamina_status read_file_variable(const grid *source, const lamina_entry *name,
-                                 const lamina_entry *record, double **values) {
-    if (!source->file)
-        return REJECT(name, "variables come from a NetCDF mesh file, and this case has none");
-    return with_input_file(name, source->file, read_record,
-                           &(variable_request){source, record, values});
 }

@@ -7,7 +7,7 @@ module lamina_instances
   private
   public :: lamina_init, lamina_init_string, lamina_init_config, lamina_step, lamina_solve_steady, &
     lamina_finalize, lamina_settings, lamina_iterations, lamina_get_statistic, lamina_total, &
-    lamina_input_count, lamina_input_describe
+    lamina_input_count, lamina_input_describe, lamina_input_unit
 
   integer, parameter, public :: LAMINA_RESIDUAL = 1, LAMINA_NONLINEAR_ITERATIONS = 2, &
     LAMINA_CHANGE = 3, LAMINA_THROUGH_BOTTOM = 4, LAMINA_THROUGH_SURFACE = 5, &
@@ -91,6 +91,12 @@ module lamina_instances
       integer(c_int), value :: index
       type(c_ptr), intent(out) :: key, name
       integer(c_int), intent(out) :: location
+    end function
+    integer(c_int) function c_unit(instance, key, unit, field) bind(c, name='lamina_input_unit')
+      import
+      type(c_ptr), value :: instance
+      character(kind=c_char), intent(in) :: key(*)
+      type(c_ptr), intent(out) :: unit, field
     end function
   end interface
 
@@ -209,6 +215,17 @@ contains
     if (status /= LAMINA_OK) return
     key = from_c(key_address)
     name = from_c(name_address)
+  end function
+
+  integer function lamina_input_unit(instance, key, unit, field) result(status)
+    type(lamina_instance), intent(in) :: instance
+    character(*), intent(in) :: key
+    character(:), allocatable, intent(out) :: unit, field
+    type(c_ptr) :: unit_address, field_address
+    status = c_unit(instance%handle, to_c(key), unit_address, field_address)
+    if (status /= LAMINA_OK) return
+    unit = from_c(unit_address)
+    field = from_c(field_address)
   end function
 
 end module

@@ -34,6 +34,9 @@ endif()
 
 if(LAMINA_BUILD_DRIVER)
   lamina_install(lamina_driver /${to_libraries})
+  lamina_install(lamina_bmi "" EXPORT lamina)
+  install(FILES ${PROJECT_SOURCE_DIR}/include/lamina_bmi.h TYPE INCLUDE)
+  lamina_install_pkg_config(lamina-bmi)
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/config/ DESTINATION ${CMAKE_INSTALL_DATADIR}/lamina)
 endif()
 

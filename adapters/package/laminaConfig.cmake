@@ -1,4 +1,4 @@
-# Defines lamina::lamina and, if it was built, lamina::fortran.
+# Defines lamina::lamina and, if they were built, lamina::fortran and lamina::bmi.
 include(CMakeFindDependencyMacro)
 
 # FindMPI finds the C library only where C is enabled.

@@ -176,3 +176,21 @@ lamina_status lamina_input_describe(const lamina *instance, int index, const cha
     }
     return LM_FAIL(LAMINA_BAD_ARGUMENT, "there is no input %d", index);
 }
+
+lamina_status lamina_input_unit(const lamina *instance, const char *key, const char **unit,
+                                const char **field) {
+    if (!instance || !key || !unit || !field)
+        return LM_FAIL(LAMINA_BAD_ARGUMENT, "lamina_input_unit: an argument is NULL");
+    const lm_problem *problem = &instance->settings.problem;
+    *field = "";
+    for (int i = 0; i < problem->input_count; i++) {
+        const lm_input *input = problem->inputs[i];
+        for (int f = 0; f < problem->field_count; f++)
+            if (input == &problem->fields[f].values)
+                *field = problem->fields[f].name;
+        *unit = input->unit ? input->unit : "[q]";
+        if (strcmp(input->key, key) == 0)
+            return LAMINA_OK;
+    }
+    return LM_FAIL(LAMINA_BAD_ARGUMENT, "the configuration has no input '%s'", key);
+}

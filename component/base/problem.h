@@ -20,6 +20,7 @@ LM_INLINE double *lm_at(lm_view view, lm_index column, lm_index layer) {
 typedef struct {
     const char *key;  /* its path in the configuration; NULL if it has none */
     const char *name; /* what the host binds; NULL for a number */
+    const char *unit; /* NULL for a field itself */
     double number;
     lamina_location location;
     bool nonnegative;

@@ -45,6 +45,7 @@ lamina_status lm_read_coefficient(const lamina_entry *entry, const lm_key *key, 
     if (entry->kind != LAMINA_SCALAR || lm_entry_is_empty(entry))
         return LM_REJECT(entry, "expected a number [%s] or the name of something bound", key->unit);
     input->nonnegative = key->nonnegative;
+    input->unit = key->unit;
     if (!looks_numeric(entry->text)) {
         input->name = entry->text;
         return lm_check_name(entry, input->name);

@@ -60,7 +60,7 @@ TEST(bad_files_are_named) {
     check_refused(plain, "--set 'case.data.depth={variable: depth}'", "2 records");
     check_refused(plain, "--set case.data.depth.variable=faces", "value per node");
     check_refused(plain, "--set case.data.depth.variable=bed", "no variable 'bed'");
-    check_refused(plain, "--set case.mesh.file=case.yaml", "case.yaml|Unknown file format");
+    check_refused(plain, "--set case.mesh.file=case.yaml", "case.yaml|neither NetCDF nor Gmsh");
     check_refused(plain, "--set case.output=out.nc --set 'fields.time={}'", "field named 'time'");
 }
 
