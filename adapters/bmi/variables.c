@@ -18,8 +18,7 @@ static lamina_status add_variable(bmi_state *self, feed *added) {
     if (!added->name || !added->values)
         return LAMINA_OK;
     const feed *first = find(self, added->name);
-    if (first && first->location == added->location && !first->is_field &&
-        added != &self->run.last) {
+    if (first && first->location == added->location) {
         added->values = first->values;
         added->source = NULL;
         return lamina_bind(self->run.instance, added->key, first->values,

@@ -115,7 +115,8 @@ lamina_status read_csv(const run_case *owner, const lamina_entry *file, const la
                        .values = NEW(double, in.file.size / 2),
                        .width = 1};
     while (next_line(&in.file))
-        if (in.file.line[0] != '#')
+        if (strncmp(in.file.line, "# ", 2) != 0) /* with no blank, it may be a spreadsheet's #N/A */
+
             TRY(read_row(&in, result));
     return result->count > 0 ? LAMINA_OK : REJECT(file, "%s has no rows below its heading", path);
 }

@@ -53,7 +53,7 @@ static void put_label(FILE *out, double x, double y, const char *anchor, const c
 /* At round numbers. */
 static void put_ticks(FILE *out, range span, bool upright, double x, double y, double length,
                       const char *anchor) {
-    const double rough = (span.high - span.low) / (length > 300 ? 8 : 4);
+    const double rough = (span.high - span.low) / (upright ? 4 : length / 60);
     const double decade = pow(10, floor(log10(rough)));
     const double step = decade * (rough > 7 * decade     ? 10
                                   : rough > 3.5 * decade ? 5

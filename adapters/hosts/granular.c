@@ -2,8 +2,8 @@
  * dimension, which leaves the mu(I) stress between its layers to Lamina. It starts no MPI.
  *
  * Depths are in cells and velocities on the faces between them. Each step carries mass and momentum
- * along the layers, upwind; exchanges mass between them to make them equal again; and calls Lamina,
- * with gravity and the pressure gradient as the source.
+ * along the layers, to second order; exchanges mass between them to make them equal again; and
+ * calls Lamina, with gravity and the pressure gradient as the source.
  *
  * Usage: host_granular [CELLS]. Prints the outcome as JSON. */
 #include <lamina.h>
@@ -47,12 +47,27 @@ static void check(lamina_status status) {
     }
 }
 
+/* Of three values in the direction of flow: the middle one, at its downstream edge. Van Leer's
+ * limiter makes no new extrema. */
+static double downstream(double behind, double value, double ahead, double courant) {
+    const double product = (value - behind) * (ahead - value);
+    return value + (product > 0 ? (1 - fabs(courant)) * product / (ahead - behind) : 0);
+}
+
+static int within(int i, int last) {
+    return i < 0 ? 0 : i > last ? last : i;
+}
+
 /* Less than half a layer may leave by one face, so that no depth turns negative. */
 static void carry_mass(chute *c, double dt) {
     for (int i = 1; i < c->cells; i++) {
         for (int k = 0; k < LAYERS; k++) {
             const double courant = fmax(-0.45, fmin(0.45, c->u[i][k] * dt / c->dx));
-            c->passed[i][k] = courant * c->depth[courant > 0 ? i - 1 : i] / LAYERS;
+            const int way = courant > 0 ? 1 : -1;
+            const int from = courant > 0 ? i - 1 : i;
+            c->passed[i][k] = courant / LAYERS *
+                              downstream(c->depth[within(from - way, c->cells - 1)], c->depth[from],
+                                         c->depth[from + way], courant);
         }
     }
     for (int i = 0; i < c->cells; i++) {
@@ -63,15 +78,22 @@ static void carry_mass(chute *c, double dt) {
     }
 }
 
-/* What flows in brings its velocity, which conserves momentum. */
-static void carry_momentum(chute *c, int i) {
+/* The momentum that crosses the middle of cell i, beyond what it would have at `velocity`. */
+static double momentum_through(const chute *c, int i, int k, double velocity, double dt) {
+    const double mass = (c->passed[i][k] + c->passed[i + 1][k]) / 2;
+    const int way = mass > 0 ? 1 : -1;
+    const int from = mass > 0 ? i : i + 1;
+    return mass * (downstream(c->u[within(from - way, c->cells)][k], c->u[from][k],
+                              c->u[from + way][k], c->u[from][k] * dt / c->dx) -
+                   velocity);
+}
+
+static void carry_momentum(chute *c, int i, double dt) {
     for (int k = 0; k < LAYERS; k++) {
-        const double from_left = fmax(0, c->passed[i - 1][k] + c->passed[i][k]) / 2;
-        const double from_right = fmax(0, -c->passed[i][k] - c->passed[i + 1][k]) / 2;
-        const double gain =
-            from_left * (c->u[i - 1][k] - c->u[i][k]) + from_right * (c->u[i + 1][k] - c->u[i][k]);
+        const double u = c->u[i][k];
+        const double gain = momentum_through(c, i - 1, k, u, dt) - momentum_through(c, i, k, u, dt);
         c->h[i][k] = (c->moved[i - 1][k] + c->moved[i][k]) / 2;
-        c->carried[i][k] = c->u[i][k] + (c->h[i][k] > 0 ? gain / c->h[i][k] : 0);
+        c->carried[i][k] = u + (c->h[i][k] > 0 ? gain / c->h[i][k] : 0);
     }
 }
 
@@ -95,7 +117,7 @@ static void exchange_between_layers(chute *c, int i) {
 static void step(chute *c, lamina *rheology, double dt) {
     carry_mass(c, dt);
     for (int i = 1; i < c->cells; i++)
-        carry_momentum(c, i);
+        carry_momentum(c, i, dt);
     for (int i = 1; i < c->cells; i++) {
         exchange_between_layers(c, i);
         c->push[i] = c->normal * (tan(slope) - (c->depth[i] - c->depth[i - 1]) / c->dx);

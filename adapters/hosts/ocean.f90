@@ -1,7 +1,7 @@
 !> A wind-driven basin with a tracer. Lamina does the wind stress, the friction and the mixing.
 !>
 !> Usage: [mpiexec -n RANKS] host_ocean SCENE, which prints the outcome as JSON. The scenes are
-!> `basin`, flat and under wind; `lake`, calm and with an island; and `island`, the same under wind.
+!> `basin`, flat and under wind; `lake`, calm and with an island; and `island`, the same in a storm.
 program ocean
   use lamina
   use ocean_dynamics
@@ -61,13 +61,13 @@ contains
     do j = max(0, 2 - first_row), min(rows + 1, ny + 1 - first_row)
       do i = 1, nx
         radius = hypot(i - 17.0_dp, first_row + j - 5.0_dp)
-        bed(i, j) = -10 + merge(0.0_dp, 10.06_dp*exp(-(radius/3.5_dp)**4), scene == 'basin')
+        bed(i, j) = -10 + merge(0.0_dp, 10.04_dp*exp(-(radius/3.5_dp)**4), scene == 'basin')
         h(i, j, :) = max(-bed(i, j), 0.0_dp)/layers
         tracer(i, j, layers/2:) = merge(1, 0, i > 10 .and. first_row + j < 8)
       end do
     end do
     if (scene == 'basin') wind(:, :, 1) = 1e-4_dp ! stress / density
-    if (scene == 'island') wind = 1e-2_dp
+    if (scene == 'island') wind = 4e-2_dp
   end subroutine
 
   !> The faces have as many places as the cells, so one mesh serves all three.

@@ -66,7 +66,7 @@ contains
   !> The values in layers of thickness `after`, which have taken in `inflow` through each of the
   !> four sides, once the layers are equal again.
   function carried(a, i, j, inflow, after) result(values)
-    real(dp), intent(in) :: a(0:, 0:, :), inflow(layers, 2, 2), after(layers)
+    real(dp), intent(in) :: a(0:, 0:, :), inflow(layers, 2, 2), after(:)
     integer, intent(in) :: i, j
     real(dp) :: values(layers), mixed(layers), tops(layers), equal
     integer :: d, k

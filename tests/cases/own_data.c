@@ -134,7 +134,8 @@ TEST(tables_give_profiles_however_they_were_saved) {
                                      {"d,S\n0,1\n2,1\n1,1\n", "table.csv:4|must rise"},
                                      {"d;S\n0,5;1.000\n", "decimal mark"},
                                      {"d,T\n0,1\n", "headings 'd' and 'S'"},
-                                     {"d,S,S\n", "two columns"}};
+                                     {"d,S,S\n", "two columns"},
+                                     {"d,S\n# note\n#N/A,1\n", "table.csv:3|#N/A"}};
     for (int i = 0; i < COUNT(faults); i++)
         check_refused(csv_case(faults[i][0], 0, data), faults[i][1]);
 }

@@ -6,13 +6,14 @@ static const lamina_entry *run_host(int ranks, const char *command) {
         run_shell(ranks > 1 ? text("%s %d %s", MPIEXEC, ranks, command) : command);
     set_context(text("%s\n%s%s", command, result.out, result.err));
     assert_int_equal(result.status, 0);
+    assert_null(strstr(result.err, "warning"));
     return parse_json(result.out);
 }
 
 TEST(the_pile_keeps_its_mass_stops_and_converges) {
     double runouts[4];
     for (int level = 0; level < COUNT(runouts); level++) {
-        const lamina_entry *pile = run_host(1, text("'%s' %d", GRANULAR, 25 << level));
+        const lamina_entry *pile = run_host(1, text("'%s' %d", GRANULAR, 50 << level));
         assert_near(number_at(pile, "area") / (0.14 * 0.2), 1, 1e-13);
         assert_between(number_at(pile, "peak_speed"), 0.3,
                        2 * sqrt(9.81 * 0.14)); /* an inviscid front's */
