@@ -19,10 +19,12 @@ static char *take_cell(char **rest, char separator) {
     char *to = cell;
     char *from = cell;
     for (bool quoted = false; *from && (quoted || *from != separator); from++) {
-        if (*from == '"' && !(quoted && from[1] == '"'))
-            quoted = !quoted;
+        if (*from != '"')
+            *to++ = *from;
+        else if (quoted && from[1] == '"')
+            *to++ = *from++;
         else
-            *to++ = *from == '"' ? *from++ : *from;
+            quoted = !quoted;
     }
     *rest = *from ? from + 1 : NULL;
     while (to > cell && (to[-1] == ' ' || to[-1] == '\t'))
@@ -63,7 +65,7 @@ static lamina_status find_heading(table *in) {
 /* A file with both marks uses one of them to group thousands. */
 static lamina_status read_cell(table *in, int c, const char *cell, double *value) {
     char digits[128] = "";
-    strncat(digits, cell, sizeof digits - 1);
+    memcpy(digits, cell, strnlen(cell, sizeof digits - 1));
     char *mark = strpbrk(digits, in->separator == ',' ? "." : ".,");
     if (mark && in->decimal_mark && *mark != in->decimal_mark)
         return REJECT_LINE(&in->file, "'%.40s' has another decimal mark than the numbers before it",

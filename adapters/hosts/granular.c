@@ -104,10 +104,11 @@ static void exchange_between_layers(chute *c, int i) {
     for (int k = 0; k < LAYERS; k++) {
         double base = 0;
         c->u[i][k] = 0;
-        for (int old = 0; equal > 0 && old < LAYERS; base += c->h[i][old++]) {
+        for (int old = 0; equal > 0 && old < LAYERS; old++) {
             const double overlap =
                 fmin(base + c->h[i][old], (k + 1) * equal) - fmax(base, k * equal);
             c->u[i][k] += fmax(overlap, 0) / equal * c->carried[i][old];
+            base += c->h[i][old];
         }
     }
     for (int k = 0; k < LAYERS; k++)

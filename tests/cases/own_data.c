@@ -110,8 +110,7 @@ TEST(tables_give_profiles_however_they_were_saved) {
     const char *data = "f: 0, q: {csv: table.csv, depth: d, value: S}";
     const char *const tables[] = {
         "d,S\n0,30.5\n2,31.5\n",
-        "\xef\xbb\xbf"
-        "Cast 7, at noon\r\n\r\nnote;S;d\r\n\"a;b\";31,5;2\r\n;;\r\n;30,5;0\r\n",
+        "\357\273\277Cast 7, at noon\r\n\r\nnote;S;d\r\n\"a;b\";31,5;2\r\n;;\r\n;30,5;0\r\n",
         "\"d\"\t\"S\"\r0\t3.05d1\r2\t31.5"};
     static const char wide[] = "\xff\xfe"
                                "d\0,\0S\0\n\0"
