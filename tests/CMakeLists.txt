@@ -26,6 +26,7 @@ function(lamina_run source name)
   foreach(ranks IN LISTS ARGN)
     add_test(NAME ${source}-${ranks}
              COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${name}>)
+    set_tests_properties(${source}-${ranks} PROPERTIES PROCESSORS ${ranks})
     list(APPEND tests ${source}-${ranks})
   endforeach()
   set_tests_properties(${tests} PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}"
@@ -54,6 +55,14 @@ target_link_libraries(unit_serial PRIVATE pthread)
 lamina_test(mpi/volumes 1 4)
 lamina_test(mpi/failures 1 3)
 lamina_test(mpi/ranks 2 3 4)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux) # for glibc's allocator, traps and locales
+  lamina_test(mpi/allocations 1 2)
+  target_link_libraries(mpi_allocations PRIVATE ${CMAKE_DL_LIBS})
+  lamina_test(mpi/guest 1 3)
+  target_link_libraries(mpi_guest PRIVATE pthread)
+  add_custom_command(TARGET mpi_guest POST_BUILD
+                     COMMAND localedef -i de_DE -f UTF-8 ${CMAKE_CURRENT_BINARY_DIR}/comma)
+endif()
 lamina_test(cases/convergence)
 lamina_test(cases/granular 1 2)
 lamina_test(cases/ocean)
@@ -99,7 +108,12 @@ if(LAMINA_INSTALL AND LAMINA_BUILD_DRIVER AND LAMINA_BUILD_FORTRAN)
                                          ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
     set_tests_properties(install/${way} PROPERTIES TIMEOUT 900 ENVIRONMENT "${environment}" COST 100)
   endforeach()
+  set_tests_properties(install/fetch PROPERTIES PROCESSORS 2)
   set_tests_properties(install/package install/deb PROPERTIES RESOURCE_LOCK install_manifest)
+  add_test(NAME install/interface
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/interface.sh ${PROJECT_SOURCE_DIR}
+                   ${PROJECT_BINARY_DIR} ${CMAKE_CURRENT_SOURCE_DIR}/install/released.txt)
+  set_tests_properties(install/interface PROPERTIES ENVIRONMENT "${environment}")
 endif()
 
 if(LAMINA_BUILD_FORTRAN)

@@ -67,6 +67,9 @@ class Silence {
 lamina_status lm_aggregate(int count, const int *starts, const int *neighbours, int *aggregates) {
     using namespace lamina_bridge;
     return guarded("MueLu", [&] {
+        // MueLu keeps global state. This waits for no other rank, so a lock cannot hang.
+        static std::mutex turn;
+        const std::lock_guard<std::mutex> lock(turn);
         start_kokkos();
         const Silence silence;
         aggregate(make_graph(count, starts, neighbours), aggregates);

@@ -9,6 +9,10 @@ extern "C" {
 #include "solver/vectors.h"
 }
 
+// Belos's timers live in one unguarded table, which threads and the host would share.
+#include <BelosConfigDefs.hpp>
+#undef BELOS_TEUCHOS_TIME_MONITOR
+
 #include <BelosMultiVec.hpp>
 
 #include <algorithm>
