@@ -55,11 +55,12 @@ target_link_libraries(unit_serial PRIVATE pthread)
 lamina_test(mpi/volumes 1 4)
 lamina_test(mpi/failures 1 3)
 lamina_test(mpi/ranks 2 3 4)
-if(CMAKE_SYSTEM_NAME STREQUAL Linux) # for glibc's allocator, traps and locales
+# These need glibc's allocator, traps and locales.
+if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT LAMINA_SANITIZE)
   lamina_test(mpi/allocations 1 2)
   target_link_libraries(mpi_allocations PRIVATE ${CMAKE_DL_LIBS})
   lamina_test(mpi/guest 1 3)
-  target_link_libraries(mpi_guest PRIVATE pthread)
+  target_link_libraries(mpi_guest PRIVATE pthread ${CMAKE_DL_LIBS})
   add_custom_command(TARGET mpi_guest POST_BUILD
                      COMMAND localedef -i de_DE -f UTF-8 ${CMAKE_CURRENT_BINARY_DIR}/comma)
 endif()
@@ -75,6 +76,8 @@ if(LAMINA_BUILD_DRIVER)
   lamina_test(cases/paper)
   lamina_test(cases/own_data)
   lamina_test(cases/products)
+  lamina_test(cases/harm)
+  add_subdirectory(fuzz)
   lamina_test(hosts/bmi)
   target_link_libraries(hosts_bmi PRIVATE lamina::bmi)
 
@@ -102,7 +105,7 @@ target_link_libraries(docs_keys PRIVATE MPI::MPI_C)
 add_test(NAME docs/keys COMMAND sh -c [["$0" | diff - "$1"]] $<TARGET_FILE:docs_keys>
                                 ${PROJECT_SOURCE_DIR}/docs/keys.md)
 
-if(LAMINA_INSTALL AND LAMINA_BUILD_DRIVER AND LAMINA_BUILD_FORTRAN)
+if(LAMINA_INSTALL AND LAMINA_BUILD_DRIVER AND LAMINA_BUILD_FORTRAN AND NOT LAMINA_SANITIZE)
   foreach(way package fetch deb)
     add_test(NAME install/${way} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check.sh ${way}
                                          ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})

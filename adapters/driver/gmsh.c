@@ -127,9 +127,9 @@ static lamina_status read_nodes(reader *in) {
     return LAMINA_OK;
 }
 
-static lamina_status read_element(reader *in, const int64_t heading[4]) {
+static lamina_status read_element(reader *in, int64_t block_type, const char *block_tag) {
     enum { LINE = 1, QUADRANGLE = 3, POINT = 15 };
-    int64_t row[3] = {0, heading[2], 0}; /* number, type, count of tags */
+    int64_t row[3] = {0, block_type, 0}; /* number, type, count of tags */
     int64_t group = 0;
     TRY(read_row(in, "an element", in->blocks ? 1 : 3, row));
     if (row[1] != POINT && (row[1] < LINE || row[1] > QUADRANGLE))
@@ -140,8 +140,7 @@ static lamina_status read_element(reader *in, const int64_t heading[4]) {
         TRY(take_integer(in->file, "an element's tag", t == 0 ? &group : &other));
     const int corners = row[1] == POINT ? 1 : (int)row[1] + 1;
     return take_element(in->mesh, corners,
-                        in->blocks ? find_label(in->entities, heading[0], heading[1])
-                                   : group_tag(in, corners - 1, group));
+                        in->blocks ? block_tag : group_tag(in, corners - 1, group));
 }
 
 static lamina_status read_elements(reader *in) {
@@ -151,8 +150,9 @@ static lamina_status read_elements(reader *in) {
     for (int64_t b = 0; b < blocks; b++) {
         int64_t heading[4] = {0};
         TRY(read_heading(in, left, heading));
+        const char *tag = find_label(in->entities, heading[0], heading[1]);
         for (int64_t i = 0; i < heading[3]; i++, left--)
-            TRY(read_element(in, heading));
+            TRY(read_element(in, heading[2], tag));
     }
     return LAMINA_OK;
 }

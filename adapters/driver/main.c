@@ -2,6 +2,7 @@
 #include "commands.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { EXIT_OK, EXIT_FAILED, EXIT_BAD_INPUT };
@@ -118,5 +119,8 @@ int main(int argc, char **argv) {
     close_model(&self);
     release_all();
     MPI_Finalize();
+    /* After a failed write, HDF5 crashes in the handler that it has left for exit. */
+    if (status == LAMINA_DEPENDENCY_FAILED)
+        _Exit(EXIT_FAILED);
     return exit_status(status);
 }

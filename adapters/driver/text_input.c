@@ -20,6 +20,10 @@ static lamina_status read_bytes(text_file *file) {
         return REJECT(file->entry, "cannot read %s: %s", file->path, strerror(cause));
     }
     file->size = facts.st_size;
+    if (file->size > INT32_MAX) {
+        (void)fclose(stream);
+        return REJECT(file->entry, "%s is larger than 2 GiB", file->path);
+    }
     file->rest = NEW(char, file->size + 1);
     const bool whole = fread(file->rest, 1, (size_t)file->size, stream) == (size_t)file->size;
     (void)fclose(stream);

@@ -12,7 +12,8 @@ typedef ptrdiff_t lm_index;
 
 /* Compiles a function, with what it calls, for AVX2 too, and chooses at load time. The bits are the
  * same. */
-#if defined(LM_X86_KERNELS) && defined(__GLIBC__) && !defined(__clang__)
+#if defined(LM_X86_KERNELS) && defined(__GLIBC__) && !defined(__clang__) &&                        \
+    !defined(__SANITIZE_ADDRESS__)
 #define LM_WIDE __attribute__((target_clones("avx2", "default"), flatten))
 #else
 #define LM_WIDE

@@ -1,31 +1,59 @@
 /* Each of the library's own allocations fails in turn, on the last rank. This program's calloc and
  * free stand in for the C library's, and know the caller by its address. */
-#define _GNU_SOURCE /* NOLINT: for dladdr */
+#define _GNU_SOURCE /* NOLINT: for RTLD_NEXT and dl_iterate_phdr */
 #include "testing.h"
 
 #include <dlfcn.h>
+#include <link.h>
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): glibc's own entries */
 void *__libc_calloc(size_t, size_t);
 void __libc_free(void *);
+void *_Znwm(size_t size); /* and C++'s operator new */
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
 enum { MOST_BLOCKS = 8192, SIDE = 6, LAYERS = 3 };
 
 static _Thread_local struct {
-    const void *library; /* its base address, while this thread is watched */
-    long countdown;      /* the allocation that brings this to 0 fails */
+    bool on;
+    uintptr_t start, end; /* of the library's code */
+    long countdown;       /* the allocation that brings this to 0 fails */
+    bool in_bridge;       /* operator new fails, rather than calloc */
     void *live[MOST_BLOCKS];
     int live_count;
 } watch;
 
+static int find_library(struct dl_phdr_info *object, size_t size, void *unused) {
+    (void)size;
+    (void)unused;
+    for (int i = 0; strstr(object->dlpi_name, "liblamina.so") && i < object->dlpi_phnum; i++) {
+        if (object->dlpi_phdr[i].p_flags & PF_X) {
+            watch.start = object->dlpi_addr + object->dlpi_phdr[i].p_vaddr;
+            watch.end = watch.start + object->dlpi_phdr[i].p_memsz;
+        }
+    }
+    return watch.end > 0;
+}
+
+static bool is_library(const void *address) {
+    return watch.on && (uintptr_t)address >= watch.start && (uintptr_t)address < watch.end;
+}
+
+/* The real one throws when it is asked for too much. */
+void *_Znwm(size_t size) { /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+    static void *(*real)(size_t);
+    if (!real)
+        *(void **)&real = dlsym(RTLD_NEXT, "_Znwm");
+    const bool fails =
+        watch.in_bridge && is_library(__builtin_return_address(0)) && --watch.countdown == 0;
+    return real(fails ? PTRDIFF_MAX : size);
+}
+
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved */
 void *calloc(size_t count, size_t size) {
-    Dl_info caller;
-    if (!watch.library || !dladdr(__builtin_return_address(0), &caller) ||
-        caller.dli_fbase != watch.library)
+    if (!is_library(__builtin_return_address(0)))
         return __libc_calloc(count, size);
-    if (--watch.countdown == 0 || watch.live_count == MOST_BLOCKS)
+    if ((!watch.in_bridge && --watch.countdown == 0) || watch.live_count == MOST_BLOCKS)
         return NULL;
     return watch.live[watch.live_count++] = __libc_calloc(count, size);
 }
@@ -86,13 +114,12 @@ static void fail_each(bool elements, const char *preconditioner) {
              "{quadratic_drag: 1}},"
              " u: {vertical_diffusivity: 1, bottom: {friction: 0.01}}}}",
              preconditioner);
-    Dl_info library;
-    assert_true(dladdr(lamina_version(), &library));
+    assert_true(dl_iterate_phdr(find_library, NULL));
     fields expected;
     long failures = 0;
     for (long turn = 0; turn <= failures + 1; turn++) {
         watch.countdown = world_rank() == world_size() - 1 ? turn : 0;
-        watch.library = library.dli_fbase;
+        watch.on = true;
         lamina_mesh *mesh = NULL;
         lamina *instance = NULL;
         fields state;
@@ -104,7 +131,7 @@ static void fail_each(bool elements, const char *preconditioner) {
         }
         lamina_finalize(&instance);
         lamina_mesh_destroy(&mesh);
-        watch.library = NULL;
+        watch.on = false;
         set_context(text("%s, allocation %ld", preconditioner, turn));
         int failed = world_rank() == world_size() - 1 && turn > 0 && watch.countdown <= 0;
         MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
@@ -120,4 +147,12 @@ TEST(every_allocation_may_fail) {
     fail_each(false, "layers");
 }
 
-TEST_MAIN(true, T(every_allocation_may_fail))
+/* On one rank only: the others would wait inside Belos. */
+TEST(no_exception_crosses_the_bridge) {
+    if (world_size() > 1)
+        skip();
+    watch.in_bridge = true;
+    fail_each(true, "multigrid");
+}
+
+TEST_MAIN(true, T(every_allocation_may_fail), T(no_exception_crosses_the_bridge))

@@ -2,6 +2,7 @@
 #define _GNU_SOURCE /* NOLINT: for feenableexcept */
 #include "command.h"
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <fenv.h>
 #include <locale.h>
@@ -248,6 +249,15 @@ TEST(instances_run_on_different_threads) {
     }
 }
 
+/* The host is C, so it reaches Kokkos by the names of its symbols. */
+static void call_kokkos(const char *symbol) {
+    void (*function)(int *, char **) = NULL;
+    *(void **)&function = dlsym(RTLD_DEFAULT, symbol);
+    if (!function)
+        abort();
+    function(&(int){0}, (char *[]){NULL});
+}
+
 /* This ends MPI, and so comes last. */
 TEST(an_instance_outlives_mpi) {
     channel late = new_channel(MPI_COMM_WORLD, "layers");
@@ -270,5 +280,12 @@ int main(void) {
                                        T(an_instance_outlives_mpi)};
     int level = 0;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_MULTIPLE, &level);
-    return level == MPI_THREAD_MULTIPLE ? run_suite(tests, COUNT(tests), false) : EXIT_FAILURE;
+    const bool uses_kokkos = world_size() > 1; /* so that the tests see both kinds of host */
+    if (uses_kokkos)
+        call_kokkos("_ZN6Kokkos10initializeERiPPc");
+    const int result =
+        level == MPI_THREAD_MULTIPLE ? run_suite(tests, COUNT(tests), false) : EXIT_FAILURE;
+    if (uses_kokkos)
+        call_kokkos("_ZN6Kokkos8finalizeEv");
+    return result;
 }

@@ -1,7 +1,9 @@
 /* A host that never starts MPI. */
+#define _GNU_SOURCE /* NOLINT: for MAP_NORESERVE */
 #include "testing.h"
 
 #include <pthread.h>
+#include <sys/mman.h>
 
 typedef struct {
     int n, scheme;
@@ -188,6 +190,36 @@ TEST(coupled_steps_need_no_mpi) {
     lamina_mesh_destroy(&mesh);
 }
 
-TEST_MAIN(false, T(lumped_satisfies_the_finite_volume_equations),
+/* Only the pages that hold a value are ever touched. */
+TEST(offsets_may_pass_two_to_the_31) {
+    const ptrdiff_t far = (ptrdiff_t)1 << 31;
+    const size_t bytes = (size_t)(far + 3) * sizeof(double);
+    double *q = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    assert_true(q != MAP_FAILED);
+    lamina_mesh *mesh = NULL;
+    assert_ok(lamina_mesh_create_cells(MPI_COMM_SELF, 2, (int64_t[]){0, 4 * far}, NULL, NULL,
+                                       VALUES(1, 1), 1, (int64_t[]){0, 4 * far}, VALUES(1),
+                                       VALUES(1), &mesh));
+    for (int i = 0; i < 4; i++) {
+        lamina *instance = NULL;
+        assert_ok(lamina_init_string(mesh,
+                                     text("{layers: {count: 2, thickness: 1}, scheme: {vertical: "
+                                          "lumped}, fields: {q: {%s_diffusivity: 1}}}",
+                                          i % 2 ? "vertical" : "horizontal"),
+                                     &instance));
+        assert_ok(lamina_bind(instance, "q", q, i < 2 ? far : 1, i < 2 ? 1 : far));
+        q[0] = q[far + 1] = 0;
+        q[1] = q[far] = 3;
+        assert_ok(lamina_step(instance, 1));
+        assert_near(q[far], 2, 1e-9);
+        assert_near(q[far + 1], 1, 1e-9);
+        lamina_finalize(&instance);
+    }
+    lamina_mesh_destroy(&mesh);
+    munmap(q, bytes);
+}
+
+TEST_MAIN(false, T(offsets_may_pass_two_to_the_31), T(lumped_satisfies_the_finite_volume_equations),
           T(the_column_entry_agrees_with_an_instance), T(a_bad_column_is_named_and_left_alone),
           T(threads_do_not_disturb_each_other), T(coupled_steps_need_no_mpi))

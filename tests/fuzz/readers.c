@@ -1,0 +1,60 @@
+/* libFuzzer's entry to the readers of users' files. LAMINA_READER is `yaml`, `mesh` or `csv`. */
+#include "config/settings.h"
+#include "grid.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Reading a file costs ten times as much here, and adds only the encodings. */
+static void read_configuration(const char *path, const char *text, size_t size) {
+    bool ascii = strlen(text) == size;
+    for (size_t i = 0; ascii && i < size; i++)
+        ascii = (unsigned char)text[i] < 128;
+    lamina_config *config = NULL;
+    lm_settings settings = {0};
+    if ((ascii ? lamina_config_parse(text, &config) : lamina_config_read(path, &config)) ==
+        LAMINA_OK)
+        (void)lm_settings_read(config, &settings);
+    lm_settings_free(&settings);
+    lamina_config_destroy(&config);
+}
+
+static void read_for_case(const char *path, bool mesh) {
+    run_case setup = {.path = "case.yaml"};
+    if (lamina_config_parse(format_text("{mesh: {file: %s, element: cell}, z: z, q: q}", path),
+                            &setup.config) != LAMINA_OK)
+        abort();
+    setup.section = lamina_config_root(setup.config);
+    grid whole;
+    series table;
+    if (mesh)
+        (void)read_grid(&setup, &whole);
+    else if (read_csv(&setup, lamina_entry_find(setup.section, "mesh.file"),
+                      lamina_entry_find(setup.section, "z"), lamina_entry_find(setup.section, "q"),
+                      &table) == LAMINA_OK &&
+             find_disorder(&table))
+        abort();
+    lamina_config_destroy(&setup.config);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    static workspace space;
+    static FILE *file;
+    file = file ? file : tmpfile();
+    const char *reader = getenv("LAMINA_READER");
+    if (!reader || !file || ftruncate(fileno(file), 0) != 0 ||
+        pwrite(fileno(file), data, size, 0) != (ssize_t)size)
+        abort();
+    space.comm = MPI_COMM_SELF;
+    enter_workspace(&space);
+    const char *path = format_text("/proc/self/fd/%d", fileno(file));
+    const char *text = memcpy(NEW(char, (int64_t)size + 1), data, size);
+    const bool is_netcdf = strncmp(text, "CDF", 3) == 0 || strncmp(text, "\211HDF", 4) == 0;
+    if (strcmp(reader, "yaml") == 0)
+        read_configuration(path, text, size);
+    else if (!is_netcdf) /* which another project reads */
+        read_for_case(path, strcmp(reader, "mesh") == 0);
+    release_all();
+    return 0;
+}
