@@ -45,7 +45,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 if(LAMINA_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  # gfortran computes, and discards, the extents of absent arrays, which UBSan would report.
+  add_compile_options(-fsanitize=address -fno-sanitize-recover=all
+                      $<$<COMPILE_LANGUAGE:C,CXX>:-fsanitize=undefined>)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
