@@ -5,7 +5,7 @@
 #include "scheme/vanished.h"
 
 /* Arrays of `count` values that a step works in. */
-enum { LM_SINGLE_COLUMN_ARRAYS = 4 };
+enum { LM_SINGLE_COLUMN_ARRAYS = 6 };
 
 typedef struct {
     lm_scheme scheme;
