@@ -59,16 +59,14 @@ static lamina_status find_source(const lamina_entry *mesh, const lamina_entry **
     TRY(lamina_entry_check_keys(mesh, KEYS("columns", "interval", "rectangle", "file", "element",
                                            "degree", "coordinates")));
     *source = lamina_entry_find(mesh, "file");
-    int count = lamina_entry_count(mesh);
-    if (*source)
-        count -= (lamina_entry_find(mesh, "element") != NULL) +
-                 (lamina_entry_find(mesh, "degree") != NULL) +
-                 (lamina_entry_find(mesh, "coordinates") != NULL);
-    else
+    int options_given = 0; /* which only a file may have beside it */
+    for (const char *const *key = KEYS("element", "degree", "coordinates"); *key; key++)
+        options_given += lamina_entry_find(mesh, *key) != NULL;
+    const bool alone =
+        lamina_entry_count(mesh) - options_given == 1 && (*source || options_given == 0);
+    if (!*source)
         *source = lamina_entry_at(mesh, 0);
-    if (count != 1 || *source == lamina_entry_find(mesh, "element") ||
-        *source == lamina_entry_find(mesh, "degree") ||
-        *source == lamina_entry_find(mesh, "coordinates"))
+    if (!alone)
         return REJECT(mesh, "expected exactly one of: columns, interval, rectangle, file");
     return LAMINA_OK;
 }

@@ -69,9 +69,7 @@ static void substitute(lm_index n, rows system) {
 /* Returns whether a value collapsed. */
 LM_WIDE static bool solve(const lm_single_column given, rows system) {
     const lm_index n = given.column.count;
-
     for (lm_index k = 0; k < n; k++) {
-
         const double hold = lm_vanished(given.column.thickness[k]) ? given.scheme.hold : 0;
         system.sum[k] = given.column.thickness[k] * retention_of(&given, k) + hold;
         system.load[k] = content_of(&given, system, k) + hold * (1 - system.share) * given.q[k];

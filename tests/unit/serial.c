@@ -36,11 +36,7 @@ static column random_column(int trial, bool vanishing) {
 }
 
 static lamina_status step_column(const column *c, double *q) {
-    static const char *const names[] = {"monotone", "consistent", "compact", "lumped"};
-    int scheme = 0;
-    while (strcmp(names[scheme], vertical_schemes[c->scheme]) != 0)
-        scheme++;
-    return lamina_step_column(c->n, c->dt, c->theta, (lamina_scheme)(LAMINA_MONOTONE + scheme),
+    return lamina_step_column(c->n, c->dt, c->theta, (lamina_scheme)(LAMINA_MONOTONE + c->scheme),
                               c->h, c->kv, c->conditions[0], c->data[0], c->conditions[1],
                               c->data[1], c->source, c->sink, c->rate, c->target, q);
 }
