@@ -182,11 +182,21 @@ TEST(other_ranks_need_not_take_part) {
         MPI_Comm_free(&some);
 }
 
+/* glibc counts the freed blocks in a thread's cache as in use: up to 7 of each small size, which
+ * come and go. A full cache always counts the same. */
 static double heap(void) {
+    enum { CACHED_BLOCKS = 7, LARGEST_CACHED = 1032 };
+    void *volatile blocks[2 * CACHED_BLOCKS];
+    for (size_t size = 8; size <= LARGEST_CACHED; size += 16) {
+        for (int i = 0; i < COUNT(blocks); i++)
+            blocks[i] = malloc(size);
+        for (int i = 0; i < COUNT(blocks); i++)
+            free(blocks[i]);
+    }
     return (double)(mallinfo2().uordblks + mallinfo2().hblkhd);
 }
 
-/* One leaked block in each cycle would be at least 32 kB. Between ranks MPI grows buffers of its
+/* One block leaked by one solver would come to over 10 kB. Between ranks MPI grows buffers of its
  * own, so only handles are counted there. */
 TEST(a_thousand_cycles_leak_nothing) {
     double before = 0;
@@ -198,7 +208,7 @@ TEST(a_thousand_cycles_leak_nothing) {
     }
     assert_int_equal(handles, handles_before);
     if (world_size() == 1)
-        assert_between(heap() - before, -INFINITY, 16000);
+        assert_between(heap() - before, -INFINITY, 8000);
 }
 
 TEST(a_long_run_is_flat) {
@@ -216,7 +226,7 @@ TEST(a_long_run_is_flat) {
         assert_ok(lamina_total(lasting.instance, "a", &totals[end][0]));
         assert_ok(lamina_total(lasting.instance, "b", &totals[end][1]));
     }
-    assert_between(heap() - before, -INFINITY, 16000);
+    assert_between(heap() - before, -INFINITY, 8000);
     for (int f = 0; f < 2; f++)
         assert_near(totals[1][f] / totals[0][f], 1, 1e-12);
     lamina_finalize(&lasting.instance);
