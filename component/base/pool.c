@@ -10,11 +10,13 @@ struct lm_block {
     max_align_t data[];
 };
 
-void *lm_pool_take(lm_pool *pool, lm_index count, size_t size) {
+static void *take(lm_pool *pool, lm_index count, size_t size, bool zeroed) {
     struct lm_block *block = NULL;
     const size_t slack = count > 1 && size > 1 ? CACHE_LINE : 0;
-    if (count >= 0 && (size_t)count <= PTRDIFF_MAX / 2 / size)
-        block = calloc(1, sizeof *block + slack + (size_t)count * size);
+    if (count >= 0 && (size_t)count <= PTRDIFF_MAX / 2 / size) {
+        const size_t bytes = sizeof *block + slack + (size_t)count * size;
+        block = zeroed ? calloc(1, bytes) : malloc(bytes);
+    }
     if (!block) {
         pool->failed = true;
         return NULL;
@@ -23,6 +25,14 @@ void *lm_pool_take(lm_pool *pool, lm_index count, size_t size) {
     pool->blocks = block;
     char *start = (char *)block->data;
     return slack ? start + (slack - (uintptr_t)start % slack) : start;
+}
+
+void *lm_pool_take(lm_pool *pool, lm_index count, size_t size) {
+    return take(pool, count, size, true);
+}
+
+double *lm_pool_reserve(lm_pool *pool, lm_index count) {
+    return take(pool, count, sizeof(double), false);
 }
 
 char *lm_pool_text(lm_pool *pool, const char *text, size_t length) {

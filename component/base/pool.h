@@ -15,6 +15,9 @@ void *lm_pool_take(lm_pool *pool, lm_index count, size_t size);
 
 #define LM_NEW(pool, type, count) ((type *)lm_pool_take((pool), (count), sizeof(type)))
 
+/* Doubles that are not zeroed, so that pages which are never used cost nothing. */
+double *lm_pool_reserve(lm_pool *pool, lm_index count);
+
 /* A terminated copy of `length` characters, or NULL. */
 char *lm_pool_text(lm_pool *pool, const char *text, size_t length);
 

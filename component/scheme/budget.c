@@ -31,7 +31,7 @@ static void find_gains(const column *c, const double *u) {
     for (lm_index k = 0; k < n; k++)
         c->gain[k] = -system->load[c->i * n + k];
     for (lm_index slot = lm_own_slot(system, c->i); slot < lm_own_slot(system, c->i + 1); slot++)
-        lm_bands_apply(lm_system_bands(system, slot), n,
+        lm_bands_apply(lm_system_bands(system, lm_system_block(system, c->i, slot)), n,
                        u + system->layers->mesh->graph.columns[slot] * n, c->gain);
     for (lm_index k = 0; k < n; k++)
         c->gain[k] /= c->assembly->scheme.rate;

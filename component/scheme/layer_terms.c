@@ -38,7 +38,7 @@ static void add_side(const lm_assembly *assembly, const lm_side *side) {
     for (lm_index k = active.low, at = i * assembly->layers->count + k; k < active.high;
          k++, at++) {
         const lm_inflow inflow = lm_side_inflow(assembly, side, k);
-        lm_system_bands(system, lm_own_slot(system, i)).same[k] += inflow.conductance;
+        lm_system_bands(system, i).same[k] += inflow.conductance;
         system->load[at] += inflow.given;
         system->retention[at] += inflow.conductance;
         system->surplus[i] += inflow.given - inflow.conductance * system->guess[at];
@@ -60,8 +60,7 @@ LM_WIDE static void build_test_functions(const lm_assembly *assembly, lm_index i
     const lm_index top = assembly->layers->active[i].high - 1;
     const double *h = assembly->layers->thickness + i * n;
     const double *kv = assembly->kv + i * (n + 1);
-    const double *diagonal =
-        lm_system_bands(&assembly->system, lm_own_slot(&assembly->system, i)).same;
+    const double *diagonal = lm_system_bands(&assembly->system, i).same;
     const double area = assembly->layers->weight[i];
     double *retention = assembly->retention + i * n;
     for (lm_index k = low; k <= top; k++)
@@ -90,7 +89,7 @@ static void add_lumped_mass(const lm_assembly *assembly, lm_index i) {
     const lm_scheme scheme = assembly->scheme;
     const lm_range active = assembly->layers->active[i];
     const double area = assembly->layers->weight[i];
-    double *diagonal = lm_system_bands(system, lm_own_slot(system, i)).same;
+    double *diagonal = lm_system_bands(system, i).same;
     for (lm_index k = active.low, at = i * assembly->layers->count + k; k < active.high;
          k++, at++) {
         const double volume = area * assembly->layers->thickness[at];
@@ -163,7 +162,7 @@ LM_WIDE static void mix_column(const lm_assembly *assembly, lm_index i) {
     const double *up = assembly->up + i * n;
     const double *down = assembly->down + i * n;
     for (lm_index slot = lm_own_slot(system, i); slot < lm_own_slot(system, i + 1); slot++)
-        mix_bands(n, up, down, lm_system_bands(system, slot));
+        mix_bands(n, up, down, lm_system_bands(system, lm_system_block(system, i, slot)));
 
     double *load = system->load + i * n;
     const double *plain = memcpy(lm_scratch_line(assembly, 0), load, (size_t)n * sizeof *load);

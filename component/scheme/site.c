@@ -74,7 +74,9 @@ void lm_visit_elements(const lm_assembly *assembly, lm_site_visitor visit, void 
         site.carries_vertical = consistent;
         for (int a = 0; a < site.place.count; a++)
             for (int b = 0; lm_site_owns(&site, a) && b < site.place.count; b++)
-                site.slots[a][b] = lm_graph_slot(&mesh->graph, e->nodes[a], e->nodes[b]);
+                site.blocks[a][b] =
+                    lm_system_block(&assembly->system, e->nodes[a],
+                                    lm_graph_slot(&mesh->graph, e->nodes[a], e->nodes[b]));
         lm_sample samples[LM_MAX_POINTS];
         const int count = lm_element_samples(mesh, e, !consistent, samples);
         for (int p = 0; p < count; p++)
@@ -90,7 +92,7 @@ void lm_visit_columns(const lm_assembly *assembly, lm_site_visitor visit, void *
         sample.area = assembly->system.consistent ? layers->lone_area[i] : layers->weight[i];
         site.shared = layers->active[i];
         site.place = lm_place_of_column(&i);
-        site.slots[0][0] = lm_own_slot(&assembly->system, i);
+        site.blocks[0][0] = i;
         if (layers->wet[i] && sample.area > 0)
             visit_sample(&site, &sample, visit, context);
     }

@@ -8,7 +8,7 @@ typedef struct {
     const lm_assembly *assembly;
     const lm_sample *sample;
     lm_place place;
-    lm_index slots[LM_MAX_NODES][LM_MAX_NODES]; /* of node b in the row of node a, if a is owned */
+    lm_index blocks[LM_MAX_NODES][LM_MAX_NODES]; /* of node b in the row of node a, if a is owned */
     /* Whether kv and the walls act here. If not, the columns carry them, and the site adds only
      * what its slope changes. */
     bool carries_vertical;
@@ -34,7 +34,7 @@ static inline bool lm_site_owns(const lm_site *site, int a) {
 }
 
 static inline lm_bands lm_site_bands(const lm_site *site, int a, int b) {
-    return lm_system_bands(&site->assembly->system, site->slots[a][b]);
+    return lm_system_bands(&site->assembly->system, site->blocks[a][b]);
 }
 
 /* Zero in a layer that carries nothing. */

@@ -17,7 +17,9 @@ void lm_system_create(lm_system *system, lm_pool *pool, const lm_layers *layers)
     const lm_index cells = owned * layers->count;
     system->layers = layers;
     system->consistent = layers->consistent;
-    system->bands = LM_NEW(pool, double, 3 * layers->count * slot_count(system));
+    const lm_index entries = layers->count * slot_count(system);
+    system->bands = (lm_bands){LM_NEW(pool, double, entries), LM_NEW(pool, double, entries),
+                               LM_NEW(pool, double, entries)};
     system->conductance = LM_NEW(pool, double, conductance_count(system));
     system->drift = LM_NEW(pool, double, cells);
     system->load = LM_NEW(pool, double, cells);
@@ -36,7 +38,9 @@ static void zero(double *array, lm_index count) {
 void lm_system_clear(const lm_system *system) {
     const lm_index owned = system->layers->mesh->owned;
     const lm_index n = system->layers->count;
-    zero(system->bands, 3 * n * slot_count(system));
+    zero(system->bands.lower, n * slot_count(system));
+    zero(system->bands.same, n * slot_count(system));
+    zero(system->bands.upper, n * slot_count(system));
     zero(system->conductance, conductance_count(system));
     zero(system->drift, owned * n);
     zero(system->load, owned * n);
@@ -53,8 +57,11 @@ void lm_system_fix_layers(const lm_system *system, lm_index column, lm_range fre
         if (k >= free.low && k < free.high)
             continue;
         for (lm_index slot = own; slot < lm_own_slot(system, column + 1); slot++) {
-            const lm_bands bands = lm_system_bands(system, slot);
-            bands.lower[k] = bands.upper[k] = lm_system_conductance(system, column, slot)[k] = 0;
+            const lm_index block = lm_system_block(system, column, slot);
+            const lm_bands bands = lm_system_bands(system, block);
+            bands.lower[k] = bands.upper[k] = 0;
+            if (slot == own || system->consistent)
+                lm_system_conductance(system, block)[k] = 0;
             bands.same[k] = slot == own;
         }
         system->drift[column * n + k] = 0;
@@ -62,6 +69,14 @@ void lm_system_fix_layers(const lm_system *system, lm_index column, lm_range fre
     }
     if (free.high == 0)
         system->open[column] = system->anchored[column] = true;
+}
+
+LM_INLINE void copy_block(lm_index n, double scale, lm_bands bands, double *restrict block) {
+    for (lm_index k = 0; k < n; k++) {
+        block[k] = scale * bands.lower[k];
+        block[n + k] = scale * bands.same[k];
+        block[2 * n + k] = scale * bands.upper[k];
+    }
 }
 
 LM_INLINE void merge_fluxes(lm_index n, const double *restrict up, const double *restrict down,
@@ -80,13 +95,14 @@ LM_WIDE void lm_system_merged_row(const lm_system *system, lm_index column, doub
     const lm_index n = system->layers->count;
     const lm_index own = lm_own_slot(system, column);
     const lm_index slots = lm_own_slot(system, column + 1) - own;
-    const lm_bands bands = lm_system_bands(system, own);
-    for (lm_index at = 0; at < 3 * n * slots; at++)
-        blocks[at] = scale * bands.lower[at];
+    for (lm_index slot = 0; slot < slots; slot++)
+        copy_block(n, scale, lm_system_bands(system, lm_system_block(system, column, own + slot)),
+                   blocks + 3 * n * slot);
+    const lm_bands bands = lm_system_bands(system, column);
     double *restrict share = system->scratch;
     double *restrict up = share + n;
     double *restrict down = up + n;
-    const double *conductance = lm_system_conductance(system, column, own);
+    const double *conductance = lm_system_conductance(system, column);
     for (lm_index k = 0; k + 1 < n; k++) {
         const double most = cap * (fabs(bands.same[k]) + fabs(bands.same[k + 1]));
         share[k] = scale * (most > 0 && conductance[k] > most ? most / conductance[k] : 1);
@@ -95,7 +111,7 @@ LM_WIDE void lm_system_merged_row(const lm_system *system, lm_index column, doub
     }
     merge_fluxes(n, up, down, blocks);
     for (lm_index slot = 1; system->consistent && slot < slots; slot++) {
-        conductance = lm_system_conductance(system, column, own + slot);
+        conductance = lm_system_conductance(system, lm_system_block(system, column, own + slot));
         for (lm_index k = 0; k + 1 < n; k++)
             up[k] = share[k] * conductance[k];
         merge_fluxes(n, up, up, blocks + 3 * n * slot);

@@ -16,9 +16,9 @@ typedef struct {
 
 typedef struct {
     const lm_layers *layers;
-    double *bands;       /* [slot][band][layer] */
-    double *conductance; /* [slot or owned column][the interface above each layer] */
-    bool consistent;     /* whether every slot has conductances */
+    lm_bands bands;      /* each [block][layer]; see lm_graph_block */
+    double *conductance; /* [block][the interface above each layer] */
+    bool consistent;     /* whether the neighbours' blocks have conductances too */
     double *drift;       /* [owned column][the same]: upward velocity, weighted as a conductance */
     double *load;        /* [owned column][layer] */
     double *guess;       /* the same: the unknown is the change u - guess */
@@ -41,17 +41,23 @@ static inline lm_bands lm_bands_at(double *block, lm_index n) {
     return (lm_bands){block, block + n, block + 2 * n};
 }
 
-static inline lm_bands lm_system_bands(const lm_system *system, lm_index slot) {
-    return lm_bands_at(system->bands + 3 * system->layers->count * slot, system->layers->count);
+/* Block i is column i's own. */
+static inline lm_bands lm_system_bands(const lm_system *system, lm_index block) {
+    const lm_index at = block * system->layers->count;
+    return (lm_bands){system->bands.lower + at, system->bands.same + at, system->bands.upper + at};
 }
 
-/* With a lumped mass, only for the row's own slot. */
-static inline double *lm_system_conductance(const lm_system *system, lm_index row, lm_index slot) {
-    return system->conductance + (system->consistent ? slot : row) * system->layers->count;
+static inline double *lm_system_conductance(const lm_system *system, lm_index block) {
+    return system->conductance + block * system->layers->count;
 }
 
 static inline lm_index lm_own_slot(const lm_system *system, lm_index column) {
     return system->layers->mesh->graph.starts[column];
+}
+
+static inline lm_index lm_system_block(const lm_system *system, lm_index row, lm_index slot) {
+    const lamina_mesh *mesh = system->layers->mesh;
+    return lm_graph_block(&mesh->graph, mesh->owned, row, slot);
 }
 
 /* result += block x, for one column of x. */

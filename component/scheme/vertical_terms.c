@@ -83,8 +83,7 @@ static void add_conductance(const lm_site *site, const interfaces *at, int a) {
         const double weight = site->place.weights[a] * site->place.weights[b];
         if (weight != 0)
             lm_add_scaled(assembly->layers->count - 1, weight, at->conductance,
-                          lm_system_conductance(&assembly->system, site->place.columns[a],
-                                                site->slots[a][b]));
+                          lm_system_conductance(&assembly->system, site->blocks[a][b]));
     }
 }
 
@@ -127,7 +126,7 @@ static void add_transport(const lm_assembly *assembly, lm_index i) {
         const double drag = scale * assembly->walls[wall][i].drag;
         const double upward =
             scale * *lm_at(field->interface_flux.view, i, lm_wall_edge(active, wall));
-        lm_system_bands(system, lm_own_slot(system, i)).same[k] += drag;
+        lm_system_bands(system, i).same[k] += drag;
         system->retention[first + k] += drag;
         system->surplus[i] +=
             (wall == LM_BOTTOM ? upward : -upward) - drag * system->guess[first + k];

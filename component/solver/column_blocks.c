@@ -6,9 +6,7 @@
 void lm_column_blocks_create(lm_column_blocks *blocks, lm_pool *pool, const lm_system *system) {
     const lm_index cells = system->layers->mesh->owned * system->layers->count;
     *blocks = (lm_column_blocks){.system = system,
-                                 .inverse = LM_NEW(pool, double, cells),
-                                 .gain = LM_NEW(pool, double, cells),
-                                 .carry = LM_NEW(pool, double, cells),
+                                 .factors = lm_factors_new(pool, cells),
                                  .kept = LM_NEW(pool, double, system->consistent ? cells : 0),
                                  .flux = LM_NEW(pool, double, (LM_BATCH * system->layers->count))};
 }
@@ -16,21 +14,21 @@ void lm_column_blocks_create(lm_column_blocks *blocks, lm_pool *pool, const lm_s
 static void factor_column(const lm_column_blocks *blocks, lm_index i) {
     const lm_system *system = blocks->system;
     const lm_index n = system->layers->count;
-    const lm_bands bands = lm_system_bands(system, lm_own_slot(system, i));
-    const double *conductance = lm_system_conductance(system, i, lm_own_slot(system, i));
+    const lm_bands bands = lm_system_bands(system, i);
+    const double *conductance = lm_system_conductance(system, i);
     double sum = lm_bands_column_sum(bands, n, 0);
     for (lm_index k = 0, at = i * n; k + 1 < n; k++, at++) {
         const lm_pivot pivot =
             lm_eliminate(sum, conductance[k] + lm_max(system->drift[at], 0) - bands.lower[k + 1],
                          conductance[k] + lm_max(-system->drift[at], 0) - bands.upper[k]);
-        blocks->inverse[at] = pivot.inverse;
-        blocks->gain[at] = pivot.gain;
-        blocks->carry[at] = pivot.carry;
+        blocks->factors.inverse[at] = pivot.inverse;
+        blocks->factors.gain[at] = pivot.gain;
+        blocks->factors.carry[at] = pivot.carry;
         if (system->consistent)
             blocks->kept[at] = pivot.kept;
         sum = lm_bands_column_sum(bands, n, k + 1) + pivot.gain * sum;
     }
-    blocks->inverse[(i + 1) * n - 1] = 1 / sum;
+    blocks->factors.inverse[(i + 1) * n - 1] = 1 / sum;
 }
 
 void lm_column_blocks_factor(const lm_column_blocks *blocks) {
@@ -45,7 +43,7 @@ LM_INLINE void find_flux(const lm_system *system, lm_index i, const double *x,
     memset(flux, 0, (size_t)n * sizeof *flux);
     for (lm_index slot = lm_own_slot(system, i) + 1; slot < lm_own_slot(system, i + 1); slot++) {
         const double *other = x + system->layers->mesh->graph.columns[slot] * n;
-        const double *conductance = lm_system_conductance(system, i, slot);
+        const double *conductance = lm_system_conductance(system, lm_system_block(system, i, slot));
         for (lm_index k = 0; k < n; k++)
             flux[k] += conductance[k] * (other[k] - other[k + 1]);
     }
@@ -55,15 +53,10 @@ LM_INLINE void find_flux(const lm_system *system, lm_index i, const double *x,
 LM_INLINE void solve_batch(const lm_column_blocks *blocks, lm_index first, lm_index count,
                            double *restrict rows) {
     const lm_index n = blocks->system->layers->count;
-    const double *restrict flux = blocks->flux;
-    const double *restrict inverse = blocks->inverse + first * n;
-    const bool has_flux = blocks->system->consistent;
-    for (lm_index at = 1; has_flux && at < count * n; at++)
+    const double *restrict flux = blocks->system->consistent ? blocks->flux : NULL;
+    for (lm_index at = 1; flux && at < count * n; at++)
         rows[at] -= blocks->kept[first * n + at - 1] * flux[at - 1];
-    lm_recur(count, n, 1, blocks->carry + first * n, rows);
-    for (lm_index at = 0; at < count * n; at++)
-        rows[at] = inverse[at] * (has_flux ? rows[at] + flux[at] : rows[at]);
-    lm_recur(count, n, -1, blocks->gain + first * n, rows);
+    lm_factors_solve(blocks->factors, n, first, count, flux, rows);
 }
 
 LM_WIDE void lm_column_blocks_defect(const lm_column_blocks *blocks, bool with_load,
@@ -71,12 +64,13 @@ LM_WIDE void lm_column_blocks_defect(const lm_column_blocks *blocks, bool with_l
     const lm_system *system = blocks->system;
     const lamina_mesh *mesh = system->layers->mesh;
     const lm_index n = system->layers->count;
-    const lm_neighbours neighbours = {mesh->graph, n, system->bands, NULL};
+    const lm_bands others = lm_system_bands(system, mesh->owned);
+    const lm_neighbours neighbours = {mesh->graph, n, others.lower, others.same, others.upper};
     for (lm_index first = 0; first < mesh->owned; first += LM_BATCH) {
-        const lm_index count = mesh->owned - first < LM_BATCH ? mesh->owned - first : LM_BATCH;
+        const lm_index count = lm_batch_size(first, mesh->owned);
         double *rows = result + first * n;
         for (lm_index c = 0, i = first; c < count; c++, i++) {
-            lm_apply_neighbours(&neighbours, false, i, x, rows + c * n);
+            lm_apply_neighbours(neighbours, false, i, x, rows + c * n);
             if (system->consistent)
                 find_flux(system, i, x, blocks->flux + c * n);
         }
@@ -87,11 +81,20 @@ LM_WIDE void lm_column_blocks_defect(const lm_column_blocks *blocks, bool with_l
     }
 }
 
+LM_WIDE void lm_column_blocks_solve(const lm_column_blocks *blocks, double *result) {
+    const lm_index owned = blocks->system->layers->mesh->owned;
+    const lm_index n = blocks->system->layers->count;
+    memcpy(result, blocks->system->load, (size_t)(owned * n) * sizeof *result);
+    for (lm_index first = 0; first < owned; first += LM_BATCH)
+        lm_factors_solve(blocks->factors, n, first, lm_batch_size(first, owned), NULL,
+                         result + first * n);
+}
+
 /* Between barriers, layers with thickness need something in their block besides conductances. */
 static bool is_singular(const lm_system *system, lm_index i) {
     const lm_index n = system->layers->count;
-    const lm_bands bands = lm_system_bands(system, lm_own_slot(system, i));
-    const double *conductance = lm_system_conductance(system, i, lm_own_slot(system, i));
+    const lm_bands bands = lm_system_bands(system, i);
+    const double *conductance = lm_system_conductance(system, i);
     bool held = false;
     bool massive = false;
     for (lm_index k = 0; k < n; k++) {

@@ -6,12 +6,13 @@
 #define LM_SOLVER_COLUMN_BLOCKS_H
 
 #include "scheme/system.h"
+#include "solver/factors.h"
 
 typedef struct {
     const lm_system *system;
-    double *inverse, *gain, *carry; /* of lm_pivot, per owned cell */
-    double *kept;                   /* likewise, for a consistent mass */
-    double *flux;                   /* of one batch of columns */
+    lm_factors factors;
+    double *kept; /* of lm_pivot, for a consistent mass */
+    double *flux; /* of one batch of columns */
 } lm_column_blocks;
 
 /* Check the pool afterwards. */
@@ -23,6 +24,9 @@ void lm_column_blocks_factor(const lm_column_blocks *blocks);
  * operator. x is padded and includes the ghosts. */
 void lm_column_blocks_defect(const lm_column_blocks *blocks, bool with_load, const double *x,
                              double *result);
+
+/* result = inverse(B) load */
+void lm_column_blocks_solve(const lm_column_blocks *blocks, double *result);
 
 /* An owned column with layers that a steady block leaves undetermined, or -1. */
 lm_index lm_column_blocks_find_singular(const lm_column_blocks *blocks);

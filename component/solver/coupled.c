@@ -5,7 +5,6 @@
 #include "solver/layer_blocks.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 /* `auto` takes multigrid if this share of the columns is this stiff. */
 #define STIFF 4
@@ -16,7 +15,7 @@ void lm_coupled_create(lm_coupled *coupled, lm_pool *pool, const lm_layers *laye
     lm_assembly_create(&coupled->assembly, pool, layers);
     lm_column_blocks_create(&coupled->blocks, pool, &coupled->assembly.system);
     lm_krylov_create(&coupled->krylov, pool, &coupled->blocks);
-    coupled->result = coupled->krylov.residual;
+    coupled->result = coupled->krylov.spare;
 }
 
 void lm_coupled_free(lm_coupled *coupled) {
@@ -68,19 +67,21 @@ static lamina_status iterate(lm_coupled *coupled, const lm_field *field, lm_effo
         LM_TRY(choose_preconditioner(&coupled->assembly, &preconditioner));
     if (preconditioner == LM_MULTIGRID) {
         LM_TRY(lm_multigrid_prepare(&coupled->multigrid, &coupled->assembly));
-        return lm_krylov_solve(&coupled->krylov, field,
-                               (lm_linear_map){lm_multigrid_apply, &coupled->multigrid},
-                               coupled->change, effort);
+        /* It does not suit all data, as when neighbouring thicknesses are many decades apart. */
+        return lm_krylov_solve(
+            &coupled->krylov, field,
+            (lm_preconditioner){lm_multigrid_apply, &coupled->multigrid, .on_trial = true},
+            coupled->change, effort);
     }
     if (preconditioner == LM_COLUMNS)
-        return lm_krylov_solve(&coupled->krylov, field, (lm_linear_map){0}, coupled->change,
+        return lm_krylov_solve(&coupled->krylov, field, (lm_preconditioner){0}, coupled->change,
                                effort);
     lm_layer_blocks blocks;
     lamina_status status = lm_layer_blocks_create(&blocks, &coupled->assembly.system);
     if (status == LAMINA_OK)
         status = lm_krylov_solve(&coupled->krylov, field,
-                                 (lm_linear_map){lm_layer_blocks_apply, &blocks}, coupled->change,
-                                 effort);
+                                 (lm_preconditioner){lm_layer_blocks_apply, &blocks, .slow = true},
+                                 coupled->change, effort);
     lm_layer_blocks_free(&blocks);
     return status;
 }
@@ -112,11 +113,9 @@ static bool is_bounded(const lm_coupled *coupled, const lm_field *field) {
 
 static void solve_directly(const lm_coupled *coupled) {
     const lm_layers *layers = coupled->assembly.layers;
-    memset(coupled->krylov.padded, 0,
-           (size_t)(layers->mesh->local * layers->count) * sizeof(double));
-    lm_column_blocks_defect(&coupled->blocks, true, coupled->krylov.padded, coupled->change);
-    for (lm_index at = 0; at < layers->mesh->owned * layers->count; at++)
-        coupled->change[at] = -coupled->change[at] - coupled->assembly.system.guess[at];
+    lm_column_blocks_solve(&coupled->blocks, coupled->change);
+    lm_add_scaled(layers->mesh->owned * layers->count, -1, coupled->assembly.system.guess,
+                  coupled->change);
 }
 
 lamina_status lm_coupled_solve(lm_coupled *coupled, const lm_field *field, lm_scheme scheme,

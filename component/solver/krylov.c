@@ -1,6 +1,7 @@
 #include "solver/krylov.h"
 
 #include "solver/kernels.h"
+#include "solver/trilinos/bridge.h"
 #include "solver/vectors.h"
 
 #include <float.h>
@@ -12,13 +13,15 @@
 /* That is an estimate, so within this factor of it, a cycle that gains nothing is the last. */
 #define STALLED_ROUND_OFF 1000
 
-/* Multigrid that gains less than this in a cycle does not suit the data, as when neighbouring
- * thicknesses are many decades apart. The column blocks then start again alone. */
+/* A preconditioner on trial must gain this in SHORT_CYCLE iterations, and in proportion in fewer.
+ * Otherwise the column blocks start again alone. */
 #define USEFUL_GAIN 0.1
 
 /* Most solves end within a first cycle of this length, which keeps its memory between steps and
  * orthogonalizes once. Later cycles are as long as the settings allow, and do so twice. */
 enum { SHORT_CYCLE = 32 };
+
+enum { LINE = 8 }; /* doubles in a cache line */
 
 static const lm_layers *layers_of(const lm_krylov *krylov) {
     return krylov->blocks->system->layers;
@@ -28,29 +31,37 @@ static lm_index size_of(const lm_krylov *krylov) {
     return layers_of(krylov)->mesh->owned * layers_of(krylov)->count;
 }
 
-void lm_krylov_create(lm_krylov *krylov, lm_pool *pool, const lm_column_blocks *blocks) {
-    krylov->blocks = blocks;
-    const lm_layers *layers = layers_of(krylov);
-    krylov->padded = lm_padded_vector(pool, layers->mesh->local * layers->count);
-    krylov->space =
-        LM_NEW(pool, double, ((SHORT_CYCLE + LM_GMRES_SPARE_VECTORS) * size_of(krylov)));
-    krylov->residual = LM_NEW(pool, double, size_of(krylov));
-    krylov->u = LM_NEW(pool, double, size_of(krylov));
-    krylov->correction = LM_NEW(pool, double, size_of(krylov));
+/* Whole cache lines, with at least an entry of padding at each end. */
+static lm_index stride_of(const lm_krylov *krylov) {
+    return (layers_of(krylov)->mesh->local * layers_of(krylov)->count / LINE + 2) * LINE;
 }
 
-static lamina_status defect(const lm_krylov *krylov, bool with_load, const double *x,
-                            double *result) {
-    const lm_index size = size_of(krylov);
-    if (size > 0)
-        memcpy(krylov->padded, x, (size_t)size * sizeof *x);
-    LM_TRY(lm_layers_share(layers_of(krylov), krylov->padded, layers_of(krylov)->count));
-    lm_column_blocks_defect(krylov->blocks, with_load, krylov->padded, result);
+static double *new_vectors(const lm_krylov *krylov, lm_pool *pool, lm_index count) {
+    double *memory = lm_pool_reserve(pool, LINE + count * stride_of(krylov));
+    return memory ? memory + LINE : NULL;
+}
+
+void lm_krylov_create(lm_krylov *krylov, lm_pool *pool, const lm_column_blocks *blocks) {
+    krylov->blocks = blocks;
+    krylov->space = new_vectors(krylov, pool, SHORT_CYCLE + LM_GMRES_SPARE_VECTORS);
+    krylov->u = new_vectors(krylov, pool, 1);
+    krylov->spare = new_vectors(krylov, pool, 1);
+}
+
+static lamina_status defect(const lm_krylov *krylov, bool with_load, double *x, double *result) {
+    const lm_layers *layers = layers_of(krylov);
+    x[-1] = x[layers->mesh->local * layers->count] = 0;
+    LM_TRY(lm_layers_share(layers, x, layers->count));
+    lm_column_blocks_defect(krylov->blocks, with_load, x, result);
     return LAMINA_OK;
 }
 
-static lamina_status apply_operator(void *krylov, const double *x, double *result) {
-    return defect(krylov, false, x, result);
+static lamina_status apply_operator(const void *context, double *x, double *result) {
+    const lm_krylov *krylov = context;
+    const lm_preconditioner first = krylov->preconditioner;
+    if (first.apply)
+        LM_TRY(first.apply(first.context, x, krylov->spare));
+    return defect(krylov, false, first.apply ? krylov->spare : x, result);
 }
 
 /* The Euclidean norm, scaled if a square would overflow or vanish. Not finite if any entry is not.
@@ -76,39 +87,45 @@ static lamina_status norm(const lm_krylov *krylov, const double *x, double *resu
     return LAMINA_OK;
 }
 
-static lamina_status round_off_level(const lm_krylov *krylov, const double *u, double *level) {
-    uint32_t random = 1;
-    for (lm_index i = 0; i < size_of(krylov); i++) {
-        random = random * 1664525U + 1013904223U;
-        krylov->correction[i] = (random >> 31U ? ROUND_OFF : -ROUND_OFF) * u[i];
+static lamina_status round_off_level(const lm_krylov *krylov, double *level) {
+    const lm_index size = size_of(krylov);
+    double *effect = krylov->space + stride_of(krylov);
+    for (lm_index i = 0; i < size; i++) {
+        const uint32_t random = (uint32_t)i * (uint32_t)i * 2654435761U;
+        krylov->spare[i] = (random >> 31U ? ROUND_OFF : -ROUND_OFF) * krylov->u[i];
     }
-    LM_TRY(defect(krylov, false, krylov->correction, krylov->correction));
-    return norm(krylov, krylov->correction, level);
+    LM_TRY(defect(krylov, false, krylov->spare, effect));
+    return norm(krylov, effect, level);
 }
 
 /* One cycle on the normalized residual. */
 static lamina_status improve(const lm_krylov *krylov, const lm_gmres *gmres, double residual,
                              double *change, int *iterations) {
-    for (lm_index i = 0; i < gmres->size; i++)
-        krylov->residual[i] *= 1 / residual;
+    lm_vectors_combine(gmres->size, 1, (const double *[]){krylov->space}, &(double){1 / residual},
+                       0, gmres->space);
     int taken = 0;
-    LM_TRY(lm_agree(layers_of(krylov)->exchange.comm,
-                    lm_gmres_cycle(gmres, krylov->residual, krylov->correction, &taken)));
+    const double *correction = NULL;
+    LM_TRY(lm_agree(layers_of(krylov)->exchange.comm, lm_gmres_cycle(gmres, &correction, &taken)));
     *iterations += taken > 0 ? taken : 1;
-    lm_add_scaled(gmres->size, -residual, krylov->correction, change);
-    for (lm_index i = 0; i < gmres->size; i++)
+    const lm_preconditioner last = krylov->preconditioner;
+    if (last.apply) {
+        LM_TRY(last.apply(last.context, correction, krylov->spare));
+        correction = krylov->spare;
+    }
+    for (lm_index i = 0; i < gmres->size; i++) {
+        change[i] -= residual * correction[i];
         krylov->u[i] = krylov->blocks->system->guess[i] + change[i];
+    }
     return LAMINA_OK;
 }
 
 static lamina_status run_cycle(const lm_krylov *krylov, lm_gmres gmres, double residual,
                                double *change, int *iterations) {
     lm_pool scratch = {0};
-    gmres.space = krylov->space;
     lamina_status status = LAMINA_OK;
     if (gmres.max_iterations > SHORT_CYCLE) {
-        gmres.space = LM_NEW(&scratch, double,
-                             ((gmres.max_iterations + LM_GMRES_SPARE_VECTORS) * gmres.size));
+        gmres.space =
+            new_vectors(krylov, &scratch, (lm_index)gmres.max_iterations + LM_GMRES_SPARE_VECTORS);
         status = lm_agree(layers_of(krylov)->exchange.comm, lm_pool_status(&scratch));
     }
     if (status == LAMINA_OK)
@@ -125,17 +142,21 @@ static lamina_status give_up(const lm_field *field, const lm_problem *problem, i
                    field->values.key, iterations, reduction, problem->tolerance);
 }
 
-/* Leaves minus the residual of u in krylov->residual. */
-static lamina_status measure(const lm_krylov *krylov, const lm_field *field, const double *u,
-                             double *residual) {
-    LM_TRY(defect(krylov, true, u, krylov->residual));
-    LM_TRY(norm(krylov, krylov->residual, residual));
+static lamina_status measure_residual(const lm_krylov *krylov, const lm_field *field,
+                                      double *residual) {
+    LM_TRY(norm(krylov, krylov->space, residual));
     if (!isfinite(*residual))
         return LM_FAIL(
             LAMINA_OVERFLOW,
             "%s: the coupled system overflows; check the size of the step and of the data",
             field->values.key);
     return LAMINA_OK;
+}
+
+/* Leaves minus the residual of u in the first vector. */
+static lamina_status measure(const lm_krylov *krylov, const lm_field *field, double *residual) {
+    LM_TRY(defect(krylov, true, krylov->u, krylov->space));
+    return measure_residual(krylov, field, residual);
 }
 
 typedef struct {
@@ -152,29 +173,38 @@ static lamina_status start(lm_krylov *krylov, const lm_field *field, double *cha
     const double *guess = memcpy(krylov->u, krylov->blocks->system->guess, bytes);
     double of_zero = 0;
     double size = 0;
-    LM_TRY(measure(krylov, field, memset(change, 0, bytes), &of_zero));
-    LM_TRY(measure(krylov, field, guess, &at->residual));
+    memset(change, 0, bytes);
+    lm_column_blocks_solve(krylov->blocks, krylov->space);
+    LM_TRY(measure_residual(krylov, field, &of_zero));
+    LM_TRY(measure(krylov, field, &at->residual));
     LM_TRY(norm(krylov, guess, &size));
     at->scale = of_zero > 0 ? lm_min(of_zero, at->residual) : at->residual;
     at->stalled_scale = lm_min(of_zero + size, at->residual);
     return LAMINA_OK;
 }
 
+static double useful_gain(int iterations) {
+    return pow(USEFUL_GAIN, lm_min((double)iterations / SHORT_CYCLE, 1));
+}
+
 lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
-                              lm_linear_map preconditioner, double *change, lm_effort *effort) {
+                              lm_preconditioner preconditioner, double *change, lm_effort *effort) {
     int *iterations = &effort->iterations;
     const lm_problem *problem = layers_of(krylov)->problem;
     lm_gmres gmres = {.comm = layers_of(krylov)->exchange.comm->handle,
                       .size = size_of(krylov),
-                      .matrix = {apply_operator, krylov},
-                      .preconditioner = preconditioner};
+                      .apply = apply_operator,
+                      .context = krylov,
+                      .space = krylov->space,
+                      .stride = stride_of(krylov)};
+    krylov->preconditioner = preconditioner;
     progress at;
     LM_TRY(start(krylov, field, change, &at));
     const double goal = problem->tolerance * at.scale;
     bool stalled = false;
     for (*iterations = 0; at.residual > goal;) {
         double level = 0;
-        LM_TRY(round_off_level(krylov, krylov->u, &level));
+        LM_TRY(round_off_level(krylov, &level));
         const double enough =
             lm_max(problem->tolerance * at.stalled_scale, STALLED_ROUND_OFF * level);
         if (at.residual <= (stalled ? enough : 2 * level))
@@ -184,17 +214,18 @@ lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
             return give_up(field, problem, *iterations, at.residual / at.scale);
         const double before = at.residual;
         gmres.tolerance = lm_max(goal, level) / before;
-        const bool is_short = *iterations == 0 && problem->preconditioner != LM_LAYERS;
+        const bool is_short = *iterations == 0 && !preconditioner.slow;
         const int longest =
             is_short && problem->restart > SHORT_CYCLE ? SHORT_CYCLE : problem->restart;
         gmres.max_iterations = left < longest ? left : longest;
         gmres.passes = is_short ? 1 : 2;
         LM_TRY(run_cycle(krylov, gmres, before, change, iterations));
-        const lamina_status status = measure(krylov, field, krylov->u, &at.residual);
+        const lamina_status status = measure(krylov, field, &at.residual);
         stalled = !is_short && at.residual > before / 2;
-        if (gmres.preconditioner.apply && problem->preconditioner != LM_LAYERS &&
-            !(status == LAMINA_OK && at.residual <= lm_max(USEFUL_GAIN * before, enough))) {
-            gmres.preconditioner = (lm_linear_map){0};
+        if (krylov->preconditioner.on_trial &&
+            !(status == LAMINA_OK &&
+              at.residual <= lm_max(useful_gain(gmres.max_iterations) * before, enough))) {
+            krylov->preconditioner = (lm_preconditioner){0};
             stalled = false;
             LM_TRY(start(krylov, field, change, &at));
         } else {

@@ -4,26 +4,34 @@
 #define LM_SOLVER_KRYLOV_H
 
 #include "solver/column_blocks.h"
-#include "solver/trilinos/bridge.h"
 
 typedef struct {
     int iterations;
     double residual; /* relative */
 } lm_effort;
 
+/* It acts from the right. */
+typedef struct {
+    /* Collective: result = approximately the inverse operator on x. NULL for none. */
+    lamina_status (*apply)(void *context, const double *x, double *result);
+    void *context;
+    bool slow;     /* expected to need long cycles */
+    bool on_trial; /* dropped if it gains too little */
+} lm_preconditioner;
+
+/* Its vectors are padded, and have room for the ghosts. */
 typedef struct {
     const lm_column_blocks *blocks;
-    double *padded; /* a vector with room for the ghosts */
-    double *residual, *correction, *u;
-    double *space; /* of a short cycle */
+    lm_preconditioner preconditioner;
+    double *u, *spare;
+    double *space; /* of a short cycle; between cycles its first vector is the residual */
 } lm_krylov;
 
 /* Check the pool afterwards. */
 void lm_krylov_create(lm_krylov *krylov, lm_pool *pool, const lm_column_blocks *blocks);
 
-/* Collective. Writes the owned part of `change`. `preconditioner` acts from the right; its `apply`
- * may be NULL. */
+/* Collective. Writes the owned part of `change`. */
 lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
-                              lm_linear_map preconditioner, double *change, lm_effort *effort);
+                              lm_preconditioner preconditioner, double *change, lm_effort *effort);
 
 #endif

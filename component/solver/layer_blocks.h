@@ -18,8 +18,8 @@ typedef struct {
 lamina_status lm_layer_blocks_create(lm_layer_blocks *blocks, const lm_system *system);
 void lm_layer_blocks_free(lm_layer_blocks *blocks);
 
-/* Collective; an lm_linear_map. Undoes the scaling by column blocks that GMRES's residuals carry,
- * then solves each layer. */
+/* Collective; an lm_preconditioner. Undoes the scaling by column blocks that GMRES's residuals
+ * carry, then solves each layer. */
 lamina_status lm_layer_blocks_apply(void *blocks, const double *x, double *result);
 
 #endif

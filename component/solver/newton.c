@@ -98,8 +98,7 @@ static coupling couple(const column *c, lm_index k) {
     const double own = c->assembly->scheme.rate * c->links[k].secant * c->links[k].per_jump;
     double with_slope = own;
     if (k > c->active.low && k < c->active.high && area > 0)
-        with_slope = lm_max(
-            own, lm_system_conductance(system, c->i, lm_own_slot(system, c->i))[k - 1] / area);
+        with_slope = lm_max(own, lm_system_conductance(system, c->i)[k - 1] / area);
     const matrix t = relief(&c->links[k]);
     return (coupling){sum(diagonal(with_slope), -own, t),
                       scaled(-own, times(t, plus(linear_move(c, k - 1), -1, linear_move(c, k))))};

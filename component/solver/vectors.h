@@ -9,7 +9,7 @@ void lm_vectors_dot(ptrdiff_t size, int count, const double *const *vectors, con
                     double *dots);
 
 /* result = keep x result + the sum of factors[j] x vectors[j]. With keep = 0, result is not read;
- * it may be one of the vectors. */
+ * it may be one of the vectors if there are at most two. */
 void lm_vectors_combine(ptrdiff_t size, int count, const double *const *vectors,
                         const double *factors, double keep, double *result);
 

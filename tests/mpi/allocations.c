@@ -1,5 +1,5 @@
-/* Each of the library's own allocations fails in turn, on the last rank. This program's calloc and
- * free stand in for the C library's, and know the caller by its address. */
+/* Each of the library's own allocations fails in turn, on the last rank. This program's calloc,
+ * malloc and free stand in for the C library's, and know the caller by its address. */
 #define _GNU_SOURCE /* NOLINT: for RTLD_NEXT and dl_iterate_phdr */
 #include "testing.h"
 
@@ -8,6 +8,7 @@
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): glibc's own entries */
 void *__libc_calloc(size_t, size_t);
+void *__libc_malloc(size_t);
 void __libc_free(void *);
 void *_Znwm(size_t size); /* and C++'s operator new */
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
@@ -18,7 +19,7 @@ static _Thread_local struct {
     bool on;
     uintptr_t start, end; /* of the library's code */
     long countdown;       /* the allocation that brings this to 0 fails */
-    bool in_bridge;       /* operator new fails, rather than calloc */
+    bool in_bridge;       /* operator new fails, rather than calloc and malloc */
     void *live[MOST_BLOCKS];
     int live_count;
 } watch;
@@ -49,13 +50,22 @@ void *_Znwm(size_t size) { /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,c
     return real(fails ? PTRDIFF_MAX : size);
 }
 
-/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved */
-void *calloc(size_t count, size_t size) {
-    if (!is_library(__builtin_return_address(0)))
-        return __libc_calloc(count, size);
+/* Filled with NaN unless zeroed, so that reading it unwritten would show. */
+static void *allocate_or_fail(size_t size, bool zeroed) {
     if ((!watch.in_bridge && --watch.countdown == 0) || watch.live_count == MOST_BLOCKS)
         return NULL;
-    return watch.live[watch.live_count++] = __libc_calloc(count, size);
+    return watch.live[watch.live_count++] = memset(__libc_malloc(size), zeroed ? 0 : 0xFF, size);
+}
+
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved */
+void *calloc(size_t count, size_t size) {
+    return is_library(__builtin_return_address(0)) ? allocate_or_fail(count * size, true)
+                                                   : __libc_calloc(count, size);
+}
+
+void *malloc(size_t size) {
+    return is_library(__builtin_return_address(0)) ? allocate_or_fail(size, false)
+                                                   : __libc_malloc(size);
 }
 
 void free(void *block) {
@@ -147,12 +157,10 @@ TEST(every_allocation_may_fail) {
     fail_each(false, "layers");
 }
 
-/* On one rank only: the others would wait inside Belos. */
-TEST(no_exception_crosses_the_bridge) {
-    if (world_size() > 1)
-        skip();
+TEST(no_exception_crosses_the_bridge_or_leaves_a_rank_waiting) {
     watch.in_bridge = true;
     fail_each(true, "multigrid");
 }
 
-TEST_MAIN(true, T(every_allocation_may_fail), T(no_exception_crosses_the_bridge))
+TEST_MAIN(true, T(every_allocation_may_fail),
+          T(no_exception_crosses_the_bridge_or_leaves_a_rank_waiting))

@@ -1,4 +1,5 @@
-/* The V-cycle. */
+/* The V-cycle. With B a level's own blocks and N the rest, each level is given its right-hand side
+ * `scaled` by inverse(B), so a Jacobi sweep is x = scaled - inverse(B) N x. */
 #include "solver/kernels.h"
 #include "solver/multigrid/multigrid.h"
 
@@ -18,69 +19,71 @@ static lamina_status share(const lm_multigrid *grid, const lm_level *level) {
     return lm_exchange_run(&level->exchange, level->x, (size_t)layer_count(grid) * sizeof(double));
 }
 
-/* rows = rhs - the neighbours' part of A x. */
-LM_INLINE void subtract_neighbours(const lm_level *level, lm_index n, lm_index i,
-                                   double *restrict rows) {
-    const lm_neighbours blocks = {level->graph, n, NULL, level->neighbours};
-    lm_apply_neighbours(&blocks, true, i, level->x, rows);
-    for (lm_index k = 0; k < n; k++)
-        rows[k] = level->rhs[i * n + k] - rows[k];
+LM_INLINE void apply_neighbours(const lm_level *level, lm_index n, lm_index i,
+                                double *restrict rows) {
+    const lm_neighbours blocks = {level->graph, n, level->neighbours[0], level->neighbours[1],
+                                  level->neighbours[2]};
+    lm_apply_neighbours(blocks, true, i, level->x, rows);
 }
 
-/* Writes the next iterate to `next`. `from_zero` takes x as zero. */
-LM_WIDE static void relax(const lm_multigrid *grid, const lm_level *level, int sweep,
-                          bool from_zero, double *restrict next) {
+/* The first sweep, from zero. */
+LM_WIDE static void start(const lm_level *level, lm_index n, const double *restrict scaled) {
+    for (lm_index i = 0; i < level->owned; i++) {
+        const double weight = damping(level, i, 0);
+        for (lm_index at = i * n; at < (i + 1) * n; at++)
+            level->x[at] = weight * scaled[at];
+    }
+}
+
+LM_WIDE static void relax(const lm_multigrid *grid, const lm_level *level, const double *scaled,
+                          int sweep, double *restrict next) {
     const lm_index n = layer_count(grid);
     double *restrict rows = grid->scratch;
     for (lm_index first = 0; first < level->owned; first += LM_BATCH) {
-        const lm_index count = level->owned - first < LM_BATCH ? level->owned - first : LM_BATCH;
-        if (from_zero)
-            memcpy(rows, level->rhs + first * n, (size_t)(count * n) * sizeof *rows);
-        for (lm_index c = 0; !from_zero && c < count; c++)
-            subtract_neighbours(level, n, first + c, rows + c * n);
-        lm_recur(count, n, 1, level->carry + first * n, rows);
-        for (lm_index at = 0; at < count * n; at++)
-            rows[at] *= level->inverse[first * n + at];
-        lm_recur(count, n, -1, level->gain + first * n, rows);
-        for (lm_index c = 0, i = first; c < count; c++, i++) {
-            const double weight = damping(level, i, sweep);
-            const double kept = from_zero ? 0 : 1 - weight;
-            for (lm_index k = 0; k < n; k++)
-                next[i * n + k] =
-                    weight * rows[c * n + k] + (from_zero ? 0 : kept * level->x[i * n + k]);
+        const lm_index count = lm_batch_size(first, level->owned);
+        for (lm_index c = 0; c < count; c++)
+            apply_neighbours(level, n, first + c, rows + c * n);
+        lm_factors_solve(level->own, n, first, count, NULL, rows);
+        for (lm_index c = 0; c < count; c++) {
+            const double weight = damping(level, first + c, sweep);
+            for (lm_index k = 0, at = (first + c) * n; k < n; k++, at++)
+                next[at] = weight * (scaled[at] - rows[c * n + k]) + (1 - weight) * level->x[at];
         }
     }
 }
 
-static lamina_status smooth(const lm_multigrid *grid, lm_level *level, int sweep, bool from_zero) {
+static lamina_status smooth(const lm_multigrid *grid, lm_level *level, const double *scaled,
+                            int sweep) {
     double *next = level->spare;
-    if (!from_zero)
-        LM_TRY(share(grid, level));
-    relax(grid, level, sweep, from_zero, next);
+    LM_TRY(share(grid, level));
+    relax(grid, level, scaled, sweep, next);
     level->spare = level->x;
     level->x = next;
     return LAMINA_OK;
 }
 
-static lm_bands own_bands(const lm_level *level, lm_index n, lm_index i) {
-    return lm_bands_at(level->own + 3 * n * i, n);
-}
-
-LM_WIDE static void restrict_residual(const lm_multigrid *grid, const lm_level *level) {
+LM_WIDE static void restrict_residual(const lm_multigrid *grid, const lm_level *level,
+                                      const double *scaled) {
     const lm_index n = layer_count(grid);
     const lm_transfer *down = &level->down;
-    double *residual = grid->scratch;
-    double *product = grid->scratch + n;
+    double *restrict defect = grid->scratch;
+    double *restrict excess = grid->scratch + n;
     memset(level[1].rhs, 0, (size_t)(level[1].local * n) * sizeof(double));
     for (lm_index i = 0; i < level->owned; i++) {
-        subtract_neighbours(level, n, i, residual);
-        lm_bands_apply(own_bands(level, n, i), n, level->x + i * n,
-                       memset(product, 0, (size_t)n * sizeof *product));
-        lm_add_scaled(n, -1, product, residual);
+        for (lm_index k = 0; k < n; k++)
+            excess[k] = level->x[i * n + k] - scaled[i * n + k];
+        apply_neighbours(level, n, i, defect);
+        lm_factors_apply(level->own, n, i, excess, defect);
         for (lm_index w = down->starts[i]; w < down->starts[i + 1]; w++)
-            lm_add_scaled(n, down->weights[w].weight, residual,
+            lm_add_scaled(n, -down->weights[w].weight, defect,
                           level[1].rhs + down->weights[w].column * n);
     }
+}
+
+LM_WIDE static void scale_rhs(const lm_level *level, lm_index n) {
+    for (lm_index first = 0; first < level->owned; first += LM_BATCH)
+        lm_factors_solve(level->own, n, first, lm_batch_size(first, level->owned), NULL,
+                         level->rhs + first * n);
 }
 
 LM_WIDE static void prolong(const lm_multigrid *grid, const lm_level *level) {
@@ -92,43 +95,31 @@ LM_WIDE static void prolong(const lm_multigrid *grid, const lm_level *level) {
                           level->x + i * n);
 }
 
-/* All but the last sweep, from an x that has had the first. */
-static lamina_status cycle(lm_multigrid *grid, lm_level *level) {
-    LM_TRY(smooth(grid, level, 1, false));
+/* All but the last sweep. */
+static lamina_status cycle(lm_multigrid *grid, lm_level *level, const double *scaled) {
+    const lm_index n = layer_count(grid);
+    start(level, n, scaled);
+    LM_TRY(smooth(grid, level, scaled, 1));
     if (level + 1 < grid->levels + grid->level_count) {
         lm_level *coarse = level + 1;
         LM_TRY(share(grid, level));
-        restrict_residual(grid, level);
-        LM_TRY(lm_exchange_add(&coarse->exchange, coarse->rhs, layer_count(grid)));
-        LM_TRY(smooth(grid, coarse, 0, true));
-        LM_TRY(cycle(grid, coarse));
-        LM_TRY(smooth(grid, coarse, 0, false));
+        restrict_residual(grid, level, scaled);
+        LM_TRY(lm_exchange_add(&coarse->exchange, coarse->rhs, n));
+        scale_rhs(coarse, n);
+        LM_TRY(cycle(grid, coarse, coarse->rhs));
+        LM_TRY(smooth(grid, coarse, coarse->rhs, 0));
         LM_TRY(share(grid, coarse));
         prolong(grid, level);
     }
-    return smooth(grid, level, 1, false);
-}
-
-/* The scaled residual is itself an undamped first sweep. */
-LM_WIDE static void start(const lm_multigrid *grid, const double *restrict scaled) {
-    const lm_level *level = grid->levels;
-    const lm_index n = layer_count(grid);
-    for (lm_index i = 0; i < level->owned; i++) {
-        const double weight = level->free[i] ? damping(level, i, 0) : 0;
-        lm_bands_apply(own_bands(level, n, i), n, scaled + i * n,
-                       memset(level->rhs + i * n, 0, (size_t)n * sizeof(double)));
-        for (lm_index at = i * n; at < (i + 1) * n; at++)
-            level->x[at] = weight * scaled[at];
-    }
+    return smooth(grid, level, scaled, 1);
 }
 
 lamina_status lm_multigrid_apply(void *grid, const double *scaled, double *result) {
     lm_multigrid *self = grid;
     const lm_layers *layers = self->assembly->layers;
-    start(self, scaled);
-    LM_TRY(cycle(self, self->levels));
+    LM_TRY(cycle(self, self->levels, scaled));
     LM_TRY(share(self, self->levels));
-    relax(self, self->levels, 0, false, result);
+    relax(self, self->levels, scaled, 0, result);
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         const lm_range active = self->levels->free[i] ? layers->active[i] : (lm_range){0, 0};
         for (lm_index k = 0; active.high - active.low < layers->count && k < layers->count; k++)

@@ -28,40 +28,45 @@ LM_WIDE const int32_t *lm_add_to_coarse(const lm_level *fine, lm_index i, const 
     return program;
 }
 
-static void factor(const lm_level *level, lm_index n, lm_index i) {
-    const lm_bands bands = lm_bands_at(level->own + 3 * n * i, n);
+static void factor(lm_factors factors, lm_index n, lm_index i, lm_bands bands) {
     double sum = 0;
     for (lm_index k = 0, at = i * n; k < n; k++, at++) {
         sum += lm_bands_column_sum(bands, n, k) + DIAGONAL_SHIFT * fabs(bands.same[k]);
         const lm_pivot pivot =
             lm_eliminate(sum, k + 1 < n ? -bands.lower[k + 1] : 0, -bands.upper[k]);
         const bool empty = !(fabs(pivot.inverse) <= DBL_MAX); /* as are inactive layers */
-        level->inverse[at] = empty ? 0 : pivot.inverse;
-        level->gain[at] = empty ? 0 : pivot.gain;
-        level->carry[at] = empty ? 0 : pivot.carry;
-        sum *= level->gain[at];
+        factors.inverse[at] = empty ? 0 : pivot.inverse;
+        factors.gain[at] = empty ? 0 : pivot.gain;
+        factors.carry[at] = empty ? 0 : pivot.carry;
+        sum *= factors.gain[at];
     }
 }
 
-/* What rounding takes from the neighbours goes to the own block, so that rows keep their sums. */
+/* What rounding takes from a neighbour goes to the own block, so that rows keep their sums. */
+LM_INLINE void round_band(lm_index n, const double *restrict exact, double *restrict own,
+                          float *restrict rounded) {
+    for (lm_index k = 0; k < n; k++) {
+        rounded[k] = (float)(fabs(exact[k]) < FLT_MIN ? 0 : exact[k]);
+        own[k] += exact[k] - rounded[k];
+    }
+}
+
 LM_WIDE static void make_smoother(const lm_level *level, lm_index n, lm_index i,
-                                  const double *blocks) {
+                                  const double *blocks, double *scratch) {
     const lm_index width = 3 * n;
-    double *restrict own = memcpy(level->own + i * width, blocks, (size_t)width * sizeof *own);
+    double *restrict own = memcpy(scratch, blocks, (size_t)width * sizeof *own);
     double sums[2] = {0};
     for (lm_index slot = level->graph.starts[i]; slot < level->graph.starts[i + 1];
          slot++, blocks += width) {
         const bool is_own = slot == level->graph.starts[i];
-        float *restrict rounded = level->neighbours + slot * width;
-        for (lm_index at = 0; !is_own && at < width; at++) {
-            rounded[at] = (float)(fabs(blocks[at]) < FLT_MIN ? 0 : blocks[at]);
-            own[at] += blocks[at] - rounded[at];
-        }
+        for (lm_index band = 0; !is_own && band < 3; band++)
+            round_band(n, blocks + band * n, own + band * n,
+                       level->neighbours[band] + lm_graph_block(&level->graph, 0, i, slot) * n);
         sums[!is_own] += fabs(lm_add_up(width, blocks));
     }
     /* Gershgorin's bound for modes that are uniform in z; those that are not can reach 2. */
     level->reach[i] = sums[1] > 0 && sums[0] > 0 ? lm_min(lm_max(1 + sums[1] / sums[0], 2), 8) : 0;
-    factor(level, n, i);
+    factor(level->own, n, i, lm_bands_at(own, n));
 }
 
 /* Fixed columns and inactive layers get empty rows: their own say nothing about the others. */
@@ -70,7 +75,7 @@ static const double *finest_row(const lm_multigrid *grid, lm_index i) {
     const lm_index n = system->layers->count;
     const lm_index length = 3 * n * (lm_own_slot(system, i + 1) - lm_own_slot(system, i));
     const lm_range active = grid->levels->free[i] ? system->layers->active[i] : (lm_range){0, 0};
-    double *blocks = grid->scratch + 3 * n * grid->levels->down.widest;
+    double *blocks = grid->scratch + 3 * n * (1 + grid->levels->down.widest);
     lm_system_merged_row(system, i, CONDUCTANCE_CAP, grid->scale, blocks);
     if (active.high == 0)
         memset(blocks, 0, (size_t)length * sizeof *blocks);
@@ -86,7 +91,8 @@ static lamina_status find_scale(lm_multigrid *grid) {
     for (lm_index i = 0; i < grid->levels->owned; i++) {
         if (lm_own_slot(system, i + 1) == lm_own_slot(system, i) + 1)
             continue;
-        const double *entries = lm_system_bands(system, lm_own_slot(system, i) + 1).same;
+        const double *entries =
+            lm_system_bands(system, lm_system_block(system, i, lm_own_slot(system, i) + 1)).same;
         for (lm_index k = 0; k < system->layers->count; k++)
             largest = lm_max(largest, fabs(entries[k]));
     }
@@ -108,7 +114,7 @@ lamina_status lm_fill_levels(lm_multigrid *grid) {
         for (lm_index i = 0; i < level->owned; i++) {
             const double *blocks =
                 l == 0 ? finest_row(grid, i) : level->matrix + 3 * n * level->graph.starts[i];
-            make_smoother(level, n, i, blocks);
+            make_smoother(level, n, i, blocks, grid->scratch);
             if (!is_last)
                 program = lm_add_to_coarse(level, i, program, 3 * n, blocks, grid->scratch, coarse);
         }

@@ -72,21 +72,20 @@ static void allocate_levels(lm_multigrid *grid) {
     const lm_index n = grid->assembly->layers->count;
     lm_index blocks = 2L * LM_BATCH;
     for (lm_level *level = grid->levels; level < grid->levels + grid->level_count; level++) {
-        const lm_index cells = level->owned * n;
-        if (level > grid->levels)
+        if (level > grid->levels) {
             level->matrix = LM_NEW(pool, double, (3 * n * level[-1].down.slot_count));
-        level->neighbours = LM_NEW(pool, float, (3 * n * level->graph.starts[level->owned]));
-        level->own = LM_NEW(pool, double, 3 * cells);
-        level->inverse = LM_NEW(pool, double, cells);
-        level->gain = LM_NEW(pool, double, cells);
-        level->carry = LM_NEW(pool, double, cells);
+            level->rhs = LM_NEW(pool, double, (level->local * n));
+        }
+        for (int band = 0; band < 3; band++)
+            level->neighbours[band] =
+                LM_NEW(pool, float, (n * (level->graph.starts[level->owned] - level->owned)));
+        level->own = lm_factors_new(pool, level->owned * n);
         level->reach = LM_NEW(pool, double, level->owned);
         level->x = lm_padded_vector(pool, level->local * n);
         level->spare = lm_padded_vector(pool, level->local * n);
-        level->rhs = LM_NEW(pool, double, (level->local * n));
         for (lm_index i = 0; i < level->owned; i++) {
             const lm_index needed =
-                level->down.widest + level->graph.starts[i + 1] - level->graph.starts[i];
+                1 + level->down.widest + level->graph.starts[i + 1] - level->graph.starts[i];
             blocks = needed > blocks ? needed : blocks;
         }
     }

@@ -8,6 +8,7 @@
 #define LM_SOLVER_MULTIGRID_MULTIGRID_H
 
 #include "scheme/assembly.h"
+#include "solver/factors.h"
 
 enum { LM_MAX_LEVELS = 24 };
 
@@ -41,11 +42,11 @@ typedef struct {
 
     double *matrix; /* [slot][band][layer]; NULL on the finest level, which has the system */
     /* The smoother reads the neighbours' blocks in single precision, which halves its traffic. */
-    float *neighbours;
-    double *own; /* [owned column][band][layer] */
-    double *inverse, *gain, *carry;
+    float *neighbours[3]; /* the bands of lm_neighbours */
+    lm_factors own;
     double *reach; /* owned: a bound on the local eigenvalues of block Jacobi; 0 if it is exact */
-    double *x, *spare, *rhs;
+    double *x, *spare;
+    double *rhs; /* NULL on the finest level */
 } lm_level;
 
 /* Starts zeroed. */
@@ -62,7 +63,8 @@ typedef struct {
 /* Collective. For the system just assembled. */
 lamina_status lm_multigrid_prepare(lm_multigrid *grid, const lm_assembly *assembly);
 
-/* Collective; an lm_linear_map. One V-cycle, on a residual that is scaled by the column blocks. */
+/* Collective; an lm_preconditioner. One V-cycle, on a residual that is scaled by the column blocks.
+ */
 lamina_status lm_multigrid_apply(void *grid, const double *scaled, double *result);
 
 /* ---- The parts ---- */

@@ -3,7 +3,8 @@
 #ifndef LM_SOLVER_TRILINOS_BASIS_HPP
 #define LM_SOLVER_TRILINOS_BASIS_HPP
 
-#include "solver/trilinos/guard.hpp"
+#include "solver/trilinos/store.hpp"
+#include "solver/trilinos/team.hpp"
 
 extern "C" {
 #include "solver/vectors.h"
@@ -22,73 +23,22 @@ extern "C" {
 
 namespace lamina_bridge {
 
-// Hands out vectors when they are first used, the last returned first, so that pages stay untouched
-// until an iteration needs them.
-class Store {
-  public:
-    explicit Store(const lm_gmres &gmres) : gmres_(gmres) {
-        const int count = gmres.max_iterations + LM_GMRES_SPARE_VECTORS;
-        for (ptrdiff_t i = count - 1; i >= 0; i--)
-            free_.push_back(gmres.space + i * gmres.size);
-    }
-
-    double *take() {
-        if (free_.empty())
-            throw std::logic_error("it needs more vectors than were set aside");
-        double *vector = free_.back();
-        free_.pop_back();
-        return vector;
-    }
-
-    void give_back(double *vector) {
-        free_.push_back(vector);
-    }
-
-    const lm_gmres &gmres() const {
-        return gmres_;
-    }
-
-  private:
-    const lm_gmres &gmres_;
-    std::vector<double *> free_;
-};
-
-class Column {
-  public:
-    explicit Column(Store &store) : store_(store) {}
-    Column(const Column &) = delete;
-    Column &operator=(const Column &) = delete;
-
-    ~Column() {
-        if (data_ != nullptr)
-            store_.give_back(data_);
-    }
-
-    double *data() {
-        return data_ != nullptr ? data_ : data_ = store_.take();
-    }
-
-  private:
-    Store &store_;
-    double *data_ = nullptr;
-};
-
 class Basis final : public Belos::MultiVec<double> {
     using Base = Belos::MultiVec<double>;
     using Dense = Teuchos::SerialDenseMatrix<int, double>;
 
   public:
-    Basis(Store &store, int count) : store_(store) {
+    Basis(Store &store, Team &team, int count) : store_(store), team_(team) {
         for (int j = 0; j < count; j++)
             columns_.push_back(std::make_shared<Column>(store));
     }
 
-    static double *data(const Base &vectors, int j) {
-        return static_cast<const Basis &>(vectors).columns_[static_cast<size_t>(j)]->data();
+    static Column &column(const Base &vectors, int j) {
+        return *static_cast<const Basis &>(vectors).columns_[static_cast<size_t>(j)];
     }
 
     Basis *Clone(int count) const override {
-        return new Basis(store_, count);
+        return new Basis(store_, team_, count);
     }
 
     Basis *CloneCopy() const override {
@@ -125,7 +75,7 @@ class Basis final : public Belos::MultiVec<double> {
             for (double &factor : factors)
                 factor *= alpha;
             lm_vectors_combine(size(), b.numRows(), vectors.data(), factors.data(), beta,
-                               data(*this, j));
+                               column(*this, j).write(beta != 0));
         }
     }
 
@@ -133,9 +83,13 @@ class Basis final : public Belos::MultiVec<double> {
         const double factors[] = {alpha, beta};
         const int first = alpha == 0 ? 1 : 0;
         for (int j = 0; j < GetNumberVecs(); j++) {
-            const double *vectors[] = {data(a, j), data(b, j)};
+            if (alpha == 1 && beta == 0) {
+                column(*this, j) = column(a, j);
+                continue;
+            }
+            const double *vectors[] = {column(a, j).read(), column(b, j).read()};
             lm_vectors_combine(size(), (beta == 0 ? 1 : 2) - first, vectors + first,
-                               factors + first, 0, data(*this, j));
+                               factors + first, 0, column(*this, j).write(false));
         }
     }
 
@@ -146,24 +100,24 @@ class Basis final : public Belos::MultiVec<double> {
     void MvScale(const std::vector<double> &alpha) override {
         for (int j = 0; j < GetNumberVecs(); j++)
             lm_vectors_combine(size(), 0, nullptr, nullptr, alpha[static_cast<size_t>(j)],
-                               data(*this, j));
+                               column(*this, j).write(true));
     }
 
     void MvTransMv(double alpha, const Base &a, Dense &b) const override {
         const std::vector<const double *> vectors = addresses(a);
         for (int j = 0; j < GetNumberVecs(); j++) {
-            lm_vectors_dot(size(), b.numRows(), vectors.data(), data(*this, j), b[j]);
-            add_over_ranks(b[j], b.numRows());
+            lm_vectors_dot(size(), b.numRows(), vectors.data(), column(*this, j).read(), b[j]);
+            team_.add(b[j], b.numRows());
         }
         b.scale(alpha);
     }
 
     void MvDot(const Base &a, std::vector<double> &dots) const override {
         for (int j = 0; j < GetNumberVecs(); j++) {
-            const double *other = data(a, j);
-            lm_vectors_dot(size(), 1, &other, data(*this, j), dots.data() + j);
+            const double *other = column(a, j).read();
+            lm_vectors_dot(size(), 1, &other, column(*this, j).read(), dots.data() + j);
         }
-        add_over_ranks(dots.data(), GetNumberVecs());
+        team_.add(dots.data(), GetNumberVecs());
     }
 
     void MvNorm(std::vector<double> &norms,
@@ -185,18 +139,18 @@ class Basis final : public Belos::MultiVec<double> {
 
     void MvInit(double alpha) override {
         for (int j = 0; j < GetNumberVecs(); j++)
-            std::fill_n(data(*this, j), size(), alpha);
+            std::fill_n(column(*this, j).write(false), size(), alpha);
     }
 
     void MvPrint(std::ostream & /*unused*/) const override {}
 
   private:
     ptrdiff_t size() const {
-        return store_.gmres().size;
+        return store_.size();
     }
 
     std::unique_ptr<Basis> view(const std::vector<int> &index) const {
-        auto result = std::make_unique<Basis>(store_, 0);
+        auto result = std::make_unique<Basis>(store_, team_, 0);
         for (const int j : index)
             result->columns_.push_back(columns_[static_cast<size_t>(j)]);
         return result;
@@ -205,18 +159,12 @@ class Basis final : public Belos::MultiVec<double> {
     static std::vector<const double *> addresses(const Base &vectors) {
         std::vector<const double *> result(static_cast<size_t>(vectors.GetNumberVecs()));
         for (size_t j = 0; j < result.size(); j++)
-            result[j] = data(vectors, static_cast<int>(j));
+            result[j] = column(vectors, static_cast<int>(j)).read();
         return result;
     }
 
-    void add_over_ranks(double *values, int count) const {
-        if (store_.gmres().comm != MPI_COMM_NULL &&
-            MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, store_.gmres().comm) !=
-                MPI_SUCCESS)
-            throw std::runtime_error("MPI_Allreduce reported an error");
-    }
-
     Store &store_;
+    Team &team_;
     std::vector<std::shared_ptr<Column>> columns_;
 };
 

@@ -12,29 +12,26 @@ extern "C" {
 
 /* NOLINTBEGIN(modernize-use-using): C includes this too */
 
-/* Collective: result = map(x), on this rank's entries. */
-typedef struct {
-    lamina_status (*apply)(void *context, const double *x, double *result);
-    void *context;
-} lm_linear_map;
-
+/* Vectors have margins, of which Belos knows nothing. */
 typedef struct {
     MPI_Comm comm;
     ptrdiff_t size; /* on this rank */
-    lm_linear_map matrix;
-    lm_linear_map preconditioner; /* from the right; `apply` may be NULL */
-    double tolerance;             /* relative to the right-hand side */
+    /* Collective: result = matrix x. It may write in the margins of x. */
+    lamina_status (*apply)(const void *context, double *x, double *result);
+    const void *context;
+    double tolerance; /* relative to the right-hand side */
     int max_iterations;
-    int passes;    /* of classical Gram-Schmidt: 1 or 2 */
-    double *space; /* for max_iterations + LM_GMRES_SPARE_VECTORS vectors, and not NULL */
+    int passes;       /* of classical Gram-Schmidt: 1 or 2 */
+    double *space;    /* the first of max_iterations + LM_GMRES_SPARE_VECTORS vectors */
+    ptrdiff_t stride; /* from one to the next */
 } lm_gmres;
 
-enum { LM_GMRES_SPARE_VECTORS = 12 };
+enum { LM_GMRES_SPARE_VECTORS = 4 };
 
-/* Collective. Belos GMRES from a zero guess, without restarts, for a right-hand side of norm 1.
- * Stopping short of the tolerance is no failure. */
-lamina_status lm_gmres_cycle(const lm_gmres *gmres, const double *rhs, double *solution,
-                             int *iterations);
+/* Collective. Belos GMRES from a zero guess, without restarts, for a right-hand side of norm 1 in
+ * the first vector. `solution` becomes one of the vectors. Stopping short of the tolerance is no
+ * failure. If one rank fails, the others return at once, without a solution. */
+lamina_status lm_gmres_cycle(const lm_gmres *gmres, const double **solution, int *iterations);
 
 /* A matrix that joins no two layers, all of which share one graph. Vectors run [column][layer]. */
 typedef struct {

@@ -1,5 +1,5 @@
-// Belos's GMRES iteration on operators that are C callbacks. Its solver managers are left out: they
-// restart, and check the true residual, which the caller does anyway.
+// Belos's GMRES iteration on an operator that is a C callback. Its solver managers are left out:
+// they restart, and check the true residual, which the caller does anyway.
 #include "solver/trilinos/basis.hpp"
 
 #include <BelosICGSOrthoManager.hpp>
@@ -16,17 +16,19 @@ using Teuchos::rcp;
 
 class Callback : public Map {
   public:
-    explicit Callback(lm_linear_map callback) : callback_(callback) {}
+    Callback(const lm_gmres &gmres, Team &team) : gmres_(gmres), team_(team) {}
 
     void Apply(const Vectors &x, Vectors &y, Belos::ETrans /*never transposed*/) const override {
-        const lamina_status status =
-            callback_.apply(callback_.context, Basis::data(x, 0), Basis::data(y, 0));
-        if (status != LAMINA_OK)
+        double *given = Basis::column(x, 0).read();
+        double *result = Basis::column(y, 0).write(false);
+        team_.meet();
+        if (const lamina_status status = gmres_.apply(gmres_.context, given, result))
             throw Failure{status};
     }
 
   private:
-    lm_linear_map callback_;
+    const lm_gmres &gmres_;
+    Team &team_;
 };
 
 // Stops on NaN too, which the caller then finds in the residual.
@@ -53,14 +55,12 @@ class BelowTolerance : public Belos::StatusTest<double, Vectors, Map> {
     Belos::StatusType status_ = Belos::Undefined;
 };
 
-int run_cycle(const lm_gmres &gmres, const double *rhs, double *solution) {
+int run_cycle(const lm_gmres &gmres, Team &team, const double **solution) {
     Store store(gmres);
-    const auto start = rcp(new Basis(store, 1));
-    std::copy_n(rhs, gmres.size, Basis::data(*start, 0));
+    const auto start = rcp(new Basis(store, team, 1));
+    Basis::column(*start, 0).read(); // takes the first vector
     const auto problem = rcp(new Belos::LinearProblem<double, Vectors, Map>(
-        rcp(new Callback(gmres.matrix)), start, start));
-    if (gmres.preconditioner.apply != nullptr)
-        problem->setRightPrec(rcp(new Callback(gmres.preconditioner)));
+        rcp(new Callback(gmres, team)), start, start));
 
     Teuchos::ParameterList parameters;
     parameters.set("Num Blocks", gmres.max_iterations);
@@ -79,21 +79,20 @@ int run_cycle(const lm_gmres &gmres, const double *rhs, double *solution) {
     iteration.initialize(state);
     iteration.iterate();
 
-    const auto update = iteration.getCurrentUpdate();
-    const lm_linear_map last = gmres.preconditioner;
-    if (last.apply == nullptr)
-        std::copy_n(Basis::data(*update, 0), gmres.size, solution);
-    else if (const lamina_status status =
-                 last.apply(last.context, Basis::data(*update, 0), solution))
-        throw Failure{status};
+    *solution = Basis::column(*iteration.getCurrentUpdate(), 0).read();
+    team.meet();
     return iteration.getNumIters();
 }
 
 } // namespace
 } // namespace lamina_bridge
 
-lamina_status lm_gmres_cycle(const lm_gmres *gmres, const double *rhs, double *solution,
-                             int *iterations) {
-    return lamina_bridge::guarded(
-        "Belos", [&] { *iterations = lamina_bridge::run_cycle(*gmres, rhs, solution); });
+lamina_status lm_gmres_cycle(const lm_gmres *gmres, const double **solution, int *iterations) {
+    using namespace lamina_bridge;
+    Team team(gmres->comm);
+    const lamina_status status =
+        guarded("Belos", [&] { *iterations = run_cycle(*gmres, team, solution); });
+    if (status != LAMINA_OK)
+        team.leave();
+    return status;
 }
