@@ -10,6 +10,12 @@
 /* Counts and offsets on one rank. Ids across ranks are int64_t. */
 typedef ptrdiff_t lm_index;
 
+enum { LM_LINE_DOUBLES = 8 }; /* in a cache line */
+
+static inline lm_index lm_whole_lines(lm_index doubles) {
+    return (doubles + LM_LINE_DOUBLES - 1) / LM_LINE_DOUBLES * LM_LINE_DOUBLES;
+}
+
 /* Compiles a function, with what it calls, for AVX2 too, and chooses at load time. The bits are the
  * same. */
 #if defined(LM_X86_KERNELS) && defined(__GLIBC__) && !defined(__clang__) &&                        \
@@ -19,11 +25,29 @@ typedef ptrdiff_t lm_index;
 #define LM_WIDE
 #endif
 
+/* Before a loop whose turns do not depend on each other, but has too many arrays to prove it. */
+#ifdef __clang__
+#define LM_INDEPENDENT
+#else
+#define LM_INDEPENDENT _Pragma("GCC ivdep")
+#endif
+
 /* y += factor x */
 LM_INLINE void lm_add_scaled(lm_index count, double factor, const double *restrict x,
                              double *restrict y) {
     for (lm_index i = 0; i < count; i++)
         y[i] += factor * x[i];
+}
+
+/* result = the sum of factors[j] x lines[j], for at least one j. */
+LM_INLINE void lm_combine(lm_index length, int count, const double *factors,
+                          const double *const *lines, double *restrict result) {
+    const int second = count > 1;
+    const double factor = second ? factors[1] : 0;
+    for (lm_index i = 0; i < length; i++)
+        result[i] = factors[0] * lines[0][i] + factor * lines[second][i];
+    for (int j = 2; j < count; j++)
+        lm_add_scaled(length, factors[j], lines[j], result);
 }
 
 /* For qsort: -1, 0 or 1. */

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CACHE_LINE = 64 };
+enum { CACHE_LINE = LM_LINE_DOUBLES * sizeof(double) };
 
 struct lm_block {
     struct lm_block *next;

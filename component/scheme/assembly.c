@@ -17,7 +17,7 @@ void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, const lm_layers *l
         .down = LM_NEW(pool, double, (owned * n)),
         .retention = LM_NEW(pool, double, (owned * n)),
         .fixed = LM_NEW(pool, const lm_input *, owned),
-        .scratch = LM_NEW(pool, double, (LM_SCRATCH_LINES * (n + 1)))};
+        .scratch = LM_NEW(pool, double, (LM_SCRATCH_LINES * lm_whole_lines(n + 2)))};
     lm_system_create(&assembly->system, pool, layers);
 }
 

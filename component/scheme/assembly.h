@@ -35,7 +35,7 @@ typedef struct {
     double *scratch;        /* LM_SCRATCH_LINES lines of a value per interface */
 } lm_assembly;
 
-enum { LM_SCRATCH_LINES = 12 + 2 * LM_MAX_NODES };
+enum { LM_SCRATCH_LINES = 13 + 2 * LM_MAX_NODES };
 
 /* Check the pool afterwards. */
 void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, const lm_layers *layers);
@@ -64,8 +64,9 @@ void lm_add_vertical_terms(const lm_assembly *assembly);
 void lm_add_lifting(const lm_assembly *assembly);
 void lm_remove_lifting(const lm_assembly *assembly, const double *u, double *result);
 
+/* Each starts on a cache line, and has an entry to spare at its end. */
 static inline double *lm_scratch_line(const lm_assembly *assembly, lm_index line) {
-    return assembly->scratch + line * (assembly->layers->count + 1);
+    return assembly->scratch + line * lm_whole_lines(assembly->layers->count + 2);
 }
 
 /* Twice the part of layer k that lies below its knot, in thicknesses; the part above is the rest.

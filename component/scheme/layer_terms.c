@@ -67,8 +67,8 @@ LM_WIDE static void build_test_functions(const lm_assembly *assembly, lm_index i
         retention[k] = lm_retention(assembly->scheme, assembly->sink[i * n + k]) +
                        (area > 0 ? diagonal[k] / (area * lm_max(h[k], LM_GAP)) : 0);
 
-    double *up = memset(assembly->up + i * n, 0, (size_t)n * sizeof *up);
-    double *down = memset(assembly->down + i * n, 0, (size_t)n * sizeof *down);
+    double *up = assembly->up + i * n;
+    double *down = assembly->down + i * n;
     if (assembly->unmixed)
         return;
     for (lm_index k = low + 1; k <= top; k++) {
@@ -84,7 +84,7 @@ LM_WIDE static void build_test_functions(const lm_assembly *assembly, lm_index i
     up[top] = wall_loss(assembly, i, LM_SURFACE, h[top], kv[top + 1], retention[top]);
 }
 
-static void add_lumped_mass(const lm_assembly *assembly, lm_index i) {
+LM_WIDE static void add_lumped_mass(const lm_assembly *assembly, lm_index i) {
     const lm_system *system = &assembly->system;
     const lm_scheme scheme = assembly->scheme;
     const lm_range active = assembly->layers->active[i];
@@ -116,9 +116,12 @@ static void add_mass_exchange(const lm_site *site, const double *thinnest, int a
     const double nodal = assembly->field->source_projected ? 0 : 1;
     double *own = lm_site_bands(site, a, a).same;
     double *other = lm_site_bands(site, a, b).same;
-    lm_index i = site->place.columns[a] * n;
-    lm_index j = site->place.columns[b] * n;
-    for (lm_index k = 0; k < n; k++, i++, j++) {
+    const lm_index row = site->place.columns[a] * n;
+    const lm_index column = site->place.columns[b] * n;
+    LM_INDEPENDENT
+    for (lm_index k = 0; k < n; k++) {
+        const lm_index i = row + k;
+        const lm_index j = column + k;
         const double volume = area * thinnest[k];
         own[k] -= volume * lm_retention(scheme, assembly->sink[i]);
         other[k] += volume * lm_retention(scheme, assembly->sink[j]);
@@ -145,8 +148,17 @@ LM_WIDE static void add_consistent_mass(const lm_site *site, void *context) {
                 add_mass_exchange(site, thinnest, a, b);
 }
 
+/* A projected source has been weighed already. */
+static bool has_mass_terms(const lm_assembly *assembly) {
+    const lm_field *field = assembly->field;
+    return assembly->scheme.mass > 0 || !lm_input_is_zero(&field->sink) ||
+           !(field->source_projected || lm_input_is_zero(&field->source));
+}
+
 static void mix_bands(lm_index n, const double *restrict up, const double *restrict down,
                       lm_bands bands) {
+    bands.lower[0] = bands.upper[n - 1] = 0;
+    LM_INDEPENDENT
     for (lm_index k = 1; k < n; k++) {
         bands.lower[k] = up[k - 1] * bands.same[k - 1];
         bands.upper[k - 1] = down[k] * bands.same[k];
@@ -180,14 +192,15 @@ void lm_add_layer_terms(const lm_assembly *assembly) {
     for (lm_index s = 0; s < layers->mesh->side_count; s++)
         add_side(assembly, &layers->mesh->sides[s]);
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        memset(assembly->up + i * layers->count, 0, (size_t)layers->count * sizeof(double));
+        memset(assembly->down + i * layers->count, 0, (size_t)layers->count * sizeof(double));
         if (layers->wet[i]) {
             build_test_functions(assembly, i);
             add_lumped_mass(assembly, i);
         }
     }
-    if (assembly->system.consistent)
+    if (assembly->system.consistent && has_mass_terms(assembly))
         lm_visit_elements(assembly, add_consistent_mass, NULL);
     for (lm_index i = 0; i < layers->mesh->owned; i++)
-        if (layers->wet[i])
-            mix_column(assembly, i);
+        mix_column(assembly, i);
 }

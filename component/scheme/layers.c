@@ -16,6 +16,7 @@ void lm_layers_create(lm_layers *layers, lm_pool *pool, const lm_problem *proble
                           .count = n,
                           .thickness = LM_NEW(pool, double, (mesh->local * n)),
                           .bed = LM_NEW(pool, double, mesh->local),
+                          .depth = LM_NEW(pool, double, mesh->local),
                           .active = LM_NEW(pool, lm_range, mesh->local),
                           .consistent =
                               problem->horizontal_mass == LM_MASS_CONSISTENT || mesh->cannot_lump,
@@ -86,6 +87,11 @@ lamina_status lm_layers_update(lm_layers *layers) {
         layers->wet[i] = layers->active[i].high > 0;
     LM_TRY(lm_layers_share(layers, layers->thickness, layers->count));
     LM_TRY(lm_layers_share(layers, layers->bed, 1));
+    for (lm_index i = 0; i < layers->mesh->local; i++) {
+        layers->depth[i] = 0;
+        for (lm_index k = 0; k < layers->count; k++)
+            layers->depth[i] += layers->thickness[i * layers->count + k];
+    }
     find_areas(layers);
     return LAMINA_OK;
 }
@@ -97,9 +103,16 @@ void lm_interpolate(lm_place place, const double *array, lm_index count, double 
             lm_add_scaled(count, place.weights[a], array + place.columns[a] * count, result);
 }
 
-LM_WIDE void lm_interpolate_size(lm_place place, const double *array, lm_index count,
-                                 double *restrict result) {
-    lm_interpolate(place, array, count, result);
+LM_WIDE const double *lm_interpolate_size(lm_place place, const double *array, lm_index count,
+                                          double *restrict room) {
+    const double *lines[LM_MAX_NODES];
+    for (int a = 0; a < place.count; a++) {
+        lines[a] = array + place.columns[a] * count;
+        if (place.weights[a] == 1)
+            return lines[a];
+    }
+    lm_combine(count, place.count, place.weights, lines, room);
     for (lm_index k = 0; k < count; k++)
-        result[k] = lm_max(result[k], 0);
+        room[k] = lm_max(room[k], 0);
+    return room;
 }

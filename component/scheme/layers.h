@@ -12,7 +12,7 @@ typedef struct {
     lm_exchange exchange; /* for up to a value per interface, or one wall's data */
     lm_index count;
     double *thickness;
-    double *bed;
+    double *bed, *depth;
     bool *wet;
     lm_range *active; /* empty where dry */
     bool consistent;  /* whether the horizontal mass is */
@@ -55,8 +55,9 @@ static inline lm_place lm_place_of_column(const lm_index *column) {
 /* Interpolates an array with `count` values per column. */
 void lm_interpolate(lm_place place, const double *array, lm_index count, double *restrict result);
 
-/* The same for what cannot be negative, although quadratic weights can. */
-void lm_interpolate_size(lm_place place, const double *array, lm_index count,
-                         double *restrict result);
+/* The same for what cannot be negative, although quadratic weights can. Returns `room`, or at a
+ * column the array's own values. */
+const double *lm_interpolate_size(lm_place place, const double *array, lm_index count,
+                                  double *restrict room);
 
 #endif

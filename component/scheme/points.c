@@ -21,25 +21,9 @@ void lm_points_create(lamina_points *points, lm_pool *pool, const lm_problem *pr
 void lm_points_place(lamina_points *points, const lm_layers *layers, lm_place place) {
     points->place = place;
     lm_interpolate(place, layers->bed, 1, &points->bed);
-    lm_interpolate_size(place, layers->thickness, layers->count, points->thickness);
-}
-
-static void set_heights(lamina_points *points, lamina_location location) {
-    const lm_problem *problem = points->problem;
-    double depth = 0;
-    for (lm_index k = 0; k < problem->layer_count; k++)
-        depth += points->thickness[k];
-    points->location = location;
-    points->count = (int)lm_values_per_column(problem, location);
-    double base = location == LAMINA_AT_SURFACE ? depth : 0;
-    for (lm_index k = 0; k < points->count; k++) {
-        const double thickness = k < problem->layer_count ? points->thickness[k] : 0;
-        const double height = base + (location == LAMINA_AT_LAYERS ? 0.5 * thickness : 0);
-        const lm_index at = lm_host_order(problem, points->count, k);
-        points->z[at] = points->bed + height;
-        points->sigma[at] = height / depth;
-        base += thickness;
-    }
+    const double *h =
+        lm_interpolate_size(place, layers->thickness, layers->count, points->thickness);
+    memmove(points->thickness, h, (size_t)layers->count * sizeof *h);
 }
 
 static void reverse(double *values, int count) {
@@ -47,6 +31,29 @@ static void reverse(double *values, int count) {
         const double swapped = values[low];
         values[low] = values[high];
         values[high] = swapped;
+    }
+}
+
+LM_WIDE static void set_heights(lamina_points *points, lamina_location location) {
+    const lm_problem *problem = points->problem;
+    const lm_index n = problem->layer_count;
+    const double middle = location == LAMINA_AT_LAYERS ? 0.5 : 0;
+    double *heights = points->sigma;
+    double depth = 0;
+    for (lm_index k = 0; k < n; k++) {
+        heights[k] = depth + middle * points->thickness[k];
+        depth += points->thickness[k];
+    }
+    heights[location == LAMINA_AT_SURFACE ? 0 : n] = depth;
+    points->location = location;
+    points->count = (int)lm_values_per_column(problem, location);
+    if (problem->order == LM_TOP_DOWN)
+        reverse(heights, points->count);
+    const double bed = points->bed;
+    LM_INDEPENDENT
+    for (lm_index k = 0; k < points->count; k++) {
+        points->z[k] = bed + heights[k];
+        points->sigma[k] = heights[k] / depth;
     }
 }
 
@@ -102,8 +109,8 @@ lamina_status lm_sample_columns(lamina_points *points, lm_function function, con
     return LAMINA_OK;
 }
 
-static void add_to_column(const lamina_points *points, const lm_layers *layers, lm_index column,
-                          double area, double *array) {
+LM_WIDE static void add_to_column(const lamina_points *points, const lm_layers *layers,
+                                  lm_index column, double area, double *array) {
     const lm_index n = layers->count;
     const double share = area / layers->weight[column];
     const bool weighted = layers->consistent;

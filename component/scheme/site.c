@@ -18,10 +18,8 @@ static double knot_at(const lm_site *site, int a, lm_index k) {
 }
 
 static bool is_film(const lm_site *site) {
-    const lm_index n = site->assembly->layers->count;
-    double depth = 0;
-    for (lm_index k = 0; k < n; k++)
-        depth += site->thickness[k];
+    double room = 0;
+    const double depth = *lm_interpolate_size(site->place, site->assembly->layers->depth, 1, &room);
     for (int a = 1; a < site->place.count; a++)
         for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
             const lm_index k = lm_wall_layer(site->shared, wall);
@@ -37,14 +35,16 @@ LM_WIDE static void visit_sample(lm_site *site, const lm_sample *sample, lm_site
     const lm_index n = assembly->layers->count;
     site->sample = sample;
     site->place.weights = sample->value;
-    site->thickness = lm_scratch_line(assembly, 0);
-    site->diffusion = lm_scratch_line(assembly, 1);
-    lm_interpolate_size(site->place, assembly->layers->thickness, n, site->thickness);
-    lm_interpolate_size(site->place, assembly->kh, n, site->diffusion);
+    const double *h = site->thickness = lm_interpolate_size(
+        site->place, assembly->layers->thickness, n, lm_scratch_line(assembly, 0));
+    const double *kh =
+        lm_interpolate_size(site->place, assembly->kh, n, lm_scratch_line(assembly, 1));
     const double rate = !follows_layers(assembly) && is_film(site) ? 0 : assembly->scheme.rate;
-    for (lm_index k = 0; k < n; k++)
-        site->diffusion[k] *=
-            k >= site->shared.low && k < site->shared.high ? rate * site->thickness[k] : 0;
+    double *restrict diffusion = site->diffusion = lm_scratch_line(assembly, 2);
+    if (site->shared.high - site->shared.low < n)
+        memset(diffusion, 0, (size_t)n * sizeof *diffusion);
+    for (lm_index k = site->shared.low; k < site->shared.high; k++)
+        diffusion[k] = kh[k] * (rate * h[k]);
     for (int a = 0; a < site->place.count; a++)
         if (sample->value[a] != 0)
             site->active = assembly->layers->active[site->place.columns[a]];
@@ -105,11 +105,13 @@ static bool find_rise(const lm_site *site, int a, double *restrict rise) {
     const double *own = site->assembly->knot + site->place.columns[a] * layers->count;
     const double *first = site->assembly->knot + site->place.columns[0] * layers->count;
     const double noise = ELEVATION_NOISE * (fabs(own[0]) + fabs(own[layers->count - 1]));
+    const lm_range shared = site->shared;
+    if (shared.high - shared.low < layers->count)
+        memset(rise, 0, (size_t)layers->count * sizeof *rise);
     int64_t sloping = 0;
-    for (lm_index k = 0; k < layers->count; k++) {
+    for (lm_index k = shared.low; k < shared.high; k++) {
         const double difference = own[k] - first[k];
-        const bool counts =
-            (fabs(difference) > noise) & (k >= site->shared.low) & (k < site->shared.high);
+        const bool counts = fabs(difference) > noise;
         rise[k] = counts ? difference : 0;
         sloping += counts;
     }
@@ -120,20 +122,21 @@ LM_WIDE lm_slope lm_site_slope(const lm_site *site) {
     const lm_assembly *assembly = site->assembly;
     const lm_index n = assembly->layers->count;
     const int nodes = site->place.count;
-    lm_slope slope = {.flat = true, .squared = lm_scratch_line(assembly, LM_SITE_LINES)};
-    double *rise[LM_MAX_NODES] = {0};
+    double *squared = lm_scratch_line(assembly, LM_SITE_LINES);
+    lm_slope slope = {.flat = true, .squared = memset(squared, 0, (size_t)n * sizeof *squared)};
+    const double *rise[LM_MAX_NODES] = {0};
     for (int a = 1; a < nodes && !follows_layers(assembly); a++) {
-        rise[a] = lm_scratch_line(assembly, LM_SITE_LINES + 1 + a);
-        slope.flat &= !find_rise(site, a, rise[a]);
+        double *line = lm_scratch_line(assembly, LM_SITE_LINES + 1 + a);
+        slope.flat &= !find_rise(site, a, line);
+        rise[a] = line;
     }
-    memset(slope.squared, 0, (size_t)n * sizeof *slope.squared);
     for (int a = 0; a < nodes; a++) {
         double *toward = lm_scratch_line(assembly, LM_SITE_LINES + 1 + LM_MAX_NODES + a);
-        slope.toward[a] = memset(toward, 0, (size_t)n * sizeof *toward);
-        for (int b = 1; b < nodes && !slope.flat; b++)
-            lm_add_scaled(n, site->sample->stiffness[a][b], rise[b], toward);
+        slope.toward[a] = slope.flat ? slope.squared : toward;
+        if (!slope.flat)
+            lm_combine(n, nodes - 1, site->sample->stiffness[a] + 1, rise + 1, toward);
         for (lm_index k = 0; k < n && a > 0 && !slope.flat; k++)
-            slope.squared[k] += rise[a][k] * toward[k];
+            squared[k] += rise[a][k] * toward[k];
     }
     return slope;
 }

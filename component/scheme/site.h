@@ -12,14 +12,14 @@ typedef struct {
     /* Whether kv and the walls act here. If not, the columns carry them, and the site adds only
      * what its slope changes. */
     bool carries_vertical;
-    lm_range active;   /* of the sample's own column, or of a whole element */
-    lm_range shared;   /* active in all nodes: the layers that diffuse horizontally */
-    double *thickness; /* interpolated */
-    double *diffusion; /* rate kh h */
+    lm_range active;         /* of the sample's own column, or of a whole element */
+    lm_range shared;         /* active in all nodes: the layers that diffuse horizontally */
+    const double *thickness; /* interpolated */
+    double *diffusion;       /* rate kh h */
 } lm_site;
 
 /* The site's own arrays take the first scratch lines. */
-enum { LM_SITE_LINES = 2 };
+enum { LM_SITE_LINES = 3 };
 
 typedef void (*lm_site_visitor)(const lm_site *site, void *context);
 
@@ -46,8 +46,8 @@ static inline double lm_site_kh(const lm_site *site, lm_index k) {
 /* The slope m of each layer's knots at a site, times the site's area. */
 typedef struct {
     bool flat;
-    double *toward[LM_MAX_NODES]; /* m . grad(lambda_a) */
-    double *squared;              /* |m|^2 */
+    const double *toward[LM_MAX_NODES]; /* m . grad(lambda_a) */
+    const double *squared;              /* |m|^2 */
 } lm_slope;
 
 enum { LM_SLOPE_LINES = LM_SITE_LINES + 1 + 2 * LM_MAX_NODES };

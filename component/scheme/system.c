@@ -38,9 +38,7 @@ static void zero(double *array, lm_index count) {
 void lm_system_clear(const lm_system *system) {
     const lm_index owned = system->layers->mesh->owned;
     const lm_index n = system->layers->count;
-    zero(system->bands.lower, n * slot_count(system));
     zero(system->bands.same, n * slot_count(system));
-    zero(system->bands.upper, n * slot_count(system));
     zero(system->conductance, conductance_count(system));
     zero(system->drift, owned * n);
     zero(system->load, owned * n);

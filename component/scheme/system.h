@@ -32,6 +32,8 @@ typedef struct {
 
 /* Check the pool afterwards. */
 void lm_system_create(lm_system *system, lm_pool *pool, const lm_layers *layers);
+
+/* All but the lower and upper bands, which the mixing of layers sets. */
 void lm_system_clear(const lm_system *system);
 
 /* Replaces the equations of a column's layers outside `free` by u = guess. */

@@ -44,6 +44,8 @@ LM_INLINE void find_flux(const lm_system *system, lm_index i, const double *x,
     for (lm_index slot = lm_own_slot(system, i) + 1; slot < lm_own_slot(system, i + 1); slot++) {
         const double *other = x + system->layers->mesh->graph.columns[slot] * n;
         const double *conductance = lm_system_conductance(system, lm_system_block(system, i, slot));
+        for (lm_index k = 0; k < n; k += LM_LINE_DOUBLES)
+            lm_prefetch_stream(conductance, k, sizeof *conductance);
         for (lm_index k = 0; k < n; k++)
             flux[k] += conductance[k] * (other[k] - other[k + 1]);
     }
@@ -70,9 +72,13 @@ LM_WIDE void lm_column_blocks_defect(const lm_column_blocks *blocks, bool with_l
         const lm_index count = lm_batch_size(first, mesh->owned);
         double *rows = result + first * n;
         for (lm_index c = 0, i = first; c < count; c++, i++) {
+            lm_factors_prefetch(blocks->factors, n, i);
+            lm_prefetch_column(result, n, i + LM_BATCH);
             lm_apply_neighbours(neighbours, false, i, x, rows + c * n);
-            if (system->consistent)
+            if (system->consistent) {
+                lm_prefetch_column(blocks->kept, n, i);
                 find_flux(system, i, x, blocks->flux + c * n);
+            }
         }
         if (with_load)
             lm_add_scaled(count * n, -1, system->load + first * n, rows);

@@ -2,7 +2,7 @@
 #ifndef LM_SOLVER_FACTORS_H
 #define LM_SOLVER_FACTORS_H
 
-#include "base/pool.h"
+#include "solver/kernels.h"
 
 /* Columns whose recurrences run side by side. One alone would wait for each result. */
 enum { LM_BATCH = 4 };
@@ -40,6 +40,12 @@ LM_INLINE void lm_recur(lm_index count, lm_index n, lm_index direction, const do
         lm_recur_together(LM_BATCH, n, direction, factors, rows);
     for (lm_index c = 0; count < LM_BATCH && c < count; c++)
         lm_recur_together(1, n, direction, factors + c * n, rows + c * n);
+}
+
+LM_INLINE void lm_factors_prefetch(lm_factors factors, lm_index n, lm_index i) {
+    lm_prefetch_column(factors.carry, n, i);
+    lm_prefetch_column(factors.inverse, n, i);
+    lm_prefetch_column(factors.gain, n, i);
 }
 
 /* Solves `count` columns from `first` on, in place. `extra`, if given, is a load that skips the

@@ -13,6 +13,19 @@ typedef double lm_chunk __attribute__((vector_size(8 * LM_CHUNK), aligned(8), ma
 
 #define LM_CHUNK_AT(address) (*(lm_chunk *)(address))
 
+/* How far ahead, in bytes, long streams are asked for. */
+enum { LM_BYTES_AHEAD = 4096 };
+
+LM_INLINE void lm_prefetch_stream(const void *array, lm_index at, size_t size) {
+    __builtin_prefetch((const char *)array + (size_t)at * size + LM_BYTES_AHEAD, 0, 2);
+}
+
+/* For arrays that are read in bursts, which the processor's own prefetcher does not follow. */
+LM_INLINE void lm_prefetch_column(const double *array, lm_index n, lm_index i) {
+    for (lm_index at = i * n; at < (i + 1) * n; at += LM_LINE_DOUBLES)
+        __builtin_prefetch(array + at, 0, 2);
+}
+
 /* A vector that bands can multiply: they reach one entry past each end, with a zero. */
 static inline double *lm_padded_vector(lm_pool *pool, lm_index size) {
     double *memory = LM_NEW(pool, double, size + 2L * LM_CHUNK);
@@ -39,16 +52,21 @@ LM_INLINE double lm_band_entry(const void *band, bool single, lm_index at) {
 LM_INLINE void lm_apply_neighbours(lm_neighbours blocks, bool single, lm_index i,
                                    const double *restrict x, double *restrict rows) {
     const lm_index n = blocks.n;
+    const size_t size = single ? sizeof(float) : sizeof(double);
     memset(rows, 0, (size_t)n * sizeof *rows);
     for (lm_index slot = blocks.graph.starts[i] + 1; slot < blocks.graph.starts[i + 1]; slot++) {
         const double *other = x + blocks.graph.columns[slot] * n;
         lm_index at = lm_graph_block(&blocks.graph, 0, i, slot) * n;
         lm_index k = 0;
-        for (; k + LM_CHUNK <= n; k += LM_CHUNK, at += LM_CHUNK)
+        for (; k + LM_CHUNK <= n; k += LM_CHUNK, at += LM_CHUNK) {
+            lm_prefetch_stream(blocks.lower, at, size);
+            lm_prefetch_stream(blocks.same, at, size);
+            lm_prefetch_stream(blocks.upper, at, size);
             LM_CHUNK_AT(rows + k) +=
                 LM_BAND_CHUNK(blocks.lower, single, at) * LM_CHUNK_AT(other + k - 1) +
                 LM_BAND_CHUNK(blocks.same, single, at) * LM_CHUNK_AT(other + k) +
                 LM_BAND_CHUNK(blocks.upper, single, at) * LM_CHUNK_AT(other + k + 1);
+        }
         for (; k < n; k++, at++)
             rows[k] += lm_band_entry(blocks.lower, single, at) * other[k - 1] +
                        lm_band_entry(blocks.same, single, at) * other[k] +

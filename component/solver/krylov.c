@@ -21,8 +21,6 @@
  * orthogonalizes once. Later cycles are as long as the settings allow, and do so twice. */
 enum { SHORT_CYCLE = 32 };
 
-enum { LINE = 8 }; /* doubles in a cache line */
-
 static const lm_layers *layers_of(const lm_krylov *krylov) {
     return krylov->blocks->system->layers;
 }
@@ -33,12 +31,12 @@ static lm_index size_of(const lm_krylov *krylov) {
 
 /* Whole cache lines, with at least an entry of padding at each end. */
 static lm_index stride_of(const lm_krylov *krylov) {
-    return (layers_of(krylov)->mesh->local * layers_of(krylov)->count / LINE + 2) * LINE;
+    return lm_whole_lines(layers_of(krylov)->mesh->local * layers_of(krylov)->count + 2);
 }
 
 static double *new_vectors(const lm_krylov *krylov, lm_pool *pool, lm_index count) {
-    double *memory = lm_pool_reserve(pool, LINE + count * stride_of(krylov));
-    return memory ? memory + LINE : NULL;
+    double *memory = lm_pool_reserve(pool, LM_LINE_DOUBLES + count * stride_of(krylov));
+    return memory ? memory + LM_LINE_DOUBLES : NULL;
 }
 
 void lm_krylov_create(lm_krylov *krylov, lm_pool *pool, const lm_column_blocks *blocks) {

@@ -41,8 +41,12 @@ LM_WIDE static void relax(const lm_multigrid *grid, const lm_level *level, const
     double *restrict rows = grid->scratch;
     for (lm_index first = 0; first < level->owned; first += LM_BATCH) {
         const lm_index count = lm_batch_size(first, level->owned);
-        for (lm_index c = 0; c < count; c++)
+        for (lm_index c = 0; c < count; c++) {
+            lm_factors_prefetch(level->own, n, first + c);
+            lm_prefetch_column(scaled, n, first + c);
+            lm_prefetch_column(next, n, first + c);
             apply_neighbours(level, n, first + c, rows + c * n);
+        }
         lm_factors_solve(level->own, n, first, count, NULL, rows);
         for (lm_index c = 0; c < count; c++) {
             const double weight = damping(level, first + c, sweep);
@@ -70,6 +74,7 @@ LM_WIDE static void restrict_residual(const lm_multigrid *grid, const lm_level *
     double *restrict excess = grid->scratch + n;
     memset(level[1].rhs, 0, (size_t)(level[1].local * n) * sizeof(double));
     for (lm_index i = 0; i < level->owned; i++) {
+        lm_factors_prefetch(level->own, n, i);
         for (lm_index k = 0; k < n; k++)
             excess[k] = level->x[i * n + k] - scaled[i * n + k];
         apply_neighbours(level, n, i, defect);

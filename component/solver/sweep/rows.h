@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-enum { LM_VECTORS = LM_LANES / LM_WIDTH, LM_LINE_DOUBLES = 8, LM_BLOCK = 4 };
+enum { LM_VECTORS = LM_LANES / LM_WIDTH, LM_BLOCK = 4 };
 
 typedef union {
     lm_real v[LM_VECTORS];
