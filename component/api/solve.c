@@ -45,8 +45,8 @@ static lamina_status commit(const lm_step *step, int f, const double *result, do
 static lamina_status solve_assembled(lm_step *step, int f) {
     lamina *self = step->self;
     LM_TRY(prepare_to_assemble(step, f));
-    LM_TRY(lm_coupled_solve(&self->coupled, &self->effective[f].field, step->scheme,
-                            self->fields[f].neighbours, &self->fields[f].effort));
+    LM_TRY(lm_assemble(&self->coupled.assembly, &self->effective[f].field, step->scheme, false));
+    LM_TRY(lm_coupled_solve(&self->coupled, self->fields[f].neighbours, &self->fields[f].effort));
     return commit(step, f, self->coupled.result, self->coupled.change);
 }
 

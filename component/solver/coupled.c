@@ -118,13 +118,12 @@ static void solve_directly(const lm_coupled *coupled) {
                   coupled->change);
 }
 
-lamina_status lm_coupled_solve(lm_coupled *coupled, const lm_field *field, lm_scheme scheme,
-                               bool neighbours, lm_effort *effort) {
+lamina_status lm_coupled_solve(lm_coupled *coupled, bool neighbours, lm_effort *effort) {
     const lm_layers *layers = coupled->assembly.layers;
-    LM_TRY(lm_assemble(&coupled->assembly, field, scheme, false));
+    const lm_field *field = coupled->assembly.field;
     *effort = (lm_effort){0};
     LM_TRY(lm_basins_update(&coupled->basins, layers->mesh, &layers->exchange, layers->wet));
-    if (scheme.mass == 0)
+    if (coupled->assembly.scheme.mass == 0)
         LM_TRY(check_unique(coupled, field));
     lm_column_blocks_factor(&coupled->blocks);
     if (neighbours) {

@@ -23,9 +23,8 @@ void lm_coupled_create(lm_coupled *coupled, lm_pool *pool, const lm_layers *laye
 /* Frees what is not in that pool. Safe on a zeroed structure. */
 void lm_coupled_free(lm_coupled *coupled);
 
-/* Collective. Fills coupled->result. Without `neighbours` the column blocks are the whole system,
- * and the solve is direct. */
-lamina_status lm_coupled_solve(lm_coupled *coupled, const lm_field *field, lm_scheme scheme,
-                               bool neighbours, lm_effort *effort);
+/* Collective. Solves what has been assembled, and fills coupled->result. Without `neighbours` the
+ * column blocks are the whole system, and the solve is direct. */
+lamina_status lm_coupled_solve(lm_coupled *coupled, bool neighbours, lm_effort *effort);
 
 #endif

@@ -171,8 +171,8 @@ static lamina_status solve_component(const lm_nonlinear *work, lm_nonlinear_solv
     const lm_layers *layers = coupled->assembly.layers;
     const lm_index n = layers->count;
     lm_effort effort;
-    LM_TRY(lm_coupled_solve(coupled, &solve->laws->effective[c].field, solve->scheme,
-                            solve->neighbours, &effort));
+    LM_TRY(lm_assemble(&coupled->assembly, &solve->laws->effective[c].field, solve->scheme, false));
+    LM_TRY(lm_coupled_solve(coupled, solve->neighbours, &effort));
     if (effort.iterations < solve->efforts[c].iterations)
         effort.iterations = solve->efforts[c].iterations;
     solve->efforts[c] = effort;

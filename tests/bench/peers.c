@@ -1,5 +1,5 @@
 /* The coupled solve against hypre and FreeFem++. It is linked with the library's objects, to give
- * hypre the very same matrix and to time the assembly apart.
+ * hypre the very same matrix and to time the solver apart.
  *
  * Arguments: FreeFem++'s seconds and L2 error, from galerkin.edp. Without them, Lamina runs alone.
  */
@@ -18,34 +18,43 @@ static double time_peer(const problem *self) {
     return time_hypre(&coupled->assembly.system, coupled->change);
 }
 
-static double time_assembly(const problem *self) {
-    lm_assembly *assembly = &self->instance->coupled.assembly;
+/* A new solver for the same system: its memory, factors, aggregates and coarse levels, and GMRES.
+ */
+static double time_solver(const problem *self) {
+    const lm_assembly *solved = &self->instance->coupled.assembly;
+    lm_pool pool = {0};
+    lm_coupled fresh;
+    lm_coupled_create(&fresh, &pool, solved->layers);
+    check(lm_pool_status(&pool));
+    check(lm_assemble(&fresh.assembly, solved->field, solved->scheme, false));
     const double started = MPI_Wtime();
-    check(lm_assemble(assembly, assembly->field, assembly->scheme, false));
-    return MPI_Wtime() - started;
+    check(lm_coupled_solve(&fresh, true, &(lm_effort){0}));
+    const double seconds = MPI_Wtime() - started;
+    lm_coupled_free(&fresh);
+    lm_pool_free(&pool);
+    return seconds;
 }
 
-/* Every round has a new instance, so all set-up is timed. The assembly is timed when its memory is
- * already in place, which leaves the cost of getting that memory with the solver. */
+/* Every round has a new instance, so all set-up is timed. */
 static void compare_test_1(char **freefem) {
     problem test = {0};
     double whole = INFINITY;
-    double assembly = INFINITY;
     for (int round = 0; round < ROUNDS; round++) {
         close_problem(&test);
         test = open_test_1(MPI_COMM_SELF, N);
         const double started = MPI_Wtime();
         check(lamina_solve_steady(test.instance));
         whole = fmin(whole, MPI_Wtime() - started);
-        assembly = fmin(assembly, time_assembly(&test));
     }
-    printf("Test 1, N = %d: Lamina %.2f s, of which assembly %.2f; %d iterations\n", N, whole,
-           assembly, iterations_in(&test));
-    report("memory an unknown", " bytes", memory_since(test.watch) / (double)(test.columns * N),
-           AT_MOST, 600);
+    const double bytes = memory_since(test.watch);
+    double solver = INFINITY;
+    for (int round = 0; round < ROUNDS; round++)
+        solver = fmin(solver, time_solver(&test));
+    printf("Test 1, N = %d: Lamina %.2f s, of which set-up and solve %.2f; %d iterations\n", N,
+           whole, solver, iterations_in(&test));
+    report("memory an unknown", " bytes", bytes / (double)(test.columns * N), AT_MOST, 600);
     if (freefem) {
-        report("set-up and solve: speed over hypre", "x", time_peer(&test) / (whole - assembly),
-               AT_LEAST, 4);
+        report("set-up and solve: speed over hypre", "x", time_peer(&test) / solver, AT_LEAST, 4);
         printf("  FreeFem++: %s s, L2 error %s; Lamina's is %.2g\n", freefem[0], freefem[1],
                error_of_test_1(&test));
         report("assembly and solve: speed over FreeFem++", "x", strtod(freefem[0], NULL) / whole,
