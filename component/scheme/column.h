@@ -69,15 +69,21 @@ typedef struct {
     lm_real overlap;     /* s / (8 d): a layer of thickness h gives overlap h^2 of W to the other */
 } lm_coupling;
 
+/* A coupling before its one division, by `denominator`. */
+typedef struct {
+    lm_real diffusion, storage, overlap, denominator;
+} lm_fraction;
+
 /* The interface between two layers. `retention` is the larger of theirs, horizontal losses
  * included. `monotone` narrows the ramp until no off-diagonal is positive:
  *
  *     s = min(1, 8 rate kv / (max(h)^2 retention)). */
-LM_INLINE lm_coupling lm_interface(lm_scheme scheme, lm_real below, lm_real above, lm_real kv,
-                                   lm_real retention) {
+LM_INLINE lm_fraction lm_interface_fraction(lm_scheme scheme, lm_real below, lm_real above,
+                                            lm_real kv, lm_real retention) {
     const lm_real diffusion = (2 * scheme.rate) * kv;
-    const lm_real thicker = lm_at_least(scheme, lm_max(below, above), LM_GAP);
-    const lm_real storage = thicker * thicker * lm_at_least(scheme, retention, 1e-160);
+    const lm_real square =
+        lm_at_least(scheme, lm_max(below * below, above * above), LM_GAP * LM_GAP);
+    const lm_real storage = square * lm_at_least(scheme, retention, 1e-160);
     /* The margin keeps round-off from turning a zero off-diagonal positive. */
     lm_real allowed = diffusion * (1 - 8 * DBL_EPSILON);
     if (scheme.regular) {
@@ -86,9 +92,19 @@ LM_INLINE lm_coupling lm_interface(lm_scheme scheme, lm_real below, lm_real abov
         const lm_mask sealed = lm_vanished(lm_min(below, above)) & (diffusion < 1e40 * scheme.hold);
         allowed += lm_select(sealed, lm_all(0), lm_all(scheme.unlimited));
     }
-    const lm_real inverse = 1 / (lm_double_distance(scheme, below, above) * storage);
-    return (lm_coupling){.conductance = diffusion * (storage * inverse),
-                         .overlap = lm_min((0.25 * scheme.ramp) * storage, allowed) * inverse};
+    return (lm_fraction){diffusion, storage, lm_min((0.25 * scheme.ramp) * storage, allowed),
+                         lm_double_distance(scheme, below, above) * storage};
+}
+
+LM_INLINE lm_coupling lm_numerators(lm_fraction fraction, lm_real factor) {
+    return (lm_coupling){fraction.diffusion * (fraction.storage * factor),
+                         fraction.overlap * factor};
+}
+
+LM_INLINE lm_coupling lm_interface(lm_scheme scheme, lm_real below, lm_real above, lm_real kv,
+                                   lm_real retention) {
+    const lm_fraction fraction = lm_interface_fraction(scheme, below, above, kv, retention);
+    return lm_numerators(fraction, 1 / fraction.denominator);
 }
 
 /* A wall's data in one place. */
@@ -135,12 +151,19 @@ LM_INLINE lm_wall_coupling lm_wall_interface(lm_scheme scheme, lm_real opening, 
  * from u[k], and gives kept x flux to load[k + 1], where kept = 1 - carry. */
 typedef struct {
     lm_real inverse, gain, carry, kept;
+    lm_real pull; /* inverse x conductance */
 } lm_pivot;
 
+/* `up`, `down` and `conductance` are given times `scale`, which can spare their own division. */
+LM_INLINE lm_pivot lm_eliminate_scaled(lm_real sum, lm_real up, lm_real down, lm_real conductance,
+                                       lm_real scale) {
+    const lm_real per = 1 / (sum * scale + up);
+    return (lm_pivot){scale * per, .gain = down * per, .carry = up * per,
+                      .kept = sum * (scale * per), .pull = conductance * per};
+}
+
 LM_INLINE lm_pivot lm_eliminate(lm_real sum, lm_real up, lm_real down) {
-    const lm_real inverse = 1 / (sum + up);
-    return (lm_pivot){inverse, .gain = down * inverse, .carry = up * inverse,
-                      .kept = sum * inverse};
+    return lm_eliminate_scaled(sum, up, down, lm_all(0), lm_all(1));
 }
 
 /* q' from u = base + change. Where the base is q, only the last addition rounds at q's scale. */

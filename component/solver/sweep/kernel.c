@@ -18,20 +18,18 @@
 
 /* A plain pass for each layout, since these are the loops that must keep up with memory. */
 #define PLAIN_PASSES(name, factors)                                                                \
-    PASS(name##_any, ANY_LAYOUT, true, factors, true)                                              \
-    PASS(name##_across, ADJACENT_COLUMNS, true, factors, true)                                     \
-    PASS(name##_upward, UPWARD_LAYERS, true, factors, true)                                        \
-    PASS(name##_downward, DOWNWARD_LAYERS, true, factors, true)                                    \
+    PASS(name##_any, ANY_LAYOUT, true, factors)                                                    \
+    PASS(name##_across, ADJACENT_COLUMNS, true, factors)                                           \
+    PASS(name##_upward, UPWARD_LAYERS, true, factors)                                              \
+    PASS(name##_downward, DOWNWARD_LAYERS, true, factors)                                          \
     static void (*const name[])(tile *) = {name##_any, name##_across, name##_upward,               \
                                            name##_downward};
 
 PLAIN_PASSES(plain_alone, FACTOR)
 PLAIN_PASSES(plain_leader, FACTOR_AND_KEEP)
 PLAIN_PASSES(plain_follower, REUSE)
-PASS(general_leader, ANY_LAYOUT, false, FACTOR_AND_KEEP, true)
-PASS(general_follower, ANY_LAYOUT, false, REUSE, true)
-PASS(loaded_leader, ANY_LAYOUT, false, FACTOR_AND_KEEP, false)
-PASS(loaded_follower, ANY_LAYOUT, false, REUSE, false)
+PASS(general_leader, ANY_LAYOUT, false, FACTOR_AND_KEEP)
+PASS(general_follower, ANY_LAYOUT, false, REUSE)
 
 typedef struct {
     tile t;
@@ -118,34 +116,43 @@ static bool open_vanished_walls(const tile *t) {
     return opened;
 }
 
-static void ascend_in_ranges(kernel *self, bool leads) {
+/* Makes the tile a general one. */
+static void load_matrix(kernel *self) {
     tile *t = &self->t;
-    if (leads) {
-        load(t, t->thickness, t->n, t->h);
-        load(t, t->diffusivity, t->n + 1, t->kv);
+    self->plain = false;
+    load(t, t->thickness, t->n, t->h);
+    load(t, t->diffusivity, t->n + 1, t->kv);
+    if (self->ranged)
         fold_matrix(t, &self->active);
-    }
+}
+
+static void ascend_generally(kernel *self, bool leads) {
+    tile *t = &self->t;
+    if (leads)
+        load_matrix(self);
     load(t, t->values, t->n, t->q);
     for (lm_index k = 0; k < t->n; k++)
-        lm_row_save(&t->q[k], &t->saved[k], true);
-    fold_member(t, &self->active);
-    (leads ? loaded_leader : loaded_follower)(t);
+        lm_row_save(&t->q[k], &t->saved[k], bypasses_caches(t));
+    if (self->ranged)
+        fold_member(t, &self->active);
+    (leads ? general_leader : general_follower)(t);
 }
 
 static void ascend(kernel *self, bool leads) {
     tile *t = &self->t;
-    if (self->ranged)
-        ascend_in_ranges(self, leads);
-    else if (!self->plain)
-        (leads ? general_leader : general_follower)(t);
+    const bool plain = self->plain;
+    if (!plain)
+        ascend_generally(self, leads);
     else
         (!leads                       ? plain_follower
          : t->sweep->member_count > 1 ? plain_leader
                                       : plain_alone)[t->layout](t);
-    if (leads && t->thin && !t->bad && (open_vanished_walls(t) || self->plain)) {
-        self->plain = false;
-        loaded_leader(t);
-    }
+    if (!leads || !t->thin || t->bad)
+        return;
+    if (plain)
+        load_matrix(self);
+    if (open_vanished_walls(t) || plain)
+        general_leader(t);
 }
 
 SEPARATE void descend_directly(tile *t) {
@@ -184,7 +191,9 @@ static lm_lanes step_member(kernel *self, int m) {
     else
         descend_directly(t);
     if (t->collapsed) {
-        loaded_leader(t);
+        if (self->plain)
+            load_matrix(self);
+        general_leader(t);
         descend_and_store(self);
     }
     return t->overflowed;
@@ -198,7 +207,7 @@ static void set_up(kernel *self, const lm_sweep *sweep) {
                 .base_share = &self->base_share};
     lm_row **arrays[LM_TILE_ARRAYS] = {
         &t->h,        &t->kv,      &t->q,           &t->gain,      &t->unknown, &t->inverse,
-        &t->carry,    &t->kept,    &t->conductance, &t->raised,    &t->lowered, &t->result,
+        &t->carry,    &t->sum,     &t->pull,        &t->raised,    &t->lowered, &t->result,
         &self->zeros, &self->sink, &self->settling, &self->source, &self->flux};
     for (int i = 0; i < LM_TILE_ARRAYS; i++)
         *arrays[i] = (lm_row *)sweep->scratch + i * (t->n + 1);

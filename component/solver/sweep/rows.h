@@ -44,6 +44,12 @@ LM_INLINE lm_view lm_view_from(lm_view view, lm_index first) {
     return view;
 }
 
+/* Its layers from k on. */
+LM_INLINE lm_view lm_view_above(lm_view view, lm_index k) {
+    view.data += k * view.layer_stride;
+    return view;
+}
+
 #ifdef __AVX512F__
 /* Loads and stores that join or split halves do half of a transposition for free. */
 LM_INLINE __m512d lm_join(const double *low, const double *high) {
@@ -164,10 +170,18 @@ LM_INLINE void lm_move_tile(lm_view view, lm_lanes lanes, lm_index count, lm_row
                       store);
 }
 
+/* Vector j of layer k, where columns are adjacent. */
+LM_INLINE lm_real lm_adjacent_vector(lm_view view, lm_index k, lm_index j) {
+    lm_real vector;
+    memcpy(&vector, lm_at(view, j * LM_WIDTH, k), sizeof vector);
+    return vector;
+}
+
 /* Loads a value per column. */
 LM_INLINE void lm_move_row(lm_view view, lm_lanes lanes, lm_row *row) {
     if (lanes == lm_first_lanes(LM_LANES) && view.column_stride == 1)
-        memcpy(row, view.data, sizeof *row);
+        LM_EACH_VECTOR (j)
+            row->v[j] = lm_adjacent_vector(view, 0, j);
     else
         lm_move_singly(view, lanes, 0, 1, row, false);
 }

@@ -18,9 +18,10 @@ typedef struct {
     lm_lanes present, water; /* columns that exist, and that are not masked */
     lm_lanes wet, thin, bad;
     lm_view thickness, diffusivity;
-    lm_row *h, *kv, *sink, *settling;
+    lm_row *h, *kv; /* a plain pass may leave only the rows at the walls */
+    lm_row *sink, *settling;
     /* The factors, by the layer below the interface. */
-    lm_row *gain, *inverse, *carry, *kept, *conductance, *raised, *lowered;
+    lm_row *gain, *inverse, *carry, *sum, *pull, *raised, *lowered;
 
     /* The current member. */
     const lm_field *field;
