@@ -21,11 +21,24 @@ typedef struct {
     double *q;
 } arguments;
 
+static bool is_valid(double value, bool nonnegative) {
+    return (value >= (nonnegative ? 0 : -DBL_MAX)) & (value <= DBL_MAX);
+}
+
+/* Without a branch, so that it vectorizes. */
+LM_WIDE static bool are_valid(const double *values, lm_index count, bool nonnegative) {
+    lm_index valid = 0;
+    for (lm_index k = 0; k < count; k++)
+        valid += is_valid(values[k], nonnegative);
+    return valid == count;
+}
+
 static lamina_status check_values(const char *name, const double *values, lm_index count,
                                   bool nonnegative) {
-    const double lowest = nonnegative ? 0 : -DBL_MAX;
-    for (lm_index k = 0; values && k < count; k++)
-        if (!(values[k] >= lowest && values[k] <= DBL_MAX))
+    if (!values || are_valid(values, count, nonnegative))
+        return LAMINA_OK;
+    for (lm_index k = 0; k < count; k++)
+        if (!is_valid(values[k], nonnegative))
             return LM_FAIL(LAMINA_BAD_DATA,
                            "`%s` is %g in entry %td, counting from 0; it must be finite%s", name,
                            values[k], k, nonnegative ? " and not negative" : "");
@@ -87,7 +100,7 @@ static lamina_status solve(const arguments *given, double *work) {
         column.data[wall] = given->data[wall];
     }
     const double *result = lm_single_column_step(&column, sink + n);
-    if (check_values("q", result, n, false) != LAMINA_OK)
+    if (!are_valid(result, n, false))
         return LM_FAIL(LAMINA_OVERFLOW,
                        "the result overflows; check the size of the step and of the data");
     memcpy(given->q, result, (size_t)n * sizeof *result);
@@ -97,7 +110,7 @@ static lamina_status solve(const arguments *given, double *work) {
 static lamina_status step(const arguments *given) {
     LM_TRY(check_arguments(given));
     double depth = 0;
-    for (lm_index k = 0; k < given->layers; k++)
+    for (lm_index k = 0; k < given->layers && lm_vanished(depth); k++)
         depth += given->thickness[k];
     if (lm_vanished(depth))
         return LAMINA_OK;

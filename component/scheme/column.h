@@ -148,9 +148,9 @@ LM_INLINE lm_wall_coupling lm_wall_interface(lm_scheme scheme, lm_real opening, 
  *     sum[k + 1] += gain sum[k],    load[k + 1] += carry load[k].
  *
  * A known upward flux may dwarf the loads, so it is never added to them: it takes inverse x flux
- * from u[k], and gives kept x flux to load[k + 1], where kept = 1 - carry. */
+ * from u[k], and gives sum times that to load[k + 1]. In that order neither product underflows. */
 typedef struct {
-    lm_real inverse, gain, carry, kept;
+    lm_real inverse, gain, carry;
     lm_real pull; /* inverse x conductance */
 } lm_pivot;
 
@@ -159,7 +159,7 @@ LM_INLINE lm_pivot lm_eliminate_scaled(lm_real sum, lm_real up, lm_real down, lm
                                        lm_real scale) {
     const lm_real per = 1 / (sum * scale + up);
     return (lm_pivot){scale * per, .gain = down * per, .carry = up * per,
-                      .kept = sum * (scale * per), .pull = conductance * per};
+                      .pull = conductance * per};
 }
 
 LM_INLINE lm_pivot lm_eliminate(lm_real sum, lm_real up, lm_real down) {

@@ -7,7 +7,7 @@ void lm_column_blocks_create(lm_column_blocks *blocks, lm_pool *pool, const lm_s
     const lm_index cells = system->layers->mesh->owned * system->layers->count;
     *blocks = (lm_column_blocks){.system = system,
                                  .factors = lm_factors_new(pool, cells),
-                                 .kept = LM_NEW(pool, double, system->consistent ? cells : 0),
+                                 .sums = LM_NEW(pool, double, system->consistent ? cells : 0),
                                  .flux = LM_NEW(pool, double, (LM_BATCH * system->layers->count))};
 }
 
@@ -25,7 +25,7 @@ static void factor_column(const lm_column_blocks *blocks, lm_index i) {
         blocks->factors.gain[at] = pivot.gain;
         blocks->factors.carry[at] = pivot.carry;
         if (system->consistent)
-            blocks->kept[at] = pivot.kept;
+            blocks->sums[at] = sum;
         sum = lm_bands_column_sum(bands, n, k + 1) + pivot.gain * sum;
     }
     blocks->factors.inverse[(i + 1) * n - 1] = 1 / sum;
@@ -56,8 +56,10 @@ LM_INLINE void solve_batch(const lm_column_blocks *blocks, lm_index first, lm_in
                            double *restrict rows) {
     const lm_index n = blocks->system->layers->count;
     const double *restrict flux = blocks->system->consistent ? blocks->flux : NULL;
+    const double *sums = blocks->sums + (flux ? first * n : 0);
+    const double *inverse = blocks->factors.inverse + first * n;
     for (lm_index at = 1; flux && at < count * n; at++)
-        rows[at] -= blocks->kept[first * n + at - 1] * flux[at - 1];
+        rows[at] -= sums[at - 1] * (inverse[at - 1] * flux[at - 1]);
     lm_factors_solve(blocks->factors, n, first, count, flux, rows);
 }
 
@@ -76,7 +78,7 @@ LM_WIDE void lm_column_blocks_defect(const lm_column_blocks *blocks, bool with_l
             lm_prefetch_column(result, n, i + LM_BATCH);
             lm_apply_neighbours(neighbours, false, i, x, rows + c * n);
             if (system->consistent) {
-                lm_prefetch_column(blocks->kept, n, i);
+                lm_prefetch_column(blocks->sums, n, i);
                 find_flux(system, i, x, blocks->flux + c * n);
             }
         }

@@ -11,7 +11,7 @@
 typedef struct {
     const lm_system *system;
     lm_factors factors;
-    double *kept; /* of lm_pivot, for a consistent mass */
+    double *sums; /* of lm_eliminate, for a consistent mass */
     double *flux; /* of one batch of columns */
 } lm_column_blocks;
 

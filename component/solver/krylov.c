@@ -13,8 +13,8 @@
 /* That is an estimate, so within this factor of it, a cycle that gains nothing is the last. */
 #define STALLED_ROUND_OFF 1000
 
-/* A preconditioner on trial must gain this in SHORT_CYCLE iterations, and in proportion in fewer.
- * Otherwise the column blocks start again alone. */
+/* A preconditioner on trial must gain this in every SHORT_CYCLE iterations. Otherwise the column
+ * blocks start again alone. */
 #define USEFUL_GAIN 0.1
 
 /* Most solves end within a first cycle of this length, which keeps its memory between steps and
@@ -101,10 +101,9 @@ static lamina_status improve(const lm_krylov *krylov, const lm_gmres *gmres, dou
                              double *change, int *iterations) {
     lm_vectors_combine(gmres->size, 1, (const double *[]){krylov->space}, &(double){1 / residual},
                        0, gmres->space);
-    int taken = 0;
     const double *correction = NULL;
-    LM_TRY(lm_agree(layers_of(krylov)->exchange.comm, lm_gmres_cycle(gmres, &correction, &taken)));
-    *iterations += taken > 0 ? taken : 1;
+    LM_TRY(
+        lm_agree(layers_of(krylov)->exchange.comm, lm_gmres_cycle(gmres, &correction, iterations)));
     const lm_preconditioner last = krylov->preconditioner;
     if (last.apply) {
         LM_TRY(last.apply(last.context, correction, krylov->spare));
@@ -163,7 +162,9 @@ typedef struct {
      * first keeps a short step's change accurate; the second holds in a stiff step, whose error is
      * many times its residual. */
     double scale;
-    double stalled_scale; /* the same if the iteration stalls, when u's own size may serve too */
+    double stalled_scale;  /* the same if the iteration stalls, when u's own size may serve too */
+    double trial_residual; /* when the preconditioner was last judged, */
+    int trial_iterations;  /* and the iterations since */
 } progress;
 
 static lamina_status start(lm_krylov *krylov, const lm_field *field, double *change, progress *at) {
@@ -178,11 +179,20 @@ static lamina_status start(lm_krylov *krylov, const lm_field *field, double *cha
     LM_TRY(norm(krylov, guess, &size));
     at->scale = of_zero > 0 ? lm_min(of_zero, at->residual) : at->residual;
     at->stalled_scale = lm_min(of_zero + size, at->residual);
+    at->trial_residual = at->residual;
+    at->trial_iterations = 0;
     return LAMINA_OK;
 }
 
-static double useful_gain(int iterations) {
-    return pow(USEFUL_GAIN, lm_min((double)iterations / SHORT_CYCLE, 1));
+/* A cycle that ended early believed that it had converged, and is judged at once. */
+static bool fails_trial(progress *at, int taken, int allowed, double enough) {
+    at->trial_iterations += taken;
+    if (at->trial_iterations < SHORT_CYCLE && taken == allowed)
+        return false;
+    const bool useful = at->residual <= lm_max(USEFUL_GAIN * at->trial_residual, enough);
+    at->trial_residual = at->residual;
+    at->trial_iterations = 0;
+    return !useful;
 }
 
 lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
@@ -217,12 +227,13 @@ lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
             is_short && problem->restart > SHORT_CYCLE ? SHORT_CYCLE : problem->restart;
         gmres.max_iterations = left < longest ? left : longest;
         gmres.passes = is_short ? 1 : 2;
-        LM_TRY(run_cycle(krylov, gmres, before, change, iterations));
+        int taken = 0;
+        LM_TRY(run_cycle(krylov, gmres, before, change, &taken));
+        *iterations += taken > 0 ? taken : 1;
         const lamina_status status = measure(krylov, field, &at.residual);
         stalled = !is_short && at.residual > before / 2;
         if (krylov->preconditioner.on_trial &&
-            !(status == LAMINA_OK &&
-              at.residual <= lm_max(useful_gain(gmres.max_iterations) * before, enough))) {
+            (status != LAMINA_OK || fails_trial(&at, taken, gmres.max_iterations, enough))) {
             krylov->preconditioner = (lm_preconditioner){0};
             stalled = false;
             LM_TRY(start(krylov, field, change, &at));

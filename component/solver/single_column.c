@@ -56,10 +56,11 @@ static void substitute(lm_index n, rows system) {
     double load = system.load[0];
     for (lm_index k = 0; k + 1 < n; k++) {
         const lm_pivot pivot = lm_eliminate(sum, system.up[k], system.down[k]);
-        system.u[k] = pivot.inverse * (load - system.flux[k]);
+        const double moved = pivot.inverse * system.flux[k];
+        system.u[k] = pivot.inverse * load - moved;
         system.down[k] = pivot.gain;
+        load = (system.load[k + 1] + sum * moved) + pivot.carry * load;
         sum = system.sum[k + 1] + pivot.gain * sum;
-        load = system.load[k + 1] + (pivot.carry * load + pivot.kept * system.flux[k]);
     }
     double above = system.u[n - 1] = load / sum;
     for (lm_index k = n - 2; k >= 0; k--)

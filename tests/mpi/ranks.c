@@ -95,6 +95,16 @@ TEST(multigrid_agrees_with_block_jacobi) {
     }
 }
 
+/* One iteration does not gain what a full cycle must, which is no reason to drop multigrid. */
+TEST(multigrid_survives_short_restarts) {
+    const char *field = "horizontal_diffusivity: 5, sink: 1";
+    const answer jacobi =
+        solve(MPI_COMM_SELF, LAMINA_TRIANGLE, "solver: {preconditioner: columns}", field);
+    const answer multigrid = solve(MPI_COMM_WORLD, LAMINA_TRIANGLE,
+                                   "solver: {preconditioner: multigrid, restart: 1}", field);
+    assert_between(multigrid.iterations, 1, jacobi.iterations / 2.0);
+}
+
 /* Dry columns cut a channel into three basins, each of which spans ranks. */
 TEST(each_basin_keeps_its_own_total) {
     const plane mesh = unit_mesh(LAMINA_SEGMENT, 59, 0);
@@ -122,4 +132,5 @@ TEST(each_basin_keeps_its_own_total) {
 }
 
 TEST_MAIN(true, T(vertical_steps_give_the_same_bits), T(coupled_steps_agree_in_as_many_iterations),
-          T(multigrid_agrees_with_block_jacobi), T(each_basin_keeps_its_own_total))
+          T(multigrid_agrees_with_block_jacobi), T(multigrid_survives_short_restarts),
+          T(each_basin_keeps_its_own_total))

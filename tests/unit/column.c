@@ -170,8 +170,21 @@ TEST(any_step_ends_at_the_steady_profile) {
     }
 }
 
+/* A film's mass over its conductance is below the least double here. */
+TEST(an_enormous_step_mixes_thin_layers) {
+    const double *h = VALUES(1e-20, 3e-20, 4e-20);
+    const double *kv = VALUES(100, 100, 100, 100);
+    double *alone = VALUES(8, 0, 1);
+    const double *q = step_simply("", "", 3, h, kv, alone, 1e290);
+    assert_between(largest_difference(q, VALUES(1.5, 1.5, 1.5), 3), 0, 1e-14);
+    assert_ok(lamina_step_column(3, 1e290, 1, LAMINA_MONOTONE, h, kv, LAMINA_FLUX, 0, LAMINA_FLUX,
+                                 0, NULL, NULL, NULL, NULL, alone));
+    assert_between(largest_difference(alone, VALUES(1.5, 1.5, 1.5), 3), 0, 1e-14);
+}
+
 TEST_MAIN(true, T(exact_cases_agree_in_each_scheme), T(random_columns_agree_with_dense_matrices),
           T(a_vanished_layer_is_the_limit_of_a_thin_one),
           T(a_vanished_layer_lies_on_the_profile_below_theta_one),
           T(a_flux_passes_through_vanished_layers_that_have_no_diffusivity),
-          T(a_value_that_collapses_keeps_its_digits), T(any_step_ends_at_the_steady_profile))
+          T(a_value_that_collapses_keeps_its_digits), T(any_step_ends_at_the_steady_profile),
+          T(an_enormous_step_mixes_thin_layers))

@@ -1,8 +1,7 @@
 /* Asking for the host's data ahead of the sweep, one row's worth per layer, so that memory works
  * while the sweep computes. The processor's own prefetcher cannot follow a tile's many streams.
- * Data comes to the second cache early, since that can wait for more lines at once, and to the
- * first just in time. The distances were tuned with tests/bench. Addresses past an array's end are
- * never dereferenced. */
+ * The distances were tuned with tests/bench. Addresses past an array's end are never dereferenced.
+ */
 #ifndef LM_SOLVER_SWEEP_PREFETCH_H
 #define LM_SOLVER_SWEEP_PREFETCH_H
 
