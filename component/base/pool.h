@@ -18,6 +18,15 @@ void *lm_pool_take(lm_pool *pool, lm_index count, size_t size);
 /* Doubles that are not zeroed, so that pages which are never used cost nothing. */
 double *lm_pool_reserve(lm_pool *pool, lm_index count);
 
+/* Reserved doubles that are idle for a while, and may be lent until their owner needs them. */
+typedef struct {
+    double *next;
+    lm_index left;
+} lm_loan;
+
+/* Doubles that are not zeroed: from the loan while it lasts, and then from the pool. */
+double *lm_borrow(lm_loan *loan, lm_pool *pool, lm_index count);
+
 /* A terminated copy of `length` characters, or NULL. */
 char *lm_pool_text(lm_pool *pool, const char *text, size_t length);
 
@@ -26,6 +35,10 @@ void lm_pool_free(lm_pool *pool);
 
 static inline lamina_status lm_pool_status(const lm_pool *pool) {
     return pool->failed ? LM_OUT_OF_MEMORY() : LAMINA_OK;
+}
+
+static inline lamina_status lm_pools_status(const lm_pool *a, const lm_pool *b) {
+    return lm_pool_status(a->failed ? a : b);
 }
 
 #endif

@@ -1,20 +1,21 @@
 #include "scheme/assembly.h"
 
-void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, const lm_layers *layers) {
+void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, lm_loan loan,
+                        const lm_layers *layers) {
     const lm_index n = layers->count;
     const lm_index local = layers->mesh->local;
     const lm_index owned = layers->mesh->owned;
     *assembly = (lm_assembly){
         .layers = layers,
-        .q = LM_NEW(pool, double, (local * n)),
-        .kv = LM_NEW(pool, double, (local * (n + 1))),
-        .kh = LM_NEW(pool, double, (local * n)),
-        .sink = LM_NEW(pool, double, (local * n)),
-        .source = LM_NEW(pool, double, (local * n)),
-        .knot = LM_NEW(pool, double, (local * n)),
+        .q = lm_borrow(&loan, pool, local * n),
+        .kv = lm_borrow(&loan, pool, local * (n + 1)),
+        .kh = lm_borrow(&loan, pool, local * n),
+        .sink = lm_borrow(&loan, pool, local * n),
+        .source = lm_borrow(&loan, pool, local * n),
+        .knot = lm_borrow(&loan, pool, local * n),
         .walls = {LM_NEW(pool, lm_wall_data, local), LM_NEW(pool, lm_wall_data, local)},
-        .up = LM_NEW(pool, double, (owned * n)),
-        .down = LM_NEW(pool, double, (owned * n)),
+        .up = lm_borrow(&loan, pool, owned * n),
+        .down = lm_borrow(&loan, pool, owned * n),
         .retention = LM_NEW(pool, double, (owned * n)),
         .fixed = LM_NEW(pool, const lm_input *, owned),
         .scratch = LM_NEW(pool, double, (LM_SCRATCH_LINES * lm_whole_lines(n + 2)))};
@@ -61,6 +62,7 @@ lamina_status lm_assemble(lm_assembly *assembly, const lm_field *field, lm_schem
     assembly->stretched = lm_is_stretched(assembly->layers->problem, field);
     LM_TRY(lm_gather_coefficients(assembly));
     lm_system_clear(&assembly->system);
+    assembly->system.drifts = field->settling.velocity.key;
     make_guess(assembly);
     lm_add_layer_terms(assembly);
     lm_add_vertical_terms(assembly);
@@ -91,9 +93,11 @@ static void finish_column(const lm_assembly *assembly, lm_index i, const double 
         result[k] = *lm_at(assembly->fixed[i]->view, i, k);
 }
 
-lamina_status lm_assembly_finish(const lm_assembly *assembly, double *change, double *result) {
+lamina_status lm_assembly_finish(lm_assembly *assembly, double *change, double *result) {
     const lm_layers *layers = assembly->layers;
     const lm_index n = layers->count;
+    if (assembly->stretched || assembly->scheme.theta < 1) /* these need borrowed arrays again */
+        LM_TRY(lm_gather_coefficients(assembly));
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         if (layers->wet[i])
             finish_column(assembly, i, change + i * n, result + i * n);

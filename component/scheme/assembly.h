@@ -23,13 +23,13 @@ typedef struct {
     double reference; /* subtracted from q and from all given values */
 
     /* On the local columns. */
-    double *q, *kv, *kh, *sink, *source;
-    double *knot; /* the elevation of each layer's knot */
+    double *q, *kv, *kh, *sink, *source; /* borrowed */
+    double *knot;                        /* borrowed: the elevation of each layer's knot */
     lm_wall_data *walls[LM_WALL_COUNT];
 
     /* On the owned columns: the fractions of a layer's residual that go to the rows above and
      * below. At a wall they go to no row. */
-    double *up, *down;
+    double *up, *down;      /* borrowed */
     double *retention;      /* of lm_interface */
     const lm_input **fixed; /* the lateral value that a column is held at, or NULL */
     double *scratch;        /* LM_SCRATCH_LINES lines of a value per interface */
@@ -37,8 +37,9 @@ typedef struct {
 
 enum { LM_SCRATCH_LINES = 13 + 2 * LM_MAX_NODES };
 
-/* Check the pool afterwards. */
-void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, const lm_layers *layers);
+/* Check the pool afterwards. The borrowed arrays do not outlast an iterative solve. */
+void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, lm_loan loan,
+                        const lm_layers *layers);
 
 /* Collective. Builds the system from a field's checked inputs. */
 lamina_status lm_assemble(lm_assembly *assembly, const lm_field *field, lm_scheme scheme,
@@ -46,7 +47,7 @@ lamina_status lm_assemble(lm_assembly *assembly, const lm_field *field, lm_schem
 
 /* Collective. Writes the owned columns' new values to `result`, from the solution's `change`, which
  * has room for the ghosts and becomes u, less the reference. */
-lamina_status lm_assembly_finish(const lm_assembly *assembly, double *change, double *result);
+lamina_status lm_assembly_finish(lm_assembly *assembly, double *change, double *result);
 
 /* ---- The parts, each in the file of its name ---- */
 
@@ -69,10 +70,8 @@ static inline double *lm_scratch_line(const lm_assembly *assembly, lm_index line
     return assembly->scratch + line * lm_whole_lines(assembly->layers->count + 2);
 }
 
-/* Twice the part of layer k that lies below its knot, in thicknesses; the part above is the rest.
- */
 static inline double lm_span_below(const lm_assembly *assembly, lm_index k) {
-    return assembly->stretched && k == assembly->layers->count - 1 ? 2 : 1;
+    return lm_knot_span(assembly->stretched, assembly->layers->count, k);
 }
 
 /* A wet column's active layers. */

@@ -41,6 +41,12 @@ static inline bool lm_is_stretched(const lm_problem *problem, const lm_field *fi
            field->walls[LM_SURFACE].kind == LM_WALL_FLUX;
 }
 
+/* Twice the part of layer k that lies below its knot, in thicknesses; the part above is the rest.
+ */
+static inline double lm_knot_span(bool stretched, lm_index count, lm_index k) {
+    return stretched && k == count - 1 ? 2 : 1;
+}
+
 LM_INLINE lm_mask lm_vanished(lm_real thickness) {
     return thickness < LM_VANISHED;
 }

@@ -35,12 +35,12 @@ static void zero(double *array, lm_index count) {
     memset(array, 0, (size_t)count * sizeof *array);
 }
 
-void lm_system_clear(const lm_system *system) {
+void lm_system_clear(lm_system *system) {
     const lm_index owned = system->layers->mesh->owned;
     const lm_index n = system->layers->count;
     zero(system->bands.same, n * slot_count(system));
     zero(system->conductance, conductance_count(system));
-    zero(system->drift, owned * n);
+    zero(system->drift, system->drifts ? owned * n : 0); /* untouched pages cost nothing */
     zero(system->load, owned * n);
     zero(system->retention, owned * n);
     zero(system->surplus, owned);

@@ -19,6 +19,7 @@ typedef struct {
     lm_bands bands;      /* each [block][layer]; see lm_graph_block */
     double *conductance; /* [block][the interface above each layer] */
     bool consistent;     /* whether the neighbours' blocks have conductances too */
+    bool drifts;         /* whether the drift may be other than zero */
     double *drift;       /* [owned column][the same]: upward velocity, weighted as a conductance */
     double *load;        /* [owned column][layer] */
     double *guess;       /* the same: the unknown is the change u - guess */
@@ -34,7 +35,7 @@ typedef struct {
 void lm_system_create(lm_system *system, lm_pool *pool, const lm_layers *layers);
 
 /* All but the lower and upper bands, which the mixing of layers sets. */
-void lm_system_clear(const lm_system *system);
+void lm_system_clear(lm_system *system);
 
 /* Replaces the equations of a column's layers outside `free` by u = guess. */
 void lm_system_fix_layers(const lm_system *system, lm_index column, lm_range free);

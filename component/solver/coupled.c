@@ -12,9 +12,9 @@
 
 void lm_coupled_create(lm_coupled *coupled, lm_pool *pool, const lm_layers *layers) {
     *coupled = (lm_coupled){.change = LM_NEW(pool, double, (layers->mesh->local * layers->count))};
-    lm_assembly_create(&coupled->assembly, pool, layers);
+    lm_krylov_create(&coupled->krylov, pool, layers, &coupled->blocks);
+    lm_assembly_create(&coupled->assembly, pool, lm_krylov_lend(&coupled->krylov), layers);
     lm_column_blocks_create(&coupled->blocks, pool, &coupled->assembly.system);
-    lm_krylov_create(&coupled->krylov, pool, &coupled->blocks);
     coupled->result = coupled->krylov.spare;
 }
 
@@ -66,7 +66,8 @@ static lamina_status iterate(lm_coupled *coupled, const lm_field *field, lm_effo
     if (preconditioner == LM_AUTO)
         LM_TRY(choose_preconditioner(&coupled->assembly, &preconditioner));
     if (preconditioner == LM_MULTIGRID) {
-        LM_TRY(lm_multigrid_prepare(&coupled->multigrid, &coupled->assembly));
+        LM_TRY(lm_multigrid_prepare(&coupled->multigrid, &coupled->assembly,
+                                    lm_krylov_lend(&coupled->krylov)));
         /* It does not suit all data, as when neighbouring thicknesses are many decades apart. */
         return lm_krylov_solve(
             &coupled->krylov, field,

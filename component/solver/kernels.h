@@ -28,8 +28,8 @@ LM_INLINE void lm_prefetch_column(const double *array, lm_index n, lm_index i) {
 
 /* A vector that bands can multiply: they reach one entry past each end, with a zero. */
 static inline double *lm_padded_vector(lm_pool *pool, lm_index size) {
-    double *memory = LM_NEW(pool, double, size + 2L * LM_CHUNK);
-    return memory ? memory + LM_CHUNK : NULL;
+    double *memory = LM_NEW(pool, double, size + 2L * LM_LINE_DOUBLES);
+    return memory ? memory + LM_LINE_DOUBLES : NULL;
 }
 
 /* The blocks that join each column to its neighbours, in either precision. Each band runs

@@ -21,17 +21,13 @@
  * orthogonalizes once. Later cycles are as long as the settings allow, and do so twice. */
 enum { SHORT_CYCLE = 32 };
 
-static const lm_layers *layers_of(const lm_krylov *krylov) {
-    return krylov->blocks->system->layers;
-}
-
 static lm_index size_of(const lm_krylov *krylov) {
-    return layers_of(krylov)->mesh->owned * layers_of(krylov)->count;
+    return krylov->layers->mesh->owned * krylov->layers->count;
 }
 
 /* Whole cache lines, with at least an entry of padding at each end. */
 static lm_index stride_of(const lm_krylov *krylov) {
-    return lm_whole_lines(layers_of(krylov)->mesh->local * layers_of(krylov)->count + 2);
+    return lm_whole_lines(krylov->layers->mesh->local * krylov->layers->count + 2);
 }
 
 static double *new_vectors(const lm_krylov *krylov, lm_pool *pool, lm_index count) {
@@ -39,15 +35,20 @@ static double *new_vectors(const lm_krylov *krylov, lm_pool *pool, lm_index coun
     return memory ? memory + LM_LINE_DOUBLES : NULL;
 }
 
-void lm_krylov_create(lm_krylov *krylov, lm_pool *pool, const lm_column_blocks *blocks) {
-    krylov->blocks = blocks;
+void lm_krylov_create(lm_krylov *krylov, lm_pool *pool, const lm_layers *layers,
+                      const lm_column_blocks *blocks) {
+    *krylov = (lm_krylov){.layers = layers, .blocks = blocks};
     krylov->space = new_vectors(krylov, pool, SHORT_CYCLE + LM_GMRES_SPARE_VECTORS);
-    krylov->u = new_vectors(krylov, pool, 1);
-    krylov->spare = new_vectors(krylov, pool, 1);
+    krylov->u = krylov->space ? krylov->space + 2 * stride_of(krylov) : NULL;
+    krylov->spare = lm_padded_vector(pool, layers->mesh->local * layers->count);
+}
+
+lm_loan lm_krylov_lend(const lm_krylov *krylov) {
+    return (lm_loan){krylov->space, SHORT_CYCLE * stride_of(krylov)};
 }
 
 static lamina_status defect(const lm_krylov *krylov, bool with_load, double *x, double *result) {
-    const lm_layers *layers = layers_of(krylov);
+    const lm_layers *layers = krylov->layers;
     x[-1] = x[layers->mesh->local * layers->count] = 0;
     LM_TRY(lm_layers_share(layers, x, layers->count));
     lm_column_blocks_defect(krylov->blocks, with_load, x, result);
@@ -65,7 +66,7 @@ static lamina_status apply_operator(const void *context, double *x, double *resu
 /* The Euclidean norm, scaled if a square would overflow or vanish. Not finite if any entry is not.
  */
 static lamina_status norm(const lm_krylov *krylov, const double *x, double *result) {
-    const lm_comm *comm = layers_of(krylov)->exchange.comm;
+    const lm_comm *comm = krylov->layers->exchange.comm;
     lm_sum squares = {0};
     lm_vectors_dot(size_of(krylov), 1, &x, x, &squares.high);
     LM_TRY(lm_comm_sum(comm, &squares, 1));
@@ -102,8 +103,7 @@ static lamina_status improve(const lm_krylov *krylov, const lm_gmres *gmres, dou
     lm_vectors_combine(gmres->size, 1, (const double *[]){krylov->space}, &(double){1 / residual},
                        0, gmres->space);
     const double *correction = NULL;
-    LM_TRY(
-        lm_agree(layers_of(krylov)->exchange.comm, lm_gmres_cycle(gmres, &correction, iterations)));
+    LM_TRY(lm_agree(krylov->layers->exchange.comm, lm_gmres_cycle(gmres, &correction, iterations)));
     const lm_preconditioner last = krylov->preconditioner;
     if (last.apply) {
         LM_TRY(last.apply(last.context, correction, krylov->spare));
@@ -123,7 +123,7 @@ static lamina_status run_cycle(const lm_krylov *krylov, lm_gmres gmres, double r
     if (gmres.max_iterations > SHORT_CYCLE) {
         gmres.space =
             new_vectors(krylov, &scratch, (lm_index)gmres.max_iterations + LM_GMRES_SPARE_VECTORS);
-        status = lm_agree(layers_of(krylov)->exchange.comm, lm_pool_status(&scratch));
+        status = lm_agree(krylov->layers->exchange.comm, lm_pool_status(&scratch));
     }
     if (status == LAMINA_OK)
         status = improve(krylov, &gmres, residual, change, iterations);
@@ -158,6 +158,7 @@ static lamina_status measure(const lm_krylov *krylov, const lm_field *field, dou
 
 typedef struct {
     double residual;
+    double size; /* of the guess */
     /* What the tolerance is relative to: the smaller of the residuals of the guess and of zero. The
      * first keeps a short step's change accurate; the second holds in a stiff step, whose error is
      * many times its residual. */
@@ -171,14 +172,13 @@ static lamina_status start(lm_krylov *krylov, const lm_field *field, double *cha
     const size_t bytes = (size_t)size_of(krylov) * sizeof *change;
     const double *guess = memcpy(krylov->u, krylov->blocks->system->guess, bytes);
     double of_zero = 0;
-    double size = 0;
     memset(change, 0, bytes);
     lm_column_blocks_solve(krylov->blocks, krylov->space);
     LM_TRY(measure_residual(krylov, field, &of_zero));
     LM_TRY(measure(krylov, field, &at->residual));
-    LM_TRY(norm(krylov, guess, &size));
+    LM_TRY(norm(krylov, guess, &at->size));
     at->scale = of_zero > 0 ? lm_min(of_zero, at->residual) : at->residual;
-    at->stalled_scale = lm_min(of_zero + size, at->residual);
+    at->stalled_scale = lm_min(of_zero + at->size, at->residual);
     at->trial_residual = at->residual;
     at->trial_iterations = 0;
     return LAMINA_OK;
@@ -198,8 +198,8 @@ static bool fails_trial(progress *at, int taken, int allowed, double enough) {
 lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
                               lm_preconditioner preconditioner, double *change, lm_effort *effort) {
     int *iterations = &effort->iterations;
-    const lm_problem *problem = layers_of(krylov)->problem;
-    lm_gmres gmres = {.comm = layers_of(krylov)->exchange.comm->handle,
+    const lm_problem *problem = krylov->layers->problem;
+    lm_gmres gmres = {.comm = krylov->layers->exchange.comm->handle,
                       .size = size_of(krylov),
                       .apply = apply_operator,
                       .context = krylov,
@@ -212,7 +212,8 @@ lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
     bool stalled = false;
     for (*iterations = 0; at.residual > goal;) {
         double level = 0;
-        LM_TRY(round_off_level(krylov, &level));
+        if (*iterations > 0 || goal < STALLED_ROUND_OFF * ROUND_OFF * at.size) /* else far off */
+            LM_TRY(round_off_level(krylov, &level));
         const double enough =
             lm_max(problem->tolerance * at.stalled_scale, STALLED_ROUND_OFF * level);
         if (at.residual <= (stalled ? enough : 2 * level))

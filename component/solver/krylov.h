@@ -12,7 +12,8 @@ typedef struct {
 
 /* It acts from the right. */
 typedef struct {
-    /* Collective: result = approximately the inverse operator on x. NULL for none. */
+    /* Collective: result = approximately the inverse operator on x. The result is padded, and has
+     * room for the ghosts. NULL for none. */
     lamina_status (*apply)(void *context, const double *x, double *result);
     void *context;
     bool slow;     /* expected to need long cycles */
@@ -21,14 +22,20 @@ typedef struct {
 
 /* Its vectors are padded, and have room for the ghosts. */
 typedef struct {
+    const lm_layers *layers;
     const lm_column_blocks *blocks;
     lm_preconditioner preconditioner;
-    double *u, *spare;
+    double *spare;
     double *space; /* of a short cycle; between cycles its first vector is the residual */
+    double *u;     /* between cycles: its third */
 } lm_krylov;
 
 /* Check the pool afterwards. */
-void lm_krylov_create(lm_krylov *krylov, lm_pool *pool, const lm_column_blocks *blocks);
+void lm_krylov_create(lm_krylov *krylov, lm_pool *pool, const lm_layers *layers,
+                      const lm_column_blocks *blocks);
+
+/* The space, for others to use between solves. */
+lm_loan lm_krylov_lend(const lm_krylov *krylov);
 
 /* Collective. Writes the owned part of `change`. */
 lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,

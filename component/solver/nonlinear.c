@@ -51,7 +51,10 @@ static void measure_link(const column *c, lm_index k, double depth) {
     const lm_field *given = c->solve->laws->given;
     const int wall = wall_at(c, k);
     lm_link *link = &c->links[k];
-    link->per_jump = wall < 0 ? 2 / lm_double_distance(c->solve->scheme, c->h[k - 1], c->h[k])
+    const double span =
+        lm_knot_span(lm_is_stretched(c->layers->problem, given), c->layers->count, k);
+    link->per_jump = wall < 0
+                         ? 2 / lm_double_distance(c->solve->scheme, c->h[k - 1], span * c->h[k])
                      : is_drag(c, k) ? 1
                                      : wall_shear_per_jump(c, wall);
     double size = given->regularization * (is_drag(c, k) ? depth : 1);
@@ -63,18 +66,6 @@ static void measure_link(const column *c, lm_index k, double depth) {
         size = hypot(size, link->rate.of[m]);
     }
     link->size = size;
-}
-
-/* The test functions put some thickness on the other side of a link. The pressure must count it as
- * they count the weight that drives the flow, or the angle of repose would be off by a layer's
- * part. */
-static double moved_across(const column *c, lm_index k) {
-    const lm_assembly *last = &c->solve->coupled->assembly;
-    const lm_index at = c->i * c->layers->count + k;
-    if (c->solve->iterations == 1)
-        return 0;
-    return (k > c->active.low ? last->up[at - 1] * c->h[k - 1] : 0) -
-           (k < c->active.high ? last->down[at] * c->h[k] : 0);
 }
 
 /* Leaves the viscosities at `factor` times the links' shears in points->values. */
@@ -98,7 +89,7 @@ static lamina_status evaluate_viscosity(const column *c, double factor) {
             return lm_bad_value(laws->problem, laws->mesh, &given->vertical_diffusivity, c->i, k,
                                 *kv, "finite and not negative");
         if (given->rheology.given && !is_drag(c, k))
-            *kv += lm_granular_viscosity(given, c->i, depth + moved_across(c, k),
+            *kv += lm_granular_viscosity(given, c->i, depth + c->links[k].moved,
                                          factor * c->links[k].size);
     }
     return LAMINA_OK;
@@ -164,6 +155,20 @@ static void start(const lm_nonlinear *work, const lm_nonlinear_solve *solve) {
                 work->u[i * n + k].of[c] = *lm_at(given[c].values.view, i, k);
 }
 
+/* The test functions put some thickness on the other side of a link. The pressure must count it as
+ * they count the weight that drives the flow, or the angle of repose would be off by a layer's
+ * part. */
+static void note_moved_thickness(const lm_nonlinear *work, const lm_assembly *assembly) {
+    const lm_layers *layers = assembly->layers;
+    const double *h = layers->thickness;
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        const lm_range active = layers->active[i];
+        for (lm_index k = active.low, at = i * layers->count + k; k <= active.high; k++, at++)
+            work->links[at + i].moved = (k > active.low ? assembly->up[at - 1] * h[at - 1] : 0) -
+                                        (k < active.high ? assembly->down[at] * h[at] : 0);
+    }
+}
+
 /* Returns through `largest` the size of the solution. */
 static lamina_status solve_component(const lm_nonlinear *work, lm_nonlinear_solve *solve, int c,
                                      double *largest) {
@@ -172,6 +177,7 @@ static lamina_status solve_component(const lm_nonlinear *work, lm_nonlinear_solv
     const lm_index n = layers->count;
     lm_effort effort;
     LM_TRY(lm_assemble(&coupled->assembly, &solve->laws->effective[c].field, solve->scheme, false));
+    note_moved_thickness(work, &coupled->assembly);
     LM_TRY(lm_coupled_solve(coupled, solve->neighbours, &effort));
     if (effort.iterations < solve->efforts[c].iterations)
         effort.iterations = solve->efforts[c].iterations;

@@ -22,6 +22,7 @@ typedef struct {
     double secant;    /* stress / rate: the viscosity, or the drag */
     double softening; /* 1 - tangent / secant: 0 for a linear law, 1 for a plastic one */
     lm_vector stress; /* what the last linearized solve predicted */
+    double moved;     /* the thickness that the last test functions put across it, upward */
 } lm_link;
 
 typedef struct {

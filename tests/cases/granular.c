@@ -15,16 +15,16 @@ typedef struct {
 } chute;
 
 /* Gravity pulls along (3, 4) / 5, so that both components matter. */
-static chute open_chute(double slope, const char *field, const char *solver) {
+static chute open_chute(double slope, const char *field, const char *settings) {
     const plane mesh = unit_mesh(LAMINA_SEGMENT, COLUMNS - 1, 0);
     const double normal = 9.81 / hypot(1, slope);
     chute c = {.u = filled(COLUMNS * LAYERS, 0), .v = filled(COLUMNS * LAYERS, 0)};
-    c.self = open_host(
-        MPI_COMM_WORLD, &mesh,
-        text("layers: {count: %d, thickness: %.17g}\nsolver: {%s}\nfields: {velocity: {components: "
-             "[u, v], gravity: %.17g, source: [%.17g, %.17g], %s}}",
-             LAYERS, DEPTH / LAYERS, solver, normal, 0.6 * normal * slope, 0.8 * normal * slope,
-             field));
+    c.self =
+        open_host(MPI_COMM_WORLD, &mesh,
+                  text("layers: {count: %d, thickness: %.17g}\n%s\nfields: {velocity: {components: "
+                       "[u, v], gravity: %.17g, source: [%.17g, %.17g], %s}}",
+                       LAYERS, DEPTH / LAYERS, settings, normal, 0.6 * normal * slope,
+                       0.8 * normal * slope, field));
     bind_array(&c.self, "u", c.u, LAYERS);
     bind_array(&c.self, "v", c.v, LAYERS);
     return c;
@@ -67,6 +67,17 @@ TEST(the_flow_converges_to_the_bagnold_profile) {
     }
 }
 
+/* The paper's Neumann space changes the top layer's unknown, and nothing in the pressure. */
+TEST(a_stretched_surface_leaves_all_columns_alike) {
+    chute c =
+        open_chute(0.45, RHEOLOGY ", bottom: {value: 0}", "scheme: {surface_closure: stretched}");
+    assert_ok(solve_host(&c.self));
+    check_bagnold(&c, 0.45);
+    for (int cell = LAYERS; cell < COLUMNS * LAYERS; cell++)
+        assert_near(c.u[cell] / c.u[cell % LAYERS], 1, 1e-7);
+    close_host(&c.self);
+}
+
 TEST(below_the_angle_of_repose_it_stops_and_only_creeps) {
     const double steps[] = {0.003, 0.1, 1000};
     for (int i = 0; i < COUNT(steps); i++) {
@@ -99,7 +110,8 @@ TEST(a_sliding_layer_stops_and_does_not_reverse) {
 }
 
 TEST(a_stalled_iteration_is_recoverable) {
-    chute c = open_chute(0.45, RHEOLOGY ", bottom: {value: 0}", "max_nonlinear_iterations: 4");
+    chute c =
+        open_chute(0.45, RHEOLOGY ", bottom: {value: 0}", "solver: {max_nonlinear_iterations: 4}");
     assert_fails(step_host(&c.self, 1), LAMINA_NOT_CONVERGED, "fields.u|nonlinear|4 iterations");
     assert_between(largest_difference(c.u, filled(COLUMNS * LAYERS, 0), COLUMNS * LAYERS), 0, 0);
     assert_ok(step_host(&c.self, 1e-13));
@@ -148,6 +160,7 @@ TEST(rough_states_converge) {
 }
 
 TEST_MAIN(true, T(the_flow_converges_to_the_bagnold_profile),
+          T(a_stretched_surface_leaves_all_columns_alike),
           T(below_the_angle_of_repose_it_stops_and_only_creeps),
           T(a_sliding_layer_stops_and_does_not_reverse), T(a_stalled_iteration_is_recoverable),
           T(a_host_supplies_its_own_law), T(rough_states_converge))

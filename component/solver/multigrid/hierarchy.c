@@ -18,7 +18,7 @@ static void add_stiffness(const lamina_mesh *mesh, const lm_element *element, do
                     samples[p].stiffness[a][b];
 }
 
-static lamina_status start_finest(lm_multigrid *grid) {
+static lamina_status start_finest(lm_multigrid *grid, lm_pool *laplacians) {
     const lm_layers *layers = grid->assembly->layers;
     const lamina_mesh *mesh = layers->mesh;
     lm_level *level = grid->levels;
@@ -27,8 +27,8 @@ static lamina_status start_finest(lm_multigrid *grid) {
                         mesh->graph,
                         .exchange = layers->exchange,
                         .free = LM_NEW(&grid->pool, bool, mesh->local),
-                        .laplacian = LM_NEW(&grid->pool, double, mesh->graph.starts[mesh->owned])};
-    LM_TRY(lm_agree(layers->exchange.comm, lm_pool_status(&grid->pool)));
+                        .laplacian = LM_NEW(laplacians, double, mesh->graph.starts[mesh->owned])};
+    LM_TRY(lm_agree(layers->exchange.comm, lm_pools_status(laplacians, &grid->pool)));
     for (lm_index i = 0; i < mesh->owned; i++)
         level->free[i] = state_of(grid->assembly, i) == WET;
     for (lm_index e = 0; e < mesh->element_count; e++)
@@ -43,7 +43,8 @@ static lamina_status start_finest(lm_multigrid *grid) {
 }
 
 /* Adds a level below `fine`, unless it is the last. */
-static lamina_status descend(lm_multigrid *grid, lm_level *fine, lm_pool *scratch) {
+static lamina_status descend(lm_multigrid *grid, lm_level *fine, lm_pool *laplacians,
+                             lm_pool *scratch) {
     const lm_comm *comm = fine->exchange.comm;
     const size_t column_size = (size_t)grid->assembly->layers->count * sizeof(double);
     lm_level *coarse = fine + 1;
@@ -55,9 +56,9 @@ static lamina_status descend(lm_multigrid *grid, lm_level *fine, lm_pool *scratc
     LM_TRY(lm_plan_product(fine, rows, &grid->pool, scratch, 3 * column_size));
     coarse->exchange = lm_exchange_new(&coarse->halo, comm, &grid->pool, column_size);
     coarse->free = LM_NEW(&grid->pool, bool, coarse->local);
-    coarse->laplacian = LM_NEW(&grid->pool, double, fine->down.slot_count);
-    double *products = LM_NEW(&grid->pool, double, fine->down.widest);
-    LM_TRY(lm_agree(comm, lm_pool_status(&grid->pool)));
+    coarse->laplacian = LM_NEW(laplacians, double, fine->down.slot_count);
+    double *products = LM_NEW(laplacians, double, fine->down.widest);
+    LM_TRY(lm_agree(comm, lm_pools_status(laplacians, &grid->pool)));
     memset(coarse->free, true, (size_t)coarse->local * sizeof *coarse->free);
     const int32_t *program = fine->down.program;
     for (lm_index i = 0; i < fine->owned; i++)
@@ -67,13 +68,14 @@ static lamina_status descend(lm_multigrid *grid, lm_level *fine, lm_pool *scratc
     return lm_exchange_add(&fine->down.slot_exchange, coarse->laplacian, 1);
 }
 
-static void allocate_levels(lm_multigrid *grid) {
+static void allocate_levels(lm_multigrid *grid, lm_loan loan) {
     lm_pool *pool = &grid->pool;
     const lm_index n = grid->assembly->layers->count;
     lm_index blocks = 2L * LM_BATCH;
     for (lm_level *level = grid->levels; level < grid->levels + grid->level_count; level++) {
         if (level > grid->levels) {
-            level->matrix = LM_NEW(pool, double, (3 * n * level[-1].down.slot_count));
+            level->matrix = lm_borrow(&loan, pool, 3 * n * level[-1].down.slot_count);
+            level->x = lm_padded_vector(pool, level->local * n);
             level->rhs = LM_NEW(pool, double, (level->local * n));
         }
         for (int band = 0; band < 3; band++)
@@ -81,7 +83,6 @@ static void allocate_levels(lm_multigrid *grid) {
                 LM_NEW(pool, float, (n * (level->graph.starts[level->owned] - level->owned)));
         level->own = lm_factors_new(pool, level->owned * n);
         level->reach = LM_NEW(pool, double, level->owned);
-        level->x = lm_padded_vector(pool, level->local * n);
         level->spare = lm_padded_vector(pool, level->local * n);
         for (lm_index i = 0; i < level->owned; i++) {
             const lm_index needed =
@@ -92,17 +93,24 @@ static void allocate_levels(lm_multigrid *grid) {
     grid->scratch = LM_NEW(pool, double, (3 * n * blocks));
 }
 
-static lamina_status build(lm_multigrid *grid) {
-    const lm_layers *layers = grid->assembly->layers;
-    LM_TRY(start_finest(grid));
+static lamina_status plan_levels(lm_multigrid *grid) {
+    lm_pool laplacians = {0};
+    lamina_status status = start_finest(grid, &laplacians);
     grid->level_count = 1;
-    for (int last = 0; last < grid->level_count && last + 1 < LM_MAX_LEVELS; last++) {
+    for (int last = 0; status == LAMINA_OK && last < grid->level_count && last + 1 < LM_MAX_LEVELS;
+         last++) {
         lm_pool scratch = {0};
-        const lamina_status status = descend(grid, &grid->levels[last], &scratch);
+        status = descend(grid, &grid->levels[last], &laplacians, &scratch);
         lm_pool_free(&scratch);
-        LM_TRY(status);
     }
-    allocate_levels(grid);
+    lm_pool_free(&laplacians);
+    return status;
+}
+
+static lamina_status build(lm_multigrid *grid, lm_loan loan) {
+    const lm_layers *layers = grid->assembly->layers;
+    LM_TRY(plan_levels(grid));
+    allocate_levels(grid, loan);
     uint8_t *states = LM_NEW(&grid->pool, uint8_t, layers->mesh->owned);
     LM_TRY(lm_agree(layers->exchange.comm, lm_pool_status(&grid->pool)));
     for (lm_index i = 0; i < layers->mesh->owned; i++)
@@ -111,7 +119,7 @@ static lamina_status build(lm_multigrid *grid) {
     return LAMINA_OK;
 }
 
-lamina_status lm_multigrid_prepare(lm_multigrid *grid, const lm_assembly *assembly) {
+lamina_status lm_multigrid_prepare(lm_multigrid *grid, const lm_assembly *assembly, lm_loan loan) {
     bool stale = !grid->built_for;
     for (lm_index i = 0; !stale && i < assembly->layers->mesh->owned; i++)
         stale = grid->built_for[i] != state_of(assembly, i);
@@ -120,7 +128,7 @@ lamina_status lm_multigrid_prepare(lm_multigrid *grid, const lm_assembly *assemb
         lm_pool_free(&grid->pool);
         grid->built_for = NULL;
         grid->assembly = assembly;
-        LM_TRY(build(grid));
+        LM_TRY(build(grid, loan));
     }
     return lm_fill_levels(grid);
 }

@@ -37,16 +37,16 @@ typedef struct {
     lm_halo halo;
     lm_exchange exchange;
     bool *free;        /* local: takes part, being neither dry nor fixed */
-    double *laplacian; /* per slot */
+    double *laplacian; /* per slot, while the levels are planned */
     lm_transfer down;
 
-    double *matrix; /* [slot][band][layer]; NULL on the finest level, which has the system */
+    double *matrix; /* borrowed: [slot][band][layer]; the finest level has the system instead */
     /* The smoother reads the neighbours' blocks in single precision, which halves its traffic. */
     float *neighbours[3]; /* the bands of lm_neighbours */
     lm_factors own;
     double *reach; /* owned: a bound on the local eigenvalues of block Jacobi; 0 if it is exact */
-    double *x, *spare;
-    double *rhs; /* NULL on the finest level */
+    double *spare;
+    double *x, *rhs; /* on the finest level, the caller has them */
 } lm_level;
 
 /* Starts zeroed. */
@@ -60,8 +60,9 @@ typedef struct {
     double *scratch;
 } lm_multigrid;
 
-/* Collective. For the system just assembled. */
-lamina_status lm_multigrid_prepare(lm_multigrid *grid, const lm_assembly *assembly);
+/* Collective. For the system just assembled. It uses the loan, always the same, until it returns.
+ */
+lamina_status lm_multigrid_prepare(lm_multigrid *grid, const lm_assembly *assembly, lm_loan loan);
 
 /* Collective; an lm_preconditioner. One V-cycle, on a residual that is scaled by the column blocks.
  */

@@ -49,7 +49,7 @@ static lamina_status number_weights(planner *p) {
     p->numbers = LM_NEW(p->scratch, int32_t, count);
     p->place = LM_NEW(p->scratch, int32_t, count);
     p->reached = LM_NEW(p->scratch, int32_t, count);
-    LM_TRY(lm_pool_status(p->pool->failed ? p->pool : p->scratch));
+    LM_TRY(lm_pools_status(p->pool, p->scratch));
     p->known = (lm_records){known, 0, sizeof *known};
     for (lm_index i = 0; i < p->fine->local; i++)
         for (lm_index w = 0; w < p->rows[i].count; w++)
@@ -98,7 +98,7 @@ static lamina_status list_pairs(planner *p) {
     }
     down->program = LM_NEW(p->pool, int32_t, instructions + products);
     int64_t *pairs = LM_NEW(p->scratch, int64_t, products);
-    LM_TRY(lm_pool_status(p->pool->failed ? p->pool : p->scratch));
+    LM_TRY(lm_pools_status(p->pool, p->scratch));
     p->pairs = (lm_records){pairs, 0, sizeof *pairs};
     for (lm_index i = 0, length = 0; i < p->fine->owned; i++) {
         const int32_t count = reach(p, i, NULL, &length);
@@ -185,7 +185,7 @@ static lamina_status build_graph(planner *p, lm_records *own, lm_address **homes
     coarse->graph = (lm_graph){LM_NEW(p->pool, lm_index, coarse->owned + 1),
                                LM_NEW(p->pool, lm_index, own->count)};
     *homes = LM_NEW(p->scratch, lm_address, p->foreign.count);
-    LM_TRY(lm_pool_status(p->pool->failed ? p->pool : p->scratch));
+    LM_TRY(lm_pools_status(p->pool, p->scratch));
     const entry *entries = own->items;
     for (lm_index slot = 0; slot < own->count; slot++) {
         coarse->graph.starts[entries[slot].row.index + 1] = slot + 1;
