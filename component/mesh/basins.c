@@ -87,7 +87,7 @@ static lamina_status find(lm_basins *basins, search *s, lm_pool *scratch, const 
     int64_t *spare = LM_NEW(scratch, int64_t, local);
     bool *mask = LM_NEW(&basins->pool, bool, local);
     basins->of_column = LM_NEW(&basins->pool, lm_index, local);
-    LM_TRY(lm_agree(comm, lm_pool_status(scratch->failed ? scratch : &basins->pool)));
+    LM_TRY(lm_agree(comm, lm_pools_status(scratch, &basins->pool)));
 
     join_locally(s, wet);
     for (bool changed = true; changed;) {

@@ -41,7 +41,7 @@ lamina_status lm_mesh_link(lamina_mesh *mesh, lm_pool *scratch) {
     bound_rows(mesh, roomy.starts);
     roomy.columns = LM_NEW(scratch, lm_index, roomy.starts[mesh->owned]);
     graph->starts = LM_NEW(&mesh->pool, lm_index, mesh->owned + 1);
-    LM_TRY(lm_pool_status(scratch->failed ? scratch : &mesh->pool));
+    LM_TRY(lm_pools_status(scratch, &mesh->pool));
     fill_rows(mesh, roomy, lengths);
 
     for (lm_index i = 0; i < mesh->owned; i++)

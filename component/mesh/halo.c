@@ -30,7 +30,7 @@ static lamina_status build(const lm_comm *comm, lm_pool *pool, lm_pool *scratch,
                            const lm_address *ghosts, lm_index ghost_count, lm_halo *halo) {
     request *asked = LM_NEW(scratch, request, ghost_count);
     halo->sources = new_peers(comm, pool, ghost_count);
-    LM_TRY(lm_agree(comm, lm_pool_status(scratch->failed ? scratch : pool)));
+    LM_TRY(lm_agree(comm, lm_pools_status(scratch, pool)));
     for (lm_index i = 0; i < ghost_count; i++) {
         asked[i] = (request){ghosts[i].rank, comm->rank, ghosts[i].index};
         extend(halo->sources, &halo->source_count, ghosts[i].rank, owned + i);
