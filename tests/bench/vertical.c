@@ -168,11 +168,23 @@ static void measure(ptrdiff_t columns, ptrdiff_t layers, int tracers, double tar
     free_state(&layouts[1]);
 }
 
+/* COLUMNS is a power of two, which makes a column-fastest array's layers share cache sets. */
+static void measure_odd_stride(void) {
+    const state baseline = make_state(COLUMNS + 24, LAYERS, 1, true);
+    const state across = make_state(COLUMNS + 24, LAYERS, 1, false);
+    kernel kernels[3];
+    list_kernels(kernels);
+    compare(&baseline, &across, kernels[0]);
+    free_state(&baseline);
+    free_state(&across);
+}
+
 int main(int argc, char **argv) {
     MPI_Init(&argc, &argv);
     check_baseline();
     printf("The vertical step: columns x layers x tracers, in ns a cell and tracer\n");
     measure(COLUMNS, LAYERS, 1, 4);
+    measure_odd_stride();
     measure(COLUMNS, LAYERS, TRACERS, 8);
     measure(1024, 10, 1, 2);
     MPI_Finalize();
