@@ -105,7 +105,7 @@ void lm_interpolate(lm_place place, const double *array, lm_index count, double 
 
 LM_WIDE const double *lm_interpolate_size(lm_place place, const double *array, lm_index count,
                                           double *restrict room) {
-    const double *lines[LM_MAX_NODES];
+    const double *lines[LM_MAX_NODES] = {array};
     for (int a = 0; a < place.count; a++) {
         lines[a] = array + place.columns[a] * count;
         if (place.weights[a] == 1)

@@ -6,7 +6,7 @@
  * fastest when it serves a few long streams at once. */
 enum { BLOCK = 16384, GROUP = 4 };
 
-#define EACH_OF(j, count) _Pragma("GCC unroll 4") for (int j = 0; (j) < (count); (j)++)
+#define EACH_OF(j, count) _Pragma("GCC unroll 4") for (lm_index j = 0; (j) < (count); (j)++)
 
 LM_INLINE void add_group_dots(lm_index first, lm_index end, int count, const double *const *vectors,
                               const double *x, double *dots) {
@@ -53,7 +53,7 @@ LM_WIDE void lm_vectors_combine(ptrdiff_t size, int count, const double *const *
         const lm_index end = first + BLOCK < size ? first + BLOCK : size;
         EACH_OF (constant, GROUP) /* each size compiles to a loop of its own */
             if (odd == constant)
-                add_group(first, end, constant, vectors, factors, keep, result);
+                add_group(first, end, (int)constant, vectors, factors, keep, result);
         for (int j = odd; j < count; j += GROUP)
             add_group(first, end, GROUP, vectors + j, factors + j, 1, result);
     }
