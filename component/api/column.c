@@ -21,15 +21,11 @@ typedef struct {
     double *q;
 } arguments;
 
-static bool is_valid(double value, bool nonnegative) {
-    return (value >= (nonnegative ? 0 : -DBL_MAX)) & (value <= DBL_MAX);
-}
-
 /* Without a branch, so that it vectorizes. */
 LM_WIDE static bool are_valid(const double *values, lm_index count, bool nonnegative) {
     lm_index valid = 0;
     for (lm_index k = 0; k < count; k++)
-        valid += is_valid(values[k], nonnegative);
+        valid += lm_is_valid(values[k], nonnegative);
     return valid == count;
 }
 
@@ -38,7 +34,7 @@ static lamina_status check_values(const char *name, const double *values, lm_ind
     if (!values || are_valid(values, count, nonnegative))
         return LAMINA_OK;
     for (lm_index k = 0; k < count; k++)
-        if (!is_valid(values[k], nonnegative))
+        if (!lm_is_valid(values[k], nonnegative))
             return LM_FAIL(LAMINA_BAD_DATA,
                            "`%s` is %g in entry %td, counting from 0; it must be finite%s", name,
                            values[k], k, nonnegative ? " and not negative" : "");

@@ -18,13 +18,13 @@ static lamina_status match_tags(lamina *self, lm_field *field) {
     const char **known = LM_NEW(&self->pool, const char *, mesh->tag_count + 1);
     lateral->by_mesh_tag = LM_NEW(&self->pool, const lm_wall *, mesh->tag_count + 1);
     LM_TRY(lm_pool_status(&self->pool));
+    for (int tag = 0; tag < mesh->tag_count; tag++)
+        known[tag] = mesh->tags[tag];
     for (int tag = -1; tag < mesh->tag_count; tag++)
         lateral->by_mesh_tag[tag + 1] = &lateral->wall;
     for (int t = 0; t < lateral->tagged_count; t++) {
         const lm_tagged_wall *tagged = &lateral->tagged[t];
-        int tag = 0;
-        for (; tag < mesh->tag_count && strcmp(mesh->tags[tag], tagged->tag) != 0; tag++)
-            known[tag] = mesh->tags[tag];
+        const int tag = lm_mesh_tag_index(mesh, tagged->tag);
         if (tag == mesh->tag_count) {
             const char *key =
                 tagged->wall.kind == LM_WALL_VALUE ? tagged->wall.value.key : tagged->wall.flux.key;

@@ -176,6 +176,11 @@ static inline lm_index lm_wall_edge(lm_range layers, int wall) {
     return wall == LM_BOTTOM ? layers.low : layers.high;
 }
 
+/* Whether anything but diffusion carries a field between layers. */
+static inline bool lm_is_transported(const lm_field *field) {
+    return field->settling.velocity.key || field->interface_flux.key;
+}
+
 static inline const lm_wall *lm_lateral_wall(const lm_field *field, int mesh_tag) {
     return field->lateral.by_mesh_tag[mesh_tag + 1];
 }

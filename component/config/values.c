@@ -72,8 +72,7 @@ lamina_status lm_check_field_settings(const lm_problem *problem, const lm_field 
         return LM_REJECT(lamina_entry_find(given, "settling"),
                          "needs 'flux' or 'drag' conditions at the bottom and the surface");
     if (problem->surface_closure == LM_STRETCHED &&
-        (lm_is_ranged(problem) || field->diagnostics || field->settling.velocity.key ||
-         field->interface_flux.key))
+        (lm_is_ranged(problem) || field->diagnostics || lm_is_transported(field)))
         return LM_REJECT(given, "a stretched surface has no diagnostics, settling, interface flux "
                                 "or inactive layers; use surface_closure: half-layer");
     return LAMINA_OK;

@@ -28,7 +28,7 @@ static lamina_status check_request(const request *asked) {
     return lm_check_count("count", asked->count);
 }
 
-static int tag_index(const lamina_mesh *mesh, const char *tag) {
+int lm_mesh_tag_index(const lamina_mesh *mesh, const char *tag) {
     int index = 0;
     while (index < mesh->tag_count && strcmp(mesh->tags[index], tag) != 0)
         index++;
@@ -64,7 +64,7 @@ static lamina_status write_faces(const request *asked) {
         LM_TRY(lm_check_size("a boundary face's length", asked->lengths[f], mesh->ids[column]));
         LM_TRY(lm_check_size("a boundary face's distance", asked->distances[f], mesh->ids[column]));
         mesh->sides[mesh->side_count + f] =
-            (lm_side){column, tag_index(mesh, asked->tag), asked->lengths[f],
+            (lm_side){column, lm_mesh_tag_index(mesh, asked->tag), asked->lengths[f],
                       .distance = asked->distances[f]};
     }
     return LAMINA_OK;
@@ -114,7 +114,7 @@ static lamina_status tag_sides(const request *asked, lm_pool *scratch) {
     LM_TRY(check_all_found(asked, (const pair *)all.items, found, all.count));
     for (lm_index s = 0; s < mesh->side_count; s++)
         if (lm_records_find(&all, mesh->sides[s].ends, lm_compare_ends) >= 0)
-            mesh->sides[s].tag = tag_index(mesh, asked->tag);
+            mesh->sides[s].tag = lm_mesh_tag_index(mesh, asked->tag);
     return LAMINA_OK;
 }
 
@@ -126,7 +126,7 @@ static lamina_status apply(const request *asked, lm_pool *scratch) {
     if (!same)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "the ranks disagree on the boundary's tag");
     LM_TRY(asked->cells ? add_faces(asked) : tag_sides(asked, scratch));
-    mesh->tag_count += tag_index(mesh, asked->tag) == mesh->tag_count;
+    mesh->tag_count += lm_mesh_tag_index(mesh, asked->tag) == mesh->tag_count;
     return LAMINA_OK;
 }
 

@@ -54,6 +54,9 @@ struct lamina_mesh {
     lm_halo halo;
 };
 
+/* In mesh->tags, or tag_count if it is not there. */
+int lm_mesh_tag_index(const lamina_mesh *mesh, const char *tag);
+
 /* The place of `column` among the neighbours of `row` in graph.columns. */
 static inline lm_index lm_graph_slot(const lm_graph *graph, lm_index row, lm_index column) {
     lm_index slot = graph->starts[row];

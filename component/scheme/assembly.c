@@ -8,7 +8,7 @@ void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, lm_loan loan,
     *assembly = (lm_assembly){
         .layers = layers,
         .q = lm_borrow(&loan, pool, local * n),
-        .kv = lm_borrow(&loan, pool, local * (n + 1)),
+        .kv = LM_NEW(pool, double, (local * (n + 1))),
         .kh = lm_borrow(&loan, pool, local * n),
         .sink = lm_borrow(&loan, pool, local * n),
         .source = lm_borrow(&loan, pool, local * n),
@@ -96,8 +96,6 @@ static void finish_column(const lm_assembly *assembly, lm_index i, const double 
 lamina_status lm_assembly_finish(lm_assembly *assembly, double *change, double *result) {
     const lm_layers *layers = assembly->layers;
     const lm_index n = layers->count;
-    if (assembly->stretched || assembly->scheme.theta < 1) /* these need borrowed arrays again */
-        LM_TRY(lm_gather_coefficients(assembly));
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         if (layers->wet[i])
             finish_column(assembly, i, change + i * n, result + i * n);
@@ -105,6 +103,7 @@ lamina_status lm_assembly_finish(lm_assembly *assembly, double *change, double *
     if (!assembly->stretched)
         return LAMINA_OK;
     LM_TRY(lm_layers_share(layers, change, n));
+    LM_TRY(lm_gather_coefficients(assembly)); /* the solve has used the borrowed arrays */
     lm_remove_lifting(assembly, change, result);
     return LAMINA_OK;
 }

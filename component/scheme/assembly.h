@@ -23,8 +23,9 @@ typedef struct {
     double reference; /* subtracted from q and from all given values */
 
     /* On the local columns. */
-    double *q, *kv, *kh, *sink, *source; /* borrowed */
-    double *knot;                        /* borrowed: the elevation of each layer's knot */
+    double *kv;
+    double *q, *kh, *sink, *source; /* borrowed */
+    double *knot;                   /* borrowed: the elevation of each layer's knot */
     lm_wall_data *walls[LM_WALL_COUNT];
 
     /* On the owned columns: the fractions of a layer's residual that go to the rows above and

@@ -40,10 +40,9 @@ lamina_status lm_bad_value(const lm_problem *problem, const lamina_mesh *mesh,
 static lamina_status check_column(const lm_problem *problem, const lamina_mesh *mesh,
                                   const lm_input *input, lm_index i) {
     const lm_range entries = lm_entries_of(lm_active_layers(problem, i), input->location);
-    const double lowest = input->nonnegative ? 0 : -DBL_MAX;
     for (lm_index k = entries.low; k < entries.high; k++) {
         const double value = *lm_at(input->view, i, k);
-        if (value >= lowest && value <= DBL_MAX)
+        if (lm_is_valid(value, input->nonnegative))
             continue;
         if (!lm_column_is_wet(problem, i))
             break;

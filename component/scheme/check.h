@@ -5,12 +5,19 @@
 #include "base/problem.h"
 #include "mesh/mesh.h"
 
+#include <float.h>
+
 /* True also where a thickness is bad, so that it gets reported. */
 bool lm_column_is_wet(const lm_problem *problem, lm_index column);
 
 /* The active layers of a wet column, or none. */
 static inline lm_range lm_wet_layers(const lm_problem *problem, lm_index column) {
     return lm_column_is_wet(problem, column) ? lm_active_layers(problem, column) : (lm_range){0, 0};
+}
+
+/* Finite, and not negative if so asked. */
+static inline bool lm_is_valid(double value, bool nonnegative) {
+    return (value >= (nonnegative ? 0 : -DBL_MAX)) & (value <= DBL_MAX);
 }
 
 lamina_status lm_check_step(double dt);

@@ -66,7 +66,7 @@ static double fitted(double kv, double transport) {
 
 void lm_fit_diffusivity(const lm_laws *laws, lm_index column, double *kv) {
     const lm_field *field = laws->given;
-    if (!field->settling.velocity.key && !field->interface_flux.key)
+    if (!lm_is_transported(field))
         return;
     const lm_range active = lm_active_layers(laws->problem, column);
     const lm_view h = laws->problem->thickness.view;
@@ -166,21 +166,17 @@ static bool has_derived_drag(const lm_field *field, int wall) {
            (wall == LM_BOTTOM && field->settling.bed == LM_DEPOSITING);
 }
 
-static bool is_transported(const lm_field *field) {
-    return field->settling.velocity.key || field->interface_flux.key;
-}
-
 static lamina_status prepare_component(const lm_laws *laws, int component, bool nonlinear) {
     const lm_field *given = laws->given + component;
     lm_effective *shared = laws->effective;
     lm_field *field = &laws->effective[component].field;
     *field = *given;
     /* Sums and exponentials could hide a bad value from the solvers' own checks. */
-    if (given->relaxation.rate.key || is_transported(given))
+    if (given->relaxation.rate.key || lm_is_transported(given))
         LM_TRY(lm_check_field(laws->problem, laws->mesh, given, laws->steady));
     if (given->relaxation.rate.key)
         LM_TRY(apply_relaxation(laws, component));
-    if (nonlinear || is_transported(given))
+    if (nonlinear || lm_is_transported(given))
         LM_TRY(replace(laws, &field->vertical_diffusivity, LAMINA_AT_INTERFACES, &shared->kv));
     for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
         if (given->walls[wall].stress.key)
@@ -197,7 +193,7 @@ lamina_status lm_apply_laws(const lm_laws *laws) {
         LM_TRY(prepare_component(laws, c, nonlinear));
     if (nonlinear)
         return LAMINA_OK;
-    if (is_transported(laws->given))
+    if (lm_is_transported(laws->given))
         apply_fitting(laws);
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         if (has_derived_drag(laws->given, wall))

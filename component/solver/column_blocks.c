@@ -93,9 +93,7 @@ LM_WIDE void lm_column_blocks_solve(const lm_column_blocks *blocks, double *resu
     const lm_index owned = blocks->system->layers->mesh->owned;
     const lm_index n = blocks->system->layers->count;
     memcpy(result, blocks->system->load, (size_t)(owned * n) * sizeof *result);
-    for (lm_index first = 0; first < owned; first += LM_BATCH)
-        lm_factors_solve(blocks->factors, n, first, lm_batch_size(first, owned), NULL,
-                         result + first * n);
+    lm_factors_solve_all(blocks->factors, n, owned, result);
 }
 
 /* Between barriers, layers with thickness need something in their block besides conductances. */

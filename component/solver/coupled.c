@@ -104,7 +104,7 @@ static bool is_bounded(const lm_coupled *coupled, const lm_field *field) {
                    coupled->assembly.scheme.theta == 1 &&
                    (problem->vertical == LM_MONOTONE || problem->vertical == LM_LUMPED) &&
                    !coupled->assembly.stretched && lm_input_is_zero(&field->source) &&
-                   !field->interface_flux.key && !field->settling.velocity.key;
+                   !lm_is_transported(field);
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         bounded &= lm_input_is_zero(&field->walls[wall].flux);
     for (int tag = -1; tag < layers->mesh->tag_count; tag++)

@@ -59,6 +59,12 @@ LM_INLINE void lm_factors_solve(lm_factors factors, lm_index n, lm_index first, 
     lm_recur(count, n, -1, factors.gain + first * n, rows);
 }
 
+LM_INLINE void lm_factors_solve_all(lm_factors factors, lm_index n, lm_index columns,
+                                    double *rows) {
+    for (lm_index first = 0; first < columns; first += LM_BATCH)
+        lm_factors_solve(factors, n, first, lm_batch_size(first, columns), NULL, rows + first * n);
+}
+
 /* The reverse for column i: rows += its block times x, which is overwritten. A zero inverse stands
  * for an empty row. */
 LM_INLINE void lm_factors_apply(lm_factors factors, lm_index n, lm_index i, double *restrict x,

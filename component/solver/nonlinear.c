@@ -47,7 +47,7 @@ static double wall_shear_per_jump(const column *c, int wall) {
            h;
 }
 
-static void measure_link(const column *c, lm_index k, double depth) {
+static void measure_link(const column *c, lm_index k) {
     const lm_field *given = c->solve->laws->given;
     const int wall = wall_at(c, k);
     lm_link *link = &c->links[k];
@@ -57,7 +57,7 @@ static void measure_link(const column *c, lm_index k, double depth) {
                          ? 2 / lm_double_distance(c->solve->scheme, c->h[k - 1], span * c->h[k])
                      : is_drag(c, k) ? 1
                                      : wall_shear_per_jump(c, wall);
-    double size = given->regularization * (is_drag(c, k) ? depth : 1);
+    double size = given->regularization * (is_drag(c, k) ? c->layers->depth[c->i] : 1);
     for (int m = 0; m < given->component_count; m++) {
         const double outside = wall < 0 ? 0 : *lm_at(given[m].walls[wall].value.view, c->i, 0);
         const double below = wall == LM_BOTTOM ? outside : c->u[k - 1].of[m];
@@ -85,7 +85,7 @@ static lamina_status evaluate_viscosity(const column *c, double factor) {
         depth += k < c->active.high ? c->h[k] : 0;
         if (!given->viscosity.law)
             *kv = *lm_at(given->vertical_diffusivity.view, c->i, k);
-        if (!(*kv >= 0 && *kv <= DBL_MAX))
+        if (!lm_is_valid(*kv, true))
             return lm_bad_value(laws->problem, laws->mesh, &given->vertical_diffusivity, c->i, k,
                                 *kv, "finite and not negative");
         if (given->rheology.given && !is_drag(c, k))
@@ -103,11 +103,8 @@ static double softening(double secant, double nudged) {
 static lamina_status evaluate_column(const column *c) {
     const lm_laws *laws = c->solve->laws;
     const double *values = c->solve->points->values;
-    double depth = 0;
-    for (lm_index k = c->active.low; k < c->active.high; k++)
-        depth += c->h[k];
     for (lm_index k = c->active.low; k <= c->active.high; k++)
-        measure_link(c, k, depth);
+        measure_link(c, k);
     lm_points_enter_column(c->solve->points, &c->i);
     LM_TRY(evaluate_viscosity(c, 1));
     for (lm_index k = c->active.low; k <= c->active.high; k++)

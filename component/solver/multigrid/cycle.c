@@ -84,9 +84,7 @@ LM_WIDE static void restrict_residual(const lm_multigrid *grid, const lm_level *
 }
 
 LM_WIDE static void scale_rhs(const lm_level *level, lm_index n) {
-    for (lm_index first = 0; first < level->owned; first += LM_BATCH)
-        lm_factors_solve(level->own, n, first, lm_batch_size(first, level->owned), NULL,
-                         level->rhs + first * n);
+    lm_factors_solve_all(level->own, n, level->owned, level->rhs);
 }
 
 LM_WIDE static void prolong(const lm_multigrid *grid, const lm_level *level, double *x) {
