@@ -1,0 +1,183 @@
+/* Finding a tile's columns, and where the water lies in them. */
+#ifndef LM_SOLVER_SWEEP_GEOMETRY_H
+#define LM_SOLVER_SWEEP_GEOMETRY_H
+
+#include "scheme/column/empty.h"
+#include "solver/sweep/streams.h"
+
+/* The first column that no tile has taken. */
+typedef struct {
+    lm_index column, row;
+} cursor;
+
+LM_INLINE lm_lanes water_at(const tile *t, lm_index j) {
+    const lm_sweep *sweep = t->sweep;
+    lm_lanes lanes = (1U << t->present) - 1;
+    if (sweep->water)
+        lanes &= ~lm_lanes_of(lm_equal(per_column(t, sweep->water, j), lm_all(0)));
+    if (sweep->land)
+        lanes &= lm_lanes_of(lm_equal(per_column(t, sweep->land, j), lm_all(0)));
+    return lanes;
+}
+
+/* A vector starts at the next column of water. The last of a row reaches back instead of past the
+ * end, and leaves out the lanes that have been taken. */
+LM_INLINE bool find_vector(tile *t, lm_index j, cursor *next) {
+    const lm_sweep *sweep = t->sweep;
+    const lm_index last_start = sweep->end - t->present;
+    lm_place_in_rows *place = &t->places[j];
+    while (next->row < sweep->rows) {
+        *place =
+            (lm_place_in_rows){next->column < last_start ? next->column : last_start, next->row, 0};
+        place->lanes = water_at(t, j) & ~0U << (next->column - place->start);
+        const bool starts_later = place->lanes && !(place->lanes & 1U) && place->start < last_start;
+        next->column = place->start + (starts_later ? __builtin_ctz(place->lanes) : t->present);
+        if (next->column == sweep->end)
+            *next = (cursor){sweep->first, next->row + 1};
+        if (place->lanes && !starts_later)
+            return true;
+    }
+    return false;
+}
+
+LM_INLINE bool find_tile(tile *t, cursor *next) {
+    if (!find_vector(t, 0, next))
+        return false;
+    for (lm_index j = 1; j < LM_VECTORS; j++)
+        if (!find_vector(t, j, next))
+            t->places[j] = (lm_place_in_rows){t->places[0].start, t->places[0].row, 0};
+    return true;
+}
+
+LM_INLINE void measure_end(const tile *t, int end, extent *range) {
+    lm_real least = lm_all(DBL_MAX);
+    lm_real greatest = lm_all(-1);
+    LM_EACH_VECTOR (j) {
+        const lm_mask wet = lm_mask_of(t->wet[j]);
+        least = lm_min(least, lm_select(wet, range->ends[end].v[j], least));
+        greatest = lm_max(greatest, lm_select(wet, range->ends[end].v[j], greatest));
+    }
+    range->outermost[end] =
+        (lm_index)(end == NEAR ? lm_least_lane(least) : lm_greatest_lane(greatest));
+    range->innermost[end] =
+        (lm_index)(end == NEAR ? lm_greatest_lane(greatest) : lm_least_lane(least));
+}
+
+/* `first_layer` and `last_layer` may lie just outside the layers, which is how hosts mark land.
+ * Returns the lanes where they lie further out. */
+LM_INLINE lm_lanes read_range(tile *t, lm_index j) {
+    const lm_sweep *sweep = t->sweep;
+    const lm_real layers = lm_all(sweep->layers);
+    const lm_real base = lm_all(sweep->index_base);
+    const lm_real bounds[] = {
+        sweep->first_layer ? per_column(t, sweep->first_layer, j) - base : lm_all(0),
+        sweep->last_layer ? per_column(t, sweep->last_layer, j) - base + 1 : layers};
+    lm_lanes good = LM_ALL_LANES;
+    for (int b = 0; b < 2; b++)
+        good &= lm_lanes_of(lm_at_most(lm_all(0), bounds[b]) & lm_at_most(bounds[b], layers) &
+                            lm_equal((bounds[b] + 0x1p52) - 0x1p52, bounds[b]));
+    const bool same_way = sweep->counted_down != sweep->upside_down;
+    const lm_real near = t->active.ends[NEAR].v[j] = same_way ? bounds[0] : layers - bounds[1];
+    const lm_real far = t->active.ends[FAR].v[j] =
+        (same_way ? bounds[1] : layers - bounds[0]) - (1.0 + sweep->on_interfaces);
+    t->wet[j] &= good & lm_lanes_of(lm_at_most(near, far));
+    return t->places[j].lanes & ~good;
+}
+
+/* Returns whether any lane is `bad`. */
+LM_INLINE bool find_active_layers(tile *t, lm_lanes bad[LM_VECTORS]) {
+    const lm_sweep *sweep = t->sweep;
+    LM_EACH_VECTOR (j) {
+        t->wet[j] = t->places[j].lanes;
+        bad[j] = sweep->first_layer || sweep->last_layer ? read_range(t, j) : 0;
+    }
+    for (int end = NEAR; end <= FAR && any_of(t->wet); end++)
+        if ((end == NEAR) == (sweep->counted_down != sweep->upside_down) ? sweep->first_layer
+                                                                         : sweep->last_layer)
+            measure_end(t, end, &t->active);
+    return any_of(bad);
+}
+
+/* Unless they are given, the active layers are the same in every tile. */
+LM_INLINE void activate_all_layers(tile *t) {
+    for (int end = NEAR; end <= FAR; end++) {
+        t->active.outermost[end] = t->active.innermost[end] = end == NEAR ? 0 : t->n - 1;
+        LM_EACH_VECTOR (j)
+            t->active.ends[end].v[j] = lm_all((double)t->active.outermost[end]);
+    }
+}
+
+LM_INLINE lm_mask is_empty(lm_real h, lm_real limit) {
+    return lm_at_most(lm_all(0), h) & lm_at_most(h, limit);
+}
+
+/* Moves one end of the water inward, past the empty layers. Returns the lanes that have no others.
+ */
+LM_INLINE lm_lanes skip_empty_layers(tile *t, int end, lm_index j, lm_lanes lanes) {
+    const stream h = t->h;
+    const lm_index inward = end == NEAR ? 1 : -1;
+    const lm_index stop = t->active.outermost[!end] + inward;
+    const lm_real limit = t->empty_limit.v[j];
+    const lm_mask chosen = lm_mask_of(lanes);
+    lm_real edge = t->active.ends[end].v[j];
+    lm_real mass = lm_all(0);
+    lm_mask searching = chosen;
+    for (lm_index r = t->active.outermost[end]; r != stop && lm_any(searching); r += inward) {
+        const lm_mask reached = searching & lies_within(&t->active, r, j);
+        const lm_mask empty = reached & is_empty(row_of(&h, r, j), limit);
+        mass += lm_where(empty, row_of(&h, r, j));
+        edge += lm_where(empty, lm_all((double)inward));
+        searching &= lm_not(reached) | empty;
+    }
+    t->water.ends[end].v[j] = lm_select(chosen, edge, t->water.ends[end].v[j]);
+    t->empty_mass[end].v[j] = lm_select(chosen, mass, t->empty_mass[end].v[j]);
+    return lm_lanes_of(searching);
+}
+
+LM_SEPARATE void trim_empty_layers(tile *t) {
+    LM_EACH_VECTOR (j) {
+        t->empty_mass[NEAR].v[j] = t->empty_mass[FAR].v[j] = lm_all(0);
+        const lm_lanes films = skip_empty_layers(t, NEAR, j, t->wet[j]);
+        t->empty_limit.v[j] = lm_select(lm_mask_of(films), lm_all(LM_VANISHED), lm_all(LM_EMPTY));
+        t->wet[j] &= ~(films & lm_lanes_of(lm_vanished(t->empty_mass[NEAR].v[j])));
+        if (films & t->wet[j])
+            t->wet[j] &= ~skip_empty_layers(t, NEAR, j, films & t->wet[j]);
+        skip_empty_layers(t, FAR, j, t->wet[j]);
+    }
+    for (int end = NEAR; end <= FAR && any_of(t->wet); end++)
+        measure_end(t, end, &t->water);
+}
+
+LM_INLINE void find_water(tile *t) {
+    t->water = t->active;
+    lm_lanes empty = 0;
+    LM_EACH_VECTOR (j) {
+        t->empty_limit.v[j] = lm_all(LM_EMPTY);
+        for (int end = NEAR; end <= FAR; end++)
+            empty |=
+                t->wet[j] & lm_lanes_of(lm_at_most(pick(t, &t->h, end, 0, j), lm_all(LM_EMPTY)));
+    }
+    t->has_empties = empty;
+    if (empty)
+        trim_empty_layers(t);
+}
+
+/* An unknown on an interface stands for the water between the centres of its two layers. */
+LM_SEPARATE stream thickness_around_interfaces(tile *t) {
+    const lm_array *distance = t->sweep->tracers->distance;
+    if (distance)
+        return open_array(t, distance, AT_UNKNOWNS, THICKNESS);
+    row *rows = tile_array(t, THICKNESS);
+    for (lm_index r = 0; r < t->n; r++)
+        LM_EACH_VECTOR (j)
+            rows[r].v[j] = 0.5 * (row_of(&t->host_h, r, j) + row_of(&t->host_h, r + 1, j));
+    return stream_of(rows);
+}
+
+LM_INLINE void open_thickness(tile *t) {
+    t->h = t->host_h = open_array(t, t->sweep->thickness, AT_LAYERS, HOST_THICKNESS);
+    if (t->sweep->on_interfaces)
+        t->h = thickness_around_interfaces(t);
+}
+
+#endif

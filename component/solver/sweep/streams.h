@@ -1,0 +1,272 @@
+/* Moving a tile between the host's arrays and rows of doubles. */
+#ifndef LM_SOLVER_SWEEP_STREAMS_H
+#define LM_SOLVER_SWEEP_STREAMS_H
+
+#include "solver/sweep/tile.h"
+
+/* Where an array's entries lie. For fields on interfaces the unknowns are the inner interfaces. */
+typedef enum { AT_UNKNOWNS, AT_LAYERS, AT_INTERFACES } location;
+
+/* An array as the tile sees it: rows `from` to `to` - 1 exist. */
+typedef struct {
+    const lm_array *array;
+    ptrdiff_t origin[LM_VECTORS]; /* of lane 0 in row 0 */
+    ptrdiff_t across, along;
+    lm_index from, to;
+} window;
+
+LM_INLINE window window_on(const tile *t, const lm_array *array, location where) {
+    const lm_sweep *sweep = t->sweep;
+    const lm_index skipped = where == AT_UNKNOWNS && sweep->on_interfaces;
+    const lm_index count = sweep->layers + (where == AT_INTERFACES) - skipped;
+    const lm_index inner = where == AT_INTERFACES && array->form == LAMINA_INNER;
+    const lm_index level = lm_sweep_level(sweep, 0, count) + skipped;
+    const ptrdiff_t along = array->strides[LM_ALONG_K];
+    window view = {array,
+                   {0},
+                   array->strides[sweep->axis],
+                   sweep->top_down != sweep->upside_down ? along : -along,
+                   inner,
+                   count - inner};
+    LM_EACH_VECTOR (j)
+        view.origin[j] = lm_sweep_offset(sweep, array, t->places[j].start, t->places[j].row, level);
+    return view;
+}
+
+LM_INLINE bool has_adjacent(const tile *t, const window *view, lamina_type type) {
+    return view->array->type == type && (view->across == 1 || LM_WIDTH == 1) &&
+           t->present == LM_WIDTH;
+}
+
+LM_INLINE bool can_transpose(const tile *t, const window *view) {
+    return LM_WIDTH > 1 && view->array->type <= LAMINA_FLOAT &&
+           (view->along == 1 || view->along == -1) && t->present == LM_WIDTH &&
+           view->to - view->from >= LM_WIDTH;
+}
+
+LM_SEPARATE lm_real read_lane_by_lane(const lm_array *array, ptrdiff_t offset, ptrdiff_t across,
+                                      lm_index present) {
+    double lanes[LM_WIDTH] = {0};
+    for (lm_index lane = 0; lane < present; lane++)
+        lanes[lane] = lm_read_at(array, offset + lane * across);
+    return lm_load(lanes);
+}
+
+LM_INLINE lm_real read_lanes(const lm_array *array, ptrdiff_t offset, ptrdiff_t across,
+                             lm_index present) {
+    if (across == 0 || LM_WIDTH == 1)
+        return lm_all(lm_read_at(array, offset));
+    if (across == 1 && present == LM_WIDTH) {
+        if (array->type == LAMINA_DOUBLE)
+            return lm_load((const double *)array->data + offset);
+        if (array->type == LAMINA_FLOAT)
+            return lm_load_floats((const float *)array->data + offset);
+        if (array->type == LAMINA_INT)
+            return lm_load_ints((const int *)array->data + offset);
+        return lm_load_flags((const bool *)array->data + offset);
+    }
+    return read_lane_by_lane(array, offset, across, present);
+}
+
+/* An array with one value per column. */
+LM_INLINE lm_real per_column(const tile *t, const lm_array *array, lm_index j) {
+    if (!array || !array->data)
+        return lm_all(array ? array->number : 0);
+    const lm_place_in_rows *place = &t->places[j];
+    return read_lanes(array,
+                      place->start * array->strides[t->sweep->axis] +
+                          place->row * array->strides[!t->sweep->axis],
+                      array->strides[t->sweep->axis], t->present);
+}
+
+/* Adjacent layers are moved in squares. Returns the row of the lowest address, in the square that
+ * starts at row r or else ends at the last. */
+LM_INLINE lm_index corner_of_square(const window *view, lm_index r) {
+    r = r + LM_WIDTH <= view->to ? r : view->to - LM_WIDTH;
+    return view->along > 0 ? r : r + LM_WIDTH - 1;
+}
+
+LM_INLINE void copy_in_squares(window view, bool floats, lm_index j, row *rows) {
+    const void *data = view.array->data;
+    for (lm_index r = view.from; r < view.to; r += LM_WIDTH) {
+        const lm_index corner = corner_of_square(&view, r);
+        const ptrdiff_t offset = view.origin[j] + corner * view.along;
+        lm_real square[LM_WIDTH];
+        LM_UNROLLED (lane, LM_WIDTH)
+            square[lane] = floats
+                               ? lm_load_floats((const float *)data + offset + lane * view.across)
+                               : lm_load((const double *)data + offset + lane * view.across);
+        lm_transpose(square);
+        LM_UNROLLED (k, LM_WIDTH)
+            rows[corner + k * view.along].v[j] = square[k];
+    }
+}
+
+LM_SEPARATE void copy_in(const tile *t, const window *given, row *rows) {
+    const window view = *given;
+    if (has_adjacent(t, &view, LAMINA_FLOAT)) {
+        const float *data = view.array->data;
+        for (lm_index r = view.from; r < view.to; r++)
+            LM_EACH_VECTOR (j)
+                rows[r].v[j] = lm_load_floats(data + view.origin[j] + r * view.along);
+        return;
+    }
+    for (lm_index j = 0; j < LM_VECTORS; j++) {
+        if (!can_transpose(t, &view))
+            for (lm_index r = view.from; r < view.to; r++)
+                rows[r].v[j] = read_lanes(view.array, view.origin[j] + r * view.along, view.across,
+                                          t->present);
+        else if (view.array->type == LAMINA_FLOAT)
+            copy_in_squares(view, true, j, rows);
+        else
+            copy_in_squares(view, false, j, rows);
+    }
+}
+
+LM_INLINE void look_ahead(tile *t, const window *view) {
+    if (LM_WIDTH == 1 || t->ahead_count == MOST_LOOKAHEADS || view->across <= 0)
+        return;
+    const ptrdiff_t size = lm_entry_size(view->array);
+    ptrdiff_t next = view->origin[LM_VECTORS - 1] + LM_WIDTH * view->across;
+    ptrdiff_t stride = view->along;
+    if (view->across == 1) {
+        next += LM_WIDTH - 1; /* the line that a vector straddles has been read */
+    } else {
+        next += view->along < 0 ? (view->to - 1) * view->along : 0;
+        stride = LM_ROW + (view->across > t->n);
+    }
+    t->ahead[t->ahead_count++] =
+        (lookahead){(const char *)view->array->data + next * size, stride * size};
+}
+
+LM_INLINE stream host_stream(const window *view) {
+    stream rows = {.stride = view->along};
+    LM_EACH_VECTOR (j)
+        rows.at[j] = (double *)view->array->data + view->origin[j];
+    return rows;
+}
+
+LM_INLINE stream repeated(row *one) {
+    stream rows = stream_of(one);
+    rows.stride = 0;
+    return rows;
+}
+
+/* The tile's array `spare` holds the copy, if one is needed. In it, the rows that an array of inner
+ * interfaces lacks are zero. */
+LM_SEPARATE stream open_array(tile *t, const lm_array *array, location where, int spare) {
+    row *rows = tile_array(t, spare);
+    const bool inner = where == AT_INTERFACES && array->form == LAMINA_INNER;
+    if (!array->data || (array->strides[LM_ALONG_K] == 0 && !inner)) {
+        LM_EACH_VECTOR (j)
+            rows->v[j] = per_column(t, array, j);
+        return repeated(rows);
+    }
+    const window view = window_on(t, array, where);
+    look_ahead(t, &view);
+    if (has_adjacent(t, &view, LAMINA_DOUBLE) && !(inner && t->reads_wall_rows))
+        return host_stream(&view);
+    if (inner)
+        rows[0] = rows[view.to] = (row){0};
+    copy_in(t, &view, rows);
+    return stream_of(rows);
+}
+
+LM_INLINE stream open_stream(tile *t, const lm_array *array, location where, int spare) {
+    return array ? open_array(t, array, where, spare) : repeated(tile_array(t, ZEROS));
+}
+
+LM_INLINE void write_lanes(const lm_array *array, ptrdiff_t offset, lm_mask mask, lm_real value) {
+    if (array->type == LAMINA_FLOAT)
+        lm_store_floats_where((float *)array->data + offset, mask, value);
+    else
+        lm_store_where((double *)array->data + offset, mask, value);
+}
+
+LM_INLINE void copy_out_squares(const tile *t, window view, lm_lanes lanes, lm_index j,
+                                const row *rows) {
+    for (lm_index r = 0; r < view.to; r += LM_WIDTH) {
+        const lm_index corner = corner_of_square(&view, r);
+        const lm_real numbers = (double)corner + (double)view.along * lm_lane_numbers();
+        const bool whole = lanes == LM_ALL_LANES && t->active.innermost[NEAR] == 0 &&
+                           t->active.innermost[FAR] >= r + LM_WIDTH - 1;
+        lm_real square[LM_WIDTH];
+        LM_UNROLLED (k, LM_WIDTH)
+            square[k] = rows[corner + k * view.along].v[j];
+        lm_transpose(square);
+        LM_UNROLLED (lane, LM_WIDTH) {
+            lm_mask mask = lm_mask_of(lanes >> lane & 1U ? LM_ALL_LANES : 0);
+            if (!whole)
+                mask &= lm_at_most(lm_all(lm_lane(t->active.ends[NEAR].v[j], lane)), numbers) &
+                        lm_at_most(numbers, lm_all(lm_lane(t->active.ends[FAR].v[j], lane)));
+            write_lanes(view.array, view.origin[j] + corner * view.along + lane * view.across, mask,
+                        square[lane]);
+        }
+    }
+}
+
+LM_INLINE void copy_out_rows(const tile *t, window view, lm_lanes lanes, lm_index j,
+                             const row *rows) {
+    const bool adjacent = has_adjacent(t, &view, view.array->type);
+    const lm_array array = *view.array;
+    const extent active = t->active;
+    for (lm_index r = active.outermost[NEAR]; r <= active.outermost[FAR]; r++) {
+        const lm_mask mask = lm_mask_of(lanes) & lies_within(&active, r, j);
+        const ptrdiff_t offset = view.origin[j] + r * view.along;
+        if (adjacent)
+            write_lanes(&array, offset, mask, rows[r].v[j]);
+        for (lm_index lane = 0; !adjacent && lane < LM_WIDTH; lane++)
+            if (lm_lanes_of(mask) >> lane & 1U)
+                lm_write_at(&array, offset + lane * view.across, lm_lane(rows[r].v[j], lane));
+    }
+}
+
+/* Writes the active layers of some lanes. */
+LM_SEPARATE void copy_out(const tile *t, const lm_array *array, const lm_lanes lanes[LM_VECTORS],
+                          const row *rows) {
+    const window view = window_on(t, array, AT_UNKNOWNS);
+    for (lm_index j = 0; j < LM_VECTORS; j++) {
+        if (lanes[j] && can_transpose(t, &view))
+            copy_out_squares(t, view, lanes[j], j, rows);
+        else if (lanes[j])
+            copy_out_rows(t, view, lanes[j], j, rows);
+    }
+}
+
+LM_SEPARATE lm_real pick_lane_by_lane(const stream *rows, lm_real which, lm_index j) {
+    double lanes[LM_WIDTH];
+    lm_store(lanes, which);
+    LM_UNROLLED (lane, LM_WIDTH)
+        lanes[lane] = rows->at[j][(lm_index)lanes[lane] * rows->stride + lane];
+    return lm_load(lanes);
+}
+
+/* Each lane's value in the row that lies `further` on from its outer layer at one wall. That row
+ * must exist. */
+LM_INLINE lm_real pick(const tile *t, const stream *rows, int end, lm_index further, lm_index j) {
+    const lm_index r = t->water.outermost[end];
+    if (r == t->water.innermost[end] || rows->stride == 0)
+        return row_of(rows, r + further, j);
+    const lm_real own =
+        lm_select(lm_mask_of(t->wet[j]), t->water.ends[end].v[j], lm_all((double)r));
+    return pick_lane_by_lane(rows, own + (double)further, j);
+}
+
+/* The same for the entry of an array per interface at the wall itself. */
+LM_INLINE lm_real pick_at_wall(const tile *t, const stream *rows, int end, lm_index j) {
+    return pick(t, rows, end, end == FAR, j);
+}
+
+/* The same `steps` inward, in an array per layer or, if `faces`, per interface. It stops at the
+ * other wall. */
+LM_INLINE lm_real pick_inward(const tile *t, const stream *rows, bool faces, int end,
+                              lm_index steps, lm_index j) {
+    const lm_real near = t->water.ends[NEAR].v[j];
+    const lm_real far = t->water.ends[FAR].v[j] + (double)faces;
+    const lm_real own =
+        lm_clamp(end == NEAR ? near + (double)steps : far - (double)steps, near, far);
+    return pick_lane_by_lane(
+        rows, lm_select(lm_mask_of(t->wet[j]), own, lm_all((double)t->water.outermost[NEAR])), j);
+}
+
+#endif

@@ -1,0 +1,57 @@
+/* A sweep is all or nothing in a single pass over the host's arrays: it saves what it replaces. */
+#include "solver/sweep/sweep.h"
+
+enum { WIDEST = 8 };
+
+/* A row's last vector may be nearly empty, and a tile's last wholly so. */
+static lm_index padded_columns(lm_index columns, lm_index rows) {
+    return (columns + (columns > 1 ? WIDEST : 1)) * rows + LM_TILE_LANES;
+}
+
+static lm_index value_count(lm_index columns, lm_index rows, int layers) {
+    return lm_whole_lines(padded_columns(columns, rows) * layers);
+}
+
+lm_index lm_sweep_undo_size(lm_index columns, lm_index rows, int layers) {
+    const lm_index per_place = sizeof(lm_place_in_rows) / sizeof(double);
+    return value_count(columns, rows, layers) +
+           lm_whole_lines(padded_columns(columns, rows) * per_place);
+}
+
+lm_undo lm_sweep_undo_in(double *memory, lm_index columns, lm_index rows, int layers) {
+    return (lm_undo){memory, (lm_place_in_rows *)(memory + value_count(columns, rows, layers)), 0};
+}
+
+static void undo_column(const lm_sweep *sweep, const lm_array *result, lm_index column,
+                        lm_index row, const double *saved, lm_index width) {
+    const lm_index n = lm_sweep_rows(sweep);
+    const lm_array *ends[] = {sweep->first_layer, sweep->last_layer};
+    lm_index range[] = {0, sweep->layers - 1};
+    for (int e = 0; e < 2; e++)
+        if (ends[e])
+            range[e] =
+                (lm_index)lm_read_at(ends[e], lm_sweep_offset(sweep, ends[e], column, row, 0)) -
+                sweep->index_base;
+    for (lm_index counted = range[0]; counted <= range[1] - sweep->on_interfaces; counted++) {
+        const lm_index r = sweep->counted_down ? counted : n - 1 - counted;
+        const lm_index k = lm_sweep_level(sweep, r, n) + sweep->on_interfaces;
+        lm_write_at(result, lm_sweep_offset(sweep, result, column, row, k), saved[r * width]);
+    }
+}
+
+void lm_sweep_undo_place(const lm_sweep *sweep, const lm_tracer *tracer, lm_index place,
+                         unsigned lanes) {
+    const lm_index width = lm_sweep_width(sweep);
+    const lm_place_in_rows at = tracer->undo.places[place];
+    for (lm_index lane = 0; lane < width; lane++)
+        if ((lanes & at.lanes) >> lane & 1U)
+            undo_column(sweep, tracer->result, at.start + lane, at.row,
+                        tracer->undo.values + place * lm_sweep_rows(sweep) * width + lane, width);
+}
+
+void lm_sweep_undo(const lm_sweep *sweep) {
+    for (const lm_tracer *tracer = sweep->tracers; tracer < sweep->tracers + sweep->tracer_count;
+         tracer++)
+        for (lm_index place = 0; place < tracer->undo.count; place++)
+            lm_sweep_undo_place(sweep, tracer, place, ~0U);
+}

@@ -1,0 +1,256 @@
+/* The terms of the two walls. */
+#ifndef LM_SOLVER_SWEEP_WALLS_H
+#define LM_SOLVER_SWEEP_WALLS_H
+
+#include "scheme/column/drag.h"
+#include "solver/sweep/pass.h"
+
+/* A column sum of the matrix, and a right-hand side. */
+typedef struct {
+    lm_real sum, load;
+} equation;
+
+/* The layer that lies `steps` from a wall. */
+LM_INLINE layer_data pick_layer(unsigned terms, const tile *t, const layer_inputs *in, int end,
+                                lm_index steps, lm_index j) {
+#define PICK(rows, needed)                                                                         \
+    (!(needed) ? lm_all(0)                                                                         \
+     : steps   ? pick_inward(t, &in->rows, false, end, steps, j)                                   \
+               : pick(t, &in->rows, end, 0, j))
+    return (layer_data){PICK(h, true),
+                        PICK(q, true),
+                        PICK(source, terms & WITH_SOURCE),
+                        PICK(sink, terms & WITH_SINK),
+                        PICK(relaxation_rate, terms & WITH_SINK),
+                        PICK(target, terms & WITH_SINK),
+                        PICK(lateral_rate, terms & WITH_LATERAL),
+                        PICK(lateral_source, terms & WITH_LATERAL)};
+#undef PICK
+}
+
+LM_SEPARATE lm_closure close_wall(const pass *p, const member *field, int end, lm_index j,
+                                  watch *seen) {
+    const tile *t = p->t;
+    const lm_sweep_wall *wall = wall_at(t, field->tracer, end);
+    const layer_inputs in = inputs_of(p, field);
+    const bool deep = p->scheme.high_order || p->scheme.parabolic_walls;
+    lm_wall_layers at = {wall->kind, per_column(t, wall->coefficient, j),
+                         .alone = lm_equal(t->water.ends[NEAR].v[j], t->water.ends[FAR].v[j])};
+    keep_watch(seen, at.coefficient);
+    at.kv[0] = pick_at_wall(t, &p->m->kv, end, j);
+    for (lm_index step = 0; step <= deep; step++) {
+        const layer_data data = pick_layer(WITH_ALL, t, &in, end, step, j);
+        at.thickness[step] = data.h;
+        at.retention[step] = layer_terms(WITH_ALL, &in, data, j).retention;
+        if (deep)
+            at.kv[step + 1] = pick_inward(t, &p->m->kv, true, end, step + 1, j);
+    }
+    return lm_close_wall(p->scheme, &at);
+}
+
+LM_INLINE void close_walls(const pass *p, const member *field, lm_index j, watch *seen) {
+    for (int end = NEAR; end <= FAR; end++) {
+        const bool exchanges = lm_wall_exchanges(wall_at(p->t, field->tracer, end)->kind);
+        p->m->closures[end][j] = exchanges ? close_wall(p, field, end, j, seen) : (lm_closure){0};
+        if (reads_wall_kv(p->t, field->tracer, end))
+            keep_watch(seen, pick_at_wall(p->t, &p->m->kv, end, j));
+    }
+}
+
+LM_SEPARATE lm_real excess_beyond(const tile *t, const stream *q, int end, lm_index j) {
+    const lm_index inward = end == NEAR ? 1 : -1;
+    const lm_real outer = pick(t, q, end, 0, j);
+    lm_real excess = lm_all(0);
+    for (lm_index r = t->active.outermost[end]; r != t->water.innermost[end]; r += inward) {
+        const lm_real beyond = (double)inward * (t->water.ends[end].v[j] - (double)r);
+        excess += lm_where(lies_within(&t->active, r, j) & lm_less(lm_all(0), beyond),
+                           row_of(&t->h, r, j) * (row_of(q, r, j) - outer));
+    }
+    return excess;
+}
+
+LM_INLINE double *found_drag_at(const tile *t, const lm_tracer *tracer, int wall, lm_index j) {
+    return tracer->found_drag[wall] + t->places[j].row * t->sweep->end + t->places[j].start;
+}
+
+LM_INLINE lm_real quadratic_drag(const tile *t, const lm_sweep_wall *wall, lm_real thickness,
+                                 lm_index j, watch *seen) {
+    lm_real drag = per_column(t, wall->quadratic_drag, j);
+    keep_watch(seen, drag);
+    if (wall->roughness) {
+        const lm_real roughness = per_column(t, wall->roughness, j);
+        keep_watch(seen, roughness);
+        drag += lm_log_law(thickness, roughness);
+    }
+    return drag;
+}
+
+/* The rarer parts of a wall's data. */
+LM_SEPARATE void add_wall_laws(const pass *p, member *field, int end, lm_index j) {
+    const tile *t = p->t;
+    const lm_tracer *tracer = field->tracer;
+    const lm_sweep_wall *wall = wall_at(t, tracer, end);
+    wall_data *data = &field->walls[end][j];
+    if (wall->patankar_flux) {
+        const lm_real flux = per_column(t, wall->patankar_flux, j);
+        data->flux += lm_max(lm_all(0), flux);
+        data->end_drag = lm_patankar_drag(flux, pick(t, &field->q, end, 0, j));
+        field->seen[j].total += lm_abs(flux);
+    }
+    if (tracer->depositing && wall == &tracer->walls[LM_BOTTOM]) {
+        const lm_real drift = p->m->drift_scale * pick_at_wall(t, &p->m->drift, end, j);
+        data->deposition = lm_max(lm_all(0), end == FAR ? drift : -drift);
+        data->drag += tracer->reduced ? lm_all(0) : data->deposition;
+        field->seen[j].total += lm_abs(drift);
+    }
+    if (tracer->interface_flux && !lm_is_inner(tracer->interface_flux))
+        data->flux += (end == NEAR ? 1 : -1) * toward_far_wall(t) *
+                      pick_at_wall(t, &field->interface_flux, end, j);
+    if (wall->kind == LM_WALL_LAYER_VALUE) /* enough to outweigh all else */
+        data->end_drag = lm_all((p->careful ? 1e250 : 1e100) * p->scheme.theta / p->scheme.rate);
+}
+
+LM_INLINE void read_walls(const pass *p, member *field, lm_index j) {
+    const tile *t = p->t;
+    const lm_tracer *tracer = field->tracer;
+    field->seen[j] = (watch){lm_all(0), lm_all(0)};
+    for (int end = NEAR; end <= FAR; end++) {
+        const lm_sweep_wall *wall = wall_at(t, tracer, end);
+        wall_data *data = &field->walls[end][j];
+        *data = (wall_data){.flux = per_column(t, wall->flux, j),
+                            .value = per_column(t, wall->value, j),
+                            .drag = per_column(t, wall->drag, j)};
+        keep_watch(&field->seen[j], data->drag);
+        if (t->has_empties && p->stage != SECOND_STAGE)
+            field->excess[end].v[j] = excess_beyond(t, &field->q, end, j);
+        if (wall->patankar_flux || tracer->depositing || tracer->interface_flux ||
+            wall->kind == LM_WALL_LAYER_VALUE)
+            add_wall_laws(p, field, end, j);
+    }
+}
+
+/* The empty layers beyond a wall add their mass to the outer layer's, as far as they follow it. */
+LM_INLINE lm_real following(const pass *p, int end, lm_index j) {
+    return p->scheme.mass * (1 - p->m->closures[end][j].opening);
+}
+
+LM_INLINE bool has_offset(const pass *p, const member *field, int end) {
+    const lm_tracer *tracer = field->tracer;
+    const lm_sweep_wall *wall = wall_at(p->t, tracer, end);
+    return wall->flux && !wall->drag && !wall->patankar_flux && !lm_has_quadratic_drag(wall) &&
+           !(tracer->depositing && wall == &tracer->walls[LM_BOTTOM]) && !tracer->lateral &&
+           !p->t->sweep->transposed && p->stage == ONLY_STAGE && p->stretch == 1;
+}
+
+/* The interface beside empty layers is an inner one, also in an array that has no others. */
+LM_SEPARATE lm_offset_line find_offset(const pass *p, const member *field, int end, lm_index j,
+                                       lm_own_terms empty, lm_own_terms outer) {
+    const tile *t = p->t;
+    const lm_mask any =
+        lm_mask_of(t->wet[j]) & lm_not(lm_equal(t->water.ends[end].v[j], t->active.ends[end].v[j]));
+    if (!lm_any(any))
+        return (lm_offset_line){0};
+    const lm_real interface = t->water.ends[end].v[j] + (double)(end == FAR);
+    const lm_real kv = pick_lane_by_lane(&p->m->kv, lm_select(any, interface, lm_all(1)), j);
+    return lm_offset_of_empties(p->scheme, empty, lm_where(any, kv), outer,
+                                p->scheme.rate *
+                                    per_column(t, wall_at(t, field->tracer, end)->flux, j));
+}
+
+LM_INLINE equation empty_terms(const pass *p, member *field, int end, lm_index j, layer own) {
+    const lm_real mass = p->t->empty_mass[end].v[j];
+    const lm_real excess = p->stage == SECOND_STAGE ? lm_all(0) : field->excess[end].v[j];
+    const lm_real rest = own.q - own.base;
+    const lm_own_terms empty = {mass, following(p, end, j) * mass,
+                                following(p, end, j) * (mass * rest + excess / p->stretch)};
+    lm_offset_line offset = {0};
+    if (has_offset(p, field, end))
+        offset = find_offset(p, field, end, j, empty, (lm_own_terms){own.h, own.sum, own.load});
+    field->offsets[end][j] = (lm_offset_line){offset.shift + offset.pull * own.base, offset.pull};
+    return (equation){empty.sum - empty.sum * offset.pull, empty.load - empty.sum * offset.shift};
+}
+
+/* What a wall adds to the equation of its outer layer. */
+LM_INLINE equation wall_terms(const pass *p, member *field, int end, lm_index j, layer own) {
+    const wall_data *data = &field->walls[end][j];
+    const double rate = p->scheme.rate;
+    const double late = 1 / p->scheme.theta;
+    const lm_real rest = own.q - own.base;
+    const lm_real gap = data->value - own.base;
+    const lm_real grip = rate * data->end_drag;
+    equation terms = {rate * data->drag + late * grip, rate * (data->flux - data->drag * own.base) +
+                                                           grip * (gap + (late - 1) * rest)};
+    if (lm_wall_exchanges(wall_at(p->t, field->tracer, end)->kind)) {
+        const lm_closure *closure = &p->m->closures[end][j];
+        terms.sum += closure->conductance - closure->loss * own.sum;
+        terms.load += closure->conductance * gap - closure->loss * own.load;
+    }
+    if (p->t->has_empties) {
+        const equation beyond = empty_terms(p, field, end, j, own);
+        terms = (equation){terms.sum + beyond.sum, terms.load + beyond.load};
+    }
+    return terms;
+}
+
+LM_INLINE lm_real speed_of(const lm_real velocity[], int components) {
+    return components == 1 ? lm_abs(velocity[0]) : lm_hypot(velocity[0], velocity[1]);
+}
+
+/* The elimination needs it from the start. So a sweep the other way has found it, and while that
+ * sweep runs, the old speed serves. */
+LM_SEPARATE void add_near_quadratic_drag(const pass *p, member *fields, int count, lm_index j) {
+    const tile *t = p->t;
+    lm_real drag = lm_all(0);
+    if (t->sweep->upside_down) {
+        lm_real old[LM_MAX_COMPONENTS] = {0};
+        for (int c = 0; c < count; c++)
+            old[c] = pick(t, &fields[c].q, NEAR, 0, j);
+        drag =
+            speed_of(old, count) * quadratic_drag(t, wall_at(t, fields->tracer, NEAR),
+                                                  pick(t, &t->h, NEAR, 0, j), j, &fields->seen[j]);
+    } else {
+        const lm_array found = lm_doubles(found_drag_at(t, fields->tracer, LM_SURFACE, j), 1, 0);
+        drag = read_lanes(&found, 0, 1, t->present);
+    }
+    for (int c = 0; c < count; c++)
+        fields[c].walls[NEAR][j].end_drag += drag;
+}
+
+LM_INLINE equation last_equation(const pass *p, member *field, lm_index j) {
+    const equation wall = wall_terms(p, field, FAR, j, field->last[j]);
+    return (equation){p->m->last_sum.v[j] + wall.sum, field->last_load.v[j] + wall.load};
+}
+
+/* With the rest of the column eliminated, the last equation tells how the outer layer would move
+ * without the drag, and how much a drag holds it back. */
+LM_INLINE lm_real far_quadratic_drag(const pass *p, member *fields, int count, lm_index j) {
+    const double late = 1 / p->scheme.theta;
+    lm_real old[LM_MAX_COMPONENTS] = {0};
+    lm_real free[LM_MAX_COMPONENTS] = {0};
+    lm_real inverse = lm_all(0);
+    for (int c = 0; c < count; c++) {
+        const layer own = fields[c].last[j];
+        const equation last = last_equation(p, &fields[c], j);
+        inverse = 1 / last.sum;
+        old[c] = own.q;
+        free[c] = lm_end_of_step(late, own.q, own.base, inverse * last.load);
+    }
+    const lm_real drag = quadratic_drag(p->t, wall_at(p->t, fields->tracer, FAR), fields->last[j].h,
+                                        j, &fields->seen[j]);
+    return drag * lm_drag_speed(speed_of(old, count), speed_of(free, count),
+                                drag * (late * p->scheme.rate * inverse));
+}
+
+LM_SEPARATE void add_far_quadratic_drag(const pass *p, member *fields, int count) {
+    LM_EACH_VECTOR (j) {
+        const lm_real drag = far_quadratic_drag(p, fields, count, j);
+        for (int c = 0; c < count; c++)
+            fields[c].walls[FAR][j].end_drag += drag;
+        if (p->t->sweep->finds_drag)
+            lm_store_where(found_drag_at(p->t, fields->tracer,
+                                         p->t->sweep->upside_down ? LM_SURFACE : LM_BOTTOM, j),
+                           lm_mask_of(p->lanes[j]), drag);
+    }
+}
+
+#endif
