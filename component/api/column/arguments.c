@@ -1,0 +1,204 @@
+/* Checking the arguments of lamina_diffuse, and turning them into a sweep. */
+#include "api/column/call.h"
+
+#include <stdlib.h>
+
+#define REFUSE(...) LM_FAIL(LAMINA_BAD_ARGUMENT, __VA_ARGS__)
+
+static bool is_written(lamina_role role) {
+    return lm_starts_field(role) || role == LAMINA_ARG_RESULT;
+}
+
+static lamina_status check_form(const lm_call *call, const lm_given *common,
+                                const lm_array *given) {
+    const lm_role *role = &lm_roles[given->role];
+    const bool per_interface =
+        role->shape >= LM_PER_INTERFACE ||
+        (role->shape == LM_PER_UNKNOWN && lm_is_on(common, LAMINA_ARG_ON_INTERFACES));
+    if (given->form < LAMINA_ARRAY || given->form > LAMINA_INNER || given->type < LAMINA_DOUBLE ||
+        given->type > LAMINA_INT)
+        return REFUSE("`%s` has a form or a type that this release does not know", role->name);
+    if (given->form == LAMINA_NUMBER)
+        return is_written(given->role) || given->data ? REFUSE("`%s` must be an array", role->name)
+                                                      : LAMINA_OK;
+    if (role->shape == LM_SETTING)
+        return REFUSE("`%s` must be a number", role->name);
+    if (given->form == LAMINA_INNER && !per_interface)
+        return REFUSE("`%s` is not per interface, so it has no walls to leave out", role->name);
+    if (is_written(given->role) && given->type == LAMINA_INT)
+        return REFUSE("`%s` must hold doubles or floats", role->name);
+    const bool is_empty =
+        call->ni * call->nj == 0 || (given->form == LAMINA_INNER && call->layers == 1);
+    return given->data || is_empty ? LAMINA_OK : REFUSE("`%s` is NULL", role->name);
+}
+
+static lamina_status take(lm_given *given, const lm_array *first, const lm_array *argument) {
+    if (given->of[argument->role] && given->of[argument->role] >= first)
+        return REFUSE("`%s` is given twice", lm_roles[argument->role].name);
+    given->of[argument->role] = argument;
+    return LAMINA_OK;
+}
+
+lamina_status lm_read_common(const lm_call *call, lm_given *common, int *field_count) {
+    *field_count = 0;
+    for (const lm_array *at = call->arguments; at < call->arguments + call->count; at++) {
+        if ((unsigned)at->role >= LM_ROLE_COUNT || lm_roles[at->role].shape == LM_NO_ROLE)
+            return REFUSE("argument %td has the role %d, which this release does not know",
+                          at - call->arguments, (int)at->role);
+        *field_count += lm_starts_field(at->role);
+        if (*field_count == 0 || at->role < LAMINA_ARG_FIELD)
+            LM_TRY(take(common, call->arguments, at));
+    }
+    for (int a = 0; a < call->count; a++)
+        LM_TRY(check_form(call, common, &call->arguments[a]));
+    if (*field_count == 0 || !common->of[LAMINA_ARG_THICKNESS])
+        return REFUSE("the call needs `thickness` and a field");
+    return common->of[LAMINA_ARG_RESULT] ? REFUSE("`result` must follow its field") : LAMINA_OK;
+}
+
+lamina_status lm_read_field(const lm_call *call, int *next, lm_given *given) {
+    while (!lm_starts_field(call->arguments[*next].role))
+        ++*next;
+    const lm_array *first = given->of[LAMINA_ARG_FIELD] = &call->arguments[*next];
+    while (++*next < call->count && !lm_starts_field(call->arguments[*next].role))
+        if (call->arguments[*next].role > LAMINA_ARG_FIELD)
+            LM_TRY(take(given, first, &call->arguments[*next]));
+    return LAMINA_OK;
+}
+
+static double number_of(const lm_given *given, lamina_role role, double fallback) {
+    return given->of[role] ? given->of[role]->number : fallback;
+}
+
+static lamina_status choose_scheme(const lm_call *call, const lm_given *common, lm_scheme *scheme) {
+    const double vertical = number_of(common, LAMINA_ARG_SCHEME, LAMINA_MONOTONE);
+    const double theta = number_of(common, LAMINA_ARG_THETA, 1);
+    const bool two_stage = lm_is_on(common, LAMINA_ARG_TWO_STAGE);
+    LM_TRY(lm_check_step(call->dt));
+    if (!(vertical >= LAMINA_MONOTONE && vertical <= LAMINA_HIGH_ORDER) ||
+        vertical != (int)vertical)
+        return REFUSE("%g is no scheme", vertical);
+    if (!(theta >= 0 && theta <= 1))
+        return REFUSE("`theta` is %g; it must be from 0 to 1", theta);
+    const lm_method method = {(int)vertical - LAMINA_MONOTONE + LM_MONOTONE, theta, two_stage,
+                              lm_is_on(common, LAMINA_ARG_PARABOLIC_WALLS)};
+    const char *conflict = lm_method_conflict(method, lm_is_on(common, LAMINA_ARG_TRANSPOSE));
+    if (conflict)
+        return REFUSE("%s", conflict);
+    *scheme = lm_scheme_for_step(method, call->dt);
+    return LAMINA_OK;
+}
+
+/* Vectors run along the index with the shorter stride, unless it has too few columns. */
+static int choose_axis(const lm_call *call) {
+    const lm_array *field = call->arguments;
+    while (!lm_starts_field(field->role))
+        field++;
+    if (call->ni < LM_LINE_DOUBLES || call->nj < LM_LINE_DOUBLES)
+        return call->nj > call->ni ? LM_ACROSS_J : LM_ACROSS_I;
+    return labs(field->strides[LM_ACROSS_J]) < labs(field->strides[LM_ACROSS_I]) ? LM_ACROSS_J
+                                                                                 : LM_ACROSS_I;
+}
+
+lamina_status lm_describe_sweep(const lm_call *call, const lm_given *common, lm_sweep *sweep) {
+    const double base = number_of(common, LAMINA_ARG_INDEX_BASE, 0);
+    if (!(fabs(base) <= 1e6) || base != (int)base)
+        return REFUSE("`index_base` is %g; it must be a whole number, such as 0 or 1", base);
+    const int axis = choose_axis(call);
+    *sweep = (lm_sweep){.layers = call->layers,
+                        .axis = axis,
+                        .end = axis == LM_ACROSS_I ? call->ni : call->nj,
+                        .rows = axis == LM_ACROSS_I ? call->nj : call->ni,
+                        .top_down = lm_is_on(common, LAMINA_ARG_TOP_DOWN),
+                        .thickness = common->of[LAMINA_ARG_THICKNESS],
+                        .water = common->of[LAMINA_ARG_MASK],
+                        .first_layer = common->of[LAMINA_ARG_FIRST],
+                        .last_layer = common->of[LAMINA_ARG_LAST],
+                        .index_base = (int)base,
+                        .counted_down = lm_is_on(common, LAMINA_ARG_TOP_DOWN),
+                        .on_interfaces = lm_is_on(common, LAMINA_ARG_ON_INTERFACES),
+                        .transposed = lm_is_on(common, LAMINA_ARG_TRANSPOSE)};
+    return choose_scheme(call, common, &sweep->scheme);
+}
+
+/* `own` starts at the wall's first role, and the others follow as the bottom's do. */
+static lamina_status describe_wall(const lm_array *const *own, lm_sweep_wall *wall) {
+#define OF(role) own[LAMINA_ARG_BOTTOM_##role - LAMINA_ARG_BOTTOM_FLUX]
+    *wall = (lm_sweep_wall){LM_WALL_FLUX,       OF(FLUX),      OF(PATANKAR_FLUX), OF(DRAG),
+                            OF(QUADRATIC_DRAG), OF(ROUGHNESS), .value = OF(VALUE)};
+    const lm_array *conditions[] = {[LM_WALL_FLUX] = OF(FLUX)             ? OF(FLUX)
+                                                     : OF(PATANKAR_FLUX)  ? OF(PATANKAR_FLUX)
+                                                     : OF(DRAG)           ? OF(DRAG)
+                                                     : OF(QUADRATIC_DRAG) ? OF(QUADRATIC_DRAG)
+                                                                          : OF(ROUGHNESS),
+                                    [LM_WALL_VALUE] =
+                                        OF(ROBIN) || OF(SLIP_LENGTH) ? NULL : OF(VALUE),
+                                    [LM_WALL_ROBIN] = OF(ROBIN),
+                                    [LM_WALL_SLIP] = OF(SLIP_LENGTH),
+                                    [LM_WALL_LAYER_VALUE] = OF(LAYER_VALUE)};
+#undef OF
+    const lm_array *chosen = NULL;
+    for (lm_wall_kind kind = LM_WALL_FLUX; kind <= LM_WALL_LAYER_VALUE; kind++) {
+        if (chosen && conditions[kind])
+            return REFUSE("`%s` cannot stand together with `%s`", lm_roles[chosen->role].name,
+                          lm_roles[conditions[kind]->role].name);
+        if (conditions[kind]) {
+            chosen = conditions[kind];
+            wall->kind = kind;
+        }
+    }
+    if (wall->kind == LM_WALL_ROBIN || wall->kind == LM_WALL_SLIP)
+        wall->coefficient = chosen;
+    if (wall->kind == LM_WALL_LAYER_VALUE)
+        wall->value = chosen;
+    return LAMINA_OK;
+}
+
+/* Whether two cells are one entry. Taken from the shortest stride up, each must pass all that the
+ * shorter ones span. */
+static bool may_overlap_itself(const lm_sweep *sweep, const lm_array *array) {
+    const lm_index counts[] = {sweep->end, sweep->rows, lm_sweep_rows(sweep)};
+    const ptrdiff_t strides[] = {labs(array->strides[sweep->axis]),
+                                 labs(array->strides[!sweep->axis]),
+                                 labs(array->strides[LM_ALONG_K])};
+    for (int a = 0; a < 3; a++) {
+        ptrdiff_t span = 0;
+        for (int b = 0; b < 3; b++)
+            if (b != a && strides[b] <= strides[a])
+                span += strides[b] * (counts[b] - 1);
+        if (counts[a] > 1 && strides[a] <= span)
+            return true;
+    }
+    return false;
+}
+
+lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given, lm_tracer *tracer) {
+    const lm_array *const *of = given->of;
+    *tracer =
+        (lm_tracer){.values = of[LAMINA_ARG_FIELD],
+                    .result = of[LAMINA_ARG_RESULT] ? of[LAMINA_ARG_RESULT] : of[LAMINA_ARG_FIELD],
+                    .diffusivity = of[LAMINA_ARG_DIFFUSIVITY],
+                    .distance = of[LAMINA_ARG_DISTANCE],
+                    .conductance = of[LAMINA_ARG_CONDUCTANCE],
+                    .source = of[LAMINA_ARG_SOURCE],
+                    .sink = of[LAMINA_ARG_SINK],
+                    .relaxation_rate = of[LAMINA_ARG_RELAXATION_RATE],
+                    .relaxation_target = of[LAMINA_ARG_RELAXATION_TARGET],
+                    .interface_flux = of[LAMINA_ARG_INTERFACE_FLUX],
+                    .velocity = of[LAMINA_ARG_VELOCITY],
+                    .settling = of[LAMINA_ARG_SETTLING],
+                    .content = lm_is_on(given, LAMINA_ARG_CONTENT),
+                    .implicit_sinks = lm_is_on(given, LAMINA_ARG_IMPLICIT_SINKS),
+                    .signed_sink = lm_is_on(given, LAMINA_ARG_IMPLICIT_SINKS),
+                    .depositing = lm_is_on(given, LAMINA_ARG_DEPOSITING),
+                    .second_component = of[LAMINA_ARG_FIELD]->role == LAMINA_ARG_SECOND_COMPONENT};
+    LM_TRY(describe_wall(of + LAMINA_ARG_BOTTOM_FLUX, &tracer->walls[LM_BOTTOM]));
+    LM_TRY(describe_wall(of + LAMINA_ARG_SURFACE_FLUX, &tracer->walls[LM_SURFACE]));
+    if (!tracer->relaxation_rate != !tracer->relaxation_target)
+        return REFUSE("relaxation needs both a rate and a target");
+    if (sweep->end * sweep->rows > 0 && may_overlap_itself(sweep, tracer->result))
+        return REFUSE("the strides of `%s` put two cells in one place",
+                      lm_roles[tracer->result->role].name);
+    const char *conflict = lm_tracer_conflict(sweep, tracer);
+    return conflict ? REFUSE("%s", conflict) : LAMINA_OK;
+}

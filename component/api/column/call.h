@@ -1,0 +1,62 @@
+/* One call of lamina_diffuse, from its arguments to a sweep. */
+#ifndef LM_API_COLUMN_CALL_H
+#define LM_API_COLUMN_CALL_H
+
+#include "base/error.h"
+#include "solver/sweep/sweep.h"
+
+typedef enum {
+    LM_NO_ROLE,
+    LM_SETTING,
+    LM_PER_COLUMN,
+    LM_PER_LAYER,
+    LM_PER_UNKNOWN,
+    LM_PER_INTERFACE,
+    LM_PER_INNER_INTERFACE /* of which the walls' entries are not used */
+} lm_role_shape;
+
+typedef struct {
+    const char *name; /* as the Fortran and Python calls have it */
+    lm_role_shape shape;
+    bool nonnegative;
+} lm_role;
+
+enum { LM_ROLE_COUNT = LAMINA_ARG_SURFACE_LAYER_VALUE + 1 };
+
+extern const lm_role lm_roles[LM_ROLE_COUNT];
+
+/* By role; NULL for what is not given. */
+typedef struct {
+    const lm_array *of[LM_ROLE_COUNT];
+} lm_given;
+
+typedef struct {
+    lm_index ni, nj;
+    int layers;
+    double dt;
+    int count;
+    const lamina_argument *arguments;
+} lm_call;
+
+static inline bool lm_starts_field(lamina_role role) {
+    return role == LAMINA_ARG_FIELD || role == LAMINA_ARG_SECOND_COMPONENT;
+}
+
+static inline bool lm_is_on(const lm_given *given, lamina_role role) {
+    return given->of[role] && given->of[role]->number != 0;
+}
+
+/* In arguments.c. Checks each argument by itself, and gives those that hold for all fields. */
+lamina_status lm_read_common(const lm_call *call, lm_given *common, int *field_count);
+
+/* Adds those of the next field, which starts at or after argument `*next`. */
+lamina_status lm_read_field(const lm_call *call, int *next, lm_given *given);
+
+lamina_status lm_describe_sweep(const lm_call *call, const lm_given *common, lm_sweep *sweep);
+lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given, lm_tracer *tracer);
+
+/* In failure.c. Names the bad value in the column where a sweep failed, or else the overflow. */
+lamina_status lm_explain_failure(const lm_call *call, const lm_sweep *sweep,
+                                 lm_sweep_outcome outcome);
+
+#endif

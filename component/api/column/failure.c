@@ -1,0 +1,126 @@
+/* Why a sweep of lamina_diffuse failed, in the host's own indices. */
+#include "api/column/call.h"
+
+#include "scheme/column/empty.h"
+
+#include <stdio.h>
+
+typedef struct {
+    const lm_sweep *sweep;
+    const lm_given *given;
+    lm_index i, j;
+    lm_index active[2], water[2]; /* the first and last layer, as the arrays count them */
+    char field[32];               /* for messages, if there are several */
+} column;
+
+static double entry(const column *c, lamina_role role, lm_index k) {
+    const lm_array *array = c->given->of[role];
+    return array ? lm_read_at(array, lm_offset(array, c->i, c->j, k)) : 0;
+}
+
+static lamina_status complain(const column *c, lamina_role role, lm_index k, const char *expected) {
+    const lm_index base = c->sweep->index_base;
+    const lm_array *array = c->given->of[role];
+    char place[96];
+    (void)snprintf(place, sizeof place,
+                   lm_roles[array->role].shape == LM_PER_COLUMN ? "(%td, %td)" : "(%td, %td, %td)",
+                   c->i + base, c->j + base, k + base - (array->form == LAMINA_INNER));
+    return LM_FAIL(LAMINA_BAD_DATA, "%s`%s` is %g at %s; it must be %s",
+                   role < LAMINA_ARG_FIELD ? "" : c->field, lm_roles[array->role].name,
+                   entry(c, role, k), place, expected);
+}
+
+static lamina_status check_entries(const column *c, lamina_role role, lm_index first,
+                                   lm_index last) {
+    const bool nonnegative =
+        lm_roles[role].nonnegative &&
+        !(role == LAMINA_ARG_SINK && lm_is_on(c->given, LAMINA_ARG_IMPLICIT_SINKS));
+    for (lm_index k = first; k <= last; k++)
+        if (!lm_is_valid(entry(c, role, k), nonnegative))
+            return complain(c, role, k, nonnegative ? "finite and not negative" : "finite");
+    return LAMINA_OK;
+}
+
+static lamina_status find_layers(column *c) {
+    const lamina_role ends[] = {LAMINA_ARG_FIRST, LAMINA_ARG_LAST};
+    for (int e = 0; e < 2; e++) {
+        const double k = c->given->of[ends[e]] ? entry(c, ends[e], 0) - c->sweep->index_base
+                                               : e * (c->sweep->layers - 1);
+        if (!(k + e >= 0 && k + e <= c->sweep->layers && k == floor(k)))
+            return complain(c, ends[e], 0, "a layer's number");
+        c->water[e] = c->active[e] = (lm_index)k;
+    }
+    LM_TRY(check_entries(c, LAMINA_ARG_THICKNESS, c->active[0], c->active[1]));
+    double limit = LM_VANISHED;
+    for (lm_index k = c->active[0]; k <= c->active[1]; k++)
+        limit = entry(c, LAMINA_ARG_THICKNESS, k) > LM_EMPTY ? LM_EMPTY : limit;
+    for (int e = 0; e < 2 && !c->sweep->on_interfaces; e++)
+        while (c->water[0] < c->water[1] && entry(c, LAMINA_ARG_THICKNESS, c->water[e]) <= limit)
+            c->water[e] += e ? -1 : 1;
+    return LAMINA_OK;
+}
+
+/* Whether the step uses an array's entry at the wall that comes first or last in it. */
+static bool uses_wall(const column *c, const lm_tracer *tracer, lamina_role role, int end) {
+    const int wall = (end == 0) == c->sweep->top_down ? LM_SURFACE : LM_BOTTOM;
+    if (c->given->of[role]->form == LAMINA_INNER)
+        return false;
+    if (lm_roles[role].shape == LM_PER_INNER_INTERFACE)
+        return tracer->depositing && wall == LM_BOTTOM;
+    return role == LAMINA_ARG_INTERFACE_FLUX ||
+           lm_sweep_uses_wall_kv(c->sweep, &tracer->walls[wall]);
+}
+
+static lamina_status check_role(const column *c, const lm_tracer *tracer, lamina_role role) {
+    const lm_role_shape shape = lm_roles[role].shape;
+    if (!c->given->of[role] || shape == LM_SETTING || role == LAMINA_ARG_RESULT)
+        return LAMINA_OK;
+    if (shape == LM_PER_COLUMN)
+        return check_entries(c, role, 0, 0);
+    const lm_index *layers = role == LAMINA_ARG_FIELD ? c->active : c->water;
+    if (shape == LM_PER_UNKNOWN)
+        return check_entries(c, role, layers[0] + c->sweep->on_interfaces, layers[1]);
+    return check_entries(c, role, layers[0] + !uses_wall(c, tracer, role, 0),
+                         layers[1] + uses_wall(c, tracer, role, 1));
+}
+
+static lamina_status check_field(column *c) {
+    lm_tracer tracer;
+    LM_TRY(lm_describe_tracer(c->sweep, c->given, &tracer));
+    for (lamina_role role = LAMINA_ARG_FIELD; (int)role < LM_ROLE_COUNT; role++)
+        LM_TRY(check_role(c, &tracer, role));
+    for (lm_index k = c->active[0] + c->sweep->on_interfaces; k <= c->active[1]; k++) {
+        const double loss = entry(c, LAMINA_ARG_SINK, k) + entry(c, LAMINA_ARG_RELAXATION_RATE, k);
+        if (tracer.content && lm_vanished(entry(c, LAMINA_ARG_THICKNESS, k)) &&
+            entry(c, LAMINA_ARG_FIELD, k) != 0)
+            return complain(c, LAMINA_ARG_FIELD, k,
+                            "0, as the content of a layer with no thickness");
+        if (lm_outgrows_step(c->sweep->scheme, loss)) {
+            (void)complain(c, LAMINA_ARG_SINK, k, "above -1 / dt");
+            return LM_FAIL(LAMINA_OVERFLOW, "%s; take a smaller step", lamina_error_message());
+        }
+    }
+    return LAMINA_OK;
+}
+
+lamina_status lm_explain_failure(const lm_call *call, const lm_sweep *sweep,
+                                 lm_sweep_outcome outcome) {
+    lm_given common = {{0}};
+    int fields = 0;
+    LM_TRY(lm_read_common(call, &common, &fields));
+    column c = {sweep, &common, outcome.i, .j = outcome.j};
+    LM_TRY(find_layers(&c));
+    for (int t = 0, next = 0; t < fields; t++) {
+        lm_given given = common;
+        LM_TRY(lm_read_field(call, &next, &given));
+        c.given = &given;
+        if (fields > 1)
+            (void)snprintf(c.field, sizeof c.field, "field %d: ", t + sweep->index_base);
+        LM_TRY(check_field(&c));
+    }
+    return LM_FAIL(LAMINA_OVERFLOW,
+                   "the result of field %d overflows at (%td, %td); check the size of the step and "
+                   "of the data",
+                   outcome.tracer + sweep->index_base, c.i + sweep->index_base,
+                   c.j + sweep->index_base);
+}

@@ -1,0 +1,11 @@
+/* Each thread's memory for the calls that have no instance. */
+#ifndef LM_API_COLUMN_WORKSPACE_H
+#define LM_API_COLUMN_WORKSPACE_H
+
+#include "base/numbers.h"
+
+/* At least `count` doubles from the start of a cache line, or NULL. They keep their contents only
+ * while no later call asks for more, and are freed when the thread ends. */
+double *lm_workspace(lm_index count);
+
+#endif

@@ -1,0 +1,199 @@
+/* Lamina's vertical step,
+ *
+ *     dq/dt = d/dz(kv dq/dz) - sink q + source,
+ *
+ * in one call, on the host's own arrays. It needs no configuration, mesh or MPI, and any number of
+ * threads may call it at once. liblamina_column and liblamina both have all that is declared here.
+ *
+ * Units: any consistent set; the comments use metres and seconds, and [q] for the field's unit.
+ * z points up. Fluxes are positive into the fluid at every wall. */
+#ifndef LAMINA_COLUMN_H
+#define LAMINA_COLUMN_H
+
+#include <stddef.h>
+
+#if defined(__GNUC__)
+#define LAMINA_API __attribute__((visibility("default")))
+#else
+#define LAMINA_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Status ---------------------------------------------------------------------------------- */
+
+/* Positive: the input is valid, and a smaller step may succeed. Negative: something must be fixed.
+ * Later releases may add codes of either sign. */
+typedef enum lamina_status {
+    LAMINA_OK = 0,
+    LAMINA_NOT_CONVERGED = 1, /* GMRES, or the nonlinear iteration, fell short */
+    LAMINA_OVERFLOW = 2,      /* the result does not fit in its array's type */
+    LAMINA_BAD_ARGUMENT = -1, /* a call's arguments or order, or an unbound name */
+    LAMINA_BAD_CONFIG = -2,
+    LAMINA_BAD_MESH = -3,
+    LAMINA_BAD_DATA = -4, /* a value in an array, or from a host's function */
+    LAMINA_SINGULAR = -5, /* a steady problem with no unique solution */
+    LAMINA_NO_MEMORY = -6,
+    LAMINA_DEPENDENCY_FAILED = -7 /* MPI or Trilinos reported an error */
+} lamina_status;
+
+/* The cause of this thread's last failure, without a final newline. Valid until its next call. */
+LAMINA_API const char *lamina_error_message(void);
+
+/* The release, as "major.minor.patch". */
+LAMINA_API const char *lamina_version(void);
+
+typedef enum lamina_scheme {
+    LAMINA_MONOTONE = 1,
+    LAMINA_CONSISTENT = 2,
+    LAMINA_COMPACT = 3,
+    LAMINA_LUMPED = 4, /* finite volumes */
+    LAMINA_HIGH_ORDER = 5
+} lamina_scheme;
+
+/* ---- Any number of columns and fields, in one call ------------------------------------------- */
+
+/* What an argument of lamina_diffuse is. A "switch" is on if its number is not zero. Whatever is
+ * not given is zero or off, unless a default is named. docs/column.md has the equations. */
+typedef enum lamina_role {
+    /* Of the whole call. */
+    LAMINA_ARG_THICKNESS = 1,  /* per layer [m]; required */
+    LAMINA_ARG_MASK = 2,       /* per column: 0 on land */
+    LAMINA_ARG_FIRST = 3,      /* per column: the first active layer; default: the very first */
+    LAMINA_ARG_LAST = 4,       /* per column: the last; before the first, the column is dry */
+    LAMINA_ARG_TOP_DOWN = 5,   /* switch: k counts from the surface, and not from the bed */
+    LAMINA_ARG_INDEX_BASE = 6, /* number: where FIRST, LAST and messages start counting */
+    LAMINA_ARG_SCHEME = 7,     /* number: a lamina_scheme; default: LAMINA_MONOTONE */
+    LAMINA_ARG_THETA = 8,      /* number: implicitness, 0 to 1; default: 1 */
+    LAMINA_ARG_TWO_STAGE = 9,  /* switch: an L-stable step of second order, in place of THETA */
+    LAMINA_ARG_PARABOLIC_WALLS = 10, /* switch: a wall's gradient comes from two layers */
+    LAMINA_ARG_ON_INTERFACES = 11,   /* switch: fields, sources and sinks are per interface */
+    LAMINA_ARG_TRANSPOSE = 12,       /* switch: apply the transpose of the step's linear part */
+
+    /* Each of these two starts a field. The roles after them belong to the field that they follow,
+     * or to all fields if they come before the first. */
+    LAMINA_ARG_FIELD = 20,            /* per layer [q]; overwritten unless there is a RESULT */
+    LAMINA_ARG_SECOND_COMPONENT = 21, /* a field that makes a vector with the one before it */
+
+    LAMINA_ARG_RESULT = 22,      /* per layer [q]: where the new values go */
+    LAMINA_ARG_CONTENT = 23,     /* switch: on entry the field holds thickness x value */
+    LAMINA_ARG_DIFFUSIVITY = 24, /* per interface [m2/s]: kv */
+    LAMINA_ARG_DISTANCE = 25, /* per interface [m] between centres; default: the mean thickness */
+    LAMINA_ARG_CONDUCTANCE = 26,       /* per interface [m/s]: kv / distance, in place of both */
+    LAMINA_ARG_SOURCE = 27,            /* per layer [q/s] */
+    LAMINA_ARG_SINK = 28,              /* per layer [1/s] */
+    LAMINA_ARG_RELAXATION_RATE = 29,   /* per layer [1/s] */
+    LAMINA_ARG_RELAXATION_TARGET = 30, /* per layer [q] */
+    LAMINA_ARG_IMPLICIT_SINKS = 31,    /* switch: both act on the new value; SINK may be negative */
+    LAMINA_ARG_INTERFACE_FLUX = 32,    /* per interface [q m/s]: explicit and upward */
+    LAMINA_ARG_VELOCITY = 33,          /* per interface [m/s], upward: implicit upwind advection */
+    LAMINA_ARG_SETTLING = 34,          /* per interface [m/s], downward: exponentially fitted */
+    LAMINA_ARG_DEPOSITING = 35,        /* switch: what moves down leaves through the bed */
+
+    /* The walls, per column. The first five may stand together, and add up. */
+    LAMINA_ARG_BOTTOM_FLUX = 40,           /* [q m/s] */
+    LAMINA_ARG_BOTTOM_PATANKAR_FLUX = 41,  /* the same, but an outflow is scaled by new q / old q */
+    LAMINA_ARG_BOTTOM_DRAG = 42,           /* [m/s] */
+    LAMINA_ARG_BOTTOM_QUADRATIC_DRAG = 43, /* [1] */
+    LAMINA_ARG_BOTTOM_ROUGHNESS = 44,      /* [m]: z0 of the log law */
+    LAMINA_ARG_BOTTOM_VALUE = 45, /* [q] at the wall, or outside it with one of the next two */
+    LAMINA_ARG_BOTTOM_ROBIN = 46, /* [m/s] */
+    LAMINA_ARG_BOTTOM_SLIP_LENGTH = 47, /* [m] */
+    LAMINA_ARG_BOTTOM_LAYER_VALUE = 48, /* [q] that the outermost layer is given */
+    LAMINA_ARG_SURFACE_FLUX = 60,
+    LAMINA_ARG_SURFACE_PATANKAR_FLUX = 61,
+    LAMINA_ARG_SURFACE_DRAG = 62,
+    LAMINA_ARG_SURFACE_QUADRATIC_DRAG = 63,
+    LAMINA_ARG_SURFACE_ROUGHNESS = 64,
+    LAMINA_ARG_SURFACE_VALUE = 65,
+    LAMINA_ARG_SURFACE_ROBIN = 66,
+    LAMINA_ARG_SURFACE_SLIP_LENGTH = 67,
+    LAMINA_ARG_SURFACE_LAYER_VALUE = 68
+} lamina_role;
+
+typedef enum lamina_type { LAMINA_DOUBLE = 0, LAMINA_FLOAT = 1, LAMINA_INT = 2 } lamina_type;
+
+/* An array or a number. Later releases add roles, and never change this structure. */
+typedef struct lamina_argument {
+    lamina_role role;
+    lamina_type type;
+    /* Entry (i, j, k) is data[i strides[0] + j strides[1] + k strides[2]]. Strides may be negative,
+     * and 0 repeats an entry. Only a FIELD, a SECOND_COMPONENT or a RESULT is ever written. */
+    const void *data;
+    ptrdiff_t strides[3];
+    double number; /* stands for every entry if `data` is NULL */
+    int form;      /* LAMINA_ARRAY, LAMINA_NUMBER or LAMINA_INNER */
+} lamina_argument;
+
+enum {
+    LAMINA_ARRAY = 0,
+    LAMINA_NUMBER = 1,
+    LAMINA_INNER = 2 /* an array per interface that leaves out both walls: k = 0 is the second */
+};
+
+static inline lamina_argument lamina_doubles(lamina_role role, const double *data, ptrdiff_t i,
+                                             ptrdiff_t j, ptrdiff_t k) {
+    const lamina_argument made = {role, LAMINA_DOUBLE, data, {i, j, k}, 0, LAMINA_ARRAY};
+    return made;
+}
+
+static inline lamina_argument lamina_floats(lamina_role role, const float *data, ptrdiff_t i,
+                                            ptrdiff_t j, ptrdiff_t k) {
+    const lamina_argument made = {role, LAMINA_FLOAT, data, {i, j, k}, 0, LAMINA_ARRAY};
+    return made;
+}
+
+static inline lamina_argument lamina_ints(lamina_role role, const int *data, ptrdiff_t i,
+                                          ptrdiff_t j) {
+    const lamina_argument made = {role, LAMINA_INT, data, {i, j, 0}, 0, LAMINA_ARRAY};
+    return made;
+}
+
+static inline lamina_argument lamina_number(lamina_role role, double number) {
+    const lamina_argument made = {role, LAMINA_DOUBLE, NULL, {0, 0, 0}, number, LAMINA_NUMBER};
+    return made;
+}
+
+static inline lamina_argument lamina_inner(lamina_argument array) {
+    array.form = LAMINA_INNER;
+    return array;
+}
+
+/* Advances the fields of `ni` x `nj` columns of `layers` layers by `dt` > 0 [s]. There are `count`
+ * arguments. Fields with the same coefficients share one factorization.
+ *
+ * All or nothing: after a failure every array holds what it held. Land, dry columns and inactive
+ * layers may hold anything, and are not written. A wall's entry of DIFFUSIVITY is used only by a
+ * VALUE, ROBIN or SLIP_LENGTH at that wall, and by LAMINA_HIGH_ORDER.
+ *
+ * Each thread keeps the work space of its largest call until it ends: 8 bytes a cell and field. */
+LAMINA_API lamina_status lamina_diffuse(ptrdiff_t ni, ptrdiff_t nj, int layers, double dt,
+                                        int count, const lamina_argument *arguments);
+
+/* ---- One column of doubles ------------------------------------------------------------------- */
+
+typedef enum lamina_condition {
+    LAMINA_FLUX = 1, /* into the fluid [field x m/s] */
+    LAMINA_VALUE = 2 /* at the wall itself */
+} lamina_condition;
+
+/* Advances one column by `dt` [s], in place, with 0.5 <= `theta` <= 1. On failure `q` is unchanged.
+ *
+ * Arrays run from the bed up: `kv` [m2/s] has `layers` + 1 entries, and the others `layers`.
+ * `source` [field/s], `sink` [1/s], and `relaxation_rate` [1/s] with `relaxation_target`, may be
+ * NULL. For many columns lamina_diffuse is faster, and agrees to round-off. */
+LAMINA_API lamina_status lamina_step_column(int layers, double dt, double theta,
+                                            lamina_scheme scheme, const double *thickness,
+                                            const double *kv, lamina_condition bottom_condition,
+                                            double bottom, lamina_condition surface_condition,
+                                            double surface, const double *source,
+                                            const double *sink, const double *relaxation_rate,
+                                            const double *relaxation_target, double *q);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
