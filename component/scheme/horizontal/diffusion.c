@@ -1,0 +1,178 @@
+#include "scheme/horizontal/diffusion.h"
+
+#include "scheme/check.h"
+
+#include <string.h>
+
+/* Differences below this part of a field's size are noise, which must not decide its slopes. */
+#define NOISE 1e-9
+
+void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *layers) {
+    const lamina_mesh *mesh = layers->mesh;
+    *self = (lm_horizontal){.kernel = lm_flux_kernel_for(layers->problem),
+                            .kh = lm_layers_new_array(layers, pool),
+                            .held = LM_NEW(pool, const lm_input *, mesh->owned),
+                            .side_rates = LM_NEW(pool, double, mesh->owned)};
+    lm_faces_create(&self->faces, pool, layers);
+    if (!self->faces.level)
+        return;
+    self->factors = lm_layers_new_array(layers, pool);
+    self->slopes = lm_layers_new_array(layers, pool);
+    self->packed.h = lm_pool_padded(pool, layers->count);
+    self->packed.x = lm_pool_padded(pool, layers->count);
+    self->packed.factors = lm_pool_padded(pool, layers->count);
+    self->conductances.wedge_gains = lm_pool_padded(pool, layers->count);
+    self->conductances.wedge_conductances = lm_pool_padded(pool, layers->count);
+    self->wedge_starts = LM_NEW(pool, lm_index, mesh->owned + 1);
+    self->shared_kv = lm_pool_reserve(pool, mesh->local * (layers->count + 1));
+}
+
+void lm_horizontal_free(lm_horizontal *self) {
+    lm_pool_free(&self->wedge_pool);
+}
+
+static lamina_status gather_kh(lm_horizontal *self) {
+    const lm_layers *layers = self->faces.layers;
+    const lm_input *kh = &self->field->horizontal_diffusivity;
+    self->conductances.kh = kh->varies ? self->kh : NULL;
+    self->conductances.uniform_kh = kh->view.number;
+    if (!kh->varies)
+        return LAMINA_OK;
+    const bool valid = lm_layers_gather(layers, kh, self->kh);
+    LM_TRY(lm_agree(layers->exchange.comm,
+                    valid ? LAMINA_OK : lm_check_input(layers->problem, layers->mesh, kh)));
+    return lm_layers_share(layers, self->kh, layers->count);
+}
+
+lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, double size,
+                                    bool is_explicit) {
+    const lm_layers *layers = self->faces.layers;
+    self->field = field;
+    self->conductances.faces = &self->faces;
+    self->conductances.wedge_starts = NULL;
+    self->any_held = lm_find_held_columns(layers, field, self->held);
+    self->has_open_sides = false;
+    for (int tag = -1; tag < layers->mesh->tag_count; tag++)
+        self->has_open_sides |= !lm_is_closed(lm_lateral_wall(field, tag));
+    LM_TRY(gather_kh(self));
+    if (!self->faces.level)
+        return LAMINA_OK;
+    LM_TRY(lm_comm_max(layers->exchange.comm, &size, 1));
+    self->noise = lm_max(NOISE * size, 1e-250);
+    return lm_find_wedges(self, is_explicit);
+}
+
+/* Copies the layers that are not empty, and returns their count. */
+static lm_index pack(const lm_layers *layers, lm_index i, const double *from, double *to) {
+    lm_index count = 0;
+    for (lm_index at = i * layers->count; at < (i + 1) * layers->count; at++)
+        if (layers->thickness[at] > LM_EMPTY)
+            to[count++] = from[at];
+    return count;
+}
+
+static void unpack(const lm_layers *layers, lm_index i, const double *from, double *to) {
+    for (lm_index at = i * layers->count; at < (i + 1) * layers->count; at++)
+        to[at] = layers->thickness[at] > LM_EMPTY ? *from++ : 0;
+}
+
+enum { LIMITS = 1, FINDS_SLOPES = 2 };
+
+/* Slopes reach across empty layers. Columns go in order, as each may overrun into the next. */
+static void treat_column(const lm_horizontal *self, unsigned what, lm_index i, const double *x) {
+    const lm_layers *layers = self->faces.layers;
+    const lm_index first = i * layers->count + layers->active[i].low;
+    double *result = what & FINDS_SLOPES ? self->slopes : self->factors;
+    lm_profile profile = {layers->active[i].high - layers->active[i].low, layers->thickness + first,
+                          x + first, self->noise};
+    const double *factors = what & LIMITS ? self->packed.factors : self->factors + first;
+    double *to = result + first;
+    if (layers->has_empties[i]) {
+        pack(layers, i, layers->thickness, self->packed.h);
+        profile = (lm_profile){pack(layers, i, x, self->packed.x), self->packed.h, self->packed.x,
+                               self->noise};
+        if (!(what & LIMITS))
+            pack(layers, i, self->factors, self->packed.factors);
+        factors = to = self->packed.factors;
+    }
+    if (what & LIMITS && profile.count > 0)
+        self->kernel->limit(profile, what & FINDS_SLOPES ? self->packed.factors : to);
+    if (what & FINDS_SLOPES && profile.count > 0)
+        self->kernel->find_slopes(profile.count, profile.q, factors, to);
+    if (layers->has_empties[i])
+        unpack(layers, i, to, result);
+}
+
+void lm_horizontal_limit(const lm_horizontal *self, const double *x) {
+    for (lm_index i = 0; self->faces.level && i < self->faces.layers->mesh->local; i++)
+        treat_column(self, LIMITS, i, x);
+}
+
+void lm_horizontal_find_slopes(const lm_horizontal *self, const double *x, bool limits) {
+    for (lm_index i = 0; self->faces.level && i < self->faces.layers->mesh->local; i++)
+        treat_column(self, FINDS_SLOPES | (limits ? LIMITS : 0U), i, x);
+}
+
+static lm_inflow inflow_at(const lm_horizontal *self, const lm_side *side, lm_index k) {
+    return lm_side_inflow(self->faces.layers, self->field, side, k,
+                          lm_horizontal_kh(self, side->column, k));
+}
+
+/* Returns the largest rate of any layer. */
+static double add_side(const lm_horizontal *self, const lm_side *side, const lm_flux_job *job,
+                       double data_weight) {
+    const lm_layers *layers = self->faces.layers;
+    const lm_index i = side->column;
+    const double per_area = 1 / layers->weight[i];
+    double stiffest = 0;
+    for (lm_index k = layers->active[i].low, at = i * layers->count + k; k < layers->active[i].high;
+         k++, at++) {
+        const lm_inflow inflow = inflow_at(self, side, k);
+        job->result[at] += job->scale * per_area *
+                           (data_weight * inflow.flux +
+                            inflow.conductance * (data_weight * inflow.value - job->x[at]));
+        if (job->measures && job->own_rate)
+            job->own_rate[at] += per_area * inflow.conductance;
+        stiffest = lm_max(stiffest, per_area * inflow.conductance);
+    }
+    return stiffest;
+}
+
+void lm_horizontal_apply(const lm_horizontal *self, lm_flux_job *job, bool homogeneous) {
+    const lamina_mesh *mesh = self->faces.layers->mesh;
+    job->slopes = self->slopes;
+    self->kernel->apply(&self->conductances, job);
+    if (!self->has_open_sides)
+        return;
+    for (lm_index s = 0; s < mesh->side_count; s++)
+        self->side_rates[mesh->sides[s].column] = 0;
+    double stiffest = 0;
+    for (const lm_side *side = mesh->sides; side < mesh->sides + mesh->side_count; side++)
+        if (!lm_is_closed(lm_lateral_wall(self->field, side->tag)))
+            stiffest = lm_max(stiffest, self->side_rates[side->column] +=
+                                        add_side(self, side, job, homogeneous ? 0 : 1));
+    job->stiffest += stiffest;
+}
+
+double lm_horizontal_inflow(const lm_horizontal *self, const double *base, const double *change) {
+    const lm_layers *layers = self->faces.layers;
+    lm_sum sum = {0};
+    for (lm_index s = 0; self->has_open_sides && s < layers->mesh->side_count; s++)
+        lm_sum_add(&sum, lm_horizontal_side_inflow(self, &layers->mesh->sides[s], base, change));
+    return lm_sum_value(sum);
+}
+
+double lm_horizontal_side_inflow(const lm_horizontal *self, const lm_side *side, const double *base,
+                                 const double *change) {
+    const lm_layers *layers = self->faces.layers;
+    const lm_range active = layers->active[side->column];
+    double sum = 0;
+    for (lm_index k = active.low, at = side->column * layers->count + k; k < active.high;
+         k++, at++) {
+        const lm_inflow inflow = inflow_at(self, side, k);
+        sum += layers->thickness[at] *
+               (inflow.flux +
+                inflow.conductance * ((inflow.value - base[at]) - (change ? change[at] : 0)));
+    }
+    return sum;
+}

@@ -1,0 +1,67 @@
+/* One field's horizontal diffusion through the faces, its wedges and the mesh's boundary. */
+#ifndef LM_SCHEME_HORIZONTAL_DIFFUSION_H
+#define LM_SCHEME_HORIZONTAL_DIFFUSION_H
+
+#include "scheme/horizontal/fluxes.h"
+#include "scheme/horizontal/sides.h"
+
+/* Arrays run [local column][layer]. Those that a step does not use are never touched. */
+typedef struct {
+    lm_faces faces;
+    const lm_flux_kernel *kernel;
+    const lm_field *field;
+    lm_conductances conductances;
+    double *kh;
+    double *factors, *slopes; /* on the level */
+    double noise;             /* of lm_profile */
+    const lm_input **held;    /* per owned column: the lateral value that holds it, or NULL */
+    bool any_held;            /* on this rank */
+    bool has_open_sides;
+    double *side_rates; /* per owned column: the stiffest layer of each side, summed */
+    /* A column without its empty layers. */
+    struct {
+        double *h, *x, *factors;
+    } packed;
+    /* For the wedges. */
+    lm_pool wedge_pool;
+    lm_index wedge_capacity;
+    lm_index *wedge_starts;
+    double *shared_kv; /* [local column][interface], of ghosts and of what others have as ghosts */
+} lm_horizontal;
+
+/* Check the pool afterwards. */
+void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *layers);
+
+/* Frees what is not in that pool. Safe on a zeroed structure. */
+void lm_horizontal_free(lm_horizontal *self);
+
+/* Collective. Turns to a field, after lm_faces_update, and checks its kh. `size` is the magnitude
+ * of its values on this rank. An `explicit` step takes wedges of a limited height. */
+lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, double size,
+                                    bool is_explicit);
+
+/* The limiter's factors at the values x, ghosts included, which then serve until the next call. */
+void lm_horizontal_limit(const lm_horizontal *self, const double *x);
+
+/* Sets the slopes from the factors. With `limits`, it finds those at x first, and keeps none. */
+void lm_horizontal_find_slopes(const lm_horizontal *self, const double *x, bool limits);
+
+/* Does the job with the current slopes, and adds the sides: with their data unless `homogeneous`.
+ */
+void lm_horizontal_apply(const lm_horizontal *self, lm_flux_job *job, bool homogeneous);
+
+static inline double lm_horizontal_kh(const lm_horizontal *self, lm_index i, lm_index k) {
+    const lm_conductances *own = &self->conductances;
+    return own->kh ? own->kh[i * self->faces.layers->count + k] : own->uniform_kh;
+}
+
+/* What enters per time, through one side or all of this rank's, at the values base + change.
+ * `change` may be NULL. */
+double lm_horizontal_side_inflow(const lm_horizontal *self, const lm_side *side, const double *base,
+                                 const double *change);
+double lm_horizontal_inflow(const lm_horizontal *self, const double *base, const double *change);
+
+/* In wedges.c. Collective. */
+lamina_status lm_find_wedges(lm_horizontal *self, bool is_explicit);
+
+#endif

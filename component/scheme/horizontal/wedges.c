@@ -1,0 +1,151 @@
+/* Where one column's water reaches beyond its neighbour's, the face has a wedge that overlaps
+ * nothing. Left closed, well-mixed water would diffuse through the shallower depth and not the mean
+ * one, which is of first order.
+ *
+ * So half of each layer in the wedge exchanges with the neighbour's outer layer, through its
+ * horizontal conductance and the vertical one up to that layer, in series:
+ *
+ *     conductance = (dz / 2) kh weight / (1 + kh height resistance / distance^2),
+ *
+ * where `resistance` is the integral of dz / kv. That is zero for kv = 0. */
+#include "scheme/horizontal/diffusion.h"
+
+/* The wedge counts as no higher than this many times the neighbour's depth; or, in an explicit
+ * step, its outer layer's thickness, which bounds the sub-steps that it adds. */
+#define MOST_DEPTHS (LM_THICKNESS_RATIO - 1)
+#define MOST_THICKNESSES 8
+
+typedef struct {
+    const lm_horizontal *self;
+    bool is_explicit;
+    lm_wedge *wedges;
+    lm_index count, capacity; /* those beyond the capacity are only counted */
+} list;
+
+static double own_kv(const lm_horizontal *self, lm_index i, lm_index k) {
+    const lm_field *field = self->field;
+    const double *h = self->faces.layers->thickness + i * self->faces.layers->count;
+    if (field->conductance.key)
+        return lm_read(&field->conductance.view, i, k) * 0.5 * (h[k - 1] + h[k]);
+    return lm_read(&field->vertical_diffusivity.view, i, k);
+}
+
+/* At the inner interface nearest to k. A column of one layer is well mixed. */
+static double kv_near(const lm_horizontal *self, lm_index i, lm_index k) {
+    const lm_layers *layers = self->faces.layers;
+    const lm_range active = layers->active[i];
+    if (active.high - active.low == 1)
+        return DBL_MAX;
+    k = k <= active.low ? active.low + 1 : k >= active.high ? active.high - 1 : k;
+    return i < layers->mesh->owned ? own_kv(self, i, k)
+                                   : self->shared_kv[i * (layers->count + 1) + k];
+}
+
+static lamina_status share_kv(const lm_horizontal *self) {
+    const lm_layers *layers = self->faces.layers;
+    const lm_halo *halo = &layers->mesh->halo;
+    for (const lm_index *i = halo->sent; i < halo->sent + halo->sent_count; i++)
+        for (lm_index k = layers->active[*i].low + 1; k < layers->active[*i].high; k++)
+            self->shared_kv[*i * (layers->count + 1) + k] = own_kv(self, *i, k);
+    return lm_layers_share(layers, self->shared_kv, layers->count + 1);
+}
+
+/* The water of column `deep` that lies beyond one wall of column `shallow`. Heights count outward
+ * from that wall. */
+typedef struct {
+    lm_index deep, shallow;
+    lm_index outward;         /* in k */
+    lm_index outer;           /* the shallow column's layer at the wall */
+    double edge, height, gap; /* the wall's z; how far the water reaches, and where it starts */
+} wedge;
+
+static double beyond(const lm_horizontal *self, const wedge *w, lm_index interface) {
+    return (double)w->outward * (lm_elevations(&self->faces, w->deep)[interface] - w->edge);
+}
+
+static double share_that_counts(const list *out, const wedge *w) {
+    const lm_layers *layers = out->self->faces.layers;
+    const lm_span water = lm_water_of(&out->self->faces, w->shallow);
+    const double h = layers->thickness[w->shallow * layers->count + w->outer];
+    double most = MOST_DEPTHS * (water.high - water.low);
+    most = out->is_explicit ? lm_min(most, MOST_THICKNESSES * h) : most;
+    return h > LM_EMPTY ? lm_min(1, most / (w->height - w->gap)) : 0;
+}
+
+/* Lists the wedge's layers from the wall outward, as column i has them. */
+static void add_wedge(list *out, const wedge *w, lm_index i, lm_index slot) {
+    const lm_horizontal *self = out->self;
+    const lm_range active = self->faces.layers->active[w->deep];
+    const lm_index far = w->outward > 0; /* a layer's outer interface, after its own index */
+    const lm_index last = far ? active.high - 1 : active.low;
+    const double weight = 0.5 * self->faces.weights[slot] * share_that_counts(out, w);
+    const double steepness =
+        w->height / (self->faces.distances[slot] * self->faces.distances[slot]);
+    lm_index k = last;
+    while (k != (far ? active.low : active.high - 1) && beyond(self, w, k + !far) > 0)
+        k -= w->outward;
+    double resistance = 0;
+    double reached = 0;
+    for (; k != last + w->outward && weight > 0 && resistance < DBL_MAX; k += w->outward) {
+        const double start = lm_max(beyond(self, w, k + !far), 0);
+        const double end = beyond(self, w, k + far);
+        const double per_kv = 1 / kv_near(self, w->deep, k + !far);
+        const double middle = resistance + (0.5 * (start + end) - reached + DBL_MIN) * per_kv;
+        resistance += (end - reached + DBL_MIN) * per_kv;
+        reached = end;
+        const double kh = 0.5 * (lm_horizontal_kh(self, w->deep, k) +
+                                 lm_horizontal_kh(self, w->shallow, w->outer));
+        const double conductance = (end - start) * kh * weight / (1 + kh * steepness * middle);
+        if (!(conductance > 0 && end - start > 2 * LM_EMPTY) || out->count++ >= out->capacity)
+            continue;
+        out->wedges[out->count - 1] = (lm_wedge){
+            conductance, (int32_t)(slot - self->faces.layers->mesh->graph.starts[i]),
+            (int32_t)(i == w->deep ? k : w->outer), (int32_t)(i == w->deep ? w->outer : k)};
+    }
+}
+
+static void add_face(list *out, lm_index i, lm_index slot, int wall) {
+    const lm_faces *faces = &out->self->faces;
+    const lm_index j = faces->layers->mesh->graph.columns[slot];
+    const lm_span here = lm_water_of(faces, i);
+    const lm_span there = lm_water_of(faces, j);
+    const double further = wall == LM_BOTTOM ? there.low - here.low : here.high - there.high;
+    if (!(fabs(further) > 2 * LM_EMPTY))
+        return;
+    const lm_span deep = further > 0 ? here : there;
+    const lm_span shallow = further > 0 ? there : here;
+    wedge w = {further > 0 ? i : j, further > 0 ? j : i, wall == LM_BOTTOM ? -1 : 1,
+               .edge = wall == LM_BOTTOM ? shallow.low : shallow.high, .height = fabs(further)};
+    w.outer = lm_wall_layer(faces->layers->active[w.shallow], wall);
+    w.gap = lm_max(wall == LM_BOTTOM ? shallow.low - deep.high : deep.low - shallow.high, 0);
+    add_wedge(out, &w, i, slot);
+}
+
+static lm_index list_wedges(const lm_horizontal *self, bool is_explicit) {
+    const lamina_mesh *mesh = self->faces.layers->mesh;
+    list out = {self, is_explicit, self->conductances.wedges, 0, self->wedge_capacity};
+    for (lm_index i = 0; i < mesh->owned; i++) {
+        for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+            for (lm_index slot = mesh->graph.starts[i] + 1; slot < mesh->graph.starts[i + 1];
+                 slot++)
+                if (self->faces.weights[slot] > 0)
+                    add_face(&out, i, slot, wall);
+        self->wedge_starts[i + 1] = out.count;
+    }
+    return out.count;
+}
+
+lamina_status lm_find_wedges(lm_horizontal *self, bool is_explicit) {
+    LM_TRY(share_kv(self));
+    const lm_index count = list_wedges(self, is_explicit);
+    if (count > self->wedge_capacity) {
+        const lm_index capacity = count + count / 2; /* tides change the count */
+        lm_pool_free(&self->wedge_pool);
+        self->conductances.wedges = LM_NEW(&self->wedge_pool, lm_wedge, capacity);
+        self->wedge_capacity = self->conductances.wedges ? capacity : 0;
+        list_wedges(self, is_explicit);
+    }
+    self->conductances.wedge_starts = count > 0 ? self->wedge_starts : NULL;
+    return lm_agree(self->faces.layers->exchange.comm,
+                    count > self->wedge_capacity ? LM_OUT_OF_MEMORY() : LAMINA_OK);
+}
