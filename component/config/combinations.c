@@ -1,0 +1,54 @@
+/* Settings that bear on each other. */
+#include "config/settings.h"
+
+void lm_place_inputs(lm_field *field) {
+    lm_input *const unknowns[] = {&field->values, &field->source, &field->sink,
+                                  &field->relaxation.rate, &field->relaxation.target};
+    for (size_t i = 0; field->location == LM_ON_INTERFACES && i < sizeof unknowns / sizeof(void *);
+         i++) {
+        unknowns[i]->location = LAMINA_AT_INTERFACES;
+        unknowns[i]->skips_walls = true;
+    }
+    for (int i = 0; field->interfaces == LM_INNER_INTERFACES && i < field->input_count; i++)
+        if (field->inputs[i]->location == LAMINA_AT_INTERFACES && field->inputs[i]->varies) {
+            field->inputs[i]->location = LAMINA_AT_INNER_INTERFACES;
+            field->inputs[i]->view.form = LAMINA_INNER;
+        }
+}
+
+lamina_status lm_check_field_settings(const lm_problem *problem, const lm_field *field,
+                                      const lamina_entry *given) {
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        if (!field->walls[wall].stress.key != !field->walls[wall].density.key)
+            return LM_REJECT(lamina_entry_find(given, wall == LM_BOTTOM ? "bottom" : "surface"),
+                             "'stress' and 'density' go together; a kinematic stress is a 'flux'");
+    if (field->walls[LM_SURFACE].friction.key)
+        return LM_REJECT(lamina_entry_find(given, "surface.friction"),
+                         "only the bottom has friction");
+    if (field->conductance.key && lamina_entry_find(given, "vertical_diffusivity"))
+        return LM_REJECT(lamina_entry_find(given, "conductance"),
+                         "cannot stand together with 'vertical_diffusivity'");
+    if (field->rheology.limit_friction < field->rheology.static_friction)
+        return LM_REJECT(lamina_entry_find(given, "rheology.mu_2"), "must not be less than mu_s");
+    if (field->settling.velocity.key && (field->walls[LM_BOTTOM].kind != LM_WALL_FLUX ||
+                                         field->walls[LM_SURFACE].kind != LM_WALL_FLUX))
+        return LM_REJECT(lamina_entry_find(given, "settling"),
+                         "needs 'flux' or 'drag' conditions at the bottom and the surface");
+    if (problem->surface_closure == LM_STRETCHED && (lm_is_ranged(problem) || field->diagnostics ||
+                                                     lm_drifts(field) || field->interface_flux.key))
+        return LM_REJECT(given, "a stretched surface has no diagnostics, settling, interface flux "
+                                "or inactive layers; use surface_closure: half-layer");
+    return LAMINA_OK;
+}
+
+lamina_status lm_check_scheme_settings(const lm_problem *problem, const lamina_entry *root) {
+    const bool level = problem->horizontal == LM_LEVEL;
+    if (problem->horizontal_time == LM_EXPLICIT && level && problem->slopes == LM_GALERKIN)
+        return LM_REJECT(lamina_entry_find(root, "scheme.horizontal_time"),
+                         "'explicit' needs overlaps, and scheme.slopes is 'galerkin'");
+    if (problem->surface_closure == LM_STRETCHED &&
+        (problem->vertical == LM_HIGH_ORDER || problem->wall_closure == LM_PARABOLIC_WALLS))
+        return LM_REJECT(lamina_entry_find(root, "scheme.surface_closure"),
+                         "'stretched' goes with neither 'high-order' nor parabolic walls");
+    return LAMINA_OK;
+}

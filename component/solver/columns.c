@@ -1,0 +1,171 @@
+#include "solver/columns.h"
+
+#include "base/floating.h"
+
+static lm_index start_of_part(const lm_columns *self, int part) {
+    const lm_index tiles = (self->mesh->owned + LM_TILE_LANES - 1) / LM_TILE_LANES;
+    const lm_index start = tiles * part / self->problem->threads * LM_TILE_LANES;
+    return start < self->mesh->owned ? start : self->mesh->owned;
+}
+
+void lm_columns_create(lm_columns *self, lm_pool *pool, const lm_problem *problem,
+                       const lamina_mesh *mesh) {
+    const lm_index fields = problem->field_count;
+    const int threads = problem->threads;
+    *self =
+        (lm_columns){problem,
+                     mesh,
+                     {.type = LM_BOOL, .data = mesh->masked, .strides = {1}},
+                     lm_pool_reserve(pool, threads * lm_sweep_scratch_size(problem->layer_count)),
+                     LM_NEW(pool, lm_tracer, (threads * fields)),
+                     LM_NEW(pool, lm_undo, (threads * fields)),
+                     lm_pool_reserve(pool, fields * LM_WALL_COUNT * mesh->owned)};
+    for (lm_index at = 0; !pool->failed && at < threads * fields; at++) {
+        const int part = (int)(at % threads);
+        const lm_index columns = start_of_part(self, part + 1) - start_of_part(self, part);
+        double *memory =
+            lm_pool_reserve(pool, lm_sweep_undo_size(columns, 1, problem->layer_count));
+        if (memory)
+            self->undos[at] = lm_sweep_undo_in(memory, columns, 1, problem->layer_count);
+    }
+}
+
+lm_method lm_method_of(const lm_problem *problem) {
+    return (lm_method){problem->vertical, problem->theta, problem->time == LM_TWO_STAGE,
+                       problem->wall_closure == LM_PARABOLIC_WALLS};
+}
+
+/* An input that the configuration has, even if it is the number 0. */
+static const lm_array *if_given(const lm_input *input) {
+    return input->key ? &input->view : NULL;
+}
+
+lm_sweep lm_columns_sweep(const lm_columns *self, lm_scheme scheme, const lm_field *field) {
+    const lm_problem *problem = self->problem;
+    return (lm_sweep){.scheme = scheme,
+                      .layers = problem->layer_count,
+                      .axis = LM_ACROSS_I,
+                      .end = self->mesh->owned,
+                      .rows = 1,
+                      .thickness = &problem->thickness.view,
+                      .land = self->mesh->masked ? &self->land : NULL,
+                      .first_layer = if_given(&problem->first),
+                      .last_layer = if_given(&problem->last),
+                      .index_base = problem->index_base,
+                      .counted_down = problem->order == LM_TOP_DOWN,
+                      .on_interfaces = field->location == LM_ON_INTERFACES,
+                      .transposed = problem->transpose,
+                      .checks_wall_kv = true,
+                      .instructions = problem->instructions,
+                      .scratch = self->scratch};
+}
+
+static lm_sweep_wall wall_of(const lm_wall *wall) {
+    return (lm_sweep_wall){wall->kind,
+                           lm_array_of(&wall->flux),
+                           lm_array_of(&wall->patankar_flux),
+                           lm_array_of(&wall->drag),
+                           lm_array_of(&wall->quadratic_drag),
+                           lm_array_of(&wall->roughness),
+                           lm_array_of(&wall->value),
+                           lm_array_of(&wall->coefficient)};
+}
+
+lm_tracer lm_columns_tracer(const lm_columns *self, int index, const lm_field *field) {
+    const lm_array *own = &self->problem->fields[index].values.view;
+    const lm_index owned = self->mesh->owned;
+    double *drags =
+        self->found_drags + (lm_index)(index - field->component) * LM_WALL_COUNT * owned;
+    const lm_sweep_wall walls[] = {wall_of(&field->walls[LM_BOTTOM]),
+                                   wall_of(&field->walls[LM_SURFACE])};
+    return (lm_tracer){
+        .values = lm_same_array(own, &field->values.view) ? own : &field->values.view,
+        .result = own,
+        .diffusivity = lm_array_of(&field->vertical_diffusivity),
+        .distance = if_given(&field->distance),
+        .conductance = if_given(&field->conductance),
+        .source = lm_array_of(&field->source),
+        .sink = lm_array_of(&field->sink),
+        .relaxation_rate = lm_array_of(&field->relaxation.rate),
+        .relaxation_target = if_given(&field->relaxation.target),
+        .interface_flux = lm_array_of(&field->interface_flux),
+        .velocity = lm_array_of(&field->vertical_velocity),
+        .settling = lm_array_of(&field->settling.velocity),
+        .walls = {walls[0], walls[1]},
+        .content = field->content,
+        .implicit_sinks = field->sinks == LM_IMPLICIT_SINKS,
+        .signed_sink = !field->sink.nonnegative,
+        .depositing = field->settling.bed == LM_DEPOSITING,
+        .reduced = field->is_reduced,
+        /* Only a drag joins the components. */
+        .second_component = field->component > 0 &&
+                            (lm_has_quadratic_drag(&walls[0]) || lm_has_quadratic_drag(&walls[1])),
+        .id = index,
+        .found_drag = {drags, drags + owned}};
+}
+
+static lm_sweep part_of(const lm_columns *self, lm_scheme scheme, int field, int part) {
+    const lm_problem *problem = self->problem;
+    lm_sweep sweep = lm_columns_sweep(self, scheme, &problem->fields[field]);
+    sweep.first = start_of_part(self, part);
+    sweep.end = start_of_part(self, part + 1);
+    sweep.tracers = self->tracers + (lm_index)part * problem->field_count;
+    sweep.scratch += part * lm_sweep_scratch_size(problem->layer_count);
+    return sweep;
+}
+
+static lm_undo *undo_of(const lm_columns *self, int field, int part) {
+    return &self->undos[(lm_index)field * self->problem->threads + part];
+}
+
+static lm_sweep_outcome run_part(const lm_columns *self, lm_scheme scheme, const lm_tracer *tracers,
+                                 int count, int part) {
+    lm_sweep sweep = part_of(self, scheme, tracers->id, part);
+    sweep.tracer_count = count;
+    for (int t = 0; t < count; t++) {
+        sweep.tracers[t] = tracers[t];
+        sweep.tracers[t].undo = *undo_of(self, tracers[t].id, part);
+    }
+    const lm_sweep_outcome outcome = lm_sweep_run(&sweep);
+    for (int t = 0; t < count && !outcome.failed; t++)
+        *undo_of(self, sweep.tracers[t].id, part) = sweep.tracers[t].undo;
+    return outcome;
+}
+
+lm_sweep_outcome lm_columns_run(const lm_columns *self, lm_scheme scheme, const lm_tracer *tracers,
+                                int count) {
+    const int threads = self->problem->threads;
+    if (threads == 1)
+        return run_part(self, scheme, tracers, count, 0);
+    lm_sweep_outcome outcomes[LM_MAX_THREADS];
+#ifdef _OPENMP
+#pragma omp parallel for num_threads(threads) schedule(static)
+#endif
+    for (int part = 0; part < threads; part++) {
+        /* The threads are the host's too, and may have their own rounding and traps. */
+        const lm_arithmetic own = lm_arithmetic_enter();
+        outcomes[part] = run_part(self, scheme, tracers, count, part);
+        lm_arithmetic_leave(own);
+    }
+    for (int part = 0; part < threads; part++)
+        if (outcomes[part].failed)
+            return outcomes[part];
+    return (lm_sweep_outcome){0};
+}
+
+void lm_columns_forget(const lm_columns *self) {
+    for (lm_index at = 0; at < (lm_index)self->problem->threads * self->problem->field_count; at++)
+        self->undos[at].count = 0;
+}
+
+void lm_columns_undo(const lm_columns *self) {
+    for (int f = 0; f < self->problem->field_count; f++) {
+        for (int part = 0; part < self->problem->threads; part++) {
+            lm_sweep sweep = part_of(self, (lm_scheme){0}, f, part);
+            sweep.tracer_count = 1;
+            *sweep.tracers = (lm_tracer){.result = &self->problem->fields[f].values.view,
+                                         .undo = *undo_of(self, f, part)};
+            lm_sweep_undo(&sweep);
+        }
+    }
+}

@@ -1,0 +1,40 @@
+/* An instance's sweeps: its fields as tracers, shared out among threads. */
+#ifndef LM_SOLVER_COLUMNS_H
+#define LM_SOLVER_COLUMNS_H
+
+#include "base/problem.h"
+#include "mesh/mesh.h"
+#include "solver/sweep/sweep.h"
+
+typedef struct {
+    const lm_problem *problem;
+    const lamina_mesh *mesh;
+    lm_array land;
+    double *scratch;     /* per thread */
+    lm_tracer *tracers;  /* [thread][field] */
+    lm_undo *undos;      /* [field][thread] */
+    double *found_drags; /* [field][wall][column] */
+} lm_columns;
+
+/* Check the pool afterwards. */
+void lm_columns_create(lm_columns *self, lm_pool *pool, const lm_problem *problem,
+                       const lamina_mesh *mesh);
+
+lm_method lm_method_of(const lm_problem *problem);
+
+/* Of all owned columns, in one thread, with no tracers yet. */
+lm_sweep lm_columns_sweep(const lm_columns *self, lm_scheme scheme, const lm_field *field);
+
+/* The problem's field `index`, with the coefficients of `field`. It works in place. */
+lm_tracer lm_columns_tracer(const lm_columns *self, int index, const lm_field *field);
+
+/* Local. Sweeps tracers that all lie in layers or all on interfaces, and keeps what they replace.
+ */
+lm_sweep_outcome lm_columns_run(const lm_columns *self, lm_scheme scheme, const lm_tracer *tracers,
+                                int count);
+
+/* Starts a step, or takes back all that its sweeps have written. */
+void lm_columns_forget(const lm_columns *self);
+void lm_columns_undo(const lm_columns *self);
+
+#endif

@@ -1,0 +1,73 @@
+/* Time steps with horizontal diffusion through faces. No matrix is assembled: the faces' kernel
+ * applies the horizontal terms, and the sweep solves the columns. */
+#ifndef LM_SOLVER_FACES_FACES_H
+#define LM_SOLVER_FACES_FACES_H
+
+#include "solver/columns.h"
+#include "solver/iteration.h"
+
+/* Arrays run [local column][layer]. Those that a kind of step does not use are never touched. */
+typedef struct {
+    lm_iteration *iteration;
+    const lm_columns *columns;
+    lm_horizontal horizontal;
+    const lm_field *field;
+    int index; /* of the field */
+    lm_scheme scheme;
+    double *q;
+    lm_bounds *bounds; /* per owned column, as are the next three */
+    double *net_gain;
+    bool *open, *is_held;
+    double brought; /* on this rank: what has come into q from outside, where a budget needs it */
+    /* Of an explicit step. */
+    double *next;
+    /* Of an implicit step. */
+    double *own_rate;  /* what each layer loses sideways, in proportion to its value */
+    double *load;      /* scaled by the column blocks; at the end, the layers' horizontal gains */
+    double *change;    /* u - q */
+    double *old_gains; /* -L q, for diagnostics */
+} lm_face_step;
+
+/* Check the pool afterwards. */
+void lm_face_step_create(lm_face_step *self, lm_pool *pool, lm_iteration *iteration,
+                         const lm_columns *columns);
+
+/* All are collective, and come after lm_faces_update. A status of LAMINA_OVERFLOW may stand for bad
+ * data that nothing has checked. */
+
+/* Gathers the field's values into q, with the ghosts. */
+lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *field,
+                                 lm_scheme scheme, bool is_explicit);
+
+/* Leaves in q the values after the horizontal sub-steps. */
+lamina_status lm_step_explicitly(lm_face_step *self, lm_effort *effort);
+
+/* Finds `change`. The field must have only the coefficients that scheme/laws.h leaves. */
+lamina_status lm_solve_implicitly(lm_face_step *self, lm_effort *effort);
+
+/* What lm_solve_implicitly does before it iterates, for a `change` that is known. */
+lamina_status lm_linearize_faces(lm_face_step *self);
+
+/* Writes the new values to the host from `change`, and the diagnostics if they are given. */
+lamina_status lm_finish_implicitly(lm_face_step *self, const lm_diagnostics *diagnostics);
+
+/* Local. After the sweep, gives the columns that a lateral value holds exactly that. */
+void lm_write_held_columns(lm_face_step *self);
+
+/* ---- The parts ---- */
+
+/* Local. Moves the held columns of x by `part` of the way to their value. Returns what this adds
+ * to the total. */
+double lm_hold_columns(const lm_face_step *self, double part, double *x);
+
+/* In totals.c. Local. Fills `bounds` and `open` for the horizontal terms alone. */
+void lm_find_horizontal_bounds(const lm_face_step *self);
+
+/* The same for the whole step, and `net_gain`. */
+void lm_find_column_balances(const lm_face_step *self);
+
+/* For lm_balance: of the whole step, and of the horizontal terms alone. */
+const double *lm_implicit_storage(const void *step, lm_index i, double *room);
+const double *lm_explicit_storage(const void *step, lm_index i, double *room);
+
+#endif

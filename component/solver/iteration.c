@@ -1,0 +1,72 @@
+#include "solver/iteration.h"
+
+#include "solver/layer_blocks.h"
+
+/* Block Jacobi takes iterations in proportion to the root of the stiffness, and this share of the
+ * columns is enough to decide. */
+#define STIFF_SHARE 0.05
+
+lamina_status lm_iteration_need_assembly(lm_iteration *self) {
+    if (self->assembly_pool.blocks)
+        return LAMINA_OK;
+    lm_assembly_create(&self->assembly, &self->assembly_pool, self->layers);
+    return lm_keep_if_complete(self->layers->exchange.comm, &self->assembly_pool);
+}
+
+lamina_status lm_iteration_need_basins(lm_iteration *self) {
+    const lm_layers *layers = self->layers;
+    return lm_basins_update(&self->basins, layers->mesh, &layers->exchange, layers->wet);
+}
+
+void lm_iteration_free(lm_iteration *self) {
+    lm_pool_free(&self->basins.pool);
+    lm_pool_free(&self->multigrid.pool);
+    lm_pool_free(&self->assembly_pool);
+    lm_pool_free(&self->krylov_pool);
+}
+
+lamina_status lm_choose_preconditioner(const lm_layers *layers, double limit,
+                                       lm_stiffness (*stiffness_of)(const void *context,
+                                                                    lm_index i),
+                                       const void *context, int *preconditioner) {
+    *preconditioner = layers->problem->preconditioner;
+    if (*preconditioner != LM_AUTO)
+        return LAMINA_OK;
+    lm_sum counts[2] = {{0}}; /* of wet columns, and of stiff ones */
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        if (!layers->wet[i])
+            continue;
+        const lm_stiffness own = stiffness_of(context, i);
+        counts[0].high++;
+        counts[1].high += own.lost >= limit * own.kept;
+    }
+    LM_TRY(lm_comm_sum(layers->exchange.comm, counts, 2));
+    *preconditioner = counts[1].high > STIFF_SHARE * counts[0].high ? LM_MULTIGRID : LM_COLUMNS;
+    return LAMINA_OK;
+}
+
+lamina_status lm_iterate(lm_iteration *self, lm_scaled_system system, int preconditioner,
+                         double *change, lm_effort *effort) {
+    if (!self->krylov_pool.blocks) {
+        lm_krylov_create(&self->krylov, &self->krylov_pool, self->layers);
+        LM_TRY(lm_keep_if_complete(self->layers->exchange.comm, &self->krylov_pool));
+    }
+    if (preconditioner == LM_COLUMNS)
+        return lm_krylov_solve(&self->krylov, system, (lm_preconditioner){0}, change, effort);
+    if (preconditioner == LM_MULTIGRID) {
+        LM_TRY(lm_multigrid_prepare(&self->multigrid, &self->assembly));
+        /* It does not suit all data, as when neighbouring thicknesses are many decades apart. */
+        return lm_krylov_solve(
+            &self->krylov, system,
+            (lm_preconditioner){lm_multigrid_apply, &self->multigrid, .on_trial = true}, change,
+            effort);
+    }
+    lm_layer_blocks blocks;
+    lamina_status status = lm_layer_blocks_create(&blocks, &self->assembly.system);
+    if (status == LAMINA_OK)
+        status = lm_krylov_solve(&self->krylov, system,
+                                 (lm_preconditioner){lm_layer_blocks_apply, &blocks, .slow = true},
+                                 change, effort);
+    lm_layer_blocks_free(&blocks);
+    return status;
+}

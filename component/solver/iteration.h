@@ -1,0 +1,41 @@
+/* What the iterative solves share: GMRES, its preconditioners, and the basins. */
+#ifndef LM_SOLVER_ITERATION_H
+#define LM_SOLVER_ITERATION_H
+
+#include "solver/balance.h"
+#include "solver/krylov.h"
+#include "solver/multigrid/multigrid.h"
+
+/* Starts zeroed, and must not move. Each part is made when it is first needed. */
+typedef struct {
+    lm_pool krylov_pool, assembly_pool;
+    const lm_layers *layers;
+    lm_krylov krylov;
+    lm_assembly assembly;
+    lm_multigrid multigrid;
+    lm_basins basins;
+} lm_iteration;
+
+/* Collective. */
+lamina_status lm_iteration_need_assembly(lm_iteration *self);
+lamina_status lm_iteration_need_basins(lm_iteration *self);
+
+void lm_iteration_free(lm_iteration *self);
+
+/* What a column loses sideways, and what it keeps. Their ratio is its stiffness: 4 kh dt / dx^2 on
+ * a square grid. */
+typedef struct {
+    double lost, kept;
+} lm_stiffness;
+
+/* Collective. Resolves `auto`: multigrid if the stiffness of enough columns passes `limit`. */
+lamina_status lm_choose_preconditioner(const lm_layers *layers, double limit,
+                                       lm_stiffness (*stiffness_of)(const void *context,
+                                                                    lm_index i),
+                                       const void *context, int *preconditioner);
+
+/* Collective. All but LM_COLUMNS take their matrix from the assembly. */
+lamina_status lm_iterate(lm_iteration *self, lm_scaled_system system, int preconditioner,
+                         double *change, lm_effort *effort);
+
+#endif
