@@ -1,9 +1,17 @@
 cmake_minimum_required(VERSION 3.25)
-project(Lamina VERSION 0.1.0 LANGUAGES C CXX
+project(Lamina VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "The diffusive substep of multilayer shallow-flow models")
 
-option(LAMINA_BUILD_DRIVER "Build the lamina command and the BMI adapter" ${PROJECT_IS_TOP_LEVEL})
-option(LAMINA_BUILD_TESTS "Build the tests, example hosts and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(LAMINA_COLUMN_ONLY "Build only the column library, which needs no MPI, YAML or Trilinos" OFF)
+include(CMakeDependentOption)
+cmake_dependent_option(LAMINA_BUILD_DRIVER "Build the lamina command and the BMI adapter"
+                       ${PROJECT_IS_TOP_LEVEL} "NOT LAMINA_COLUMN_ONLY" OFF)
+set(tests_by_default OFF)
+if(PROJECT_IS_TOP_LEVEL AND NOT LAMINA_COLUMN_ONLY)
+  set(tests_by_default ON)
+endif()
+option(LAMINA_BUILD_TESTS "Build the tests, example hosts and benchmarks" ${tests_by_default})
+option(LAMINA_COLUMN_STATIC "Make the column library static" OFF)
 if(PROJECT_IS_TOP_LEVEL)
   include(CheckLanguage)
   check_language(Fortran)
@@ -12,7 +20,8 @@ if(CMAKE_Fortran_COMPILER)
   set(has_fortran ON)
 endif()
 option(LAMINA_BUILD_FORTRAN "Build the Fortran module" ${has_fortran})
-option(LAMINA_INSTALL "Give the install rules" ${PROJECT_IS_TOP_LEVEL})
+# Also inside another project, which cannot export a target that links to one that is not exported.
+option(LAMINA_INSTALL "Give the install rules" ON)
 option(LAMINA_OPENMP "Give the vertical sweep threads, if the compiler has OpenMP" ON)
 option(LAMINA_BUILD_PEERS "Build the benchmark that needs hypre" OFF)
 option(LAMINA_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -34,14 +43,15 @@ add_compile_definitions($<$<COMPILE_LANGUAGE:C>:_POSIX_C_SOURCE=200809L>)
 
 set(LAMINA_WARNINGS -Wall -Wextra -Wconversion -Wshadow $<$<BOOL:${LAMINA_WERROR}>:-Werror>)
 
-# Lamina relies on IEEE arithmetic as written, whatever flags a parent project sets. Without fused
-# multiply-adds, every instruction set gives the same bits.
+# Lamina relies on IEEE arithmetic as written, whatever flags a parent project sets. It fuses
+# multiply-adds only where the source says so, and every instruction set then gives the same bits.
 set(LAMINA_ARITHMETIC
     -fno-fast-math -ffp-contract=off -fno-trapping-math -fno-math-errno)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(LAMINA_INSTRUCTION_SETS avx2 avx512)
-  set(LAMINA_FLAGS_avx2 -mavx2)
-  set(LAMINA_FLAGS_avx512 -mavx512f -mavx512dq -mavx512vl -mprefer-vector-width=512)
+  set(LAMINA_FLAGS_avx2 -mavx2 -mfma)
+  set(LAMINA_FLAGS_single -mavx2 -mfma)
+  set(LAMINA_FLAGS_avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512)
 endif()
 
 if(LAMINA_SANITIZE)
@@ -51,10 +61,13 @@ if(LAMINA_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-set(MPI_CXX_SKIP_MPICXX ON)
-find_package(MPI REQUIRED COMPONENTS C CXX)
-if(LAMINA_OPENMP)
-  find_package(OpenMP COMPONENTS C)
+if(NOT LAMINA_COLUMN_ONLY)
+  enable_language(CXX)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS C CXX)
+  if(LAMINA_OPENMP)
+    find_package(OpenMP COMPONENTS C)
+  endif()
 endif()
 
 # Defines lamina_dependency::NAME from a header and libraries, searched for by CMake's usual rules.
@@ -83,7 +96,9 @@ include(GNUInstallDirs)
 add_subdirectory(component)
 if(LAMINA_BUILD_FORTRAN)
   enable_language(Fortran)
-  find_package(MPI REQUIRED COMPONENTS Fortran)
+  if(NOT LAMINA_COLUMN_ONLY)
+    find_package(MPI REQUIRED COMPONENTS Fortran)
+  endif()
   if(CMAKE_Fortran_COMPILER_ID STREQUAL GNU)
     set(LAMINA_FORTRAN_WARNINGS -std=f2008 -Wall -Wextra $<$<BOOL:${LAMINA_WERROR}>:-Werror>)
   endif()

@@ -16,70 +16,14 @@
 #ifndef LAMINA_H
 #define LAMINA_H
 
-#include <mpi.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "lamina_column.h" /* statuses, and the calls that need no mesh */
 
-#if defined(__GNUC__)
-#define LAMINA_API __attribute__((visibility("default")))
-#else
-#define LAMINA_API
-#endif
+#include <mpi.h>
+#include <stdint.h>
 
 #ifdef __cplusplus
 extern "C" {
 #endif
-
-/* ---- Status ---------------------------------------------------------------------------------- */
-
-/* Positive: the input is valid, and a smaller step may succeed. Negative: something must be fixed.
- * Later releases may add codes of either sign. */
-typedef enum lamina_status {
-    LAMINA_OK = 0,
-    LAMINA_NOT_CONVERGED = 1, /* GMRES, or the nonlinear iteration, fell short */
-    LAMINA_OVERFLOW = 2,      /* the result does not fit in a double */
-    LAMINA_BAD_ARGUMENT = -1, /* a call's arguments or order, or an unbound name */
-    LAMINA_BAD_CONFIG = -2,
-    LAMINA_BAD_MESH = -3,
-    LAMINA_BAD_DATA = -4, /* a value in a bound array, or from a bound function */
-    LAMINA_SINGULAR = -5, /* a steady problem with no unique solution */
-    LAMINA_NO_MEMORY = -6,
-    LAMINA_DEPENDENCY_FAILED = -7 /* MPI or Trilinos reported an error */
-} lamina_status;
-
-/* The cause of this thread's last failure, without a final newline. Valid until its next call. */
-LAMINA_API const char *lamina_error_message(void);
-
-/* The release, as "major.minor.patch". */
-LAMINA_API const char *lamina_version(void);
-
-/* ---- One column, in one call ----------------------------------------------------------------- */
-
-typedef enum lamina_scheme {
-    LAMINA_MONOTONE = 1,
-    LAMINA_CONSISTENT = 2,
-    LAMINA_COMPACT = 3,
-    LAMINA_LUMPED = 4 /* finite volumes */
-} lamina_scheme;
-
-typedef enum lamina_condition {
-    LAMINA_FLUX = 1, /* into the fluid [field x m/s] */
-    LAMINA_VALUE = 2 /* at the wall itself */
-} lamina_condition;
-
-/* Advances one column by `dt` [s], in place, with 0.5 <= `theta` <= 1. It needs no configuration,
- * mesh or MPI, and any number of threads may call it at once. On failure `q` is unchanged.
- *
- * Arrays run from the bed up: `kv` [m2/s] has `layers` + 1 entries, and the others `layers`.
- * `source` [field/s], `sink` [1/s], and `relaxation_rate` [1/s] with `relaxation_target`, may be
- * NULL. For many columns lamina_step is faster, and agrees to round-off. */
-LAMINA_API lamina_status lamina_step_column(int layers, double dt, double theta,
-                                            lamina_scheme scheme, const double *thickness,
-                                            const double *kv, lamina_condition bottom_condition,
-                                            double bottom, lamina_condition surface_condition,
-                                            double surface, const double *source,
-                                            const double *sink, const double *relaxation_rate,
-                                            const double *relaxation_target, double *q);
 
 /* ---- Meshes ---------------------------------------------------------------------------------- */
 
@@ -221,7 +165,8 @@ typedef enum lamina_location {
     LAMINA_AT_LAYERS = 1, /* their mid-heights */
     LAMINA_AT_INTERFACES = 2,
     LAMINA_AT_BED = 3,
-    LAMINA_AT_SURFACE = 4
+    LAMINA_AT_SURFACE = 4,
+    LAMINA_AT_INNER_INTERFACES = 5 /* without the two walls */
 } lamina_location;
 
 /* Points on one vertical line, in `layers.order`. Valid during the call that receives them. */
@@ -275,10 +220,13 @@ typedef enum lamina_statistic {
     LAMINA_THROUGH_BOTTOM = 4,
     LAMINA_THROUGH_SURFACE = 5,
     LAMINA_THROUGH_SIDES = 6,
-    LAMINA_BY_SOURCES = 7,       /* and relaxation, toward its target */
-    LAMINA_BY_SINKS = 8,         /* and relaxation, from the field */
-    LAMINA_TOTAL_DEPOSITED = 9,  /* the part of the loss at the bottom that settled */
-    LAMINA_TOTAL_DISSIPATED = 10 /* [field^2 x m3] */
+    LAMINA_BY_SOURCES = 7,        /* and relaxation, toward its target */
+    LAMINA_BY_SINKS = 8,          /* and relaxation, from the field */
+    LAMINA_TOTAL_DEPOSITED = 9,   /* the part of the loss at the bottom that settled */
+    LAMINA_TOTAL_DISSIPATED = 10, /* [field^2 x m3] */
+    /* These two need no diagnostics. */
+    LAMINA_CORRECTION = 11, /* [field]: at most how far restoring bounds and totals moved a value */
+    LAMINA_SUBSTEPS = 12    /* of explicit horizontal diffusion; otherwise 0 */
 } lamina_statistic;
 
 /* A figure of the last step or steady solve, which must have succeeded. */

@@ -22,7 +22,7 @@ function(lamina_install_pkg_config name)
 endfunction()
 
 lamina_install(lamina "" EXPORT lamina INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(FILES ${PROJECT_SOURCE_DIR}/include/lamina.h TYPE INCLUDE)
+install(FILES ${PROJECT_SOURCE_DIR}/include/lamina.h ${PROJECT_SOURCE_DIR}/include/lamina_column.h TYPE INCLUDE)
 lamina_install_pkg_config(lamina)
 
 if(LAMINA_BUILD_FORTRAN)

@@ -42,13 +42,15 @@ static bool overlaps_itself(lm_binding view, lm_index columns, lm_index layers) 
     return along / divisor < columns && across / divisor < layers;
 }
 
-static lamina_status check_field_array(const lamina *self, const request *asked) {
+static lamina_status check_field_array(const lamina *self, const request *asked,
+                                       const lm_input *field) {
     const lm_binding array = asked->binding;
     if (!asked->writable)
         return LM_FAIL(LAMINA_BAD_ARGUMENT,
                        "'%s' is a field, which only lamina_bind and lamina_bind_float can bind",
                        asked->name);
-    if (overlaps_itself(array, self->mesh->owned, self->settings.problem.layer_count))
+    if (overlaps_itself(array, self->mesh->owned,
+                        lm_values_per_column(&self->settings.problem, field->location)))
         return LM_FAIL(LAMINA_BAD_ARGUMENT,
                        "the strides %td and %td put two cells of the field '%s' in one place",
                        array.column_stride, array.layer_stride, asked->name);
@@ -75,7 +77,12 @@ static lamina_status check_request(const lamina *self, const request *asked) {
         first = first ? first : input;
         LM_TRY(check_shapes(problem, asked, first, input));
         if (is_field(problem, input))
-            LM_TRY(check_field_array(self, asked));
+            LM_TRY(check_field_array(self, asked, input));
+        if (asked->binding.type >= LM_FUNCTION && input->location == LAMINA_AT_INNER_INTERFACES)
+            return LM_FAIL(
+                LAMINA_BAD_ARGUMENT,
+                "%s: a function serves all interfaces, so its field needs interfaces: all",
+                input->key);
         if (asked->binding.type == LM_LAW && !is_diffusivity(problem, input))
             return LM_FAIL(LAMINA_BAD_ARGUMENT,
                            "%s is no vertical diffusivity, so '%s' cannot be a viscosity",

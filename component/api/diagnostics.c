@@ -31,9 +31,14 @@ lamina_status lamina_get_statistic(const lamina *instance, const char *field,
     const lm_field_state *state = NULL;
     if (statistic < LAMINA_RESIDUAL || (int)statistic >= LM_STATISTICS)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is not a lamina_statistic", statistic);
-    LM_TRY(find_results(instance, field, statistic >= LAMINA_CHANGE, &state));
+    LM_TRY(find_results(instance, field,
+                        statistic >= LAMINA_CHANGE && statistic <= LAMINA_TOTAL_DISSIPATED,
+                        &state));
     LM_TRY(LM_REQUIRE(value));
-    *value = statistic == LAMINA_RESIDUAL ? state->effort.residual : state->statistics[statistic];
+    *value = statistic == LAMINA_RESIDUAL     ? state->effort.residual
+             : statistic == LAMINA_CORRECTION ? state->effort.correction
+             : statistic == LAMINA_SUBSTEPS   ? state->effort.substeps
+                                              : state->statistics[statistic];
     return LAMINA_OK;
 }
 
@@ -44,17 +49,24 @@ lamina_status lamina_get_diagnostic(const lamina *instance, const char *field,
     if (diagnostic < LAMINA_INTERFACE_FLUX || diagnostic > LAMINA_DEPOSITED)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is not a lamina_diagnostic", diagnostic);
     LM_TRY(find_results(instance, field, true, &state));
-    const double *const arrays[] = {[LAMINA_INTERFACE_FLUX] = state->diagnostics.flux,
-                                    [LAMINA_DISSIPATION] = state->diagnostics.dissipation,
-                                    [LAMINA_BED_STRESS] = state->diagnostics.bed_stress,
-                                    [LAMINA_DEPOSITED] = state->diagnostics.deposited};
+    const lm_diagnostics *recorded = &state->diagnostics;
+    const double *const arrays[] = {
+        [LAMINA_INTERFACE_FLUX] = recorded->flux,
+        [LAMINA_DISSIPATION] = recorded->dissipation,
+        [LAMINA_BED_STRESS] = recorded->totals + LM_THROUGH_BOTTOM * recorded->columns,
+        [LAMINA_DEPOSITED] = recorded->totals + LM_DEPOSITED * recorded->columns};
+    const double factor = diagnostic == LAMINA_BED_STRESS  ? -1
+                          : diagnostic == LAMINA_DEPOSITED ? instance->duration
+                                                           : 1;
     const lm_problem *problem = &instance->settings.problem;
     const lm_index count = diagnostic <= LAMINA_DISSIPATION ? problem->layer_count + 1 : 1;
     for (lm_index i = 0; i < instance->mesh->owned; i++) {
         LM_TRY(LM_REQUIRE(data));
         for (lm_index k = 0; k < count && !(problem->masked && problem->masked[i]); k++)
             data[i * column_stride + lm_host_order(problem, count, k) * layer_stride] =
-                arrays[diagnostic][i * count + k];
+                recorded->totals[LM_WAS_WET * recorded->columns + i] != 0
+                    ? factor * arrays[diagnostic][k * recorded->columns + i]
+                    : 0;
     }
     return LAMINA_OK;
 }
@@ -69,9 +81,20 @@ static lamina_status open_field(lamina *self, const char *name, bool arguments_g
     LM_TRY(lm_find_field(self, name, &index));
     *field = &problem->fields[index];
     LM_TRY(lm_resolve_geometry(self));
-    LM_TRY(lm_resolve_values(self, index));
+    LM_TRY((*field)->location == LM_ON_INTERFACES ? lm_resolve_all(self)
+                                                  : lm_resolve_values(self, index));
     LM_TRY(lm_check_geometry(problem, self->mesh));
     return lm_check_input(problem, self->mesh, &(*field)->values);
+}
+
+/* What a field's entry k stands for. */
+static double thickness_around(const lm_problem *problem, const lm_field *field, lm_index i,
+                               lm_index k) {
+    const lm_array *h = &problem->thickness.view;
+    if (field->location == LM_IN_LAYERS)
+        return lm_read(h, i, k);
+    return field->distance.key ? lm_read(&field->distance.view, i, k)
+                               : 0.5 * (lm_read(h, i, k - 1) + lm_read(h, i, k));
 }
 
 static lamina_status add_up(lamina *self, const char *name, double *total) {
@@ -81,9 +104,9 @@ static lamina_status add_up(lamina *self, const char *name, double *total) {
     lm_sum sum = {0};
     for (lm_index i = 0; i < self->mesh->owned; i++) {
         const lm_range active = lm_wet_layers(problem, i);
-        for (lm_index k = active.low; k < active.high; k++)
-            lm_sum_add(&sum, self->mesh->area[i] * *lm_at(problem->thickness.view, i, k) *
-                                 *lm_at(field->values.view, i, k));
+        for (lm_index k = active.low + (field->location == LM_ON_INTERFACES); k < active.high; k++)
+            lm_sum_add(&sum, self->mesh->area[i] * thickness_around(problem, field, i, k) *
+                                 lm_read(&field->values.view, i, k));
     }
     LM_TRY(lm_comm_sum(&self->comm, &sum, 1));
     *total = lm_sum_value(sum);
@@ -104,6 +127,9 @@ static lamina_status measure(lamina *self, const char *name, lm_function exact, 
                              double *h1) {
     const lm_field *field = NULL;
     LM_TRY(lm_agree(&self->comm, open_field(self, name, exact.call && l2 && h1, &field)));
+    if (field->location == LM_ON_INTERFACES)
+        return LM_FAIL(LAMINA_BAD_ARGUMENT,
+                       "the norms are for fields in layers, and '%s' is on interfaces", name);
     LM_TRY(lm_update_layers(self));
     return lm_error_norms(&self->layers, &self->points, field, exact, l2, h1);
 }

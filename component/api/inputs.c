@@ -7,35 +7,42 @@ static lm_index count_of(const lamina *self, const lm_input *input) {
     return lm_values_per_column(&self->settings.problem, input->location);
 }
 
+static int form_of(const lm_input *input) {
+    return input->location == LAMINA_AT_INNER_INTERFACES ? LAMINA_INNER : LAMINA_ARRAY;
+}
+
 static lamina_status view_copy(lamina *self, lm_input *input, lm_binding *binding) {
     if (!binding->copy)
         binding->copy = LM_NEW(&self->pool, double, (self->mesh->owned * count_of(self, input)));
-    input->view = (lm_view){binding->copy, count_of(self, input), 1};
+    input->view = lm_doubles(binding->copy, count_of(self, input), 1);
+    input->view.form = form_of(input);
     return binding->copy ? LAMINA_OK : LM_OUT_OF_MEMORY();
 }
 
-/* Where the host has column i and entry k from the bed. */
-static ptrdiff_t host_offset(const lamina *self, const lm_input *input, const lm_binding *binding,
-                             lm_index i, lm_index k) {
-    return i * binding->column_stride +
-           lm_host_order(&self->settings.problem, count_of(self, input), k) * binding->layer_stride;
+/* The host's array, turned so that its layers count from the bed. */
+static lm_array host_view(const lamina *self, const lm_input *input, const lm_binding *binding) {
+    const lm_problem *problem = &self->settings.problem;
+    const lm_index count = count_of(self, input);
+    lm_array view =
+        lm_doubles(binding->data, binding->column_stride,
+                   problem->order == LM_TOP_DOWN ? -binding->layer_stride : binding->layer_stride);
+    view.type = binding->type == LM_FLOATS     ? LAMINA_FLOAT
+                : binding->type == LM_INTEGERS ? LAMINA_INT
+                                               : LAMINA_DOUBLE;
+    view.form = form_of(input);
+    if (self->mesh->owned > 0 && count > 0)
+        view.data = (const char *)view.data +
+                    lm_host_order(problem, count, 0) * binding->layer_stride * lm_entry_size(&view);
+    return view;
 }
 
-/* Into doubles, in blocks of columns that keep either layout in the cache. */
 static lamina_status take_copy(lamina *self, lm_input *input, lm_binding *binding) {
+    const lm_array host = host_view(self, input, binding);
+    const lm_index count = count_of(self, input);
     LM_TRY(view_copy(self, input, binding));
-    for (lm_index first = 0; first < self->mesh->owned; first += LM_LANES) {
-        const lm_index end =
-            first + LM_LANES < self->mesh->owned ? first + LM_LANES : self->mesh->owned;
-        for (lm_index k = 0; k < count_of(self, input); k++) {
-            ptrdiff_t at = host_offset(self, input, binding, first, k);
-            for (lm_index i = first; i < end; i++, at += binding->column_stride)
-                *lm_at(input->view, i, k) =
-                    binding->type == LM_FLOATS     ? (double)((const float *)binding->data)[at]
-                    : binding->type == LM_INTEGERS ? (double)((const int *)binding->data)[at]
-                                                   : ((const double *)binding->data)[at];
-        }
-    }
+    for (lm_index i = 0; i < self->mesh->owned; i++)
+        for (lm_index k = 0; k < count; k++)
+            binding->copy[i * count + k] = lm_read(&host, i, k + lm_is_inner(&host));
     return LAMINA_OK;
 }
 
@@ -47,21 +54,14 @@ static lamina_status resolve(lamina *self, lm_input *input, lm_binding *binding)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "%s: nothing is bound to '%s'", input->key,
                        input->name);
     case LM_LAW:
-        input->view = (lm_view){.data = &input->number};
+        input->view = lm_number(0);
         return LAMINA_OK;
     case LM_FUNCTION:
         LM_TRY(view_copy(self, input, binding));
         return lm_sample_columns(&self->points, binding->function, input, binding->copy);
-    case LM_DOUBLES:
-        input->view =
-            (lm_view){binding->data, binding->column_stride,
-                      self->settings.problem.order == LM_TOP_DOWN ? -binding->layer_stride
-                                                                  : binding->layer_stride};
-        if (self->mesh->owned > 0)
-            input->view.data += host_offset(self, input, binding, 0, 0);
-        return LAMINA_OK;
     default:
-        return take_copy(self, input, binding);
+        input->view = host_view(self, input, binding);
+        return LAMINA_OK;
     }
 }
 
@@ -117,6 +117,7 @@ static lamina_status resolve_field(lamina *self, int index) {
     field->source_projected =
         lm_binding_of(self, field, &field->source)->type == LM_FUNCTION && !self->mesh->cannot_lump;
     field->viscosity = lm_binding_of(self, field, &field->vertical_diffusivity)->function;
+    field->is_sheared = field->rheology.given || field->viscosity.law;
     if (!field->viscosity.law != !(field - field->component)->viscosity.law)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "%s: a vector's components must share their viscosity",
                        field->values.key);
@@ -138,37 +139,6 @@ lamina_status lm_resolve_all(lamina *self) {
     for (int f = 0; f < problem->field_count; f++)
         LM_TRY(resolve_field(self, f));
     return LAMINA_OK;
-}
-
-/* Returns the first column with a value beyond the range of floats, or -1. */
-static lm_index round_to_floats(const lamina *self, int field, bool write) {
-    const lm_input *values = &self->settings.problem.fields[field].values;
-    const lm_binding *binding = values_of(self, field);
-    for (lm_index i = 0; binding->type == LM_FLOATS && i < self->mesh->owned; i++) {
-        const lm_range active = lm_wet_layers(&self->settings.problem, i);
-        for (lm_index k = active.low; k < active.high; k++) {
-            if (fabs(*lm_at(values->view, i, k)) > FLT_MAX)
-                return i;
-            if (write)
-                ((float *)binding->data)[host_offset(self, values, binding, i, k)] =
-                    (float)*lm_at(values->view, i, k);
-        }
-    }
-    return -1;
-}
-
-lamina_status lm_check_floats(const lamina *self) {
-    for (int f = 0; f < self->settings.problem.field_count; f++) {
-        const lm_index column = round_to_floats(self, f, false);
-        if (column >= 0)
-            return lm_overflow(self->mesh, &self->settings.problem.fields[f], column);
-    }
-    return LAMINA_OK;
-}
-
-void lm_write_floats(const lamina *self) {
-    for (int f = 0; f < self->settings.problem.field_count; f++)
-        round_to_floats(self, f, true);
 }
 
 lamina_status lm_resolve_projected_source(lamina *self, lm_field *field) {

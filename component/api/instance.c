@@ -3,14 +3,9 @@
 
 #include "base/floating.h"
 #include "scheme/check.h"
-#include "solver/sweep/sweep.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-const char *lamina_version(void) {
-    return LM_VERSION;
-}
 
 static lamina_status match_tags(lamina *self, lm_field *field) {
     const lamina_mesh *mesh = self->mesh;
@@ -37,35 +32,35 @@ static lamina_status match_tags(lamina *self, lm_field *field) {
     return LAMINA_OK;
 }
 
+static lm_diagnostics new_diagnostics(lm_pool *pool, lm_index columns, lm_index layers) {
+    return (lm_diagnostics){columns, LM_NEW(pool, double, (columns * (layers + 1))),
+                            LM_NEW(pool, double, (columns * (layers + 1))),
+                            LM_NEW(pool, double, (columns * LM_COLUMN_TOTALS))};
+}
+
 static lamina_status configure(lamina *self, const lamina_config *config) {
+    static const lm_wall closed = {.kind = LM_WALL_FLUX};
     LM_TRY(lm_settings_read(config, &self->settings));
     lm_problem *problem = &self->settings.problem;
-    const lm_index owned = self->mesh->owned;
-    if (self->mesh->cells && problem->horizontal_mass == LM_MASS_CONSISTENT)
-        return LM_REJECT(lamina_entry_find(lamina_settings(self), "scheme.horizontal_mass"),
-                         "finite volumes have only a lumped mass");
-    if (self->mesh->cannot_lump && lm_is_ranged(problem))
-        return LM_REJECT(
-            lamina_entry_find(lamina_settings(self),
-                              problem->first.key ? problem->first.key : problem->last.key),
-            "quadratic triangles cannot have inactive layers: their corners hold no mass");
-    if (self->mesh->comm.handle == MPI_COMM_NULL && problem->preconditioner == LM_LAYERS)
-        return LM_REJECT(lamina_entry_find(lamina_settings(self), "solver.preconditioner"),
-                         "'layers' needs MPI, and the mesh was made before MPI_Init");
     problem->masked = self->mesh->masked;
+    self->iteration.layers = &self->layers;
     self->bindings = LM_NEW(&self->pool, lm_binding, problem->input_count);
     self->fields = LM_NEW(&self->pool, lm_field_state, problem->field_count);
     self->effective = LM_NEW(&self->pool, lm_effective, problem->field_count);
-    self->sweep_scratch = lm_sweep_scratch(&self->pool, problem);
+    self->tracers = LM_NEW(&self->pool, lm_tracer, problem->field_count);
+    self->closed_sides = LM_NEW(&self->pool, const lm_wall *, self->mesh->tag_count + 1);
+    lm_columns_create(&self->columns, &self->pool, problem, self->mesh);
     lm_points_create(&self->points, &self->pool, problem, self->mesh);
-    for (int f = 0; !self->pool.failed && f < problem->field_count; f++) {
-        self->fields[f].backup = lm_backup_new(&self->pool, owned, problem->layer_count);
+    LM_TRY(lm_pool_status(&self->pool));
+    for (int tag = 0; tag <= self->mesh->tag_count; tag++)
+        self->closed_sides[tag] = &closed;
+    for (int f = 0; f < problem->field_count; f++) {
         if (problem->fields[f].diagnostics)
             self->fields[f].diagnostics =
-                lm_diagnostics_new(&self->pool, owned, problem->layer_count);
+                new_diagnostics(&self->pool, self->mesh->owned, problem->layer_count);
         LM_TRY(match_tags(self, &problem->fields[f]));
     }
-    return lm_pool_status(&self->pool);
+    return lm_check_against_mesh(self);
 }
 
 static lamina_status create(lamina_mesh *mesh, const lamina_config *config, lamina **instance) {
@@ -134,7 +129,9 @@ void lamina_finalize(lamina **instance) {
         return;
     lamina *self = *instance;
     *instance = NULL;
-    lm_coupled_free(&self->coupled);
+    lm_iteration_free(&self->iteration);
+    lm_horizontal_free(&self->faces.horizontal);
+    lm_pool_free(&self->faces_pool);
     lm_pool_free(&self->nonlinear_pool);
     lm_pool_free(&self->coupled_pool);
     lm_pool_free(&self->layers_pool);
@@ -159,34 +156,26 @@ lamina_status lm_find_field(const lamina *self, const char *name, int *index) {
     return LM_FAIL(LAMINA_BAD_ARGUMENT, "the configuration has no field '%s'", name);
 }
 
-/* An empty pool marks work space as not made, so all ranks keep theirs or none does. */
-static lamina_status keep_if_complete(const lamina *self, lm_pool *pool) {
-    const lamina_status status = lm_agree(&self->comm, lm_pool_status(pool));
-    if (status != LAMINA_OK)
-        lm_pool_free(pool);
-    return status;
-}
-
 lamina_status lm_update_layers(lamina *self) {
     const lm_problem *problem = &self->settings.problem;
     if (!self->layers_pool.blocks) {
         lm_layers_create(&self->layers, &self->layers_pool, problem, self->mesh, &self->comm);
-        LM_TRY(keep_if_complete(self, &self->layers_pool));
+        LM_TRY(lm_keep_if_complete(&self->comm, &self->layers_pool));
     }
-    LM_TRY(lm_agree(&self->comm, lm_check_geometry(problem, self->mesh)));
     return lm_layers_update(&self->layers);
 }
 
 lamina_status lm_need_coupled(lamina *self) {
     if (self->coupled_pool.blocks)
         return LAMINA_OK;
-    lm_coupled_create(&self->coupled, &self->coupled_pool, &self->layers);
-    return keep_if_complete(self, &self->coupled_pool);
+    LM_TRY(lm_iteration_need_assembly(&self->iteration));
+    lm_coupled_create(&self->coupled, &self->coupled_pool, &self->iteration);
+    return lm_keep_if_complete(&self->comm, &self->coupled_pool);
 }
 
 lamina_status lm_need_nonlinear(lamina *self) {
     if (self->nonlinear_pool.blocks)
         return LAMINA_OK;
     lm_nonlinear_create(&self->nonlinear, &self->nonlinear_pool, &self->layers);
-    return keep_if_complete(self, &self->nonlinear_pool);
+    return lm_keep_if_complete(&self->comm, &self->nonlinear_pool);
 }

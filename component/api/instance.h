@@ -4,8 +4,7 @@
 #define LM_API_INSTANCE_H
 
 #include "config/settings.h"
-#include "scheme/budget.h"
-#include "solver/backup.h"
+#include "scheme/assembly/budget.h"
 #include "solver/nonlinear.h"
 
 typedef enum {
@@ -23,17 +22,26 @@ typedef struct {
     void *data;
     ptrdiff_t column_stride, layer_stride;
     lm_function function;
-    double *copy; /* converted values, a function's samples, or a field as it was */
+    double *copy; /* a function's samples, or a field as it was */
 } lm_binding;
 
+typedef enum {
+    LM_SWEPT,    /* its columns are independent, at least after explicit sub-steps */
+    LM_BY_FACES, /* implicit, with no matrix */
+    LM_ASSEMBLED
+} lm_path;
+
 typedef struct {
-    lm_backup backup;
     lm_diagnostics diagnostics;
+    double *backup; /* [owned column][layer], made when an assembled solve first needs it */
+    /* Of the current step. */
     lm_effort effort;
     double statistics[LM_STATISTICS];
-    /* In the current step. */
-    enum { LM_SWEPT, LM_ASSEMBLED, LM_NONLINEAR } path;
-    bool neighbours, done;
+    lm_path path;
+    bool neighbours; /* the implicit part joins columns */
+    bool takes_substeps, is_nonlinear;
+    bool is_backed_up;
+    double brought; /* by its sub-steps, through this rank's sides */
 } lm_field_state;
 
 struct lamina {
@@ -44,13 +52,18 @@ struct lamina {
     lm_binding *bindings; /* as problem.inputs */
     lm_field_state *fields;
     lm_effective *effective; /* per field */
+    lm_tracer *tracers;      /* likewise */
     bool solved;             /* the last step succeeded */
+    double duration;         /* of that step, or 1 */
     lamina_points points;
-    double *sweep_scratch;
+    lm_columns columns;
+    const lm_wall **closed_sides; /* by mesh tag: for the vertical step after explicit sub-steps */
 
     /* Made when first needed, so that vertical steps never pay for them. */
-    lm_pool layers_pool, coupled_pool, nonlinear_pool;
+    lm_pool layers_pool, faces_pool, coupled_pool, nonlinear_pool;
     lm_layers layers;
+    lm_iteration iteration;
+    lm_face_step faces;
     lm_coupled coupled;
     lm_nonlinear nonlinear;
 };
@@ -81,36 +94,33 @@ lamina_status lm_resolve_all(lamina *self);
 /* Collective. Integrates a source that is bound to a function. */
 lamina_status lm_resolve_projected_source(lamina *self, lm_field *field);
 
-/* Local. Fields in single precision: whether their new values fit, and rounding them to the host.
- */
-lamina_status lm_check_floats(const lamina *self);
-void lm_write_floats(const lamina *self);
-
 /* One step or steady solve. */
 typedef struct {
     lamina *self;
     bool steady;
     double dt;
     lm_scheme scheme;
-    bool has_layers; /* self->layers holds this step's geometry */
+    bool has_layers, has_faces; /* they hold this step's geometry */
 } lm_step;
 
 /* Collective. */
 lamina_status lm_need_layers(lm_step *step);
+lamina_status lm_need_faces(lm_step *step);
 
-static inline lm_laws lm_laws_of(const lm_step *step, int first_component) {
-    lamina *self = step->self;
-    const lm_problem *problem = &self->settings.problem;
-    return (lm_laws){problem,
-                     self->mesh,
-                     &self->pool,
-                     &problem->fields[first_component],
-                     &self->effective[first_component],
-                     step->steady};
-}
+/* In plan.c. Local: settings that this mesh cannot have. */
+lamina_status lm_check_against_mesh(const lamina *self);
 
-/* In solve.c. Collective. Solves every field by its path, and keeps backups of all it writes.
- * `status` is this rank's so far. */
-lamina_status lm_solve_fields(lm_step *step, lamina_status status);
+/* Collective. Chooses a field's path. */
+lamina_status lm_plan_field(lm_step *step, int field);
+
+/* In solve.c. Collective. Solves every field by its path, and keeps what it replaces. */
+lamina_status lm_solve_fields(lm_step *step);
+
+/* Local. Puts that back. */
+void lm_restore_fields(lamina *self);
+
+/* In budget.c. Collective. The statistics of a field that was swept last, from its diagnostics.
+ * `faces` is NULL unless its step through them was implicit. */
+lamina_status lm_add_up_budget(const lm_step *step, int field, const lm_face_step *faces);
 
 #endif

@@ -5,6 +5,7 @@
 
 #include "base/pool.h"
 #include "base/sum.h"
+#include "lamina.h"
 
 typedef struct {
     MPI_Comm handle; /* MPI_COMM_NULL in a host that has not started MPI */
@@ -31,6 +32,14 @@ lamina_status lm_comm_first_failure(const lm_comm *comm, lamina_status status);
 static inline lamina_status lm_agree(const lm_comm *comm, lamina_status status) {
     const lamina_status first = lm_comm_first_failure(comm, status);
     return first != LAMINA_OK ? first : status;
+}
+
+/* For work space that is made on demand: all ranks keep their pool, or it is left empty on all. */
+static inline lamina_status lm_keep_if_complete(const lm_comm *comm, lm_pool *pool) {
+    const lamina_status status = lm_agree(comm, lm_pool_status(pool));
+    if (status != LAMINA_OK)
+        lm_pool_free(pool);
+    return status;
 }
 
 /* In place. */

@@ -2,7 +2,7 @@
 #ifndef LM_BASE_ERROR_H
 #define LM_BASE_ERROR_H
 
-#include "lamina.h"
+#include "lamina_column.h"
 
 enum { LM_MESSAGE_SIZE = 1024 };
 

@@ -4,9 +4,44 @@
 
 #include <fenv.h>
 
+#ifdef __x86_64__
+#include <xmmintrin.h>
+
+/* Only the vector unit, which is all that the column's step uses. The whole environment would cost
+ * as much as a short column. */
+typedef unsigned lm_arithmetic;
+
+enum { LM_SSE_FLAGS = 0x3f, LM_SSE_DEFAULT = 0x1f80 };
+
+static inline lm_arithmetic lm_arithmetic_enter(void) {
+    const unsigned host = _mm_getcsr();
+    if ((host & ~(unsigned)LM_SSE_FLAGS) != LM_SSE_DEFAULT)
+        _mm_setcsr(LM_SSE_DEFAULT);
+    return host;
+}
+
+static inline void lm_arithmetic_leave(lm_arithmetic host) {
+    _mm_setcsr(host);
+}
+#else
+typedef fenv_t lm_arithmetic;
+
+static inline lm_arithmetic lm_arithmetic_enter(void) {
+    fenv_t host;
+    (void)fegetenv(&host);
+    (void)fesetenv(FE_DFL_ENV);
+    return host;
+}
+
+static inline void lm_arithmetic_leave(lm_arithmetic host) {
+    (void)fesetenv(&host);
+}
+#endif
+
+/* Round calls that reach other libraries, or the host's functions. */
 static inline void lm_floating_enter(fenv_t *host) {
-    (void)feholdexcept(host);
-    (void)fesetround(FE_TONEAREST);
+    (void)fegetenv(host);
+    (void)fesetenv(FE_DFL_ENV);
 }
 
 static inline void lm_floating_leave(const fenv_t *host) {

@@ -4,6 +4,7 @@
 
 #include "base/real.h"
 
+#include <float.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -14,6 +15,11 @@ enum { LM_LINE_DOUBLES = 8 }; /* in a cache line */
 
 static inline lm_index lm_whole_lines(lm_index doubles) {
     return (doubles + LM_LINE_DOUBLES - 1) / LM_LINE_DOUBLES * LM_LINE_DOUBLES;
+}
+
+/* Finite, and not negative if so asked. */
+static inline bool lm_is_valid(double value, bool nonnegative) {
+    return (value >= (nonnegative ? 0 : -DBL_MAX)) & (value <= DBL_MAX);
 }
 
 /* Compiles a function, with what it calls, for AVX2 too, and chooses at load time. The bits are the

@@ -35,14 +35,6 @@ double *lm_pool_reserve(lm_pool *pool, lm_index count) {
     return take(pool, count, sizeof(double), false);
 }
 
-double *lm_borrow(lm_loan *loan, lm_pool *pool, lm_index count) {
-    const lm_index length = lm_whole_lines(count);
-    if (!loan->next || length > loan->left)
-        return lm_pool_reserve(pool, count);
-    *loan = (lm_loan){loan->next + length, loan->left - length};
-    return loan->next - length;
-}
-
 char *lm_pool_text(lm_pool *pool, const char *text, size_t length) {
     char *copy = LM_NEW(pool, char, (lm_index)length + 1);
     if (copy)

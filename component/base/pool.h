@@ -18,14 +18,11 @@ void *lm_pool_take(lm_pool *pool, lm_index count, size_t size);
 /* Doubles that are not zeroed, so that pages which are never used cost nothing. */
 double *lm_pool_reserve(lm_pool *pool, lm_index count);
 
-/* Reserved doubles that are idle for a while, and may be lent until their owner needs them. */
-typedef struct {
-    double *next;
-    lm_index left;
-} lm_loan;
-
-/* Doubles that are not zeroed: from the loan while it lasts, and then from the pool. */
-double *lm_borrow(lm_loan *loan, lm_pool *pool, lm_index count);
+/* Zeroed doubles that vector loops may overrun: by a cache line before them, and two after. */
+static inline double *lm_pool_padded(lm_pool *pool, lm_index count) {
+    double *memory = LM_NEW(pool, double, count + 3L * LM_LINE_DOUBLES);
+    return memory ? memory + LM_LINE_DOUBLES : NULL;
+}
 
 /* A terminated copy of `length` characters, or NULL. */
 char *lm_pool_text(lm_pool *pool, const char *text, size_t length);

@@ -3,37 +3,31 @@
 #ifndef LM_BASE_PROBLEM_H
 #define LM_BASE_PROBLEM_H
 
-#include "base/numbers.h"
+#include "base/array.h"
+#include "base/choices.h"
 #include "lamina.h"
-
-/* A strided array. Layers count upward from the bed, whatever the host's order. */
-typedef struct {
-    double *data;
-    ptrdiff_t column_stride, layer_stride;
-} lm_view;
-
-LM_INLINE double *lm_at(lm_view view, lm_index column, lm_index layer) {
-    return view.data + column * view.column_stride + layer * view.layer_stride;
-}
 
 /* A field's values, or a coefficient. */
 typedef struct {
     const char *key;  /* its path in the configuration; NULL if it has none */
     const char *name; /* what the host binds; NULL for a number */
     const char *unit; /* NULL for a field itself */
-    double number;
+    bool varies;      /* it is an array: a bound one, or the library's own */
     lamina_location location;
+    bool skips_walls; /* per interface, but the walls' entries are not used */
     bool nonnegative;
     bool on_boundary; /* matters in boundary columns alone */
-    lm_view view;
+    lm_array view;    /* its layers count upward from the bed, whatever the host's order */
 } lm_input;
 
 static inline bool lm_input_is_zero(const lm_input *input) {
-    return !input->name && input->number == 0;
+    return !input->varies && input->view.number == 0;
 }
 
-typedef enum { LM_WALL_FLUX, LM_WALL_VALUE, LM_WALL_ROBIN, LM_WALL_SLIP } lm_wall_kind;
-enum { LM_BOTTOM, LM_SURFACE, LM_WALL_COUNT };
+/* NULL if it is zero. */
+static inline const lm_array *lm_array_of(const lm_input *input) {
+    return lm_input_is_zero(input) ? NULL : &input->view;
+}
 
 /* What a kind does not use is zero. */
 typedef struct {
@@ -41,7 +35,7 @@ typedef struct {
     lm_input flux, drag, value;
     lm_input coefficient; /* Robin's, or the slip length */
     /* Laws that scheme/laws.c turns into a flux or a drag. */
-    lm_input stress, density, quadratic_drag, roughness, friction;
+    lm_input stress, density, quadratic_drag, roughness, friction, patankar_flux;
 } lm_wall;
 
 typedef struct {
@@ -70,12 +64,11 @@ typedef struct {
     double static_friction, limit_friction, inertial_scale, diameter, packing;
 } lm_rheology;
 
-enum { LM_MAX_COMPONENTS = 2 };
-
 typedef struct {
     const char *name;
     lm_input values, vertical_diffusivity, horizontal_diffusivity, source, sink;
-    lm_input interface_flux;
+    lm_input distance, conductance, interface_flux, vertical_velocity;
+    int location, interfaces, sinks, content;
     struct {
         lm_input rate, target;
     } relaxation;
@@ -91,6 +84,8 @@ typedef struct {
     int diagnostics;
     int component, component_count; /* a vector's components are consecutive fields */
     lm_function viscosity;          /* the host's law for kv, if `law` is set */
+    bool is_sheared;                /* its kv depends on the shear */
+    bool is_reduced;                /* by scheme/laws.h */
     bool source_projected;          /* already integrated against the horizontal test functions */
     lm_input **inputs;              /* those above that have a key, `values` first */
     int input_count;
@@ -98,26 +93,33 @@ typedef struct {
 
 /* Each choice lists its values in the order of config/keys.c. */
 enum { LM_BOTTOM_UP, LM_TOP_DOWN };
-enum { LM_MONOTONE, LM_CONSISTENT, LM_COMPACT, LM_LUMPED };
 enum { LM_LEVEL, LM_ALONG_LAYER };
 enum { LM_MASS_LUMPED, LM_MASS_CONSISTENT };
 enum { LM_HALF_LAYER, LM_STRETCHED };
 enum { LM_AUTO, LM_COLUMNS, LM_LAYERS, LM_MULTIGRID };
 enum { LM_CLOSED, LM_DEPOSITING };
-enum { LM_WIDEST, LM_AVX512, LM_AVX2, LM_PORTABLE };
+enum { LM_AUTO_SLOPES, LM_OVERLAP, LM_GALERKIN };
+enum { LM_IMPLICIT, LM_EXPLICIT };
+enum { LM_THETA, LM_TWO_STAGE };
+enum { LM_HALF_LAYER_WALLS, LM_PARABOLIC_WALLS };
+enum { LM_IN_LAYERS, LM_ON_INTERFACES };
+enum { LM_ALL_INTERFACES, LM_INNER_INTERFACES };
+enum { LM_WEIGHTED_SINKS, LM_IMPLICIT_SINKS };
 enum { LM_MAX_THREADS = 256 };
 
 typedef struct {
     int version;
     int layer_count, order;
     lm_input thickness, bed;
+    bool has_bed;         /* the host gives one */
     lm_input first, last; /* the active layers, as the host counts them */
     int index_base;
     const bool *masked; /* the mesh's */
     int vertical, horizontal, horizontal_mass, surface_closure;
+    int slopes, horizontal_time, time, wall_closure, transpose;
     double theta;
     int preconditioner, max_iterations, restart, instructions, threads;
-    int max_nonlinear_iterations;
+    int max_nonlinear_iterations, max_substeps;
     double tolerance, nonlinear_tolerance;
     lm_field *fields;
     int field_count;
@@ -128,6 +130,8 @@ typedef struct {
 static inline lm_index lm_values_per_column(const lm_problem *problem, lamina_location location) {
     if (location == LAMINA_AT_LAYERS)
         return problem->layer_count;
+    if (location == LAMINA_AT_INNER_INTERFACES)
+        return problem->layer_count - 1;
     return location == LAMINA_AT_INTERFACES ? problem->layer_count + 1 : 1;
 }
 
@@ -150,10 +154,11 @@ static inline lm_range lm_active_layers(const lm_problem *problem, lm_index colu
     const int n = problem->layer_count;
     if (problem->masked && problem->masked[column])
         return (lm_range){0, 0};
-    const int first =
-        problem->first.key ? (int)*lm_at(problem->first.view, column, 0) - problem->index_base : 0;
+    const int first = problem->first.key
+                          ? (int)lm_read(&problem->first.view, column, 0) - problem->index_base
+                          : 0;
     const int end = problem->last.key
-                        ? (int)*lm_at(problem->last.view, column, 0) - problem->index_base + 1
+                        ? (int)lm_read(&problem->last.view, column, 0) - problem->index_base + 1
                         : n;
     if (end <= first)
         return (lm_range){0, 0};
@@ -164,6 +169,8 @@ static inline lm_range lm_active_layers(const lm_problem *problem, lm_index colu
 static inline lm_range lm_entries_of(lm_range layers, lamina_location location) {
     if (location == LAMINA_AT_LAYERS || layers.high == 0)
         return layers;
+    if (location == LAMINA_AT_INNER_INTERFACES)
+        return (lm_range){layers.low + 1, layers.high};
     return location == LAMINA_AT_INTERFACES ? (lm_range){layers.low, layers.high + 1}
                                             : (lm_range){0, 1};
 }
@@ -176,9 +183,9 @@ static inline lm_index lm_wall_edge(lm_range layers, int wall) {
     return wall == LM_BOTTOM ? layers.low : layers.high;
 }
 
-/* Whether anything but diffusion carries a field between layers. */
-static inline bool lm_is_transported(const lm_field *field) {
-    return field->settling.velocity.key || field->interface_flux.key;
+/* Whether a velocity carries a field between layers. */
+static inline bool lm_drifts(const lm_field *field) {
+    return field->settling.velocity.key || field->vertical_velocity.key;
 }
 
 static inline const lm_wall *lm_lateral_wall(const lm_field *field, int mesh_tag) {

@@ -3,6 +3,7 @@
 #define LM_CONFIG_ENTRY_H
 
 #include "base/pool.h"
+#include "lamina.h"
 
 /* Far above real use; they bound the time and memory that any file can take. */
 enum { LM_MAX_FILE_BYTES = 16 << 20, LM_MAX_DEPTH = 32, LM_MAX_ENTRIES = 500000 };

@@ -18,10 +18,19 @@ static const lm_key robin_keys[] = {
      .help = "the value outside"},
     {0}};
 
+static const lm_key slip_keys[] = {
+    {"length", LM_KEY_COEFFICIENT, IN_WALL(coefficient), .nonnegative = true, .unit = "m",
+     .help = "how far beyond the wall the profile reaches `value`"},
+    {"value", LM_KEY_COEFFICIENT, IN_WALL(value), .fallback = "0", .per_component = true, .unit = "[q]",
+     .help = "the wall's own, such as its velocity"},
+    {0}};
+
 static const lm_key wall_keys[] = {
     {"flux", LM_KEY_COEFFICIENT, IN_WALL(flux), .per_component = true,
      .condition = LM_WALL_FLUX, .unit = "[q] m/s",
      .help = "inflow per horizontal area"},
+    {"patankar_flux", LM_KEY_COEFFICIENT, IN_WALL(patankar_flux), .unit = "[q] m/s",
+     .help = "the same, but an outflow is scaled by the new value over the old"},
     {"stress", LM_KEY_COEFFICIENT, IN_WALL(stress), .per_component = true, .unit = "Pa",
      .help = "a wind stress: the inflow is stress / density"},
     {"density", LM_KEY_COEFFICIENT, IN_WALL(density), .nonnegative = true, .unit = "kg/m3",
@@ -41,6 +50,10 @@ static const lm_key wall_keys[] = {
      .help = "exchange with the outside"},
     {"slip_length", LM_KEY_COEFFICIENT, IN_WALL(coefficient), .condition = LM_WALL_SLIP,
      .nonnegative = true, .unit = "m", .help = "how far beyond the wall the profile reaches zero"},
+    {"slip", LM_KEY_SECTION, .condition = LM_WALL_SLIP, .keys = slip_keys,
+     .help = "the same, on a wall that moves"},
+    {"layer_value", LM_KEY_COEFFICIENT, IN_WALL(value), .per_component = true,
+     .condition = LM_WALL_LAYER_VALUE, .unit = "[q]", .help = "the field in the outermost layer"},
     {0}};
 
 static const lm_key lateral_keys[] = {
@@ -82,9 +95,22 @@ static const lm_key rheology_keys[] = {
 
 static const lm_key field_keys[] = {
     {"components", LM_KEY_COMPONENTS, .optional = true, .help = "the names of a vector's two fields"},
+    {"location", CHOICES("layers", "interfaces"), IN_FIELD(location), .fallback = "layers",
+     .help = "where the field, its sources and its sinks lie"},
+    {"interfaces", CHOICES("all", "inner"), IN_FIELD(interfaces), .fallback = "all",
+     .help = "whether its arrays per interface have the walls' entries"},
+    {"content", CHOICES("false", "true"), IN_FIELD(content), .fallback = "false",
+     .help = "whether the field holds thickness x value on entry"},
+    {"sinks", CHOICES("weighted", "implicit"), IN_FIELD(sinks), .fallback = "weighted",
+     .help = "`implicit`: sink and relaxation act on the new value, and the sink may be negative"},
     {"vertical_diffusivity", LM_KEY_COEFFICIENT, IN_FIELD(vertical_diffusivity), .fallback = "0",
      .nonnegative = true, .location = LAMINA_AT_INTERFACES, .unit = "m2/s",
      .help = "kv, bed and surface included"},
+    {"distance", LM_KEY_COEFFICIENT, IN_FIELD(distance), .optional = true, .nonnegative = true,
+     .location = LAMINA_AT_INTERFACES, .unit = "m",
+     .help = "between the layers' centres, in place of their mean thickness"},
+    {"conductance", LM_KEY_COEFFICIENT, IN_FIELD(conductance), .optional = true, .nonnegative = true,
+     .location = LAMINA_AT_INTERFACES, .unit = "m/s", .help = "kv / distance, in place of both"},
     {"horizontal_diffusivity", LM_KEY_COEFFICIENT, IN_FIELD(horizontal_diffusivity),
      .fallback = "0", .nonnegative = true, .unit = "m2/s", .help = "kh"},
     {"source", LM_KEY_COEFFICIENT, IN_FIELD(source), .fallback = "0", .per_component = true,
@@ -96,6 +122,8 @@ static const lm_key field_keys[] = {
     {"interface_flux", LM_KEY_COEFFICIENT, IN_FIELD(interface_flux), .optional = true,
      .per_component = true, .location = LAMINA_AT_INTERFACES, .unit = "[q] m/s",
      .help = "an explicit upward flux, walls included"},
+    {"vertical_velocity", LM_KEY_COEFFICIENT, IN_FIELD(vertical_velocity), .optional = true,
+     .location = LAMINA_AT_INTERFACES, .unit = "m/s", .help = "upward; implicit upwind advection"},
     {"settling", LM_KEY_SECTION, .optional = true, .keys = settling_keys,
      .help = "a vertical drift"},
     {"rheology", LM_KEY_SECTION, .optional = true, .keys = rheology_keys,
@@ -132,16 +160,26 @@ static const lm_key layer_keys[] = {
     {0}};
 
 static const lm_key scheme_keys[] = {
-    {"vertical", CHOICES("monotone", "consistent", "compact", "lumped"), IN_PROBLEM(vertical),
+    {"vertical", CHOICES("monotone", "consistent", "compact", "lumped", "high-order"), IN_PROBLEM(vertical),
      .fallback = "monotone", .help = "the test functions"},
     {"horizontal", CHOICES("level", "along-layer"), IN_PROBLEM(horizontal), .fallback = "level",
      .help = "the direction of horizontal diffusion"},
+    {"slopes", CHOICES("auto", "overlap", "galerkin"), IN_PROBLEM(slopes), .fallback = "auto",
+     .help = "how `level` crosses sloping layers; `auto` takes overlaps wherever it can"},
+    {"horizontal_time", CHOICES("implicit", "explicit"), IN_PROBLEM(horizontal_time),
+     .fallback = "implicit", .help = "`explicit` takes sub-steps before the vertical step"},
     {"horizontal_mass", CHOICES("lumped", "consistent"), IN_PROBLEM(horizontal_mass),
      .fallback = "lumped", .help = "`consistent` couples columns even where kh is 0"},
     {"surface_closure", CHOICES("half-layer", "stretched"), IN_PROBLEM(surface_closure),
      .fallback = "half-layer", .help = "the test space under a surface flux"},
-    {"theta", LM_KEY_NUMBER, IN_PROBLEM(theta), .fallback = "1", .low = 0.5, .high = 1,
-     .help = "implicitness; below 0.5, thin layers would make any step unstable"},
+    {"wall_closure", CHOICES("half-layer", "parabolic"), IN_PROBLEM(wall_closure),
+     .fallback = "half-layer", .help = "the gradient at a wall with a value: from one layer, or two"},
+    {"theta", LM_KEY_NUMBER, IN_PROBLEM(theta), .fallback = "1", .low = 0, .high = 1,
+     .help = "implicitness; only 0.5 to 1 is stable at any step"},
+    {"time", CHOICES("theta", "two-stage"), IN_PROBLEM(time), .fallback = "theta",
+     .help = "`two-stage` is of second order, and does not ring"},
+    {"transpose", CHOICES("false", "true"), IN_PROBLEM(transpose), .fallback = "false",
+     .help = "whether steps apply the transpose of their linear part"},
     {0}};
 
 static const lm_key solver_keys[] = {
@@ -157,9 +195,12 @@ static const lm_key solver_keys[] = {
      .low = 1e-14, .high = 0.9, .help = "the last correction, over the largest speed"},
     {"max_nonlinear_iterations", LM_KEY_INTEGER, IN_PROBLEM(max_nonlinear_iterations),
      .fallback = "100", .low = 1, .high = INT_MAX, .help = "per field and step"},
+    {"max_substeps", LM_KEY_INTEGER, IN_PROBLEM(max_substeps), .fallback = "10000", .low = 1,
+     .high = INT_MAX, .help = "of explicit horizontal diffusion, per field and step"},
     {"instructions", CHOICES("auto", "avx512", "avx2", "portable"), IN_PROBLEM(instructions),
-     .fallback = "auto", .help = "the widest instruction set that the vertical sweep may use"},
-{"threads", LM_KEY_INTEGER, IN_PROBLEM(threads), .fallback = "1", .low = 1, .high = LM_MAX_THREADS, .help = "OpenMP threads of the vertical sweep"},
+     .fallback = "auto", .help = "the widest instruction set that the kernels may use"},
+    {"threads", LM_KEY_INTEGER, IN_PROBLEM(threads), .fallback = "1", .low = 1,
+     .high = LM_MAX_THREADS, .help = "OpenMP threads of the vertical sweep"},
     {0}};
 
 const lm_key lm_problem_keys[] = {

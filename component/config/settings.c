@@ -13,6 +13,7 @@ typedef struct {
     char *target;
     lamina_location location;
     bool on_boundary;
+    const lm_field *field;          /* the one being read, if any */
     int component, component_count; /* of the vector being read */
 } cursor;
 
@@ -36,16 +37,11 @@ static lamina_status descend(cursor *at, const lamina_entry *given) {
     return lm_pool_status(pool_of(*at));
 }
 
-static void point_at_number(lm_input *input) {
-    input->view = (lm_view){.data = &input->number};
-}
-
 static lamina_status list_input(cursor at, lm_input *input) {
     char path[LM_MESSAGE_SIZE];
     lm_entry_path(at.effective, path, sizeof path);
     input->key = keep(at, path);
     input->location = at.location;
-    point_at_number(input);
     input->on_boundary = at.on_boundary;
     lm_problem *problem = &at.settings->problem;
     problem->inputs[problem->input_count++] = input;
@@ -61,25 +57,15 @@ static lamina_status check_keys(const lamina_entry *given, const lm_key *keys) {
 
 static lamina_status read_key(cursor at, const lm_key *key, const lamina_entry *given);
 
-/* Makes every coefficient below `target` read as zero until it is given. */
-static void clear_inputs(char *target, const lm_key *keys) {
-    for (const lm_key *key = keys; key && key->name; key++) {
-        if (key->type == LM_KEY_COEFFICIENT)
-            point_at_number((lm_input *)(target + key->offset));
-        clear_inputs(target + key->offset, key->keys);
-    }
-}
-
 /* Returns whether there was a condition among the wall's own keys. */
 static lamina_status read_condition(cursor at, const lm_key *keys, bool *any) {
     lm_wall *wall = (lm_wall *)at.target;
     const lm_key *chosen = NULL;
-    clear_inputs(at.target, keys);
     for (const lm_key *key = keys; key->name; key++) {
         const lamina_entry *given = lamina_entry_find(at.given, key->name);
         if (!given)
             continue;
-        if (chosen && chosen->condition != key->condition)
+        if (chosen && (chosen->condition != key->condition || key->condition != LM_WALL_FLUX))
             return LM_REJECT(given, "cannot stand together with '%s'", chosen->name);
         chosen = key;
         wall->kind = key->condition;
@@ -120,7 +106,6 @@ static lamina_status read_lateral(cursor at, const lm_key *keys) {
         LM_TRY(read_wall(below, keys));
     }
     at.given = &own;
-    clear_inputs(at.target, keys);
     return own.count == 0 && lateral->tagged_count > 0 ? LAMINA_OK : read_wall(at, keys);
 }
 
@@ -141,12 +126,14 @@ static lamina_status read_field(cursor at, const lm_key *keys, const lamina_entr
     field->component = at.component;
     field->component_count = at.component_count;
     field->rheology.given = lamina_entry_find(given, "rheology") != NULL;
+    field->values.varies = true;
+    at.field = field;
     at.target = (char *)field;
-    clear_inputs(at.target, keys);
     LM_TRY(list_input(at, &field->values));
     LM_TRY(read_section(at, keys));
     field->inputs = problem->inputs + first_input;
     field->input_count = problem->input_count - first_input;
+    lm_place_inputs(field);
     return lm_check_field_settings(problem, field, given);
 }
 
@@ -179,7 +166,9 @@ static lamina_status read_coefficient(cursor at, const lm_key *key) {
         at.effective->text = keep(at, at.given->items[at.component]->text);
         LM_TRY(lm_pool_status(pool_of(at)));
     }
-    LM_TRY(lm_read_coefficient(at.effective, key, (lm_input *)at.target));
+    const bool any_sign =
+        at.field && at.target == (char *)&at.field->sink && at.field->sinks == LM_IMPLICIT_SINKS;
+    LM_TRY(lm_read_coefficient(at.effective, key, any_sign, (lm_input *)at.target));
     return list_input(at, (lm_input *)at.target);
 }
 
@@ -246,7 +235,9 @@ lamina_status lm_settings_read(const lamina_config *config, lm_settings *setting
     LM_TRY(descend(&at, config->root));
     settings->effective.root = at.effective;
     LM_TRY(check_version(config->root));
-    return read_section(at, lm_problem_keys);
+    LM_TRY(read_section(at, lm_problem_keys));
+    settings->problem.has_bed = lamina_entry_find(config->root, "layers.bed") != NULL;
+    return lm_check_scheme_settings(&settings->problem, settings->effective.root);
 }
 
 void lm_settings_free(lm_settings *settings) {

@@ -23,9 +23,13 @@ struct lm_key;
 lamina_status lm_read_number(const lamina_entry *entry, const struct lm_key *key, void *target);
 lamina_status lm_read_choice(const lamina_entry *entry, const struct lm_key *key, int *choice);
 lamina_status lm_read_coefficient(const lamina_entry *entry, const struct lm_key *key,
-                                  lm_input *input);
+                                  bool any_sign, lm_input *input);
 
-/* Settings of a field that are valid alone but not together. */
+/* In combinations.c. Gives a field's inputs the places and signs that its other settings imply. */
+void lm_place_inputs(lm_field *field);
+
+/* Settings that are valid alone but not together. */
+lamina_status lm_check_scheme_settings(const lm_problem *problem, const lamina_entry *root);
 lamina_status lm_check_field_settings(const lm_problem *problem, const lm_field *field,
                                       const lamina_entry *given);
 lamina_status lm_check_name(const lamina_entry *entry, const char *name);

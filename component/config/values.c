@@ -41,39 +41,20 @@ lamina_status lm_check_name(const lamina_entry *entry, const char *name) {
     return LAMINA_OK;
 }
 
-lamina_status lm_read_coefficient(const lamina_entry *entry, const lm_key *key, lm_input *input) {
+lamina_status lm_read_coefficient(const lamina_entry *entry, const lm_key *key, bool any_sign,
+                                  lm_input *input) {
     if (entry->kind != LAMINA_SCALAR || lm_entry_is_empty(entry))
         return LM_REJECT(entry, "expected a number [%s] or the name of something bound", key->unit);
-    input->nonnegative = key->nonnegative;
+    input->nonnegative = key->nonnegative && !any_sign;
     input->unit = key->unit;
     if (!looks_numeric(entry->text)) {
         input->name = entry->text;
+        input->varies = true;
         return lm_check_name(entry, input->name);
     }
-    LM_TRY(lamina_entry_number(entry, &input->number));
-    if (input->nonnegative && input->number < 0)
+    input->view = lm_number(0);
+    LM_TRY(lamina_entry_number(entry, &input->view.number));
+    if (input->nonnegative && input->view.number < 0)
         return LM_REJECT(entry, "must not be negative, and is %s", entry->text);
-    return LAMINA_OK;
-}
-
-lamina_status lm_check_field_settings(const lm_problem *problem, const lm_field *field,
-                                      const lamina_entry *given) {
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        if (!field->walls[wall].stress.key != !field->walls[wall].density.key)
-            return LM_REJECT(lamina_entry_find(given, wall == LM_BOTTOM ? "bottom" : "surface"),
-                             "'stress' and 'density' go together; a kinematic stress is a 'flux'");
-    if (field->walls[LM_SURFACE].friction.key)
-        return LM_REJECT(lamina_entry_find(given, "surface.friction"),
-                         "only the bottom has friction");
-    if (field->rheology.limit_friction < field->rheology.static_friction)
-        return LM_REJECT(lamina_entry_find(given, "rheology.mu_2"), "must not be less than mu_s");
-    if (field->settling.velocity.key && (field->walls[LM_BOTTOM].kind != LM_WALL_FLUX ||
-                                         field->walls[LM_SURFACE].kind != LM_WALL_FLUX))
-        return LM_REJECT(lamina_entry_find(given, "settling"),
-                         "needs 'flux' or 'drag' conditions at the bottom and the surface");
-    if (problem->surface_closure == LM_STRETCHED &&
-        (lm_is_ranged(problem) || field->diagnostics || lm_is_transported(field)))
-        return LM_REJECT(given, "a stretched surface has no diagnostics, settling, interface flux "
-                                "or inactive layers; use surface_closure: half-layer");
     return LAMINA_OK;
 }

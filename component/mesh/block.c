@@ -100,8 +100,9 @@ static lamina_status size_faces(lamina_mesh *mesh, lm_pool *scratch, const block
     for (int d = 0; d < 2; d++)
         LM_TRY(lm_mesh_fetch_ghosts(mesh, scratch, b->widths[d], &widths[d]));
     for (lm_element *face = mesh->elements; face < mesh->elements + mesh->element_count; face++) {
-        const double *along = widths[face->length != 0];
-        const double *across = widths[face->length == 0];
+        const int direction = (int)face->length; /* as list_cell left it */
+        const double *along = widths[direction];
+        const double *across = widths[1 - direction];
         face->distance = (along[face->nodes[0]] + along[face->nodes[1]]) / 2;
         face->length = (across[face->nodes[0]] + across[face->nodes[1]]) / 2;
     }

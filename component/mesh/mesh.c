@@ -74,6 +74,9 @@ static lamina_status connect(lamina_mesh *mesh, lm_pool *scratch, const lm_descr
     if (!mesh->cells)
         LM_TRY(lm_agree(&mesh->comm, lm_mesh_measure(mesh, scratch)));
     mesh->connected = mesh->element_count > 0;
+    mesh->quadratic =
+        mesh->connected && mesh->elements->reference != mesh->elements->reference->geometry;
+    LM_TRY(lm_comm_any(&mesh->comm, &mesh->quadratic));
     LM_TRY(lm_comm_any(&mesh->comm, &mesh->cannot_lump));
     return lm_comm_any(&mesh->comm, &mesh->connected);
 }

@@ -46,6 +46,7 @@ struct lamina_mesh {
     const char **tags; /* the same on every rank */
     int tag_count;
     bool cells;       /* finite volumes */
+    bool quadratic;   /* elements, on any rank */
     bool cannot_lump; /* quadratic triangles, whose corners stand for no area */
     lm_element *elements;
     lm_index element_count;

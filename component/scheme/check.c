@@ -1,26 +1,16 @@
 #include "scheme/check.h"
 
-#include "scheme/column.h"
-
 #include <inttypes.h>
 #include <stdio.h>
 
 bool lm_column_is_wet(const lm_problem *problem, lm_index column) {
     const lm_range active = lm_active_layers(problem, column);
-    double depth = 0;
     for (lm_index k = active.low; k < active.high; k++) {
-        const double thickness = *lm_at(problem->thickness.view, column, k);
-        depth += thickness;
-        if (thickness < 0 || !lm_vanished(depth))
+        const double thickness = lm_read(&problem->thickness.view, column, k);
+        if (thickness < 0 || !lm_vanished(thickness))
             return true;
     }
     return false;
-}
-
-lamina_status lm_check_step(double dt) {
-    if (dt > 0 && isfinite(dt))
-        return LAMINA_OK;
-    return LM_FAIL(LAMINA_BAD_ARGUMENT, "the step dt is %g; it must be finite and positive", dt);
 }
 
 lamina_status lm_bad_value(const lm_problem *problem, const lamina_mesh *mesh,
@@ -28,7 +18,8 @@ lamina_status lm_bad_value(const lm_problem *problem, const lamina_mesh *mesh,
                            const char *expected) {
     const lm_index count = lm_values_per_column(problem, input->location);
     char level[64] = "";
-    if (input->location == LAMINA_AT_LAYERS || input->location == LAMINA_AT_INTERFACES)
+    k -= input->location == LAMINA_AT_INNER_INTERFACES;
+    if (input->location != LAMINA_AT_BED && input->location != LAMINA_AT_SURFACE)
         (void)snprintf(level, sizeof level, ", layer %s%td",
                        input->location == LAMINA_AT_LAYERS ? "" : "interface ",
                        lm_host_order(problem, count, k) + problem->index_base);
@@ -39,9 +30,11 @@ lamina_status lm_bad_value(const lm_problem *problem, const lamina_mesh *mesh,
 
 static lamina_status check_column(const lm_problem *problem, const lamina_mesh *mesh,
                                   const lm_input *input, lm_index i) {
-    const lm_range entries = lm_entries_of(lm_active_layers(problem, i), input->location);
+    const lm_range entries =
+        lm_entries_of(lm_active_layers(problem, i),
+                      input->skips_walls ? LAMINA_AT_INNER_INTERFACES : input->location);
     for (lm_index k = entries.low; k < entries.high; k++) {
-        const double value = *lm_at(input->view, i, k);
+        const double value = lm_read(&input->view, i, k);
         if (lm_is_valid(value, input->nonnegative))
             continue;
         if (!lm_column_is_wet(problem, i))
@@ -65,7 +58,7 @@ lamina_status lm_check_layer_index(const lm_problem *problem, const lamina_mesh 
     for (lm_index i = 0; input->key && i < mesh->owned; i++) {
         if (mesh->masked && mesh->masked[i])
             continue;
-        const double given = *lm_at(input->view, i, 0);
+        const double given = lm_read(&input->view, i, 0);
         const double index = given - problem->index_base + (input == &problem->last);
         if (!(index >= 0 && index <= problem->layer_count && index == floor(index)))
             return lm_bad_value(problem, mesh, input, i, 0, given,
@@ -79,9 +72,27 @@ lamina_status lm_check_geometry(const lm_problem *problem, const lamina_mesh *me
     return lm_check_input(problem, mesh, &problem->bed);
 }
 
+/* What only the step itself makes wrong. */
+static lamina_status check_start(const lm_problem *problem, const lamina_mesh *mesh,
+                                 const lm_field *field, lm_scheme scheme, lm_index i) {
+    const lm_range active = lm_wet_layers(problem, i);
+    for (lm_index k = active.low + (field->location == LM_ON_INTERFACES); k < active.high; k++) {
+        const double sink = lm_read(&field->sink.view, i, k);
+        const double value = lm_read(&field->values.view, i, k);
+        if (field->content && value != 0 && lm_vanished(lm_read(&problem->thickness.view, i, k)))
+            return lm_bad_value(problem, mesh, &field->values, i, k, value,
+                                "0, as the content of a layer with no thickness");
+        if (lm_outgrows_step(scheme, sink + lm_read(&field->relaxation.rate.view, i, k))) {
+            (void)lm_bad_value(problem, mesh, &field->sink, i, k, sink, "above -1 / dt");
+            return LM_FAIL(LAMINA_OVERFLOW, "%s; take a smaller step", lamina_error_message());
+        }
+    }
+    return LAMINA_OK;
+}
+
 lamina_status lm_check_field(const lm_problem *problem, const lamina_mesh *mesh,
-                             const lm_field *field, bool steady) {
-    for (int i = steady ? 1 : 0; i < field->input_count; i++)
+                             const lm_field *field, lm_scheme scheme) {
+    for (int i = scheme.mass == 0 ? 1 : 0; i < field->input_count; i++)
         if (!field->inputs[i]->on_boundary)
             LM_TRY(lm_check_input(problem, mesh, field->inputs[i]));
     for (lm_index s = 0; s < mesh->side_count; s++) {
@@ -91,6 +102,9 @@ lamina_status lm_check_field(const lm_problem *problem, const lamina_mesh *mesh,
         if (input->name)
             LM_TRY(check_column(problem, mesh, input, side->column));
     }
+    for (lm_index i = 0; (field->content || field->sinks == LM_IMPLICIT_SINKS) && i < mesh->owned;
+         i++)
+        LM_TRY(check_start(problem, mesh, field, scheme, i));
     return LAMINA_OK;
 }
 

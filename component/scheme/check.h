@@ -4,8 +4,7 @@
 
 #include "base/problem.h"
 #include "mesh/mesh.h"
-
-#include <float.h>
+#include "scheme/column/terms.h"
 
 /* True also where a thickness is bad, so that it gets reported. */
 bool lm_column_is_wet(const lm_problem *problem, lm_index column);
@@ -15,22 +14,15 @@ static inline lm_range lm_wet_layers(const lm_problem *problem, lm_index column)
     return lm_column_is_wet(problem, column) ? lm_active_layers(problem, column) : (lm_range){0, 0};
 }
 
-/* Finite, and not negative if so asked. */
-static inline bool lm_is_valid(double value, bool nonnegative) {
-    return (value >= (nonnegative ? 0 : -DBL_MAX)) & (value <= DBL_MAX);
-}
-
-lamina_status lm_check_step(double dt);
-
 /* Thickness and bed. */
 lamina_status lm_check_geometry(const lm_problem *problem, const lamina_mesh *mesh);
 
 lamina_status lm_check_input(const lm_problem *problem, const lamina_mesh *mesh,
                              const lm_input *input);
 
-/* A field's coefficients, and its values unless `steady`. */
+/* A field's coefficients, and its values unless the solve is steady. */
 lamina_status lm_check_field(const lm_problem *problem, const lamina_mesh *mesh,
-                             const lm_field *field, bool steady);
+                             const lm_field *field, lm_scheme scheme);
 
 /* Reports a result that is not finite although the inputs are. */
 lamina_status lm_overflow(const lamina_mesh *mesh, const lm_field *field, lm_index column);

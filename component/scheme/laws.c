@@ -1,12 +1,11 @@
 #include "scheme/laws.h"
 
 #include "scheme/check.h"
-#include "scheme/vanished.h"
-
-#define VON_KARMAN 0.4
+#include "scheme/column/conversions.h"
+#include "scheme/column/drag.h"
 
 static double per_column(const lm_input *input, lm_index column) {
-    return *lm_at(input->view, column, 0);
+    return lm_read(&input->view, column, 0);
 }
 
 static bool depends_on_speed(const lm_wall *wall) {
@@ -15,36 +14,46 @@ static bool depends_on_speed(const lm_wall *wall) {
 
 bool lm_is_nonlinear(const lm_field *field, bool steady) {
     const lm_wall *walls = field->walls;
-    return field->rheology.given || field->viscosity.law || walls[LM_BOTTOM].friction.key ||
+    return field->is_sheared || walls[LM_BOTTOM].friction.key ||
            (steady &&
             (depends_on_speed(&walls[LM_BOTTOM]) || depends_on_speed(&walls[LM_SURFACE])));
 }
 
-double lm_deposition(const lm_field *field, lm_index column, lm_range active) {
-    if (field->settling.bed != LM_DEPOSITING)
-        return 0;
-    return lm_max(0, *lm_at(field->settling.velocity.view, column, active.low));
+static double downward_velocity(const lm_field *field, lm_index column, lm_index k) {
+    return lm_read(&field->settling.velocity.view, column, k) -
+           lm_read(&field->vertical_velocity.view, column, k);
 }
 
-/* For the speed half a layer from the wall: (kappa / ln(1 + z / z0))^2. */
-static double log_law(double thickness, double roughness) {
-    const double ratio = VON_KARMAN / lm_max(log1p(0.5 * thickness / roughness), 1e-6);
-    return roughness > 0 ? ratio * ratio : 0;
+double lm_deposition(const lm_field *field, lm_index column, lm_range active) {
+    return field->settling.bed == LM_DEPOSITING
+               ? lm_max(0, downward_velocity(field, column, active.low))
+               : 0;
+}
+
+static lm_range water_of(const lm_laws *laws, lm_index i) {
+    const lm_layers *layers = laws->layers;
+    return layers->has_empties[i]
+               ? lm_water_in(layers->thickness + i * layers->count, layers->active[i])
+               : layers->active[i];
+}
+
+static double linear_drag(const lm_laws *laws, int wall, lm_index i) {
+    return per_column(&laws->given->walls[wall].drag, i) +
+           (wall == LM_BOTTOM ? lm_deposition(laws->given, i, laws->layers->active[i]) : 0);
 }
 
 double lm_wall_drag(const lm_laws *laws, int wall, lm_index column, double speed) {
     const lm_wall *given = &laws->given->walls[wall];
-    const lm_view thickness = laws->problem->thickness.view;
-    const lm_range active = lm_active_layers(laws->problem, column);
+    const double *h = laws->layers->thickness + column * laws->layers->count;
     double quadratic = per_column(&given->quadratic_drag, column);
     if (given->roughness.key)
-        quadratic += log_law(*lm_at(thickness, column, lm_wall_layer(active, wall)),
-                             per_column(&given->roughness, column));
-    double drag = per_column(&given->drag, column) + quadratic * speed;
-    for (lm_index k = active.low; given->friction.key && k < active.high; k++)
+        quadratic += lm_log_law(h[lm_wall_layer(water_of(laws, column), wall)],
+                                per_column(&given->roughness, column));
+    double drag = linear_drag(laws, wall, column) + quadratic * speed;
+    if (given->friction.key)
         drag += per_column(&given->friction, column) * per_column(&laws->given->gravity, column) *
-                *lm_at(thickness, column, k) / speed;
-    return wall == LM_BOTTOM ? drag + lm_deposition(laws->given, column, active) : drag;
+                lm_layers_depth(laws->layers, column) / speed;
+    return drag;
 }
 
 /* mu(I) = mu_s + (mu_2 - mu_s) I / (I_0 + I), with I = shear d / sqrt(packing g depth). */
@@ -57,35 +66,42 @@ double lm_granular_viscosity(const lm_field *field, lm_index column, double dept
            pressure / shear;
 }
 
-/* Exponential fitting is upwinding plus diffusion by kv Pe / (exp(Pe) - 1). */
-static double fitted(double kv, double transport) {
-    if (transport == 0 || kv == 0)
-        return kv;
-    return transport / expm1(transport / kv);
+/* From centre to centre, or from a wall to the outer centre. */
+static double own_distance(const lm_layers *layers, lm_index i, lm_index k) {
+    const double *h = layers->thickness + i * layers->count;
+    return 0.5 *
+           ((k > layers->active[i].low ? h[k - 1] : 0) + (k < layers->active[i].high ? h[k] : 0));
+}
+
+static bool has_entry(const lm_input *input, lm_range layers, lm_index k) {
+    return input->location != LAMINA_AT_INNER_INTERFACES || (k > layers.low && k < layers.high);
+}
+
+void lm_read_diffusivity(const lm_laws *laws, lm_index column, double *kv) {
+    const lm_field *field = laws->given;
+    const lm_input *given =
+        field->conductance.key ? &field->conductance : &field->vertical_diffusivity;
+    const lm_range active = laws->layers->active[column];
+    for (lm_index k = active.low; k <= active.high; k++) {
+        const double own = own_distance(laws->layers, column, k);
+        kv[k] = has_entry(given, active, k) ? lm_read(&given->view, column, k) : 0;
+        if (field->conductance.key)
+            kv[k] = lm_kv_of_conductance(kv[k], own);
+        else if (field->distance.key && has_entry(&field->distance, active, k))
+            kv[k] = lm_kv_over(kv[k], lm_read(&field->distance.view, column, k), own);
+    }
+    if (!has_entry(given, active, active.low) && active.high - active.low > 1) {
+        kv[active.low] = kv[active.low + 1];
+        kv[active.high] = kv[active.high - 1];
+    }
 }
 
 void lm_fit_diffusivity(const lm_laws *laws, lm_index column, double *kv) {
-    const lm_field *field = laws->given;
-    if (!lm_is_transported(field))
-        return;
-    const lm_range active = lm_active_layers(laws->problem, column);
-    const lm_view h = laws->problem->thickness.view;
-    const lm_view velocity = field->settling.velocity.view;
-    lm_index run = active.low; /* where the vanished layers below interface k start */
-    for (lm_index k = active.low + 1; k < active.high; k++) {
-        const double below = *lm_at(h, column, k - 1);
-        const double above = *lm_at(h, column, k);
-        kv[k] = fitted(kv[k], fabs(*lm_at(velocity, column, k)) * 0.5 * (below + above));
-        /* What is carried into a run of vanished layers must have a way out of it. */
-        if (!lm_vanished(below))
-            run = k;
-        else if (lm_vanished(above))
-            kv[k] = lm_max(kv[k], LM_NO_RESISTANCE);
-        else if (kv[k] < LM_GAP && (run == active.low || kv[run] < LM_GAP))
-            kv[run > active.low && *lm_at(velocity, column, run) < 0 ? run : k] = LM_NO_RESISTANCE;
-    }
-    if (run > active.low && lm_vanished(*lm_at(h, column, active.high - 1)) && kv[run] < LM_GAP)
-        kv[run] = LM_NO_RESISTANCE;
+    const lm_input *velocity = &laws->given->settling.velocity;
+    const lm_range active = laws->layers->active[column];
+    for (lm_index k = active.low + 1; velocity->key && k < active.high; k++)
+        kv[k] = lm_fitted_kv(kv[k], lm_read(&velocity->view, column, k),
+                             own_distance(laws->layers, column, k));
 }
 
 /* Points an input at an array of the library's own, with its usual count of values per column. */
@@ -94,109 +110,188 @@ static lamina_status replace(const lm_laws *laws, lm_input *input, lamina_locati
     const lm_index count = lm_values_per_column(laws->problem, location);
     if (!*array)
         *array = LM_NEW(laws->pool, double, (laws->mesh->owned * count));
-    input->name = "derived";
-    input->view = (lm_view){*array, count, 1};
+    input->varies = true;
+    input->location = location;
+    input->view = lm_doubles(*array, count, 1);
     return *array ? LAMINA_OK : LM_OUT_OF_MEMORY();
 }
 
-static lamina_status apply_relaxation(const lm_laws *laws, int component) {
-    const lm_field *given = laws->given + component;
-    lm_effective *out = laws->effective + component;
-    LM_TRY(replace(laws, &out->field.sink, LAMINA_AT_LAYERS, &laws->effective->sink));
-    LM_TRY(replace(laws, &out->field.source, LAMINA_AT_LAYERS, &out->source));
-    for (lm_index i = 0; i < laws->mesh->owned; i++) {
-        const lm_range active = lm_active_layers(laws->problem, i);
-        for (lm_index k = active.low; k < active.high; k++) {
-            const double rate = *lm_at(given->relaxation.rate.view, i, k);
-            *lm_at(out->field.sink.view, i, k) = *lm_at(given->sink.view, i, k) + rate;
-            *lm_at(out->field.source.view, i, k) =
-                *lm_at(given->source.view, i, k) +
-                rate * *lm_at(given->relaxation.target.view, i, k);
-        }
-    }
-    return LAMINA_OK;
-}
-
-static lamina_status apply_stress(const lm_laws *laws, int component, int wall) {
-    const lm_wall *given = &laws->given[component].walls[wall];
-    lm_effective *out = laws->effective + component;
-    LM_TRY(replace(laws, &out->field.walls[wall].flux, LAMINA_AT_BED, &out->flux[wall]));
+static lamina_status apply_stress(const lm_laws *laws, int wall) {
+    const lm_wall *given = &laws->given->walls[wall];
+    lm_effective *out = laws->effective;
+    LM_TRY(replace(laws, &out->field.walls[wall].flux, LAMINA_AT_BED, &out->stress_flux[wall]));
     for (lm_index i = 0; i < laws->mesh->owned; i++) {
         const double density = per_column(&given->density, i);
         if (!(density > 0 && density <= DBL_MAX) && lm_column_is_wet(laws->problem, i))
             return lm_bad_value(laws->problem, laws->mesh, &given->density, i, 0, density,
                                 "finite and positive");
-        out->flux[wall][i] = per_column(&given->flux, i) + per_column(&given->stress, i) / density;
+        out->stress_flux[wall][i] =
+            per_column(&given->flux, i) + per_column(&given->stress, i) / density;
     }
     return LAMINA_OK;
 }
 
-static lamina_status apply_drag(const lm_laws *laws, int wall) {
-    const lm_wall *given = &laws->given->walls[wall];
-    const lm_input *parts[] = {&given->drag, &given->quadratic_drag, &given->roughness};
-    for (size_t p = 0; p < sizeof parts / sizeof(void *); p++)
-        LM_TRY(lm_check_input(laws->problem, laws->mesh, parts[p]));
+lamina_status lm_start_effective(const lm_laws *laws) {
+    laws->effective->field = *laws->given;
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        if (laws->given->walls[wall].stress.key)
+            LM_TRY(apply_stress(laws, wall));
+    return LAMINA_OK;
+}
+
+lamina_status lm_convert_content(const lm_laws *laws, int component) {
+    const lm_layers *layers = laws->layers;
+    lm_effective *out = laws->effective + component;
+    if (!out->field.content || laws->scheme.mass == 0)
+        return LAMINA_OK;
+    out->field.content = false;
+    LM_TRY(replace(laws, &out->field.values, LAMINA_AT_LAYERS, &out->values));
+    for (lm_index i = 0; i < laws->mesh->owned; i++)
+        for (lm_index k = layers->given[i].low, at = i * layers->count + k;
+             k < layers->given[i].high; k++, at++)
+            out->values[at] = lm_value_of_content(
+                lm_read(&laws->given[component].values.view, i, k), layers->thickness[at]);
+    return LAMINA_OK;
+}
+
+/* A loss in proportion to q' = (u - (1 - theta) q) / theta is a larger one for u, and a gain. */
+typedef struct {
+    double loss, gain;
+} split_loss;
+
+static split_loss of_new_value(lm_scheme scheme, double loss, double q) {
+    return (split_loss){loss / scheme.theta,
+                        scheme.theta < 1 ? loss * (1 / scheme.theta - 1) * q : 0};
+}
+
+static lamina_status reduce_sinks(const lm_laws *laws, int component) {
+    const lm_field *given = laws->given + component;
+    lm_effective *out = laws->effective + component;
+    LM_TRY(replace(laws, &out->field.sink, LAMINA_AT_LAYERS, &laws->effective->sink));
+    LM_TRY(replace(laws, &out->field.source, LAMINA_AT_LAYERS, &out->source));
+    out->field.relaxation.rate = out->field.relaxation.target = (lm_input){0};
+    out->field.sinks = LM_WEIGHTED_SINKS;
     for (lm_index i = 0; i < laws->mesh->owned; i++) {
-        const lm_range active = lm_active_layers(laws->problem, i);
-        if (active.high == 0)
-            continue;
-        double squares = 0;
-        for (int c = 0; depends_on_speed(given) && c < laws->given->component_count; c++) {
-            const double u = *lm_at(laws->given[c].values.view, i, lm_wall_layer(active, wall));
-            squares += u * u;
+        const lm_range active = laws->layers->active[i];
+        for (lm_index k = active.low, at = i * laws->layers->count + k; k < active.high;
+             k++, at++) {
+            const double rate = lm_read(&given->relaxation.rate.view, i, k);
+            split_loss sink = {lm_read(&given->sink.view, i, k) + rate, 0};
+            if (given->sinks == LM_IMPLICIT_SINKS)
+                sink =
+                    of_new_value(laws->scheme, sink.loss, lm_read(&out->field.values.view, i, k));
+            laws->effective->sink[at] = sink.loss;
+            out->source[at] = lm_read(&given->source.view, i, k) + sink.gain +
+                              rate * lm_read(&given->relaxation.target.view, i, k);
         }
-        laws->effective->drag[wall][i] = lm_wall_drag(laws, wall, i, sqrt(squares));
     }
     return LAMINA_OK;
 }
 
-static void apply_fitting(const lm_laws *laws) {
+/* Where a nonlinear iteration fills the drag, the components share it. */
+static lamina_status reduce_wall(const lm_laws *laws, int component, int wall, bool nonlinear) {
+    lm_effective *out = laws->effective + component;
+    lm_wall *reduced = &out->field.walls[wall];
+    const lm_wall given = *reduced;
+    reduced->quadratic_drag = reduced->roughness = reduced->patankar_flux = (lm_input){0};
+    LM_TRY(replace(laws, &reduced->drag, LAMINA_AT_BED,
+                   &(nonlinear ? laws->effective : out)->drag[wall]));
+    if (nonlinear)
+        return LAMINA_OK;
+    LM_TRY(replace(laws, &reduced->flux, LAMINA_AT_BED, &out->flux[wall]));
     for (lm_index i = 0; i < laws->mesh->owned; i++) {
-        const lm_range edges =
-            lm_entries_of(lm_active_layers(laws->problem, i), LAMINA_AT_INTERFACES);
-        double *kv = lm_at(laws->effective->field.vertical_diffusivity.view, i, 0);
-        for (lm_index k = edges.low; k < edges.high; k++)
-            kv[k] = *lm_at(laws->given->vertical_diffusivity.view, i, k);
-        lm_fit_diffusivity(laws, i, kv);
+        if (!laws->layers->wet[i])
+            continue;
+        const double q =
+            lm_read(&out->field.values.view, i, lm_wall_layer(water_of(laws, i), wall));
+        const double patankar = per_column(&given.patankar_flux, i);
+        const split_loss late =
+            of_new_value(laws->scheme,
+                         (given.patankar_flux.key ? lm_patankar_drag(patankar, q) : 0) +
+                             (laws->found_drags[wall] ? laws->found_drags[wall][i] : 0),
+                         q);
+        out->drag[wall][i] = linear_drag(laws, wall, i) + late.loss;
+        out->flux[wall][i] = per_column(&given.flux, i) + lm_max(patankar, 0) + late.gain;
     }
+    return LAMINA_OK;
 }
 
-static bool has_derived_drag(const lm_field *field, int wall) {
-    return depends_on_speed(&field->walls[wall]) ||
+/* The drift becomes one downward velocity, and both it and the explicit flux get all entries. */
+static lamina_status reduce_transport(const lm_laws *laws, int component) {
+    const lm_field *given = laws->given + component;
+    lm_effective *out = laws->effective + component;
+    const bool fills_flux = given->interface_flux.location == LAMINA_AT_INNER_INTERFACES;
+    if (given->vertical_velocity.key) {
+        LM_TRY(replace(laws, &out->field.settling.velocity, LAMINA_AT_INTERFACES, &out->drift));
+        out->field.vertical_velocity.view = lm_number(0);
+        out->field.vertical_velocity.varies = false;
+    }
+    if (fills_flux)
+        LM_TRY(
+            replace(laws, &out->field.interface_flux, LAMINA_AT_INTERFACES, &out->interface_flux));
+    for (lm_index i = 0; (fills_flux || given->vertical_velocity.key) && i < laws->mesh->owned;
+         i++) {
+        const lm_range active = laws->layers->active[i];
+        for (lm_index k = active.low, at = i * (laws->layers->count + 1) + k;
+             active.high > 0 && k <= active.high; k++, at++) {
+            const bool inner = k > active.low && k < active.high;
+            if (given->vertical_velocity.key)
+                out->drift[at] = inner || (k == active.low && given->settling.bed == LM_DEPOSITING)
+                                     ? downward_velocity(given, i, k)
+                                     : 0;
+            if (fills_flux)
+                out->interface_flux[at] = inner ? lm_read(&given->interface_flux.view, i, k) : 0;
+        }
+    }
+    return LAMINA_OK;
+}
+
+static bool has_own_diffusivity(const lm_field *field) {
+    return field->settling.velocity.key || field->distance.key || field->conductance.key ||
+           field->vertical_diffusivity.location == LAMINA_AT_INNER_INTERFACES;
+}
+
+static bool has_own_sinks(const lm_field *field) {
+    return field->relaxation.rate.key || field->sinks == LM_IMPLICIT_SINKS;
+}
+
+static bool has_own_drag(const lm_field *field, int wall) {
+    return depends_on_speed(&field->walls[wall]) || field->walls[wall].patankar_flux.key ||
            (wall == LM_BOTTOM && field->settling.bed == LM_DEPOSITING);
 }
 
-static lamina_status prepare_component(const lm_laws *laws, int component, bool nonlinear) {
+bool lm_has_laws(const lm_field *field) {
+    return has_own_diffusivity(field) || has_own_sinks(field) || has_own_drag(field, LM_BOTTOM) ||
+           has_own_drag(field, LM_SURFACE) || field->is_sheared;
+}
+
+static lamina_status reduce_component(const lm_laws *laws, int component, bool nonlinear) {
     const lm_field *given = laws->given + component;
-    lm_effective *shared = laws->effective;
     lm_field *field = &laws->effective[component].field;
-    *field = *given;
-    /* Sums and exponentials could hide a bad value from the solvers' own checks. */
-    if (given->relaxation.rate.key || lm_is_transported(given))
-        LM_TRY(lm_check_field(laws->problem, laws->mesh, given, laws->steady));
-    if (given->relaxation.rate.key)
-        LM_TRY(apply_relaxation(laws, component));
-    if (nonlinear || lm_is_transported(given))
-        LM_TRY(replace(laws, &field->vertical_diffusivity, LAMINA_AT_INTERFACES, &shared->kv));
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
-        if (given->walls[wall].stress.key)
-            LM_TRY(apply_stress(laws, component, wall));
-        if (nonlinear || has_derived_drag(given, wall))
-            LM_TRY(replace(laws, &field->walls[wall].drag, LAMINA_AT_BED, &shared->drag[wall]));
-    }
-    return LAMINA_OK;
+    field->is_reduced = true;
+    field->distance = field->conductance = (lm_input){0};
+    if (has_own_sinks(given))
+        LM_TRY(reduce_sinks(laws, component));
+    if (nonlinear || has_own_diffusivity(given))
+        LM_TRY(replace(laws, &field->vertical_diffusivity, LAMINA_AT_INTERFACES,
+                       &laws->effective->kv));
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        if (nonlinear || has_own_drag(given, wall))
+            LM_TRY(reduce_wall(laws, component, wall, nonlinear));
+    return reduce_transport(laws, component);
 }
 
 lamina_status lm_apply_laws(const lm_laws *laws) {
-    const bool nonlinear = lm_is_nonlinear(laws->given, laws->steady);
+    const bool nonlinear = lm_is_nonlinear(laws->given, laws->scheme.mass == 0);
     for (int c = 0; c < laws->given->component_count; c++)
-        LM_TRY(prepare_component(laws, c, nonlinear));
-    if (nonlinear)
-        return LAMINA_OK;
-    if (lm_is_transported(laws->given))
-        apply_fitting(laws);
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        if (has_derived_drag(laws->given, wall))
-            LM_TRY(apply_drag(laws, wall));
+        LM_TRY(reduce_component(laws, c, nonlinear));
+    for (lm_index i = 0; !nonlinear && has_own_diffusivity(laws->given) && i < laws->mesh->owned;
+         i++) {
+        double *kv = laws->effective->kv + i * (laws->layers->count + 1);
+        if (!laws->layers->wet[i])
+            continue;
+        lm_read_diffusivity(laws, i, kv);
+        lm_fit_diffusivity(laws, i, kv);
+    }
     return LAMINA_OK;
 }

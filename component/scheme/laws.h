@@ -1,32 +1,44 @@
-/* Physical laws that reduce to the scheme's own coefficients: kv, sink, source, and each wall's
- * flux and drag. The solvers see only the field that results. */
+/* For the solvers that couple columns: a field's laws and the host's own terms, reduced to kv, a
+ * sink, a source, a drift, and each wall's flux and drag. The sweep needs none of this. */
 #ifndef LM_SCHEME_LAWS_H
 #define LM_SCHEME_LAWS_H
 
-#include "mesh/mesh.h"
-#include "scheme/column.h"
+#include "scheme/layers.h"
 
 /* A field with its laws applied. Starts zeroed; the arrays are made when first needed. */
 typedef struct {
     lm_field field;
-    double *kv, *sink, *source, *flux[LM_WALL_COUNT], *drag[LM_WALL_COUNT];
+    double *values, *kv, *sink, *source, *drift, *interface_flux;
+    double *stress_flux[LM_WALL_COUNT], *flux[LM_WALL_COUNT], *drag[LM_WALL_COUNT];
 } lm_effective;
 
 typedef struct {
     const lm_problem *problem;
     const lamina_mesh *mesh;
+    const lm_layers *layers;
     lm_pool *pool;
     const lm_field *given;   /* the first component; the others follow it */
     lm_effective *effective; /* likewise */
-    bool steady;
+    lm_scheme scheme;
+    const double *found_drags[LM_WALL_COUNT]; /* what a step's quadratic drags come to */
 } lm_laws;
 
-/* Whether kv or a drag must be found by iteration. In a step, quadratic drag takes the old speed.
- */
+/* Whether kv or a drag must be found by iteration. */
 bool lm_is_nonlinear(const lm_field *field, bool steady);
 
-/* Local. Fills in the effective fields. The components share their kv, sink and drags; if these are
- * nonlinear, the arrays are left for the iteration to fill. */
+/* Whether lm_apply_laws derives anything from the field's inputs. */
+bool lm_has_laws(const lm_field *field);
+
+/* All are local. */
+
+/* Starts the first effective field: the given one, with any stress as a flux. */
+lamina_status lm_start_effective(const lm_laws *laws);
+
+/* Turns a component's content into values. */
+lamina_status lm_convert_content(const lm_laws *laws, int component);
+
+/* Applies the rest to all components. They share their kv; if that or a drag is nonlinear, the
+ * arrays are left for the iteration to fill. */
 lamina_status lm_apply_laws(const lm_laws *laws);
 
 /* A flux wall's whole drag coefficient when its layer moves at `speed`. */
@@ -35,7 +47,10 @@ double lm_wall_drag(const lm_laws *laws, int wall, lm_index column, double speed
 /* The mu(I) viscosity under `depth` of grains. */
 double lm_granular_viscosity(const lm_field *field, lm_index column, double depth, double shear);
 
-/* Turns one column's kv into what the solvers need beside a drift or an explicit flux. */
+/* The host's kv at the interfaces of a column's water, over the scheme's own distances. */
+void lm_read_diffusivity(const lm_laws *laws, lm_index column, double *kv);
+
+/* Fits that to the settling. */
 void lm_fit_diffusivity(const lm_laws *laws, lm_index column, double *kv);
 
 /* The velocity at which a depositing bed takes the lowest layer in. */

@@ -1,38 +1,112 @@
 #include "scheme/layers.h"
 
+#include "base/processor.h"
 #include "mesh/element.h"
 #include "scheme/check.h"
-#include "scheme/column.h"
 
 #include <string.h>
+
+lm_range lm_water_in(const double *h, lm_range given) {
+    const double limit =
+        lm_empty_limit((lm_column){given.high - given.low, 1, h + given.low, NULL});
+    while (given.high - given.low > 1 && h[given.low] <= limit)
+        given.low++;
+    while (given.high - given.low > 1 && h[given.high - 1] <= limit)
+        given.high--;
+    return given;
+}
 
 void lm_layers_create(lm_layers *layers, lm_pool *pool, const lm_problem *problem,
                       const lamina_mesh *mesh, const lm_comm *comm) {
     const lm_index n = problem->layer_count;
-    const size_t widest = (size_t)n * sizeof(double) + sizeof(lm_wall_data);
+    const size_t widest = (size_t)(n + LM_LINE_DOUBLES) * sizeof(double);
     *layers = (lm_layers){.problem = problem,
                           .mesh = mesh,
                           .exchange = lm_exchange_new(&mesh->halo, comm, pool, widest),
                           .count = n,
-                          .thickness = LM_NEW(pool, double, (mesh->local * n)),
                           .bed = LM_NEW(pool, double, mesh->local),
-                          .depth = LM_NEW(pool, double, mesh->local),
+                          .level_bed = LM_NEW(pool, double, mesh->local),
+                          .wet = LM_NEW(pool, bool, mesh->local),
+                          .given = LM_NEW(pool, lm_range, mesh->owned),
                           .active = LM_NEW(pool, lm_range, mesh->local),
+                          .has_empties = LM_NEW(pool, bool, mesh->local),
+                          .empty_mass = lm_pool_take(pool, mesh->owned, sizeof *layers->empty_mass),
+                          .trims = !mesh->cannot_lump && problem->surface_closure != LM_STRETCHED,
                           .consistent =
                               problem->horizontal_mass == LM_MASS_CONSISTENT || mesh->cannot_lump,
                           .weight = LM_NEW(pool, double, mesh->owned),
-                          .wet = LM_NEW(pool, bool, mesh->local),
-                          .lone_area = LM_NEW(pool, double, mesh->owned)};
+                          .lone_area = LM_NEW(pool, double, mesh->owned),
+                          .surveys = LM_NEW(pool, lm_survey, mesh->owned)};
+    layers->thickness = lm_layers_new_array(layers, pool);
 }
 
-void lm_layers_gather(const lm_layers *layers, const lm_input *input, double *array) {
-    const lm_index count = lm_values_per_column(layers->problem, input->location);
-    for (lm_index i = 0; i < layers->mesh->owned; i++) {
-        const lm_range entries = lm_entries_of(layers->active[i], input->location);
-        double *column = memset(array + i * count, 0, (size_t)count * sizeof *array);
-        for (lm_index k = entries.low; k < entries.high; k++)
-            column[k] = *lm_at(input->view, i, k);
+/* NOLINTNEXTLINE(readability-non-const-parameter): the kernel writes `array` */
+static bool gather(const lm_layers *layers, const lm_input *input, const lm_range *ranges,
+                   double *array) {
+    const bool per_interface = input->location == LAMINA_AT_INTERFACES;
+    const lm_gathering job = {&input->view,   layers->mesh->owned, layers->count + per_interface,
+                              ranges,         per_interface,       array,
+                              layers->surveys};
+    LM_WIDEST_OF(lm_gather, layers->problem->instructions)(&job);
+    bool valid = true;
+    for (lm_index i = 0; i < layers->mesh->owned; i++)
+        valid &= lm_is_valid(layers->surveys[i].sum, false) &
+                 (!input->nonnegative | (layers->surveys[i].least >= 0));
+    return valid;
+}
+
+bool lm_layers_gather(const lm_layers *layers, const lm_input *input, double *array) {
+    return gather(layers, input, layers->active, array);
+}
+
+void lm_layers_fill_empties(const lm_layers *layers, lm_index i, int wall, double value,
+                            double *column) {
+    const lm_range given = layers->given[i];
+    const lm_range active = layers->active[i];
+    for (lm_index k = wall == LM_BOTTOM ? given.low : active.high;
+         k < (wall == LM_BOTTOM ? active.low : given.high); k++)
+        column[k] = value;
+}
+
+/* A layer with no thickness takes its neighbour's value, so that its own sets no scale. */
+static void mix_empty_layers(const lm_layers *layers, lm_index i, double *q) {
+    const double *h = layers->thickness + i * layers->count;
+    const lm_range given = layers->given[i];
+    const lm_range water = lm_water_in(h, given);
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
+        const lm_index outer = lm_wall_layer(water, wall);
+        const lm_range beyond = wall == LM_BOTTOM ? (lm_range){given.low, water.low}
+                                                  : (lm_range){water.high, given.high};
+        double mass = h[outer];
+        double excess = 0;
+        for (lm_index k = beyond.low; k < beyond.high; k++) {
+            mass += h[k];
+            excess += h[k] * (q[k] - q[outer]);
+        }
+        q[outer] += excess / mass;
     }
+    lm_survey *seen = &layers->surveys[i];
+    seen->least = seen->greatest = q[water.low];
+    for (lm_index k = given.low; k < given.high; k++) {
+        if (k < water.low || k >= water.high || lm_vanished(h[k]))
+            q[k] = q[k < water.low ? water.low : k - 1] + 0 * q[k]; /* a NaN must still show */
+        seen->least = lm_min(q[k], seen->least);
+        seen->greatest = lm_max(q[k], seen->greatest);
+    }
+}
+
+void lm_layers_gather_values(const lm_layers *layers, const lm_input *input, double *array) {
+    gather(layers, input, layers->given, array);
+    for (lm_index i = 0; i < layers->mesh->owned; i++)
+        if (layers->has_empties[i])
+            mix_empty_layers(layers, i, array + i * layers->count);
+}
+
+double lm_layers_depth(const lm_layers *layers, lm_index i) {
+    double depth = 0;
+    for (lm_index k = 0; k < layers->count; k++)
+        depth += layers->thickness[i * layers->count + k];
+    return depth;
 }
 
 lamina_status lm_layers_share(const lm_layers *layers, double *array, lm_index count) {
@@ -77,23 +151,74 @@ static void find_areas(lm_layers *layers) {
     }
 }
 
-lamina_status lm_layers_update(lm_layers *layers) {
+static void describe_column(lm_layers *layers, lm_index i) {
+    const double *h = layers->thickness + i * layers->count;
+    if (lm_vanished(layers->surveys[i].greatest))
+        layers->given[i] = (lm_range){0, 0};
+    const lm_range given = layers->given[i];
+    const bool has_empties = given.high > 0 && layers->surveys[i].least <= LM_EMPTY;
+    const lm_range active = has_empties && layers->trims ? lm_water_in(h, given) : given;
+    layers->has_empties[i] = has_empties;
+    layers->active[i] = active;
+    layers->bed[i] = given.high > 0 ? lm_read(&layers->problem->bed.view, i, 0) : 0;
+    layers->empty_mass[i][LM_BOTTOM] = layers->empty_mass[i][LM_SURFACE] = 0;
+    for (lm_index k = given.low; has_empties && k < given.high; k++)
+        if (k < active.low || k >= active.high)
+            layers->empty_mass[i][k < active.low ? LM_BOTTOM : LM_SURFACE] += h[k];
+}
+
+/* Whether the wet columns of all ranks start, and end, at the same layer. */
+static lamina_status find_aligned_walls(const lm_layers *layers, bool aligned[LM_WALL_COUNT]) {
+    double extremes[LM_WALL_COUNT][2] = {{-DBL_MAX, -DBL_MAX}, {-DBL_MAX, -DBL_MAX}};
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        for (int wall = 0; layers->wet[i] && wall < LM_WALL_COUNT; wall++) {
+            const double edge = (double)lm_wall_edge(layers->given[i], wall);
+            extremes[wall][0] = lm_max(extremes[wall][0], edge);
+            extremes[wall][1] = lm_max(extremes[wall][1], -edge);
+        }
+    }
+    LM_TRY(lm_comm_max(layers->exchange.comm, extremes[0], 2 * LM_WALL_COUNT));
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        aligned[wall] = extremes[wall][0] <= -extremes[wall][1];
+    return LAMINA_OK;
+}
+
+/* A stepped bed without `layers.bed` must not be flattened. The columns hang from the surface if
+ * they all reach it, or else stand on their inactive layers, if a number gives their thickness. */
+static lamina_status find_level_bed(lm_layers *layers) {
+    const lm_problem *problem = layers->problem;
+    const lm_input *steps = problem->order == LM_TOP_DOWN ? &problem->last : &problem->first;
+    bool aligned[LM_WALL_COUNT] = {true, true};
+    const bool derives = !problem->has_bed && steps->varies;
+    if (derives)
+        LM_TRY(find_aligned_walls(layers, aligned));
+    const bool stands = !derives || (!aligned[LM_SURFACE] && aligned[LM_BOTTOM]);
+    layers->bed_is_unknown = !stands && !aligned[LM_SURFACE] && problem->thickness.varies;
     for (lm_index i = 0; i < layers->mesh->owned; i++)
-        layers->active[i] = lm_wet_layers(layers->problem, i);
-    lm_layers_gather(layers, &layers->problem->thickness, layers->thickness);
-    lm_layers_gather(layers, &layers->problem->bed, layers->bed);
-    LM_TRY(lm_exchange_run(&layers->exchange, layers->active, sizeof *layers->active));
+        layers->level_bed[i] = stands ? layers->bed[i]
+                               : aligned[LM_SURFACE]
+                                   ? -layers->surveys[i].sum
+                                   : layers->given[i].low * problem->thickness.view.number;
+    return lm_layers_share(layers, layers->level_bed, 1);
+}
+
+lamina_status lm_layers_update(lm_layers *layers) {
+    const lm_problem *problem = layers->problem;
+    const lm_exchange *exchange = &layers->exchange;
+    for (lm_index i = 0; i < layers->mesh->owned; i++)
+        layers->given[i] = lm_active_layers(problem, i);
+    const bool valid = gather(layers, &problem->thickness, layers->given, layers->thickness);
+    LM_TRY(lm_agree(exchange->comm, valid ? LAMINA_OK : lm_check_geometry(problem, layers->mesh)));
+    for (lm_index i = 0; i < layers->mesh->owned; i++)
+        describe_column(layers, i);
+    LM_TRY(lm_exchange_run(exchange, layers->active, sizeof *layers->active));
+    LM_TRY(lm_exchange_run(exchange, layers->has_empties, sizeof *layers->has_empties));
     for (lm_index i = 0; i < layers->mesh->local; i++)
         layers->wet[i] = layers->active[i].high > 0;
     LM_TRY(lm_layers_share(layers, layers->thickness, layers->count));
     LM_TRY(lm_layers_share(layers, layers->bed, 1));
-    for (lm_index i = 0; i < layers->mesh->local; i++) {
-        layers->depth[i] = 0;
-        for (lm_index k = 0; k < layers->count; k++)
-            layers->depth[i] += layers->thickness[i * layers->count + k];
-    }
     find_areas(layers);
-    return LAMINA_OK;
+    return find_level_bed(layers);
 }
 
 void lm_interpolate(lm_place place, const double *array, lm_index count, double *restrict result) {

@@ -3,8 +3,9 @@
 #ifndef LM_SCHEME_LAYERS_H
 #define LM_SCHEME_LAYERS_H
 
-#include "base/problem.h"
 #include "mesh/basins.h"
+#include "scheme/column/empty.h"
+#include "scheme/gather.h"
 
 typedef struct {
     const lm_problem *problem;
@@ -12,29 +13,69 @@ typedef struct {
     lm_exchange exchange; /* for up to a value per interface, or one wall's data */
     lm_index count;
     double *thickness;
-    double *bed, *depth;
+    double *bed;
+    double *level_bed;   /* the same, or one that keeps z-levels level if the host gives none */
+    bool bed_is_unknown; /* it gives none, and none can be found */
     bool *wet;
-    lm_range *active; /* empty where dry */
-    bool consistent;  /* whether the horizontal mass is */
+    lm_range *given;  /* owned: the host's active layers; none where dry */
+    lm_range *active; /* those less the empty ones at the walls, if `trims` */
+    bool *has_empties;
+    double (*empty_mass)[LM_WALL_COUNT]; /* owned: the thickness that was trimmed */
+    bool trims;      /* false where the elements or the closure need every layer */
+    bool consistent; /* whether the horizontal mass is */
     /* Owned: the weight of a column's equations. It is the area, but one that stands for none and
      * has no neighbours still diffuses vertically. */
     double *weight;
     /* Owned. The part of a wet column's weight that lies in no whole element. */
     double *lone_area;
+    lm_survey *surveys; /* owned: of the array that was gathered last */
 } lm_layers;
+
+/* The layers of a wet column without the empty ones at its walls. */
+lm_range lm_water_in(const double *h, lm_range given);
+
+/* An array [local column][layer] that vector loops may overrun at either end. */
+static inline double *lm_layers_new_array(const lm_layers *layers, lm_pool *pool) {
+    return lm_pool_padded(pool, layers->mesh->local * layers->count);
+}
 
 /* Check the pool afterwards. */
 void lm_layers_create(lm_layers *layers, lm_pool *pool, const lm_problem *problem,
                       const lamina_mesh *mesh, const lm_comm *comm);
 
-/* Collective. Reads the thickness and the bed, which must have been checked. */
+/* Collective. Reads the thickness and the bed, and checks them. */
 lamina_status lm_layers_update(lm_layers *layers);
 
-/* Copies an input's owned columns into an array with its count of values per column. */
-void lm_layers_gather(const lm_layers *layers, const lm_input *input, double *array);
+/* Copies the active part of an input's owned columns to an array with its count of values per
+ * column. Returns whether they all look valid. */
+bool lm_layers_gather(const lm_layers *layers, const lm_input *input, double *array);
+
+/* The same for a field. The empty layers at a wall are mixed with the outer layer of water. */
+void lm_layers_gather_values(const lm_layers *layers, const lm_input *input, double *array);
+
+/* Gives the layers that were trimmed the value at their wall, in an owned column. */
+void lm_layers_fill_empties(const lm_layers *layers, lm_index i, int wall, double value,
+                            double *column);
 
 /* Collective. Fills the ghosts of an array with `count` values per column. */
 lamina_status lm_layers_share(const lm_layers *layers, double *array, lm_index count);
+
+/* The active layers of a wet column, with an array per interface of the same column. */
+static inline lm_column lm_layers_column(const lm_layers *layers, lm_index i, double *kv) {
+    const lm_range active = layers->active[i];
+    return (lm_column){active.high - active.low, 1,
+                       layers->thickness + i * layers->count + active.low,
+                       kv ? kv + active.low : NULL};
+}
+
+/* The thickness of an active layer, with that of any empty ones that follow it. */
+static inline double lm_layers_mass(const lm_layers *layers, lm_index i, lm_index k) {
+    return layers->thickness[i * layers->count + k] +
+           (k == layers->active[i].low ? layers->empty_mass[i][LM_BOTTOM] : 0) +
+           (k == layers->active[i].high - 1 ? layers->empty_mass[i][LM_SURFACE] : 0);
+}
+
+double lm_layers_depth(const lm_layers *layers, lm_index i);
 
 /* Whether data can be interpolated over an element: it is a finite element whose nodes are wet, and
  * have the same active layers. Elsewhere they are taken at the columns. */

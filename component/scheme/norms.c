@@ -1,7 +1,7 @@
 #include "scheme/norms.h"
 
 #include "mesh/element.h"
-#include "scheme/column.h"
+#include "scheme/assembly/assembly.h"
 
 #include <string.h>
 

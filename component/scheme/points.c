@@ -2,7 +2,7 @@
 
 #include "mesh/element.h"
 #include "scheme/check.h"
-#include "scheme/column.h"
+#include "scheme/column/terms.h"
 
 #include <string.h>
 
@@ -81,10 +81,10 @@ void lm_points_enter_column(lamina_points *points, const lm_index *column) {
     const lm_problem *problem = points->problem;
     const lm_range active = lm_active_layers(problem, *column);
     points->place = lm_place_of_column(column);
-    points->bed = *lm_at(problem->bed.view, *column, 0);
+    points->bed = lm_read(&problem->bed.view, *column, 0);
     for (lm_index k = 0; k < problem->layer_count; k++)
         points->thickness[k] =
-            k >= active.low && k < active.high ? *lm_at(problem->thickness.view, *column, k) : 0;
+            k >= active.low && k < active.high ? lm_read(&problem->thickness.view, *column, k) : 0;
 }
 
 lamina_status lm_sample_columns(lamina_points *points, lm_function function, const lm_input *input,

@@ -1,77 +1,105 @@
 #include "solver/balance.h"
 
-enum { DEFECT, ROOM_BELOW, ROOM_ABOVE, OPEN, ANCHORED, SUMS };
+#include "solver/kernels.h"
+
+/* A defect is small below this part of all that the step moved. */
+#define SMALL_DEFECT 1e-6
+
+enum { DEFECT, CHANGED, STORED, OPEN, SUMS };
 
 typedef lm_sum basin_sums[SUMS];
 
-typedef struct {
-    const lm_system *system;
-    const double *bounds;
-    double *change; /* NULL for no defect */
-} solution;
-
-static double room(solution s, lm_index cell, int side) {
-    if (!s.bounds)
-        return 1;
-    const double u = s.system->guess[cell] + s.change[cell];
-    return lm_max(side == ROOM_BELOW ? u - s.bounds[0] : s.bounds[1] - u, 0);
-}
-
-static void add_column(solution s, lm_index i, lm_sum *basin) {
-    const lm_system *system = s.system;
-    const lm_index first = i * system->layers->count;
-    const lm_range active = system->layers->active[i];
-    for (lm_index at = first + active.low; s.change && at < first + active.high; at++) {
-        if (s.bounds)
-            s.change[at] = lm_min(lm_max(s.change[at], s.bounds[0] - system->guess[at]),
-                                  s.bounds[1] - system->guess[at]);
-        lm_sum_add(&basin[DEFECT], -system->retention[at] * s.change[at]);
-        for (int side = ROOM_BELOW; side <= ROOM_ABOVE; side++)
-            basin[side].high += system->retention[at] * room(s, at, side);
+LM_WIDE static void add_column(const lm_balance *balance, lm_index i, double *room, lm_sum *basin) {
+    const lm_range active = balance->layers->active[i];
+    const double *storage = balance->storage_of(balance->context, i, room);
+    const double *change = balance->change + i * balance->layers->count;
+    lm_chunk sums[OPEN] = {{0}};
+    lm_index k = active.low;
+    for (; k + LM_CHUNK <= active.high; k += LM_CHUNK) {
+        const lm_chunk moved = LM_CHUNK_AT(storage + k) * LM_CHUNK_AT(change + k);
+        sums[DEFECT] -= moved;
+        sums[CHANGED] += (lm_chunk){fabs(moved[0]), fabs(moved[1]), fabs(moved[2]), fabs(moved[3])};
+        sums[STORED] += LM_CHUNK_AT(storage + k);
     }
-    lm_sum_add(&basin[DEFECT], system->surplus[i]);
-    basin[OPEN].high += system->open[i];
-    basin[ANCHORED].high += system->anchored[i];
+    for (; k < active.high; k++) {
+        lm_sum_add(&basin[DEFECT], -storage[k] * change[k]);
+        basin[CHANGED].high += storage[k] * fabs(change[k]);
+        basin[STORED].high += storage[k];
+    }
+    for (int s = DEFECT; s < OPEN; s++)
+        lm_sum_add(&basin[s], (sums[s][0] + sums[s][1]) + (sums[s][2] + sums[s][3]));
+    lm_sum_add(&basin[DEFECT], balance->net_gain[i]);
+    basin[OPEN].high += balance->open[i];
 }
 
-static lamina_status add_up(solution s, const lm_basins *basins, lm_pool *scratch,
-                            basin_sums **result) {
-    const lm_layers *layers = s.system->layers;
-    basin_sums *sums = *result = LM_NEW(scratch, basin_sums, basins->count);
+/* Returns the largest move. */
+LM_WIDE static double shift_column(const lm_balance *balance, lm_index i, double share,
+                                   double shift) {
+    const lm_range active = balance->layers->active[i];
+    double *change = balance->change + i * balance->layers->count;
+    lm_chunk size = {0};
+    lm_index k = active.low;
+    for (; k + LM_CHUNK <= active.high; k += LM_CHUNK)
+        for (int lane = 0; lane < LM_CHUNK; lane++)
+            size[lane] = lm_max(size[lane], fabs(change[k + lane]));
+    for (; k < active.high; k++)
+        size[0] = lm_max(size[0], fabs(change[k]));
+    for (k = active.low; k < active.high; k++)
+        change[k] += share * fabs(change[k]) + shift;
+    return fabs(share) * lm_max(lm_max(size[0], size[1]), lm_max(size[2], size[3])) + fabs(shift);
+}
+
+/* Tells whether any basin of this rank had a large defect. */
+static lamina_status share_out_defects(const lm_balance *balance, lm_pool *scratch, bool *large,
+                                       double *moved) {
+    const lm_layers *layers = balance->layers;
+    const lm_basins *basins = balance->basins;
+    basin_sums *sums = LM_NEW(scratch, basin_sums, basins->count);
+    double *room = LM_NEW(scratch, double, layers->count);
     LM_TRY(lm_agree(layers->exchange.comm, lm_pool_status(scratch)));
     for (lm_index i = 0; i < layers->mesh->owned; i++)
-        add_column(s, i, sums[basins->of_column[i]]);
-    return lm_comm_sum(layers->exchange.comm, sums[0], (int)(basins->shared * SUMS));
+        if (layers->wet[i])
+            add_column(balance, i, room, sums[basins->of_column[i]]);
+    LM_TRY(lm_comm_sum(layers->exchange.comm, sums[0], (int)(basins->shared * SUMS)));
+    double largest = 0;
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        const lm_sum *basin = sums[basins->of_column[i]];
+        const double defect = lm_sum_value(basin[DEFECT]);
+        if (basin[OPEN].high > 0 || !(basin[STORED].high > 0) || defect == 0)
+            continue;
+        const bool small = fabs(defect) < SMALL_DEFECT * basin[CHANGED].high;
+        *large |= !small;
+        largest = lm_max(largest,
+                         shift_column(balance, i, small ? defect / lm_sum_value(basin[CHANGED]) : 0,
+                                      small ? 0 : defect / lm_sum_value(basin[STORED])));
+    }
+    *moved += largest;
+    return lm_comm_any(layers->exchange.comm, large);
 }
 
-lamina_status lm_balance_basins(const lm_system *system, const lm_basins *basins,
-                                const double *bounds, double *change) {
-    const lm_layers *layers = system->layers;
-    const solution s = {system, bounds, change};
+/* A large shift rounds the changes anew, and a second pass takes up that round-off. */
+lamina_status lm_restore_totals(const lm_balance *balance, double *moved) {
     lm_pool scratch = {0};
-    basin_sums *sums = NULL;
-    const lamina_status status = add_up(s, basins, &scratch, &sums);
-    for (lm_index i = 0; status == LAMINA_OK && i < layers->mesh->owned; i++) {
-        const lm_sum *basin = sums[basins->of_column[i]];
-        const int side = lm_sum_value(basin[DEFECT]) < 0 ? ROOM_BELOW : ROOM_ABOVE;
-        if (basin[OPEN].high > 0 || !(basin[side].high > 0))
-            continue;
-        const double shift = lm_sum_value(basin[DEFECT]) / lm_sum_value(basin[side]);
-        for (lm_index k = layers->active[i].low; k < layers->active[i].high; k++)
-            change[i * layers->count + k] += shift * room(s, i * layers->count + k, side);
-    }
+    bool large = false;
+    lamina_status status = share_out_defects(balance, &scratch, &large, moved);
+    if (status == LAMINA_OK && large)
+        status = share_out_defects(balance, &scratch, &large, moved);
     lm_pool_free(&scratch);
     return status;
 }
 
-lamina_status lm_find_floating_basin(const lm_system *system, const lm_basins *basins,
-                                     lm_index *column) {
+lamina_status lm_find_floating_basin(const lm_layers *layers, const lm_basins *basins,
+                                     const bool *anchored, lm_index *column) {
     lm_pool scratch = {0};
-    basin_sums *sums = NULL;
-    const lamina_status status = add_up((solution){.system = system}, basins, &scratch, &sums);
+    double *is_anchored = LM_NEW(&scratch, double, basins->count);
+    lamina_status status = lm_agree(layers->exchange.comm, lm_pool_status(&scratch));
+    for (lm_index i = 0; status == LAMINA_OK && i < layers->mesh->owned; i++)
+        is_anchored[basins->of_column[i]] += anchored[i];
+    if (status == LAMINA_OK)
+        status = lm_comm_max(layers->exchange.comm, is_anchored, (int)basins->shared);
     *column = -1;
-    for (lm_index i = system->layers->mesh->owned - 1; status == LAMINA_OK && i >= 0; i--)
-        if (sums[basins->of_column[i]][ANCHORED].high == 0)
+    for (lm_index i = layers->mesh->owned - 1; status == LAMINA_OK && i >= 0; i--)
+        if (is_anchored[basins->of_column[i]] == 0)
             *column = i;
     lm_pool_free(&scratch);
     return status;

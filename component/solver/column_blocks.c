@@ -1,6 +1,6 @@
 #include "solver/column_blocks.h"
 
-#include "scheme/column.h"
+#include "scheme/column/terms.h"
 #include "solver/kernels.h"
 
 void lm_column_blocks_create(lm_column_blocks *blocks, lm_pool *pool, const lm_system *system) {
@@ -18,9 +18,10 @@ static void factor_column(const lm_column_blocks *blocks, lm_index i) {
     const double *conductance = lm_system_conductance(system, i);
     double sum = lm_bands_column_sum(bands, n, 0);
     for (lm_index k = 0, at = i * n; k + 1 < n; k++, at++) {
+        const lm_upwind drift = lm_upwind_of(system->drift[at]);
         const lm_pivot pivot =
-            lm_eliminate(sum, conductance[k] + lm_max(system->drift[at], 0) - bands.lower[k + 1],
-                         conductance[k] + lm_max(-system->drift[at], 0) - bands.upper[k]);
+            lm_eliminate(sum, conductance[k] + drift.forward - bands.lower[k + 1],
+                         conductance[k] + drift.backward - bands.upper[k]);
         blocks->factors.inverse[at] = pivot.inverse;
         blocks->factors.gain[at] = pivot.gain;
         blocks->factors.carry[at] = pivot.carry;

@@ -5,7 +5,7 @@
 #ifndef LM_SOLVER_COLUMN_BLOCKS_H
 #define LM_SOLVER_COLUMN_BLOCKS_H
 
-#include "scheme/system.h"
+#include "scheme/assembly/system.h"
 #include "solver/factors.h"
 
 typedef struct {

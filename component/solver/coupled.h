@@ -2,26 +2,20 @@
 #ifndef LM_SOLVER_COUPLED_H
 #define LM_SOLVER_COUPLED_H
 
-#include "scheme/assembly.h"
-#include "solver/krylov.h"
-#include "solver/multigrid/multigrid.h"
+#include "solver/column_blocks.h"
+#include "solver/iteration.h"
 
 /* Its parts point at each other, so it must not move. */
 typedef struct {
-    lm_assembly assembly;
+    lm_iteration *iteration;
     lm_column_blocks blocks;
-    lm_krylov krylov;
-    lm_multigrid multigrid;
-    lm_basins basins;
-    double *change; /* local; after a solve, u less the assembly's reference */
-    double *result; /* the field's new values: [owned column][layer] */
+    double *change;    /* local; after a solve, u less the assembly's reference */
+    double *result;    /* the field's new values: [owned column][layer] */
+    lm_bounds *bounds; /* per owned column */
 } lm_coupled;
 
-/* Check the pool afterwards. */
-void lm_coupled_create(lm_coupled *coupled, lm_pool *pool, const lm_layers *layers);
-
-/* Frees what is not in that pool. Safe on a zeroed structure. */
-void lm_coupled_free(lm_coupled *coupled);
+/* The iteration must have its assembly. Check the pool afterwards. */
+void lm_coupled_create(lm_coupled *coupled, lm_pool *pool, lm_iteration *iteration);
 
 /* Collective. Solves what has been assembled, and fills coupled->result. Without `neighbours` the
  * column blocks are the whole system, and the solve is direct. */

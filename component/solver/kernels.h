@@ -26,12 +26,6 @@ LM_INLINE void lm_prefetch_column(const double *array, lm_index n, lm_index i) {
         __builtin_prefetch(array + at, 0, 2);
 }
 
-/* A vector that bands can multiply: they reach one entry past each end, with a zero. */
-static inline double *lm_padded_vector(lm_pool *pool, lm_index size) {
-    double *memory = LM_NEW(pool, double, size + 2L * LM_LINE_DOUBLES);
-    return memory ? memory + LM_LINE_DOUBLES : NULL;
-}
-
 /* The blocks that join each column to its neighbours, in either precision. Each band runs
  * [block][layer], from the first block that is not a column's own. */
 typedef struct {
@@ -82,6 +76,16 @@ LM_INLINE double lm_add_up(lm_index count, const double *values) {
         sums += LM_CHUNK_AT(values + at);
     for (; at < count; at++)
         sums[0] += values[at];
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+LM_INLINE double lm_dot(lm_index count, const double *a, const double *b) {
+    lm_chunk sums = {0};
+    lm_index at = 0;
+    for (; at + LM_CHUNK <= count; at += LM_CHUNK)
+        sums += LM_CHUNK_AT(a + at) * LM_CHUNK_AT(b + at);
+    for (; at < count; at++)
+        sums[0] += a[at] * b[at];
     return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 

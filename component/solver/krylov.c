@@ -25,9 +25,10 @@ static lm_index size_of(const lm_krylov *krylov) {
     return krylov->layers->mesh->owned * krylov->layers->count;
 }
 
-/* Whole cache lines, with at least an entry of padding at each end. */
+/* Whole cache lines, with two more for loops to overrun. */
 static lm_index stride_of(const lm_krylov *krylov) {
-    return lm_whole_lines(krylov->layers->mesh->local * krylov->layers->count + 2);
+    return lm_whole_lines(krylov->layers->mesh->local * krylov->layers->count +
+                          2L * LM_LINE_DOUBLES);
 }
 
 static double *new_vectors(const lm_krylov *krylov, lm_pool *pool, lm_index count) {
@@ -35,24 +36,13 @@ static double *new_vectors(const lm_krylov *krylov, lm_pool *pool, lm_index coun
     return memory ? memory + LM_LINE_DOUBLES : NULL;
 }
 
-void lm_krylov_create(lm_krylov *krylov, lm_pool *pool, const lm_layers *layers,
-                      const lm_column_blocks *blocks) {
-    *krylov = (lm_krylov){.layers = layers, .blocks = blocks};
+void lm_krylov_create(lm_krylov *krylov, lm_pool *pool, const lm_layers *layers) {
+    *krylov = (lm_krylov){.layers = layers, .spare = lm_layers_new_array(layers, pool)};
     krylov->space = new_vectors(krylov, pool, SHORT_CYCLE + LM_GMRES_SPARE_VECTORS);
-    krylov->u = krylov->space ? krylov->space + 2 * stride_of(krylov) : NULL;
-    krylov->spare = lm_padded_vector(pool, layers->mesh->local * layers->count);
-}
-
-lm_loan lm_krylov_lend(const lm_krylov *krylov) {
-    return (lm_loan){krylov->space, SHORT_CYCLE * stride_of(krylov)};
 }
 
 static lamina_status defect(const lm_krylov *krylov, bool with_load, double *x, double *result) {
-    const lm_layers *layers = krylov->layers;
-    x[-1] = x[layers->mesh->local * layers->count] = 0;
-    LM_TRY(lm_layers_share(layers, x, layers->count));
-    lm_column_blocks_defect(krylov->blocks, with_load, x, result);
-    return LAMINA_OK;
+    return krylov->system.defect(krylov->system.context, with_load, x, result);
 }
 
 static lamina_status apply_operator(const void *context, double *x, double *result) {
@@ -109,10 +99,10 @@ static lamina_status improve(const lm_krylov *krylov, const lm_gmres *gmres, dou
         LM_TRY(last.apply(last.context, correction, krylov->spare));
         correction = krylov->spare;
     }
-    for (lm_index i = 0; i < gmres->size; i++) {
-        change[i] -= residual * correction[i];
-        krylov->u[i] = krylov->blocks->system->guess[i] + change[i];
-    }
+    lm_vectors_combine(gmres->size, 1, &correction, &(double){-residual}, 1, change);
+    if (krylov->system.guess)
+        lm_vectors_combine(gmres->size, 2, (const double *[]){krylov->system.guess, change},
+                           (double[]){1, 1}, 0, krylov->u);
     return LAMINA_OK;
 }
 
@@ -131,29 +121,28 @@ static lamina_status run_cycle(const lm_krylov *krylov, lm_gmres gmres, double r
     return status;
 }
 
-static lamina_status give_up(const lm_field *field, const lm_problem *problem, int iterations,
+static lamina_status give_up(const char *key, const lm_problem *problem, int iterations,
                              double reduction) {
     return LM_FAIL(LAMINA_NOT_CONVERGED,
                    "%s: GMRES did not converge: after %d iterations the relative residual is %.2g, "
                    "and solver.tolerance is %g; take a smaller step or raise solver.max_iterations",
-                   field->values.key, iterations, reduction, problem->tolerance);
+                   key, iterations, reduction, problem->tolerance);
 }
 
-static lamina_status measure_residual(const lm_krylov *krylov, const lm_field *field,
-                                      double *residual) {
+static lamina_status measure_residual(const lm_krylov *krylov, double *residual) {
     LM_TRY(norm(krylov, krylov->space, residual));
     if (!isfinite(*residual))
         return LM_FAIL(
             LAMINA_OVERFLOW,
             "%s: the coupled system overflows; check the size of the step and of the data",
-            field->values.key);
+            krylov->system.key);
     return LAMINA_OK;
 }
 
 /* Leaves minus the residual of u in the first vector. */
-static lamina_status measure(const lm_krylov *krylov, const lm_field *field, double *residual) {
+static lamina_status measure(const lm_krylov *krylov, double *residual) {
     LM_TRY(defect(krylov, true, krylov->u, krylov->space));
-    return measure_residual(krylov, field, residual);
+    return measure_residual(krylov, residual);
 }
 
 typedef struct {
@@ -168,19 +157,24 @@ typedef struct {
     int trial_iterations;  /* and the iterations since */
 } progress;
 
-static lamina_status start(lm_krylov *krylov, const lm_field *field, double *change, progress *at) {
+static lamina_status start(lm_krylov *krylov, double *change, progress *at) {
     const size_t bytes = (size_t)size_of(krylov) * sizeof *change;
-    const double *guess = memcpy(krylov->u, krylov->blocks->system->guess, bytes);
+    const double *guess = krylov->system.guess;
     double of_zero = 0;
     memset(change, 0, bytes);
-    lm_column_blocks_solve(krylov->blocks, krylov->space);
-    LM_TRY(measure_residual(krylov, field, &of_zero));
-    LM_TRY(measure(krylov, field, &at->residual));
-    LM_TRY(norm(krylov, guess, &at->size));
+    LM_TRY(krylov->system.scaled_load(krylov->system.context, krylov->space));
+    LM_TRY(measure_residual(krylov, &of_zero));
+    *at = (progress){.residual = of_zero};
+    if (guess) {
+        memcpy(krylov->u, guess, bytes);
+        LM_TRY(measure(krylov, &at->residual));
+        LM_TRY(norm(krylov, guess, &at->size));
+    } else {
+        lm_vectors_combine(size_of(krylov), 0, NULL, NULL, -1, krylov->space);
+    }
     at->scale = of_zero > 0 ? lm_min(of_zero, at->residual) : at->residual;
     at->stalled_scale = lm_min(of_zero + at->size, at->residual);
     at->trial_residual = at->residual;
-    at->trial_iterations = 0;
     return LAMINA_OK;
 }
 
@@ -195,7 +189,7 @@ static bool fails_trial(progress *at, int taken, int allowed, double enough) {
     return !useful;
 }
 
-lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
+lamina_status lm_krylov_solve(lm_krylov *krylov, lm_scaled_system system,
                               lm_preconditioner preconditioner, double *change, lm_effort *effort) {
     int *iterations = &effort->iterations;
     const lm_problem *problem = krylov->layers->problem;
@@ -205,9 +199,11 @@ lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
                       .context = krylov,
                       .space = krylov->space,
                       .stride = stride_of(krylov)};
+    krylov->system = system;
+    krylov->u = system.guess ? krylov->space + 2 * stride_of(krylov) : change;
     krylov->preconditioner = preconditioner;
     progress at;
-    LM_TRY(start(krylov, field, change, &at));
+    LM_TRY(start(krylov, change, &at));
     const double goal = problem->tolerance * at.scale;
     bool stalled = false;
     for (*iterations = 0; at.residual > goal;) {
@@ -220,7 +216,7 @@ lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
             break;
         const int left = problem->max_iterations - *iterations;
         if (left <= 0)
-            return give_up(field, problem, *iterations, at.residual / at.scale);
+            return give_up(system.key, problem, *iterations, at.residual / at.scale);
         const double before = at.residual;
         gmres.tolerance = lm_max(goal, level) / before;
         const bool is_short = *iterations == 0 && !preconditioner.slow;
@@ -231,13 +227,13 @@ lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
         int taken = 0;
         LM_TRY(run_cycle(krylov, gmres, before, change, &taken));
         *iterations += taken > 0 ? taken : 1;
-        const lamina_status status = measure(krylov, field, &at.residual);
+        const lamina_status status = measure(krylov, &at.residual);
         stalled = !is_short && at.residual > before / 2;
         if (krylov->preconditioner.on_trial &&
             (status != LAMINA_OK || fails_trial(&at, taken, gmres.max_iterations, enough))) {
             krylov->preconditioner = (lm_preconditioner){0};
             stalled = false;
-            LM_TRY(start(krylov, field, change, &at));
+            LM_TRY(start(krylov, change, &at));
         } else {
             LM_TRY(status);
         }

@@ -3,12 +3,25 @@
 #ifndef LM_SOLVER_KRYLOV_H
 #define LM_SOLVER_KRYLOV_H
 
-#include "solver/column_blocks.h"
+#include "scheme/layers.h"
 
 typedef struct {
     int iterations;
-    double residual; /* relative */
+    double residual;   /* relative */
+    double correction; /* of lm_balance, on this rank */
+    int substeps;
 } lm_effort;
+
+/* With B the columns' own blocks and N the rest: (I + inverse(B) N) u = inverse(B) load. Vectors
+ * run [column][layer], as from lm_layers_new_array. Both functions are collective. */
+typedef struct {
+    /* result = the operator on x, less the scaled load if `with_load`. It fills the ghosts of x. */
+    lamina_status (*defect)(void *context, bool with_load, double *x, double *result);
+    lamina_status (*scaled_load)(void *context, double *result);
+    void *context;
+    const double *guess; /* NULL for zero */
+    const char *key;     /* the field's, for messages */
+} lm_scaled_system;
 
 /* It acts from the right. */
 typedef struct {
@@ -23,22 +36,18 @@ typedef struct {
 /* Its vectors are padded, and have room for the ghosts. */
 typedef struct {
     const lm_layers *layers;
-    const lm_column_blocks *blocks;
+    lm_scaled_system system;
     lm_preconditioner preconditioner;
     double *spare;
     double *space; /* of a short cycle; between cycles its first vector is the residual */
-    double *u;     /* between cycles: its third */
+    double *u;     /* between cycles: its third, or without a guess the change itself */
 } lm_krylov;
 
 /* Check the pool afterwards. */
-void lm_krylov_create(lm_krylov *krylov, lm_pool *pool, const lm_layers *layers,
-                      const lm_column_blocks *blocks);
+void lm_krylov_create(lm_krylov *krylov, lm_pool *pool, const lm_layers *layers);
 
-/* The space, for others to use between solves. */
-lm_loan lm_krylov_lend(const lm_krylov *krylov);
-
-/* Collective. Writes the owned part of `change`. */
-lamina_status lm_krylov_solve(lm_krylov *krylov, const lm_field *field,
+/* Collective. Writes the owned part of `change`, which is u - guess. */
+lamina_status lm_krylov_solve(lm_krylov *krylov, lm_scaled_system system,
                               lm_preconditioner preconditioner, double *change, lm_effort *effort);
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef LM_SOLVER_LAYER_BLOCKS_H
 #define LM_SOLVER_LAYER_BLOCKS_H
 
-#include "scheme/system.h"
+#include "scheme/assembly/system.h"
 #include "solver/trilinos/bridge.h"
 
 typedef struct {

@@ -72,7 +72,8 @@ static matrix relief(const lm_link *link) {
 }
 
 typedef struct {
-    const lm_assembly *assembly;
+    const lm_nonlinear_solve *solve;
+    const double *h, *retention;
     lm_index i;
     lm_range active;
     lm_vector *u;
@@ -93,28 +94,27 @@ typedef struct {
 } coupling;
 
 static coupling couple(const column *c, lm_index k) {
-    const lm_system *system = &c->assembly->system;
-    const double area = system->layers->weight[c->i];
-    const double own = c->assembly->scheme.rate * c->links[k].secant * c->links[k].per_jump;
+    const lm_coupled *assembled = c->solve->coupled;
+    const double area = c->solve->laws->layers->weight[c->i];
+    const double own = c->solve->scheme.rate * c->links[k].secant * c->links[k].per_jump;
     double with_slope = own;
-    if (k > c->active.low && k < c->active.high && area > 0)
-        with_slope = lm_max(own, lm_system_conductance(system, c->i)[k - 1] / area);
+    if (assembled && k > c->active.low && k < c->active.high && area > 0)
+        with_slope =
+            lm_max(own, lm_system_conductance(assembled->blocks.system, c->i)[k - 1] / area);
     const matrix t = relief(&c->links[k]);
     return (coupling){sum(diagonal(with_slope), -own, t),
                       scaled(-own, times(t, plus(linear_move(c, k - 1), -1, linear_move(c, k))))};
 }
 
-/* The elimination of column.h, with 2 x 2 blocks. Leaves x in the layers' moves. */
+/* The elimination of scheme/column/terms.h, with 2 x 2 blocks. Leaves x in the layers' moves. */
 static void solve(const column *c) {
-    const lm_assembly *assembly = c->assembly;
-    const lm_index first = c->i * assembly->layers->count;
     const coupling bottom = couple(c, c->active.low);
     matrix reached = bottom.matrix;
     lm_vector load = bottom.known;
     for (lm_index k = c->active.low; k < c->active.high; k++) {
-        const double mass = assembly->layers->thickness[first + k] * assembly->retention[first + k];
+        const double mass = c->h[k] * c->retention[k];
         const coupling above = couple(c, k + 1);
-        reached = sum(reached, 1, diagonal(mass + assembly->scheme.hold));
+        reached = sum(reached, 1, diagonal(mass + c->solve->scheme.hold));
         const matrix pivot = inverse(sum(reached, 1, above.matrix));
         const matrix carry = product(above.matrix, pivot);
         c->layers[k].move = times(pivot, plus(load, -1, above.known));
@@ -127,11 +127,16 @@ static void solve(const column *c) {
             plus(c->layers[k].move, 1, times(c->layers[k].gain, c->layers[k + 1].move));
 }
 
-double lm_newton_correct(const lm_nonlinear *work, const lm_assembly *assembly, lm_index i) {
-    const lm_index n = assembly->layers->count;
-    const column c = {assembly,
+double lm_newton_correct(const lm_nonlinear *work, const lm_nonlinear_solve *given, lm_index i) {
+    const lm_layers *layers = given->laws->layers;
+    const lm_index n = layers->count;
+    const bool held = given->faces ? given->faces->horizontal.held[i]
+                                   : given->coupled->iteration->assembly.fixed[i];
+    const column c = {given,
+                      layers->thickness + i * n,
+                      work->retention + i * n,
                       i,
-                      assembly->layers->active[i],
+                      layers->active[i],
                       work->u + i * n,
                       work->picard + i * n,
                       work->links + i * (n + 1),
@@ -141,7 +146,7 @@ double lm_newton_correct(const lm_nonlinear *work, const lm_assembly *assembly, 
     lm_vector below = {{0}};
     for (lm_index k = c.active.low; k <= c.active.high; k++) {
         const lm_vector linear = linear_move(&c, k);
-        const bool free = k < c.active.high && !assembly->fixed[i];
+        const bool free = k < c.active.high && !held;
         const lm_vector move = free ? plus(linear, 1, c.layers[k].move) : linear;
         lm_link *link = &c.links[k];
         const lm_vector change = scaled(link->per_jump, plus(below, -1, move));

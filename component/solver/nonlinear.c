@@ -13,10 +13,13 @@ void lm_nonlinear_create(lm_nonlinear *work, lm_pool *pool, const lm_layers *lay
     *work = (lm_nonlinear){.u = LM_NEW(pool, lm_vector, (owned * n)),
                            .picard = LM_NEW(pool, lm_vector, (owned * n)),
                            .links = LM_NEW(pool, lm_link, (owned * (n + 1))),
-                           .column = lm_newton_scratch(pool, n)};
+                           .column = lm_newton_scratch(pool, n),
+                           .retention = LM_NEW(pool, double, (owned * n)),
+                           .functions = {LM_NEW(pool, double, n), LM_NEW(pool, double, n),
+                                         .kv = LM_NEW(pool, double, n + 1)}};
     for (int c = 0; c < LM_MAX_COMPONENTS; c++) {
         work->result[c] = LM_NEW(pool, double, (owned * n));
-        work->solution[c] = LM_NEW(pool, double, (layers->mesh->local * n));
+        work->solution[c] = lm_layers_new_array(layers, pool);
     }
 }
 
@@ -43,7 +46,7 @@ static double wall_shear_per_jump(const column *c, int wall) {
     const lm_wall *given = &c->solve->laws->given->walls[wall];
     const double h = lm_max(c->h[lm_wall_layer(c->active, wall)], LM_GAP);
     const double kv = given->kind == LM_WALL_ROBIN ? c->kv[lm_wall_edge(c->active, wall)] : 1;
-    return 2 * lm_wall_opening(given->kind, *lm_at(given->coefficient.view, c->i, 0), kv, kv, h) /
+    return 2 * lm_wall_opening(given->kind, lm_read(&given->coefficient.view, c->i, 0), kv, kv, h) /
            h;
 }
 
@@ -57,9 +60,9 @@ static void measure_link(const column *c, lm_index k) {
                          ? 2 / lm_double_distance(c->solve->scheme, c->h[k - 1], span * c->h[k])
                      : is_drag(c, k) ? 1
                                      : wall_shear_per_jump(c, wall);
-    double size = given->regularization * (is_drag(c, k) ? c->layers->depth[c->i] : 1);
+    double size = given->regularization * (is_drag(c, k) ? lm_layers_depth(c->layers, c->i) : 1);
     for (int m = 0; m < given->component_count; m++) {
-        const double outside = wall < 0 ? 0 : *lm_at(given[m].walls[wall].value.view, c->i, 0);
+        const double outside = wall < 0 ? 0 : lm_read(&given[m].walls[wall].value.view, c->i, 0);
         const double below = wall == LM_BOTTOM ? outside : c->u[k - 1].of[m];
         const double above = wall == LM_SURFACE ? outside : c->u[k].of[m];
         link->rate.of[m] = link->per_jump * (below - above);
@@ -79,12 +82,12 @@ static lamina_status evaluate_viscosity(const column *c, double factor) {
     }
     if (given->viscosity.law)
         LM_TRY(lm_points_evaluate(points, given->viscosity, LAMINA_AT_INTERFACES));
+    else
+        lm_read_diffusivity(laws, c->i, points->values);
     double depth = 0;
     for (lm_index k = c->active.high; k >= c->active.low; k--) {
         double *kv = &points->values[k];
         depth += k < c->active.high ? c->h[k] : 0;
-        if (!given->viscosity.law)
-            *kv = *lm_at(given->vertical_diffusivity.view, c->i, k);
         if (!lm_is_valid(*kv, true))
             return lm_bad_value(laws->problem, laws->mesh, &given->vertical_diffusivity, c->i, k,
                                 *kv, "finite and not negative");
@@ -127,7 +130,7 @@ static lamina_status evaluate_column(const column *c) {
 }
 
 static lamina_status evaluate_laws(const lm_nonlinear *work, const lm_nonlinear_solve *solve) {
-    const lm_layers *layers = solve->coupled->assembly.layers;
+    const lm_layers *layers = solve->laws->layers;
     const lm_index n = layers->count;
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         if (layers->wet[i])
@@ -138,7 +141,7 @@ static lamina_status evaluate_laws(const lm_nonlinear *work, const lm_nonlinear_
 }
 
 static void start(const lm_nonlinear *work, const lm_nonlinear_solve *solve) {
-    const lm_layers *layers = solve->coupled->assembly.layers;
+    const lm_layers *layers = solve->laws->layers;
     const lm_field *given = solve->laws->given;
     const lm_index n = layers->count;
     const size_t owned = (size_t)layers->mesh->owned;
@@ -146,54 +149,93 @@ static void start(const lm_nonlinear *work, const lm_nonlinear_solve *solve) {
     memset(work->picard, 0, owned * (size_t)n * sizeof *work->picard);
     memset(work->links, 0, owned * (size_t)(n + 1) * sizeof *work->links);
     memset(solve->laws->effective->kv, 0, owned * (size_t)(n + 1) * sizeof(double));
-    for (lm_index i = 0; !solve->laws->steady && i < layers->mesh->owned; i++)
+    for (lm_index i = 0; solve->scheme.mass > 0 && i < layers->mesh->owned; i++)
         for (lm_index k = layers->active[i].low; k < layers->active[i].high; k++)
             for (int c = 0; c < given->component_count; c++)
-                work->u[i * n + k].of[c] = *lm_at(given[c].values.view, i, k);
+                work->u[i * n + k].of[c] =
+                    lm_read(&solve->laws->effective[c].field.values.view, i, k);
 }
 
 /* The test functions put some thickness on the other side of a link. The pressure must count it as
  * they count the weight that drives the flow, or the angle of repose would be off by a layer's
  * part. */
-static void note_moved_thickness(const lm_nonlinear *work, const lm_assembly *assembly) {
-    const lm_layers *layers = assembly->layers;
-    const double *h = layers->thickness;
-    for (lm_index i = 0; i < layers->mesh->owned; i++) {
-        const lm_range active = layers->active[i];
-        for (lm_index k = active.low, at = i * layers->count + k; k <= active.high; k++, at++)
-            work->links[at + i].moved = (k > active.low ? assembly->up[at - 1] * h[at - 1] : 0) -
-                                        (k < active.high ? assembly->down[at] * h[at] : 0);
-    }
+static void note_moved_thickness(const lm_nonlinear *work, const lm_nonlinear_solve *solve,
+                                 lm_index i) {
+    const lm_layers *layers = solve->laws->layers;
+    const lm_field *field = solve->laws->given;
+    const lm_index low = layers->active[i].low;
+    const lm_column_data data = {
+        lm_layers_column(layers, i, solve->laws->effective->kv + i * (layers->count + 1)),
+        work->retention + i * layers->count + low,
+        {field->walls[LM_BOTTOM].kind, field->walls[LM_SURFACE].kind},
+        {lm_read(&field->walls[LM_BOTTOM].coefficient.view, i, 0),
+         lm_read(&field->walls[LM_SURFACE].coefficient.view, i, 0)},
+        lm_is_stretched(layers->problem, field)};
+    lm_test_functions found = work->functions;
+    lm_find_test_functions(solve->scheme, &data, &found);
+    const double *h = data.column.thickness;
+    for (lm_index k = 0; k <= data.column.count; k++)
+        work->links[i * (layers->count + 1) + low + k].moved =
+            (k > 0 ? found.up[k - 1] * h[k - 1] : 0) -
+            (k < data.column.count ? found.down[k] * h[k] : 0);
 }
 
-/* Returns through `largest` the size of the solution. */
-static lamina_status solve_component(const lm_nonlinear *work, lm_nonlinear_solve *solve, int c,
-                                     double *largest) {
+static lamina_status solve_assembled(const lm_nonlinear *work, const lm_nonlinear_solve *solve,
+                                     int c, lm_effort *effort) {
     lm_coupled *coupled = solve->coupled;
-    const lm_layers *layers = coupled->assembly.layers;
-    const lm_index n = layers->count;
-    lm_effort effort;
-    LM_TRY(lm_assemble(&coupled->assembly, &solve->laws->effective[c].field, solve->scheme, false));
-    note_moved_thickness(work, &coupled->assembly);
-    LM_TRY(lm_coupled_solve(coupled, solve->neighbours, &effort));
-    if (effort.iterations < solve->efforts[c].iterations)
-        effort.iterations = solve->efforts[c].iterations;
-    solve->efforts[c] = effort;
-    memcpy(work->result[c], coupled->result, (size_t)(layers->mesh->owned * n) * sizeof(double));
-    memcpy(work->solution[c], coupled->change, (size_t)(layers->mesh->owned * n) * sizeof(double));
+    lm_assembly *assembly = &coupled->iteration->assembly;
+    const lm_index cells = assembly->layers->mesh->owned * assembly->layers->count;
+    LM_TRY(lm_assemble(assembly, &solve->laws->effective[c].field, solve->scheme, LM_WHOLE_SYSTEM));
+    LM_TRY(lm_coupled_solve(coupled, solve->neighbours, effort));
+    for (lm_index at = 0; at < cells; at++) {
+        work->retention[at] = assembly->retention[at];
+        work->result[c][at] = coupled->result[at];
+        work->solution[c][at] = coupled->change[at];
+        work->picard[at].of[c] = coupled->change[at] + assembly->reference;
+    }
+    return LAMINA_OK;
+}
+
+static lamina_status solve_through_faces(const lm_nonlinear *work, const lm_nonlinear_solve *solve,
+                                         int c, lm_effort *effort) {
+    lm_face_step *faces = solve->faces;
+    const lm_layers *layers = solve->laws->layers;
+    const lm_field *field = &solve->laws->effective[c].field;
+    LM_TRY(lm_face_step_start(faces, solve->first_field + c, field, solve->scheme, false));
+    LM_TRY(lm_solve_implicitly(faces, effort));
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
-        for (lm_index at = i * n + layers->active[i].low; at < i * n + layers->active[i].high;
-             at++) {
-            work->picard[at].of[c] = coupled->change[at] + coupled->assembly.reference;
-            *largest = lm_max(*largest, fabs(work->picard[at].of[c]));
+        for (lm_index k = layers->active[i].low, at = i * layers->count + k;
+             k < layers->active[i].high; k++, at++) {
+            work->retention[at] =
+                lm_retention(solve->scheme, lm_read(&field->sink.view, i, k) + faces->own_rate[at]);
+            work->solution[c][at] = faces->change[at];
+            work->picard[at].of[c] = faces->q[at] + faces->change[at];
         }
     }
     return LAMINA_OK;
 }
 
+/* Returns through `largest` the size of the solution. */
+static lamina_status solve_component(const lm_nonlinear *work, lm_nonlinear_solve *solve, int c,
+                                     double *largest) {
+    const lm_layers *layers = solve->laws->layers;
+    const lm_index n = layers->count;
+    lm_effort effort;
+    LM_TRY((solve->faces ? solve_through_faces : solve_assembled)(work, solve, c, &effort));
+    if (effort.iterations < solve->efforts[c].iterations)
+        effort.iterations = solve->efforts[c].iterations;
+    solve->efforts[c] = effort;
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        if (c == 0 && layers->wet[i])
+            note_moved_thickness(work, solve, i);
+        for (lm_index at = i * n + layers->active[i].low; at < i * n + layers->active[i].high; at++)
+            *largest = lm_max(*largest, fabs(work->picard[at].of[c]));
+    }
+    return LAMINA_OK;
+}
+
 lamina_status lm_nonlinear_iterate(const lm_nonlinear *work, lm_nonlinear_solve *solve) {
-    const lm_assembly *assembly = &solve->coupled->assembly;
-    const lm_layers *layers = assembly->layers;
+    const lm_layers *layers = solve->laws->layers;
     const lm_problem *problem = layers->problem;
     enum { SIZE, MOVE };
     start(work, solve);
@@ -204,7 +246,7 @@ lamina_status lm_nonlinear_iterate(const lm_nonlinear *work, lm_nonlinear_solve 
             LM_TRY(solve_component(work, solve, c, &largest[SIZE]));
         for (lm_index i = 0; i < layers->mesh->owned; i++)
             if (layers->wet[i])
-                largest[MOVE] = lm_max(largest[MOVE], lm_newton_correct(work, assembly, i));
+                largest[MOVE] = lm_max(largest[MOVE], lm_newton_correct(work, solve, i));
         LM_TRY(lm_comm_max(layers->exchange.comm, largest, 2));
         /* The first iteration knows no stresses yet, so its move says nothing of a plastic error.
          */

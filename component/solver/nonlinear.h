@@ -9,6 +9,7 @@
 #include "scheme/laws.h"
 #include "scheme/points.h"
 #include "solver/coupled.h"
+#include "solver/faces/faces.h"
 
 typedef struct {
     double of[LM_MAX_COMPONENTS]; /* the second is zero for a scalar */
@@ -29,7 +30,10 @@ typedef struct {
     lm_vector *u, *picard; /* [owned column][layer]: the iterate, and the linear step from it */
     lm_link *links;        /* [owned column][interface] */
     struct lm_newton_layer *column;
-    /* Per component: the new values, and u less the reference, with room for the ghosts. */
+    double *retention;           /* [owned column][layer], of the last linear step */
+    lm_test_functions functions; /* of one column */
+    /* Per component, as the linear step leaves them: the new values of an assembled one, and its
+     * `change`. */
     double *result[LM_MAX_COMPONENTS], *solution[LM_MAX_COMPONENTS];
 } lm_nonlinear;
 
@@ -38,7 +42,9 @@ void lm_nonlinear_create(lm_nonlinear *work, lm_pool *pool, const lm_layers *lay
 
 typedef struct {
     const lm_laws *laws;
-    lm_coupled *coupled;
+    int first_field;
+    lm_coupled *coupled; /* the linear steps are assembled, */
+    lm_face_step *faces; /* or else go through the faces */
     lamina_points *points;
     lm_scheme scheme;
     bool neighbours;
@@ -50,7 +56,7 @@ typedef struct {
 lamina_status lm_nonlinear_iterate(const lm_nonlinear *work, lm_nonlinear_solve *solve);
 
 /* In newton.c. Moves a column's iterate, and returns the largest move of any value. */
-double lm_newton_correct(const lm_nonlinear *work, const lm_assembly *assembly, lm_index i);
+double lm_newton_correct(const lm_nonlinear *work, const lm_nonlinear_solve *solve, lm_index i);
 struct lm_newton_layer *lm_newton_scratch(lm_pool *pool, lm_index layers);
 
 #endif

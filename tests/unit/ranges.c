@@ -119,6 +119,7 @@ static basin open_stepped(int kind, const char *field) {
     double *bed = filled(mesh.count, 0);
     for (int i = 0; i < mesh.count; i++) {
         b.first[i] = mesh.x[i] < 0.5 ? 1 : one_of(N + 1);
+        b.first[i] -= b.first[i] == N - 1; /* one layer alone has no gradient to tell z by */
         bed[i] = b.first[i] + uniform(0, 0.3);
         for (int k = (int)b.first[i]; k < N; k++) {
             b.h[i * N + k] = k + 1 - fmax(k, bed[i]);

@@ -68,14 +68,14 @@ static lamina_status descend(lm_multigrid *grid, lm_level *fine, lm_pool *laplac
     return lm_exchange_add(&fine->down.slot_exchange, coarse->laplacian, 1);
 }
 
-static void allocate_levels(lm_multigrid *grid, lm_loan loan) {
+static void allocate_levels(lm_multigrid *grid) {
     lm_pool *pool = &grid->pool;
     const lm_index n = grid->assembly->layers->count;
     lm_index blocks = 2L * LM_BATCH;
     for (lm_level *level = grid->levels; level < grid->levels + grid->level_count; level++) {
         if (level > grid->levels) {
-            level->matrix = lm_borrow(&loan, pool, 3 * n * level[-1].down.slot_count);
-            level->x = lm_padded_vector(pool, level->local * n);
+            level->matrix = lm_pool_reserve(pool, 3 * n * level[-1].down.slot_count);
+            level->x = lm_pool_padded(pool, level->local * n);
             level->rhs = LM_NEW(pool, double, (level->local * n));
         }
         for (int band = 0; band < 3; band++)
@@ -83,7 +83,7 @@ static void allocate_levels(lm_multigrid *grid, lm_loan loan) {
                 LM_NEW(pool, float, (n * (level->graph.starts[level->owned] - level->owned)));
         level->own = lm_factors_new(pool, level->owned * n);
         level->reach = LM_NEW(pool, double, level->owned);
-        level->spare = lm_padded_vector(pool, level->local * n);
+        level->spare = lm_pool_padded(pool, level->local * n);
         for (lm_index i = 0; i < level->owned; i++) {
             const lm_index needed =
                 1 + level->down.widest + level->graph.starts[i + 1] - level->graph.starts[i];
@@ -107,10 +107,10 @@ static lamina_status plan_levels(lm_multigrid *grid) {
     return status;
 }
 
-static lamina_status build(lm_multigrid *grid, lm_loan loan) {
+static lamina_status build(lm_multigrid *grid) {
     const lm_layers *layers = grid->assembly->layers;
     LM_TRY(plan_levels(grid));
-    allocate_levels(grid, loan);
+    allocate_levels(grid);
     uint8_t *states = LM_NEW(&grid->pool, uint8_t, layers->mesh->owned);
     LM_TRY(lm_agree(layers->exchange.comm, lm_pool_status(&grid->pool)));
     for (lm_index i = 0; i < layers->mesh->owned; i++)
@@ -119,7 +119,7 @@ static lamina_status build(lm_multigrid *grid, lm_loan loan) {
     return LAMINA_OK;
 }
 
-lamina_status lm_multigrid_prepare(lm_multigrid *grid, const lm_assembly *assembly, lm_loan loan) {
+lamina_status lm_multigrid_prepare(lm_multigrid *grid, const lm_assembly *assembly) {
     bool stale = !grid->built_for;
     for (lm_index i = 0; !stale && i < assembly->layers->mesh->owned; i++)
         stale = grid->built_for[i] != state_of(assembly, i);
@@ -128,7 +128,7 @@ lamina_status lm_multigrid_prepare(lm_multigrid *grid, const lm_assembly *assemb
         lm_pool_free(&grid->pool);
         grid->built_for = NULL;
         grid->assembly = assembly;
-        LM_TRY(build(grid, loan));
+        LM_TRY(build(grid));
     }
     return lm_fill_levels(grid);
 }

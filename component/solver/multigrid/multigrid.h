@@ -7,7 +7,7 @@
 #ifndef LM_SOLVER_MULTIGRID_MULTIGRID_H
 #define LM_SOLVER_MULTIGRID_MULTIGRID_H
 
-#include "scheme/assembly.h"
+#include "scheme/assembly/assembly.h"
 #include "solver/factors.h"
 
 enum { LM_MAX_LEVELS = 24 };
@@ -40,7 +40,7 @@ typedef struct {
     double *laplacian; /* per slot, while the levels are planned */
     lm_transfer down;
 
-    double *matrix; /* borrowed: [slot][band][layer]; the finest level has the system instead */
+    double *matrix; /* [slot][band][layer]; the finest level has the system instead */
     /* The smoother reads the neighbours' blocks in single precision, which halves its traffic. */
     float *neighbours[3]; /* the bands of lm_neighbours */
     lm_factors own;
@@ -60,9 +60,8 @@ typedef struct {
     double *scratch;
 } lm_multigrid;
 
-/* Collective. For the system just assembled. It uses the loan, always the same, until it returns.
- */
-lamina_status lm_multigrid_prepare(lm_multigrid *grid, const lm_assembly *assembly, lm_loan loan);
+/* Collective. For the system just assembled. */
+lamina_status lm_multigrid_prepare(lm_multigrid *grid, const lm_assembly *assembly);
 
 /* Collective; an lm_preconditioner. One V-cycle, on a residual that is scaled by the column blocks.
  */

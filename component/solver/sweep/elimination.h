@@ -1,198 +1,252 @@
-/* The upward elimination in a tile, layer by layer. Part of kernel.c.
- *
- * It solves for the change u - q. A constant then stays exactly constant, and round-off scales
- * with the change, so that totals do not drift. Where a value collapses, its change would hide the
- * new value's digits; such a column is solved again, for u itself.
- *
- * A `plain` tile has only diffusion and walls, and no layer thin enough for the floors of column.h
- * to act. Its code is the general one with the idle operations left out, and gives the same bits.
- */
+/* The elimination in a tile, from the near wall to the far one. */
 #ifndef LM_SOLVER_SWEEP_ELIMINATION_H
 #define LM_SOLVER_SWEEP_ELIMINATION_H
 
-#include "solver/sweep/tile.h"
+#include "solver/sweep/walls.h"
 
-/* Always a constant, so that each use compiles to its own loop. */
-typedef struct {
-    layout known;
-    bool plain;
-    enum { FACTOR, FACTOR_AND_KEEP, REUSE } factors;
-} variant;
-
-/* A column sum of the matrix, and a right-hand side. */
-typedef struct {
-    lm_real sum, load;
-} equation;
-
-typedef struct {
-    lm_real h, base, retention; /* u = base + the unknown */
-    equation own;
-} layer;
-
-/* What the upward pass carries. A bad q or source needs no check here: it shows in the result. */
+/* What a vector carries from row to row. */
 typedef struct {
     layer last;
     equation reached;
-    lm_real depth, thinnest, total, least; /* of the thicknesses, and of the other coefficients */
-} ascent;
+    watch seen;
+    lm_real thinnest;
+} front;
 
-LM_INLINE void watch(ascent *up, lm_real coefficient) {
-    up->total += coefficient;
-    up->least = lm_min(up->least, coefficient);
-}
-
-LM_INLINE layer read_layer(lm_scheme scheme, const tile *t, lm_index k, lm_index j, lm_real h,
-                           ascent *up) {
-    const lm_real q = t->q[k].v[j];
-    up->depth += h;
-    up->thinnest = lm_min(up->thinnest, h);
-    if (scheme.regular)
-        return (layer){h, q, lm_all(1), {h, lm_all(0)}};
-    const lm_real sink = t->sink[k].v[j];
-    watch(up, sink);
-    const lm_real base = t->base_share->v[j] * q;
-    const lm_real retention = lm_retention(scheme, sink);
-    const lm_real supply = lm_supply(scheme, q - base, t->source[k].v[j] - sink * base);
-    const lm_mask vanished = lm_vanished(h);
-    return (layer){h,
-                   base,
-                   retention,
-                   {lm_select(vanished, lm_all(scheme.hold), h * retention),
-                    lm_select(vanished, scheme.hold * (q - base), h * supply)}};
-}
-
-LM_INLINE void add_wall(lm_scheme scheme, const tile *t, int wall, lm_index j, ascent *up) {
-    const lm_wall_kind kind = t->field->walls[wall].kind;
-    const wall_rows *data = &t->walls[wall];
-    const lm_index edge = wall == LM_BOTTOM ? 0 : t->n;
-    const layer next = up->last;
-    watch(up, data->drag.v[j]);
-    watch(up, data->coefficient.v[j]);
-    watch(up, t->kv[edge].v[j]);
-    if (!scheme.regular)
-        up->reached.load += (wall == LM_BOTTOM ? scheme.rate : -scheme.rate) * t->flux[edge].v[j];
-    if (kind == LM_WALL_FLUX) {
-        up->reached.sum += scheme.rate * data->drag.v[j];
-        up->reached.load += scheme.rate * (data->flux.v[j] - data->drag.v[j] * next.base);
-        return;
-    }
-    const lm_real kv = t->kv[edge].v[j];
-    const lm_real opening = lm_wall_opening(kind, data->coefficient.v[j], kv, kv, next.h);
-    const lm_wall_coupling c = lm_wall_interface(scheme, opening, next.h, kv, next.retention);
-    up->reached.sum += c.conductance - c.loss * next.own.sum;
-    up->reached.load += c.conductance * (data->value.v[j] - next.base) - c.loss * next.own.load;
-}
-
-/* Of the interface above layer k. `sum` is the lower layer's; `raised` and `lowered` are the shares
- * of the two layers' loads that the test functions move across. */
+/* A copy of what the loop reads and writes. */
 typedef struct {
-    lm_real inverse, carry, pull, sum, raised, lowered;
+    layer_inputs layers;
+    stream kv, drift, interface_flux;
+    double drift_weight, flux_weight;
+    factor_rows factors;
+    bool keeps_factors;
+    row *unknown;
+} elimination;
+
+typedef struct {
+    lm_real inverse, carry, sum, pull, from_a, from_b;
 } factors;
 
-/* The upward velocity at the interface above layer k, weighted as a conductance. */
-LM_INLINE lm_real drift_at(lm_scheme scheme, const tile *t, lm_index k, lm_index j) {
-    return -scheme.rate * t->settling[k + 1].v[j];
+/* A closure's `reach`, in the lanes where the interface is the one next to its wall. */
+typedef struct {
+    lm_real near, far;
+} reach;
+
+LM_INLINE lm_upwind drift_at(const elimination *e, lm_index r, lm_index j) {
+    return lm_upwind_of(e->drift_weight * row_of(&e->drift, r, j));
 }
 
-/* The pivot's division serves the interface too. Only where a sink or an enormous step could take
- * the products out of range is the interface divided first. */
-LM_INLINE factors factor(lm_scheme scheme, const tile *t, lm_index k, lm_index j, layer below,
-                         lm_real kv, ascent *up) {
-    const layer above = up->last;
-    const lm_real retention = scheme.regular ? lm_all(1) : lm_max(below.retention, above.retention);
-    const lm_fraction fraction = lm_interface_fraction(scheme, below.h, above.h, kv, retention);
-    const lm_real divided = 1 / fraction.denominator;
-    const lm_real first =
-        scheme.regular ? lm_all(1) : lm_select(retention == 1, lm_all(1), divided);
-    const lm_coupling c = lm_numerators(fraction, first);
-    const lm_real scale = fraction.denominator * first;
-    lm_real upward = c.conductance - c.overlap * (below.h * below.own.sum);
-    lm_real downward = c.conductance - c.overlap * (above.h * above.own.sum);
-    if (!scheme.regular) {
-        const lm_real drift = scale * drift_at(scheme, t, k, j);
-        upward += lm_max(drift, lm_all(0));
-        downward -= lm_min(drift, lm_all(0));
+/* Takes in interface r, between the layers at->last and `next`. */
+LM_INLINE factors factor(unsigned terms, const elimination *e, lm_index r, lm_index j, layer next,
+                         const reach *reaches, front *at) {
+    const layer last = at->last;
+    const lm_real kv = row_of(&e->kv, r, j);
+    const bool wide = terms & HIGH_ORDER;
+    const lm_coupling c = lm_couple(
+        e->layers.scheme, (lm_flank){last.h, last.retention, wide ? row_of(&e->kv, r - 1, j) : kv},
+        kv, (lm_flank){next.h, next.retention, wide ? row_of(&e->kv, r + 1, j) : kv});
+    lm_real forward = lm_fma(-c.from_a, last.sum, c.conductance);
+    lm_real backward = lm_fma(-c.from_b, next.sum, c.conductance);
+    lm_real sum = at->reached.sum;
+    keep_watch(&at->seen, kv);
+    if (terms & WITH_DRIFT) {
+        forward = lm_fma(c.scale, drift_at(e, r, j).forward, forward);
+        backward = lm_fma(c.scale, drift_at(e, r, j).backward, backward);
+        at->seen.total += lm_abs(row_of(&e->drift, r, j));
     }
-    const lm_real sum = up->reached.sum;
-    const lm_pivot pivot = lm_eliminate_scaled(sum, upward, downward, c.conductance, scale);
-    t->gain[k].v[j] = pivot.gain;
-    up->reached.sum = above.own.sum + pivot.gain * sum;
-    const lm_real overlap = fraction.overlap * divided;
-    return (factors){pivot.inverse, pivot.carry,       pivot.pull,
-                     sum,           overlap * below.h, overlap * above.h};
+    if (reaches) {
+        forward -= c.scale * (reaches->far * last.sum);
+        backward -= c.scale * (reaches->near * next.sum);
+        sum += reaches->far * last.sum;
+        next.sum += reaches->near * next.sum;
+    }
+    const lm_pivot pivot = lm_eliminate_scaled(sum, forward, backward, c.scale);
+    e->factors.gain[r - 1].v[j] = pivot.gain;
+    /* The second form has the shorter chain of dependencies, and the first the wider range. */
+    at->reached.sum = terms & CAREFUL ? lm_fma(pivot.gain, sum, next.sum)
+                                      : lm_fma(backward * sum, pivot.per, next.sum);
+    return (factors){pivot.inverse,        pivot.carry,         sum, c.conductance * pivot.per,
+                     c.from_a * pivot.per, c.from_b * pivot.per};
 }
 
-LM_INLINE factors recall(const tile *t, lm_index k, lm_index j) {
-    return (factors){t->inverse[k].v[j], t->carry[k].v[j],  t->pull[k].v[j],
-                     t->sum[k].v[j],     t->raised[k].v[j], t->lowered[k].v[j]};
+LM_INLINE factors recall(const factor_rows *kept, lm_index r, lm_index j) {
+    return (factors){kept->inverse[r].v[j], kept->carry[r].v[j],  kept->sum[r].v[j],
+                     kept->pull[r].v[j],    kept->from_a[r].v[j], kept->from_b[r].v[j]};
 }
 
-LM_INLINE void keep(variant v, const tile *t, lm_index k, lm_index j, factors f) {
-    t->inverse[k].v[j] = f.inverse;
-    t->carry[k].v[j] = f.carry;
-    t->pull[k].v[j] = f.pull;
-    t->sum[k].v[j] = f.sum;
-    if (!v.plain) {
-        t->raised[k].v[j] = f.raised;
-        t->lowered[k].v[j] = f.lowered;
+LM_INLINE void keep(const factor_rows *kept, lm_index r, lm_index j, factors f) {
+    kept->inverse[r].v[j] = f.inverse;
+    kept->carry[r].v[j] = f.carry;
+    kept->sum[r].v[j] = f.sum;
+    kept->pull[r].v[j] = f.pull;
+    kept->from_a[r].v[j] = f.from_a;
+    kept->from_b[r].v[j] = f.from_b;
+}
+
+/* Takes in layer r, and eliminates the one before it. */
+LM_INLINE front advance(unsigned terms, const elimination *e, lm_index r, lm_index j,
+                        const reach *reaches, front at) {
+    const layer last = at.last;
+    const layer_data data = read_layer(&e->layers, r, j);
+    const layer next = layer_terms(terms, &e->layers, data, j);
+    const bool loaded = terms & (WITH_SOURCE | WITH_SINK | WITH_LATERAL);
+    const bool reuses = terms & REUSES_FACTORS;
+    const factors f =
+        reuses ? recall(&e->factors, r - 1, j) : factor(terms, e, r, j, next, reaches, &at);
+    if (!reuses) {
+        watch_layer(terms, &e->layers, data, next, &at.seen);
+        at.thinnest = lm_min(at.thinnest, next.h);
+        if (e->keeps_factors)
+            keep(&e->factors, r - 1, j, f);
+    }
+    lm_real moved = f.pull * (last.base - next.base); /* inverse x the known flux */
+    if (loaded)
+        moved = lm_fma(f.from_a, last.load, lm_fma(-f.from_b, next.load, moved));
+    if (terms & WITH_DRIFT)
+        moved = lm_fma(f.inverse, lm_carried(drift_at(e, r, j), last.base, next.base), moved);
+    if (terms & WITH_FLUX)
+        moved = lm_fma(f.inverse, e->flux_weight * row_of(&e->interface_flux, r, j), moved);
+    lm_real load = at.reached.load;
+    lm_real arriving = next.load;
+    if (reaches && loaded) {
+        load += reaches->near * next.load;
+        arriving += reaches->far * last.load;
+    }
+    e->unknown[r - 1].v[j] = lm_fma(f.inverse, load, -moved);
+    at.reached.load = lm_fma(f.carry, load, lm_fma(f.sum, moved, arriving));
+    at.last = next;
+    return at;
+}
+
+LM_INLINE layer select_layer(lm_mask mask, layer a, layer b) {
+    return (layer){lm_select(mask, a.h, b.h),       lm_select(mask, a.q, b.q),
+                   lm_select(mask, a.base, b.base), lm_select(mask, a.retention, b.retention),
+                   lm_select(mask, a.sum, b.sum),   lm_select(mask, a.load, b.load)};
+}
+
+/* Near the walls, lanes that have not started or have finished stand still. */
+LM_INLINE front advance_some(unsigned terms, const elimination *e, const pass *p, lm_index r,
+                             lm_index j, front at) {
+    const lm_real near = p->t->water.ends[NEAR].v[j];
+    const lm_real far = p->t->water.ends[FAR].v[j];
+    const lm_real here = lm_all((double)r);
+    const reach reaches = {lm_where(lm_equal(near + 1, here), p->m->closures[NEAR][j].reach),
+                           lm_where(lm_equal(far, here), p->m->closures[FAR][j].reach)};
+    const front next = advance(terms, e, r, j, terms & HIGH_ORDER ? &reaches : NULL, at);
+    const lm_mask moves = lm_less(near, here) & lm_at_most(here, far);
+    return (front){select_layer(moves, next.last, at.last),
+                   {lm_select(moves, next.reached.sum, at.reached.sum),
+                    lm_select(moves, next.reached.load, at.reached.load)},
+                   {lm_select(moves, next.seen.least, at.seen.least),
+                    lm_select(moves, next.seen.total, at.seen.total)},
+                   lm_select(moves, next.thinnest, at.thinnest)};
+}
+
+LM_INLINE front start_front(unsigned terms, const layer_inputs *in, const pass *p, member *field,
+                            lm_index j) {
+    const layer_data data = pick_layer(terms, p->t, in, NEAR, 0, j);
+    front at = {layer_terms(terms, in, data, j), .thinnest = data.h};
+    watch_layer(terms, in, data, at.last, &at.seen);
+    const equation wall = wall_terms(p, field, NEAR, j, at.last);
+    at.reached = (equation){at.last.sum + wall.sum, at.last.load + wall.load};
+    return at;
+}
+
+LM_INLINE void end_front(unsigned terms, const pass *p, member *field, lm_index j, front at) {
+    matrix *m = p->m;
+    if (!(terms & REUSES_FACTORS)) {
+        m->last_h.v[j] = at.last.h;
+        m->last_own_sum.v[j] = at.last.sum;
+        m->last_sum.v[j] = at.reached.sum;
+        m->thinnest.v[j] = at.thinnest;
+        m->seen[j].least = lm_min(m->seen[j].least, lm_min(at.seen.least, at.thinnest));
+        m->seen[j].total += at.seen.total;
+    }
+    field->last[j] = (layer){m->last_h.v[j], at.last.q, terms & CAREFUL ? at.last.base : at.last.q,
+                             .sum = m->last_own_sum.v[j], .load = at.last.load};
+    field->last_load.v[j] = at.reached.load;
+}
+
+LM_INLINE void ask_ahead(const tile *t, lm_index r) {
+    for (const lookahead *array = t->ahead; array < t->ahead + t->ahead_count; array++) {
+        __builtin_prefetch(array->at + r * array->stride, 0, 2);
+        if ((int)LM_ROW > (int)LM_LINE_DOUBLES)
+            __builtin_prefetch(array->at + r * array->stride + 64, 0, 2);
     }
 }
 
-/* Takes in layer k + 1, of thickness h, and the interface below it; and eliminates layer k. */
-LM_INLINE void eliminate(variant v, lm_scheme scheme, const tile *t, lm_index k, lm_index j,
-                         lm_real h, lm_real kv, ascent *up) {
-    const layer below = up->last;
-    const layer above = up->last = read_layer(scheme, t, k + 1, j, h, up);
-    watch(up, kv);
-    const factors f = v.factors == REUSE ? recall(t, k, j) : factor(scheme, t, k, j, below, kv, up);
-    if (v.factors == FACTOR_AND_KEEP)
-        keep(v, t, k, j, f);
-    lm_real load = up->reached.load;
-    lm_real moved = f.pull * (below.base - above.base); /* inverse x the known upward flux */
-    const lm_real transfer = f.raised * below.own.load - f.lowered * above.own.load;
-    if (!v.plain) {
-        const lm_real drift = drift_at(scheme, t, k, j);
-        moved += f.inverse * (drift * lm_select(drift > 0, below.base, above.base) +
-                              scheme.rate * t->flux[k + 1].v[j]);
-        load -= transfer;
+LM_INLINE void eliminate(unsigned terms, const pass *p, member *field) {
+    const tile *t = p->t;
+    elimination e = {inputs_of(p, field),
+                     p->m->kv,
+                     p->m->drift,
+                     field->interface_flux,
+                     p->scheme.rate * p->m->drift_scale,
+                     p->scheme.rate * toward_far_wall(t),
+                     p->m->factors,
+                     p->keeps_factors,
+                     field->unknown};
+    e.layers.scheme.regular = !(terms & CAREFUL);
+    e.layers.scheme.high_order = terms & HIGH_ORDER;
+    front at[LM_VECTORS];
+    LM_EACH_VECTOR (j)
+        at[j] = start_front(terms, &e.layers, p, field, j);
+    const lm_index margin = terms & HIGH_ORDER ? 1 : 0;
+    const lm_index all_from = t->water.innermost[NEAR] + margin + 1;
+    const lm_index all_to = terms & CAREFUL ? 0 : t->water.innermost[FAR] - margin;
+    const lm_index last = t->water.outermost[FAR];
+    ask_ahead(t, 0);
+    for (lm_index r = t->water.outermost[NEAR] + 1; r <= last; r++) {
+        for (; r >= all_from && r <= all_to; r++) {
+            ask_ahead(t, r);
+            LM_EACH_VECTOR (j)
+                at[j] = advance(terms, &e, r, j, NULL, at[j]);
+        }
+        if (r > last)
+            break;
+        ask_ahead(t, r);
+        LM_EACH_VECTOR (j)
+            at[j] = advance_some(terms, &e, p, r, j, at[j]);
     }
-    t->unknown[k].v[j] = f.inverse * load - moved;
-    lm_real arriving = f.sum * moved;
-    if (!v.plain)
-        arriving += above.own.load + transfer;
-    up->reached.load = arriving + f.carry * load;
+    LM_EACH_VECTOR (j)
+        end_front(terms, p, field, j, at[j]);
 }
 
-LM_INLINE void start_at_bottom(lm_scheme scheme, const tile *t, lm_index j, ascent *up) {
-    *up = (ascent){.thinnest = lm_all(DBL_MAX)};
-    up->last = read_layer(scheme, t, 0, j, t->h[0].v[j], up);
-    up->reached = up->last.own;
-    add_wall(scheme, t, LM_BOTTOM, j, up);
-}
+/* The sets of terms that have a loop of their own, the cheapest first. */
+#define EACH_VARIANT(X)                                                                            \
+    X(plain, 0)                                                                                    \
+    X(source, WITH_SOURCE)                                                                         \
+    X(flux, WITH_SOURCE | WITH_FLUX)                                                               \
+    X(sink, WITH_SOURCE | WITH_SINK)                                                               \
+    X(drift, WITH_SOURCE | WITH_DRIFT)                                                             \
+    X(lateral, WITH_SOURCE | WITH_LATERAL)                                                         \
+    X(all, WITH_ALL)                                                                               \
+    X(high_plain, HIGH_ORDER)                                                                      \
+    X(high_source, HIGH_ORDER | WITH_SOURCE)                                                       \
+    X(high_all, HIGH_ORDER | WITH_ALL)                                                             \
+    X(careful, CAREFUL | WITH_ALL)                                                                 \
+    X(high_careful, CAREFUL | HIGH_ORDER | WITH_ALL)
 
-LM_INLINE void solve_top(variant v, lm_scheme scheme, const tile *t, lm_index j, ascent *up) {
-    const lm_index top = t->n - 1;
-    if (v.factors == REUSE && v.plain) /* which reads no other thickness */
-        up->last.h = up->last.own.sum = t->h[top].v[j];
-    add_wall(scheme, t, LM_SURFACE, j, up);
-    const lm_real inverse = v.factors == REUSE ? t->inverse[top].v[j] : 1 / up->reached.sum;
-    if (v.factors == FACTOR_AND_KEEP)
-        t->inverse[top].v[j] = inverse;
-    t->unknown[top].v[j] = inverse * up->reached.load;
-    t->gain[top].v[j] = lm_all(0);
-}
-
-LM_INLINE void sort_lanes(tile *t, const ascent up[LM_VECTORS]) {
-    t->wet = t->thin = t->bad = 0;
-    LM_EACH_VECTOR (j) {
-        const lm_real least = lm_min(up[j].least, up[j].thinnest);
-        t->wet |= lm_lanes_of(~(lm_vanished(up[j].depth) & (up[j].thinnest >= 0)), j);
-        t->thin |= lm_lanes_of(up[j].thinnest < LM_GAP, j);
-        t->bad |= lm_lanes_of(~(unless_finite(up[j].total + up[j].depth) + least >= 0), j);
+#define DEFINE_VARIANT(name, terms)                                                                \
+    LM_SEPARATE void factor_##name(const pass *p, member *field) {                                 \
+        eliminate(terms, p, field);                                                                \
+    }                                                                                              \
+    LM_SEPARATE void reuse_##name(const pass *p, member *field) {                                  \
+        eliminate((terms) | REUSES_FACTORS, p, field);                                             \
     }
-    t->wet &= t->water;
-    t->thin &= t->wet;
-    t->bad &= t->wet;
+EACH_VARIANT(DEFINE_VARIANT)
+
+LM_INLINE void eliminate_member(const pass *p, member *field, bool reuses) {
+#define LIST_VARIANT(name, terms) {terms, {factor_##name, reuse_##name}},
+    static const struct variant {
+        unsigned terms;
+        void (*run[2])(const pass *, member *);
+    } variants[] = {EACH_VARIANT(LIST_VARIANT)};
+    const unsigned needed = terms_of(field->tracer) | (p->scheme.high_order ? HIGH_ORDER : 0U) |
+                            (p->careful ? CAREFUL : 0U);
+    const struct variant *chosen = variants;
+    while (needed & ~chosen->terms)
+        chosen++;
+    chosen->run[reuses](p, field);
 }
 
 #endif

@@ -1,47 +1,157 @@
-/* The step of fields whose columns are independent: one pass over tiles of LM_LANES columns,
- * vectorized across them. Every lane does the same IEEE operations under every instruction set, so
- * the bits depend on neither the layout, the ranks, the processor nor the other fields. */
+/* The step of independent columns: one pass over tiles of them, vectorized across the columns. A
+ * column's bits depend on its own data alone: not on the layout, the processor or its company. */
 #ifndef LM_SOLVER_SWEEP_SWEEP_H
 #define LM_SOLVER_SWEEP_SWEEP_H
 
-#include "scheme/column.h"
-#include "solver/backup.h"
+#include "base/array.h"
+#include "scheme/column/closure.h"
+#include "scheme/column/diagnostics.h"
 
-/* Arrays of [interface][lane] that a tile works in; fields that can share a pass. */
-enum { LM_TILE_ARRAYS = 17, LM_MAX_MEMBERS = 16 };
+/* Here and below, an array that is NULL is zero. */
+typedef struct {
+    lm_wall_kind kind;
+    const lm_array *flux, *patankar_flux, *drag, *quadratic_drag, *roughness;
+    const lm_array *value, *coefficient; /* Robin's, or the slip length */
+} lm_sweep_wall;
+
+/* What a coupled step adds to the columns. Horizontal diffusion gives a layer
+ * source - rate x (u - q), per volume. */
+typedef struct {
+    const lm_array *rate, *source;
+    bool change_only;       /* the result is u - q, and not q' */
+    const lm_array *change; /* u - q, if it is known, and only q' and the diagnostics are wanted */
+    const lm_array *held;   /* per column: not zero where a lateral value holds the column */
+} lm_lateral_terms;
+
+/* Up to a vector of adjacent columns. */
+typedef struct {
+    lm_index start, row;
+    unsigned lanes;
+} lm_place_in_rows;
+
+/* A field's old values, kept while the new ones are written in place. */
+typedef struct {
+    double *values;           /* [place][layer][lane] */
+    lm_place_in_rows *places; /* with the lanes that were written */
+    lm_index count;
+} lm_undo;
 
 typedef struct {
-    const lm_field *field;
-    lm_backup *backup;
-} lm_member;
+    const lm_array *values, *result;
+    const lm_array *diffusivity, *distance, *conductance;
+    const lm_array *source, *sink, *relaxation_rate, *relaxation_target;
+    const lm_array *interface_flux, *velocity, *settling;
+    lm_sweep_wall walls[LM_WALL_COUNT];
+    bool content, implicit_sinks, signed_sink, depositing;
+    bool reduced; /* the diffusivity is fitted to the settling already, and the drag has the deposit
+                   */
+    bool second_component; /* of a vector with the tracer before it, whose matrix it has */
+    int id;                /* the caller's */
+    const lm_lateral_terms *lateral;
+    const lm_diagnostics *diagnostics;
+    /* [row][column]: the drags that the walls' quadratic laws come to. The sweep writes the
+     * surface's for itself, and lm_sweep_find_drags either. */
+    double *found_drag[LM_WALL_COUNT];
+    lm_undo undo; /* of lm_sweep_undo_in; without memory, nothing is kept */
+    bool follows; /* set by the sweep: it has the matrix of the tracer before it */
+} lm_tracer;
 
 typedef struct {
-    const lm_problem *problem;
-    lm_member members[LM_MAX_MEMBERS]; /* with one matrix, which is factored once */
-    int member_count;
     lm_scheme scheme;
-    lm_index first, end; /* columns; the first starts a tile */
-    double *scratch;
+    int layers;
+    /* The columns: `rows` rows, each from `first` to before `end`, along the index `axis`. */
+    int axis;
+    lm_index first, end, rows;
+    bool top_down; /* of the arrays */
+    const lm_array *thickness;
+    const lm_array *water, *land; /* per column: zero, or not zero, on land */
+    /* The active layers, counted from `index_base`, and from the surface if `counted_down`. */
+    const lm_array *first_layer, *last_layer;
+    int index_base;
+    bool counted_down;
+    bool on_interfaces; /* the unknowns lie on the inner interfaces */
+    bool transposed;
+    bool checks_wall_kv; /* also where it is not used */
+    int instructions;    /* the widest set that may be used */
+    lm_tracer *tracers;  /* the sweep may change their order */
+    int tracer_count;
+    double *scratch; /* lm_sweep_scratch_size doubles, from the start of a cache line */
+    /* Set by the sweep. */
+    bool finds_drag;  /* it stops at the drag of the last wall */
+    bool upside_down; /* the last wall is the surface */
 } lm_sweep;
 
-/* `column` is -1 if all went well. */
+/* Where a sweep met bad data or an overflow, if `failed`. */
 typedef struct {
-    lm_index column;
-    int member;
-} lm_sweep_failure;
+    bool failed;
+    lm_index i, j;
+    int tracer; /* its id */
+} lm_sweep_outcome;
 
-/* Check the pool afterwards. */
-double *lm_sweep_scratch(lm_pool *pool, const lm_problem *problem);
+lm_index lm_sweep_scratch_size(int layers);
 
-bool lm_have_same_matrix(const lm_field *a, const lm_field *b);
+/* The doubles that an undo record needs, and one that lies in them. They start a cache line. */
+lm_index lm_sweep_undo_size(lm_index columns, lm_index rows, int layers);
+lm_undo lm_sweep_undo_in(double *memory, lm_index columns, lm_index rows, int layers);
 
-/* Local. Stops at a bad input or a result that is not finite, and then restores the fields. Threads
- * take runs of whole tiles. */
-lm_sweep_failure lm_sweep_run(const lm_sweep *sweep);
+static inline bool lm_has_quadratic_drag(const lm_sweep_wall *wall) {
+    return wall->quadratic_drag || wall->roughness;
+}
 
-/* kernel.c, once per instruction set. The backups cover all that was written. */
-lm_sweep_failure lm_sweep_portable(const lm_sweep *sweep);
-lm_sweep_failure lm_sweep_avx2(const lm_sweep *sweep);
-lm_sweep_failure lm_sweep_avx512(const lm_sweep *sweep);
+/* Whether the kv at a wall is used or checked, if the array has it. */
+static inline bool lm_sweep_uses_wall_kv(const lm_sweep *sweep, const lm_sweep_wall *wall) {
+    return sweep->checks_wall_kv || sweep->scheme.high_order || lm_wall_exchanges(wall->kind);
+}
+
+/* In conflicts.c: why these cannot be swept, or NULL. */
+const char *lm_method_conflict(lm_method method, bool transposed);
+const char *lm_tracer_conflict(const lm_sweep *sweep, const lm_tracer *tracer);
+
+bool lm_have_same_matrix(const lm_tracer *a, const lm_tracer *b);
+
+/* Needs the floating-point traps off. After a failure the results are as they were. */
+lm_sweep_outcome lm_sweep_run(lm_sweep *sweep);
+
+/* Writes only found_drag[wall] of each tracer, the surface's first. A vector's components must
+ * share that array. */
+lm_sweep_outcome lm_sweep_find_drags(lm_sweep *sweep, int wall);
+
+/* Takes back a run that succeeded. */
+void lm_sweep_undo(const lm_sweep *sweep);
+
+/* ---- For the kernel ---- */
+
+/* The lanes in a vector of the kernel that this sweep takes. */
+int lm_sweep_width(const lm_sweep *sweep);
+
+/* The number of unknowns in a column. */
+static inline lm_index lm_sweep_rows(const lm_sweep *sweep) {
+    return sweep->layers - sweep->on_interfaces;
+}
+
+/* Where the sweep's row r lies among `count` entries. The rows run from the first wall to the last.
+ */
+static inline lm_index lm_sweep_level(const lm_sweep *sweep, lm_index r, lm_index count) {
+    return sweep->top_down != sweep->upside_down ? r : count - 1 - r;
+}
+
+static inline ptrdiff_t lm_sweep_offset(const lm_sweep *sweep, const lm_array *array,
+                                        lm_index column, lm_index row, lm_index k) {
+    return sweep->axis == LM_ACROSS_I ? lm_offset(array, column, row, k)
+                                      : lm_offset(array, row, column, k);
+}
+
+/* Puts back some lanes of one place of a tracer's undo record. */
+void lm_sweep_undo_place(const lm_sweep *sweep, const lm_tracer *tracer, lm_index place,
+                         unsigned lanes);
+
+/* kernel.c, once per instruction set. */
+lm_sweep_outcome lm_sweep_single(const lm_sweep *sweep);
+lm_sweep_outcome lm_sweep_portable(const lm_sweep *sweep);
+lm_sweep_outcome lm_sweep_avx2(const lm_sweep *sweep);
+lm_sweep_outcome lm_sweep_avx512(const lm_sweep *sweep);
+
+/* The arrays of rows that a tile works in, and the most lanes in a row. */
+enum { LM_TILE_ARRAYS = 64, LM_TILE_LANES = 16 };
 
 #endif

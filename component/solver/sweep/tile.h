@@ -1,74 +1,194 @@
-/* The state of the sweep in one tile. Part of kernel.c. */
+/* The state of the sweep in one tile. This and the other headers here are parts of kernel.c.
+ *
+ * A tile is LM_VECTORS vectors of adjacent columns, whose recurrences run side by side. Its rows
+ * run from the surface down, so that the bed comes last and its drag can see the whole column. Row
+ * r is a layer, or the interface before it. Lanes that have no water compute garbage, which is
+ * never stored. */
 #ifndef LM_SOLVER_SWEEP_TILE_H
 #define LM_SOLVER_SWEEP_TILE_H
 
-#include "solver/sweep/rows.h"
+#include "base/lanes.h"
+#include "scheme/column/closure.h"
 #include "solver/sweep/sweep.h"
 
-/* Of a field's values and, for the first member, of thickness and kv too. */
-typedef enum { ANY_LAYOUT, ADJACENT_COLUMNS, UPWARD_LAYERS, DOWNWARD_LAYERS } layout;
+enum { LM_VECTORS = LM_WIDTH == 1 ? 1 : 2, LM_ROW = LM_VECTORS * LM_WIDTH };
+#define LM_EACH_VECTOR(j) LM_UNROLLED (j, LM_VECTORS)
+
+enum { NEAR, FAR }; /* the walls, in the order of the rows */
+
+/* Rows of doubles: the host's own where they are adjacent, and otherwise a copy. */
+typedef struct {
+    double *at[LM_VECTORS];
+    ptrdiff_t stride;
+} stream;
+
+LM_INLINE lm_real row_of(const stream *rows, lm_index r, lm_index j) {
+    return lm_load(rows->at[j] + r * rows->stride);
+}
 
 typedef struct {
-    lm_row flux, drag, value, coefficient;
-} wall_rows;
+    lm_real v[LM_VECTORS];
+} row;
+
+/* Each lane's rows at the two walls, and the extremes of those over the wet lanes. */
+typedef struct {
+    row ends[2];
+    lm_index outermost[2], innermost[2];
+} extent;
+
+LM_INLINE lm_mask lies_within(const extent *range, lm_index r, lm_index j) {
+    return lm_at_most(range->ends[NEAR].v[j], lm_all((double)r)) &
+           lm_at_most(lm_all((double)r), range->ends[FAR].v[j]);
+}
+
+/* The least and the sum of coefficients that must be finite and not negative. */
+typedef struct {
+    lm_real least, total;
+} watch;
+
+LM_INLINE void keep_watch(watch *seen, lm_real coefficient) {
+    seen->least = lm_min(seen->least, coefficient);
+    seen->total += coefficient;
+}
+
+LM_INLINE lm_mask stays_below(watch seen, double limit) {
+    return lm_at_most(lm_all(0), seen.least) & lm_at_most(seen.total, lm_all(limit));
+}
+
+/* Those of lm_pivot, by the row before the interface, with inverse times the coupling's members. */
+typedef struct {
+    row *gain, *inverse, *carry, *sum, *pull, *from_a, *from_b;
+} factor_rows;
+
+typedef struct {
+    lm_real h, q, base; /* u = base + the unknown */
+    lm_real retention;
+    lm_real sum, load; /* of its own terms, before the test functions mix them */
+} layer;
+
+/* What the tracers with one matrix share. */
+typedef struct {
+    stream kv, sink, relaxation_rate, lateral_rate, drift;
+    bool lacks_wall_rows; /* rows 0 and n of kv */
+    double drift_scale;   /* to a velocity toward the far wall */
+    factor_rows factors;
+    lm_closure closures[2][LM_VECTORS];
+    row last_h, last_own_sum; /* of the layer at the far wall */
+    row last_sum;             /* its column sum, but for the wall's terms */
+    watch seen[LM_VECTORS];
+    row thinnest;
+    lm_lanes bad[LM_VECTORS];     /* in the arrays that kv was derived from */
+    lm_lanes unusual[LM_VECTORS]; /* to be solved carefully */
+} matrix;
+
+/* A wall's condition in one step. Its inflow is
+ * flux + conductance (value - u) - drag u + end_drag (value - q'). */
+typedef struct {
+    lm_real flux, value, drag, end_drag;
+    lm_real deposition; /* a part of the drag */
+} wall_data;
+
+/* One tracer in the tile. */
+typedef struct {
+    lm_tracer *tracer;
+    int arrays; /* its first, among the tile's */
+    stream q, replaced, source, target, interface_flux, lateral_source;
+    wall_data walls[2][LM_VECTORS];
+    row excess[2]; /* what the empty layers beyond a wall hold above the outer layer's value */
+    lm_offset_line offsets[2][LM_VECTORS]; /* of those layers, in the outer layer's value */
+    row *unknown;                          /* inverse x load, before the substitution */
+    layer last[LM_VECTORS];                /* at the far wall */
+    row last_load, last_unknown;
+    row outer[2]; /* q' in the layers at the walls */
+    row last_inverse;
+    watch seen[LM_VECTORS]; /* its walls' coefficients */
+    lm_lanes collapsed[LM_VECTORS], overflowed[LM_VECTORS];
+} member;
+
+/* An array that is asked for a tile ahead, a row at a time: the processor's own prefetcher cannot
+ * follow so many streams. Addresses past an array's end are never dereferenced. */
+typedef struct {
+    const char *at;
+    ptrdiff_t stride;
+} lookahead;
+
+enum { MOST_LOOKAHEADS = 8 };
 
 typedef struct {
     const lm_sweep *sweep;
-    lm_index first, n;
-    lm_lanes present, water; /* columns that exist, and that are not masked */
-    lm_lanes wet, thin, bad;
-    lm_view thickness, diffusivity;
-    lm_row *h, *kv; /* a plain pass may leave only the rows at the walls */
-    lm_row *sink, *settling;
-    /* The factors, by the layer below the interface. */
-    lm_row *gain, *inverse, *carry, *sum, *pull, *raised, *lowered;
-
-    /* The current member. */
-    const lm_field *field;
-    layout layout;
-    lm_view values;
-    wall_rows *walls;
-    lm_row *q, *source, *flux, *saved;
-    lm_row *base_share; /* the part of q that the unknown leaves out: 1, or 0 after a collapse */
-    lm_row *unknown;    /* inverse x load, until the back substitution */
-    lm_row *result;
-    lm_lanes collapsed, overflowed;
+    lm_index n;     /* rows */
+    lm_index count; /* of the vectors before this tile */
+    lm_place_in_rows places[LM_VECTORS];
+    lm_index present; /* lanes of a vector that exist */
+    lm_lanes wet[LM_VECTORS];
+    stream h, host_h;     /* which differ for fields on interfaces */
+    extent active, water; /* with the empty layers at the walls, and without */
+    bool has_empties;
+    bool reads_wall_rows; /* of the array being opened, even if it has only inner interfaces */
+    row empty_mass[2], empty_limit;
+    lookahead ahead[MOST_LOOKAHEADS];
+    int ahead_count;
 } tile;
 
-static inline layout layout_of(lm_view view) {
-    if (view.column_stride == 1)
-        return ADJACENT_COLUMNS;
-    if (view.column_stride < 1 || !lm_has_adjacent_layers(view))
-        return ANY_LAYOUT;
-    return view.layer_stride > 0 ? UPWARD_LAYERS : DOWNWARD_LAYERS;
+/* The tile's arrays. */
+enum { FACTOR_COUNT = sizeof(factor_rows) / sizeof(row *) };
+enum {
+    ZEROS,
+    THICKNESS,
+    HOST_THICKNESS,
+    CAREFUL_THICKNESS,
+    KV,
+    GIVEN_KV,
+    DISTANCE,
+    SINK,
+    RATE,
+    LATERAL_RATE,
+    VELOCITY,
+    SETTLING,
+    DRIFT,
+    FACTORS,
+    CAREFUL_KV = FACTORS + FACTOR_COUNT,
+    CAREFUL_FACTORS,
+    RESULT = CAREFUL_FACTORS + FACTOR_COUNT,
+    STAGE,
+    MEAN,
+    CHANGE,
+    GIVEN_CHANGE,
+    GAINED,
+    DIRECT,
+    DISSIPATION,
+    MEMBER_ARRAYS
+};
+enum { UNKNOWN, VALUES, CONTENT, REPLACED, SOURCE, TARGET, FLUX, LATERAL_SOURCE, PER_MEMBER };
+_Static_assert(MEMBER_ARRAYS + LM_MAX_COMPONENTS * PER_MEMBER <= LM_TILE_ARRAYS, "too few arrays");
+_Static_assert((int)LM_ROW <= (int)LM_TILE_LANES, "too wide a tile");
+
+/* Rows -1 and n + 1 exist too. */
+LM_INLINE row *tile_array(const tile *t, int index) {
+    return (row *)t->sweep->scratch + index * (t->sweep->layers + 3L) + 1;
 }
 
-LM_INLINE lm_view assuming(layout known, lm_view view) {
-    if (known == ADJACENT_COLUMNS)
-        view.column_stride = 1;
-    if (known == UPWARD_LAYERS || known == DOWNWARD_LAYERS) {
-        view.layer_stride = known == UPWARD_LAYERS ? 1 : -1;
-        if (view.column_stride <= 1)
-            __builtin_unreachable();
-    }
-    return view;
+LM_INLINE stream stream_of(row *rows) {
+    stream result = {.stride = LM_ROW};
+    LM_EACH_VECTOR (j)
+        result.at[j] = (double *)&rows->v[j];
+    return result;
 }
 
-/* A copy that stores cannot alias, with what is known of a full tile spelled out as constants. */
-LM_INLINE tile specialized(const tile *shared, layout known) {
-    tile t = *shared;
-    if (known != ANY_LAYOUT) {
-        t.present = t.wet = lm_first_lanes(LM_LANES);
-        if (t.n < LM_BLOCK)
-            __builtin_unreachable();
-    }
-    t.values = assuming(known, t.values);
-    return t;
+LM_INLINE const lm_sweep_wall *wall_at(const tile *t, const lm_tracer *tracer, int end) {
+    return &tracer->walls[(end == FAR) != t->sweep->upside_down ? LM_BOTTOM : LM_SURFACE];
 }
 
-/* Zero for a finite value, NaN otherwise. */
-LM_INLINE lm_real unless_finite(lm_real value) {
-    return value * 0;
+/* An upward flux, times this, runs toward the far wall. */
+LM_INLINE double toward_far_wall(const tile *t) {
+    return t->sweep->upside_down ? 1 : -1;
+}
+
+LM_INLINE lm_lanes any_of(const lm_lanes lanes[LM_VECTORS]) {
+    lm_lanes all = 0;
+    LM_EACH_VECTOR (j)
+        all |= lanes[j];
+    return all;
 }
 
 #endif

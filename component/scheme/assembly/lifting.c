@@ -1,7 +1,7 @@
 /* The lifting of the paper's Neumann space. In the top layer the solution is the unknown plus
  * g (z - z_s), with g = flux / kv. That vanishes at every knot, so it enters through the horizontal
  * term and the sink alone, and the layer's mean is the unknown minus g h / 2. */
-#include "scheme/site.h"
+#include "scheme/assembly/quadrature.h"
 
 #include <string.h>
 
@@ -24,14 +24,15 @@ static void add_load(const lm_assembly *assembly, lm_index i, double amount) {
         assembly->system.load[top - 1] += lower * amount;
 }
 
-static void add_horizontal_term(const lm_site *site, void *context) {
+static void add_horizontal_term(const lm_quadrature_point *point, void *context) {
     (void)context;
-    const lm_index top = site->assembly->layers->count - 1;
-    for (int a = 0; a < site->place.count; a++)
-        for (int b = 0; lm_site_owns(site, a) && b < site->place.count; b++)
-            add_load(site->assembly, site->place.columns[a],
-                     site->diffusion[top] * site->thickness[top] * site->sample->stiffness[a][b] *
-                         surface_derivative(site->assembly, site->place.columns[b]));
+    const lm_index top = point->assembly->layers->count - 1;
+    for (int a = 0; a < point->place.count; a++)
+        for (int b = 0; lm_point_owns(point, a) && b < point->place.count; b++)
+            add_load(point->assembly, point->place.columns[a],
+                     point->diffusion[top] * point->thickness[top] *
+                         point->sample->stiffness[a][b] *
+                         surface_derivative(point->assembly, point->place.columns[b]));
 }
 
 void lm_add_lifting(const lm_assembly *assembly) {
@@ -46,7 +47,7 @@ void lm_add_lifting(const lm_assembly *assembly) {
         const double by_drag = area * assembly->walls[LM_SURFACE][i].drag * lifted;
         add_load(assembly, i, by_sink);
         assembly->system.load[top] += by_drag / 2;
-        assembly->system.surplus[i] += (by_sink + by_drag) / 2;
+        assembly->system.net_gain[i] += (by_sink + by_drag) / 2;
     }
 }
 
@@ -56,19 +57,19 @@ typedef struct {
     double *tilt, *normal;
 } slope_sums;
 
-static void add_slope(const lm_site *site, void *context) {
+static void add_slope(const lm_quadrature_point *point, void *context) {
     const slope_sums *sums = context;
-    const lm_index n = site->assembly->layers->count;
-    const lm_slope slope = lm_site_slope(site);
-    const double kh = lm_site_kh(site, n - 1);
+    const lm_index n = point->assembly->layers->count;
+    const lm_slope slope = lm_point_slope(point);
+    const double kh = lm_point_kh(point, n - 1);
     double tilt = 0;
-    for (int b = 0; b < site->place.count; b++)
-        tilt += kh * slope.toward[b][n - 1] * sums->u[site->place.columns[b] * n + n - 1];
-    for (int a = 0; a < site->place.count; a++) {
-        if (lm_site_owns(site, a)) {
-            sums->tilt[site->place.columns[a]] += site->place.weights[a] * tilt;
-            sums->normal[site->place.columns[a]] +=
-                site->place.weights[a] * kh * slope.squared[n - 1];
+    for (int b = 0; b < point->place.count; b++)
+        tilt += kh * slope.toward[b][n - 1] * sums->u[point->place.columns[b] * n + n - 1];
+    for (int a = 0; a < point->place.count; a++) {
+        if (lm_point_owns(point, a)) {
+            sums->tilt[point->place.columns[a]] += point->place.weights[a] * tilt;
+            sums->normal[point->place.columns[a]] +=
+                point->place.weights[a] * kh * slope.squared[n - 1];
         }
     }
 }
@@ -76,8 +77,7 @@ static void add_slope(const lm_site *site, void *context) {
 void lm_remove_lifting(const lm_assembly *assembly, const double *u, double *result) {
     const lm_layers *layers = assembly->layers;
     const size_t size = (size_t)layers->mesh->owned * sizeof(double);
-    /* The test functions are no longer needed, and lend their arrays. */
-    slope_sums sums = {u, memset(assembly->up, 0, size), memset(assembly->down, 0, size)};
+    slope_sums sums = {u, memset(assembly->tilt, 0, size), memset(assembly->normal, 0, size)};
     lm_visit_elements(assembly, add_slope, &sums);
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         const lm_index top = (i + 1) * layers->count - 1;

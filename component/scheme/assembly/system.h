@@ -4,8 +4,8 @@
  * tridiagonal block, stored as three bands that run along z. Conductances across interfaces are
  * kept apart from the bands: between thin layers they are so large that adding anything to them
  * would lose it. */
-#ifndef LM_SCHEME_SYSTEM_H
-#define LM_SCHEME_SYSTEM_H
+#ifndef LM_SCHEME_ASSEMBLY_SYSTEM_H
+#define LM_SCHEME_ASSEMBLY_SYSTEM_H
 
 #include "scheme/layers.h"
 
@@ -23,12 +23,14 @@ typedef struct {
     double *drift;       /* [owned column][the same]: upward velocity, weighted as a conductance */
     double *load;        /* [owned column][layer] */
     double *guess;       /* the same: the unknown is the change u - guess */
-    /* The sum of a closed basin's equations is: sum of retention x change = sum of surplus. */
-    double *retention; /* [owned column][layer] */
-    double *surplus;   /* owned */
-    bool *open;        /* owned: exchanges with a given value, so that this does not hold */
-    bool *anchored;    /* owned: has a sink, a drag or such an exchange */
-    double *scratch;
+    /* The sum of a closed basin's equations is: sum of storage x change = sum of net gain. */
+    double *storage;  /* [owned column][layer] */
+    double *net_gain; /* owned */
+    bool *open;       /* owned: exchanges with a given value, so that this does not hold */
+    bool *anchored;   /* owned: has a sink, a drag or such an exchange */
+    struct {
+        double *share, *up, *down;
+    } lines; /* of lm_system_merged_row */
 } lm_system;
 
 /* Check the pool afterwards. */

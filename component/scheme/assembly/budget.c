@@ -1,10 +1,8 @@
 /* Between thin layers, conductance x difference is all round-off. So fluxes are found as the scheme
  * conserves them: from one place where the flux is known, by adding up what each layer gains. */
-#include "scheme/budget.h"
+#include "scheme/assembly/budget.h"
 
 #include "scheme/laws.h"
-
-#include <string.h>
 
 /* The sums over columns: the statistics, and two that settle the sides' share. */
 enum { UNEXPLAINED = LM_STATISTICS, FIXED_COLUMNS, SUMS };
@@ -14,16 +12,10 @@ typedef struct {
     lm_index i;
     lm_range active;
     double area;
-    const double *h, *kv, *u, *retention;
+    const double *h, *kv, *u, *result, *up, *down;
     double *gain; /* of each layer through its two interfaces; as a flux times the area */
     double *flux; /* upward, times the area */
 } column;
-
-lm_diagnostics lm_diagnostics_new(lm_pool *pool, lm_index columns, lm_index layers) {
-    return (lm_diagnostics){LM_NEW(pool, double, (columns * (layers + 1))),
-                            LM_NEW(pool, double, (columns * (layers + 1))),
-                            LM_NEW(pool, double, columns), LM_NEW(pool, double, columns)};
-}
 
 static void find_gains(const column *c, const double *u) {
     const lm_system *system = &c->assembly->system;
@@ -50,11 +42,15 @@ static link wall_link(const column *c, int wall) {
     const lm_index k = lm_wall_layer(c->active, wall);
     const double kv = c->kv[lm_wall_edge(c->active, wall)];
     const double upward = wall == LM_BOTTOM ? 1 : -1;
-    const lm_wall_coupling coupling =
-        lm_wall_interface(scheme, lm_wall_opening(kind, data.coefficient, kv, kv, c->h[k]), c->h[k],
-                          kv, c->retention[k]);
-    return (link){coupling.conductance / scheme.rate + data.drag, upward * (data.value - c->u[k]),
-                  upward * data.flux, upward * coupling.loss * c->gain[k]};
+    const lm_index next = c->active.high - c->active.low > 1 ? k + (lm_index)upward : k;
+    const double conductance = lm_wall_conductance(
+        scheme, lm_wall_opening(kind, data.coefficient, kv, kv, c->h[k]), c->h[k], kv);
+    if (kind == LM_WALL_LAYER_VALUE) /* its flux is whatever the layer needs */
+        return (link){.conductance = LM_NO_WIDTH};
+    return (link){conductance / scheme.rate + data.drag, upward * (data.value - c->u[k]),
+                  upward * data.flux,
+                  upward * ((wall == LM_BOTTOM ? c->down : c->up)[k] * c->gain[k] -
+                            c->assembly->reach[c->i][wall] * c->gain[next])};
 }
 
 static link link_at(const column *c, lm_index k) {
@@ -64,20 +60,18 @@ static link link_at(const column *c, lm_index k) {
     if (k == c->active.low || k == c->active.high) {
         result = wall_link(c, k == c->active.low ? LM_BOTTOM : LM_SURFACE);
     } else {
-        const lm_coupling coupling = lm_interface(scheme, c->h[k - 1], c->h[k], c->kv[k],
-                                                  lm_max(c->retention[k - 1], c->retention[k]));
-        const double settling = *lm_at(field->settling.velocity.view, c->i, k);
-        result = (link){coupling.conductance / scheme.rate, c->u[k - 1] - c->u[k],
-                        -settling * c->u[settling > 0 ? k : k - 1],
-                        coupling.overlap * (c->h[k] * c->gain[k] - c->h[k - 1] * c->gain[k - 1])};
+        const lm_upwind drift = lm_upwind_of(-lm_read(&field->settling.velocity.view, c->i, k));
+        result = (link){2 * c->kv[k] / lm_double_distance(scheme, c->h[k - 1], c->h[k]),
+                        c->u[k - 1] - c->u[k], lm_carried(drift, c->u[k - 1], c->u[k]),
+                        c->down[k] * c->gain[k] - c->up[k - 1] * c->gain[k - 1]};
     }
-    result.other += *lm_at(field->interface_flux.view, c->i, k);
+    result.other += lm_read(&field->interface_flux.view, c->i, k);
     return result;
 }
 
 /* False between vanished layers, where the jump is round-off and the conductance enormous. */
 static bool has_width(link at) {
-    return at.conductance < 1 / sqrt(LM_GAP);
+    return at.conductance < LM_NO_WIDTH;
 }
 
 static double direct_flux(const column *c, lm_index k) {
@@ -126,34 +120,55 @@ static void add_volume_terms(const column *c, lm_sum sums[SUMS]) {
     for (lm_index k = c->active.low, at = c->i * assembly->layers->count + k; k < c->active.high;
          k++, at++) {
         const double volume = c->area * c->h[k];
-        const double now = *lm_at(assembly->field->values.view, c->i, k) - assembly->reference;
         if (assembly->scheme.mass > 0)
-            lm_sum_add(&sums[LAMINA_CHANGE], volume * (now - assembly->q[at]));
+            lm_sum_add(&sums[LAMINA_CHANGE],
+                       c->area * lm_layers_mass(assembly->layers, c->i, k) *
+                           ((c->result[k] - assembly->reference) - assembly->q[at]));
         lm_sum_add(&sums[LAMINA_BY_SOURCES], volume * assembly->source[at]);
         lm_sum_add(&sums[LAMINA_BY_SINKS], -volume * assembly->sink[at] * c->u[k]);
     }
 }
 
-static void record(const column *c, double duration, const lm_diagnostics *out, lm_sum sums[SUMS]) {
-    const lm_index first = c->i * (c->assembly->layers->count + 1);
-    for (lm_index k = c->active.low; k <= c->active.high; k++) {
-        const link at = link_at(c, k);
-        out->flux[first + k] = c->area > 0
-                                   ? c->flux[k] / c->area
-                                   : (has_width(at) ? at.conductance * at.jump : 0) + at.other;
-        out->dissipation[first + k] = has_width(at) ? at.conductance * at.jump * at.jump : 0;
-        lm_sum_add(&sums[LAMINA_TOTAL_DISSIPATED], c->area * out->dissipation[first + k]);
+/* The empty layers beyond a wall get their difference to the outer layer from there. */
+static void add_empty_layers(const column *c, int wall, lm_sum sums[SUMS]) {
+    const lm_layers *layers = c->assembly->layers;
+    const double rise = c->result[lm_wall_layer(layers->given[c->i], wall)] -
+                        c->result[lm_wall_layer(c->active, wall)];
+    const double gained =
+        c->assembly->scheme.mass > 0 ? c->area * layers->empty_mass[c->i][wall] * rise : 0;
+    lm_sum_add(&sums[LAMINA_CHANGE], gained);
+    if (lm_wall_exchanges(c->assembly->field->walls[wall].kind))
+        lm_sum_add(&sums[wall == LM_BOTTOM ? LAMINA_THROUGH_BOTTOM : LAMINA_THROUGH_SURFACE],
+                   gained / c->assembly->scheme.dt);
+}
+
+static void record(const column *c, const lm_diagnostics *out, lm_sum sums[SUMS]) {
+    const lm_range given = c->assembly->layers->given[c->i];
+    for (lm_index k = 0; k <= c->assembly->layers->count; k++) {
+        const lm_index nearest = k < c->active.low    ? c->active.low
+                                 : k > c->active.high ? c->active.high
+                                                      : k;
+        const link at = link_at(c, nearest);
+        const double flux = c->area > 0 ? c->flux[nearest] / c->area
+                                        : (has_width(at) ? at.conductance * at.jump : 0) + at.other;
+        const double dissipation =
+            k == nearest && has_width(at) ? at.conductance * at.jump * at.jump : 0;
+        out->flux[k * out->columns + c->i] = k >= given.low && k <= given.high ? flux : 0;
+        out->dissipation[k * out->columns + c->i] = dissipation;
+        lm_sum_add(&sums[LAMINA_TOTAL_DISSIPATED], c->area * dissipation);
     }
     const double settled = lm_deposition(c->assembly->field, c->i, c->active) * c->u[c->active.low];
-    out->bed_stress[c->i] = -out->flux[first + c->active.low];
-    out->deposited[c->i] = duration * settled;
+    out->totals[LM_THROUGH_BOTTOM * out->columns + c->i] =
+        out->flux[c->active.low * out->columns + c->i];
+    out->totals[LM_DEPOSITED * out->columns + c->i] = settled;
+    out->totals[LM_WAS_WET * out->columns + c->i] = 1;
     lm_sum_add(&sums[LAMINA_TOTAL_DEPOSITED], c->area * settled);
     lm_sum_add(&sums[LAMINA_THROUGH_BOTTOM], c->flux[c->active.low]);
     lm_sum_add(&sums[LAMINA_THROUGH_SURFACE], -c->flux[c->active.high]);
 }
 
-static void add_column(const lm_assembly *assembly, lm_index i, const double *u, double duration,
-                       const lm_diagnostics *out, lm_sum sums[SUMS]) {
+static void add_column(const lm_assembly *assembly, lm_index i, const double *u,
+                       const double *result, const lm_diagnostics *out, lm_sum sums[SUMS]) {
     const lm_layers *layers = assembly->layers;
     const lm_index n = layers->count;
     const column c = {assembly,
@@ -163,9 +178,11 @@ static void add_column(const lm_assembly *assembly, lm_index i, const double *u,
                       layers->thickness + i * n,
                       assembly->kv + i * (n + 1),
                       u + i * n,
-                      assembly->retention + i * n,
-                      lm_scratch_line(assembly, 0),
-                      lm_scratch_line(assembly, 1)};
+                      result + i * n,
+                      assembly->up + i * n,
+                      assembly->down + i * n,
+                      assembly->lines.gain,
+                      assembly->lines.flux};
     lm_sum ignored[SUMS] = {{0}};
     if (c.area != layers->mesh->area[i])
         sums = ignored;
@@ -173,7 +190,9 @@ static void add_column(const lm_assembly *assembly, lm_index i, const double *u,
     lm_sum_add(&sums[UNEXPLAINED], find_fluxes(&c));
     sums[FIXED_COLUMNS].high += assembly->fixed[i] != NULL;
     add_volume_terms(&c, sums);
-    record(&c, duration, out, sums);
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        add_empty_layers(&c, wall, sums);
+    record(&c, out, sums);
 }
 
 static void add_sides(const lm_assembly *assembly, const double *u, lm_sum *sum) {
@@ -182,33 +201,28 @@ static void add_sides(const lm_assembly *assembly, const double *u, lm_sum *sum)
         const lm_side *side = &layers->mesh->sides[s];
         for (lm_index k = layers->active[side->column].low; k < layers->active[side->column].high;
              k++) {
-            const lm_inflow inflow = lm_side_inflow(assembly, side, k);
+            const lm_inflow inflow = lm_assembly_inflow(assembly, side, k);
             lm_sum_add(sum,
-                       (inflow.given - inflow.conductance * u[side->column * layers->count + k]) /
+                       (inflow.flux - inflow.conductance * u[side->column * layers->count + k]) /
                            assembly->scheme.rate);
         }
     }
 }
 
-lamina_status lm_diagnose(const lm_assembly *assembly, double *u, double duration,
+lamina_status lm_diagnose(const lm_assembly *assembly, double *u, const double *result,
                           const lm_diagnostics *out, double statistics[LM_STATISTICS]) {
     const lm_layers *layers = assembly->layers;
-    const size_t per_column = (size_t)layers->mesh->owned * sizeof(double);
-    memset(out->flux, 0, per_column * (size_t)(layers->count + 1));
-    memset(out->dissipation, 0, per_column * (size_t)(layers->count + 1));
-    memset(out->bed_stress, 0, per_column);
-    memset(out->deposited, 0, per_column);
     LM_TRY(lm_layers_share(layers, u, layers->count));
     lm_sum sums[SUMS] = {{0}};
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         if (layers->wet[i])
-            add_column(assembly, i, u, duration, out, sums);
+            add_column(assembly, i, u, result, out, sums);
     add_sides(assembly, u, &sums[LAMINA_THROUGH_SIDES]);
     LM_TRY(lm_comm_sum(layers->exchange.comm, sums, SUMS));
     /* A column that is held at a value takes whatever that needs from outside. */
     if (sums[FIXED_COLUMNS].high > 0)
         lm_sum_add(&sums[LAMINA_THROUGH_SIDES], lm_sum_value(sums[UNEXPLAINED]));
-    for (int s = LAMINA_CHANGE; s < LM_STATISTICS; s++)
-        statistics[s] = (s == LAMINA_CHANGE ? 1 : duration) * lm_sum_value(sums[s]);
+    for (int s = LAMINA_CHANGE; s <= LAMINA_TOTAL_DISSIPATED; s++)
+        statistics[s] = (s == LAMINA_CHANGE ? 1 : assembly->scheme.dt) * lm_sum_value(sums[s]);
     return LAMINA_OK;
 }

@@ -1,4 +1,4 @@
-#include "scheme/system.h"
+#include "scheme/assembly/system.h"
 
 #include <math.h>
 #include <string.h>
@@ -23,10 +23,12 @@ void lm_system_create(lm_system *system, lm_pool *pool, const lm_layers *layers)
     system->conductance = LM_NEW(pool, double, conductance_count(system));
     system->drift = LM_NEW(pool, double, cells);
     system->load = LM_NEW(pool, double, cells);
-    system->retention = LM_NEW(pool, double, cells);
+    system->storage = LM_NEW(pool, double, cells);
     system->guess = LM_NEW(pool, double, cells);
-    system->surplus = LM_NEW(pool, double, owned);
-    system->scratch = LM_NEW(pool, double, 3 * layers->count);
+    system->net_gain = LM_NEW(pool, double, owned);
+    system->lines.share = LM_NEW(pool, double, layers->count);
+    system->lines.up = LM_NEW(pool, double, layers->count);
+    system->lines.down = LM_NEW(pool, double, layers->count);
     system->open = LM_NEW(pool, bool, owned);
     system->anchored = LM_NEW(pool, bool, owned);
 }
@@ -42,8 +44,8 @@ void lm_system_clear(lm_system *system) {
     zero(system->conductance, conductance_count(system));
     zero(system->drift, system->drifts ? owned * n : 0); /* untouched pages cost nothing */
     zero(system->load, owned * n);
-    zero(system->retention, owned * n);
-    zero(system->surplus, owned);
+    zero(system->storage, owned * n);
+    zero(system->net_gain, owned);
     memset(system->open, 0, (size_t)owned * sizeof *system->open);
     memset(system->anchored, 0, (size_t)owned * sizeof *system->anchored);
 }
@@ -97,15 +99,16 @@ LM_WIDE void lm_system_merged_row(const lm_system *system, lm_index column, doub
         copy_block(n, scale, lm_system_bands(system, lm_system_block(system, column, own + slot)),
                    blocks + 3 * n * slot);
     const lm_bands bands = lm_system_bands(system, column);
-    double *restrict share = system->scratch;
-    double *restrict up = share + n;
-    double *restrict down = up + n;
+    double *restrict share = system->lines.share;
+    double *restrict up = system->lines.up;
+    double *restrict down = system->lines.down;
     const double *conductance = lm_system_conductance(system, column);
     for (lm_index k = 0; k + 1 < n; k++) {
         const double most = cap * (fabs(bands.same[k]) + fabs(bands.same[k + 1]));
         share[k] = scale * (most > 0 && conductance[k] > most ? most / conductance[k] : 1);
-        up[k] = share[k] * conductance[k] + scale * lm_max(system->drift[column * n + k], 0);
-        down[k] = share[k] * conductance[k] + scale * lm_max(-system->drift[column * n + k], 0);
+        const lm_upwind drift = lm_upwind_of(system->drift[column * n + k]);
+        up[k] = share[k] * conductance[k] + scale * drift.forward;
+        down[k] = share[k] * conductance[k] + scale * drift.backward;
     }
     merge_fluxes(n, up, down, blocks);
     for (lm_index slot = 1; system->consistent && slot < slots; slot++) {

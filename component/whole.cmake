@@ -1,0 +1,58 @@
+# liblamina, the whole component.
+lamina_find(yaml HEADER yaml.h LIBRARIES yaml PACKAGE libyaml-dev)
+
+# Debian's TrilinosConfig.cmake needs a dozen packages that Lamina does not, so the libraries are
+# found one by one. Trilinos_DIR may be an installation's prefix or its lib/cmake/Trilinos.
+set(Trilinos_DIR "$ENV{Trilinos_DIR}" CACHE PATH "A Trilinos installation to prefer")
+if(Trilinos_DIR)
+  set(trilinos_hints ${Trilinos_DIR} ${Trilinos_DIR}/../.. ${Trilinos_DIR}/../../..)
+endif()
+lamina_find(trilinos HEADER MueLu_Level.hpp HINTS ${trilinos_hints}
+            PACKAGE libtrilinos-muelu-dev
+            LIBRARIES muelu xpetra ifpack2 belostpetra belos tpetra tpetraclassic kokkoskernels
+                      teuchoskokkoscomm teuchoskokkoscompat teuchosremainder teuchosnumerics
+                      teuchoscomm teuchosparameterlist teuchoscore kokkoscontainers kokkoscore)
+
+add_library(lamina_objects OBJECT
+  api/bind.c api/budget.c api/diagnostics.c api/inputs.c api/instance.c api/plan.c api/solve.c
+  api/step.c
+  base/comm.c base/pool.c base/records.c
+  config/combinations.c config/complaints.c config/document.c config/entry.c config/keys.c
+  config/number.c config/settings.c config/text_file.c config/values.c config/yaml_reader.c
+  mesh/basins.c mesh/block.c mesh/boundary.c mesh/directory.c mesh/distribute.c mesh/element.c
+  mesh/graph.c mesh/halo.c mesh/measure.c mesh/mesh.c mesh/reference.c mesh/unstructured.c
+  scheme/check.c scheme/laws.c scheme/layers.c scheme/norms.c scheme/points.c
+  scheme/column/test_functions.c
+  scheme/horizontal/diffusion.c scheme/horizontal/faces.c scheme/horizontal/sides.c
+  scheme/horizontal/wedges.c
+  scheme/assembly/assembly.c scheme/assembly/budget.c scheme/assembly/coefficients.c
+  scheme/assembly/face_terms.c
+  scheme/assembly/layer_terms.c scheme/assembly/lifting.c scheme/assembly/quadrature.c
+  scheme/assembly/system.c scheme/assembly/vertical_terms.c scheme/assembly/walls.c
+  solver/balance.c solver/bounds.c solver/column_blocks.c solver/columns.c solver/coupled.c
+  solver/iteration.c solver/krylov.c solver/layer_blocks.c solver/newton.c solver/nonlinear.c
+  solver/vectors.c
+  solver/faces/explicit.c solver/faces/implicit.c solver/faces/start.c solver/faces/totals.c
+  solver/multigrid/coarsen.c solver/multigrid/cycle.c solver/multigrid/galerkin.c
+  solver/multigrid/hierarchy.c solver/multigrid/pattern.c)
+lamina_configure(lamina_objects)
+set(libraries lamina_dependency::yaml $<$<AND:$<BOOL:${LAMINA_OPENMP}>,$<BOOL:${OpenMP_C_FOUND}>>:OpenMP::OpenMP_C>)
+target_link_libraries(lamina_objects PRIVATE MPI::MPI_C ${libraries})
+
+add_library(lamina_bridge OBJECT
+  solver/trilinos/aggregation.cpp solver/trilinos/block_jacobi.cpp solver/trilinos/gmres.cpp)
+lamina_configure(lamina_bridge)
+target_link_libraries(lamina_bridge PRIVATE lamina_dependency::trilinos MPI::MPI_CXX)
+
+set(objects ${column_objects} $<TARGET_OBJECTS:lamina_objects> $<TARGET_OBJECTS:lamina_bridge>)
+lamina_add_kernels(lamina_horizontal objects SETS portable ${LAMINA_INSTRUCTION_SETS}
+                   SOURCES scheme/gather.c scheme/horizontal/fluxes.c LIBRARIES MPI::MPI_C)
+
+add_library(lamina SHARED ${objects})
+set_target_properties(lamina PROPERTIES LINKER_LANGUAGE CXX)
+target_link_libraries(lamina PUBLIC MPI::MPI_C
+                      PRIVATE lamina_dependency::trilinos ${libraries} ${column_libraries})
+# Or mpi.h would bring a C++ host the obsolete bindings, and need their library.
+target_compile_definitions(lamina INTERFACE
+                           "$<$<COMPILE_LANGUAGE:CXX>:OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX>")
+lamina_publish(lamina lamina)
