@@ -23,6 +23,23 @@ static lamina_status read_settings(model *self) {
     return lamina_entry_number(lamina_entry_find(settings, "scheme.theta"), &self->theta);
 }
 
+/* These suit hosts with arrays of their own, and a case's data have no such form. */
+static lamina_status refuse_host_forms(const model *self) {
+    static const char *const forms[][2] = {
+        {"location", "interfaces"}, {"interfaces", "inner"}, {"content", "true"}};
+    const lamina_entry *fields = lamina_entry_find(lamina_settings(self->instance), "fields");
+    for (int f = 0; f < lamina_entry_count(fields); f++) {
+        for (size_t i = 0; i < sizeof forms / sizeof *forms; i++) {
+            const lamina_entry *given = lamina_entry_find(lamina_entry_at(fields, f), forms[i][0]);
+            if (strcmp(lamina_entry_text(given), forms[i][1]) == 0)
+                return REJECT(given,
+                              "'%s' describes a host's own arrays, and a case cannot have it",
+                              forms[i][1]);
+        }
+    }
+    return LAMINA_OK;
+}
+
 static lamina_status check_units(const model *self) {
     const lamina_entry *units = lamina_entry_find(self->setup.section, "units");
     const char **fields = NEW(const char *, self->feed_count + 1);
@@ -41,6 +58,7 @@ lamina_status open_model(const options *given, model *self) {
     TIMED(self, status, lamina_init_config(self->mesh, self->setup.config, &self->instance));
     TRY(status);
     TRY(read_settings(self));
+    TRY(refuse_host_forms(self));
     TRY(agree(connect_feeds(self)));
     TRY(check_units(self));
     TRY(agree(restart_model(self)));

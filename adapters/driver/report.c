@@ -22,6 +22,8 @@ static void print_field(const field_result *result, int width) {
         printf("GMRES, at most %d iteration%s", result->iterations, plural(result->iterations));
     else
         printf("direct");
+    if (result->statistics[LAMINA_SUBSTEPS] > 0)
+        printf("; at most %.0f explicit", result->statistics[LAMINA_SUBSTEPS]);
     const double nonlinear = result->statistics[LAMINA_NONLINEAR_ITERATIONS];
     printf(nonlinear > 0 ? "; at most %.0f nonlinear\n" : "\n", nonlinear);
 }
@@ -39,6 +41,9 @@ static void print_notes(const field_result *result) {
     if (result->has_error)
         printf("Relative error of %s: %.6g in L2, %.6g in H1\n", result->field->name,
                result->error_l2, result->error_h1);
+    if (result->statistics[LAMINA_CORRECTION] > 1e-6 * (result->max - result->min))
+        printf("Keeping %s within its bounds moved a value by at most %.2g\n", result->field->name,
+               result->statistics[LAMINA_CORRECTION]);
     if (!result->diagnosed)
         return;
     printf("Budget of %s:", result->field->name);
@@ -129,6 +134,8 @@ static void print_json_field(const field_result *result, int layers) {
     print_list("probe", result->probe, layers);
     print_number(", \"residual\": ", result->statistics[LAMINA_RESIDUAL]);
     print_number(", \"nonlinear_iterations\": ", result->statistics[LAMINA_NONLINEAR_ITERATIONS]);
+    print_number(", \"correction\": ", result->statistics[LAMINA_CORRECTION]);
+    print_number(", \"substeps\": ", result->statistics[LAMINA_SUBSTEPS]);
     if (result->diagnosed)
         print_json_diagnostics(result, layers);
     printf("}");

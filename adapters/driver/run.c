@@ -24,12 +24,13 @@ static lamina_status collect(const model *self, field_result *result) {
     int iterations = 0;
     TRY(lamina_iterations(self->instance, name, &iterations));
     result->iterations = iterations > result->iterations ? iterations : result->iterations;
-    for (lamina_statistic s = LAMINA_RESIDUAL;
-         s <= (result->diagnosed ? LAMINA_TOTAL_DISSIPATED : LAMINA_NONLINEAR_ITERATIONS); s++) {
+    for (lamina_statistic s = LAMINA_RESIDUAL; s <= LAMINA_SUBSTEPS; s++) {
+        const bool of_budget = s >= LAMINA_CHANGE && s <= LAMINA_TOTAL_DISSIPATED;
         double value = 0;
-        TRY(lamina_get_statistic(self->instance, name, s, &value));
+        if (result->diagnosed || !of_budget)
+            TRY(lamina_get_statistic(self->instance, name, s, &value));
         result->statistics[s] =
-            s < LAMINA_CHANGE ? fmax(result->statistics[s], value) : result->statistics[s] + value;
+            of_budget ? result->statistics[s] + value : fmax(result->statistics[s], value);
     }
     if (!result->diagnosed)
         return LAMINA_OK;

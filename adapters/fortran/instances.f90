@@ -12,7 +12,8 @@ module lamina_instances
   integer, parameter, public :: LAMINA_RESIDUAL = 1, LAMINA_NONLINEAR_ITERATIONS = 2, &
     LAMINA_CHANGE = 3, LAMINA_THROUGH_BOTTOM = 4, LAMINA_THROUGH_SURFACE = 5, &
     LAMINA_THROUGH_SIDES = 6, LAMINA_BY_SOURCES = 7, LAMINA_BY_SINKS = 8, &
-    LAMINA_TOTAL_DEPOSITED = 9, LAMINA_TOTAL_DISSIPATED = 10
+    LAMINA_TOTAL_DEPOSITED = 9, LAMINA_TOTAL_DISSIPATED = 10, LAMINA_CORRECTION = 11, &
+    LAMINA_SUBSTEPS = 12
 
   !> Something that lives as long as its instance.
   type, public :: possession

@@ -55,10 +55,9 @@ lamina_status lm_iterate(lm_iteration *self, lm_scaled_system system, int precon
         return lm_krylov_solve(&self->krylov, system, (lm_preconditioner){0}, change, effort);
     if (preconditioner == LM_MULTIGRID) {
         LM_TRY(lm_multigrid_prepare(&self->multigrid, &self->assembly));
-        /* It does not suit all data, as when neighbouring thicknesses are many decades apart. */
         return lm_krylov_solve(
             &self->krylov, system,
-            (lm_preconditioner){lm_multigrid_apply, &self->multigrid, .on_trial = true}, change,
+            (lm_preconditioner){lm_multigrid_apply, &self->multigrid, .slow = false}, change,
             effort);
     }
     lm_layer_blocks blocks;

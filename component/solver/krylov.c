@@ -13,9 +13,11 @@
 /* That is an estimate, so within this factor of it, a cycle that gains nothing is the last. */
 #define STALLED_ROUND_OFF 1000
 
-/* A preconditioner on trial must gain this in every SHORT_CYCLE iterations. Otherwise the column
- * blocks start again alone. */
+/* A preconditioner must gain this in every SHORT_CYCLE iterations, or a slow one that. Otherwise
+ * the column blocks start again alone. None suits all data, as when neighbouring thicknesses are
+ * many decades apart. */
 #define USEFUL_GAIN 0.1
+#define SLOW_GAIN 0.9
 
 /* Most solves end within a first cycle of this length, which keeps its memory between steps and
  * orthogonalizes once. Later cycles are as long as the settings allow, and do so twice. */
@@ -179,11 +181,12 @@ static lamina_status start(lm_krylov *krylov, double *change, progress *at) {
 }
 
 /* A cycle that ended early believed that it had converged, and is judged at once. */
-static bool fails_trial(progress *at, int taken, int allowed, double enough) {
+static bool fails_trial(progress *at, int taken, int allowed, double enough, bool slow) {
     at->trial_iterations += taken;
     if (at->trial_iterations < SHORT_CYCLE && taken == allowed)
         return false;
-    const bool useful = at->residual <= lm_max(USEFUL_GAIN * at->trial_residual, enough);
+    const bool useful =
+        at->residual <= lm_max((slow ? SLOW_GAIN : USEFUL_GAIN) * at->trial_residual, enough);
     at->trial_residual = at->residual;
     at->trial_iterations = 0;
     return !useful;
@@ -225,12 +228,13 @@ lamina_status lm_krylov_solve(lm_krylov *krylov, lm_scaled_system system,
         gmres.max_iterations = left < longest ? left : longest;
         gmres.passes = is_short ? 1 : 2;
         int taken = 0;
-        LM_TRY(run_cycle(krylov, gmres, before, change, &taken));
+        lamina_status status = run_cycle(krylov, gmres, before, change, &taken);
         *iterations += taken > 0 ? taken : 1;
-        const lamina_status status = measure(krylov, &at.residual);
+        status = status == LAMINA_OK ? measure(krylov, &at.residual) : status;
         stalled = !is_short && at.residual > before / 2;
-        if (krylov->preconditioner.on_trial &&
-            (status != LAMINA_OK || fails_trial(&at, taken, gmres.max_iterations, enough))) {
+        if (krylov->preconditioner.apply && status >= LAMINA_OK &&
+            (status != LAMINA_OK ||
+             fails_trial(&at, taken, gmres.max_iterations, enough, preconditioner.slow))) {
             krylov->preconditioner = (lm_preconditioner){0};
             stalled = false;
             LM_TRY(start(krylov, change, &at));

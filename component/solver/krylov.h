@@ -29,8 +29,7 @@ typedef struct {
      * room for the ghosts. NULL for none. */
     lamina_status (*apply)(void *context, const double *x, double *result);
     void *context;
-    bool slow;     /* expected to need long cycles */
-    bool on_trial; /* dropped if it gains too little */
+    bool slow; /* expected to need long cycles */
 } lm_preconditioner;
 
 /* Its vectors are padded, and have room for the ghosts. */

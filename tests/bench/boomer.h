@@ -2,7 +2,7 @@
 #ifndef BENCH_BOOMER_H
 #define BENCH_BOOMER_H
 
-#include "scheme/system.h"
+#include "scheme/assembly/system.h"
 
 /* The seconds of set-up and solve with the fastest of several settings, each of which must
  * reproduce `solution`. Copying the matrix is not timed. One rank. */

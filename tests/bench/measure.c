@@ -1,15 +1,19 @@
 #include "measure.h"
 
 #include <malloc.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
+
+enum { ROUNDS = 9, CELLS_PER_ROUND = 2000000 };
 
 void require(bool holds, const char *complaint) {
     if (holds)
         return;
     (void)fprintf(stderr, "%s\n", complaint);
-    MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+    exit(EXIT_FAILURE);
 }
 
 void check(lamina_status status) {
@@ -50,7 +54,45 @@ double memory_since(double watch) {
 
 void report(const char *work, const char *unit, double figure, bound kind, double target) {
     const bool met = kind == AT_LEAST ? figure >= target : figure <= target;
-    printf("  %-52s %7.2f%-6s target %s %-4g %s\n", work, figure, unit,
+    printf("  %-53s %7.2f%-7s target %s %-4g %s\n", work, figure, unit,
            kind == AT_LEAST ? ">=" : "<=", target, met ? "met" : "MISSED");
     (void)fflush(stdout);
+}
+
+static double processor_nanoseconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
+    return 1e9 * (double)now.tv_sec + (double)now.tv_nsec;
+}
+
+static double time_round(contender who, double cells) {
+    const int calls = 1 + (int)(CELLS_PER_ROUND / cells);
+    const double started = processor_nanoseconds();
+    for (int call = 0; call < calls; call++)
+        who.run(who.context);
+    return (processor_nanoseconds() - started) / (calls * cells);
+}
+
+race_times race(contender ours, contender theirs, double cells) {
+    race_times best = {INFINITY, INFINITY};
+    for (int round = 0; round < ROUNDS; round++) {
+        best.ours = fmin(best.ours, time_round(ours, cells));
+        best.theirs = fmin(best.theirs, time_round(theirs, cells));
+    }
+    return best;
+}
+
+static void report_race(const char *work, race_times times, bound kind, double target) {
+    char line[128];
+    (void)snprintf(line, sizeof line, "%-36s %6.2f ns, %5.2f", work, times.ours, times.theirs);
+    report(line, kind == AT_LEAST ? "x speed" : "x time",
+           kind == AT_LEAST ? times.theirs / times.ours : times.ours / times.theirs, kind, target);
+}
+
+void report_speed(const char *work, race_times times, double target) {
+    report_race(work, times, AT_LEAST, target);
+}
+
+void report_time(const char *work, race_times times, double target) {
+    report_race(work, times, AT_MOST, target);
 }

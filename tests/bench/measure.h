@@ -21,4 +21,21 @@ typedef enum { AT_LEAST, AT_MOST } bound;
 /* One line: what was measured, the figure, and whether it meets its target. */
 void report(const char *work, const char *unit, double figure, bound kind, double target);
 
+typedef struct {
+    void (*run)(void *context);
+    void *context;
+} contender;
+
+/* Processor nanoseconds a cell. */
+typedef struct {
+    double ours, theirs;
+} race_times;
+
+/* The best of several rounds, in which the two take turns. */
+race_times race(contender ours, contender theirs, double cells);
+
+/* Our speed over theirs, or our time over theirs. */
+void report_speed(const char *work, race_times times, double target);
+void report_time(const char *work, race_times times, double target);
+
 #endif

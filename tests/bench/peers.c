@@ -14,23 +14,24 @@
 enum { N = 80, ROUNDS = 3 };
 
 static double time_peer(const problem *self) {
-    const lm_coupled *coupled = &self->instance->coupled;
-    return time_hypre(&coupled->assembly.system, coupled->change);
+    return time_hypre(&self->instance->iteration.assembly.system, self->instance->coupled.change);
 }
 
 /* A new solver for the same system: its memory, factors, aggregates and coarse levels, and GMRES.
  */
 static double time_solver(const problem *self) {
-    const lm_assembly *solved = &self->instance->coupled.assembly;
+    const lm_assembly *solved = &self->instance->iteration.assembly;
     lm_pool pool = {0};
+    lm_iteration iteration = {.layers = solved->layers};
     lm_coupled fresh;
-    lm_coupled_create(&fresh, &pool, solved->layers);
+    check(lm_iteration_need_assembly(&iteration));
+    lm_coupled_create(&fresh, &pool, &iteration);
     check(lm_pool_status(&pool));
-    check(lm_assemble(&fresh.assembly, solved->field, solved->scheme, false));
+    check(lm_assemble(&iteration.assembly, solved->field, solved->scheme, LM_WHOLE_SYSTEM));
     const double started = MPI_Wtime();
     check(lm_coupled_solve(&fresh, true, &(lm_effort){0}));
     const double seconds = MPI_Wtime() - started;
-    lm_coupled_free(&fresh);
+    lm_iteration_free(&iteration);
     lm_pool_free(&pool);
     return seconds;
 }
@@ -63,8 +64,9 @@ static void compare_test_1(char **freefem) {
     close_problem(&test);
 }
 
+/* With the paper's slope terms, since overlaps have no matrix to give to hypre. */
 static void compare_ocean(bool with_peer) {
-    problem ocean = open_ocean(MPI_COMM_SELF, 127, 40, 0.5);
+    problem ocean = open_ocean(MPI_COMM_SELF, 127, 40, 0.5, "galerkin");
     double seconds = INFINITY;
     for (int round = 0; round < 2 * ROUNDS; round++)
         seconds = fmin(seconds, step_ocean(&ocean));

@@ -92,12 +92,14 @@ double error_of_test_1(const problem *self) {
     return l2;
 }
 
-problem open_ocean(MPI_Comm comm, int cells, int layers, double stiffness) {
+problem open_ocean(MPI_Comm comm, int cells, int layers, double stiffness, const char *slopes) {
     problem self = {.layers = layers};
     char field[128];
     (void)snprintf(field, sizeof field, "vertical_diffusivity: kv, horizontal_diffusivity: %.17g",
                    stiffness * OCEAN_DX * OCEAN_DX / OCEAN_DT);
-    start(&self, make_square(&self, comm, cells, OCEAN_DX), "", field);
+    char scheme[32];
+    (void)snprintf(scheme, sizeof scheme, "slopes: %s", slopes);
+    start(&self, make_square(&self, comm, cells, OCEAN_DX), scheme, field);
     check(lamina_bind(self.instance, "kv", self.kv, layers + 1, 1));
     for (ptrdiff_t i = 0; i < self.columns; i++)
         for (int k = 0; k < layers; k++)

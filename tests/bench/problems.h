@@ -19,7 +19,7 @@ problem open_test_1(MPI_Comm comm, int n);
 double error_of_test_1(const problem *self);
 
 /* A tracer over a seamount on a 1 km grid, with kh dt / dx^2 = `stiffness`. */
-problem open_ocean(MPI_Comm comm, int cells, int layers, double stiffness);
+problem open_ocean(MPI_Comm comm, int cells, int layers, double stiffness, const char *slopes);
 
 /* Moves the layers, changes kv, and returns the seconds that the step then takes. */
 double step_ocean(problem *self);

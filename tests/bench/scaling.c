@@ -13,7 +13,7 @@ typedef struct {
 } cost;
 
 static cost measure(MPI_Comm comm, int cells, int layers, double stiffness) {
-    problem ocean = open_ocean(comm, cells, layers, stiffness);
+    problem ocean = open_ocean(comm, cells, layers, stiffness, "auto");
     cost best = {.seconds = INFINITY, .unknowns = (cells + 1.0) * (cells + 1.0) * layers};
     for (int step = 0; step < STEPS; step++)
         best.seconds = fmin(best.seconds, step_ocean(&ocean));

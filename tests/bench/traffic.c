@@ -24,7 +24,7 @@ int MPI_Allreduce(const void *sendbuf, void *recvbuf, int count, MPI_Datatype da
 
 /* The first step also builds what later ones keep, so the second is counted. */
 static void count_step(MPI_Comm comm, int ranks, double stiffness) {
-    problem ocean = open_ocean(comm, 159, 20, stiffness);
+    problem ocean = open_ocean(comm, 159, 20, stiffness, "auto");
     step_ocean(&ocean);
     for (int kind = 0; kind < KINDS; kind++)
         counts[kind] = 0;

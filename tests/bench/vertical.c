@@ -1,192 +1,214 @@
-/* The vertical step against a scalar Thomas loop. Each figure is the best of several rounds, and
- * the rounds of the contenders alternate. */
-#include "measure.h"
-#include "thomas.h"
+/* The vertical step against a host's loop that is vectorized across each row. That loop adds a
+ * source, and does no drag, settling or diagnostics.
+ *
+ * Arguments, if any: NI NJ NK [SCENARIO], to measure that alone. */
+#include "tiles.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
-enum { ROUNDS = 7, COLUMNS = 262144, LAYERS = 50, TRACERS = 8, CELLS_PER_ROUND = 4000000 };
-#define DT 600.0
+enum { LAND = 1, STEPPED = 2, TOKEN_BED = 4, ZERO_BED = 8 };
 
 typedef struct {
-    ptrdiff_t columns, layers;
-    int tracers;
-    bool layer_fastest;
-    double *h, *kv, *q[TRACERS];
-} state;
+    const char *name, *settings, *field;
+    int bed;
+    binding how;
+    double targets[2]; /* on a small tile, and on a large one */
+} scenario;
 
-static ptrdiff_t at(const state *s, ptrdiff_t count, ptrdiff_t i, ptrdiff_t k) {
-    return s->layer_fastest ? i * count + k : k * s->columns + i;
-}
+#define USUAL .targets = {1, 1.5}
 
-/* Layers of 0.5 to 10 m, and diffusivities over four decades. */
-static state make_state(ptrdiff_t columns, ptrdiff_t layers, int tracers, bool layer_fastest) {
-    state s = {
-        .columns = columns, .layers = layers, .tracers = tracers, .layer_fastest = layer_fastest};
-    s.h = allocate(columns * layers, sizeof(double));
-    s.kv = allocate(columns * (layers + 1), sizeof(double));
-    for (int t = 0; t < tracers; t++)
-        s.q[t] = allocate(columns * layers, sizeof(double));
-    for (ptrdiff_t i = 0; i < columns; i++) {
-        for (ptrdiff_t k = 0; k <= layers; k++) {
-            const double phase = 0.37 * (double)i + 0.11 * (double)k;
-            s.kv[at(&s, layers + 1, i, k)] = pow(10, -3 + 2 * sin(phase));
-            if (k == layers)
-                continue;
-            s.h[at(&s, layers, i, k)] = 5.25 + 4.75 * cos(1.7 * phase);
-            for (int t = 0; t < tracers; t++)
-                s.q[t][at(&s, layers, i, k)] = 12 + t + 8 * sin(0.9 * phase);
-        }
+static const scenario scenarios[] = {
+    {"plain", "", "", USUAL},
+    {"land", "", "", LAND, USUAL},
+    {"source", "", "source: source", USUAL},
+    {"stepped", "", "", LAND | STEPPED, USUAL},
+    {"stepped+source", "", "source: source", LAND | STEPPED, USUAL},
+    {"vanished", "", "", LAND | TOKEN_BED, USUAL},
+    {"zero-thickness", "", "", LAND | ZERO_BED, USUAL},
+    {"quadratic-drag", "", "bottom: {quadratic_drag: 2.5e-3}", USUAL},
+    {"theta-half", "scheme: {theta: 0.5}", "", USUAL},
+    {"sink", "", "sink: rate", USUAL},
+    {"relaxation", "", "relaxation: {rate: rate, target: source}", USUAL},
+    {"explicit-flux", "", "interface_flux: source", USUAL},
+    {"single", "", "", 0, AS_FLOATS, USUAL},
+    {"avx2", "solver: {instructions: avx2}", "", USUAL},
+    {"layer-fastest", "", "", 0, LAYER_FASTEST, {0.8, 1.3}},
+    {"settling", "", "settling: {velocity: settling}", .targets = {0.5, 0.5}},
+    {"diagnostics", "", "diagnostics: true", .targets = {0.4, 0.4}}};
+
+/* Layers of 2 to 150 m, kv over three decades, and a bed with shelves and islands. */
+static void fill_column(tile *t, ptrdiff_t column, int bed) {
+    const host_tile *host = &t->host;
+    const ptrdiff_t j = column / host->row;
+    const double x = (double)(column % host->row) / (double)host->row;
+    const double y = (double)j / (double)(host->nj + 2L * HALO);
+    const double relief =
+        sin(9 * x + 2 * sin(7 * y)) * cos(5 * y) + 0.4 * sin(23 * x + 17 * y) + 0.35;
+    const double phase = (double)column;
+    const int wet = (int)((double)host->nk * (bed > LAND ? fmin(1, 0.12 + 1.8 * fabs(relief)) : 1));
+    t->mask[column] = !(bed & LAND) || relief > 0;
+    t->last[column] = wet - 1;
+    t->arrays[FLUX][column] = 1e-5 * sin(phase);
+    for (int k = 0; k <= host->nk; k++) {
+        const ptrdiff_t at = k * host->plane + column;
+        const double level = 50.0 * k / (double)host->nk;
+        const double own = (2 + 0.06 * level * level) * (1 + 0.1 * sin(0.1 * phase));
+        const bool open = t->mask[column] && (k < wet || !(bed & STEPPED));
+        t->arrays[KV][at] = open ? 1e-5 + 1e-2 * exp(-0.2 * level) * (1.5 + sin(phase)) : 0;
+        t->arrays[H][at] = k < wet || bed & STEPPED ? own : bed & TOKEN_BED ? 1e-10 : 0;
+        t->arrays[SOURCE][at] = 1e-7 * exp(-level);
+        t->arrays[RATE][at] = 1e-8;
+        t->arrays[SETTLING][at] = 1e-4;
+        for (int tracer = 0; tracer < MOST_TRACERS; tracer++)
+            t->arrays[Q + tracer][at] = 20 - 0.3 * level + 0.1 * sin(phase + k + tracer);
     }
-    return s;
 }
 
-static void free_state(const state *s) {
-    free(s->h);
-    free(s->kv);
-    for (int t = 0; t < TRACERS; t++)
-        free(s->q[t]);
-}
-
-static lamina *start(const state *s, const char *scheme, const char *solver) {
-    char yaml[1024];
-    int length = snprintf(
-        yaml, sizeof yaml,
-        "layers: {count: %td, thickness: h}\nscheme: {vertical: %s}\nsolver: {%s}\nfields:",
-        s->layers, scheme, solver);
-    for (int t = 0; t < s->tracers; t++)
+static lamina *start(tile *t, scenario s, int tracers) {
+    for (ptrdiff_t column = 0; column < t->host.plane; column++)
+        fill_column(t, column, s.bed);
+    t->host.source =
+        strstr(s.field, ": source") ? t->arrays[SOURCE] + (t->host.h - t->arrays[H]) : NULL;
+    char yaml[2048];
+    int length =
+        snprintf(yaml, sizeof yaml,
+                 "layers: {count: %td, order: top-down, thickness: h, %s}\n%s\nfields:", t->host.nk,
+                 s.bed & STEPPED ? "last: last" : "", s.settings);
+    for (int tracer = 0; tracer < tracers; tracer++)
         length += snprintf(yaml + length, sizeof yaml - (size_t)length,
-                           "\n  q%d: {vertical_diffusivity: kv}", t);
-    lamina_mesh *mesh = NULL;
-    lamina *instance = NULL;
-    check(lamina_mesh_create_columns(MPI_COMM_SELF, s->columns, &mesh));
-    check(lamina_init_string(mesh, yaml, &instance));
-    lamina_mesh_destroy(&mesh);
-    const ptrdiff_t n = s->layers;
-    check(lamina_bind(instance, "h", s->h, at(s, n, 1, 0), at(s, n, 0, 1)));
-    check(lamina_bind(instance, "kv", s->kv, at(s, n + 1, 1, 0), at(s, n + 1, 0, 1)));
-    for (int t = 0; t < s->tracers; t++) {
-        const char name[] = {'q', (char)('0' + t), 0};
-        check(lamina_bind(instance, name, s->q[t], at(s, n, 1, 0), at(s, n, 0, 1)));
-    }
-    return instance;
+                           "\n  q%d: {vertical_diffusivity: kv, surface: {flux: flux}, %s}", tracer,
+                           s.field);
+    return open_tile(t, yaml, s.how);
 }
 
-/* Nanoseconds a cell and tracer: of Lamina, else of the loop, else of the streaming pass. */
-static double time_round(const state *s, lamina *instance, thomas_loop *loop) {
-    const ptrdiff_t cells = s->columns * s->layers;
-    const ptrdiff_t calls = 1 + CELLS_PER_ROUND / cells;
-    double work[2 * LAYERS];
-    const double started = MPI_Wtime();
-    for (ptrdiff_t call = 0; call < calls; call++) {
-        if (instance)
-            check(lamina_step(instance, DT));
-        else if (!loop)
-            stream(cells, s->h, s->kv, s->q[0]);
-        for (int t = 0; loop && t < s->tracers; t++)
-            loop(s->columns, s->layers, DT, s->h, s->kv, s->q[t], work);
+static void step_instance(void *instance) {
+    check(lamina_step(instance, DT));
+}
+
+typedef struct {
+    const host_loops *loops;
+    host_tile tile;
+} peer;
+
+static void step_peer(void *context) {
+    const peer *own = context;
+    own->loops->rows(&own->tile, DT);
+}
+
+static void step_peer_by_tracer(void *context) {
+    const tile *t = context;
+    host_tile one = t->host;
+    for (int tracer = 0; tracer < MOST_TRACERS; tracer++) {
+        one.q = t->arrays[Q + tracer] + (t->host.h - t->arrays[H]);
+        loops_native.rows(&one, DT);
     }
-    return 1e9 * (MPI_Wtime() - started) / (double)(calls * cells * s->tracers);
+}
+
+static void step_without_state(void *context) {
+    const host_tile *t = context;
+    const lamina_argument arguments[] = {
+        lamina_number(LAMINA_ARG_TOP_DOWN, 1),
+        lamina_doubles(LAMINA_ARG_THICKNESS, t->h, 1, t->row, t->plane),
+        lamina_doubles(LAMINA_ARG_FIELD, t->q, 1, t->row, t->plane),
+        lamina_doubles(LAMINA_ARG_DIFFUSIVITY, t->kv, 1, t->row, t->plane),
+        lamina_doubles(LAMINA_ARG_SURFACE_FLUX, t->flux, 1, t->row, 0)};
+    check(lamina_diffuse(t->ni, t->nj, (int)t->nk, DT, 5, arguments));
+}
+
+static double cells_of(const tile *t) {
+    return (double)(t->host.ni * t->host.nj * t->host.nk);
+}
+
+static bool is_large(const tile *t) {
+    return cells_of(t) > 1e6;
+}
+
+static void measure(tile *t, scenario s) {
+    lamina *ours = start(t, s, 1);
+    peer theirs = {strstr(s.settings, "avx2") ? &loops_avx2 : &loops_native, t->host};
+    if (s.bed & ZERO_BED) { /* the loop would divide by zero */
+        memcpy(t->arrays[NEXT], t->arrays[H],
+               (size_t)(t->host.plane * t->host.nk) * sizeof(double));
+        for (ptrdiff_t at = 0; at < t->host.plane * t->host.nk; at++)
+            t->arrays[NEXT][at] += 1e-10;
+        theirs.tile.h = t->host.next;
+    }
+    report_speed(
+        s.name,
+        race((contender){step_instance, ours}, (contender){step_peer, &theirs}, cells_of(t)),
+        s.targets[is_large(t)]);
+    lamina_finalize(&ours);
 }
 
 /* The loop is a fair peer only if it solves the same problem as `lumped`. */
-static void check_baseline(void) {
-    const state theirs = make_state(100, LAYERS, 1, true);
-    const state ours = make_state(100, LAYERS, 1, true);
-    lamina *instance = start(&ours, "lumped", "");
-    double work[2 * LAYERS];
-    check(lamina_step(instance, DT));
-    thomas_native(theirs.columns, LAYERS, DT, theirs.h, theirs.kv, theirs.q[0], work);
-    for (ptrdiff_t cell = 0; cell < ours.columns * LAYERS; cell++)
-        require(fabs(ours.q[0][cell] - theirs.q[0][cell]) < 1e-11,
-                "the Thomas loop and `lumped` disagree");
-    lamina_finalize(&instance);
-    free_state(&theirs);
-    free_state(&ours);
+static void check_peer(tile *t) {
+    lamina *ours =
+        start(t, (scenario){"", "scheme: {vertical: lumped}", .field = "source: source"}, 1);
+    const ptrdiff_t count = t->host.plane * t->host.nk;
+    host_tile copy = t->host;
+    memcpy(t->arrays[NEXT], t->arrays[Q], (size_t)count * sizeof(double));
+    copy.q = copy.next;
+    loops_native.rows(&copy, DT);
+    step_instance(ours);
+    for (ptrdiff_t at = 0; at < count; at++)
+        require(fabs(t->arrays[NEXT][at] - t->arrays[Q][at]) < 1e-11,
+                "the loop and `lumped` disagree");
+    lamina_finalize(&ours);
 }
 
-typedef struct {
-    const char *solver;
-    thomas_loop *same_flags;
-} kernel;
-
-/* Those that this processor runs, widest first. */
-static int list_kernels(kernel *kernels) {
-    int count = 0;
-#ifdef __x86_64__
-    if (__builtin_cpu_supports("avx512vl"))
-        kernels[count++] = (kernel){"instructions: avx512", thomas_avx512};
-    if (__builtin_cpu_supports("avx2"))
-        kernels[count++] = (kernel){"instructions: avx2", thomas_avx2};
-#endif
-    kernels[count++] = (kernel){"instructions: portable", thomas_portable};
-    return count;
+static void measure_tracers(tile *t) {
+    lamina *all = start(t, scenarios[0], MOST_TRACERS);
+    report_speed("8 tracers on one kv, against 8 calls",
+                 race((contender){step_instance, all}, (contender){step_peer_by_tracer, t},
+                      MOST_TRACERS * cells_of(t)),
+                 is_large(t) ? 2.5 : 2);
+    lamina_finalize(&all);
 }
 
-typedef struct {
-    double ours, loop, stream, bytes;
-} figures;
-
-static figures compare(const state *baseline, const state *s, kernel chosen) {
-    const double watch = watch_memory();
-    lamina *instance = start(s, "monotone", chosen.solver);
-    figures best = {INFINITY, INFINITY, INFINITY, 0};
-    double native = INFINITY;
-    for (int round = 0; round < ROUNDS; round++) {
-        best.ours = fmin(best.ours, time_round(s, instance, NULL));
-        best.loop = fmin(best.loop, time_round(baseline, NULL, chosen.same_flags));
-        native = fmin(native, time_round(baseline, NULL, thomas_native));
-        best.stream = fmin(best.stream, time_round(s, NULL, NULL));
-    }
-    best.bytes = memory_since(watch) / (double)(s->columns * s->layers * s->tracers);
-    lamina_finalize(&instance);
-    printf("%td x %td x %d, %s-fastest, %s: Lamina %.2f ns, loop %.2f (%.2fx), native loop %.2f\n",
-           s->columns, s->layers, s->tracers, s->layer_fastest ? "layer" : "column", chosen.solver,
-           best.ours, best.loop, best.loop / best.ours, native);
-    return best;
-}
-
-static void measure(ptrdiff_t columns, ptrdiff_t layers, int tracers, double target) {
-    const state layouts[] = {make_state(columns, layers, tracers, true),
-                             make_state(columns, layers, tracers, false)};
-    kernel kernels[3];
-    const int count = list_kernels(kernels);
+static void measure_against_monotone(tile *t) {
+    lamina *plain = start(t, scenarios[0], 1);
+    const contender usual = {step_instance, plain};
+    report_time("lamina_diffuse, over an instance",
+                race((contender){step_without_state, &t->host}, usual, cells_of(t)), 1.1);
+    const char *const others[] = {"scheme: {vertical: high-order}", "scheme: {time: two-stage}"};
     for (int i = 0; i < 2; i++) {
-        const figures widest = compare(layouts, &layouts[i], kernels[0]);
-        report("speed over the loop", "x", widest.loop / widest.ours, AT_LEAST, target);
-        if (columns < COLUMNS || tracers > 1)
-            continue;
-        report("time over a pass that only streams", "x", widest.ours / widest.stream, AT_MOST, 2);
-        report("memory a cell", " bytes", widest.bytes, AT_MOST, 16);
-        for (int k = 1; k < count; k++)
-            compare(layouts, &layouts[i], kernels[k]);
-        compare(layouts, &layouts[i], (kernel){"threads: 2", kernels[0].same_flags});
+        lamina *other = start(t, (scenario){"", others[i], .field = ""}, 1);
+        report_time(others[i], race((contender){step_instance, other}, usual, cells_of(t)),
+                    i ? 2 : 1.6);
+        lamina_finalize(&other);
     }
-    free_state(&layouts[0]);
-    free_state(&layouts[1]);
+    lamina_finalize(&plain);
 }
 
-/* COLUMNS is a power of two, which makes a column-fastest array's layers share cache sets. */
-static void measure_odd_stride(void) {
-    const state baseline = make_state(COLUMNS + 24, LAYERS, 1, true);
-    const state across = make_state(COLUMNS + 24, LAYERS, 1, false);
-    kernel kernels[3];
-    list_kernels(kernels);
-    compare(&baseline, &across, kernels[0]);
-    free_state(&baseline);
-    free_state(&across);
+static void measure_tile(ptrdiff_t ni, ptrdiff_t nj, ptrdiff_t nk, const char *only) {
+    tile t = new_tile(ni, nj, nk);
+    printf("%td x %td columns of %td layers\n", ni, nj, nk);
+    check_peer(&t);
+    for (size_t i = 0; i < sizeof scenarios / sizeof *scenarios; i++)
+        if (!only || strcmp(only, scenarios[i].name) == 0)
+            measure(&t, scenarios[i]);
+    if (!only || strcmp(only, "tracers") == 0)
+        measure_tracers(&t);
+    if (!only || strcmp(only, "schemes") == 0)
+        measure_against_monotone(&t);
+    free_tile(&t);
 }
 
 int main(int argc, char **argv) {
-    MPI_Init(&argc, &argv);
-    check_baseline();
-    printf("The vertical step: columns x layers x tracers, in ns a cell and tracer\n");
-    measure(COLUMNS, LAYERS, 1, 4);
-    measure_odd_stride();
-    measure(COLUMNS, LAYERS, TRACERS, 8);
-    measure(1024, 10, 1, 2);
-    MPI_Finalize();
+    if (argc > 3) {
+        measure_tile(strtol(argv[1], NULL, 10), strtol(argv[2], NULL, 10),
+                     strtol(argv[3], NULL, 10), argv[4]);
+        return EXIT_SUCCESS;
+    }
+    measure_tile(40, 30, 50, NULL);
+    measure_tile(360, 180, 50, NULL);
+    const int others[][3] = {
+        {40, 30, 15}, {40, 30, 100}, {90, 90, 50}, {360, 180, 15}, {360, 180, 100}};
+    for (int i = 0; i < 5; i++)
+        measure_tile(others[i][0], others[i][1], others[i][2], "plain");
+    measure_tile(32, 1, 50, "schemes");
     return EXIT_SUCCESS;
 }

@@ -75,9 +75,14 @@ static double variance(const seamount *s) {
 /* Noise holds every mode, and over 5,000 diffusion times of a cell a growing one would take over.
  * The schemes are not symmetric, so the variance need not fall in every single step. */
 TEST(no_mode_grows) {
-    for (int i = 0; i < 8; i++) {
-        seamount s = open_seamount(LAMINA_SEGMENT, text("vertical: %s", vertical_schemes[i % 4]),
-                                   1e-5, i < 4 ? 2 : 1000, false);
+    for (int i = 0; i < 16; i++) {
+        const bool overlaps = i >= 8;
+        seamount s = open_seamount(LAMINA_SEGMENT,
+                                   text("vertical: %s, slopes: %s", vertical_schemes[i % 4],
+                                        overlaps ? "overlap" : "galerkin"),
+                                   1e-5, i % 8 < 4 ? 2 : 1000, false);
+        /* Overlaps come to rest, and leave a vertical step that need not be monotone. */
+        const bool always_falls = !overlaps || i % 4 == 0 || i % 4 == 3;
         for (int cell = 0; cell < s.cells; cell++)
             s.q[cell] = uniform(-1, 1);
         double last = variance(&s);
@@ -85,7 +90,7 @@ TEST(no_mode_grows) {
             for (int step = 0; step < 60; step++)
                 assert_ok(step_host(&s.self, 4e5));
             assert_between(variance(&s), 0, last);
-            last = variance(&s);
+            last = always_falls ? variance(&s) : last;
         }
         close_host(&s.self);
     }

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-typedef long double matrix[DENSE_MAX][DENSE_MAX + 1];
+typedef long double square[DENSE_MAX][DENSE_MAX + 1];
 
 static long double ramp(const dense_column *c, double kv, double h, double sink) {
     if (strcmp(c->scheme, "monotone") == 0)
@@ -13,7 +13,7 @@ static long double ramp(const dense_column *c, double kv, double h, double sink)
     return strcmp(c->scheme, "consistent") == 0;
 }
 
-static void add_interface(const dense_column *c, int a, matrix W, matrix S) {
+static void add_interface(const dense_column *c, int a, square W, square S) {
     const int b = a + 1;
     const long double d = ((long double)c->h[a] + c->h[b]) / 2;
     const long double s = ramp(c, c->kv[b], fmax(c->h[a], c->h[b]), fmax(c->sink[a], c->sink[b]));
@@ -27,7 +27,7 @@ static void add_interface(const dense_column *c, int a, matrix W, matrix S) {
     }
 }
 
-static void add_wall(const dense_column *c, int side, matrix W, matrix S, long double *boundary) {
+static void add_wall(const dense_column *c, int side, square W, square S, long double *boundary) {
     const dense_wall wall = c->walls[side];
     const int k = side ? c->n - 1 : 0;
     const double kv = c->kv[side ? c->n : 0];
@@ -38,8 +38,9 @@ static void add_wall(const dense_column *c, int side, matrix W, matrix S, long d
     boundary[k] += half * (1 - t) * wall.value + wall.flux;
 }
 
-/* Gauss-Jordan; the right-hand side is column n. */
-static void solve(int n, matrix A) {
+/* Gauss-Jordan. */
+void dense_solve(int n, int stride, long double *matrix, double *solution) {
+    long double(*A)[stride] = (void *)matrix;
     for (int k = 0; k < n; k++) {
         int pivot = k;
         for (int i = k; i < n; i++)
@@ -54,12 +55,14 @@ static void solve(int n, matrix A) {
             for (int j = n; i != k && j >= k; j--)
                 A[i][j] -= A[i][k] * A[k][j];
     }
+    for (int k = 0; k < n; k++)
+        solution[k] = (double)A[k][n];
 }
 
 void dense_step(const dense_column *c, double *q) {
-    matrix W = {{0}};
-    matrix S = {{0}};
-    matrix A = {{0}};
+    square W = {{0}};
+    square S = {{0}};
+    square A = {{0}};
     long double boundary[DENSE_MAX] = {0};
     for (int k = 0; k < c->n; k++)
         W[k][k] = c->h[k];
@@ -75,7 +78,5 @@ void dense_step(const dense_column *c, double *q) {
             A[i][c->n] += (W[i][j] - (1 - c->theta) * loss) * q[j] + c->dt * W[i][j] * c->source[j];
         }
     }
-    solve(c->n, A);
-    for (int k = 0; k < c->n; k++)
-        q[k] = (double)A[k][c->n];
+    dense_solve(c->n, DENSE_MAX + 1, A[0], q);
 }

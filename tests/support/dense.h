@@ -18,6 +18,9 @@ typedef struct {
     dense_wall walls[2];
 } dense_column;
 
+/* Row i is at matrix[i x stride], with its right-hand side in column n. Destroys the matrix. */
+void dense_solve(int n, int stride, long double *matrix, double *solution);
+
 void dense_step(const dense_column *column, double *q);
 
 #endif

@@ -22,11 +22,26 @@ static double advance(const lm_face_step *self, double dt, bool measures) {
     return job.stiffest;
 }
 
+/* The empty layers at a wall share what its outer layer has gained. */
+static void share_with_empties(const lm_layers *layers, const double *old, double *values) {
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        const lm_range active = layers->active[i];
+        const int walls = layers->has_empties[i] ? 1 + (active.high - active.low > 1) : 0;
+        for (int wall = 0; wall < walls; wall++) {
+            const lm_index k = lm_wall_layer(active, wall);
+            const lm_index at = i * layers->count + k;
+            values[at] -=
+                (values[at] - old[at]) * (1 - layers->thickness[at] / lm_layers_mass(layers, i, k));
+        }
+    }
+}
+
 /* Only a wall layer's extrapolation and a negative weight can leave the bounds. */
 static lamina_status accept(lm_face_step *self, lm_effort *effort) {
     const lm_layers *layers = self->iteration->layers;
     const lm_faces *faces = &self->horizontal.faces;
     double *values = self->next;
+    share_with_empties(layers, self->q, values);
     self->next = self->q;
     self->q = values;
     lm_hold_columns(self, 1, values);

@@ -5,7 +5,7 @@
 #include "solver/sweep/walls.h"
 
 /* A value has collapsed if it has shrunk by more than this factor. */
-#define COLLAPSE 1024.0
+#define COLLAPSE 256.0
 
 /* An undo record of more cells than this would only push the host's data out of the caches. */
 enum { CACHED_CELLS = 1 << 18 };
@@ -94,7 +94,7 @@ LM_INLINE wake finish_row(unsigned how, const substitution *s, lm_index r, lm_in
                           lm_real known, wake at) {
     const lm_real q = row_of(&s->q, r, j);
     const lm_real result = result_of(how, s, q, known, j);
-    const lm_real u = how & FROM_SHARE ? s->base_share.v[j] * q + known : result;
+    const lm_real u = how & FROM_SHARE ? s->base_share.v[j] * q + known : q + known;
     if (how & RECORDS)
         record(how, s, r, j, q, known);
     return (wake){known, result, at.size + lm_abs(result),
@@ -144,8 +144,7 @@ LM_INLINE wake finish_some(unsigned how, const substitution *s, const pass *p, c
 LM_INLINE void note_outcome(const pass *p, member *field, lm_index j, wake at) {
     const lm_tracer *tracer = field->tracer;
     const double limit = tracer->result->type == LAMINA_FLOAT ? FLT_MAX : DBL_MAX;
-    const bool may_collapse = !tracer->lateral && (p->careful || p->scheme.theta == 1) &&
-                              (p->careful || p->stage == ONLY_STAGE);
+    const bool may_collapse = !tracer->lateral && (p->careful || p->stage == ONLY_STAGE);
     field->outer[NEAR].v[j] = at.result;
     field->overflowed[j] = p->lanes[j] & ~lm_lanes_of(lm_at_most(at.size, lm_all(limit)));
     field->collapsed[j] |=

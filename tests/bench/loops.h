@@ -1,0 +1,30 @@
+/* The loops that hosts have: finite volumes and the Thomas algorithm. loops.c is compiled with all
+ * that this processor offers, and once more for AVX2. */
+#ifndef BENCH_LOOPS_H
+#define BENCH_LOOPS_H
+
+#include <stddef.h>
+
+/* Arrays run (i, j, k) from the surface, with a halo, and point at the first inner cell. */
+typedef struct {
+    ptrdiff_t ni, nj, nk;
+    ptrdiff_t row, plane; /* strides */
+    double *h, *kv, *q;
+    double *flux, *source; /* at the surface; NULL for none */
+    double *next;          /* the lateral step's result */
+    double *work;          /* ni (nk + 2) values */
+} host_tile;
+
+typedef struct {
+    /* Vectorized across each row, as in MOM6, NEMO, MITgcm and ROMS. */
+    void (*rows)(const host_tile *tile, double dt);
+    /* The same after an explicit five-point flux along the layers, at this kh dt / dx^2. */
+    void (*lateral)(const host_tile *tile, double dt, double number);
+    /* One column with closed walls. `work` holds 2 n values. */
+    void (*column)(ptrdiff_t n, double dt, const double *h, const double *kv, double *q,
+                   double *work);
+} host_loops;
+
+extern const host_loops loops_native, loops_avx2;
+
+#endif
