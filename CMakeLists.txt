@@ -49,8 +49,9 @@ set(LAMINA_ARITHMETIC
     -fno-fast-math -ffp-contract=off -fno-trapping-math -fno-math-errno)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(LAMINA_INSTRUCTION_SETS avx2 avx512)
-  set(LAMINA_FLAGS_avx2 -mavx2 -mfma)
-  set(LAMINA_FLAGS_single -mavx2 -mfma)
+  # Generic tuning clears small structures with string instructions, which are slow to start.
+  set(LAMINA_FLAGS_avx2 -mavx2 -mfma -mtune=skylake)
+  set(LAMINA_FLAGS_single ${LAMINA_FLAGS_avx2})
   set(LAMINA_FLAGS_avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512)
 endif()
 

@@ -45,6 +45,8 @@ lamina_configure(lamina_column_objects)
 set(column_objects $<TARGET_OBJECTS:lamina_column_objects>)
 lamina_add_kernels(lamina_sweep column_objects SETS portable single ${LAMINA_INSTRUCTION_SETS}
                    SOURCES solver/sweep/kernel.c)
+lamina_add_kernels(lamina_lone column_objects SETS portable ${LAMINA_INSTRUCTION_SETS}
+                   SOURCES solver/lone/kernel.c)
 
 # Before glibc 2.34, libc's thread functions had a library of their own.
 find_package(Threads REQUIRED)

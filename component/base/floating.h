@@ -21,7 +21,8 @@ static inline lm_arithmetic lm_arithmetic_enter(void) {
 }
 
 static inline void lm_arithmetic_leave(lm_arithmetic host) {
-    _mm_setcsr(host);
+    if (_mm_getcsr() != host)
+        _mm_setcsr(host);
 }
 #else
 typedef fenv_t lm_arithmetic;

@@ -66,6 +66,20 @@ LM_INLINE bool lm_any(lm_mask mask) {
     return lm_lanes_of(mask) != 0;
 }
 
+/* The least and the sum of coefficients that must be finite and not negative. */
+typedef struct {
+    lm_real least, total;
+} lm_watch;
+
+LM_INLINE void lm_keep_watch(lm_watch *seen, lm_real coefficient) {
+    seen->least = lm_min(seen->least, coefficient);
+    seen->total += coefficient;
+}
+
+LM_INLINE lm_mask lm_stays_below(lm_watch seen, double limit) {
+    return lm_at_most(lm_all(0), seen.least) & lm_at_most(seen.total, lm_all(limit));
+}
+
 LM_INLINE double lm_least_lane(lm_real value) {
 #if LM_WIDTH == 8
     return _mm512_reduce_min_pd(value);

@@ -1,18 +1,9 @@
-/* lamina_step_column: its checks, and its sweep. */
+/* lamina_step_column: its checks, and its choice of solver. */
 #include "api/column/workspace.h"
 #include "base/floating.h"
+#include "base/processor.h"
+#include "solver/lone/lone.h"
 #include "solver/sweep/sweep.h"
-
-typedef struct {
-    lm_index layers;
-    double dt, theta;
-    lamina_scheme scheme;
-    const double *thickness, *kv;
-    lamina_condition conditions[LM_WALL_COUNT];
-    double data[LM_WALL_COUNT];
-    const double *source, *sink, *rate, *target;
-    double *q;
-} arguments;
 
 static lamina_status check_values(const char *name, const double *values, lm_index count,
                                   bool nonnegative) {
@@ -24,7 +15,8 @@ static lamina_status check_values(const char *name, const double *values, lm_ind
     return LAMINA_OK;
 }
 
-static lamina_status check_arguments(const arguments *given) {
+static lamina_status check_arguments(const lm_lone_column *given, double theta,
+                                     lamina_scheme scheme) {
     if (given->layers < 1)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "a column needs a layer, and `layers` is %td",
                        given->layers);
@@ -32,19 +24,14 @@ static lamina_status check_arguments(const arguments *given) {
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "`thickness`, `kv` or `q` is NULL");
     if (!given->rate != !given->target)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "relaxation needs both a rate and a target");
-    if (!(given->theta >= 0.5 && given->theta <= 1))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "`theta` is %g; it must be from 0.5 to 1",
-                       given->theta);
-    if (given->scheme < LAMINA_MONOTONE || given->scheme > LAMINA_HIGH_ORDER)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is no scheme", (int)given->scheme);
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        if (given->conditions[wall] != LAMINA_FLUX && given->conditions[wall] != LAMINA_VALUE)
-            return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is no wall condition",
-                           (int)given->conditions[wall]);
-    return lm_check_step(given->dt);
+    if (!(theta >= 0.5 && theta <= 1))
+        return LM_FAIL(LAMINA_BAD_ARGUMENT, "`theta` is %g; it must be from 0.5 to 1", theta);
+    if (scheme < LAMINA_MONOTONE || scheme > LAMINA_HIGH_ORDER)
+        return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is no scheme", (int)scheme);
+    return LAMINA_OK;
 }
 
-static lamina_status check_data(const arguments *given) {
+static lamina_status check_data(const lm_lone_column *given) {
     LM_TRY(check_values("thickness", given->thickness, given->layers, true));
     LM_TRY(check_values("kv", given->kv, given->layers + 1, true));
     LM_TRY(check_values("bottom", &given->data[LM_BOTTOM], 1, false));
@@ -61,7 +48,7 @@ static const lm_array *view_of(const double *values, lm_array *room) {
     return values ? room : NULL;
 }
 
-static bool sweep_column(const arguments *given, lm_scheme scheme, double *memory) {
+static bool sweep_column(const lm_lone_column *given, lm_scheme scheme, double *memory) {
     const int n = (int)given->layers;
     lm_array views[7];
     lm_array data[LM_WALL_COUNT];
@@ -75,7 +62,7 @@ static bool sweep_column(const arguments *given, lm_scheme scheme, double *memor
                         .undo = lm_sweep_undo_in(memory + lm_sweep_scratch_size(n), 1, 1, n)};
     for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
         data[wall] = lm_number(given->data[wall]);
-        tracer.walls[wall] = given->conditions[wall] == LAMINA_VALUE
+        tracer.walls[wall] = given->has_value[wall]
                                  ? (lm_sweep_wall){LM_WALL_VALUE, .value = &data[wall]}
                                  : (lm_sweep_wall){LM_WALL_FLUX, .flux = &data[wall]};
     }
@@ -91,15 +78,20 @@ static bool sweep_column(const arguments *given, lm_scheme scheme, double *memor
     return !lm_sweep_run(&sweep).failed;
 }
 
-static lamina_status step(const arguments *given) {
-    LM_TRY(check_arguments(given));
+static lamina_status step(const lm_lone_column *given, double dt, double theta,
+                          lamina_scheme vertical) {
+    LM_TRY(check_arguments(given, theta, vertical));
+    LM_TRY(lm_check_step(dt));
     const int n = (int)given->layers;
-    const lm_method method = {(int)given->scheme - LAMINA_MONOTONE + LM_MONOTONE,
-                              .theta = given->theta};
-    double *memory = lm_workspace(lm_sweep_scratch_size(n) + lm_sweep_undo_size(1, 1, n));
+    const lm_scheme scheme = lm_scheme_for_step(
+        (lm_method){(int)vertical - LAMINA_MONOTONE + LM_MONOTONE, .theta = theta}, dt);
+    double *memory = lm_workspace(LM_LONE_ARRAYS * lm_whole_lines(n));
+    if (memory && LM_WIDEST_OF(lm_lone, LM_WIDEST)(&scheme, given, memory))
+        return LAMINA_OK;
+    memory = lm_workspace(lm_sweep_scratch_size(n) + lm_sweep_undo_size(1, 1, n));
     if (!memory)
         return LM_OUT_OF_MEMORY();
-    if (sweep_column(given, lm_scheme_for_step(method, given->dt), memory))
+    if (sweep_column(given, scheme, memory))
         return LAMINA_OK;
     LM_TRY(check_data(given));
     return LM_FAIL(LAMINA_OVERFLOW,
@@ -113,21 +105,22 @@ lamina_status lamina_step_column(int layers, double dt, double theta, lamina_sch
                                  const double *source, const double *sink,
                                  const double *relaxation_rate, const double *relaxation_target,
                                  double *q) {
-    arguments given = {layers,
-                       dt,
-                       theta,
-                       scheme,
-                       thickness,
-                       kv,
-                       {bottom_condition, surface_condition},
-                       {bottom, surface},
-                       source,
-                       sink,
-                       relaxation_rate,
-                       .target = relaxation_target};
+    const lamina_condition conditions[] = {bottom_condition, surface_condition};
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        if (conditions[wall] != LAMINA_FLUX && conditions[wall] != LAMINA_VALUE)
+            return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is no wall condition", (int)conditions[wall]);
+    lm_lone_column given = {layers,
+                            thickness,
+                            kv,
+                            {bottom_condition == LAMINA_VALUE, surface_condition == LAMINA_VALUE},
+                            {bottom, surface},
+                            source,
+                            sink,
+                            relaxation_rate,
+                            .target = relaxation_target};
     given.q = q;
     const lm_arithmetic host = lm_arithmetic_enter();
-    const lamina_status status = step(&given);
+    const lamina_status status = step(&given, dt, theta, scheme);
     lm_arithmetic_leave(host);
     return status;
 }

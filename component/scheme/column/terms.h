@@ -219,6 +219,11 @@ LM_INLINE lm_pivot lm_eliminate(lm_real sum, lm_real forward, lm_real backward) 
     return lm_eliminate_scaled(sum, forward, backward, lm_all(1));
 }
 
+/* Negative where u has shrunk so far from q that the change would hide its digits. */
+LM_INLINE lm_real lm_margin_to_collapse(lm_real q, lm_real u) {
+    return lm_fma(lm_all(256), lm_abs(u), -lm_abs(q));
+}
+
 /* q' from u = base + change, where `stretch` is 1 / theta. Where the base is q, only the last
  * addition rounds at q's scale. */
 LM_INLINE lm_real lm_end_of_step(double stretch, lm_real q, lm_real base, lm_real change) {

@@ -26,14 +26,14 @@ typedef struct {
 
 /* Of interface r, with the distance `own` between the centres on its sides. */
 LM_INLINE lm_real derive_kv(const tile *t, const kv_recipe *from, lm_index r, lm_index j,
-                            lm_real own, lm_mask inner, watch *seen) {
+                            lm_real own, lm_mask inner, lm_watch *seen) {
     const lm_tracer *tracer = from->tracer;
     lm_real kv = row_of(&from->given, r, j);
-    keep_watch(seen, kv);
+    lm_keep_watch(seen, kv);
     if (t->sweep->on_interfaces) {
         const lm_real next = row_of(&from->given, r + 1, j);
-        keep_watch(seen, next);
-        keep_watch(seen, row_of(&t->host_h, r, j));
+        lm_keep_watch(seen, next);
+        lm_keep_watch(seen, row_of(&t->host_h, r, j));
         return lm_kv_over(0.5 * (kv + next), row_of(&t->host_h, r, j), own);
     }
     if (tracer->conductance) {
@@ -41,7 +41,7 @@ LM_INLINE lm_real derive_kv(const tile *t, const kv_recipe *from, lm_index r, lm
     } else if (tracer->distance) {
         lm_real distance = row_of(&from->distance, r, j);
         distance = lm_is_inner(tracer->distance) ? lm_select(inner, distance, own) : distance;
-        keep_watch(seen, distance);
+        lm_keep_watch(seen, distance);
         kv = lm_kv_over(kv, distance, own);
     }
     if (from->fits)
@@ -67,21 +67,21 @@ LM_SEPARATE void derive_diffusivity(const tile *t, const kv_recipe *recipe, matr
     for (lm_index j = 0; j < LM_VECTORS; j++) {
         const lm_mask reads[] = {lm_mask_of(from.reads_wall[NEAR] ? LM_ALL_LANES : 0),
                                  lm_mask_of(from.reads_wall[FAR] ? LM_ALL_LANES : 0)};
-        watch seen = {lm_all(0), lm_all(0)};
+        lm_watch seen = {lm_all(0), lm_all(0)};
         lm_mask before = lm_mask_of(0);
         lm_real last = lm_all(0);
         for (lm_index r = t->water.outermost[NEAR]; r <= t->water.outermost[FAR] + 1; r++) {
             const lm_mask after = lies_within(&t->water, r, j);
             const lm_real h = lm_where(after, row_of(&t->h, r < t->n ? r : r - 1, j));
             const lm_mask read = (before & after) | (after & reads[NEAR]) | (before & reads[FAR]);
-            watch now = seen;
+            lm_watch now = seen;
             rows[r].v[j] = derive_kv(t, &from, r, j, 0.5 * (last + h), before & after, &now);
-            seen = (watch){lm_select(read, now.least, seen.least),
-                           lm_select(read, now.total, seen.total)};
+            seen = (lm_watch){lm_select(read, now.least, seen.least),
+                              lm_select(read, now.total, seen.total)};
             before = after;
             last = h;
         }
-        m->bad[j] |= ~lm_lanes_of(stays_below(seen, DBL_MAX));
+        m->bad[j] |= ~lm_lanes_of(lm_stays_below(seen, DBL_MAX));
         for (int end = NEAR; end <= FAR; end++)
             if (!from.reads_wall[end])
                 extend_to_wall(t, end, j, rows);
@@ -146,9 +146,7 @@ LM_SEPARATE stream values_of_content(const tile *t, const stream *content, row *
 LM_INLINE void open_member(tile *t, member *field) {
     const lm_tracer *tracer = field->tracer;
     const int arrays = field->arrays;
-    field->q = field->replaced = open_stream(t, tracer->values, AT_UNKNOWNS, arrays + VALUES);
-    if (tracer->result != tracer->values && tracer->undo.values)
-        field->replaced = open_array(t, tracer->result, AT_UNKNOWNS, arrays + REPLACED);
+    field->q = open_stream(t, tracer->values, AT_UNKNOWNS, arrays + VALUES);
     if (tracer->content && !t->sweep->transposed)
         field->q = values_of_content(t, &field->q, tile_array(t, arrays + CONTENT));
     field->source = open_stream(t, tracer->source, AT_UNKNOWNS, arrays + SOURCE);

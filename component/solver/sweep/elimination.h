@@ -2,13 +2,14 @@
 #ifndef LM_SOLVER_SWEEP_ELIMINATION_H
 #define LM_SOLVER_SWEEP_ELIMINATION_H
 
+#include "solver/sweep/saving.h"
 #include "solver/sweep/walls.h"
 
 /* What a vector carries from row to row. */
 typedef struct {
     layer last;
     equation reached;
-    watch seen;
+    lm_watch seen;
     lm_real thinnest;
 } front;
 
@@ -18,8 +19,9 @@ typedef struct {
     stream kv, drift, interface_flux;
     double drift_weight, flux_weight;
     factor_rows factors;
-    bool keeps_factors;
     row *unknown;
+    saving unsaved;
+    lm_index n;
 } elimination;
 
 typedef struct {
@@ -30,6 +32,17 @@ typedef struct {
 typedef struct {
     lm_real near, far;
 } reach;
+
+/* Tells the compiler what it need not carry from row to row. */
+LM_INLINE layer simplified(unsigned terms, layer own) {
+    if (!(terms & CAREFUL))
+        own.base = own.q;
+    if (!(terms & (WITH_SINK | WITH_LATERAL))) {
+        own.retention = lm_all(1);
+        own.sum = own.h;
+    }
+    return own;
+}
 
 LM_INLINE lm_upwind drift_at(const elimination *e, lm_index r, lm_index j) {
     return lm_upwind_of(e->drift_weight * row_of(&e->drift, r, j));
@@ -47,7 +60,7 @@ LM_INLINE factors factor(unsigned terms, const elimination *e, lm_index r, lm_in
     lm_real forward = lm_fma(-c.from_a, last.sum, c.conductance);
     lm_real backward = lm_fma(-c.from_b, next.sum, c.conductance);
     lm_real sum = at->reached.sum;
-    keep_watch(&at->seen, kv);
+    lm_keep_watch(&at->seen, kv);
     if (terms & WITH_DRIFT) {
         forward = lm_fma(c.scale, drift_at(e, r, j).forward, forward);
         backward = lm_fma(c.scale, drift_at(e, r, j).backward, backward);
@@ -82,12 +95,33 @@ LM_INLINE void keep(const factor_rows *kept, lm_index r, lm_index j, factors f) 
     kept->from_b[r].v[j] = f.from_b;
 }
 
+LM_INLINE void ask_for_rows(unsigned terms, const elimination *e, lm_index r, lm_index j) {
+    ask_for_next(&e->layers.q, r, j);
+    if (!(terms & REUSES_FACTORS)) {
+        ask_for_next(&e->layers.h, r, j);
+        ask_for_next(&e->kv, r, j);
+    }
+    if (terms & WITH_SOURCE)
+        ask_for_next(&e->layers.source, r, j);
+    if (terms & WITH_SINK)
+        ask_for_next(&e->layers.sink, r, j);
+    if (terms & WITH_RELAXATION) {
+        ask_for_next(&e->layers.relaxation_rate, r, j);
+        ask_for_next(&e->layers.target, r, j);
+    }
+    if (terms & WITH_FLUX)
+        ask_for_next(&e->interface_flux, r, j);
+}
+
 /* Takes in layer r, and eliminates the one before it. */
 LM_INLINE front advance(unsigned terms, const elimination *e, lm_index r, lm_index j,
                         const reach *reaches, front at) {
-    const layer last = at.last;
+    ask_for_rows(terms, e, r, j);
+    const layer last = at.last = simplified(terms, at.last);
     const layer_data data = read_layer(&e->layers, r, j);
     const layer next = layer_terms(terms, &e->layers, data, j);
+    if (e->unsaved.rows)
+        save(e->unsaved, e->n, r, j, data.q);
     const bool loaded = terms & (WITH_SOURCE | WITH_SINK | WITH_LATERAL);
     const bool reuses = terms & REUSES_FACTORS;
     const factors f =
@@ -95,7 +129,7 @@ LM_INLINE front advance(unsigned terms, const elimination *e, lm_index r, lm_ind
     if (!reuses) {
         watch_layer(terms, &e->layers, data, next, &at.seen);
         at.thinnest = lm_min(at.thinnest, next.h);
-        if (e->keeps_factors)
+        if (terms & KEEPS_FACTORS)
             keep(&e->factors, r - 1, j, f);
     }
     lm_real moved = f.pull * (last.base - next.base); /* inverse x the known flux */
@@ -133,7 +167,7 @@ LM_INLINE front advance_some(unsigned terms, const elimination *e, const pass *p
                            lm_where(lm_equal(far, here), p->m->closures[FAR][j].reach)};
     const front next = advance(terms, e, r, j, terms & HIGH_ORDER ? &reaches : NULL, at);
     const lm_mask moves = lm_less(near, here) & lm_at_most(here, far);
-    return (front){select_layer(moves, next.last, at.last),
+    return (front){simplified(terms, select_layer(moves, next.last, at.last)),
                    {lm_select(moves, next.reached.sum, at.reached.sum),
                     lm_select(moves, next.reached.load, at.reached.load)},
                    {lm_select(moves, next.seen.least, at.seen.least),
@@ -183,29 +217,40 @@ LM_INLINE void eliminate(unsigned terms, const pass *p, member *field) {
                      p->scheme.rate * p->m->drift_scale,
                      p->scheme.rate * toward_far_wall(t),
                      p->m->factors,
-                     p->keeps_factors,
-                     field->unknown};
+                     field->unknown,
+                     field->unsaved,
+                     t->n};
+    field->unsaved.rows = NULL;
+    fix_types(terms, &e.layers);
+    e.kv.floats = terms & CAREFUL ? e.kv.floats : terms & FLOATS;
+    e.drift.floats = e.interface_flux.floats = false;
     e.layers.scheme.regular = !(terms & CAREFUL);
     e.layers.scheme.high_order = terms & HIGH_ORDER;
     front at[LM_VECTORS];
-    LM_EACH_VECTOR (j)
+    LM_EACH_VECTOR (j) {
+        ask_for_rows(terms, &e, t->water.outermost[NEAR], j);
         at[j] = start_front(terms, &e.layers, p, field, j);
+    }
     const lm_index margin = terms & HIGH_ORDER ? 1 : 0;
     const lm_index all_from = t->water.innermost[NEAR] + margin + 1;
     const lm_index all_to = terms & CAREFUL ? 0 : t->water.innermost[FAR] - margin;
     const lm_index last = t->water.outermost[FAR];
+    const bool copies = t->ahead_count > 0;
     ask_ahead(t, 0);
-    for (lm_index r = t->water.outermost[NEAR] + 1; r <= last; r++) {
-        for (; r >= all_from && r <= all_to; r++) {
-            ask_ahead(t, r);
+    for (lm_index r = t->water.outermost[NEAR] + 1; r <= last;) {
+        for (const lm_index to = r < all_from ? 0 : all_to; r <= to; r++) {
+            if (copies)
+                ask_ahead(t, r);
             LM_EACH_VECTOR (j)
                 at[j] = advance(terms, &e, r, j, NULL, at[j]);
         }
-        if (r > last)
-            break;
-        ask_ahead(t, r);
-        LM_EACH_VECTOR (j)
-            at[j] = advance_some(terms, &e, p, r, j, at[j]);
+        for (const lm_index to = r < all_from && all_from <= last ? all_from - 1 : last; r <= to;
+             r++) {
+            if (copies)
+                ask_ahead(t, r);
+            LM_EACH_VECTOR (j)
+                at[j] = advance_some(terms, &e, p, r, j, at[j]);
+        }
     }
     LM_EACH_VECTOR (j)
         end_front(terms, p, field, j, at[j]);
@@ -217,36 +262,52 @@ LM_INLINE void eliminate(unsigned terms, const pass *p, member *field) {
     X(source, WITH_SOURCE)                                                                         \
     X(flux, WITH_SOURCE | WITH_FLUX)                                                               \
     X(sink, WITH_SOURCE | WITH_SINK)                                                               \
+    X(relaxation, WITH_SOURCE | WITH_SINK | WITH_RELAXATION)                                       \
     X(drift, WITH_SOURCE | WITH_DRIFT)                                                             \
-    X(lateral, WITH_SOURCE | WITH_LATERAL)                                                         \
-    X(all, WITH_ALL)                                                                               \
+    X(lateral, WITH_LATERAL)                                                                       \
     X(high_plain, HIGH_ORDER)                                                                      \
     X(high_source, HIGH_ORDER | WITH_SOURCE)                                                       \
-    X(high_all, HIGH_ORDER | WITH_ALL)                                                             \
-    X(careful, CAREFUL | WITH_ALL)                                                                 \
-    X(high_careful, CAREFUL | HIGH_ORDER | WITH_ALL)
+    X(kept_plain, KEEPS_FACTORS)                                                                   \
+    X(kept_source, KEEPS_FACTORS | WITH_SOURCE)                                                    \
+    X(general, KEEPS_FACTORS | WITH_ALL)                                                           \
+    X(high_all, KEEPS_FACTORS | HIGH_ORDER | WITH_ALL)                                             \
+    X(careful, KEEPS_FACTORS | CAREFUL | WITH_ALL)                                                 \
+    X(high_careful, KEEPS_FACTORS | CAREFUL | HIGH_ORDER | WITH_ALL)                               \
+    X(floats_plain, FLOATS)                                                                        \
+    X(floats_kept_plain, FLOATS | KEEPS_FACTORS)                                                   \
+    X(floats_source, FLOATS | KEEPS_FACTORS | WITH_SOURCE)                                         \
+    X(again_plain, REUSES_FACTORS)                                                                 \
+    X(again_source, REUSES_FACTORS | WITH_SOURCE | WITH_FLUX)                                      \
+    X(again_all, REUSES_FACTORS | WITH_ALL)                                                        \
+    X(again_floats_plain, REUSES_FACTORS | FLOATS)                                                 \
+    X(again_floats_source, REUSES_FACTORS | FLOATS | WITH_SOURCE)                                  \
+    X(again_high, REUSES_FACTORS | HIGH_ORDER | WITH_ALL)                                          \
+    X(again_careful, REUSES_FACTORS | CAREFUL | WITH_ALL)                                          \
+    X(again_high_careful, REUSES_FACTORS | CAREFUL | HIGH_ORDER | WITH_ALL)
 
 #define DEFINE_VARIANT(name, terms)                                                                \
-    LM_SEPARATE void factor_##name(const pass *p, member *field) {                                 \
+    LM_SEPARATE void eliminate_##name(const pass *p, member *field) {                              \
         eliminate(terms, p, field);                                                                \
-    }                                                                                              \
-    LM_SEPARATE void reuse_##name(const pass *p, member *field) {                                  \
-        eliminate((terms) | REUSES_FACTORS, p, field);                                             \
     }
 EACH_VARIANT(DEFINE_VARIANT)
 
 LM_INLINE void eliminate_member(const pass *p, member *field, bool reuses) {
-#define LIST_VARIANT(name, terms) {terms, {factor_##name, reuse_##name}},
+#define LIST_VARIANT(name, terms) {terms, eliminate_##name},
     static const struct variant {
         unsigned terms;
-        void (*run[2])(const pass *, member *);
+        void (*run)(const pass *, member *);
     } variants[] = {EACH_VARIANT(LIST_VARIANT)};
     const unsigned needed = terms_of(field->tracer) | (p->scheme.high_order ? HIGH_ORDER : 0U) |
-                            (p->careful ? CAREFUL : 0U);
+                            (p->careful           ? CAREFUL
+                             : p->t->reads_floats ? FLOATS
+                                                  : 0U) |
+                            (reuses             ? REUSES_FACTORS
+                             : p->keeps_factors ? KEEPS_FACTORS
+                                                : 0U);
     const struct variant *chosen = variants;
     while (needed & ~chosen->terms)
         chosen++;
-    chosen->run[reuses](p, field);
+    chosen->run(p, field);
 }
 
 #endif

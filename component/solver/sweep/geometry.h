@@ -122,12 +122,17 @@ LM_INLINE lm_lanes skip_empty_layers(tile *t, int end, lm_index j, lm_lanes lane
     lm_real edge = t->active.ends[end].v[j];
     lm_real mass = lm_all(0);
     lm_mask searching = chosen;
+    const lm_real near = t->active.ends[NEAR].v[j];
+    const lm_real far = t->active.ends[FAR].v[j];
+    lm_real here = lm_all((double)t->active.outermost[end]);
     for (lm_index r = t->active.outermost[end]; r != stop && lm_any(searching); r += inward) {
-        const lm_mask reached = searching & lies_within(&t->active, r, j);
-        const lm_mask empty = reached & is_empty(row_of(&h, r, j), limit);
-        mass += lm_where(empty, row_of(&h, r, j));
-        edge += lm_where(empty, lm_all((double)inward));
-        searching &= lm_not(reached) | empty;
+        ask_for_next(&h, r, j);
+        const lm_real own = row_of(&h, r, j);
+        const lm_mask active = lm_at_most(near, here) & lm_at_most(here, far);
+        searching &= lm_not(active) | is_empty(own, limit);
+        here += (double)inward;
+        mass = lm_select(searching & active, mass + own, mass);
+        edge = lm_select(searching & active, here, edge);
     }
     t->water.ends[end].v[j] = lm_select(chosen, edge, t->water.ends[end].v[j]);
     t->empty_mass[end].v[j] = lm_select(chosen, mass, t->empty_mass[end].v[j]);

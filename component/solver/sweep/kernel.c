@@ -84,6 +84,11 @@ LM_SEPARATE lm_sweep_outcome solve_carefully(kernel *self, pass p) {
     return (lm_sweep_outcome){0};
 }
 
+/* An enormous step has only the careful pass. */
+LM_INLINE bool is_ordinary(const lm_sweep *sweep) {
+    return sweep->scheme.mass == 1;
+}
+
 LM_INLINE void start_member(kernel *self, int c, lm_tracer *tracer) {
     tile *t = &self->t;
     member *field = &self->fields[c];
@@ -91,12 +96,7 @@ LM_INLINE void start_member(kernel *self, int c, lm_tracer *tracer) {
     field->arrays = MEMBER_ARRAYS + c * PER_MEMBER;
     field->unknown = tile_array(t, field->arrays + UNKNOWN);
     open_member(t, field);
-    if (!tracer->undo.values || t->sweep->finds_drag)
-        return;
-    LM_EACH_VECTOR (j)
-        tracer->undo.places[t->count + j] =
-            (lm_place_in_rows){t->places[j].start, t->places[j].row, 0};
-    tracer->undo.count = t->count + LM_VECTORS;
+    start_saving(t, field, is_ordinary(t->sweep));
 }
 
 LM_INLINE lm_sweep_outcome step_group(kernel *self, lm_tracer *first, const lm_tracer *end) {
@@ -114,7 +114,7 @@ LM_INLINE lm_sweep_outcome step_group(kernel *self, lm_tracer *first, const lm_t
         .keeps_factors = self->count > 1 || (next < end && next->follows) || first->diagnostics ||
                          sweep->scheme.two_stage || sweep->transposed,
     };
-    const bool ordinary = sweep->scheme.mass == 1;
+    const bool ordinary = is_ordinary(sweep);
     LM_EACH_VECTOR (j)
         p.lanes[j] = t->wet[j];
     if (ordinary)
@@ -147,6 +147,27 @@ LM_INLINE lm_sweep_outcome step_tile(kernel *self) {
     return outcome;
 }
 
+static bool has_rows_of_floats(const lm_sweep *sweep, const lm_array *array) {
+    return array && array->data && array->type == LAMINA_FLOAT &&
+           array->strides[sweep->axis] == 1 && array->strides[LM_ALONG_K] != 0;
+}
+
+/* Only the commonest steps have loops for floats. The others work on copies. */
+static bool reads_floats(const tile *t) {
+    const lm_sweep *sweep = t->sweep;
+    bool all = t->present == LM_WIDTH && !sweep->scheme.high_order && !sweep->scheme.two_stage &&
+               !sweep->on_interfaces && has_rows_of_floats(sweep, sweep->thickness);
+    for (const lm_tracer *tracer = sweep->tracers;
+         all && tracer < sweep->tracers + sweep->tracer_count; tracer++)
+        all = !(terms_of(tracer) & ~(unsigned)WITH_SOURCE) && !tracer->distance &&
+              !tracer->content && !tracer->diagnostics &&
+              has_rows_of_floats(sweep, tracer->diffusivity) &&
+              has_rows_of_floats(sweep, tracer->values) &&
+              has_rows_of_floats(sweep, tracer->result) &&
+              (!tracer->source || has_rows_of_floats(sweep, tracer->source));
+    return all;
+}
+
 lm_sweep_outcome LM_ENTRY(lm_sweep)(const lm_sweep *sweep) {
     kernel self;
     tile *t = &self.t;
@@ -155,6 +176,7 @@ lm_sweep_outcome LM_ENTRY(lm_sweep)(const lm_sweep *sweep) {
     t->count = 0;
     t->present = sweep->end - sweep->first < LM_WIDTH ? sweep->end - sweep->first : LM_WIDTH;
     t->reads_wall_rows = false;
+    t->reads_floats = reads_floats(t);
     activate_all_layers(t);
     *tile_array(t, ZEROS) = (row){0};
     self.m.factors = factors_from(t, FACTORS);

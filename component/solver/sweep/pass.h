@@ -15,10 +15,13 @@ enum {
     WITH_FLUX = 4,
     WITH_DRIFT = 8,
     WITH_LATERAL = 16,
-    WITH_ALL = 31,
-    HIGH_ORDER = 32,
-    CAREFUL = 64, /* for columns that are not regular, or collapse */
-    REUSES_FACTORS = 128
+    WITH_RELAXATION = 32, /* only together with a sink */
+    WITH_ALL = 63,
+    HIGH_ORDER = 64,
+    CAREFUL = 128, /* for columns that are not regular, or collapse */
+    KEEPS_FACTORS = 256,
+    REUSES_FACTORS = 512,
+    FLOATS = 1024
 };
 
 typedef struct {
@@ -34,8 +37,8 @@ typedef struct {
 } pass;
 
 LM_INLINE unsigned terms_of(const lm_tracer *tracer) {
-    return (tracer->source ? WITH_SOURCE : 0U) |
-           (tracer->sink || tracer->relaxation_rate ? WITH_SINK : 0U) |
+    return (tracer->source ? WITH_SOURCE : 0U) | (tracer->sink ? WITH_SINK : 0U) |
+           (tracer->relaxation_rate ? WITH_SINK | WITH_RELAXATION : 0U) |
            (tracer->interface_flux ? WITH_FLUX : 0U) |
            (tracer->velocity || tracer->settling ? WITH_DRIFT : 0U) |
            (tracer->lateral ? WITH_LATERAL : 0U);
@@ -64,6 +67,14 @@ LM_INLINE layer_inputs inputs_of(const pass *p, const member *field) {
                           p->base_share,
                           implicit ? 1 / p->scheme.theta : 1,
                           field->tracer->signed_sink ? -DBL_MAX : 0};
+}
+
+/* Tells the compiler the streams' types. A careful loop takes either. */
+LM_INLINE void fix_types(unsigned terms, layer_inputs *in) {
+    if (!(terms & CAREFUL))
+        in->h.floats = in->q.floats = in->source.floats = terms & FLOATS;
+    in->sink.floats = in->relaxation_rate.floats = in->target.floats = false;
+    in->lateral_rate.floats = in->lateral_source.floats = false;
 }
 
 typedef struct {
@@ -105,8 +116,10 @@ LM_INLINE layer layer_terms(unsigned terms, const layer_inputs *in, layer_data d
     lm_real gain = terms & WITH_SOURCE ? data.source : lm_all(0);
     lm_real loss = lm_all(0);
     if (terms & WITH_SINK) {
-        gain = lm_fma(-whole_sink(data), own.base, whole_source(data));
-        loss = in->sink_weight * whole_sink(data);
+        const bool relaxes = terms & WITH_RELAXATION;
+        const lm_real sink = relaxes ? whole_sink(data) : data.sink;
+        gain = lm_fma(-sink, own.base, relaxes ? whole_source(data) : gain);
+        loss = in->sink_weight * sink;
     }
     if (terms & WITH_LATERAL) {
         gain += data.lateral_source;
@@ -128,10 +141,11 @@ LM_INLINE layer layer_terms(unsigned terms, const layer_inputs *in, layer_data d
 
 /* A bad q, source or target needs no watching: it shows in the result. */
 LM_INLINE void watch_layer(unsigned terms, const layer_inputs *in, layer_data data, layer own,
-                           watch *seen) {
+                           lm_watch *seen) {
     seen->total += data.h;
+    if (terms & WITH_RELAXATION)
+        lm_keep_watch(seen, data.relaxation_rate);
     if (terms & WITH_SINK) {
-        keep_watch(seen, data.relaxation_rate);
         seen->total += lm_abs(data.sink);
         seen->least = lm_min(lm_min(seen->least, data.sink - in->lowest_sink),
                              own.retention - LM_LEAST_RETENTION * in->scheme.mass);

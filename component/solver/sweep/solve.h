@@ -32,10 +32,10 @@ LM_INLINE void judge_matrix(const pass *p, lm_index j) {
     matrix *m = p->m;
     const lm_real thinnest = m->thinnest.v[j];
     if (p->careful) {
-        m->bad[j] |= ~lm_lanes_of(stays_below(m->seen[j], DBL_MAX));
+        m->bad[j] |= ~lm_lanes_of(lm_stays_below(m->seen[j], DBL_MAX));
         return;
     }
-    m->unusual[j] = m->bad[j] | ~lm_lanes_of(stays_below(m->seen[j], LM_ORDINARY) &
+    m->unusual[j] = m->bad[j] | ~lm_lanes_of(lm_stays_below(m->seen[j], LM_ORDINARY) &
                                              lm_at_most(lm_all(LM_GAP), thinnest));
     if (p->lanes[j] & lm_lanes_of(lm_at_most(thinnest, p->t->empty_limit.v[j])))
         m->unusual[j] |= find_cut_off(p->t, m, j);
@@ -46,7 +46,7 @@ LM_INLINE void eliminate_all(pass *p, member *fields, int count, bool reuses) {
     matrix *m = p->m;
     LM_EACH_VECTOR (j) {
         if (!reuses) {
-            m->seen[j] = (watch){lm_all(0), lm_all(0)};
+            m->seen[j] = (lm_watch){lm_all(0), lm_all(0)};
             close_walls(p, fields, j, &m->seen[j]);
         }
         for (int c = 0; c < count; c++)
@@ -66,7 +66,7 @@ LM_INLINE void eliminate_all(pass *p, member *fields, int count, bool reuses) {
         p->lanes[j] &= ~(p->careful ? m->bad[j] : m->unusual[j]);
         for (int c = 0; c < count; c++)
             p->lanes[j] &=
-                lm_lanes_of(stays_below(fields[c].seen[j], p->careful ? DBL_MAX : LM_ORDINARY));
+                lm_lanes_of(lm_stays_below(fields[c].seen[j], p->careful ? DBL_MAX : LM_ORDINARY));
     }
 }
 
@@ -108,10 +108,7 @@ LM_INLINE void finish_member(const pass *p, member *field) {
         take_given_change(p, field);
     const bool mends = p->careful && p->stage == ONLY_STAGE && p->stretch != 1;
     const destination to = destination_of(p, field, mends);
-    (p->t->sweep->transposed ? apply_transpose
-     : p->careful            ? substitute_carefully
-     : tracer->diagnostics   ? substitute_and_record
-                             : substitute_plainly)(p, field, &to);
+    (p->t->sweep->transposed ? apply_transpose : choose_substitution(p, field))(p, field, &to);
     if (p->stage == FIRST_STAGE)
         return;
     LM_EACH_VECTOR (j) {

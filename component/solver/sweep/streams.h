@@ -57,8 +57,10 @@ LM_INLINE lm_real read_lanes(const lm_array *array, ptrdiff_t offset, ptrdiff_t 
     if (across == 0 || LM_WIDTH == 1)
         return lm_all(lm_read_at(array, offset));
     if (across == 1 && present == LM_WIDTH) {
-        if (array->type == LAMINA_DOUBLE)
+        if (array->type == LAMINA_DOUBLE) {
+            __builtin_prefetch((const double *)array->data + offset + 2L * LM_ROW);
             return lm_load((const double *)array->data + offset);
+        }
         if (array->type == LAMINA_FLOAT)
             return lm_load_floats((const float *)array->data + offset);
         if (array->type == LAMINA_INT)
@@ -140,10 +142,14 @@ LM_INLINE void look_ahead(tile *t, const window *view) {
 }
 
 LM_INLINE stream host_stream(const window *view) {
-    stream rows = {.stride = view->along};
+    stream rows = {.stride = view->along, .floats = view->array->type == LAMINA_FLOAT};
     LM_EACH_VECTOR (j)
-        rows.at[j] = (double *)view->array->data + view->origin[j];
+        rows.at[j] = (char *)view->array->data + view->origin[j] * lm_entry_size(view->array);
     return rows;
+}
+
+LM_INLINE bool is_in_place(const tile *t, const window *view) {
+    return has_adjacent(t, view, t->reads_floats ? LAMINA_FLOAT : LAMINA_DOUBLE);
 }
 
 LM_INLINE stream repeated(row *one) {
@@ -163,9 +169,9 @@ LM_SEPARATE stream open_array(tile *t, const lm_array *array, location where, in
         return repeated(rows);
     }
     const window view = window_on(t, array, where);
-    look_ahead(t, &view);
-    if (has_adjacent(t, &view, LAMINA_DOUBLE) && !(inner && t->reads_wall_rows))
+    if (is_in_place(t, &view) && !(inner && t->reads_wall_rows))
         return host_stream(&view);
+    look_ahead(t, &view);
     if (inner)
         rows[0] = rows[view.to] = (row){0};
     copy_in(t, &view, rows);
@@ -236,8 +242,10 @@ LM_SEPARATE void copy_out(const tile *t, const lm_array *array, const lm_lanes l
 LM_SEPARATE lm_real pick_lane_by_lane(const stream *rows, lm_real which, lm_index j) {
     double lanes[LM_WIDTH];
     lm_store(lanes, which);
-    LM_UNROLLED (lane, LM_WIDTH)
-        lanes[lane] = rows->at[j][(lm_index)lanes[lane] * rows->stride + lane];
+    LM_UNROLLED (lane, LM_WIDTH) {
+        const void *at = address_in(rows, (lm_index)lanes[lane] * rows->stride + lane, j);
+        lanes[lane] = rows->floats ? *(const float *)at : *(const double *)at;
+    }
     return lm_load(lanes);
 }
 

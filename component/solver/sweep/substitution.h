@@ -4,49 +4,29 @@
 
 #include "solver/sweep/walls.h"
 
-/* A value has collapsed if it has shrunk by more than this factor. */
-#define COLLAPSE 256.0
+/* What a loop is compiled for. */
+enum { FROM_SHARE = 1, RECORDS = 2, UNSTRETCHED = 4, CHANGE_ONLY = 8, IN_FLOATS = 16 };
 
-/* An undo record of more cells than this would only push the host's data out of the caches. */
-enum { CACHED_CELLS = 1 << 18 };
-
-/* Where the results go, and what they replace. */
 typedef struct {
-    stream rows, replaced;
-    bool staged;               /* in the tile's own rows */
-    double *saved[LM_VECTORS]; /* NULL if nothing is kept */
-    enum { NOT_SAVED, SAVED_NEAR, SAVED_FAR, SAVED_BY_LANES } saving;
+    stream rows;
+    bool staged; /* in the tile's own rows */
 } destination;
 
 LM_INLINE destination destination_of(const pass *p, const member *field, bool staged) {
     const tile *t = p->t;
-    const lm_sweep *sweep = t->sweep;
-    const lm_undo *undo = &field->tracer->undo;
     if (p->stage == FIRST_STAGE)
-        return (destination){stream_of(tile_array(t, STAGE)), field->replaced, .saving = NOT_SAVED};
+        return (destination){stream_of(tile_array(t, STAGE)), false};
     const window view = window_on(t, field->tracer->result, AT_UNKNOWNS);
-    destination to = {.replaced = field->replaced,
-                      .staged = staged || !has_adjacent(t, &view, LAMINA_DOUBLE)};
-    to.rows = to.staged ? stream_of(tile_array(t, RESULT)) : host_stream(&view);
-    to.saving =
-        !undo->values ? NOT_SAVED
-        : p->careful  ? SAVED_BY_LANES
-        : (sweep->end - sweep->first) * sweep->rows * t->n * sweep->tracer_count > CACHED_CELLS
-            ? SAVED_FAR
-            : SAVED_NEAR;
-    LM_EACH_VECTOR (j)
-        to.saved[j] = undo->values ? undo->values + (t->count + j) * t->n * LM_WIDTH : NULL;
-    return to;
+    staged |= !is_in_place(t, &view);
+    return (destination){staged ? stream_of(tile_array(t, RESULT)) : host_stream(&view), staged};
 }
 
 LM_INLINE void replace(const destination *to, lm_index r, lm_index j, lm_mask mask, lm_real value) {
-    if (to->saving == SAVED_NEAR)
-        lm_store(to->saved[j] + r * LM_WIDTH, row_of(&to->replaced, r, j));
-    else if (to->saving == SAVED_FAR)
-        lm_store_far(to->saved[j] + r * LM_WIDTH, row_of(&to->replaced, r, j));
-    else if (to->saving == SAVED_BY_LANES)
-        lm_store_where(to->saved[j] + r * LM_WIDTH, mask, row_of(&to->replaced, r, j));
-    lm_store_where(to->rows.at[j] + r * to->rows.stride, mask, value);
+    void *at = address_in(&to->rows, r * to->rows.stride, j);
+    if (to->rows.floats)
+        lm_store_floats_where(at, mask, value);
+    else
+        lm_store_where(at, mask, value);
 }
 
 /* What a vector carries from row to row. */
@@ -67,13 +47,13 @@ typedef struct {
     bool empties_differ; /* from their outer layer */
 } substitution;
 
-enum { FROM_SHARE = 1, RECORDS = 2 };
-
 LM_INLINE lm_real result_of(unsigned how, const substitution *s, lm_real q, lm_real unknown,
                             lm_index j) {
     if (how & FROM_SHARE)
         return lm_end_of_step(s->stretch, s->kept * q, s->kept * s->base_share.v[j] * q, unknown);
-    return lm_fma(lm_all(s->stretch), unknown, s->kept * q);
+    if (how & CHANGE_ONLY)
+        return unknown;
+    return how & UNSTRETCHED ? q + unknown : lm_fma(lm_all(s->stretch), unknown, q);
 }
 
 LM_INLINE void record(unsigned how, const substitution *s, lm_index r, lm_index j, lm_real q,
@@ -98,7 +78,7 @@ LM_INLINE wake finish_row(unsigned how, const substitution *s, lm_index r, lm_in
     if (how & RECORDS)
         record(how, s, r, j, q, known);
     return (wake){known, result, at.size + lm_abs(result),
-                  lm_min(at.margin, lm_fma(lm_all(COLLAPSE), lm_abs(u), -lm_abs(q)))};
+                  lm_min(at.margin, lm_margin_to_collapse(q, u))};
 }
 
 LM_INLINE lm_real substituted(const substitution *s, lm_index r, lm_index j, wake at) {
@@ -141,6 +121,20 @@ LM_INLINE wake finish_some(unsigned how, const substitution *s, const pass *p, c
     return at;
 }
 
+/* The rows in which no lane has water. */
+LM_INLINE void fill_far_empties(const substitution *s, const pass *p, const member *field) {
+    const tile *t = p->t;
+    LM_EACH_VECTOR (j) {
+        const lm_real outer = field->outer[FAR].v[j];
+        const lm_real value = s->empties_differ ? value_beyond(p, field, FAR, j, outer) : outer;
+        const lm_real last =
+            lm_select(lm_mask_of(p->lanes[j]), t->active.ends[FAR].v[j], lm_all(-1));
+        for (lm_index r = t->water.outermost[FAR] + 1, end = t->active.outermost[FAR]; r <= end;
+             r++)
+            replace(&s->to, r, j, lm_at_most(lm_all((double)r), last), value);
+    }
+}
+
 LM_INLINE void note_outcome(const pass *p, member *field, lm_index j, wake at) {
     const lm_tracer *tracer = field->tracer;
     const double limit = tracer->result->type == LAMINA_FLOAT ? FLT_MAX : DBL_MAX;
@@ -152,21 +146,28 @@ LM_INLINE void note_outcome(const pass *p, member *field, lm_index j, wake at) {
         (may_collapse ? p->lanes[j] & lm_lanes_of(lm_less(at.margin, lm_all(0))) : 0);
 }
 
+LM_INLINE substitution substitution_of(const pass *p, const member *field, destination to) {
+    const lm_lateral_terms *lateral = field->tracer->lateral;
+    const bool whole = !(lateral && lateral->change_only);
+    return (substitution){field->q,
+                          field->unknown,
+                          p->m->factors.gain,
+                          to,
+                          p->stretch,
+                          whole,
+                          p->base_share,
+                          tile_array(p->t, MEAN),
+                          tile_array(p->t, CHANGE),
+                          p->stage == SECOND_STAGE,
+                          p->t->has_empties && whole &&
+                              (has_wall_value(p, field, NEAR) || has_wall_value(p, field, FAR))};
+}
+
 LM_INLINE void substitute(unsigned how, const pass *p, member *field, const destination *to) {
     const tile *t = p->t;
-    const lm_lateral_terms *lateral = field->tracer->lateral;
-    const substitution s = {field->q,
-                            field->unknown,
-                            p->m->factors.gain,
-                            *to,
-                            p->stretch,
-                            !(lateral && lateral->change_only),
-                            p->base_share,
-                            tile_array(t, MEAN),
-                            tile_array(t, CHANGE),
-                            p->stage == SECOND_STAGE,
-                            t->has_empties && !(lateral && lateral->change_only) &&
-                                (has_wall_value(p, field, NEAR) || has_wall_value(p, field, FAR))};
+    substitution s = substitution_of(p, field, *to);
+    if (!(how & FROM_SHARE))
+        s.q.floats = s.to.rows.floats = how & IN_FLOATS;
     wake at[LM_VECTORS];
     lm_mask lanes[LM_VECTORS];
     LM_EACH_VECTOR (j) {
@@ -178,32 +179,48 @@ LM_INLINE void substitute(unsigned how, const pass *p, member *field, const dest
     const lm_index first = t->active.outermost[NEAR];
     const lm_index all_from = t->water.innermost[NEAR];
     const lm_index all_to = t->water.innermost[FAR] - 1;
-    for (lm_index r = t->active.outermost[FAR]; r >= first; r--) {
-        for (; r <= all_to && r >= all_from; r--) {
+    if (t->has_empties)
+        fill_far_empties(&s, p, field);
+    for (lm_index r = t->water.outermost[FAR]; r >= first;) {
+        for (const lm_index stop = r > all_to && all_to >= all_from ? all_to + 1 : first; r >= stop;
+             r--)
+            LM_EACH_VECTOR (j)
+                at[j] = finish_some(how, &s, p, field, r, j, at[j]);
+        for (; r >= all_from; r--) {
             LM_EACH_VECTOR (j) {
                 at[j] = finish_row(how, &s, r, j, substituted(&s, r, j, at[j]), at[j]);
                 replace(&s.to, r, j, lanes[j], at[j].result);
             }
         }
-        if (r < first)
-            break;
-        LM_EACH_VECTOR (j)
-            at[j] = finish_some(how, &s, p, field, r, j, at[j]);
     }
     LM_EACH_VECTOR (j)
         note_outcome(p, field, j, at[j]);
 }
 
-LM_SEPARATE void substitute_plainly(const pass *p, member *field, const destination *to) {
-    substitute(0, p, field, to);
-}
+#define DEFINE_SUBSTITUTION(name, how)                                                             \
+    LM_SEPARATE void substitute_##name(const pass *p, member *field, const destination *to) {      \
+        substitute(how, p, field, to);                                                             \
+    }
+DEFINE_SUBSTITUTION(plainly, UNSTRETCHED)
+DEFINE_SUBSTITUTION(stretched, 0)
+DEFINE_SUBSTITUTION(floats, IN_FLOATS)
+DEFINE_SUBSTITUTION(change, CHANGE_ONLY)
+DEFINE_SUBSTITUTION(and_record, RECORDS)
+DEFINE_SUBSTITUTION(carefully, FROM_SHARE | RECORDS)
 
-LM_SEPARATE void substitute_and_record(const pass *p, member *field, const destination *to) {
-    substitute(RECORDS, p, field, to);
-}
+typedef void substitution_loop(const pass *p, member *field, const destination *to);
 
-LM_SEPARATE void substitute_carefully(const pass *p, member *field, const destination *to) {
-    substitute(FROM_SHARE | RECORDS, p, field, to);
+LM_INLINE substitution_loop *choose_substitution(const pass *p, const member *field) {
+    const lm_tracer *tracer = field->tracer;
+    if (p->careful)
+        return substitute_carefully;
+    if (tracer->diagnostics)
+        return substitute_and_record;
+    if (tracer->lateral && tracer->lateral->change_only)
+        return substitute_change;
+    if (p->t->reads_floats)
+        return substitute_floats;
+    return p->stretch == 1 ? substitute_plainly : substitute_stretched;
 }
 
 #endif

@@ -16,14 +16,28 @@ enum { LM_VECTORS = LM_WIDTH == 1 ? 1 : 2, LM_ROW = LM_VECTORS * LM_WIDTH };
 
 enum { NEAR, FAR }; /* the walls, in the order of the rows */
 
-/* Rows of doubles: the host's own where they are adjacent, and otherwise a copy. */
+/* Rows of values: the host's own where they are adjacent, and otherwise a copy in doubles. */
 typedef struct {
-    double *at[LM_VECTORS];
+    void *at[LM_VECTORS];
     ptrdiff_t stride;
+    bool floats;
 } stream;
 
+LM_INLINE void *address_in(const stream *rows, ptrdiff_t offset, lm_index j) {
+    return rows->floats ? (void *)((float *)rows->at[j] + offset) : (double *)rows->at[j] + offset;
+}
+
 LM_INLINE lm_real row_of(const stream *rows, lm_index r, lm_index j) {
-    return lm_load(rows->at[j] + r * rows->stride);
+    const void *from = address_in(rows, r * rows->stride, j);
+    return rows->floats ? lm_load_floats(from) : lm_load(from);
+}
+
+/* Asks for the same row of the next tile: the processor's own prefetcher cannot follow so many
+ * streams. The line that a vector straddles has been read. */
+LM_INLINE void ask_for_next(const stream *rows, lm_index r, lm_index j) {
+    const lm_index line = rows->floats ? 2 * LM_LINE_DOUBLES : LM_LINE_DOUBLES;
+    if (LM_WIDTH == line || (LM_WIDTH > 1 && j == 0))
+        __builtin_prefetch(address_in(rows, r * rows->stride + (LM_ROW + line - 1), j), 0, 2);
 }
 
 typedef struct {
@@ -39,20 +53,6 @@ typedef struct {
 LM_INLINE lm_mask lies_within(const extent *range, lm_index r, lm_index j) {
     return lm_at_most(range->ends[NEAR].v[j], lm_all((double)r)) &
            lm_at_most(lm_all((double)r), range->ends[FAR].v[j]);
-}
-
-/* The least and the sum of coefficients that must be finite and not negative. */
-typedef struct {
-    lm_real least, total;
-} watch;
-
-LM_INLINE void keep_watch(watch *seen, lm_real coefficient) {
-    seen->least = lm_min(seen->least, coefficient);
-    seen->total += coefficient;
-}
-
-LM_INLINE lm_mask stays_below(watch seen, double limit) {
-    return lm_at_most(lm_all(0), seen.least) & lm_at_most(seen.total, lm_all(limit));
 }
 
 /* Those of lm_pivot, by the row before the interface, with inverse times the coupling's members. */
@@ -75,7 +75,7 @@ typedef struct {
     lm_closure closures[2][LM_VECTORS];
     row last_h, last_own_sum; /* of the layer at the far wall */
     row last_sum;             /* its column sum, but for the wall's terms */
-    watch seen[LM_VECTORS];
+    lm_watch seen[LM_VECTORS];
     row thinnest;
     lm_lanes bad[LM_VECTORS];     /* in the arrays that kv was derived from */
     lm_lanes unusual[LM_VECTORS]; /* to be solved carefully */
@@ -88,11 +88,18 @@ typedef struct {
     lm_real deposition; /* a part of the drag */
 } wall_data;
 
+/* A tile's part of an undo record. */
+typedef struct {
+    double *rows; /* [vector][row][lane], or NULL */
+    bool far;     /* it is written past the caches */
+} saving;
+
 /* One tracer in the tile. */
 typedef struct {
     lm_tracer *tracer;
     int arrays; /* its first, among the tile's */
-    stream q, replaced, source, target, interface_flux, lateral_source;
+    stream q, source, target, interface_flux, lateral_source;
+    saving unsaved; /* the old values that the next elimination is to save */
     wall_data walls[2][LM_VECTORS];
     row excess[2]; /* what the empty layers beyond a wall hold above the outer layer's value */
     lm_offset_line offsets[2][LM_VECTORS]; /* of those layers, in the outer layer's value */
@@ -101,12 +108,11 @@ typedef struct {
     row last_load, last_unknown;
     row outer[2]; /* q' in the layers at the walls */
     row last_inverse;
-    watch seen[LM_VECTORS]; /* its walls' coefficients */
+    lm_watch seen[LM_VECTORS]; /* its walls' coefficients */
     lm_lanes collapsed[LM_VECTORS], overflowed[LM_VECTORS];
 } member;
 
-/* An array that is asked for a tile ahead, a row at a time: the processor's own prefetcher cannot
- * follow so many streams. Addresses past an array's end are never dereferenced. */
+/* The same for an array that is copied. Addresses past its end are never dereferenced. */
 typedef struct {
     const char *at;
     ptrdiff_t stride;
@@ -124,6 +130,7 @@ typedef struct {
     stream h, host_h;     /* which differ for fields on interfaces */
     extent active, water; /* with the empty layers at the walls, and without */
     bool has_empties;
+    bool reads_floats;    /* thickness, kv, values and sources are all read in place as floats */
     bool reads_wall_rows; /* of the array being opened, even if it has only inner interfaces */
     row empty_mass[2], empty_limit;
     lookahead ahead[MOST_LOOKAHEADS];
@@ -171,7 +178,7 @@ LM_INLINE row *tile_array(const tile *t, int index) {
 LM_INLINE stream stream_of(row *rows) {
     stream result = {.stride = LM_ROW};
     LM_EACH_VECTOR (j)
-        result.at[j] = (double *)&rows->v[j];
+        result.at[j] = &rows->v[j];
     return result;
 }
 

@@ -21,22 +21,22 @@ LM_INLINE layer_data pick_layer(unsigned terms, const tile *t, const layer_input
                         PICK(q, true),
                         PICK(source, terms & WITH_SOURCE),
                         PICK(sink, terms & WITH_SINK),
-                        PICK(relaxation_rate, terms & WITH_SINK),
-                        PICK(target, terms & WITH_SINK),
+                        PICK(relaxation_rate, terms & WITH_RELAXATION),
+                        PICK(target, terms & WITH_RELAXATION),
                         PICK(lateral_rate, terms & WITH_LATERAL),
                         PICK(lateral_source, terms & WITH_LATERAL)};
 #undef PICK
 }
 
 LM_SEPARATE lm_closure close_wall(const pass *p, const member *field, int end, lm_index j,
-                                  watch *seen) {
+                                  lm_watch *seen) {
     const tile *t = p->t;
     const lm_sweep_wall *wall = wall_at(t, field->tracer, end);
     const layer_inputs in = inputs_of(p, field);
     const bool deep = p->scheme.high_order || p->scheme.parabolic_walls;
     lm_wall_layers at = {wall->kind, per_column(t, wall->coefficient, j),
                          .alone = lm_equal(t->water.ends[NEAR].v[j], t->water.ends[FAR].v[j])};
-    keep_watch(seen, at.coefficient);
+    lm_keep_watch(seen, at.coefficient);
     at.kv[0] = pick_at_wall(t, &p->m->kv, end, j);
     for (lm_index step = 0; step <= deep; step++) {
         const layer_data data = pick_layer(WITH_ALL, t, &in, end, step, j);
@@ -48,22 +48,28 @@ LM_SEPARATE lm_closure close_wall(const pass *p, const member *field, int end, l
     return lm_close_wall(p->scheme, &at);
 }
 
-LM_INLINE void close_walls(const pass *p, const member *field, lm_index j, watch *seen) {
+LM_INLINE void close_walls(const pass *p, const member *field, lm_index j, lm_watch *seen) {
     for (int end = NEAR; end <= FAR; end++) {
         const bool exchanges = lm_wall_exchanges(wall_at(p->t, field->tracer, end)->kind);
         p->m->closures[end][j] = exchanges ? close_wall(p, field, end, j, seen) : (lm_closure){0};
         if (reads_wall_kv(p->t, field->tracer, end))
-            keep_watch(seen, pick_at_wall(p->t, &p->m->kv, end, j));
+            lm_keep_watch(seen, pick_at_wall(p->t, &p->m->kv, end, j));
     }
 }
 
 LM_SEPARATE lm_real excess_beyond(const tile *t, const stream *q, int end, lm_index j) {
-    const lm_index inward = end == NEAR ? 1 : -1;
-    const lm_real outer = pick(t, q, end, 0, j);
+    const lm_index near = end == NEAR ? t->active.outermost[NEAR] : t->water.innermost[FAR] + 1;
+    const lm_index far = end == NEAR ? t->water.innermost[NEAR] - 1 : t->active.outermost[FAR];
     lm_real excess = lm_all(0);
-    for (lm_index r = t->active.outermost[end]; r != t->water.innermost[end]; r += inward) {
-        const lm_real beyond = (double)inward * (t->water.ends[end].v[j] - (double)r);
-        excess += lm_where(lies_within(&t->active, r, j) & lm_less(lm_all(0), beyond),
+    if (near > far)
+        return excess;
+    const lm_real outer = pick(t, q, end, 0, j);
+    const lm_real from = end == NEAR ? t->active.ends[NEAR].v[j] : t->water.ends[FAR].v[j] + 1;
+    const lm_real to = end == NEAR ? t->water.ends[NEAR].v[j] - 1 : t->active.ends[FAR].v[j];
+    lm_real here = lm_all((double)near);
+    for (lm_index r = near; r <= far; r++, here += 1) {
+        ask_for_next(q, r, j);
+        excess += lm_where(lm_at_most(from, here) & lm_at_most(here, to),
                            row_of(&t->h, r, j) * (row_of(q, r, j) - outer));
     }
     return excess;
@@ -74,12 +80,12 @@ LM_INLINE double *found_drag_at(const tile *t, const lm_tracer *tracer, int wall
 }
 
 LM_INLINE lm_real quadratic_drag(const tile *t, const lm_sweep_wall *wall, lm_real thickness,
-                                 lm_index j, watch *seen) {
+                                 lm_index j, lm_watch *seen) {
     lm_real drag = per_column(t, wall->quadratic_drag, j);
-    keep_watch(seen, drag);
+    lm_keep_watch(seen, drag);
     if (wall->roughness) {
         const lm_real roughness = per_column(t, wall->roughness, j);
-        keep_watch(seen, roughness);
+        lm_keep_watch(seen, roughness);
         drag += lm_log_law(thickness, roughness);
     }
     return drag;
@@ -113,14 +119,14 @@ LM_SEPARATE void add_wall_laws(const pass *p, member *field, int end, lm_index j
 LM_INLINE void read_walls(const pass *p, member *field, lm_index j) {
     const tile *t = p->t;
     const lm_tracer *tracer = field->tracer;
-    field->seen[j] = (watch){lm_all(0), lm_all(0)};
+    field->seen[j] = (lm_watch){lm_all(0), lm_all(0)};
     for (int end = NEAR; end <= FAR; end++) {
         const lm_sweep_wall *wall = wall_at(t, tracer, end);
         wall_data *data = &field->walls[end][j];
         *data = (wall_data){.flux = per_column(t, wall->flux, j),
                             .value = per_column(t, wall->value, j),
                             .drag = per_column(t, wall->drag, j)};
-        keep_watch(&field->seen[j], data->drag);
+        lm_keep_watch(&field->seen[j], data->drag);
         if (t->has_empties && p->stage != SECOND_STAGE)
             field->excess[end].v[j] = excess_beyond(t, &field->q, end, j);
         if (wall->patankar_flux || tracer->depositing || tracer->interface_flux ||

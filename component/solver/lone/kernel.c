@@ -1,0 +1,179 @@
+#include "solver/lone/lone.h"
+
+#include "base/lanes.h"
+#include "scheme/column/closure.h"
+#include "scheme/column/empty.h"
+
+/* The interfaces must fill a vector, and under every instruction set, for the bits to be the same.
+ */
+enum { FEWEST_LAYERS = LM_LINE_DOUBLES + 1 };
+
+/* Indexed by layer, or by the layer below an interface. */
+typedef struct {
+    double *upward, *downward, *flux; /* minus the off-diagonals, and the known upward flux */
+    double *sum, *load, *old;
+} lines;
+
+typedef struct {
+    lm_real q;
+    lm_flank flank;
+    lm_own_terms own;
+} layers;
+
+LM_INLINE lm_real optional(const double *values, lm_index k) {
+    return values ? lm_load(values + k) : lm_all(0);
+}
+
+LM_INLINE layers read_layers(bool loaded, lm_scheme scheme, const lm_lone_column *c, lm_index k,
+                             lm_watch *seen) {
+    const lm_real h = lm_load(c->thickness + k);
+    layers at = {lm_load(c->q + k), {h, lm_all(1), lm_all(0)}, {h, h, lm_all(0)}};
+    lm_keep_watch(seen, h - 2 * LM_EMPTY);
+    if (loaded) {
+        const lm_real rate = optional(c->rate, k);
+        const lm_real sink = optional(c->sink, k);
+        const lm_real source = lm_fma(rate, optional(c->target, k), optional(c->source, k));
+        lm_keep_watch(seen, rate);
+        lm_keep_watch(seen, sink);
+        at.flank.retention = lm_retention(scheme, sink + rate);
+        at.own.sum = h * at.flank.retention;
+        at.own.load = h * (scheme.rate * lm_fma(-(sink + rate), at.q, source));
+    }
+    return at;
+}
+
+LM_INLINE void keep_layers(lines out, lm_index k, layers at) {
+    lm_store(out.sum + k, at.own.sum);
+    lm_store(out.load + k, at.own.load);
+    lm_store(out.old + k, at.q);
+}
+
+/* Returns whether the data are ordinary. */
+LM_INLINE bool find_coefficients(bool loaded, lm_scheme scheme, lm_lone_column c, lines out) {
+    const lm_index last = c.layers - 1 - LM_WIDTH;
+    lm_watch seen = {lm_all(0), lm_all(0)};
+    lm_keep_watch(&seen, lm_all(c.kv[0]));
+    lm_keep_watch(&seen, lm_all(c.kv[c.layers]));
+    for (lm_index k = 0;; k = k + LM_WIDTH < last ? k + LM_WIDTH : last) {
+        const layers a = read_layers(loaded, scheme, &c, k, &seen);
+        const layers b = read_layers(loaded, scheme, &c, k + 1, &seen);
+        const lm_real kv = lm_load(c.kv + k + 1);
+        const lm_coupling link = lm_divided(lm_ramp_coupling(scheme, a.flank, kv, b.flank));
+        lm_keep_watch(&seen, kv);
+        lm_store(out.upward + k, lm_fma(-link.from_a, a.own.sum, link.conductance));
+        lm_store(out.downward + k, lm_fma(-link.from_b, b.own.sum, link.conductance));
+        lm_store(out.flux + k,
+                 lm_fma(link.from_a, a.own.load,
+                        lm_fma(-link.from_b, b.own.load, link.conductance * (a.q - b.q))));
+        keep_layers(out, k, a);
+        if (k == last) {
+            keep_layers(out, k + 1, b);
+            return lm_lanes_of(lm_stays_below(seen, LM_ORDINARY)) == LM_ALL_LANES;
+        }
+    }
+}
+
+/* What a wall, and the layers that have been eliminated, add to a layer's equation. */
+typedef struct {
+    double sum, load;
+} equation;
+
+LM_SEPARATE equation held_wall(const lm_scheme *scheme, const lm_lone_column *c, const lines *at,
+                               int wall) {
+    const lm_index k = wall == LM_BOTTOM ? 0 : c->layers - 1;
+    const lm_wall_layers outer = {LM_WALL_VALUE, .thickness = {lm_all(c->thickness[k])},
+                                  .retention = {lm_all(at->sum[k] / c->thickness[k])},
+                                  .kv = {lm_all(c->kv[k + (wall == LM_SURFACE)])}};
+    const lm_closure closure = lm_half_layer_closure(*scheme, &outer);
+    const double conductance = lm_lane(closure.conductance, 0);
+    const double loss = lm_lane(closure.loss, 0);
+    return (equation){conductance - loss * at->sum[k],
+                      conductance * (c->data[wall] - c->q[k]) - loss * at->load[k]};
+}
+
+LM_INLINE equation with_layer(lines at, lm_index k, equation added) {
+    return (equation){at.sum[k] + added.sum, at.load[k] + added.load};
+}
+
+/* As lm_eliminate, from layer k toward the middle. Its sum becomes its gain, and its load the rest
+ * of its change. */
+LM_INLINE equation eliminate(lines at, lm_index k, bool up, equation own, equation next) {
+    const double forward = up ? at.upward[k] : at.downward[k - 1];
+    const double backward = up ? at.downward[k] : at.upward[k - 1];
+    const double inverse = 1 / (own.sum + forward);
+    const double moved = inverse * (up ? at.flux[k] : -at.flux[k - 1]);
+    at.sum[k] = backward * inverse;
+    at.load[k] = fma(inverse, own.load, -moved);
+    return (equation){fma(backward * own.sum, inverse, next.sum),
+                      fma(forward * inverse, own.load, fma(own.sum, moved, next.load))};
+}
+
+/* Returns the change of the middle layer. */
+LM_INLINE double eliminate_both_ways(lines at, lm_index n, const equation walls[LM_WALL_COUNT]) {
+    equation lower = with_layer(at, 0, walls[LM_BOTTOM]);
+    equation upper = with_layer(at, n - 1, walls[LM_SURFACE]);
+    lm_index low = 0;
+    lm_index high = n - 1;
+    for (; high - low > 2; low++, high--) {
+        lower = eliminate(at, low, true, lower, (equation){at.sum[low + 1], at.load[low + 1]});
+        upper = eliminate(at, high, false, upper, (equation){at.sum[high - 1], at.load[high - 1]});
+    }
+    if (high - low == 2)
+        upper = eliminate(at, high, false, upper, (equation){at.sum[high - 1], at.load[high - 1]});
+    const equation middle = eliminate(at, low, true, lower, upper);
+    return middle.load / middle.sum;
+}
+
+LM_INLINE void substitute(lines at, lm_index n, double middle) {
+    double below = at.load[n / 2] = middle;
+    double above = middle;
+    for (lm_index low = n / 2 - 1, high = n / 2 + 1; low >= 0; low--, high++) {
+        below = at.load[low] = fma(at.sum[low], below, at.load[low]);
+        if (high < n)
+            above = at.load[high] = fma(at.sum[high], above, at.load[high]);
+    }
+}
+
+LM_INLINE bool write_results(lines at, double stretch, lm_index n, double *q) {
+    lm_watch seen = {lm_all(0), lm_all(0)};
+    for (lm_index next = 0; next < n; next += LM_WIDTH) {
+        const lm_index k = next + LM_WIDTH < n ? next : n - LM_WIDTH;
+        const lm_real old = lm_load(at.old + k);
+        const lm_real result = lm_fma(lm_all(stretch), lm_load(at.load + k), old);
+        seen.least = lm_min(seen.least, lm_margin_to_collapse(old, old + lm_load(at.load + k)));
+        seen.total = lm_fma(lm_all(0), result, seen.total); /* NaN unless it is finite */
+        lm_store(q + k, result);
+    }
+    if (lm_lanes_of(lm_stays_below(seen, 0)) == LM_ALL_LANES)
+        return true;
+    memcpy(q, at.old, (size_t)n * sizeof *q);
+    return false;
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): it is written through the lines */
+bool LM_ENTRY(lm_lone)(const lm_scheme *scheme, const lm_lone_column *column, double *scratch) {
+    const lm_index n = column->layers;
+    if (n < FEWEST_LAYERS || scheme->mass != 1 || scheme->high_order)
+        return false;
+    const lm_index size = lm_whole_lines(n);
+    const lines at = {scratch,
+                      scratch + size,
+                      scratch + 2 * size,
+                      scratch + 3 * size,
+                      scratch + 4 * size,
+                      scratch + 5 * size};
+    lm_scheme regular = *scheme;
+    regular.regular = true;
+    if (!(column->source || column->sink || column->rate
+              ? find_coefficients(true, regular, *column, at)
+              : find_coefficients(false, regular, *column, at)))
+        return false;
+    equation walls[LM_WALL_COUNT];
+    LM_UNROLLED (wall, LM_WALL_COUNT)
+        walls[wall] =
+            column->has_value[wall]
+                ? held_wall(scheme, column, &(lines){.sum = at.sum, .load = at.load}, (int)wall)
+                : (equation){0, scheme->rate * column->data[wall]};
+    substitute(at, n, eliminate_both_ways(at, n, walls));
+    return write_results(at, 1 / scheme->theta, n, column->q);
+}
