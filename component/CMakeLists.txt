@@ -38,13 +38,14 @@ endfunction()
 # The column library. The whole component holds the same objects.
 add_library(lamina_column_objects OBJECT
   api/column/arguments.c api/column/diffuse.c api/column/failure.c api/column/one_column.c
-  api/column/roles.c api/column/workspace.c base/error.c base/identity.c
-  scheme/column/empty.c scheme/column/terms.c
+  api/column/material.c api/column/roles.c api/column/workspace.c
+  base/error.c base/identity.c base/material.c scheme/column/empty.c scheme/column/terms.c
+  solver/rheology/rheology.c
   solver/sweep/conflicts.c solver/sweep/sweep.c solver/sweep/undo.c)
 lamina_configure(lamina_column_objects)
 set(column_objects $<TARGET_OBJECTS:lamina_column_objects>)
 lamina_add_kernels(lamina_sweep column_objects SETS portable single ${LAMINA_INSTRUCTION_SETS}
-                   SOURCES solver/sweep/kernel.c)
+                   SOURCES solver/sweep/kernel.c solver/rheology/kernel.c)
 lamina_add_kernels(lamina_lone column_objects SETS portable ${LAMINA_INSTRUCTION_SETS}
                    SOURCES solver/lone/kernel.c)
 

@@ -191,6 +191,11 @@ typedef int (*lamina_viscosity)(void *context, const lamina_points *points, cons
 LAMINA_API lamina_status lamina_bind_viscosity(lamina *instance, const char *name,
                                                lamina_viscosity law, void *context);
 
+/* Binds a bottom's `resistance` to a law. It is asked with i as the column's place in this rank's
+ * arrays, from 0, and j = 0; with `solver.threads`, by several at once. */
+LAMINA_API lamina_status lamina_bind_bed_law(lamina *instance, const char *name, lamina_bed_law law,
+                                             void *context);
+
 LAMINA_API lamina_location lamina_points_location(const lamina_points *points);
 LAMINA_API int lamina_points_count(const lamina_points *points);
 LAMINA_API double lamina_points_x(const lamina_points *points);

@@ -110,7 +110,37 @@ typedef enum lamina_role {
     LAMINA_ARG_SURFACE_VALUE = 65,
     LAMINA_ARG_SURFACE_ROBIN = 66,
     LAMINA_ARG_SURFACE_SLIP_LENGTH = 67,
-    LAMINA_ARG_SURFACE_LAYER_VALUE = 68
+    LAMINA_ARG_SURFACE_LAYER_VALUE = 68,
+
+    /* Laws of the flow, per column, which make the step nonlinear. Stresses and pressures are over
+     * the density [m2/s2]. docs/granular.md has the equations. */
+    LAMINA_ARG_GRAVITY = 80, /* [m/s2], normal to the bed; default: 9.81 */
+    LAMINA_ARG_MU_S = 81,    /* mu(I) needs this and the next three */
+    LAMINA_ARG_MU_2 = 82,
+    LAMINA_ARG_I_0 = 83,
+    LAMINA_ARG_DIAMETER = 84, /* [m] */
+    LAMINA_ARG_PACKING = 85,  /* default: 0.6 */
+    LAMINA_ARG_COHESION = 86,
+    LAMINA_ARG_YIELD_STRESS = 87, /* of a Bingham or Herschel-Bulkley fluid */
+    LAMINA_ARG_CONSISTENCY = 88,
+    LAMINA_ARG_FLOW_INDEX = 89,    /* default: 1 */
+    LAMINA_ARG_SIDE_FRICTION = 90, /* Coulomb's, on two side walls, */
+    LAMINA_ARG_WIDTH = 91,         /* that lie this far apart [m] */
+    LAMINA_ARG_BOTTOM_FRICTION = 92,
+    LAMINA_ARG_BOTTOM_RESISTANCE = 93, /* a stress against the slip */
+    LAMINA_ARG_BOTTOM_VOELLMY = 94,    /* xi [m/s2] */
+    LAMINA_ARG_POULIQUEN_MU_1 = 95,    /* the bed of Pouliquen and Forterre needs four */
+    LAMINA_ARG_POULIQUEN_MU_2 = 96,
+    LAMINA_ARG_POULIQUEN_MU_3 = 97,
+    LAMINA_ARG_POULIQUEN_LENGTH = 98, /* [m] */
+    LAMINA_ARG_POULIQUEN_BETA = 99,   /* default: 0.136 */
+    LAMINA_ARG_PORE_PRESSURE = 100,   /* per interface */
+    LAMINA_ARG_BOTTOM_LAW = 120,      /* from lamina_bed_argument */
+    LAMINA_ARG_REGULARIZATION = 121,  /* number [1/s]: the shear of creep; default: 1e-6 */
+    LAMINA_ARG_STOPS = 122,           /* switch: what is below yield comes exactly to rest */
+    LAMINA_ARG_LAGGED = 123,          /* switch: one solve, with the laws at the step's start */
+    LAMINA_ARG_TOLERANCE = 124,       /* number: of the stresses; default: 1e-8 */
+    LAMINA_ARG_MAX_ITERATIONS = 125   /* number; default: 100 */
 } lamina_role;
 
 typedef enum lamina_type { LAMINA_DOUBLE = 0, LAMINA_FLOAT = 1, LAMINA_INT = 2 } lamina_type;
@@ -161,6 +191,23 @@ static inline lamina_argument lamina_inner(lamina_argument array) {
     return array;
 }
 
+/* Writes the stress over the density [m2/s2] with which the bed of column (i, j) resists a slip at
+ * `speed` > 0 [m/s], under `depth` [m] and an effective `pressure` [m2/s2]. It must not fall as the
+ * speed rises. Returns 0 or, to fail the step, anything else. */
+typedef int (*lamina_bed_law)(void *context, ptrdiff_t i, ptrdiff_t j, double speed, double depth,
+                              double pressure, double *stress);
+
+typedef struct lamina_bed_function {
+    lamina_bed_law law;
+    void *context;
+} lamina_bed_function;
+
+static inline lamina_argument lamina_bed_argument(const lamina_bed_function *bed) {
+    const lamina_argument made = {LAMINA_ARG_BOTTOM_LAW, LAMINA_DOUBLE, bed, {0, 0, 0}, 0,
+                                  LAMINA_ARRAY};
+    return made;
+}
+
 /* Advances the fields of `ni` x `nj` columns of `layers` layers by `dt` > 0 [s]. There are `count`
  * arguments. Fields with the same coefficients share one factorization.
  *
@@ -168,7 +215,8 @@ static inline lamina_argument lamina_inner(lamina_argument array) {
  * layers may hold anything, and are not written. A wall's entry of DIFFUSIVITY is used only by a
  * VALUE, ROBIN or SLIP_LENGTH at that wall, and by LAMINA_HIGH_ORDER.
  *
- * Each thread keeps the work space of its largest call until it ends: 8 bytes a cell and field. */
+ * Each thread keeps the work space of its largest call until it ends: 8 bytes a cell and field,
+ * and with a law of the flow 16 bytes a cell more. A bed's law must not call this library. */
 LAMINA_API lamina_status lamina_diffuse(ptrdiff_t ni, ptrdiff_t nj, int layers, double dt,
                                         int count, const lamina_argument *arguments);
 

@@ -14,19 +14,15 @@ static bool matches(const lm_input *input, const char *name) {
     return input->name && (strcmp(input->name, name) == 0 || strcmp(input->key, name) == 0);
 }
 
-static bool is_field(const lm_problem *problem, const lm_input *input) {
+/* Whether the input is that member of a field. */
+static bool is_member(const lm_problem *problem, const lm_input *input, size_t offset) {
     for (int f = 0; f < problem->field_count; f++)
-        if (input == &problem->fields[f].values)
+        if ((const char *)input == (const char *)&problem->fields[f] + offset)
             return true;
     return false;
 }
 
-static bool is_diffusivity(const lm_problem *problem, const lm_input *input) {
-    for (int f = 0; f < problem->field_count; f++)
-        if (input == &problem->fields[f].vertical_diffusivity)
-            return true;
-    return false;
-}
+#define IS_MEMBER(member) is_member(problem, input, offsetof(lm_field, member))
 
 static ptrdiff_t greatest_divisor(ptrdiff_t a, ptrdiff_t b) {
     return b == 0 ? a : greatest_divisor(b, a % b);
@@ -76,16 +72,21 @@ static lamina_status check_request(const lamina *self, const request *asked) {
             continue;
         first = first ? first : input;
         LM_TRY(check_shapes(problem, asked, first, input));
-        if (is_field(problem, input))
+        if (IS_MEMBER(values))
             LM_TRY(check_field_array(self, asked, input));
         if (asked->binding.type >= LM_FUNCTION && input->location == LAMINA_AT_INNER_INTERFACES)
             return LM_FAIL(
                 LAMINA_BAD_ARGUMENT,
                 "%s: a function serves all interfaces, so its field needs interfaces: all",
                 input->key);
-        if (asked->binding.type == LM_LAW && !is_diffusivity(problem, input))
+        if (asked->binding.type == LM_LAW && !IS_MEMBER(vertical_diffusivity))
             return LM_FAIL(LAMINA_BAD_ARGUMENT,
                            "%s is no vertical diffusivity, so '%s' cannot be a viscosity",
+                           input->key, asked->name);
+        if (asked->binding.type == LM_BED_LAW &&
+            !IS_MEMBER(walls[LM_BOTTOM].parameters[LM_RESISTANCE - LM_FRICTION]))
+            return LM_FAIL(LAMINA_BAD_ARGUMENT,
+                           "%s is no bottom's resistance, so '%s' cannot be a bed's law",
                            input->key, asked->name);
     }
     if (!first)
@@ -156,6 +157,14 @@ lamina_status lamina_bind_viscosity(lamina *instance, const char *name, lamina_v
     LM_TRY(LM_REQUIRE(law));
     return bind(instance,
                 &(request){name, {LM_LAW, .function = {.law = law, .context = context}}, false});
+}
+
+lamina_status lamina_bind_bed_law(lamina *instance, const char *name, lamina_bed_law law,
+                                  void *context) {
+    LM_TRY(LM_REQUIRE(law));
+    return bind(
+        instance,
+        &(request){name, {LM_BED_LAW, .function = {.bed_law = law, .context = context}}, false});
 }
 
 int lamina_input_count(const lamina *instance) {

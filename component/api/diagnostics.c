@@ -141,7 +141,7 @@ lamina_status lamina_error_norms(lamina *instance, const char *field, lamina_fun
     fenv_t host;
     lm_floating_enter(&host);
     const lamina_status status =
-        measure(instance, field, (lm_function){exact, NULL, context, "exact"}, l2, h1);
+        measure(instance, field, (lm_function){exact, .context = context, .name = "exact"}, l2, h1);
     lm_floating_leave(&host);
     return status;
 }

@@ -54,6 +54,7 @@ static lamina_status resolve(lamina *self, lm_input *input, lm_binding *binding)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "%s: nothing is bound to '%s'", input->key,
                        input->name);
     case LM_LAW:
+    case LM_BED_LAW:
         input->view = lm_number(0);
         return LAMINA_OK;
     case LM_FUNCTION:
@@ -117,7 +118,14 @@ static lamina_status resolve_field(lamina *self, int index) {
     field->source_projected =
         lm_binding_of(self, field, &field->source)->type == LM_FUNCTION && !self->mesh->cannot_lump;
     field->viscosity = lm_binding_of(self, field, &field->vertical_diffusivity)->function;
-    field->is_sheared = field->rheology.given || field->viscosity.law;
+    field->is_sheared = lm_has_shear_law(&field->material) || field->viscosity.law;
+    field->material.tolerance = self->settings.problem.nonlinear_tolerance;
+    field->material.max_iterations = self->settings.problem.max_nonlinear_iterations;
+    if (field->material.of[LM_RESISTANCE]) {
+        const lm_function bed =
+            lm_binding_of(self, field, lm_parameter_of(field, LM_RESISTANCE))->function;
+        field->material.bed = (lamina_bed_function){bed.bed_law, bed.context};
+    }
     if (!field->viscosity.law != !(field - field->component)->viscosity.law)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "%s: a vector's components must share their viscosity",
                        field->values.key);

@@ -13,7 +13,8 @@ typedef enum {
     LM_FLOATS,
     LM_INTEGERS,
     LM_FUNCTION,
-    LM_LAW
+    LM_LAW,
+    LM_BED_LAW
 } lm_binding_type;
 
 /* What one input is bound to. */

@@ -89,6 +89,25 @@ static bool takes_faces(const lm_step *step) {
                                             : step->self->mesh->cells);
 }
 
+static bool iterates_in_sweep(const lamina *self, int f) {
+    const lm_field *field = &self->settings.problem.fields[f];
+    bool can = !field->viscosity.law;
+    for (int c = 0, first = f - field->component; c < field->component_count; c++) {
+        const lm_tracer tracer =
+            lm_columns_tracer(&self->columns, first + c, field - field->component + c);
+        can &= lm_sweep_can_iterate(&tracer);
+    }
+    return can;
+}
+
+static const char *nonlinear_conflict(const lm_step *step, const lm_field *field) {
+    const lm_columns *columns = &step->self->columns;
+    const lm_sweep sweep = lm_columns_sweep(columns, step->scheme, field);
+    const lm_tracer tracer =
+        lm_columns_tracer(columns, (int)(field - columns->problem->fields), field);
+    return lm_material_conflict(&sweep, &tracer);
+}
+
 /* Why the field cannot take its path, or NULL. */
 static const char *obstacle(const lm_step *step, const lm_field *field,
                             const lm_field_state *state) {
@@ -103,11 +122,10 @@ static const char *obstacle(const lm_step *step, const lm_field *field,
     if (!only_swept && (step->scheme.two_stage || step->scheme.theta < 0.5))
         return "two stages, and a theta below 0.5, are for the linear vertical step; horizontal "
                "diffusion can go before it with scheme.horizontal_time: explicit";
-    if ((state->is_nonlinear || step->steady) && has_patankar_flux(field))
-        return "a Patankar flux needs a time step with a linear viscosity and friction";
-    if (state->is_nonlinear && (field->walls[LM_BOTTOM].kind == LM_WALL_LAYER_VALUE ||
-                                field->walls[LM_SURFACE].kind == LM_WALL_LAYER_VALUE))
-        return "a nonlinear field cannot have a layer_value";
+    if (step->steady && (has_patankar_flux(field) || (field->lagged && state->is_nonlinear)))
+        return "a Patankar flux, and lagged laws, need a time step";
+    if (state->is_nonlinear && nonlinear_conflict(step, field))
+        return nonlinear_conflict(step, field);
     if (step->steady && state->neighbours && problem->horizontal == LM_LEVEL &&
         problem->slopes == LM_OVERLAP)
         return "overlaps take their slopes from the start of a step, so a steady solve needs "
@@ -142,7 +160,8 @@ lamina_status lm_plan_field(lm_step *step, int f) {
     state->neighbours &= !state->takes_substeps;
     if (state->neighbours && takes_faces(step))
         state->path = LM_BY_FACES;
-    else if (step->steady || state->is_nonlinear || (spreads && !state->takes_substeps))
+    else if (step->steady || (state->is_nonlinear && !iterates_in_sweep(self, f)) ||
+             (spreads && !state->takes_substeps))
         state->path = LM_ASSEMBLED;
     /* A quadratic triangle's mass is never lumped, once its columns are assembled. */
     state->neighbours |= state->path != LM_SWEPT && self->mesh->cannot_lump;

@@ -3,6 +3,7 @@
 #include "api/instance.h"
 
 #include "scheme/check.h"
+#include "solver/rheology/rheology.h"
 
 #include <string.h>
 
@@ -34,9 +35,13 @@ static lm_tracer tracer_of(const lm_step *step, int f) {
 }
 
 static lamina_status judge(const lm_step *step, lm_sweep_outcome outcome) {
-    return outcome.failed
-               ? lm_overflow(step->self->mesh, &problem_of(step)->fields[outcome.tracer], outcome.i)
-               : LAMINA_OK;
+    if (!outcome.failed)
+        return LAMINA_OK;
+    const lm_field *field = &problem_of(step)->fields[outcome.tracer];
+    if (outcome.unconverged)
+        return lm_unconverged(problem_of(step), step->self->mesh, field, outcome.i);
+    return (outcome.law_failed ? lm_bed_law_failed : lm_overflow)(step->self->mesh, field,
+                                                                  outcome.i);
 }
 
 /* ---- The assembled system ---- */
@@ -146,33 +151,52 @@ static lamina_status finish_substeps(const lm_step *step, int f) {
 
 /* ---- A scalar or a vector ---- */
 
-static lamina_status solve_nonlinear(const lm_step *step, const lm_laws *laws, int first) {
+static void stop_creep(const lm_step *step, const lm_field *first) {
+    const lm_layers *layers = &step->self->layers;
+    const lm_array *results[] = {&first->values.view,
+                                 &first[first->component_count - 1].values.view};
+    for (lm_index i = 0; i < layers->mesh->owned; i++)
+        lm_bring_to_rest(results, first->component_count, (lm_index[]){i, 0}, layers->given[i].low,
+                         layers->given[i].high - 1,
+                         LM_CREEP * lm_coupled_regularization(&first->material) *
+                             lm_layers_depth(layers, i));
+}
+
+static lamina_status commit_iterate(const lm_step *step, int f, int component) {
     lamina *self = step->self;
+    if (self->fields[f].path == LM_ASSEMBLED)
+        return commit_assembled(step, f, self->nonlinear.result[component],
+                                self->nonlinear.solution[component]);
+    LM_TRY(start_faces(step, f));
+    LM_TRY(lm_linearize_faces(&self->faces));
+    memcpy(self->faces.change, self->nonlinear.solution[component],
+           (size_t)(self->mesh->owned * self->layers.count) * sizeof(double));
+    return commit_faces(step, f);
+}
+
+static lamina_status solve_nonlinear(lm_step step, const lm_laws *laws, int first) {
+    lamina *self = step.self;
     const bool by_faces = self->fields[first].path == LM_BY_FACES;
     LM_TRY(lm_need_nonlinear(self));
+    step.scheme.half_layer_walls = true;
     lm_nonlinear_solve solve = {laws,
+                                &laws->given->material,
                                 first,
                                 by_faces ? NULL : &self->coupled,
                                 by_faces ? &self->faces : NULL,
                                 &self->points,
-                                step->scheme,
+                                step.scheme,
                                 .neighbours = self->fields[first].neighbours};
     LM_TRY(lm_nonlinear_iterate(&self->nonlinear, &solve));
+    step.scheme = solve.scheme;
     for (int c = 0, f = first; c < laws->given->component_count; c++, f++) {
         solve.efforts[c].substeps = self->fields[f].effort.substeps;
         self->fields[f].effort = solve.efforts[c];
         self->fields[f].statistics[LAMINA_NONLINEAR_ITERATIONS] = solve.iterations;
-        if (!by_faces) {
-            LM_TRY(
-                commit_assembled(step, f, self->nonlinear.result[c], self->nonlinear.solution[c]));
-            continue;
-        }
-        LM_TRY(start_faces(step, f));
-        LM_TRY(lm_linearize_faces(&self->faces));
-        memcpy(self->faces.change, self->nonlinear.solution[c],
-               (size_t)(self->mesh->owned * self->layers.count) * sizeof(double));
-        LM_TRY(commit_faces(step, f));
+        LM_TRY(commit_iterate(&step, f, c));
     }
+    if (laws->given->stops)
+        stop_creep(&step, laws->given);
     return LAMINA_OK;
 }
 
@@ -211,7 +235,7 @@ static lamina_status solve_implicit_part(const lm_step *step, lm_laws *laws, int
     if (path == LM_ASSEMBLED)
         LM_TRY(lm_need_coupled(self));
     if (self->fields[first].is_nonlinear)
-        return solve_nonlinear(step, laws, first);
+        return solve_nonlinear(*step, laws, first);
     for (int f = first; f < first + count; f++)
         LM_TRY((path == LM_ASSEMBLED ? solve_assembled : solve_by_faces)(step, f));
     return LAMINA_OK;
@@ -284,9 +308,16 @@ lamina_status lm_solve_fields(lm_step *step) {
     }
     /* What is left needs no other rank, so one agreement serves. */
     LM_TRY(lm_agree(&self->comm, status == LAMINA_OK ? sweep_the_rest(step) : status));
-    for (int f = 0; f < problem->field_count; f++)
-        if (!stands_alone(&self->fields[f]) && diagnostics_of(step, f))
+    for (int f = 0; f < problem->field_count; f++) {
+        lm_field_state *state = &self->fields[f];
+        if (!stands_alone(state) && diagnostics_of(step, f))
             LM_TRY(lm_add_up_budget(step, f, NULL));
+        if (state->path == LM_SWEPT && state->is_nonlinear) {
+            state->statistics[LAMINA_NONLINEAR_ITERATIONS] =
+                lm_columns_iterations(&self->columns, f);
+            LM_TRY(lm_comm_max(&self->comm, &state->statistics[LAMINA_NONLINEAR_ITERATIONS], 1));
+        }
+    }
     return LAMINA_OK;
 }
 

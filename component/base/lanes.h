@@ -11,7 +11,7 @@
 #define LM_IN_SET(name, set) LM_JOINED(name, set)
 #define LM_ENTRY(name) LM_IN_SET(name, LM_KERNEL)
 
-#define LM_SEPARATE static __attribute__((noinline))
+#define LM_SEPARATE static __attribute__((noinline, unused))
 
 #define LM_UNROLLED(index, count)                                                                  \
     _Pragma("GCC unroll 8") for (lm_index index = 0; (index) < (count); (index)++)

@@ -3,8 +3,8 @@
 #ifndef LM_BASE_PROBLEM_H
 #define LM_BASE_PROBLEM_H
 
-#include "base/array.h"
 #include "base/choices.h"
+#include "base/material.h"
 #include "lamina.h"
 
 /* A field's values, or a coefficient. */
@@ -35,7 +35,8 @@ typedef struct {
     lm_input flux, drag, value;
     lm_input coefficient; /* Robin's, or the slip length */
     /* Laws that scheme/laws.c turns into a flux or a drag. */
-    lm_input stress, density, quadratic_drag, roughness, friction, patankar_flux;
+    lm_input stress, density, quadratic_drag, roughness, patankar_flux;
+    lm_input parameters[LM_BED_PARAMETERS]; /* from LM_FRICTION on */
 } lm_wall;
 
 typedef struct {
@@ -55,14 +56,10 @@ typedef struct {
 typedef struct {
     lamina_function call;
     lamina_viscosity law;
+    lamina_bed_law bed_law;
     void *context;
     const char *name; /* for messages */
 } lm_function;
-
-typedef struct {
-    bool given;
-    double static_friction, limit_friction, inertial_scale, diameter, packing;
-} lm_rheology;
 
 typedef struct {
     const char *name;
@@ -78,9 +75,10 @@ typedef struct {
     } settling;
     lm_wall walls[LM_WALL_COUNT];
     lm_lateral lateral;
-    lm_rheology rheology;
-    lm_input gravity;
+    lm_input parameters[LM_PARAMETERS]; /* but for the bed's */
     double regularization;
+    int lagged, stops;
+    lm_material material; /* the views of all those */
     int diagnostics;
     int component, component_count; /* a vector's components are consecutive fields */
     lm_function viscosity;          /* the host's law for kv, if `law` is set */
@@ -90,6 +88,12 @@ typedef struct {
     lm_input **inputs;              /* those above that have a key, `values` first */
     int input_count;
 } lm_field;
+
+static inline const lm_input *lm_parameter_of(const lm_field *field, lm_parameter p) {
+    return p >= LM_FRICTION && p < LM_PORE_PRESSURE
+               ? &field->walls[LM_BOTTOM].parameters[p - LM_FRICTION]
+               : &field->parameters[p];
+}
 
 /* Each choice lists its values in the order of config/keys.c. */
 enum { LM_BOTTOM_UP, LM_TOP_DOWN };

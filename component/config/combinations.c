@@ -2,6 +2,11 @@
 #include "config/settings.h"
 
 void lm_place_inputs(lm_field *field) {
+    field->material = (lm_material){
+        .regularization = field->regularization, .lagged = field->lagged, .stops = field->stops};
+    for (lm_parameter p = 0; p < LM_PARAMETERS; p++)
+        field->material.of[p] =
+            lm_parameter_of(field, p)->key ? &lm_parameter_of(field, p)->view : NULL;
     lm_input *const unknowns[] = {&field->values, &field->source, &field->sink,
                                   &field->relaxation.rate, &field->relaxation.target};
     for (size_t i = 0; field->location == LM_ON_INTERFACES && i < sizeof unknowns / sizeof(void *);
@@ -10,26 +15,43 @@ void lm_place_inputs(lm_field *field) {
         unknowns[i]->skips_walls = true;
     }
     for (int i = 0; field->interfaces == LM_INNER_INTERFACES && i < field->input_count; i++)
-        if (field->inputs[i]->location == LAMINA_AT_INTERFACES && field->inputs[i]->varies) {
+        if (field->inputs[i]->location == LAMINA_AT_INTERFACES && field->inputs[i]->varies &&
+            field->inputs[i] != &field->parameters[LM_PORE_PRESSURE]) {
             field->inputs[i]->location = LAMINA_AT_INNER_INTERFACES;
             field->inputs[i]->view.form = LAMINA_INNER;
         }
 }
 
+/* Those that are numbers. A step checks the others. */
+static lamina_status check_parameters(const lm_field *field, const lamina_entry *root) {
+    lm_material numbers = field->material;
+    for (lm_parameter p = 0; p < LM_PARAMETERS; p++)
+        if (lm_parameter_of(field, p)->varies)
+            numbers.of[p] = NULL;
+    const lm_parameter bad = lm_find_bad_parameter(&numbers, 0, 0);
+    for (int p = 0; p < LM_BED_PARAMETERS; p++)
+        if (field->walls[LM_SURFACE].parameters[p].key)
+            return LM_REJECT(lamina_entry_find(root, field->walls[LM_SURFACE].parameters[p].key),
+                             "only the bottom has friction");
+    if (bad == LM_PARAMETERS)
+        return LAMINA_OK;
+    const lamina_entry *entry = lamina_entry_find(root, lm_parameter_of(field, bad)->key);
+    const lm_parameter_rule *rule = &lm_parameter_rules[bad];
+    if (rule->at_least && numbers.of[bad]->number <= rule->high)
+        return LM_REJECT(entry, "must not be less than %s", bad == LM_MU_2 ? "mu_s" : "mu_1");
+    return LM_REJECT(entry, "%s is outside the range %g to %g", entry->text, rule->low, rule->high);
+}
+
 lamina_status lm_check_field_settings(const lm_problem *problem, const lm_field *field,
-                                      const lamina_entry *given) {
+                                      const lamina_entry *given, const lamina_entry *root) {
+    LM_TRY(check_parameters(field, root));
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         if (!field->walls[wall].stress.key != !field->walls[wall].density.key)
             return LM_REJECT(lamina_entry_find(given, wall == LM_BOTTOM ? "bottom" : "surface"),
                              "'stress' and 'density' go together; a kinematic stress is a 'flux'");
-    if (field->walls[LM_SURFACE].friction.key)
-        return LM_REJECT(lamina_entry_find(given, "surface.friction"),
-                         "only the bottom has friction");
     if (field->conductance.key && lamina_entry_find(given, "vertical_diffusivity"))
         return LM_REJECT(lamina_entry_find(given, "conductance"),
                          "cannot stand together with 'vertical_diffusivity'");
-    if (field->rheology.limit_friction < field->rheology.static_friction)
-        return LM_REJECT(lamina_entry_find(given, "rheology.mu_2"), "must not be less than mu_s");
     if (field->settling.velocity.key && (field->walls[LM_BOTTOM].kind != LM_WALL_FLUX ||
                                          field->walls[LM_SURFACE].kind != LM_WALL_FLUX))
         return LM_REJECT(lamina_entry_find(given, "settling"),

@@ -9,8 +9,19 @@
 #define IN_PROBLEM(member) .offset = offsetof(lm_problem, member)
 #define IN_FIELD(member) .offset = offsetof(lm_field, member)
 #define IN_WALL(member) .offset = offsetof(lm_wall, member)
+#define PARAMETER(name) LM_KEY_COEFFICIENT, IN_FIELD(parameters[LM_##name])
+#define OF_BED(name) LM_KEY_COEFFICIENT, IN_WALL(parameters[LM_##name - LM_FRICTION])
 
 /* clang-format off */
+static const lm_key pouliquen_keys[] = {
+    {"mu_1", OF_BED(BED_MU_1), .unit = "1", .help = "tan of the angle at which a deep layer stops"},
+    {"mu_2", OF_BED(BED_MU_2), .unit = "1", .help = "the same for a thin one, and the limit in fast flow"},
+    {"mu_3", OF_BED(BED_MU_3), .unit = "1", .help = "tan of the angle at which a deep layer starts"},
+    {"length", OF_BED(BED_LENGTH), .unit = "m", .help = "the depth between deep and thin"},
+    {"beta", OF_BED(BED_BETA), .fallback = "0.136", .unit = "1",
+     .help = "the Froude number of the slowest steady flow"},
+    {0}};
+
 static const lm_key robin_keys[] = {
     {"coefficient", LM_KEY_COEFFICIENT, IN_WALL(coefficient), .nonnegative = true, .unit = "m/s",
      .help = "the inflow is coefficient x (value - the field at the wall)"},
@@ -39,8 +50,13 @@ static const lm_key wall_keys[] = {
      .unit = "1", .help = "adds this x the wall layer's speed to the drag"},
     {"roughness", LM_KEY_COEFFICIENT, IN_WALL(roughness), .nonnegative = true, .unit = "m",
      .help = "z0: adds the quadratic drag of the log law"},
-    {"friction", LM_KEY_COEFFICIENT, IN_WALL(friction), .nonnegative = true, .unit = "1",
+    {"friction", OF_BED(FRICTION), .nonnegative = true, .unit = "1",
      .help = "Coulomb's coefficient at the bed"},
+    {"resistance", OF_BED(RESISTANCE), .nonnegative = true, .unit = "m2/s2",
+     .help = "a stress over the density against the bed's slip, or a host's law for it"},
+    {"voellmy", OF_BED(VOELLMY), .unit = "m/s2", .help = "xi: adds gravity x slip^2 / xi at the bed"},
+    {"pouliquen", LM_KEY_SECTION, .keys = pouliquen_keys,
+     .help = "the bed of Pouliquen and Forterre"},
     {"drag", LM_KEY_COEFFICIENT, IN_WALL(drag), .condition = LM_WALL_FLUX, .nonnegative = true,
      .unit = "m/s", .help = "the outflow is drag x the wall layer's mean"},
     {"value", LM_KEY_COEFFICIENT, IN_WALL(value), .per_component = true,
@@ -79,18 +95,28 @@ static const lm_key settling_keys[] = {
      .help = "whether what settles leaves through the bed"},
     {0}};
 
-#define POSITIVE LM_KEY_NUMBER, .low = 1e-30, .high = 1e30
-
 static const lm_key rheology_keys[] = {
-    {"mu_s", LM_KEY_NUMBER, IN_FIELD(rheology.static_friction), .high = 100,
-     .help = "the friction coefficient at rest"},
-    {"mu_2", LM_KEY_NUMBER, IN_FIELD(rheology.limit_friction), .high = 100,
-     .help = "the friction coefficient in fast flow"},
-    {"i_0", POSITIVE, IN_FIELD(rheology.inertial_scale),
-     .help = "the inertial number halfway between them"},
-    {"diameter", POSITIVE, IN_FIELD(rheology.diameter), .unit = "m", .help = "of the grains"},
-    {"packing", LM_KEY_NUMBER, IN_FIELD(rheology.packing), .fallback = "0.6", .low = 0.01,
-     .high = 1, .help = "the solid fraction"},
+    {"mu_s", PARAMETER(MU_S), .unit = "1", .help = "the friction coefficient at rest"},
+    {"mu_2", PARAMETER(MU_2), .unit = "1", .help = "the friction coefficient in fast flow"},
+    {"i_0", PARAMETER(I_0), .unit = "1", .help = "the inertial number halfway between them"},
+    {"diameter", PARAMETER(DIAMETER), .unit = "m", .help = "of the grains"},
+    {"packing", PARAMETER(PACKING), .fallback = "0.6", .unit = "1", .help = "the solid fraction"},
+    {"cohesion", PARAMETER(COHESION), .fallback = "0", .unit = "m2/s2",
+     .help = "a yield stress besides, over the density"},
+    {0}};
+
+static const lm_key viscoplastic_keys[] = {
+    {"yield_stress", PARAMETER(YIELD_STRESS), .fallback = "0", .unit = "m2/s2",
+     .help = "over the density"},
+    {"consistency", PARAMETER(CONSISTENCY), .fallback = "0", .unit = "m2/s",
+     .help = "over the density: the viscosity at a shear of 1/s"},
+    {"flow_index", PARAMETER(FLOW_INDEX), .fallback = "1", .unit = "1",
+     .help = "the shear's exponent; 1 for a Bingham fluid"},
+    {0}};
+
+static const lm_key side_wall_keys[] = {
+    {"friction", PARAMETER(SIDE_FRICTION), .unit = "1", .help = "Coulomb's coefficient on them"},
+    {"width", PARAMETER(WIDTH_BETWEEN_SIDES), .unit = "m", .help = "between them"},
     {0}};
 
 static const lm_key field_keys[] = {
@@ -126,12 +152,22 @@ static const lm_key field_keys[] = {
      .location = LAMINA_AT_INTERFACES, .unit = "m/s", .help = "upward; implicit upwind advection"},
     {"settling", LM_KEY_SECTION, .optional = true, .keys = settling_keys,
      .help = "a vertical drift"},
-    {"rheology", LM_KEY_SECTION, .optional = true, .keys = rheology_keys,
+    {"rheology", LM_KEY_SECTION, .optional = true, .location = LAMINA_AT_BED, .keys = rheology_keys,
      .help = "adds the viscosity of the mu(I) law to kv"},
-    {"gravity", LM_KEY_COEFFICIENT, IN_FIELD(gravity), .fallback = "9.81", .nonnegative = true,
+    {"viscoplastic", LM_KEY_SECTION, .optional = true, .location = LAMINA_AT_BED,
+     .keys = viscoplastic_keys, .help = "adds that of a Bingham or Herschel-Bulkley fluid"},
+    {"side_walls", LM_KEY_SECTION, .optional = true, .location = LAMINA_AT_BED,
+     .keys = side_wall_keys, .help = "the friction of a narrow channel"},
+    {"gravity", PARAMETER(GRAVITY), .fallback = "9.81", .nonnegative = true,
      .location = LAMINA_AT_BED, .unit = "m/s2", .help = "normal to the bed, for the pressure"},
-    {"regularization", POSITIVE, IN_FIELD(regularization), .fallback = "1.0e-6", .unit = "1/s",
-     .help = "the shear below which grains creep"},
+    {"pore_pressure", PARAMETER(PORE_PRESSURE), .optional = true, .location = LAMINA_AT_INTERFACES,
+     .unit = "m2/s2", .help = "over the density; it lowers the pressure of every friction"},
+    {"regularization", LM_KEY_NUMBER, IN_FIELD(regularization), .low = 1e-30, .high = 1e30,
+     .fallback = "1.0e-6", .unit = "1/s", .help = "the shear below which grains creep"},
+    {"stops", CHOICES("false", "true"), IN_FIELD(stops), .fallback = "false",
+     .help = "whether material below yield comes exactly to rest"},
+    {"lagged", CHOICES("false", "true"), IN_FIELD(lagged), .fallback = "false",
+     .help = "whether a step is one solve, with the laws at its start"},
     {"diagnostics", CHOICES("false", "true"), IN_FIELD(diagnostics), .fallback = "false",
      .help = "whether steps record fluxes and a budget"},
     {"bottom", LM_KEY_WALL, IN_FIELD(walls[LM_BOTTOM]), .fallback = "{flux: 0}",

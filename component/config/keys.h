@@ -4,7 +4,7 @@
 
 #include "base/problem.h"
 
-enum { LM_FORMAT_VERSION = 1, LM_MAX_SECTION_KEYS = 32 };
+enum { LM_FORMAT_VERSION = 1, LM_MAX_SECTION_KEYS = 48 };
 
 typedef enum {
     LM_KEY_INTEGER,

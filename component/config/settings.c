@@ -125,7 +125,6 @@ static lamina_status read_field(cursor at, const lm_key *keys, const lamina_entr
     field->name = field->values.name = at.effective->key;
     field->component = at.component;
     field->component_count = at.component_count;
-    field->rheology.given = lamina_entry_find(given, "rheology") != NULL;
     field->values.varies = true;
     at.field = field;
     at.target = (char *)field;
@@ -134,7 +133,7 @@ static lamina_status read_field(cursor at, const lm_key *keys, const lamina_entr
     field->inputs = problem->inputs + first_input;
     field->input_count = problem->input_count - first_input;
     lm_place_inputs(field);
-    return lm_check_field_settings(problem, field, given);
+    return lm_check_field_settings(problem, field, given, at.settings->effective.root);
 }
 
 static lamina_status read_fields(cursor at, const lm_key *keys) {

@@ -31,7 +31,7 @@ void lm_place_inputs(lm_field *field);
 /* Settings that are valid alone but not together. */
 lamina_status lm_check_scheme_settings(const lm_problem *problem, const lamina_entry *root);
 lamina_status lm_check_field_settings(const lm_problem *problem, const lm_field *field,
-                                      const lamina_entry *given);
+                                      const lamina_entry *given, const lamina_entry *root);
 lamina_status lm_check_name(const lamina_entry *entry, const char *name);
 
 #endif

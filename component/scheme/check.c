@@ -90,6 +90,19 @@ static lamina_status check_start(const lm_problem *problem, const lamina_mesh *m
     return LAMINA_OK;
 }
 
+static lamina_status check_parameters(const lm_problem *problem, const lamina_mesh *mesh,
+                                      const lm_field *field) {
+    for (lm_index i = 0; lm_has_any_law(&field->material) && i < mesh->owned; i++) {
+        const lm_parameter bad = lm_find_bad_parameter(&field->material, i, 0);
+        char rule[LM_RULE_TEXT_SIZE];
+        if (bad != LM_PARAMETERS && lm_column_is_wet(problem, i))
+            return lm_bad_value(problem, mesh, lm_parameter_of(field, bad), i, 0,
+                                lm_read(field->material.of[bad], i, 0),
+                                lm_describe_rule(bad, rule));
+    }
+    return LAMINA_OK;
+}
+
 lamina_status lm_check_field(const lm_problem *problem, const lamina_mesh *mesh,
                              const lm_field *field, lm_scheme scheme) {
     for (int i = scheme.mass == 0 ? 1 : 0; i < field->input_count; i++)
@@ -105,7 +118,7 @@ lamina_status lm_check_field(const lm_problem *problem, const lamina_mesh *mesh,
     for (lm_index i = 0; (field->content || field->sinks == LM_IMPLICIT_SINKS) && i < mesh->owned;
          i++)
         LM_TRY(check_start(problem, mesh, field, scheme, i));
-    return LAMINA_OK;
+    return check_parameters(problem, mesh, field);
 }
 
 lamina_status lm_overflow(const lamina_mesh *mesh, const lm_field *field, lm_index column) {
@@ -113,4 +126,20 @@ lamina_status lm_overflow(const lamina_mesh *mesh, const lm_field *field, lm_ind
                    "%s: the result overflows in column %" PRId64
                    "; check the size of the step and of the data",
                    field->values.key, mesh->ids[column]);
+}
+
+lamina_status lm_bed_law_failed(const lamina_mesh *mesh, const lm_field *field, lm_index column) {
+    const lm_input *law = lm_parameter_of(field, LM_RESISTANCE);
+    return LM_FAIL(LAMINA_BAD_DATA,
+                   "%s: the law '%s' failed in column %" PRId64
+                   ", or its stress is negative or not finite",
+                   law->key, law->name, mesh->ids[column]);
+}
+
+lamina_status lm_unconverged(const lm_problem *problem, const lamina_mesh *mesh,
+                             const lm_field *field, lm_index column) {
+    return LM_FAIL(LAMINA_NOT_CONVERGED,
+                   "%s: the nonlinear iteration did not converge in column %" PRId64
+                   " after %d iterations; " LM_NONLINEAR_ADVICE,
+                   field->values.key, mesh->ids[column], problem->max_nonlinear_iterations);
 }

@@ -27,6 +27,13 @@ lamina_status lm_check_field(const lm_problem *problem, const lamina_mesh *mesh,
 /* Reports a result that is not finite although the inputs are. */
 lamina_status lm_overflow(const lamina_mesh *mesh, const lm_field *field, lm_index column);
 
+lamina_status lm_bed_law_failed(const lamina_mesh *mesh, const lm_field *field, lm_index column);
+lamina_status lm_unconverged(const lm_problem *problem, const lamina_mesh *mesh,
+                             const lm_field *field, lm_index column);
+
+#define LM_NONLINEAR_ADVICE                                                                        \
+    "take a smaller step, or raise regularization or solver.max_nonlinear_iterations"
+
 /* `layers.first` or `layers.last`. */
 lamina_status lm_check_layer_index(const lm_problem *problem, const lamina_mesh *mesh,
                                    const lm_input *input);

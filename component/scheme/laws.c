@@ -9,12 +9,12 @@ static double per_column(const lm_input *input, lm_index column) {
 }
 
 static bool depends_on_speed(const lm_wall *wall) {
-    return wall->quadratic_drag.key || wall->roughness.key || wall->friction.key;
+    return wall->quadratic_drag.key || wall->roughness.key;
 }
 
 bool lm_is_nonlinear(const lm_field *field, bool steady) {
     const lm_wall *walls = field->walls;
-    return field->is_sheared || walls[LM_BOTTOM].friction.key ||
+    return field->viscosity.law || lm_has_any_law(&field->material) ||
            (steady &&
             (depends_on_speed(&walls[LM_BOTTOM]) || depends_on_speed(&walls[LM_SURFACE])));
 }
@@ -37,33 +37,9 @@ static lm_range water_of(const lm_laws *laws, lm_index i) {
                : layers->active[i];
 }
 
-static double linear_drag(const lm_laws *laws, int wall, lm_index i) {
+double lm_linear_drag(const lm_laws *laws, int wall, lm_index i) {
     return per_column(&laws->given->walls[wall].drag, i) +
            (wall == LM_BOTTOM ? lm_deposition(laws->given, i, laws->layers->active[i]) : 0);
-}
-
-double lm_wall_drag(const lm_laws *laws, int wall, lm_index column, double speed) {
-    const lm_wall *given = &laws->given->walls[wall];
-    const double *h = laws->layers->thickness + column * laws->layers->count;
-    double quadratic = per_column(&given->quadratic_drag, column);
-    if (given->roughness.key)
-        quadratic += lm_log_law(h[lm_wall_layer(water_of(laws, column), wall)],
-                                per_column(&given->roughness, column));
-    double drag = linear_drag(laws, wall, column) + quadratic * speed;
-    if (given->friction.key)
-        drag += per_column(&given->friction, column) * per_column(&laws->given->gravity, column) *
-                lm_layers_depth(laws->layers, column) / speed;
-    return drag;
-}
-
-/* mu(I) = mu_s + (mu_2 - mu_s) I / (I_0 + I), with I = shear d / sqrt(packing g depth). */
-double lm_granular_viscosity(const lm_field *field, lm_index column, double depth, double shear) {
-    const lm_rheology *law = &field->rheology;
-    const double pressure = per_column(&field->gravity, column) * depth;
-    const double moving = shear * law->diameter;
-    const double fraction = moving / (law->inertial_scale * sqrt(law->packing * pressure) + moving);
-    return (law->static_friction + (law->limit_friction - law->static_friction) * fraction) *
-           pressure / shear;
 }
 
 /* From centre to centre, or from a wall to the outer centre. */
@@ -196,6 +172,11 @@ static lamina_status reduce_wall(const lm_laws *laws, int component, int wall, b
     reduced->quadratic_drag = reduced->roughness = reduced->patankar_flux = (lm_input){0};
     LM_TRY(replace(laws, &reduced->drag, LAMINA_AT_BED,
                    &(nonlinear ? laws->effective : out)->drag[wall]));
+    if (nonlinear && wall == LM_BOTTOM && lm_slides(&laws->given->material)) {
+        reduced->kind = LM_WALL_ROBIN;
+        return replace(laws, &reduced->coefficient, LAMINA_AT_BED,
+                       &laws->effective->bed_coefficient);
+    }
     if (nonlinear)
         return LAMINA_OK;
     LM_TRY(replace(laws, &reduced->flux, LAMINA_AT_BED, &out->flux[wall]));
@@ -210,7 +191,7 @@ static lamina_status reduce_wall(const lm_laws *laws, int component, int wall, b
                          (given.patankar_flux.key ? lm_patankar_drag(patankar, q) : 0) +
                              (laws->found_drags[wall] ? laws->found_drags[wall][i] : 0),
                          q);
-        out->drag[wall][i] = linear_drag(laws, wall, i) + late.loss;
+        out->drag[wall][i] = lm_linear_drag(laws, wall, i) + late.loss;
         out->flux[wall][i] = per_column(&given.flux, i) + lm_max(patankar, 0) + late.gain;
     }
     return LAMINA_OK;
@@ -252,7 +233,8 @@ static bool has_own_diffusivity(const lm_field *field) {
 }
 
 static bool has_own_sinks(const lm_field *field) {
-    return field->relaxation.rate.key || field->sinks == LM_IMPLICIT_SINKS;
+    return field->relaxation.rate.key || field->sinks == LM_IMPLICIT_SINKS ||
+           field->material.of[LM_SIDE_FRICTION];
 }
 
 static bool has_own_drag(const lm_field *field, int wall) {
@@ -262,7 +244,7 @@ static bool has_own_drag(const lm_field *field, int wall) {
 
 bool lm_has_laws(const lm_field *field) {
     return has_own_diffusivity(field) || has_own_sinks(field) || has_own_drag(field, LM_BOTTOM) ||
-           has_own_drag(field, LM_SURFACE) || field->is_sheared;
+           has_own_drag(field, LM_SURFACE) || lm_is_nonlinear(field, false);
 }
 
 static lamina_status reduce_component(const lm_laws *laws, int component, bool nonlinear) {

@@ -8,7 +8,7 @@
 /* A field with its laws applied. Starts zeroed; the arrays are made when first needed. */
 typedef struct {
     lm_field field;
-    double *values, *kv, *sink, *source, *drift, *interface_flux;
+    double *values, *kv, *sink, *source, *drift, *interface_flux, *bed_coefficient;
     double *stress_flux[LM_WALL_COUNT], *flux[LM_WALL_COUNT], *drag[LM_WALL_COUNT];
 } lm_effective;
 
@@ -41,11 +41,8 @@ lamina_status lm_convert_content(const lm_laws *laws, int component);
  * arrays are left for the iteration to fill. */
 lamina_status lm_apply_laws(const lm_laws *laws);
 
-/* A flux wall's whole drag coefficient when its layer moves at `speed`. */
-double lm_wall_drag(const lm_laws *laws, int wall, lm_index column, double speed);
-
-/* The mu(I) viscosity under `depth` of grains. */
-double lm_granular_viscosity(const lm_field *field, lm_index column, double depth, double shear);
+/* A flux wall's own drag, with what a depositing bed takes. */
+double lm_linear_drag(const lm_laws *laws, int wall, lm_index i);
 
 /* The host's kv at the interfaces of a column's water, over the scheme's own distances. */
 void lm_read_diffusivity(const lm_laws *laws, lm_index column, double *kv);

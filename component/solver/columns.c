@@ -1,6 +1,7 @@
 #include "solver/columns.h"
 
 #include "base/floating.h"
+#include "solver/rheology/rheology.h"
 
 static lm_index start_of_part(const lm_columns *self, int part) {
     const lm_index tiles = (self->mesh->owned + LM_TILE_LANES - 1) / LM_TILE_LANES;
@@ -19,14 +20,20 @@ void lm_columns_create(lm_columns *self, lm_pool *pool, const lm_problem *proble
                      lm_pool_reserve(pool, threads * lm_sweep_scratch_size(problem->layer_count)),
                      LM_NEW(pool, lm_tracer, (threads * fields)),
                      LM_NEW(pool, lm_undo, (threads * fields)),
-                     lm_pool_reserve(pool, fields * LM_WALL_COUNT * mesh->owned)};
+                     .found_drags = lm_pool_reserve(pool, fields * LM_WALL_COUNT * mesh->owned)};
+    self->law_spaces = LM_NEW(pool, double *, threads);
+    self->iterations = LM_NEW(pool, int, (threads * fields));
     for (lm_index at = 0; !pool->failed && at < threads * fields; at++) {
         const int part = (int)(at % threads);
         const lm_index columns = start_of_part(self, part + 1) - start_of_part(self, part);
+        const bool has_laws = lm_has_any_law(&problem->fields[at / threads].material);
         double *memory =
-            lm_pool_reserve(pool, lm_sweep_undo_size(columns, 1, problem->layer_count));
+            lm_pool_reserve(pool, lm_sweep_undo_size(columns, 1 + has_laws, problem->layer_count));
         if (memory)
-            self->undos[at] = lm_sweep_undo_in(memory, columns, 1, problem->layer_count);
+            self->undos[at] = lm_sweep_undo_in(memory, columns, 1 + has_laws, problem->layer_count);
+        if (has_laws && !self->law_spaces[part])
+            self->law_spaces[part] =
+                lm_pool_reserve(pool, lm_law_space_size(columns, problem->layer_count));
     }
 }
 
@@ -78,6 +85,7 @@ lm_tracer lm_columns_tracer(const lm_columns *self, int index, const lm_field *f
         self->found_drags + (lm_index)(index - field->component) * LM_WALL_COUNT * owned;
     const lm_sweep_wall walls[] = {wall_of(&field->walls[LM_BOTTOM]),
                                    wall_of(&field->walls[LM_SURFACE])};
+    const bool has_laws = !field->is_reduced && lm_has_any_law(&field->material);
     return (lm_tracer){
         .values = lm_same_array(own, &field->values.view) ? own : &field->values.view,
         .result = own,
@@ -97,9 +105,10 @@ lm_tracer lm_columns_tracer(const lm_columns *self, int index, const lm_field *f
         .signed_sink = !field->sink.nonnegative,
         .depositing = field->settling.bed == LM_DEPOSITING,
         .reduced = field->is_reduced,
-        /* Only a drag joins the components. */
-        .second_component = field->component > 0 &&
-                            (lm_has_quadratic_drag(&walls[0]) || lm_has_quadratic_drag(&walls[1])),
+        /* Only a drag or a law joins the components. */
+        .second_component = field->component > 0 && (has_laws || lm_has_quadratic_drag(&walls[0]) ||
+                                                     lm_has_quadratic_drag(&walls[1])),
+        .material = has_laws ? &self->problem->fields[index].material : NULL,
         .id = index,
         .found_drag = {drags, drags + owned}};
 }
@@ -111,6 +120,7 @@ static lm_sweep part_of(const lm_columns *self, lm_scheme scheme, int field, int
     sweep.end = start_of_part(self, part + 1);
     sweep.tracers = self->tracers + (lm_index)part * problem->field_count;
     sweep.scratch += part * lm_sweep_scratch_size(problem->layer_count);
+    sweep.law_space = self->law_spaces[part];
     return sweep;
 }
 
@@ -126,9 +136,13 @@ static lm_sweep_outcome run_part(const lm_columns *self, lm_scheme scheme, const
         sweep.tracers[t] = tracers[t];
         sweep.tracers[t].undo = *undo_of(self, tracers[t].id, part);
     }
-    const lm_sweep_outcome outcome = lm_sweep_run(&sweep);
-    for (int t = 0; t < count && !outcome.failed; t++)
-        *undo_of(self, sweep.tracers[t].id, part) = sweep.tracers[t].undo;
+    const lm_sweep_outcome outcome =
+        sweep.law_space ? lm_sweep_with_laws(&sweep) : lm_sweep_run(&sweep);
+    for (const lm_tracer *done = sweep.tracers; done < sweep.tracers + count && !outcome.failed;
+         done++) {
+        *undo_of(self, done->id, part) = done->undo;
+        self->iterations[done->id * self->problem->threads + part] = done->iterations;
+    }
     return outcome;
 }
 
@@ -151,6 +165,15 @@ lm_sweep_outcome lm_columns_run(const lm_columns *self, lm_scheme scheme, const 
         if (outcomes[part].failed)
             return outcomes[part];
     return (lm_sweep_outcome){0};
+}
+
+int lm_columns_iterations(const lm_columns *self, int field) {
+    const int *own = self->iterations + (lm_index)(field - self->problem->fields[field].component) *
+                                            self->problem->threads;
+    int most = 0;
+    for (int part = 0; part < self->problem->threads; part++)
+        most = own[part] > most ? own[part] : most;
+    return most;
 }
 
 void lm_columns_forget(const lm_columns *self) {

@@ -14,6 +14,8 @@ typedef struct {
     lm_tracer *tracers;  /* [thread][field] */
     lm_undo *undos;      /* [field][thread] */
     double *found_drags; /* [field][wall][column] */
+    double **law_spaces; /* per thread, if any field has laws */
+    int *iterations;     /* [field][thread] */
 } lm_columns;
 
 /* Check the pool afterwards. */
@@ -32,6 +34,9 @@ lm_tracer lm_columns_tracer(const lm_columns *self, int index, const lm_field *f
  */
 lm_sweep_outcome lm_columns_run(const lm_columns *self, lm_scheme scheme, const lm_tracer *tracers,
                                 int count);
+
+/* The most that any column of this rank took, when a field with laws was last swept. */
+int lm_columns_iterations(const lm_columns *self, int field);
 
 /* Starts a step, or takes back all that its sweeps have written. */
 void lm_columns_forget(const lm_columns *self);

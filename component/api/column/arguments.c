@@ -11,30 +11,31 @@ static bool is_written(lamina_role role) {
 
 static lamina_status check_form(const lm_call *call, const lm_given *common,
                                 const lm_array *given) {
-    const lm_role *role = &lm_roles[given->role];
+    const lm_role role = lm_role_of(given->role);
     const bool per_interface =
-        role->shape >= LM_PER_INTERFACE ||
-        (role->shape == LM_PER_UNKNOWN && lm_is_on(common, LAMINA_ARG_ON_INTERFACES));
+        role.shape >= LM_PER_INTERFACE ||
+        (role.shape == LM_PER_UNKNOWN && lm_is_on(common, LAMINA_ARG_ON_INTERFACES));
     if (given->form < LAMINA_ARRAY || given->form > LAMINA_INNER || given->type < LAMINA_DOUBLE ||
         given->type > LAMINA_INT)
-        return REFUSE("`%s` has a form or a type that this release does not know", role->name);
+        return REFUSE("`%s` has a form or a type that this release does not know", role.name);
     if (given->form == LAMINA_NUMBER)
-        return is_written(given->role) || given->data ? REFUSE("`%s` must be an array", role->name)
-                                                      : LAMINA_OK;
-    if (role->shape == LM_SETTING)
-        return REFUSE("`%s` must be a number", role->name);
-    if (given->form == LAMINA_INNER && !per_interface)
-        return REFUSE("`%s` is not per interface, so it has no walls to leave out", role->name);
+        return is_written(given->role) || role.shape == LM_FUNCTION_ROLE || given->data
+                   ? REFUSE("`%s` must be an array", role.name)
+                   : LAMINA_OK;
+    if (role.shape == LM_SETTING)
+        return REFUSE("`%s` must be a number", role.name);
+    if (given->form == LAMINA_INNER && (!per_interface || given->role == LAMINA_ARG_PORE_PRESSURE))
+        return REFUSE("`%s` has no walls to leave out", role.name);
     if (is_written(given->role) && given->type == LAMINA_INT)
-        return REFUSE("`%s` must hold doubles or floats", role->name);
+        return REFUSE("`%s` must hold doubles or floats", role.name);
     const bool is_empty =
         call->ni * call->nj == 0 || (given->form == LAMINA_INNER && call->layers == 1);
-    return given->data || is_empty ? LAMINA_OK : REFUSE("`%s` is NULL", role->name);
+    return given->data || is_empty ? LAMINA_OK : REFUSE("`%s` is NULL", role.name);
 }
 
 static lamina_status take(lm_given *given, const lm_array *first, const lm_array *argument) {
     if (given->of[argument->role] && given->of[argument->role] >= first)
-        return REFUSE("`%s` is given twice", lm_roles[argument->role].name);
+        return REFUSE("`%s` is given twice", lm_role_of(argument->role).name);
     given->of[argument->role] = argument;
     return LAMINA_OK;
 }
@@ -42,7 +43,7 @@ static lamina_status take(lm_given *given, const lm_array *first, const lm_array
 lamina_status lm_read_common(const lm_call *call, lm_given *common, int *field_count) {
     *field_count = 0;
     for (const lm_array *at = call->arguments; at < call->arguments + call->count; at++) {
-        if ((unsigned)at->role >= LM_ROLE_COUNT || lm_roles[at->role].shape == LM_NO_ROLE)
+        if (lm_role_of(at->role).shape == LM_NO_ROLE)
             return REFUSE("argument %td has the role %d, which this release does not know",
                           at - call->arguments, (int)at->role);
         *field_count += lm_starts_field(at->role);
@@ -115,6 +116,7 @@ lamina_status lm_describe_sweep(const lm_call *call, const lm_given *common, lm_
                         .first_layer = common->of[LAMINA_ARG_FIRST],
                         .last_layer = common->of[LAMINA_ARG_LAST],
                         .index_base = (int)base,
+                        .place_base = (int)base,
                         .counted_down = lm_is_on(common, LAMINA_ARG_TOP_DOWN),
                         .on_interfaces = lm_is_on(common, LAMINA_ARG_ON_INTERFACES),
                         .transposed = lm_is_on(common, LAMINA_ARG_TRANSPOSE)};
@@ -140,8 +142,8 @@ static lamina_status describe_wall(const lm_array *const *own, lm_sweep_wall *wa
     const lm_array *chosen = NULL;
     for (lm_wall_kind kind = LM_WALL_FLUX; kind <= LM_WALL_LAYER_VALUE; kind++) {
         if (chosen && conditions[kind])
-            return REFUSE("`%s` cannot stand together with `%s`", lm_roles[chosen->role].name,
-                          lm_roles[conditions[kind]->role].name);
+            return REFUSE("`%s` cannot stand together with `%s`", lm_role_of(chosen->role).name,
+                          lm_role_of(conditions[kind]->role).name);
         if (conditions[kind]) {
             chosen = conditions[kind];
             wall->kind = kind;
@@ -172,7 +174,8 @@ static bool may_overlap_itself(const lm_sweep *sweep, const lm_array *array) {
     return false;
 }
 
-lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given, lm_tracer *tracer) {
+lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given,
+                                 lm_material *material, lm_tracer *tracer) {
     const lm_array *const *of = given->of;
     *tracer =
         (lm_tracer){.values = of[LAMINA_ARG_FIELD],
@@ -198,7 +201,8 @@ lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given, l
         return REFUSE("relaxation needs both a rate and a target");
     if (sweep->end * sweep->rows > 0 && may_overlap_itself(sweep, tracer->result))
         return REFUSE("the strides of `%s` put two cells in one place",
-                      lm_roles[tracer->result->role].name);
+                      lm_role_of(tracer->result->role).name);
+    LM_TRY(lm_describe_material(given, material, tracer));
     const char *conflict = lm_tracer_conflict(sweep, tracer);
     return conflict ? REFUSE("%s", conflict) : LAMINA_OK;
 }

@@ -8,6 +8,7 @@
 typedef enum {
     LM_NO_ROLE,
     LM_SETTING,
+    LM_FUNCTION_ROLE,
     LM_PER_COLUMN,
     LM_PER_LAYER,
     LM_PER_UNKNOWN,
@@ -21,9 +22,10 @@ typedef struct {
     bool nonnegative;
 } lm_role;
 
-enum { LM_ROLE_COUNT = LAMINA_ARG_SURFACE_LAYER_VALUE + 1 };
+enum { LM_ROLE_COUNT = LAMINA_ARG_MAX_ITERATIONS + 1 };
 
-extern const lm_role lm_roles[LM_ROLE_COUNT];
+/* Its shape is LM_NO_ROLE if there is no such role. */
+lm_role lm_role_of(lamina_role role);
 
 /* By role; NULL for what is not given. */
 typedef struct {
@@ -53,7 +55,12 @@ lamina_status lm_read_common(const lm_call *call, lm_given *common, int *field_c
 lamina_status lm_read_field(const lm_call *call, int *next, lm_given *given);
 
 lamina_status lm_describe_sweep(const lm_call *call, const lm_given *common, lm_sweep *sweep);
-lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given, lm_tracer *tracer);
+lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given,
+                                 lm_material *material, lm_tracer *tracer);
+
+/* In material.c. Gives the tracer this material, if it has any law. */
+lamina_status lm_describe_material(const lm_given *given, lm_material *material, lm_tracer *tracer);
+bool lm_have_same_material(const lm_material *a, const lm_material *b);
 
 /* In failure.c. Names the bad value in the column where a sweep failed, or else the overflow. */
 lamina_status lm_explain_failure(const lm_call *call, const lm_sweep *sweep,

@@ -2,23 +2,40 @@
 #include "api/column/call.h"
 #include "api/column/workspace.h"
 #include "base/floating.h"
+#include "solver/rheology/rheology.h"
 
 /* The parts of the work space, in doubles. */
 typedef struct {
-    lm_index tracers, scratch, undo, drag;
+    lm_index tracers, scratch, laws;
+    lm_index undo, drag, material; /* of each field */
+    lm_index undo_rows;
 } sizes;
 
-static lamina_status find_sizes(const lm_sweep *sweep, sizes *room) {
-    const lm_index per_tracer = sizeof(lm_tracer) / sizeof(double) + 1;
+static lm_index doubles_for(size_t bytes) {
+    return lm_whole_lines((lm_index)(bytes / sizeof(double)) + 1);
+}
+
+static lamina_status find_sizes(const lm_call *call, const lm_sweep *sweep, sizes *room) {
     const double cells = ((double)sweep->end + LM_TILE_LANES) * ((double)sweep->rows + 1) *
                          (sweep->layers + 4.0) * sweep->tracer_count;
-    if (cells > (double)PTRDIFF_MAX / 64)
+    if (cells > (double)PTRDIFF_MAX / 256)
         return LM_OUT_OF_MEMORY();
-    *room = (sizes){lm_whole_lines(per_tracer * sweep->tracer_count),
+    bool has_laws = false;
+    for (int a = 0; a < call->count; a++)
+        has_laws |= call->arguments[a].role >= LAMINA_ARG_GRAVITY;
+    const lm_index undo_rows = sweep->rows * (1 + has_laws);
+    *room = (sizes){doubles_for(sizeof(lm_tracer) * (size_t)sweep->tracer_count),
                     lm_sweep_scratch_size(sweep->layers),
-                    lm_sweep_undo_size(sweep->end, sweep->rows, sweep->layers),
-                    lm_whole_lines(sweep->end * sweep->rows)};
+                    has_laws ? lm_law_space_size(lm_plane_size(sweep), sweep->layers) : 0,
+                    lm_sweep_undo_size(sweep->end, undo_rows, sweep->layers),
+                    lm_whole_lines(lm_plane_size(sweep)),
+                    doubles_for(sizeof(lm_material)),
+                    undo_rows};
     return LAMINA_OK;
+}
+
+static lm_index per_field(sizes room) {
+    return room.undo + room.drag + room.material;
 }
 
 /* The step would read some cells after it has written them. */
@@ -27,7 +44,7 @@ static lamina_status check_not_read(const lm_call *call, const lm_tracer *tracer
         if (other->data && other->data == tracer->result->data && other != tracer->result &&
             !(other == tracer->values && lm_same_array(other, tracer->result)))
             return LM_FAIL(LAMINA_BAD_ARGUMENT, "the array of `%s` is written, and is `%s` too",
-                           lm_roles[tracer->result->role].name, lm_roles[other->role].name);
+                           lm_role_of(tracer->result->role).name, lm_role_of(other->role).name);
     return LAMINA_OK;
 }
 
@@ -39,24 +56,27 @@ static lamina_status check_company(const lm_sweep *sweep, int t) {
         return LAMINA_OK;
     if (t == 0 || tracer[-1].second_component)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "a second component must follow a first");
-    if (!lm_have_same_matrix(tracer - 1, tracer))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT,
-                       "a vector's components must share their diffusivity, sinks, drags and kinds "
-                       "of wall, and have no Patankar flux; give those before the first field");
+    if (!lm_have_same_matrix(tracer - 1, tracer) ||
+        !lm_have_same_material(tracer[-1].material, tracer->material))
+        return LM_FAIL(
+            LAMINA_BAD_ARGUMENT,
+            "a vector's components must share their diffusivity, sinks, drags, laws and kinds "
+            "of wall, and have no Patankar flux; give those before the first field");
     return LAMINA_OK;
 }
 
 static lamina_status describe_tracers(const lm_call *call, const lm_given *common, sizes room,
                                       double *memory, const lm_sweep *sweep) {
-    for (int t = 0, next = 0; t < sweep->tracer_count; t++, memory += room.undo + room.drag) {
+    for (int t = 0, next = 0; t < sweep->tracer_count; t++, memory += per_field(room)) {
         lm_tracer *tracer = &sweep->tracers[t];
         lm_given given = *common;
         LM_TRY(lm_read_field(call, &next, &given));
-        LM_TRY(lm_describe_tracer(sweep, &given, tracer));
+        LM_TRY(lm_describe_tracer(sweep, &given, (lm_material *)(memory + room.undo + room.drag),
+                                  tracer));
         LM_TRY(check_company(sweep, t));
         LM_TRY(check_not_read(call, tracer));
         tracer->id = t;
-        tracer->undo = lm_sweep_undo_in(memory, sweep->end, sweep->rows, sweep->layers);
+        tracer->undo = lm_sweep_undo_in(memory, sweep->end, room.undo_rows, sweep->layers);
         tracer->found_drag[LM_SURFACE] =
             tracer->second_component ? tracer[-1].found_drag[LM_SURFACE] : memory + room.undo;
     }
@@ -77,14 +97,16 @@ static lamina_status diffuse(const lm_call *call) {
     LM_TRY(lm_read_common(call, &common, &fields));
     LM_TRY(lm_describe_sweep(call, &common, &sweep));
     sweep.tracer_count = fields;
-    LM_TRY(find_sizes(&sweep, &room));
-    double *memory = lm_workspace(room.tracers + room.scratch + fields * (room.undo + room.drag));
+    LM_TRY(find_sizes(call, &sweep, &room));
+    double *memory =
+        lm_workspace(room.tracers + room.scratch + room.laws + fields * per_field(room));
     if (!memory)
         return LM_OUT_OF_MEMORY();
     sweep.tracers = (lm_tracer *)memory;
     sweep.scratch = memory + room.tracers;
-    LM_TRY(describe_tracers(call, &common, room, sweep.scratch + room.scratch, &sweep));
-    const lm_sweep_outcome outcome = lm_sweep_run(&sweep);
+    sweep.law_space = sweep.scratch + room.scratch;
+    LM_TRY(describe_tracers(call, &common, room, sweep.law_space + room.laws, &sweep));
+    const lm_sweep_outcome outcome = room.laws ? lm_sweep_with_laws(&sweep) : lm_sweep_run(&sweep);
     return outcome.failed ? lm_explain_failure(call, &sweep, outcome) : LAMINA_OK;
 }
 

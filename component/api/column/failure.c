@@ -23,17 +23,18 @@ static lamina_status complain(const column *c, lamina_role role, lm_index k, con
     const lm_array *array = c->given->of[role];
     char place[96];
     (void)snprintf(place, sizeof place,
-                   lm_roles[array->role].shape == LM_PER_COLUMN ? "(%td, %td)" : "(%td, %td, %td)",
+                   lm_role_of(array->role).shape == LM_PER_COLUMN ? "(%td, %td)"
+                                                                  : "(%td, %td, %td)",
                    c->i + base, c->j + base, k + base - (array->form == LAMINA_INNER));
     return LM_FAIL(LAMINA_BAD_DATA, "%s`%s` is %g at %s; it must be %s",
-                   role < LAMINA_ARG_FIELD ? "" : c->field, lm_roles[array->role].name,
+                   role < LAMINA_ARG_FIELD ? "" : c->field, lm_role_of(array->role).name,
                    entry(c, role, k), place, expected);
 }
 
 static lamina_status check_entries(const column *c, lamina_role role, lm_index first,
                                    lm_index last) {
     const bool nonnegative =
-        lm_roles[role].nonnegative &&
+        lm_role_of(role).nonnegative &&
         !(role == LAMINA_ARG_SINK && lm_is_on(c->given, LAMINA_ARG_IMPLICIT_SINKS));
     for (lm_index k = first; k <= last; k++)
         if (!lm_is_valid(entry(c, role, k), nonnegative))
@@ -65,15 +66,18 @@ static bool uses_wall(const column *c, const lm_tracer *tracer, lamina_role role
     const int wall = (end == 0) == c->sweep->top_down ? LM_SURFACE : LM_BOTTOM;
     if (c->given->of[role]->form == LAMINA_INNER)
         return false;
-    if (lm_roles[role].shape == LM_PER_INNER_INTERFACE)
+    if (lm_role_of(role).shape == LM_PER_INNER_INTERFACE)
         return tracer->depositing && wall == LM_BOTTOM;
+    if (wall == LM_BOTTOM && tracer->material &&
+        (lm_slides(tracer->material) || role == LAMINA_ARG_PORE_PRESSURE))
+        return true;
     return role == LAMINA_ARG_INTERFACE_FLUX ||
            lm_sweep_uses_wall_kv(c->sweep, &tracer->walls[wall]);
 }
 
 static lamina_status check_role(const column *c, const lm_tracer *tracer, lamina_role role) {
-    const lm_role_shape shape = lm_roles[role].shape;
-    if (!c->given->of[role] || shape == LM_SETTING || role == LAMINA_ARG_RESULT)
+    const lm_role_shape shape = lm_role_of(role).shape;
+    if (!c->given->of[role] || shape < LM_PER_COLUMN || role == LAMINA_ARG_RESULT)
         return LAMINA_OK;
     if (shape == LM_PER_COLUMN)
         return check_entries(c, role, 0, 0);
@@ -86,7 +90,12 @@ static lamina_status check_role(const column *c, const lm_tracer *tracer, lamina
 
 static lamina_status check_field(column *c) {
     lm_tracer tracer;
-    LM_TRY(lm_describe_tracer(c->sweep, c->given, &tracer));
+    lm_material material;
+    LM_TRY(lm_describe_tracer(c->sweep, c->given, &material, &tracer));
+    const lm_parameter bad = lm_find_bad_parameter(&material, c->i, c->j);
+    char rule[LM_RULE_TEXT_SIZE];
+    if (bad != LM_PARAMETERS)
+        return complain(c, LAMINA_ARG_GRAVITY + bad, 0, lm_describe_rule(bad, rule));
     for (lamina_role role = LAMINA_ARG_FIELD; (int)role < LM_ROLE_COUNT; role++)
         LM_TRY(check_role(c, &tracer, role));
     for (lm_index k = c->active[0] + c->sweep->on_interfaces; k <= c->active[1]; k++) {
@@ -118,9 +127,15 @@ lamina_status lm_explain_failure(const lm_call *call, const lm_sweep *sweep,
             (void)snprintf(c.field, sizeof c.field, "field %d: ", t + sweep->index_base);
         LM_TRY(check_field(&c));
     }
-    return LM_FAIL(LAMINA_OVERFLOW,
-                   "the result of field %d overflows at (%td, %td); check the size of the step and "
-                   "of the data",
+    static const char *const causes[][2] = {
+        {"the result", "overflows; check the size of the step and of the data"},
+        {"the nonlinear iteration",
+         "did not converge; take a smaller step, or raise `regularization` or `max_iterations`"},
+        {"the bed's law", "failed, or its stress is negative or not finite"}};
+    static const lamina_status statuses[] = {LAMINA_OVERFLOW, LAMINA_NOT_CONVERGED,
+                                             LAMINA_BAD_DATA};
+    const int cause = outcome.law_failed ? 2 : outcome.unconverged;
+    return LM_FAIL(statuses[cause], "%s of field %d at (%td, %td) %s", causes[cause][0],
                    outcome.tracer + sweep->index_base, c.i + sweep->index_base,
-                   c.j + sweep->index_base);
+                   c.j + sweep->index_base, causes[cause][1]);
 }

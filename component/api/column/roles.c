@@ -12,7 +12,7 @@
     [LAMINA_ARG_##WALL##_SLIP_LENGTH] = {wall "_slip_length", LM_PER_COLUMN, true},                \
     [LAMINA_ARG_##WALL##_LAYER_VALUE] = {wall "_layer_value", LM_PER_COLUMN, false}
 
-const lm_role lm_roles[LM_ROLE_COUNT] = {
+static const lm_role roles[LM_ROLE_COUNT] = {
     [LAMINA_ARG_THICKNESS] = {"thickness", LM_PER_LAYER, true},
     [LAMINA_ARG_MASK] = {"mask", LM_PER_COLUMN, false},
     [LAMINA_ARG_FIRST] = {"first", LM_PER_COLUMN, false},
@@ -42,5 +42,22 @@ const lm_role lm_roles[LM_ROLE_COUNT] = {
     [LAMINA_ARG_SETTLING] = {"settling", LM_PER_INNER_INTERFACE, false},
     [LAMINA_ARG_DEPOSITING] = {"depositing", LM_SETTING, false},
     WALL_ROLES(BOTTOM, "bottom"),
-    WALL_ROLES(SURFACE, "surface")};
+    WALL_ROLES(SURFACE, "surface"),
+    [LAMINA_ARG_BOTTOM_LAW] = {"bottom_law", LM_FUNCTION_ROLE, false},
+    [LAMINA_ARG_REGULARIZATION] = {"regularization", LM_SETTING, false},
+    [LAMINA_ARG_STOPS] = {"stops", LM_SETTING, false},
+    [LAMINA_ARG_LAGGED] = {"lagged", LM_SETTING, false},
+    [LAMINA_ARG_TOLERANCE] = {"tolerance", LM_SETTING, false},
+    [LAMINA_ARG_MAX_ITERATIONS] = {"max_iterations", LM_SETTING, false}};
 /* clang-format on */
+
+_Static_assert(LAMINA_ARG_PORE_PRESSURE - LAMINA_ARG_GRAVITY == LM_PORE_PRESSURE,
+               "the parameters' roles are out of order");
+
+lm_role lm_role_of(lamina_role role) {
+    const unsigned parameter = (unsigned)role - LAMINA_ARG_GRAVITY;
+    if (parameter < LM_PARAMETERS)
+        return (lm_role){lm_parameter_rules[parameter].name,
+                         parameter == LM_PORE_PRESSURE ? LM_PER_INTERFACE : LM_PER_COLUMN, false};
+    return (unsigned)role < LM_ROLE_COUNT ? roles[role] : (lm_role){0};
+}

@@ -34,8 +34,9 @@ typedef struct {
     double ramp; /* s: the test functions' ramp, as a fraction of the distance between centres */
     double unlimited; /* 0 where the ramp narrows to keep an M-matrix; otherwise DBL_MAX */
     bool high_order, parabolic_walls;
-    bool two_stage; /* then the weights are those of either stage */
-    bool regular;   /* a promise, which spares the floors and a division */
+    bool half_layer_walls; /* even with `high_order` */
+    bool two_stage;        /* then the weights are those of either stage */
+    bool regular;          /* a promise, which spares the floors and a division */
 } lm_scheme;
 
 /* Each stage of the L-stable step is backward Euler over this part of dt: 1 - 1 / sqrt(2). */
@@ -50,6 +51,12 @@ typedef struct {
 lamina_status lm_check_step(double dt);
 lm_scheme lm_scheme_for_step(lm_method method, double dt);
 lm_scheme lm_scheme_for_steady(lm_method method);
+
+static inline lm_scheme lm_at_theta_one(lm_scheme scheme) {
+    scheme.rate = scheme.dt * scheme.mass;
+    scheme.theta = 1;
+    return scheme;
+}
 
 /* Whether the step's matrix is an M-matrix, and its result within the range of its data. */
 static inline bool lm_is_monotone(lm_scheme scheme) {

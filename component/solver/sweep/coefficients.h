@@ -143,9 +143,10 @@ LM_SEPARATE stream values_of_content(const tile *t, const stream *content, row *
     return stream_of(rows);
 }
 
-LM_INLINE void open_member(tile *t, member *field) {
-    const lm_tracer *tracer = field->tracer;
-    const int arrays = field->arrays;
+LM_INLINE void open_member(tile *t, member *field, int component, lm_tracer *tracer) {
+    const int arrays = field->arrays = MEMBER_ARRAYS + component * PER_MEMBER;
+    field->tracer = tracer;
+    field->unknown = tile_array(t, arrays + UNKNOWN);
     field->q = open_stream(t, tracer->values, AT_UNKNOWNS, arrays + VALUES);
     if (tracer->content && !t->sweep->transposed)
         field->q = values_of_content(t, &field->q, tile_array(t, arrays + CONTENT));

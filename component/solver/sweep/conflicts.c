@@ -25,7 +25,28 @@ static const char *wall_conflict(const lm_sweep *sweep, const lm_tracer *tracer,
     return NULL;
 }
 
+const char *lm_material_conflict(const lm_sweep *sweep, const lm_tracer *tracer) {
+    const lm_sweep_wall *walls = tracer->walls;
+    if (sweep->transposed || sweep->on_interfaces || sweep->scheme.two_stage ||
+        sweep->scheme.parabolic_walls || sweep->scheme.theta < 0.5)
+        return "a law of the flow needs a field in layers, a theta of 0.5 or more, and half-layer "
+               "walls; it has no transpose";
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        if (walls[wall].patankar_flux || walls[wall].kind == LM_WALL_LAYER_VALUE)
+            return "a law of the flow goes with neither a Patankar flux nor a layer value";
+    if (tracer->material && lm_slides(tracer->material) && walls[LM_BOTTOM].kind != LM_WALL_FLUX)
+        return "a bed that slides cannot have a value, a slip length or Robin's coefficient";
+    return NULL;
+}
+
+bool lm_sweep_can_iterate(const lm_tracer *tracer) {
+    return !tracer->velocity && !tracer->settling && !tracer->interface_flux &&
+           !tracer->implicit_sinks;
+}
+
 const char *lm_tracer_conflict(const lm_sweep *sweep, const lm_tracer *tracer) {
+    if (tracer->material && lm_material_conflict(sweep, tracer))
+        return lm_material_conflict(sweep, tracer);
     if (tracer->conductance && (tracer->diffusivity || tracer->distance))
         return "a conductance stands in place of both the diffusivity and the distance";
     if (tracer->depositing && tracer->walls[LM_BOTTOM].kind != LM_WALL_FLUX)

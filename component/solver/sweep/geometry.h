@@ -179,10 +179,38 @@ LM_SEPARATE stream thickness_around_interfaces(tile *t) {
     return stream_of(rows);
 }
 
-LM_INLINE void open_thickness(tile *t) {
+LM_INLINE void start_tiles(tile *t, const lm_sweep *sweep) {
+    t->sweep = sweep;
+    t->n = lm_sweep_rows(sweep);
+    t->count = 0;
+    t->present = sweep->end - sweep->first < LM_WIDTH ? sweep->end - sweep->first : LM_WIDTH;
+    t->reads_wall_rows = t->reads_floats = false;
+    activate_all_layers(t);
+    *tile_array(t, ZEROS) = (row){0};
+}
+
+/* After find_tile, finds its wet lanes and their water. Returns whether any lane is `bad`. */
+LM_INLINE bool open_tile(tile *t, lm_lanes bad[LM_VECTORS]) {
+    if (find_active_layers(t, bad))
+        return true;
+    if (!any_of(t->wet))
+        return false;
+    t->ahead_count = 0;
     t->h = t->host_h = open_array(t, t->sweep->thickness, AT_LAYERS, HOST_THICKNESS);
     if (t->sweep->on_interfaces)
         t->h = thickness_around_interfaces(t);
+    find_water(t);
+    return false;
+}
+
+LM_INLINE lm_sweep_outcome failure_at(const tile *t, const lm_lanes lanes[LM_VECTORS], int tracer) {
+    lm_index j = 0;
+    while (j + 1 < LM_VECTORS && !lanes[j])
+        j++;
+    const lm_index along = t->places[j].start + __builtin_ctz(lanes[j]);
+    const bool along_i = t->sweep->axis == LM_ACROSS_I;
+    return (lm_sweep_outcome){true, along_i ? along : t->places[j].row,
+                              along_i ? t->places[j].row : along, .tracer = tracer};
 }
 
 #endif

@@ -46,16 +46,6 @@ LM_INLINE lm_lanes collapsed_in(const kernel *self, lm_index j) {
     return self->fields[0].collapsed[j] | self->fields[self->count - 1].collapsed[j];
 }
 
-static lm_sweep_outcome failure_at(const tile *t, const lm_lanes lanes[LM_VECTORS], int tracer) {
-    lm_index j = 0;
-    while (j + 1 < LM_VECTORS && !lanes[j])
-        j++;
-    const lm_index along = t->places[j].start + __builtin_ctz(lanes[j]);
-    const bool along_i = t->sweep->axis == LM_ACROSS_I;
-    return (lm_sweep_outcome){true, along_i ? along : t->places[j].row,
-                              along_i ? t->places[j].row : along, tracer};
-}
-
 /* First for the change, and then for u itself in the lanes that collapse. */
 LM_SEPARATE lm_sweep_outcome solve_carefully(kernel *self, pass p) {
     matrix own = self->m;
@@ -89,24 +79,16 @@ LM_INLINE bool is_ordinary(const lm_sweep *sweep) {
     return sweep->scheme.mass == 1;
 }
 
-LM_INLINE void start_member(kernel *self, int c, lm_tracer *tracer) {
-    tile *t = &self->t;
-    member *field = &self->fields[c];
-    field->tracer = tracer;
-    field->arrays = MEMBER_ARRAYS + c * PER_MEMBER;
-    field->unknown = tile_array(t, field->arrays + UNKNOWN);
-    open_member(t, field);
-    start_saving(t, field, is_ordinary(t->sweep));
-}
-
 LM_INLINE lm_sweep_outcome step_group(kernel *self, lm_tracer *first, const lm_tracer *end) {
     tile *t = &self->t;
     const lm_sweep *sweep = t->sweep;
     const lm_tracer *next = first + self->count;
     if (!first->follows)
         open_matrix(t, first, &self->m);
-    for (int c = 0; c < self->count; c++)
-        start_member(self, c, first + c);
+    for (int c = 0; c < self->count; c++) {
+        open_member(t, &self->fields[c], c, first + c);
+        start_saving(t, &self->fields[c], is_ordinary(sweep));
+    }
     pass p = {
         t,
         &self->m,
@@ -130,13 +112,8 @@ LM_INLINE lm_sweep_outcome step_tile(kernel *self) {
     const lm_tracer *end = sweep->tracers + sweep->tracer_count;
     lm_sweep_outcome outcome = {0};
     lm_lanes bad[LM_VECTORS];
-    if (find_active_layers(t, bad))
+    if (open_tile(t, bad))
         return failure_at(t, bad, sweep->tracers->id);
-    if (!any_of(t->wet))
-        return outcome;
-    t->ahead_count = 0;
-    open_thickness(t);
-    find_water(t);
     if (!any_of(t->wet))
         return outcome;
     for (lm_tracer *first = sweep->tracers; first < end && !outcome.failed; first += self->count) {
@@ -171,14 +148,8 @@ static bool reads_floats(const tile *t) {
 lm_sweep_outcome LM_ENTRY(lm_sweep)(const lm_sweep *sweep) {
     kernel self;
     tile *t = &self.t;
-    t->sweep = sweep;
-    t->n = lm_sweep_rows(sweep);
-    t->count = 0;
-    t->present = sweep->end - sweep->first < LM_WIDTH ? sweep->end - sweep->first : LM_WIDTH;
-    t->reads_wall_rows = false;
+    start_tiles(t, sweep);
     t->reads_floats = reads_floats(t);
-    activate_all_layers(t);
-    *tile_array(t, ZEROS) = (row){0};
     self.m.factors = factors_from(t, FACTORS);
     lm_sweep_outcome outcome = {0};
     for (cursor next = {sweep->first, 0}; !outcome.failed && find_tile(t, &next);)

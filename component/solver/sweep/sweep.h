@@ -3,7 +3,7 @@
 #ifndef LM_SOLVER_SWEEP_SWEEP_H
 #define LM_SOLVER_SWEEP_SWEEP_H
 
-#include "base/array.h"
+#include "base/material.h"
 #include "scheme/column/closure.h"
 #include "scheme/column/diagnostics.h"
 
@@ -45,8 +45,10 @@ typedef struct {
     bool content, implicit_sinks, signed_sink, depositing;
     bool reduced; /* the diffusivity is fitted to the settling already, and the drag has the deposit
                    */
-    bool second_component; /* of a vector with the tracer before it, whose matrix it has */
-    int id;                /* the caller's */
+    bool second_component;       /* of a vector with the tracer before it, whose matrix it has */
+    int id;                      /* the caller's */
+    const lm_material *material; /* if it has laws, for lm_sweep_with_laws */
+    int iterations;              /* which sets the most that a column took */
     const lm_lateral_terms *lateral;
     const lm_diagnostics *diagnostics;
     /* [row][column]: the drags that the walls' quadratic laws come to. The sweep writes the
@@ -75,7 +77,9 @@ typedef struct {
     int instructions;    /* the widest set that may be used */
     lm_tracer *tracers;  /* the sweep may change their order */
     int tracer_count;
-    double *scratch; /* lm_sweep_scratch_size doubles, from the start of a cache line */
+    double *scratch;   /* lm_sweep_scratch_size doubles, from the start of a cache line */
+    double *law_space; /* for lm_sweep_with_laws */
+    int place_base;    /* where a host's law counts columns from */
     /* Set by the sweep. */
     bool finds_drag;  /* it stops at the drag of the last wall */
     bool upside_down; /* the last wall is the surface */
@@ -85,7 +89,8 @@ typedef struct {
 typedef struct {
     bool failed;
     lm_index i, j;
-    int tracer; /* its id */
+    int tracer;                   /* its id */
+    bool unconverged, law_failed; /* the nonlinear iteration, or the host's law for the bed */
 } lm_sweep_outcome;
 
 lm_index lm_sweep_scratch_size(int layers);
@@ -106,6 +111,11 @@ static inline bool lm_sweep_uses_wall_kv(const lm_sweep *sweep, const lm_sweep_w
 /* In conflicts.c: why these cannot be swept, or NULL. */
 const char *lm_method_conflict(lm_method method, bool transposed);
 const char *lm_tracer_conflict(const lm_sweep *sweep, const lm_tracer *tracer);
+
+const char *lm_material_conflict(const lm_sweep *sweep, const lm_tracer *tracer);
+
+/* Whether lm_sweep_with_laws has all of the tracer's other terms. */
+bool lm_sweep_can_iterate(const lm_tracer *tracer);
 
 bool lm_have_same_matrix(const lm_tracer *a, const lm_tracer *b);
 
@@ -140,6 +150,10 @@ static inline ptrdiff_t lm_sweep_offset(const lm_sweep *sweep, const lm_array *a
     return sweep->axis == LM_ACROSS_I ? lm_offset(array, column, row, k)
                                       : lm_offset(array, row, column, k);
 }
+
+/* The first and the last active unknown of a column, as its arrays count them. */
+void lm_sweep_active_levels(const lm_sweep *sweep, lm_index column, lm_index row,
+                            lm_index levels[2]);
 
 /* Puts back some lanes of one place of a tracer's undo record. */
 void lm_sweep_undo_place(const lm_sweep *sweep, const lm_tracer *tracer, lm_index place,

@@ -22,19 +22,27 @@ lm_undo lm_sweep_undo_in(double *memory, lm_index columns, lm_index rows, int la
     return (lm_undo){memory, (lm_place_in_rows *)(memory + value_count(columns, rows, layers)), 0};
 }
 
-static void undo_column(const lm_sweep *sweep, const lm_array *result, lm_index column,
-                        lm_index row, const double *saved, lm_index width) {
-    const lm_index n = lm_sweep_rows(sweep);
+void lm_sweep_active_levels(const lm_sweep *sweep, lm_index column, lm_index row,
+                            lm_index levels[2]) {
     const lm_array *ends[] = {sweep->first_layer, sweep->last_layer};
-    lm_index range[] = {0, sweep->layers - 1};
-    for (int e = 0; e < 2; e++)
+    const bool turned = sweep->counted_down != sweep->top_down;
+    for (int e = 0; e < 2; e++) {
+        lm_index counted = e ? sweep->layers - 1 : 0;
         if (ends[e])
-            range[e] =
+            counted =
                 (lm_index)lm_read_at(ends[e], lm_sweep_offset(sweep, ends[e], column, row, 0)) -
                 sweep->index_base;
-    for (lm_index counted = range[0]; counted <= range[1] - sweep->on_interfaces; counted++) {
-        const lm_index r = sweep->counted_down ? counted : n - 1 - counted;
-        const lm_index k = lm_sweep_level(sweep, r, n) + sweep->on_interfaces;
+        levels[e != turned] = turned ? sweep->layers - 1 - counted : counted;
+    }
+    levels[0] += sweep->on_interfaces;
+}
+
+static void undo_column(const lm_sweep *sweep, const lm_array *result, lm_index column,
+                        lm_index row, const double *saved, lm_index width) {
+    lm_index levels[2];
+    lm_sweep_active_levels(sweep, column, row, levels);
+    for (lm_index k = levels[0]; k <= levels[1]; k++) {
+        const lm_index r = lm_sweep_level(sweep, k - sweep->on_interfaces, lm_sweep_rows(sweep));
         lm_write_at(result, lm_sweep_offset(sweep, result, column, row, k), saved[r * width]);
     }
 }

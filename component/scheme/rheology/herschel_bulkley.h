@@ -1,0 +1,14 @@
+/* Mud and lava. A flow index of 1 makes a Bingham fluid:
+ *
+ *     stress = yield_stress + consistency shear^flow_index. */
+#ifndef LM_SCHEME_RHEOLOGY_HERSCHEL_BULKLEY_H
+#define LM_SCHEME_RHEOLOGY_HERSCHEL_BULKLEY_H
+
+#include "scheme/rheology/law.h"
+
+LM_INLINE lm_stress lm_herschel_bulkley(const lm_real *of, lm_real shear) {
+    const lm_real viscous = of[LM_CONSISTENCY] * lm_exp(of[LM_FLOW_INDEX] * lm_log(shear));
+    return (lm_stress){of[LM_YIELD_STRESS] + viscous, of[LM_FLOW_INDEX] * viscous};
+}
+
+#endif

@@ -1,0 +1,32 @@
+/* All the laws. Those that a material has add up. */
+#ifndef LM_SCHEME_RHEOLOGY_LAWS_H
+#define LM_SCHEME_RHEOLOGY_LAWS_H
+
+#include "scheme/rheology/coulomb.h"
+#include "scheme/rheology/herschel_bulkley.h"
+#include "scheme/rheology/mu_of_i.h"
+#include "scheme/rheology/pouliquen.h"
+#include "scheme/rheology/side_walls.h"
+#include "scheme/rheology/voellmy.h"
+
+/* `of` has the parameters' values. */
+LM_INLINE lm_stress lm_shear_stress(const lm_material *has, const lm_real *of, lm_real shear,
+                                    lm_real pressure) {
+    lm_stress sum = {lm_all(0), lm_all(0)};
+    if (has->of[LM_MU_S])
+        sum = lm_mu_of_i(of, shear, pressure);
+    if (has->of[LM_YIELD_STRESS] || has->of[LM_CONSISTENCY])
+        sum = lm_sum_of_stresses(sum, lm_herschel_bulkley(of, shear));
+    return sum;
+}
+
+LM_INLINE lm_stress lm_bed_stress(const lm_material *has, const lm_real *of, lm_slip slip) {
+    lm_stress sum = lm_coulomb(of, slip);
+    if (has->of[LM_VOELLMY])
+        sum = lm_sum_of_stresses(sum, lm_voellmy(of, slip));
+    if (has->of[LM_BED_MU_1])
+        sum = lm_sum_of_stresses(sum, lm_pouliquen(of, slip));
+    return sum;
+}
+
+#endif

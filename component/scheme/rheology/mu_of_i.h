@@ -1,0 +1,19 @@
+/* Dense grains, after Jop, Forterre and Pouliquen, with a cohesion:
+ *
+ *     stress = (mu_s + (mu_2 - mu_s) I / (i_0 + I)) pressure + cohesion,
+ *     I = shear diameter / sqrt(packing pressure). */
+#ifndef LM_SCHEME_RHEOLOGY_MU_OF_I_H
+#define LM_SCHEME_RHEOLOGY_MU_OF_I_H
+
+#include "scheme/rheology/law.h"
+
+LM_INLINE lm_stress lm_mu_of_i(const lm_real *of, lm_real shear, lm_real pressure) {
+    const lm_real moving = shear * of[LM_DIAMETER];
+    const lm_real fraction =
+        moving / lm_fma(of[LM_I_0], lm_sqrt(of[LM_PACKING] * pressure), moving);
+    const lm_real dynamic = (of[LM_MU_2] - of[LM_MU_S]) * pressure * fraction;
+    return (lm_stress){lm_fma(of[LM_MU_S], pressure, of[LM_COHESION]) + dynamic,
+                       dynamic * (1 - fraction)};
+}
+
+#endif
