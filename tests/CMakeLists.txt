@@ -6,7 +6,7 @@ set(LAMINA_BAY_FILE ${PROJECT_SOURCE_DIR}/../shared/data/ADH_SanDiego.nc
 file(STRINGS mpi-environment.sh environment REGEX "^export ")
 list(TRANSFORM environment REPLACE "^export " "")
 
-add_library(test_support STATIC support/command.c support/dense.c support/flows.c
+add_library(test_support STATIC support/checks.c support/command.c support/dense.c support/flows.c
   support/host.c support/slice.c support/testing.c)
 target_include_directories(test_support PUBLIC support)
 target_compile_options(test_support PUBLIC -Wall -Wextra)
@@ -66,6 +66,7 @@ if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT LAMINA_SANITIZE)
 endif()
 lamina_test(cases/convergence)
 lamina_test(cases/granular 1 2)
+lamina_test(cases/laws 1 2)
 lamina_test(cases/ocean)
 lamina_test(cases/slopes)
 lamina_test(cases/overlaps 1 3)

@@ -178,7 +178,7 @@ static lamina_status solve_nonlinear(lm_step step, const lm_laws *laws, int firs
     lamina *self = step.self;
     const bool by_faces = self->fields[first].path == LM_BY_FACES;
     LM_TRY(lm_need_nonlinear(self));
-    step.scheme.half_layer_walls = true;
+    step.scheme.with_laws = true;
     lm_nonlinear_solve solve = {laws,
                                 &laws->given->material,
                                 first,

@@ -222,9 +222,10 @@ double lm_correct_chain(const lm_nonlinear *work, const lm_nonlinear_solve *solv
         node->mass = held ? 1e-20 * LM_STUCK : node->thickness * node->retention;
         largest = lm_max(largest, lm_length(BOTH, lm_minus(BOTH, linear[k], node->u)));
     }
-    lm_linearize_chain(BOTH, chain, solve->iterations - 1);
+    /* The test functions must stay those of the linear step, however long this takes. */
+    lm_linearize_chain(BOTH, chain, solve->iterations > 1);
     match_linear_step(work, &c);
-    lm_solve_chain(BOTH, chain);
+    lm_solve_chain(BOTH, c.chain, solve->iterations - 1);
     for (lm_index r = 1, k = c.water.high - 1; r <= chain->layers; r++, k--) {
         const double move = lm_length(BOTH, lm_minus(BOTH, linear[k], chain->nodes[r].u));
         largest = isfinite(move) ? lm_max(largest, move) : INFINITY;

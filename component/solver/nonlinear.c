@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+/* A steady solve that fails beyond this shear [1/s] has been running away. */
+#define WILD_SHEAR 1e6
+
 void lm_nonlinear_create(lm_nonlinear *work, lm_pool *pool, const lm_layers *layers) {
     const lm_index owned = layers->mesh->owned;
     const lm_index n = layers->count;
@@ -19,21 +22,24 @@ void lm_nonlinear_create(lm_nonlinear *work, lm_pool *pool, const lm_layers *lay
     }
 }
 
-/* Returns the largest old speed. */
-static double start(const lm_nonlinear *work, const lm_nonlinear_solve *solve) {
+/* The largest of any column. */
+enum { SIZE, MOVE, OLD_SIZE, DEPTH, MEASURES };
+
+static void start(const lm_nonlinear *work, const lm_nonlinear_solve *solve,
+                  double largest[MEASURES]) {
     const lm_layers *layers = solve->laws->layers;
     const size_t owned = (size_t)layers->mesh->owned;
     memset(work->linear, 0, owned * (size_t)layers->count * sizeof *work->linear);
     memset(solve->laws->effective->kv, 0, owned * (size_t)(layers->count + 1) * sizeof(double));
-    double largest = 0;
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         if (!layers->wet[i])
             continue;
         lm_start_chain(work, solve, i);
         for (lm_index r = 1; r <= work->chains[i].layers; r++)
-            largest = lm_max(largest, lm_extent(LM_MAX_COMPONENTS, work->chains[i].nodes[r].u));
+            largest[OLD_SIZE] =
+                lm_max(largest[OLD_SIZE], lm_extent(LM_MAX_COMPONENTS, work->chains[i].nodes[r].u));
+        largest[DEPTH] = lm_max(largest[DEPTH], work->chains[i].bed.depth);
     }
-    return largest;
 }
 
 static lamina_status evaluate_laws(const lm_nonlinear *work, const lm_nonlinear_solve *solve) {
@@ -96,8 +102,6 @@ static lamina_status solve_component(const lm_nonlinear *work, lm_nonlinear_solv
     return LAMINA_OK;
 }
 
-enum { SIZE, MOVE, OLD_SIZE, MEASURES };
-
 static lamina_status take_iteration(const lm_nonlinear *work, lm_nonlinear_solve *solve,
                                     double largest[MEASURES]) {
     const lm_layers *layers = solve->laws->layers;
@@ -123,12 +127,15 @@ static lamina_status runs_away(const lm_nonlinear_solve *solve) {
 static lamina_status converge(const lm_nonlinear *work, lm_nonlinear_solve *solve) {
     const lm_problem *problem = solve->laws->problem;
     const bool steady = solve->scheme.mass == 0;
-    double largest[MEASURES] = {[OLD_SIZE] = start(work, solve)};
+    double largest[MEASURES] = {0};
+    start(work, solve, largest);
     for (solve->iterations = 1;; solve->iterations++) {
+        const bool is_wild = largest[SIZE] > WILD_SHEAR * largest[DEPTH];
         const lamina_status status = take_iteration(work, solve, largest);
+        const bool gives_up =
+            status > LAMINA_OK || solve->iterations == problem->max_nonlinear_iterations;
         if (steady && solve->iterations > 1 &&
-            (status == LAMINA_SINGULAR || status == LAMINA_OVERFLOW ||
-             !(largest[SIZE] < LM_ORDINARY)))
+            (status == LAMINA_SINGULAR || !(largest[SIZE] < LM_ORDINARY) || (is_wild && gives_up)))
             return runs_away(solve);
         LM_TRY(status);
         /* The first iteration knows no stresses yet, so its move says nothing of a plastic error. A

@@ -1,5 +1,6 @@
 #include "loops.h"
 
+#include <math.h>
 #include <stdbool.h>
 
 #define INLINE static inline __attribute__((always_inline))
@@ -89,4 +90,29 @@ static void column(ptrdiff_t n, double dt, const double *restrict h, const doubl
         q[k] = value = q[k] + gain[k] * value;
 }
 
-const host_loops LOOPS = {rows, lateral, column};
+static void lagged(ptrdiff_t n, double dt, const double *h, double *u, double gravity,
+                   double source) {
+    double conductance[65];
+    double diagonal[64];
+    double load[64];
+    double depth = conductance[n] = 0;
+    for (ptrdiff_t k = n - 1; k >= 0; k--) {
+        depth += h[k];
+        const double distance = (h[k] + (k ? h[k - 1] : 0)) / 2;
+        const double gradient = (u[k] - (k ? u[k - 1] : 0)) / distance;
+        const double shear = sqrt(gradient * gradient + 1e-12);
+        const double pressure = gravity * depth;
+        const double mu =
+            0.38 + 0.26 * shear * 1e-3 / (0.279 * sqrt(0.6 * pressure) + shear * 1e-3);
+        conductance[k] = dt * mu * pressure / (shear * distance);
+    }
+    for (ptrdiff_t k = 0; k < n; k++) {
+        const double carry = k ? conductance[k] / diagonal[k - 1] : 0;
+        diagonal[k] = h[k] + conductance[k] * (1 - carry) + conductance[k + 1];
+        load[k] = h[k] * (u[k] + dt * source) + (k ? carry * load[k - 1] : 0);
+    }
+    for (ptrdiff_t k = n - 1; k >= 0; k--)
+        u[k] = (load[k] + (k + 1 < n ? conductance[k + 1] * u[k + 1] : 0)) / diagonal[k];
+}
+
+const host_loops LOOPS = {rows, lateral, column, lagged};

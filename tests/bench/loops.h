@@ -23,6 +23,9 @@ typedef struct {
     /* One column with closed walls. `work` holds 2 n values. */
     void (*column)(ptrdiff_t n, double dt, const double *h, const double *kv, double *q,
                    double *work);
+    /* mu(I) over a bed of no slip, with the viscosity of the step's start, for up to 64 layers. */
+    void (*lagged)(ptrdiff_t n, double dt, const double *h, double *u, double gravity,
+                   double source);
 } host_loops;
 
 extern const host_loops loops_native, loops_avx2;

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <time.h>
 
-enum { ROUNDS = 9, CELLS_PER_ROUND = 8000000 };
+enum { ROUNDS = 9, CELLS_PER_ROUND = 3000000 };
 
 void require(bool holds, const char *complaint) {
     if (holds)

@@ -131,8 +131,8 @@ LM_INLINE lm_closure lm_high_order_closure(lm_scheme scheme, const lm_wall_layer
 }
 
 LM_INLINE lm_closure lm_close_wall(lm_scheme scheme, const lm_wall_layers *at) {
-    return scheme.high_order && !scheme.half_layer_walls ? lm_high_order_closure(scheme, at)
-                                                         : lm_half_layer_closure(scheme, at);
+    return scheme.high_order && !scheme.with_laws ? lm_high_order_closure(scheme, at)
+                                                  : lm_half_layer_closure(scheme, at);
 }
 
 #endif

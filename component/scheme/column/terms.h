@@ -34,9 +34,11 @@ typedef struct {
     double ramp; /* s: the test functions' ramp, as a fraction of the distance between centres */
     double unlimited; /* 0 where the ramp narrows to keep an M-matrix; otherwise DBL_MAX */
     bool high_order, parabolic_walls;
-    bool half_layer_walls; /* even with `high_order` */
-    bool two_stage;        /* then the weights are those of either stage */
-    bool regular;          /* a promise, which spares the floors and a division */
+    /* The viscosity comes from a law, and jumps by decades at a yield stress. `high-order` then
+     * takes it as constant round each interface, and has half-layer walls. */
+    bool with_laws;
+    bool two_stage; /* then the weights are those of either stage */
+    bool regular;   /* a promise, which spares the floors and a division */
 } lm_scheme;
 
 /* Each stage of the L-stable step is backward Euler over this part of dt: 1 - 1 / sqrt(2). */
@@ -169,8 +171,9 @@ LM_INLINE lm_ratio lm_lag(lm_scheme scheme, lm_flank own, lm_real other) {
  *     conductance = kv / (d + lag_a (kv - far_kv_a) + lag_b (kv - far_kv_b)),
  *     from_a = conductance x lag_a. */
 LM_INLINE lm_coupling lm_high_order_coupling(lm_scheme scheme, lm_flank a, lm_real kv, lm_flank b) {
-    a.far_kv = lm_near(a.far_kv, kv, 4);
-    b.far_kv = lm_near(b.far_kv, kv, 4);
+    const double spread = scheme.with_laws ? 1 : 4;
+    a.far_kv = lm_near(a.far_kv, kv, spread);
+    b.far_kv = lm_near(b.far_kv, kv, spread);
     const lm_ratio lag_a = lm_lag(scheme, a, b.thickness);
     const lm_ratio lag_b = lm_lag(scheme, b, a.thickness);
     const lm_real common = lag_a.below * lag_b.below;

@@ -33,7 +33,6 @@ typedef struct {
     lm_real host_kv, host_rise;     /* the latter as in lm_stress, over the shear */
     lm_real kv;                     /* with the laws */
     lm_real from_above, from_below; /* of lm_coupling */
-    lm_real gain;                   /* on the conductance: 1 but for `high-order` */
     lm_real stiffening;             /* a linear conductance besides */
     /* Of the elimination: jump = free_jump - pull x the velocity below. */
     lm_pair free_jump;
@@ -58,6 +57,7 @@ typedef struct {
     const lm_material *material;
     lm_real parameters[LM_PARAMETERS];
     lm_slip bed;
+    lm_real last_bed_stress;
     lm_bed_callback *ask_host;
     void *context;
     lm_scheme scheme;
@@ -116,7 +116,6 @@ LM_INLINE void lm_start_link(int components, const lm_chain *chain, lm_index r, 
         0.125 * chain->scheme.ramp * above->thickness * lm_where(flexible, link->per_distance);
     link->from_below =
         0.125 * chain->scheme.ramp * above[1].thickness * lm_where(flexible, link->per_distance);
-    link->gain = lm_all(1);
     link->stiffening = lm_where(lm_not(flexible), lm_all(LM_RIGID));
     link->resistor.floor = regularization * length;
     lm_put_pair(components, &link->resistor.jump,
@@ -186,12 +185,18 @@ LM_INLINE void lm_evaluate_wall(int components, lm_chain *chain, int wall) {
     resistor->stress = (lm_stress){linear + quadratic, linear + 2 * quadratic};
     if (wall != LM_BOTTOM)
         return;
+    const lm_real last_speed = chain->bed.speed;
     chain->bed.speed = speed;
-    resistor->stress = lm_sum_of_stresses(
-        resistor->stress, lm_bed_stress(chain->material, chain->parameters, chain->bed));
+    lm_stress law = lm_bed_stress(chain->material, chain->parameters, chain->bed);
     if (chain->material->bed.law)
-        resistor->stress =
-            lm_sum_of_stresses(resistor->stress, chain->ask_host(chain->context, chain->bed));
+        law = lm_sum_of_stresses(law, chain->ask_host(chain->context, chain->bed));
+    /* Newton's method would circle round a kink, were its slope less than the chord across that. */
+    const lm_real chord = speed * (law.value - chain->last_bed_stress) / (speed - last_speed);
+    const lm_mask apart =
+        lm_less(lm_all(0), last_speed) & lm_less(LM_NUDGE * speed, lm_abs(speed - last_speed));
+    law.rise = lm_max(lm_where(apart, lm_min(chord, law.value)), law.rise);
+    chain->last_bed_stress = law.value;
+    resistor->stress = lm_sum_of_stresses(resistor->stress, law);
 }
 
 /* The laws at the current jumps. */

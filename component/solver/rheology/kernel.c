@@ -112,7 +112,7 @@ LM_INLINE void evaluate_start(int components, converger *self) {
     if (shares[LM_BOTTOM] || shares[LM_SURFACE] || narrows)
         lm_evaluate_laws(components, chain);
     for (lm_index r = 0; narrows && r <= chain->layers; r++)
-        lm_update_test_functions(chain, r, false);
+        lm_update_test_functions(chain, r);
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         if (shares[wall])
             lm_share_wall_jump(components, chain, wall);
@@ -139,7 +139,7 @@ LM_INLINE verdict iterate(int components, converger *self, lm_scheme scheme, int
             break;
         if (found.iterations == chain->material->max_iterations)
             return (verdict){.failed = self->lanes, .unconverged = true};
-        lm_solve_chain(components, chain);
+        lm_solve_chain(components, chain, found.iterations);
     }
     return found;
 }

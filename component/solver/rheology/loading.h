@@ -126,8 +126,7 @@ LM_INLINE void load_chain(int components, converger *self, lm_scheme scheme) {
     const tile *t = &self->t;
     lm_chain *chain = &self->chain;
     chain->scheme = scheme;
-    chain->standard = (lm_standard){.ignores_creep = chain->material->stops,
-                                    .tolerance = chain->material->tolerance};
+    chain->standard = (lm_standard){.tolerance = chain->material->tolerance};
     lm_real slip_lengths[2];
     lm_pair outer[LM_WALL_COUNT] = {0};
     for (int end = NEAR; end <= FAR; end++) {

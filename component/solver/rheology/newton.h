@@ -5,23 +5,23 @@
 
 #include "solver/rheology/chain.h"
 
-/* From this iteration on the test functions may only narrow, which ends any cycle. */
+/* From this iteration on, the test functions stay as they are, and every third step goes halfway.
+ * That ends the rare cycles. */
 enum { LM_PATIENCE = 20 };
 
-LM_INLINE lm_flank lm_flank_of(const lm_chain *chain, lm_index node, lm_index far_link) {
+LM_INLINE lm_flank lm_flank_of(const lm_chain *chain, lm_index node, lm_real kv) {
     const lm_node *own = &chain->nodes[node];
-    far_link = far_link < 0 ? 0 : far_link > chain->layers ? chain->layers : far_link;
     return (lm_flank){
         lm_max(own->thickness, lm_all(LM_GAP)),
         lm_max(lm_fma(lm_all(chain->scheme.rate), own->side_sink, own->retention), lm_all(1e-100)),
-        chain->links[far_link].kv};
+        kv};
 }
 
 /* A wall's half layer is an interface with a layer of no thickness, in any scheme. */
-LM_INLINE void lm_update_test_functions(const lm_chain *chain, lm_index r, bool only_narrows) {
+LM_INLINE void lm_update_test_functions(const lm_chain *chain, lm_index r) {
     lm_link *link = &chain->links[r];
-    const lm_flank above = lm_flank_of(chain, r, r - 1);
-    const lm_flank below = lm_flank_of(chain, r + 1, r + 1);
+    const lm_flank above = lm_flank_of(chain, r, link->kv);
+    const lm_flank below = lm_flank_of(chain, r + 1, link->kv);
     lm_scheme scheme = chain->scheme;
     scheme.regular = true;
     lm_coupling coupling = lm_divided(lm_ramp_coupling(scheme, above, link->kv, below));
@@ -29,17 +29,12 @@ LM_INLINE void lm_update_test_functions(const lm_chain *chain, lm_index r, bool 
         scheme.regular = false;
         const lm_coupling high = lm_high_order_coupling(scheme, above, link->kv, below);
         const lm_mask inner =
-            lm_less(lm_all(0), coupling.conductance) &
             lm_not(lm_is_at_wall(chain, LM_BOTTOM, r) | lm_is_at_wall(chain, LM_SURFACE, r));
-        if (!only_narrows)
-            link->gain = lm_select(inner, high.conductance / coupling.conductance, lm_all(1));
         coupling.from_a = lm_select(inner, high.from_a, coupling.from_a);
         coupling.from_b = lm_select(inner, high.from_b, coupling.from_b);
     }
-    link->from_above =
-        lm_min(link->opening * coupling.from_a, only_narrows ? link->from_above : lm_all(1));
-    link->from_below =
-        lm_min(link->opening * coupling.from_b, only_narrows ? link->from_below : lm_all(1));
+    link->from_above = link->opening * coupling.from_a;
+    link->from_below = link->opening * coupling.from_b;
 }
 
 LM_INLINE lm_pair lm_residual_of(int components, const lm_node *node, bool has_sides) {
@@ -56,6 +51,8 @@ LM_INLINE bool lm_has_sides(const lm_chain *chain, lm_index node) {
 LM_INLINE lm_mask lm_linearize_chain(int components, const lm_chain *chain, int iteration) {
     lm_standard standard = chain->standard;
     standard.has_predicted = iteration > 0;
+    /* A plug that is at yield throughout has no direction of shear to converge to. */
+    standard.excess = standard.tolerance * (iteration < LM_PATIENCE ? 1 : 1000);
     const lm_real rate = lm_all(chain->scheme.rate);
     lm_mask unsettled = lm_mask_of(iteration > 0 ? 0 : LM_ALL_LANES);
     lm_pair above = {0};
@@ -64,12 +61,12 @@ LM_INLINE lm_mask lm_linearize_chain(int components, const lm_chain *chain, int 
         const lm_pair below = lm_residual_of(components, &chain->nodes[r + 1],
                                              iteration > 0 && lm_has_sides(chain, r + 1));
         const lm_real before[] = {link->from_above, link->from_below};
-        if (chain->scheme.ramp != 0)
-            lm_update_test_functions(chain, r, iteration >= LM_PATIENCE);
+        if (chain->scheme.ramp != 0 && iteration < LM_PATIENCE)
+            lm_update_test_functions(chain, r);
         const lm_pair error =
             lm_pair_sum(components, before[0] - link->from_above, above,
                         lm_scaled(components, link->from_below - before[1], below));
-        unsettled |= lm_linearize(components, &link->resistor, rate * link->gain, error, &standard);
+        unsettled |= lm_linearize(components, &link->resistor, rate, error, &standard);
         above = below;
     }
     for (lm_index r = 1; lm_has_sides(chain, r); r++)
@@ -135,7 +132,8 @@ LM_INLINE lm_equation lm_eliminate_link(int components, const lm_chain *chain, l
 }
 
 /* Solves the linearized chain, and moves all its velocities and resistors there. */
-LM_INLINE void lm_solve_chain(int components, const lm_chain *chain) {
+LM_INLINE void lm_solve_chain(int components, lm_chain *chain, int iteration) {
+    const bool halfway = iteration >= LM_PATIENCE && iteration % 3 == 0;
     lm_equation reached = lm_wall_equation(components, chain, LM_SURFACE);
     for (lm_index r = 0; r <= chain->layers; r++)
         reached = lm_eliminate_link(components, chain, r, reached);
@@ -144,22 +142,24 @@ LM_INLINE void lm_solve_chain(int components, const lm_chain *chain) {
         components,
         lm_inverse(components, lm_block_sum(components, lm_all(1), reached.matrix, bed.matrix)),
         lm_plus(components, reached.load, bed.load));
-    lm_wall_node(chain, LM_BOTTOM)->u = u;
+    const lm_pair slip = lm_minus(components, u, chain->walls[LM_BOTTOM].value);
+    lm_real fastest = lm_all(0);
     for (lm_index r = chain->layers; r >= 0; r--) {
         lm_link *link = &chain->links[r];
         const lm_pair jump =
             lm_minus(components, link->free_jump, lm_applied(components, link->pull, u));
         u = lm_plus(components, u, jump);
-        lm_move_to(components, &link->resistor, jump);
-        lm_put_pair(components, &chain->nodes[r].u, u);
+        lm_move_to(components, &link->resistor, jump, halfway);
+        fastest = lm_max(fastest, lm_extent(components, u));
+        lm_approach(components, &chain->nodes[r].u, u, halfway);
         if (lm_has_sides(chain, r))
-            lm_move_to(components, &chain->nodes[r].resistor, u);
+            lm_move_to(components, &chain->nodes[r].resistor, u, halfway);
     }
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
-        lm_node *node = lm_wall_node(chain, wall);
-        lm_move_to(components, &node->resistor,
-                   lm_minus(components, node->u, chain->walls[wall].value));
-    }
+    lm_move_to(components, &lm_wall_node(chain, LM_BOTTOM)->resistor, slip, halfway);
+    lm_move_to(components, &chain->nodes->resistor,
+               lm_minus(components, u, chain->walls[LM_SURFACE].value), halfway);
+    const lm_real creep = chain->material->stops ? 10 * chain->nodes->resistor.floor : lm_all(0);
+    chain->standard.negligible = lm_fma(lm_all(chain->standard.tolerance), fastest, creep);
 }
 
 /* Below theta = 1, whether the end of the step has a jump that is against the old one. Friction

@@ -34,9 +34,11 @@ LM_INLINE lm_real lm_measure(int components, lm_resistor *r) {
 
 typedef struct {
     bool has_predicted;
-    bool ignores_creep; /* which is too slow to matter, so long as the stress is below yield */
     double tolerance;
+    double excess;     /* over yield, that a negligible jump may have */
     lm_real round_off; /* of an impulse */
+    lm_real
+        negligible; /* a jump that need not be right, so long as its stress is not above yield */
 } lm_standard;
 
 /* `weight` turns the stress into an impulse, and `error` is what else has changed in that since the
@@ -66,17 +68,23 @@ LM_INLINE lm_mask lm_linearize(int components, lm_resistor *r, lm_real weight, l
         lm_extent(components, lm_plus(components, lm_minus(components, impulse, predicted), error));
     const lm_mask unsettled =
         lm_not(lm_at_most(off, lm_fma(lm_all(standard->tolerance), strength, standard->round_off)));
-    if (!standard->ignores_creep)
-        return unsettled;
-    return unsettled &
-           lm_not(lm_less(lm_all(0.1), r->floor * r->per_size) & lm_less(reached, 0.99 * strength));
+    const lm_mask holds =
+        lm_less(lm_all(1), standard->negligible * r->per_size) &
+        lm_at_most(reached, lm_fma(lm_all(1 + standard->excess), strength, standard->round_off));
+    return unsettled & lm_not(holds);
+}
+
+LM_INLINE void lm_approach(int components, lm_pair *value, lm_pair goal, bool halfway) {
+    lm_put_pair(components, value,
+                halfway ? lm_scaled(components, lm_all(0.5), lm_plus(components, *value, goal))
+                        : goal);
 }
 
 /* Takes a solve's result. */
-LM_INLINE void lm_move_to(int components, lm_resistor *r, lm_pair jump) {
-    lm_put_pair(components, &r->jump, jump);
-    lm_put_pair(components, &r->predicted,
-                lm_plus(components, lm_applied(components, r->stiffness, jump), r->known));
+LM_INLINE void lm_move_to(int components, lm_resistor *r, lm_pair jump, bool halfway) {
+    lm_approach(components, &r->jump, jump, halfway);
+    lm_approach(components, &r->predicted,
+                lm_plus(components, lm_applied(components, r->stiffness, jump), r->known), halfway);
 }
 
 #endif

@@ -43,7 +43,7 @@ static lm_sweep_outcome step_linearly(const lm_sweep *group, lm_scheme scheme, i
     lm_tracer tracers[LM_MAX_COMPONENTS];
     lm_sweep sweep = *group;
     sweep.scheme = scheme;
-    sweep.scheme.half_layer_walls = true;
+    sweep.scheme.with_laws = true;
     sweep.water = &water;
     sweep.land = NULL;
     sweep.tracers = tracers;

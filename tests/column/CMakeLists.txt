@@ -1,0 +1,12 @@
+find_package(Threads REQUIRED)
+add_library(column_support STATIC plain.c ../support/checks.c)
+target_include_directories(column_support PUBLIC . ../support)
+target_compile_options(column_support PUBLIC -Wall -Wextra -ffp-contract=off)
+target_link_libraries(column_support PUBLIC lamina::column Threads::Threads m)
+
+foreach(name avalanche)
+  add_executable(column_${name} ${name}.c)
+  target_link_libraries(column_${name} PRIVATE column_support)
+  set_target_properties(column_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  add_test(NAME column/${name} COMMAND column_${name})
+endforeach()
