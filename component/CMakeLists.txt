@@ -38,7 +38,7 @@ endfunction()
 # The column library. The whole component holds the same objects.
 add_library(lamina_column_objects OBJECT
   api/column/arguments.c api/column/diffuse.c api/column/failure.c api/column/one_column.c
-  api/column/material.c api/column/roles.c api/column/workspace.c
+  api/column/material.c api/column/roles.c api/column/shaped.c api/column/workspace.c
   base/error.c base/identity.c base/material.c scheme/column/empty.c scheme/column/terms.c
   solver/rheology/rheology.c
   solver/sweep/conflicts.c solver/sweep/sweep.c solver/sweep/undo.c)
@@ -52,11 +52,7 @@ lamina_add_kernels(lamina_lone column_objects SETS portable ${LAMINA_INSTRUCTION
 # Before glibc 2.34, libc's thread functions had a library of their own.
 find_package(Threads REQUIRED)
 set(column_libraries m ${CMAKE_THREAD_LIBS_INIT})
-if(LAMINA_COLUMN_STATIC)
-  add_library(lamina_column STATIC ${column_objects})
-else()
-  add_library(lamina_column SHARED ${column_objects})
-endif()
+add_library(lamina_column ${LAMINA_COLUMN_KIND} ${column_objects})
 set_target_properties(lamina_column PROPERTIES LINKER_LANGUAGE C)
 target_link_libraries(lamina_column PRIVATE ${column_libraries})
 lamina_publish(lamina_column column)

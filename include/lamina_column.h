@@ -220,6 +220,31 @@ static inline lamina_argument lamina_bed_argument(const lamina_bed_function *bed
 LAMINA_API lamina_status lamina_diffuse(ptrdiff_t ni, ptrdiff_t nj, int layers, double dt,
                                         int count, const lamina_argument *arguments);
 
+/* ---- The same call, for languages whose arrays know their shape ------------------------------ */
+
+enum { LAMINA_MAX_RANK = 4 };
+
+typedef struct lamina_shaped {
+    lamina_role role;
+    lamina_type type;
+    const void *data; /* NULL for a number; with rank 0, only a lamina_bed_function */
+    double number;
+    int rank;
+    ptrdiff_t extents[LAMINA_MAX_RANK];
+    ptrdiff_t strides[LAMINA_MAX_RANK]; /* in bytes */
+} lamina_shaped;
+
+/* Checks the shapes against the first field's, and calls lamina_diffuse. That field has up to three
+ * axes, of which number `layer_axis`, from 0, runs through the layers; -1 is the last. With
+ * `has_tracers`, one more axis follows, which other arrays may have too. An array per layer or
+ * interface may be one profile for all columns. Arrays that leave out the walls are told by their
+ * length. */
+LAMINA_API lamina_status lamina_diffuse_shaped(double dt, int layer_axis, int has_tracers,
+                                               int count, const lamina_shaped *arguments);
+
+/* The role of a keyword of the Fortran and Python calls, such as "kv"; 0 if there is none. */
+LAMINA_API int lamina_role_named(const char *name);
+
 /* ---- One column of doubles ------------------------------------------------------------------- */
 
 typedef enum lamina_condition {

@@ -1,24 +1,71 @@
+# Each compiler describes its arrays in a header of its own.
+get_filename_component(compiler ${CMAKE_Fortran_COMPILER} REALPATH)
+get_filename_component(compiler_folder ${compiler} DIRECTORY)
+find_file(LAMINA_FORTRAN_BINDING ISO_Fortran_binding.h NO_DEFAULT_PATH
+          HINTS ${compiler_folder}/../include/flang ${CMAKE_Fortran_IMPLICIT_INCLUDE_DIRECTORIES}
+                ${compiler_folder}/../include ${compiler_folder}/../opt/compiler/include)
+include(CheckSourceCompiles)
+block()
+set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+check_source_compiles(Fortran [[
+  interface
+    subroutine take(array) bind(c)
+      type(*), dimension(..), optional :: array
+    end subroutine
+  end interface
+  call take(1.0)
+end]] LAMINA_FORTRAN_HAS_ANY_RANK SRC_EXT f90)
+endblock()
+
+add_library(lamina_fortran_glue OBJECT refusal.c ${PROJECT_SOURCE_DIR}/component/base/error.c)
+lamina_configure(lamina_fortran_glue)
+if(LAMINA_FORTRAN_BINDING AND LAMINA_FORTRAN_HAS_ANY_RANK)
+  include(keywords.cmake)
+  target_sources(lamina_fortran_glue PRIVATE diffuse.c)
+  target_include_directories(lamina_fortran_glue SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+  # A copy, in a system folder: the compiler's own folder has headers that C must not see.
+  configure_file(${LAMINA_FORTRAN_BINDING} binding/ISO_Fortran_binding.h COPYONLY)
+  target_compile_definitions(lamina_fortran_glue PRIVATE
+                             "LM_FORTRAN_BINDING=<binding/ISO_Fortran_binding.h>")
+  set(diffuse diffuse.f90)
+else()
+  message(WARNING "Fortran's lamina_diffuse is left out: it needs assumed-rank arguments and "
+                  "ISO_Fortran_binding.h, whose path can be given as LAMINA_FORTRAN_BINDING.")
+  set(diffuse no_diffuse.f90)
+endif()
+set(column_sources $<TARGET_OBJECTS:lamina_fortran_glue> base.f90 ${diffuse} column.f90)
+
 function(lamina_add_fortran target kind)
-  add_library(${target} ${kind} communicator.c base.f90 meshes.f90 configs.f90 instances.f90
-              arrays.f90 functions.f90 column.f90 lamina.f90)
+  cmake_parse_arguments(PARSE_ARGV 2 FORTRAN "" "NAME" "SOURCES;LIBRARIES;OPTIONS")
+  add_library(${target} ${kind} ${FORTRAN_SOURCES})
   set(modules ${CMAKE_CURRENT_BINARY_DIR}/${target}_modules)
-  set_target_properties(${target} PROPERTIES Fortran_MODULE_DIRECTORY ${modules})
+  set_target_properties(${target} PROPERTIES Fortran_MODULE_DIRECTORY ${modules}
+                                             POSITION_INDEPENDENT_CODE ON)
   target_include_directories(${target} INTERFACE $<BUILD_INTERFACE:${modules}>)
   target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:C>:${LAMINA_WARNINGS}>"
-                         "$<$<COMPILE_LANGUAGE:Fortran>:${LAMINA_FORTRAN_WARNINGS};${ARGN}>")
-  target_link_libraries(${target} PRIVATE lamina::lamina MPI::MPI_Fortran)
+    "$<$<COMPILE_LANGUAGE:Fortran>:${LAMINA_FORTRAN_WARNINGS};${FORTRAN_OPTIONS}>")
+  target_link_libraries(${target} PRIVATE ${FORTRAN_LIBRARIES})
+  if(FORTRAN_NAME)
+    add_library(lamina::${FORTRAN_NAME} ALIAS ${target})
+    set_target_properties(${target} PROPERTIES EXPORT_NAME ${FORTRAN_NAME}
+                                               VERSION ${PROJECT_VERSION} SOVERSION 0)
+  endif()
 endfunction()
 
-lamina_add_fortran(lamina_fortran SHARED)
-add_library(lamina::fortran ALIAS lamina_fortran)
-set_target_properties(lamina_fortran PROPERTIES EXPORT_NAME fortran VERSION ${PROJECT_VERSION}
-                                                SOVERSION 0)
+lamina_add_fortran(lamina_column_fortran ${LAMINA_COLUMN_KIND} NAME column_fortran
+                   SOURCES ${column_sources} LIBRARIES lamina::column)
+if(LAMINA_COLUMN_ONLY)
+  return()
+endif()
+
+set(whole SOURCES ${column_sources} communicator.c meshes.f90 configs.f90 instances.f90 arrays.f90
+                  functions.f90 lamina.f90
+          LIBRARIES lamina::lamina MPI::MPI_Fortran)
+lamina_add_fortran(lamina_fortran SHARED NAME fortran ${whole})
 
 # The tests use a copy with the run-time checks that hosts build with.
 if(LAMINA_BUILD_TESTS)
-  if(CMAKE_Fortran_COMPILER_ID STREQUAL GNU)
-    set(checks -fcheck=all -ffpe-trap=invalid,zero,overflow)
-  endif()
-  lamina_add_fortran(lamina_fortran_checked STATIC ${checks})
-  target_compile_options(lamina_fortran_checked INTERFACE ${LAMINA_FORTRAN_WARNINGS} ${checks})
+  lamina_add_fortran(lamina_fortran_checked STATIC ${whole} OPTIONS ${LAMINA_FORTRAN_CHECKS})
+  target_compile_options(lamina_fortran_checked INTERFACE ${LAMINA_FORTRAN_WARNINGS}
+                                                          ${LAMINA_FORTRAN_CHECKS})
 endif()

@@ -1,7 +1,7 @@
 !> Binding arrays of any shape and stride, without a copy.
 !>
 !> The array arguments are pointers with intent(in). Any section of a `target` array may be passed,
-!> and the compiler refuses whatever it would have to copy.
+!> and is not copied here. A copy that a caller further up has made cannot be told.
 module lamina_arrays
   use lamina_base
   use lamina_instances
@@ -137,6 +137,7 @@ contains
       depth = PER_COLUMN
       if (location == LAMINA_AT_LAYERS) depth = instance%layers
       if (location == LAMINA_AT_INTERFACES) depth = instance%layers + 1
+      if (location == LAMINA_AT_INNER_INTERFACES) depth = instance%layers - 1
       return
     end do
   end function

@@ -7,7 +7,18 @@ module lamina_base
     LAMINA_BAD_ARGUMENT = -1, LAMINA_BAD_CONFIG = -2, LAMINA_BAD_MESH = -3, LAMINA_BAD_DATA = -4, &
     LAMINA_SINGULAR = -5, LAMINA_NO_MEMORY = -6, LAMINA_DEPENDENCY_FAILED = -7
   integer, parameter :: LAMINA_AT_LAYERS = 1, LAMINA_AT_INTERFACES = 2, LAMINA_AT_BED = 3, &
-    LAMINA_AT_SURFACE = 4
+    LAMINA_AT_SURFACE = 4, LAMINA_AT_INNER_INTERFACES = 5
+
+  !> As in lamina_column.h. `context` is null.
+  abstract interface
+    integer(c_int) function lamina_bed_law(context, i, j, speed, depth, pressure, stress) bind(c)
+      import
+      type(c_ptr), value :: context
+      integer(c_intptr_t), value :: i, j
+      real(c_double), value :: speed, depth, pressure
+      real(c_double), intent(out) :: stress
+    end function
+  end interface
 
   interface
     type(c_ptr) function c_error_message() bind(c, name='lamina_error_message')
@@ -20,9 +31,8 @@ module lamina_base
       import
       type(c_ptr), value :: text
     end function
-    integer(c_int) function c_reject(entry, reason) bind(c, name='lamina_entry_reject')
+    integer(c_int) function c_refuse(reason) bind(c, name='lamina_fortran_refuse')
       import
-      type(c_ptr), value :: entry
       character(kind=c_char), intent(in) :: reason(*)
     end function
   end interface
@@ -57,8 +67,7 @@ contains
   !> Makes `reason` the error message.
   recursive integer function refuse(reason) result(status)
     character(*), intent(in) :: reason
-    status = c_reject(c_null_ptr, to_c(reason))
-    if (status /= LAMINA_OK) status = LAMINA_BAD_ARGUMENT
+    status = c_refuse(to_c(reason))
   end function
 
   !> Whether an array that may be absent has `count` values.

@@ -1,12 +1,14 @@
-!> One column in one call.
+!> The calls that need no instance: all that a host of the column library uses.
 module lamina_column
-  use lamina_base
+  use, intrinsic :: iso_c_binding, only: c_double, c_int, c_ptr
+  use lamina_base, only: LAMINA_OK, LAMINA_NOT_CONVERGED, LAMINA_OVERFLOW, LAMINA_BAD_ARGUMENT, &
+    LAMINA_BAD_DATA, LAMINA_NO_MEMORY, lamina_bed_law, lamina_error_message, lamina_version
+  use lamina_tiles
   implicit none
-  private
-  public :: lamina_step_column
+  private :: c_double, c_int, c_ptr, c_step_column
 
   integer, parameter, public :: LAMINA_MONOTONE = 1, LAMINA_CONSISTENT = 2, LAMINA_COMPACT = 3, &
-    LAMINA_LUMPED = 4, LAMINA_FLUX = 1, LAMINA_VALUE = 2
+    LAMINA_LUMPED = 4, LAMINA_HIGH_ORDER = 5, LAMINA_FLUX = 1, LAMINA_VALUE = 2
 
   interface
     integer(c_int) function c_step_column(layers, dt, theta, scheme, thickness, kv, &
@@ -27,6 +29,7 @@ contains
   recursive integer function lamina_step_column(dt, theta, scheme, thickness, kv, &
       bottom_condition, bottom, surface_condition, surface, q, source, sink, relaxation_rate, &
       relaxation_target) result(status)
+    use lamina_base, only: address_of, fits, refuse
     real(c_double), intent(in) :: dt, theta, thickness(:), kv(:), bottom, surface
     integer, intent(in) :: scheme, bottom_condition, surface_condition
     real(c_double), intent(inout) :: q(:)

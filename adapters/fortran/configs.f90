@@ -20,6 +20,11 @@ module lamina_configs
   end type
 
   interface
+    integer(c_int) function c_reject(entry, reason) bind(c, name='lamina_entry_reject')
+      import
+      type(c_ptr), value :: entry
+      character(kind=c_char), intent(in) :: reason(*)
+    end function
     integer(c_int) function c_read(source, config) bind(c, name='lamina_config_read')
       import
       character(kind=c_char), intent(in) :: source(*)

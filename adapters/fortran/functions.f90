@@ -5,7 +5,7 @@ module lamina_functions
   implicit none
   private
   public :: lamina_function, lamina_viscosity, lamina_bind_function, lamina_bind_viscosity, &
-    lamina_error_norms
+    lamina_bind_bed_law, lamina_error_norms
 
   !> Points on one vertical line. Valid during the call that receives them.
   type, public :: lamina_points
@@ -73,6 +73,13 @@ module lamina_functions
       type(c_ptr), value :: instance, context
       character(kind=c_char), intent(in) :: name(*)
       type(c_funptr), value :: relay
+    end function
+    integer(c_int) function c_bind_bed_law(instance, name, law, context) &
+        bind(c, name='lamina_bind_bed_law')
+      import
+      type(c_ptr), value :: instance, context
+      character(kind=c_char), intent(in) :: name(*)
+      type(c_funptr), value :: law
     end function
     integer(c_int) function c_columns(points, ids, weights) bind(c, name='lamina_points_columns')
       import
@@ -152,6 +159,14 @@ contains
     bound => new_callback(instance)
     bound%law => law
     status = c_bind_viscosity(instance%handle, to_c(name), c_funloc(relay_law), c_loc(bound))
+  end function
+
+  !> The law is asked with `i` as the column's place from 0, as in C.
+  integer function lamina_bind_bed_law(instance, name, law) result(status)
+    type(lamina_instance), intent(in) :: instance
+    character(*), intent(in) :: name
+    procedure(lamina_bed_law) :: law
+    status = c_bind_bed_law(instance%handle, to_c(name), c_funloc(law), c_null_ptr)
   end function
 
   integer function lamina_error_norms(instance, field, exact, l2, h1) result(status)

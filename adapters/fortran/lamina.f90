@@ -1,10 +1,10 @@
-!> Lamina for Fortran 2008. Names and meanings are those of lamina.h; docs/fortran.md has the
+!> Lamina for Fortran. Names and meanings are those of lamina.h; docs/fortran.md has the
 !> differences.
 module lamina
   use lamina_base, only: LAMINA_OK, LAMINA_NOT_CONVERGED, LAMINA_OVERFLOW, LAMINA_BAD_ARGUMENT, &
     LAMINA_BAD_CONFIG, LAMINA_BAD_MESH, LAMINA_BAD_DATA, LAMINA_SINGULAR, LAMINA_NO_MEMORY, &
     LAMINA_DEPENDENCY_FAILED, LAMINA_AT_LAYERS, LAMINA_AT_INTERFACES, LAMINA_AT_BED, &
-    LAMINA_AT_SURFACE, lamina_error_message, lamina_version
+    LAMINA_AT_SURFACE, LAMINA_AT_INNER_INTERFACES, lamina_error_message, lamina_version
   use lamina_arrays
   use lamina_column
   use lamina_configs

@@ -98,8 +98,8 @@ static lamina_status diffuse(const lm_call *call) {
     LM_TRY(lm_describe_sweep(call, &common, &sweep));
     sweep.tracer_count = fields;
     LM_TRY(find_sizes(call, &sweep, &room));
-    double *memory =
-        lm_workspace(room.tracers + room.scratch + room.laws + fields * per_field(room));
+    double *memory = lm_workspace(LM_STEP_SPACE, room.tracers + room.scratch + room.laws +
+                                                     fields * per_field(room));
     if (!memory)
         return LM_OUT_OF_MEMORY();
     sweep.tracers = (lm_tracer *)memory;

@@ -85,10 +85,10 @@ static lamina_status step(const lm_lone_column *given, double dt, double theta,
     const int n = (int)given->layers;
     const lm_scheme scheme = lm_scheme_for_step(
         (lm_method){(int)vertical - LAMINA_MONOTONE + LM_MONOTONE, .theta = theta}, dt);
-    double *memory = lm_workspace(LM_LONE_ARRAYS * lm_whole_lines(n));
+    double *memory = lm_workspace(LM_STEP_SPACE, LM_LONE_ARRAYS * lm_whole_lines(n));
     if (memory && LM_WIDEST_OF(lm_lone, LM_WIDEST)(&scheme, given, memory))
         return LAMINA_OK;
-    memory = lm_workspace(lm_sweep_scratch_size(n) + lm_sweep_undo_size(1, 1, n));
+    memory = lm_workspace(LM_STEP_SPACE, lm_sweep_scratch_size(n) + lm_sweep_undo_size(1, 1, n));
     if (!memory)
         return LM_OUT_OF_MEMORY();
     if (sweep_column(given, scheme, memory))

@@ -1,5 +1,7 @@
 #include "api/column/call.h"
 
+#include <string.h>
+
 /* clang-format off */
 #define WALL_ROLES(WALL, wall)                                                                     \
     [LAMINA_ARG_##WALL##_FLUX] = {wall "_flux", LM_PER_COLUMN, false},                             \
@@ -60,4 +62,13 @@ lm_role lm_role_of(lamina_role role) {
         return (lm_role){lm_parameter_rules[parameter].name,
                          parameter == LM_PORE_PRESSURE ? LM_PER_INTERFACE : LM_PER_COLUMN, false};
     return (unsigned)role < LM_ROLE_COUNT ? roles[role] : (lm_role){0};
+}
+
+int lamina_role_named(const char *name) {
+    for (int role = 1; name && role < LM_ROLE_COUNT; role++) {
+        const char *known = lm_role_of((lamina_role)role).name;
+        if (known && strcmp(known, name) == 0)
+            return role;
+    }
+    return 0;
 }

@@ -1,0 +1,57 @@
+!> The vertical step on arrays of any kind, rank and stride. docs/column.md has the arguments.
+module lamina_tiles
+  use lamina_base
+  implicit none
+  private
+  public :: lamina_diffuse
+
+  ! The build reads this list of arguments, and gives it to diffuse.c. A release that adds to it
+  ! must do so at its end, under a new C name, and keep this one for programs that are linked.
+  interface
+    integer(c_int) function lamina_diffuse(dt, thickness, q, kv, source, sink, surface_flux, &
+        bottom_flux, mask, first, last, top_down, index_base, scheme, theta, two_stage, &
+        parabolic_walls, on_interfaces, transpose, content, distance, conductance, &
+        relaxation_rate, relaxation_target, implicit_sinks, interface_flux, velocity, settling, &
+        depositing, bottom_patankar_flux, bottom_drag, bottom_quadratic_drag, bottom_roughness, &
+        bottom_value, bottom_robin, bottom_slip_length, bottom_layer_value, &
+        surface_patankar_flux, surface_drag, surface_quadratic_drag, surface_roughness, &
+        surface_value, surface_robin, surface_slip_length, surface_layer_value, v_source, &
+        v_relaxation_target, v_interface_flux, v_bottom_flux, v_bottom_value, &
+        v_bottom_layer_value, v_surface_flux, v_surface_value, v_surface_layer_value, gravity, &
+        mu_s, mu_2, i_0, diameter, packing, cohesion, yield_stress, consistency, flow_index, &
+        side_friction, width, bottom_friction, bottom_resistance, bottom_voellmy, pouliquen_mu_1, &
+        pouliquen_mu_2, pouliquen_mu_3, pouliquen_length, pouliquen_beta, pore_pressure, &
+        regularization, stops, lagged, tolerance, max_iterations, result, v, v_result, &
+        bottom_law, layer_dim, tracers) &
+        bind(c, name='lamina_fortran_diffuse_1')
+      import
+      type(*), dimension(..), intent(in) :: dt, thickness
+      type(*), dimension(..), intent(inout) :: q
+      type(*), dimension(..), intent(in), optional :: kv, source, sink, surface_flux, bottom_flux
+      type(*), dimension(..), intent(in), optional :: mask, first, last, top_down, index_base, &
+        scheme, theta, two_stage, parabolic_walls, on_interfaces, transpose
+      type(*), dimension(..), intent(in), optional :: content, distance, conductance, &
+        relaxation_rate, relaxation_target, implicit_sinks, interface_flux, velocity, settling, &
+        depositing
+      type(*), dimension(..), intent(in), optional :: bottom_patankar_flux, bottom_drag, &
+        bottom_quadratic_drag, bottom_roughness, bottom_value, bottom_robin, bottom_slip_length, &
+        bottom_layer_value
+      type(*), dimension(..), intent(in), optional :: surface_patankar_flux, surface_drag, &
+        surface_quadratic_drag, surface_roughness, surface_value, surface_robin, &
+        surface_slip_length, surface_layer_value
+      type(*), dimension(..), intent(in), optional :: v_source, v_relaxation_target, &
+        v_interface_flux, v_bottom_flux, v_bottom_value, v_bottom_layer_value, v_surface_flux, &
+        v_surface_value, v_surface_layer_value
+      type(*), dimension(..), intent(in), optional :: gravity, mu_s, mu_2, i_0, diameter, &
+        packing, cohesion, yield_stress, consistency, flow_index, side_friction, width, &
+        bottom_friction, bottom_resistance, bottom_voellmy, pouliquen_mu_1, pouliquen_mu_2, &
+        pouliquen_mu_3, pouliquen_length, pouliquen_beta, pore_pressure, regularization, stops, &
+        lagged, tolerance, max_iterations
+      type(*), dimension(..), intent(inout), optional :: result, v, v_result
+      procedure(lamina_bed_law), optional :: bottom_law
+      integer(c_int), intent(in), optional :: layer_dim
+      type(*), dimension(..), intent(in), optional :: tracers
+    end function
+  end interface
+
+end module

@@ -1,0 +1,6 @@
+/* Lets the Fortran module give a message of its own. */
+#include "base/error.h"
+
+LAMINA_API int lamina_fortran_refuse(const char *reason) {
+    return LM_FAIL(LAMINA_BAD_ARGUMENT, "%s", reason);
+}

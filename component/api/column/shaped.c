@@ -1,0 +1,175 @@
+/* lamina_diffuse_shaped: from arrays with shapes to the arguments of lamina_diffuse. */
+#include "api/column/call.h"
+#include "api/column/workspace.h"
+
+#include <stdio.h>
+
+#define REFUSE(...) LM_FAIL(LAMINA_BAD_ARGUMENT, __VA_ARGS__)
+
+/* What the first field says of every array. */
+typedef struct {
+    const lamina_shaped *field;
+    int rank; /* without the tracers' axis */
+    int layer_axis;
+    bool has_tracers, on_interfaces;
+    ptrdiff_t extents[2], layers, tracers;
+} frame;
+
+typedef struct {
+    lamina_argument first;   /* of the first tracer */
+    ptrdiff_t tracer_stride; /* in bytes */
+    bool per_tracer;
+} unpacked;
+
+enum { SHAPE_TEXT_SIZE = 128 };
+
+static const char *describe_shape(const lamina_shaped *array, char text[SHAPE_TEXT_SIZE]) {
+    int length = 0;
+    for (int d = 0; d < array->rank; d++)
+        length += snprintf(text + length, (size_t)(SHAPE_TEXT_SIZE - length), "%s%td",
+                           d > 0 ? ", " : "", array->extents[d]);
+    return text;
+}
+
+static lamina_status refuse_shape(const frame *f, const lamina_shaped *given) {
+    const lm_role role = lm_role_of(given->role);
+    char shapes[2][SHAPE_TEXT_SIZE] = {"", ""}, need[128] = "one entry a column";
+    if (role.shape >= LM_PER_INTERFACE || (role.shape == LM_PER_UNKNOWN && f->on_interfaces))
+        (void)snprintf(need, sizeof need, "%td entries a column, or %td without the walls",
+                       f->layers + 1, f->layers - 1);
+    else if (role.shape != LM_PER_COLUMN)
+        (void)snprintf(need, sizeof need, "%td entries a column", f->layers);
+    return REFUSE("`%s` has the shape (%s), and the field has (%s); it needs %s", role.name,
+                  describe_shape(given, shapes[0]), describe_shape(f->field, shapes[1]), need);
+}
+
+static lamina_status check_array(const lamina_shaped *given) {
+    const lm_role role = lm_role_of(given->role);
+    if (role.shape == LM_NO_ROLE)
+        return REFUSE("this release does not know the role %d", (int)given->role);
+    if (given->rank < 0 || given->rank > LAMINA_MAX_RANK)
+        return REFUSE("`%s` has %d axes; at most 4 are possible", role.name, given->rank);
+    if ((unsigned)given->type > LAMINA_INT)
+        return REFUSE("`%s` must hold doubles, floats or 4-byte integers", role.name);
+    if (given->rank > 0 && role.shape <= LM_FUNCTION_ROLE)
+        return REFUSE("`%s` cannot be an array", role.name);
+    const ptrdiff_t size = lm_entry_size(&(lm_array){.type = given->type});
+    uintptr_t bits = (uintptr_t)given->data;
+    for (int d = 0; d < given->rank; d++)
+        bits |= given->extents[d] > 1 ? (uintptr_t)given->strides[d] : 0;
+    return bits & (uintptr_t)(size - 1) ? REFUSE("`%s` is not aligned in memory", role.name)
+                                        : LAMINA_OK;
+}
+
+/* Fields on interfaces may lack the walls, so only the thickness tells the number of layers. */
+static ptrdiff_t count_layers(const frame *f, const lamina_shaped *thickness) {
+    const ptrdiff_t entries = f->field->extents[f->layer_axis];
+    if (!f->on_interfaces)
+        return entries;
+    if (!thickness || (thickness->rank != 1 && thickness->rank != f->rank))
+        return entries - 1;
+    return thickness->extents[thickness->rank == 1 ? 0 : f->layer_axis];
+}
+
+static lamina_status find_frame(frame *f, int count, const lamina_shaped *arguments) {
+    const lamina_shaped *thickness = NULL;
+    for (const lamina_shaped *at = arguments; at < arguments + count; at++) {
+        LM_TRY(check_array(at));
+        f->field = !f->field && lm_starts_field(at->role) ? at : f->field;
+        thickness = at->role == LAMINA_ARG_THICKNESS ? at : thickness;
+        f->on_interfaces |= at->role == LAMINA_ARG_ON_INTERFACES && at->number != 0;
+    }
+    f->rank = f->field ? f->field->rank - f->has_tracers : 0;
+    if (!f->field || f->rank < 1 || f->rank > 3)
+        return REFUSE("the call needs a field with 1 to 3 axes, besides one for tracers");
+    if (f->layer_axis < -1 || f->layer_axis >= f->rank)
+        return REFUSE("the field has %d axes in space, and the layers' is none of them", f->rank);
+    f->layer_axis = f->layer_axis < 0 ? f->rank - 1 : f->layer_axis;
+    for (int d = 0, across = 0; d < f->rank; d++)
+        if (d != f->layer_axis)
+            f->extents[across++] = f->field->extents[d];
+    f->layers = count_layers(f, thickness);
+    f->tracers = f->has_tracers ? f->field->extents[f->rank] : 1;
+    return f->layers > INT32_MAX || f->tracers < 0 || (double)f->tracers * count > INT32_MAX
+               ? REFUSE("there cannot be %td layers of %td tracers", f->layers, f->tracers)
+               : LAMINA_OK;
+}
+
+static bool fits_layers(const frame *f, lm_role_shape shape, ptrdiff_t entries, lm_array *array) {
+    if (shape == LM_PER_LAYER || (shape == LM_PER_UNKNOWN && !f->on_interfaces))
+        return entries == f->layers;
+    array->form = entries == f->layers - 1 ? LAMINA_INNER : LAMINA_ARRAY;
+    return entries == f->layers + 1 || entries == f->layers - 1;
+}
+
+static lamina_status unpack(const frame *f, const lamina_shaped *given, unpacked *made) {
+    *made = (unpacked){
+        .first = {given->role, given->type, given->data, .number = given->number,
+                  .form = given->data || given->rank > 0 ? LAMINA_ARRAY : LAMINA_NUMBER}};
+    if (given->rank == 0)
+        return LAMINA_OK;
+    const lm_role_shape shape = lm_role_of(given->role).shape;
+    const int full_rank = f->rank - (shape == LM_PER_COLUMN);
+    made->per_tracer =
+        f->has_tracers && given->rank == full_rank + 1 && given->role >= LAMINA_ARG_FIELD;
+    const int rank = given->rank - made->per_tracer;
+    const bool is_profile = rank == 1 && shape != LM_PER_COLUMN;
+    const int layer_axis = shape == LM_PER_COLUMN ? -1 : is_profile ? 0 : f->layer_axis;
+    bool fits = rank == full_rank || is_profile;
+    for (int d = 0, across = 0; fits && d < rank; d++) {
+        const int index = d == layer_axis ? LM_ALONG_K : across++;
+        made->first.strides[index] = given->strides[d] / lm_entry_size(&made->first);
+        fits = d == layer_axis ? fits_layers(f, shape, given->extents[d], &made->first)
+                               : given->extents[d] == f->extents[index];
+    }
+    if (made->per_tracer) {
+        made->tracer_stride = given->strides[rank];
+        fits &= given->extents[rank] == f->tracers;
+    } else if (f->has_tracers && (lm_starts_field(given->role) || given->role == LAMINA_ARG_RESULT))
+        fits = false;
+    return fits ? LAMINA_OK : refuse_shape(f, given);
+}
+
+static lamina_argument of_tracer(const unpacked *array, ptrdiff_t tracer) {
+    lamina_argument made = array->first;
+    if (made.data)
+        made.data = (const char *)made.data + tracer * array->tracer_stride;
+    return made;
+}
+
+/* What comes before the first field holds for all, unless it differs between tracers. */
+static int list_arguments(const frame *f, int common, int count, const unpacked *arrays,
+                          lamina_argument *list) {
+    int listed = 0;
+    for (int a = 0; a < common; a++)
+        if (!arrays[a].per_tracer)
+            list[listed++] = arrays[a].first;
+    for (ptrdiff_t tracer = 0; tracer < f->tracers; tracer++)
+        for (int a = common; a < count; a++) {
+            list[listed++] = of_tracer(&arrays[a], tracer);
+            for (int c = 0; c < common && lm_starts_field(arrays[a].first.role); c++)
+                if (arrays[c].per_tracer)
+                    list[listed++] = of_tracer(&arrays[c], tracer);
+        }
+    return listed;
+}
+
+lamina_status lamina_diffuse_shaped(double dt, int layer_axis, int has_tracers, int count,
+                                    const lamina_shaped *arguments) {
+    LM_TRY(LM_REQUIRE(arguments));
+    frame f = {.layer_axis = layer_axis, .has_tracers = has_tracers != 0, .extents = {1, 1}};
+    LM_TRY(find_frame(&f, count, arguments));
+    const int common = (int)(f.field - arguments);
+    const double most = common + (double)f.tracers * (count - common) * (1.0 + common);
+    const double bytes = count * (double)sizeof(unpacked) + most * (double)sizeof(lamina_argument);
+    unpacked *arrays =
+        most > INT32_MAX ? NULL : (unpacked *)lm_workspace(LM_ARGUMENT_SPACE, (lm_index)bytes / 8);
+    if (!arrays)
+        return LM_OUT_OF_MEMORY();
+    for (int a = 0; a < count; a++)
+        LM_TRY(unpack(&f, &arguments[a], &arrays[a]));
+    lamina_argument *list = (lamina_argument *)(arrays + count);
+    return f.tracers == 0 ? LAMINA_OK
+                          : lamina_diffuse(f.extents[0], f.extents[1], (int)f.layers, dt,
+                                           list_arguments(&f, common, count, arrays, list), list);
+}
