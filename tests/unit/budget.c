@@ -85,7 +85,7 @@ TEST(the_budget_closes_for_every_wall_scheme_and_mesh) {
                       text("layers: {count: %d, thickness: h%s}\nsolver: "
                            "{tolerance: 1e-4}\nscheme: {vertical: %s, theta: %g, "
                            "horizontal_mass: %s}\nfields: {q: {diagnostics: true, %s}} # %d",
-                           N, kind == 4 ? "" : ", first: first", vertical_schemes[trial % 4],
+                           N, kind == 4 ? "" : ", first: first", vertical_schemes[trial % 5],
                            trial % 3 ? 1 : 0.5, kind == 2 ? "consistent" : "lumped", field, trial));
         double *h = random_values(mesh.count * N, 0.2, 0.4);
         double *q = random_values(mesh.count * N, 1, 2);

@@ -142,7 +142,7 @@ TEST(a_vanished_layer_lies_on_the_profile_below_theta_one) {
 }
 
 TEST(a_flux_passes_through_vanished_layers_that_have_no_diffusivity) {
-    for (int s = 0; s < 4; s++) {
+    for (int s = 0; s < 5; s++) {
         const double *q = step_simply(
             text("vertical: %s", vertical_schemes[s]), "bottom: {flux: 1}, surface: {flux: 3}", 4,
             VALUES(0, 0, 2, 0), VALUES(0, 0, 0, 0, 0), VALUES(7, 7, 1, 7), 1);

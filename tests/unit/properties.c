@@ -98,12 +98,12 @@ static void check_no_new_extrema(int n, const double *before, const double *afte
 }
 
 static const char *random_scheme(int trial) {
-    return text("vertical: %s, theta: %g", vertical_schemes[trial % 4], trial / 4 % 2 ? 0.5 : 1.0);
+    return text("vertical: %s, theta: %g", vertical_schemes[trial % 5], trial / 5 % 2 ? 0.5 : 1.0);
 }
 
 TEST(columns_conserve_keep_constants_and_make_no_extrema) {
     const host one_column = {.total = 1, .areas = filled(1, 1)};
-    for (int trial = 0; trial < 800; trial++) {
+    for (int trial = 0; trial < 1000; trial++) {
         seed((uint64_t)trial);
         const plane mesh = bare_columns(70);
         const draw d = random_draw(mesh.count, 40);
@@ -112,7 +112,7 @@ TEST(columns_conserve_keep_constants_and_make_no_extrema) {
         assert_ok(step_host(&self, d.dt));
         for (int at = 0; at < mesh.count * d.n; at += d.n) {
             check_conserved(&one_column, d.h + at, d.n, before + at, d.q + at);
-            if (trial % 8 == 0)
+            if (trial % 10 == 0 || trial % 10 == 4)
                 check_no_new_extrema(d.n, before + at, d.q + at);
         }
         check_constant_stays(&self, &d);

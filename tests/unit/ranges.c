@@ -65,7 +65,7 @@ TEST(walls_act_on_the_last_active_layer) {
                  "horizontal_diffusivity: 1e-30, sink: sink, source: 0.1, interface_flux: up, "
                  "bottom: %s, "
                  "surface: %s, %s}}\nsolver: {tolerance: 1e-15}",
-                 vertical_schemes[trial % 4], trial % 3 ? 1 : 0.6, walls[bottom], walls[surface],
+                 vertical_schemes[trial % 5], trial % 3 ? 1 : 0.6, walls[bottom], walls[surface],
                  bottom % 4 || surface % 4 ? "" : "settling: {velocity: w, bed: depositing}");
         const plane mesh =
             trial < 50 ? bare_columns(COLUMNS) : unit_mesh(LAMINA_SEGMENT, COLUMNS - 1, 0);

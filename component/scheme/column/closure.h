@@ -96,16 +96,18 @@ LM_INLINE lm_closure lm_half_layer_closure(lm_scheme scheme, const lm_wall_layer
                         lm_all(0)};
 }
 
-/* The largest `reach` that leaves the outer row's off-diagonal negative. */
-LM_INLINE lm_real lm_room_for_reach(lm_scheme scheme, const lm_wall_layers *at) {
+/* The largest `loss` that leaves the outer layer's weight in its own row positive, and the largest
+ * `reach` that leaves that row's off-diagonal negative. */
+LM_INLINE lm_closure lm_room_at_wall(lm_scheme scheme, const lm_wall_layers *at) {
     scheme.regular = false;
     const lm_flank inner = {at->thickness[1], at->retention[1], at->kv[2]};
     const lm_coupling next = lm_high_order_coupling(
         scheme, (lm_flank){at->thickness[0], at->retention[0], at->kv[0]}, at->kv[1], inner);
     const lm_real storage =
         lm_max(inner.thickness, lm_all(LM_GAP)) * lm_max(inner.retention, lm_all(1e-160));
-    const lm_real room = LM_JUST_UNDER * next.conductance / storage - next.from_b;
-    return lm_where(lm_not(at->alone), lm_max(room, lm_all(0)));
+    const lm_real reach = LM_JUST_UNDER * next.conductance / storage - next.from_b;
+    return (lm_closure){.loss = lm_select(at->alone, lm_all(0.5), 0.9 - next.from_a),
+                        .reach = lm_where(lm_not(at->alone), lm_max(reach, lm_all(0)))};
 }
 
 /* The outer layer's mean less the wall's value is the integral of flux / kv against 1 - z / h.
@@ -118,16 +120,16 @@ LM_INLINE lm_closure lm_high_order_closure(lm_scheme scheme, const lm_wall_layer
     const lm_real second = kv / lm_near(at->kv[1], kv, 4);
     const lm_real third = lm_select(at->alone, second, kv / lm_near(at->kv[2], kv / second, 2));
     const lm_real full = 1 / (12 * lm_max(ratio, lm_all(0.5)) * (1 + ratio));
-    const lm_real room = lm_room_for_reach(scheme, at);
+    const lm_closure room = lm_room_at_wall(scheme, at);
     /* The weights, over h, and each times kv at the wall over kv at its own interface. */
-    const lm_real far = lm_min(full, room * (1.0 / 3 + second / 6) / third);
+    const lm_real far = lm_min(full, room.reach * (1.0 / 3 + second / 6) / third);
     const lm_real beyond = (1.0 / 6 + far * (1 + ratio)) * second - far * third;
     const lm_real total = (1.0 / 3 - far * ratio) + beyond;
     const lm_real normal = at->kv[0] / (2 * total);
     const lm_real opening = lm_wall_opening(at->kind, at->coefficient, at->kv[0], normal, h);
     const lm_real share = lm_where(lm_less(lm_all(0), normal), opening / total);
     return (lm_closure){opening, lm_wall_conductance(scheme, opening, h, normal), normal,
-                        lm_min(share * beyond, lm_all(0.5)), lm_min(share * far * third, room)};
+                        lm_min(share * beyond, room.loss), lm_min(share * far * third, room.reach)};
 }
 
 LM_INLINE lm_closure lm_close_wall(lm_scheme scheme, const lm_wall_layers *at) {

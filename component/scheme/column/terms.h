@@ -149,6 +149,14 @@ LM_INLINE lm_real lm_near(lm_real neighbour, lm_real kv, double factor) {
     return lm_clamp(neighbour, own * (1 / factor), own * factor);
 }
 
+/* 1 where the layers resolve kv, and 0 where the line between its two neighbours misses it by half.
+ * There, as at the base of a mixed layer, a higher order does more harm than good. */
+LM_INLINE lm_real lm_resolved(lm_flank a, lm_real kv, lm_flank b) {
+    const lm_real line = lm_fma(a.far_kv, b.thickness, b.far_kv * a.thickness);
+    const lm_real bend = line / lm_max((a.thickness + b.thickness) * kv, lm_all(DBL_MIN));
+    return lm_clamp(lm_fma(lm_abs(bend - 1.05), lm_all(-3.7), lm_all(2)), lm_all(0), lm_all(1));
+}
+
 typedef struct {
     lm_real above, below;
 } lm_ratio;
@@ -172,13 +180,14 @@ LM_INLINE lm_ratio lm_lag(lm_scheme scheme, lm_flank own, lm_real other) {
  *     from_a = conductance x lag_a. */
 LM_INLINE lm_coupling lm_high_order_coupling(lm_scheme scheme, lm_flank a, lm_real kv, lm_flank b) {
     const double spread = scheme.with_laws ? 1 : 4;
+    const lm_real trust = scheme.with_laws ? lm_all(1) : lm_resolved(a, kv, b);
     a.far_kv = lm_near(a.far_kv, kv, spread);
     b.far_kv = lm_near(b.far_kv, kv, spread);
     const lm_ratio lag_a = lm_lag(scheme, a, b.thickness);
     const lm_ratio lag_b = lm_lag(scheme, b, a.thickness);
     const lm_real common = lag_a.below * lag_b.below;
-    const lm_real of_a = lag_a.above * lag_b.below;
-    const lm_real of_b = lag_b.above * lag_a.below;
+    const lm_real of_a = trust * (lag_a.above * lag_b.below);
+    const lm_real of_b = trust * (lag_b.above * lag_a.below);
     const lm_real distance = 0.5 * lm_double_distance(scheme, a.thickness, b.thickness);
     const lm_coupling scaled = {
         (scheme.rate * kv) * common, kv * of_a, kv * of_b,
