@@ -24,6 +24,21 @@ lamina_status run(const call *self, double dt) {
     return lamina_diffuse(self->columns, 1, self->layers, dt, self->count, self->arguments);
 }
 
+double *solve_rows(row *rows, int count) {
+    double *x = filled(count, 0);
+    for (int k = 1; k < count; k++) {
+        const long double factor = rows[k].below / rows[k - 1].own;
+        rows[k].own -= factor * rows[k - 1].above;
+        rows[k].load -= factor * rows[k - 1].load;
+    }
+    long double next = 0;
+    for (int k = count - 1; k >= 0; k--) {
+        next = (rows[k].load - rows[k].above * next) / rows[k].own;
+        x[k] = (double)next;
+    }
+    return x;
+}
+
 void fail_test(const char *reason, const char *file, int line) {
     (void)fflush(stdout);
     (void)fprintf(stderr, "%s:%d: %s\n", file, line, reason);

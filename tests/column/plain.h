@@ -22,6 +22,14 @@ void add_array(call *self, lamina_role role, const double *values, int count);
 call start_call(int columns, int layers, const double *h, lamina_scheme scheme);
 lamina_status run(const call *self, double dt);
 
+/* Row k is below x[k - 1] + own x[k] + above x[k + 1] = load. */
+typedef struct {
+    long double below, own, above, load;
+} row;
+
+/* Overwrites the rows. */
+double *solve_rows(row *rows, int count);
+
 typedef struct {
     const char *name;
     void (*run)(void);
