@@ -42,7 +42,6 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_EXTENSIONS OFF)
-set(CMAKE_CXX_STANDARD 17)
 add_compile_definitions($<$<COMPILE_LANGUAGE:C>:_POSIX_C_SOURCE=200809L>)
 
 set(LAMINA_WARNINGS -Wall -Wextra -Wconversion -Wshadow $<$<BOOL:${LAMINA_WERROR}>:-Werror>)

@@ -1,17 +1,7 @@
 # liblamina, the whole component.
 lamina_find(yaml HEADER yaml.h LIBRARIES yaml PACKAGE libyaml-dev)
 
-# Debian's TrilinosConfig.cmake needs a dozen packages that Lamina does not, so the libraries are
-# found one by one. Trilinos_DIR may be an installation's prefix or its lib/cmake/Trilinos.
-set(Trilinos_DIR "$ENV{Trilinos_DIR}" CACHE PATH "A Trilinos installation to prefer")
-if(Trilinos_DIR)
-  set(trilinos_hints ${Trilinos_DIR} ${Trilinos_DIR}/../.. ${Trilinos_DIR}/../../..)
-endif()
-lamina_find(trilinos HEADER MueLu_Level.hpp HINTS ${trilinos_hints}
-            PACKAGE libtrilinos-muelu-dev
-            LIBRARIES muelu xpetra ifpack2 belostpetra belos tpetra tpetraclassic kokkoskernels
-                      teuchoskokkoscomm teuchoskokkoscompat teuchosremainder teuchosnumerics
-                      teuchoscomm teuchosparameterlist teuchoscore kokkoscontainers kokkoscore)
+include(trilinos.cmake)
 
 add_library(lamina_objects OBJECT
   api/bind.c api/budget.c api/diagnostics.c api/inputs.c api/instance.c api/plan.c api/solve.c
@@ -33,6 +23,7 @@ add_library(lamina_objects OBJECT
   solver/iteration.c solver/krylov.c solver/layer_blocks.c solver/corrections.c solver/nonlinear.c
   solver/vectors.c
   solver/faces/explicit.c solver/faces/implicit.c solver/faces/start.c solver/faces/totals.c
+  solver/multigrid/aggregates.c
   solver/multigrid/coarsen.c solver/multigrid/cycle.c solver/multigrid/galerkin.c
   solver/multigrid/hierarchy.c solver/multigrid/pattern.c)
 lamina_configure(lamina_objects)
@@ -40,8 +31,9 @@ set(libraries lamina_dependency::yaml $<$<AND:$<BOOL:${LAMINA_OPENMP}>,$<BOOL:${
 target_link_libraries(lamina_objects PRIVATE MPI::MPI_C ${libraries})
 
 add_library(lamina_bridge OBJECT
-  solver/trilinos/aggregation.cpp solver/trilinos/block_jacobi.cpp solver/trilinos/gmres.cpp)
+  solver/trilinos/block_jacobi.cpp solver/trilinos/gmres.cpp)
 lamina_configure(lamina_bridge)
+target_compile_features(lamina_bridge PRIVATE cxx_std_${trilinos_standard})
 target_link_libraries(lamina_bridge PRIVATE lamina_dependency::trilinos MPI::MPI_CXX)
 
 set(objects ${column_objects} $<TARGET_OBJECTS:lamina_objects> $<TARGET_OBJECTS:lamina_bridge>)

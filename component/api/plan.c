@@ -41,9 +41,9 @@ lamina_status lm_check_against_mesh(const lamina *self) {
         return LM_REJECT(
             setting(self, problem->first.key ? problem->first.key : problem->last.key),
             "quadratic triangles cannot have inactive layers: their corners hold no mass");
-    if (mesh->comm.handle == MPI_COMM_NULL && problem->preconditioner == LM_LAYERS)
+    if (!lm_mpi_is_running() && problem->preconditioner == LM_LAYERS)
         return LM_REJECT(setting(self, "solver.preconditioner"),
-                         "'layers' needs MPI, and the mesh was made before MPI_Init");
+                         "'layers' needs MPI; call MPI_Init first");
     if (!can_have_faces(self) &&
         (problem->slopes == LM_OVERLAP || problem->horizontal_time == LM_EXPLICIT))
         return LM_REJECT(setting(self, problem->slopes == LM_OVERLAP ? "scheme.slopes"

@@ -26,18 +26,31 @@ lamina_status lm_comm_usable(const lm_comm *comm) {
     return comm->handle == MPI_COMM_NULL ? LAMINA_OK : check_not_finished();
 }
 
-lamina_status lm_comm_open(MPI_Comm parent, lm_comm *comm) {
+static bool mpi_started(void) {
     int started = 0;
     MPI_Initialized(&started);
-    *comm = (lm_comm){.handle = MPI_COMM_NULL, .size = !started && parent == MPI_COMM_SELF};
+    return started;
+}
+
+bool lm_mpi_is_running(void) {
+    return mpi_started() && !mpi_finished();
+}
+
+lamina_status lm_comm_open(MPI_Comm parent, lm_comm *comm) {
+    *comm = (lm_comm){.handle = MPI_COMM_NULL, .size = parent == MPI_COMM_SELF};
     if (comm->size == 1)
         return LAMINA_OK;
-    if (!started)
+    if (!mpi_started())
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "call MPI_Init first, or pass MPI_COMM_SELF (Fortran: "
                                             "LAMINA_SERIAL) to do without MPI");
     LM_TRY(check_not_finished());
     if (parent == MPI_COMM_NULL)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "the communicator is MPI_COMM_NULL");
+    int joins_two_groups = 0;
+    LM_TRY(lm_mpi(MPI_Comm_test_inter(parent, &joins_two_groups)));
+    if (joins_two_groups)
+        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the communicator is an intercommunicator; pass one "
+                                            "group's, or join them with MPI_Intercomm_merge");
     LM_TRY(lm_mpi(MPI_Comm_dup(parent, &comm->handle)));
     MPI_Comm_set_errhandler(comm->handle, MPI_ERRORS_RETURN);
     MPI_Comm_rank(comm->handle, &comm->rank);

@@ -8,11 +8,14 @@
 #include "lamina.h"
 
 typedef struct {
-    MPI_Comm handle; /* MPI_COMM_NULL in a host that has not started MPI */
+    MPI_Comm handle; /* MPI_COMM_NULL for MPI_COMM_SELF */
     int rank, size;  /* size 0: not open */
 } lm_comm;
 
-/* Before MPI_Init, MPI_COMM_SELF gives one that never calls MPI. */
+/* Local. */
+bool lm_mpi_is_running(void);
+
+/* MPI_COMM_SELF gives one that never calls MPI, and so serves any thread at any time. */
 lamina_status lm_comm_open(MPI_Comm parent, lm_comm *comm);
 lamina_status lm_comm_copy(const lm_comm *parent, lm_comm *comm);
 

@@ -1,6 +1,5 @@
 /* Aggregates, their owners on the next level, and the prolongator's weights. */
 #include "solver/multigrid/multigrid.h"
-#include "solver/trilinos/bridge.h"
 
 #include <string.h>
 
@@ -27,6 +26,7 @@ static lamina_status aggregate(const lm_level *level, lm_pool *scratch, double s
     const lm_graph graph = level->graph;
     int *starts = LM_NEW(scratch, int, level->owned + 1);
     int *neighbours = LM_NEW(scratch, int, graph.starts[level->owned]);
+    int *zeros = LM_NEW(scratch, int, level->owned);
     LM_TRY(lm_pool_status(scratch));
     for (lm_index i = 0; i < level->owned; i++) {
         starts[i + 1] = starts[i];
@@ -39,8 +39,7 @@ static lamina_status aggregate(const lm_level *level, lm_pool *scratch, double s
                 neighbours[starts[i + 1]++] = (int)j;
         }
     }
-    if (level->owned > 0)
-        LM_TRY(lm_aggregate((int)level->owned, starts, neighbours, of_column));
+    lm_aggregate((int)level->owned, starts, neighbours, zeros, of_column);
     int *numbers = memset(starts, 0, (size_t)level->owned * sizeof *starts);
     for (lm_index i = 0; i < level->owned; i++) {
         const bool alone = of_column[i] < 0;

@@ -95,4 +95,10 @@ const int32_t *lm_add_to_coarse(const lm_level *fine, lm_index i, const int32_t 
 /* Collective. The matrices and smoothers of all levels. */
 lamina_status lm_fill_levels(lm_multigrid *grid);
 
+/* Local. Groups the vertices of a graph in compressed rows, each of which holds its own vertex. The
+ * aggregates are numbered below `vertices`, and a vertex in none gets -1. `zeros` has one entry for
+ * each vertex, and is overwritten. */
+void lm_aggregate(int vertices, const int *starts, const int *neighbours, int *zeros,
+                  int *aggregate_of);
+
 #endif

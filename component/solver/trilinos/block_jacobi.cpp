@@ -3,7 +3,6 @@
 #include "solver/trilinos/tpetra.hpp"
 
 #include <Ifpack2_Factory.hpp>
-#include <Teuchos_DefaultSerialComm.hpp>
 #include <Tpetra_CrsMatrix.hpp>
 
 #include <memory>
@@ -35,7 +34,8 @@ size_t longest_row(const lm_layered_matrix &matrix, MPI_Comm comm) {
     int64_t longest = 1;
     for (ptrdiff_t i = 0; i < matrix.owned; i++)
         longest = std::max<int64_t>(longest, matrix.starts[i + 1] - matrix.starts[i]);
-    MPI_Allreduce(MPI_IN_PLACE, &longest, 1, MPI_INT64_T, MPI_MAX, comm);
+    if (comm != MPI_COMM_NULL)
+        MPI_Allreduce(MPI_IN_PLACE, &longest, 1, MPI_INT64_T, MPI_MAX, comm);
     return static_cast<size_t>(longest);
 }
 
@@ -63,8 +63,8 @@ RCP<Matrix> serial_copy(const Matrix &layers, size_t row_length) {
     const Map &rows = *layers.getRowMap();
     const Global first = rows.getMinGlobalIndex();
     const Global count = rows.getMaxGlobalIndex() - first + 1;
-    const RCP<const Map> map = rcp(
-        new Map(static_cast<Tpetra::global_size_t>(count), 0, rcp(new Teuchos::SerialComm<int>)));
+    const RCP<const Map> map =
+        rcp(new Map(static_cast<Tpetra::global_size_t>(count), 0, wrap(MPI_COMM_NULL)));
     auto copy = rcp(new Matrix(map, row_length));
     std::vector<Global> column_space(row_length);
     std::vector<double> entry_space(row_length);
@@ -101,6 +101,13 @@ RCP<Solver> factor(const RCP<const Matrix> &matrix, int64_t layer_size) {
     return solver;
 }
 
+// Trilinos keeps global state, so serial instances take turns. Others must not: they wait for other
+// ranks, and a lock could hang them.
+std::unique_lock<std::mutex> take_turn(bool is_serial) {
+    static std::mutex turn;
+    return is_serial ? std::unique_lock<std::mutex>(turn) : std::unique_lock<std::mutex>();
+}
+
 } // namespace
 } // namespace lamina_bridge
 
@@ -108,7 +115,7 @@ using namespace lamina_bridge;
 
 struct lm_block_jacobi {
     lm_block_jacobi(MPI_Comm comm, const lm_layered_matrix &matrix)
-        : by_columns(map_by_columns(matrix, wrap(comm)), 1),
+        : is_serial(comm == MPI_COMM_NULL), by_columns(map_by_columns(matrix, wrap(comm)), 1),
           by_layers(map_by_layers(matrix, by_columns.getMap()->getComm()), 1),
           move(by_columns.getMap(), by_layers.getMap()) {
         const size_t row_length = longest_row(matrix, comm);
@@ -135,6 +142,8 @@ struct lm_block_jacobi {
         copy_out(by_columns, result);
     }
 
+    const bool is_serial;
+
   private:
     Vector by_columns, by_layers;
     Tpetra::Export<> move;
@@ -145,15 +154,20 @@ struct lm_block_jacobi {
 lamina_status lm_block_jacobi_create(MPI_Comm comm, const lm_layered_matrix *matrix,
                                      lm_block_jacobi **jacobi) {
     return guarded("Ifpack2", [&] {
+        const auto turn = take_turn(comm == MPI_COMM_NULL);
         start_kokkos();
         *jacobi = new lm_block_jacobi(comm, *matrix);
     });
 }
 
 lamina_status lm_block_jacobi_apply(lm_block_jacobi *jacobi, const double *x, double *result) {
-    return guarded("Ifpack2", [&] { jacobi->apply(x, result); });
+    return guarded("Ifpack2", [&] {
+        const auto turn = take_turn(jacobi->is_serial);
+        jacobi->apply(x, result);
+    });
 }
 
 void lm_block_jacobi_destroy(lm_block_jacobi *jacobi) {
+    const auto turn = take_turn(jacobi != nullptr && jacobi->is_serial);
     delete jacobi;
 }

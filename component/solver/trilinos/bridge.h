@@ -1,4 +1,4 @@
-/* Trilinos has no C interface to Belos, Ifpack2 or MueLu; this is Lamina's. No exception crosses
+/* Trilinos has no C interface to Belos or Ifpack2; this is Lamina's. No exception crosses
  * it, and no Trilinos object outlives a step, so none can meet MPI_Finalize. A failure is reported
  * on the rank where it happened: callers agree on the status. */
 #ifndef LM_SOLVER_TRILINOS_BRIDGE_H
@@ -47,16 +47,12 @@ typedef struct lm_block_jacobi lm_block_jacobi;
 
 /* NOLINTEND(modernize-use-using) */
 
-/* Collective. Copies the matrix. */
+/* Collective. Copies the matrix. With MPI_COMM_NULL it works alone, but MPI must be running. */
 lamina_status lm_block_jacobi_create(MPI_Comm comm, const lm_layered_matrix *matrix,
                                      lm_block_jacobi **jacobi);
 
 /* Collective. */
 lamina_status lm_block_jacobi_apply(lm_block_jacobi *jacobi, const double *x, double *result);
-
-/* Local. MueLu's aggregates of a graph in compressed rows, each of which holds its own vertex. They
- * are numbered below `count`; a vertex that is in none gets a negative number. */
-lamina_status lm_aggregate(int count, const int *starts, const int *neighbours, int *aggregates);
 
 /* Accepts NULL. */
 void lm_block_jacobi_destroy(lm_block_jacobi *jacobi);

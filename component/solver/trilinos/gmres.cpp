@@ -1,5 +1,15 @@
 // Belos's GMRES iteration on an operator that is a C callback. Its solver managers are left out:
 // they restart, and check the true residual, which the caller does anyway.
+#include <BelosConfigDefs.hpp>
+#include <Teuchos_RCP.hpp>
+#include <mpi.h>
+
+// To choose a rank that prints, Belos's output manager asks MPI_COMM_WORLD, also after MPI has
+// ended and from any thread. It prints nothing here, so it is told that MPI has not started.
+#define MPI_Initialized(started) (*(started) = 0)
+#include <BelosOutputManager.hpp>
+#undef MPI_Initialized
+
 #include "solver/trilinos/basis.hpp"
 
 #include <BelosICGSOrthoManager.hpp>
@@ -72,10 +82,11 @@ int run_cycle(const lm_gmres &gmres, Team &team, const double **solution) {
     problem->setInitResVec(start);
     problem->setProblem();
     problem->setLSIndex({0});
-    Belos::PseudoBlockGmresIterState<double, Vectors> state;
+    decltype(iteration.getState()) state; // whose template arguments differ between releases
+    const auto unit = rcp(new Teuchos::SerialDenseVector<int, double>(1));
+    unit->putScalar(1);
     state.V = {start};
-    state.Z = {rcp(new Teuchos::SerialDenseVector<int, double>(1))};
-    Teuchos::rcp_const_cast<Teuchos::SerialDenseVector<int, double>>(state.Z[0])->putScalar(1);
+    state.Z = {unit};
     iteration.initialize(state);
     iteration.iterate();
 

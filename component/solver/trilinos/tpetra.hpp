@@ -4,7 +4,9 @@
 
 #include "solver/trilinos/guard.hpp"
 
+#include <Kokkos_Core.hpp>
 #include <Teuchos_DefaultMpiComm.hpp>
+#include <Teuchos_DefaultSerialComm.hpp>
 #include <Tpetra_MultiVector.hpp>
 
 #include <algorithm>
@@ -25,13 +27,19 @@ inline void start_kokkos() {
     std::call_once(once, [] {
         if (Kokkos::is_initialized())
             return;
+#if KOKKOS_VERSION >= 30700
+        Kokkos::initialize(Kokkos::InitializationSettings().set_disable_warnings(true));
+#else
         Kokkos::InitArguments arguments;
         arguments.disable_warnings = true;
         Kokkos::initialize(arguments);
+#endif
     });
 }
 
 inline RCP<const Teuchos::Comm<int>> wrap(MPI_Comm comm) {
+    if (comm == MPI_COMM_NULL)
+        return rcp(new Teuchos::SerialComm<int>);
     return rcp(new Teuchos::MpiComm<int>(Teuchos::opaqueWrapper(comm), 1));
 }
 
