@@ -61,7 +61,7 @@ static int advance(bmi_state *self, double dt) {
     const double end = self->time + dt;
     if (check_period(&self->run.data, self->time, end) != LAMINA_OK)
         return BMI_FAILURE;
-    refresh_feeds(&self->run, self->time + self->run.theta * dt, end);
+    refresh_inputs(&self->run, self->time + self->run.theta * dt, end);
     if (lamina_step(self->run.instance, dt) != LAMINA_OK)
         return BMI_FAILURE;
     self->time = end;

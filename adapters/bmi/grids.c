@@ -1,5 +1,5 @@
 /* The grids: the horizontal mesh, and the points of the layers and of the interfaces. */
-#include "edges.h"
+#include "mesh/edges.h"
 #include "state.h"
 
 #include <string.h>

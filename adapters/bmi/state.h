@@ -3,7 +3,7 @@
 #define BMI_STATE_H
 
 #include "lamina_bmi.h"
-#include "model.h"
+#include "model/model.h"
 
 #pragma GCC visibility push(hidden)
 
@@ -15,7 +15,7 @@ typedef struct {
     jmp_buf escape;
     model run;
     double time;
-    feed **variables; /* the fields first */
+    bound_input **variables; /* the fields first */
     int variable_count, field_count;
     network plan;
     int edge_count;

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-static feed *find(const bmi_state *self, const char *name) {
+static bound_input *find(const bmi_state *self, const char *name) {
     for (int v = 0; self && name && v < self->variable_count; v++)
         if (strcmp(self->variables[v]->name, name) == 0)
             return self->variables[v];
@@ -14,10 +14,10 @@ static feed *find(const bmi_state *self, const char *name) {
 
 /* The uses of one name share an array, so that setting it reaches them all. Where they differ in
  * place, the later goes by its key. */
-static lamina_status add_variable(bmi_state *self, feed *added) {
+static lamina_status add_variable(bmi_state *self, bound_input *added) {
     if (!added->name || !added->values)
         return LAMINA_OK;
-    const feed *first = find(self, added->name);
+    const bound_input *first = find(self, added->name);
     if (first && first->location == added->location) {
         added->values = first->values;
         added->source = NULL;
@@ -32,25 +32,25 @@ static lamina_status add_variable(bmi_state *self, feed *added) {
 
 lamina_status list_variables(bmi_state *self) {
     model *run = &self->run;
-    feed *const geometry[] = {&run->thickness, &run->bed, &run->first, &run->last};
-    self->variables = NEW(feed *, run->feed_count + 4);
-    for (int i = 0; i < run->feed_count; i++)
-        if (run->feeds[i].is_field)
-            self->variables[self->variable_count++] = &run->feeds[i];
+    bound_input *const geometry[] = {&run->thickness, &run->bed, &run->first, &run->last};
+    self->variables = NEW(bound_input *, run->input_count + 4);
+    for (int i = 0; i < run->input_count; i++)
+        if (run->inputs[i].is_field)
+            self->variables[self->variable_count++] = &run->inputs[i];
     self->field_count = self->variable_count;
     for (int g = 0; g < 4; g++)
         TRY(add_variable(self, geometry[g]));
-    for (int i = 0; i < run->feed_count; i++)
-        if (!run->feeds[i].is_field)
-            TRY(add_variable(self, &run->feeds[i]));
+    for (int i = 0; i < run->input_count; i++)
+        if (!run->inputs[i].is_field)
+            TRY(add_variable(self, &run->inputs[i]));
     return LAMINA_OK;
 }
 
-static int size_of(const feed *variable) {
+static int size_of(const bound_input *variable) {
     return (int)variable->owner->part.count * points_at(&variable->owner->data, variable->location);
 }
 
-static int grid_of(const feed *variable) {
+static int grid_of(const bound_input *variable) {
     return variable->location == LAMINA_AT_LAYERS       ? LAYERS
            : variable->location == LAMINA_AT_INTERFACES ? INTERFACES
                                                         : PLAN;
@@ -85,7 +85,7 @@ static int get_output_var_names(Bmi *table, char **names) {
 
 /* The library's unit, with the field's own in place of [q]. */
 static int get_var_units(Bmi *table, const char *name, char *units) {
-    const feed *variable = find(state_of(table), name);
+    const bound_input *variable = find(state_of(table), name);
     const char *unit = NULL;
     const char *field = NULL;
     if (!variable ||
@@ -101,7 +101,7 @@ static int get_var_units(Bmi *table, const char *name, char *units) {
 
 #define QUERY(function, parameter, answer)                                                         \
     static int function(Bmi *table, const char *name, parameter) {                                 \
-        const feed *variable = find(state_of(table), name);                                        \
+        const bound_input *variable = find(state_of(table), name);                                 \
         if (variable)                                                                              \
             (answer);                                                                              \
         return variable ? BMI_SUCCESS : BMI_FAILURE;                                               \
@@ -119,7 +119,7 @@ QUERY(get_value_ptr, void **values, *values = variable->values)
 /* All values if there are no `indices`. What the coupler sets, the case no longer computes. */
 static int transfer(Bmi *table, const char *name, const int *indices, int count, double *theirs,
                     bool set) {
-    feed *variable = find(state_of(table), name);
+    bound_input *variable = find(state_of(table), name);
     if (!variable)
         return BMI_FAILURE;
     for (int i = 0; indices && i < count; i++)

@@ -1,6 +1,7 @@
 /* libFuzzer's entry to the readers of users' files. LAMINA_READER is `yaml`, `mesh` or `csv`. */
 #include "config/settings.h"
-#include "grid.h"
+#include "data/variables.h"
+#include "model/case.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,8 +30,8 @@ static void read_for_case(const char *path, bool mesh) {
     grid whole;
     series table;
     if (mesh)
-        (void)read_grid(&setup, &whole);
-    else if (read_csv(&setup, lamina_entry_find(setup.section, "mesh.file"),
+        (void)read_grid(setup.path, setup.section, &whole);
+    else if (read_csv(setup.path, lamina_entry_find(setup.section, "mesh.file"),
                       lamina_entry_find(setup.section, "z"), lamina_entry_find(setup.section, "q"),
                       &table) == LAMINA_OK &&
              find_disorder(&table))

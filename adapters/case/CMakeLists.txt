@@ -1,0 +1,19 @@
+lamina_find(netcdf HEADER netcdf.h LIBRARIES netcdf PACKAGE libnetcdf-dev)
+lamina_find(muparser HEADER muParserDLL.h LIBRARIES muparser PACKAGE libmuparser-dev)
+lamina_find(metis HEADER metis.h LIBRARIES metis PACKAGE libmetis-dev)
+
+# From a case file to a bound instance and its steps, for the command and for BMI. Each folder
+# includes only from those before it.
+add_library(lamina_case STATIC
+  base/entries.c base/netcdf_input.c base/support.c base/text_input.c
+  mesh/cells.c mesh/edges.c mesh/generate.c mesh/grid.c mesh/partition.c mesh/quadratic.c
+  mesh/formats/adcirc.c mesh/formats/formats.c mesh/formats/gmsh.c mesh/formats/numbered.c
+  mesh/formats/ugrid.c
+  data/csv.c data/data.c data/formula.c data/series.c data/variables.c
+  model/case.c model/inputs.c model/model.c model/refine.c model/restart.c)
+set_target_properties(lamina_case PROPERTIES POSITION_INDEPENDENT_CODE ON
+                                             C_VISIBILITY_PRESET hidden)
+target_include_directories(lamina_case PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_options(lamina_case PUBLIC ${LAMINA_WARNINGS} ${LAMINA_ARITHMETIC})
+target_link_libraries(lamina_case PUBLIC lamina::lamina lamina_dependency::netcdf
+                      lamina_dependency::muparser lamina_dependency::metis m)

@@ -1,0 +1,116 @@
+#include "base/netcdf_input.h"
+
+#include <errno.h>
+#include <math.h>
+#include <netcdf.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#define MAX_VALUES 2e9
+
+static lamina_status checked(const input_file *file, const char *what, int code) {
+    if (code == NC_NOERR)
+        return LAMINA_OK;
+    return REJECT(file->entry, "%s: cannot read %s: %s", file->path, what, nc_strerror(code));
+}
+
+lamina_status with_input_file(const lamina_entry *entry, const char *path,
+                              lamina_status (*read)(const input_file *, void *), void *context) {
+    input_file file = {.entry = entry, .path = path};
+    /* netCDF would fetch a URL; a case names files. */
+    struct stat information;
+    TRY(checked(&file, "the file", stat(path, &information) == 0 ? NC_NOERR : errno));
+    TRY(checked(&file, "the file", nc_open(path, NC_NOWRITE, &file.id)));
+    const lamina_status status = read(&file, context);
+    nc_close(file.id);
+    return status;
+}
+
+lamina_status find_variable(const input_file *file, const char *name, variable *result) {
+    *result = (variable){.file = file, .name = name};
+    if (nc_inq_varid(file->id, name, &result->id) != NC_NOERR)
+        return REJECT(file->entry, "%s has no variable '%s'", file->path, name);
+    TRY(checked(file, name, nc_inq_varndims(file->id, result->id, &result->rank)));
+    if (result->rank > MAX_DIMENSIONS)
+        return REJECT(file->entry, "%s: '%s' has %d dimensions", file->path, name, result->rank);
+    int ids[MAX_DIMENSIONS];
+    TRY(checked(file, name, nc_inq_vardimid(file->id, result->id, ids)));
+    for (int d = 0; d < result->rank; d++) {
+        char *dimension = NEW(char, NC_MAX_NAME + 1);
+        TRY(checked(file, name, nc_inq_dim(file->id, ids[d], dimension, &result->lengths[d])));
+        result->dimensions[d] = dimension;
+    }
+    return LAMINA_OK;
+}
+
+const char *text_attribute(const input_file *file, int variable_id, const char *name) {
+    nc_type type = NC_NAT;
+    size_t length = 0;
+    if (nc_inq_att(file->id, variable_id, name, &type, &length) != NC_NOERR)
+        return "";
+    char *text = NULL;
+    if (type == NC_CHAR) {
+        text = NEW(char, (int64_t)length + 1);
+        return nc_get_att_text(file->id, variable_id, name, text) == NC_NOERR ? text : "";
+    }
+    if (type != NC_STRING || length != 1 ||
+        nc_get_att_string(file->id, variable_id, name, &text) != NC_NOERR)
+        return "";
+    const char *copy = format_text("%s", text ? text : "");
+    nc_free_string(1, &text);
+    return copy;
+}
+
+double number_attribute(const variable *owner, const char *name, double fallback) {
+    const int file = owner->file->id;
+    size_t length = 0;
+    double value = fallback;
+    if (nc_inq_attlen(file, owner->id, name, &length) == NC_NOERR && length == 1 &&
+        nc_get_att_double(file, owner->id, name, &value) == NC_NOERR)
+        return value;
+    const char *text = text_attribute(owner->file, owner->id, name);
+    char *end = NULL;
+    value = strtod(text, &end);
+    return end == text ? fallback : value;
+}
+
+static double default_fill(const variable *source) {
+    nc_type type = NC_NAT;
+    nc_inq_vartype(source->file->id, source->id, &type);
+    switch (type) {
+    case NC_INT:
+        return NC_FILL_INT;
+    case NC_UINT:
+        return NC_FILL_UINT;
+    case NC_INT64:
+        return (double)NC_FILL_INT64;
+    case NC_FLOAT:
+        return NC_FILL_FLOAT;
+    default:
+        return NC_FILL_DOUBLE;
+    }
+}
+
+lamina_status read_values(const variable *source, const size_t *start, const size_t *count,
+                          double **values) {
+    static const size_t origin[MAX_DIMENSIONS];
+    const input_file *file = source->file;
+    count = start ? count : source->lengths;
+    double size = 1;
+    for (int d = 0; d < source->rank; d++)
+        size *= (double)count[d];
+    if (size > MAX_VALUES)
+        return REJECT(file->entry, "%s: '%s' has more than %g values", file->path, source->name,
+                      MAX_VALUES);
+    double *read = *values = NEW(double, (int64_t)size);
+    TRY(checked(file, source->name,
+                nc_get_vara_double(file->id, source->id, start ? start : origin, count, read)));
+    const double fill = number_attribute(source, "_FillValue", default_fill(source));
+    const double missing = number_attribute(source, "missing_value", fill);
+    const double scale = number_attribute(source, "scale_factor", 1);
+    const double offset = number_attribute(source, "add_offset", -0.0);
+    for (int64_t i = 0; i < (int64_t)size; i++)
+        read[i] = read[i] == fill || read[i] == missing ? NAN : read[i] * scale + offset;
+    return LAMINA_OK;
+}

@@ -1,0 +1,38 @@
+/* Reading NetCDF variables the way CF describes them. */
+#ifndef CASE_BASE_NETCDF_INPUT_H
+#define CASE_BASE_NETCDF_INPUT_H
+
+#include "base/support.h"
+
+enum { MAX_DIMENSIONS = 3 };
+
+typedef struct {
+    const lamina_entry *entry; /* what messages point at */
+    const char *path;
+    int id;
+} input_file;
+
+typedef struct {
+    const input_file *file;
+    const char *name;
+    int id, rank;
+    const char *dimensions[MAX_DIMENSIONS];
+    size_t lengths[MAX_DIMENSIONS];
+} variable;
+
+/* Opens the file, calls `read` and closes it. */
+lamina_status with_input_file(const lamina_entry *entry, const char *path,
+                              lamina_status (*read)(const input_file *, void *), void *context);
+
+lamina_status find_variable(const input_file *file, const char *name, variable *result);
+
+/* "" if there is none. */
+const char *text_attribute(const input_file *file, int variable_id, const char *name);
+double number_attribute(const variable *owner, const char *name, double fallback);
+
+/* Unpacked, with NaN for missing values. `start` may be NULL for the whole variable; otherwise its
+ * `count` is a slab's. */
+lamina_status read_values(const variable *source, const size_t *start, const size_t *count,
+                          double **values);
+
+#endif

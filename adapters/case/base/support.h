@@ -1,0 +1,63 @@
+/* Failures and memory in the driver. */
+#ifndef CASE_BASE_SUPPORT_H
+#define CASE_BASE_SUPPORT_H
+
+#include "lamina.h"
+
+#include <setjmp.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        const lamina_status tried_ = (call);                                                       \
+        if (tried_ != LAMINA_OK)                                                                   \
+            return tried_;                                                                         \
+    } while (0)
+
+/* Makes this the message of lamina_error_message, after the place of `entry` if there is one. */
+void complain(const lamina_entry *entry, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+#define REJECT(entry, ...) (complain((entry), __VA_ARGS__), LAMINA_BAD_CONFIG)
+#define FAIL(status, ...) (complain(NULL, __VA_ARGS__), (status))
+
+/* Collective. Gives every rank the status and message of the first that failed. */
+lamina_status first_failure(lamina_status status);
+
+static inline lamina_status agree(lamina_status status) {
+    const lamina_status first = first_failure(status);
+    return first != LAMINA_OK ? first : status;
+}
+
+/* Whom the driver's code works for: the command, or one model of the BMI adapter. */
+typedef struct {
+    MPI_Comm comm; /* MPI_COMM_SELF needs no MPI_Init */
+    jmp_buf
+        *escape; /* where to go, with the message set, if memory runs out; NULL ends the program */
+    struct block *blocks;
+} workspace;
+
+/* For this thread, until the next call. */
+void enter_workspace(workspace *space);
+
+MPI_Comm world(void);
+int world_rank(void);
+int world_size(void);
+
+/* Zeroed memory that lasts until release_all, in the workspace. */
+void *allocate(int64_t count, size_t size) __attribute__((returns_nonnull));
+void release_all(void);
+
+#define NEW(type, count) ((type *)allocate((count), sizeof(type)))
+
+char *format_text(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
+
+/* The caller asks ferror at the end. */
+void put(FILE *out, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+double seconds_now(void);
+
+bool ends_with(const char *text, const char *ending);
+
+#endif

@@ -1,0 +1,109 @@
+/* `case.mesh`: an outline, and what kind of columns stand on it. */
+#include "mesh/grid.h"
+
+#include <string.h>
+
+enum { TRIANGLE, QUADRILATERAL, CELL, SEGMENT, AS_GIVEN };
+
+double signed_area(const network *mesh, int64_t e) {
+    const int64_t *node = mesh->elements + e * mesh->width;
+    double twice = 0;
+    for (int c = 1; c + 1 < corner_count(mesh, e); c++)
+        twice += (mesh->x[node[c]] - mesh->x[*node]) * (mesh->y[node[c + 1]] - mesh->y[*node]) -
+                 (mesh->x[node[c + 1]] - mesh->x[*node]) * (mesh->y[node[c]] - mesh->y[*node]);
+    return twice / 2;
+}
+
+static lamina_status read_periodic(const lamina_entry *entry, bool periodic[2]) {
+    const bool listed = lamina_entry_kind_of(entry) == LAMINA_LIST;
+    for (int i = 0; i < (listed ? lamina_entry_count(entry) : 1); i++) {
+        enum { X, Y, TRUE };
+        int choice = 0;
+        TRY(read_choice(listed ? lamina_entry_at(entry, i) : entry, KEYS("x", "y", "true", "false"),
+                        &choice));
+        for (int d = X; d <= Y; d++)
+            periodic[d] |= choice == d || (choice == TRUE && (!listed || i == d));
+    }
+    return LAMINA_OK;
+}
+
+static lamina_status read_cell_options(const lamina_entry *choices, int element, grid *result) {
+    const lamina_entry *periodic = lamina_entry_find(choices, "periodic");
+    const lamina_entry *radius = lamina_entry_find(choices, "radius");
+    if ((periodic || radius) && element != CELL)
+        return REJECT(periodic ? periodic : radius, "needs finite volumes: element: cell");
+    if (periodic)
+        TRY(read_periodic(periodic, result->periodic));
+    if (radius)
+        TRY(lamina_entry_number(radius, &result->radius));
+    result->degrees = radius != NULL;
+    return radius && result->radius <= 0 ? REJECT(radius, "must be positive") : LAMINA_OK;
+}
+
+static lamina_status read_element(const lamina_entry *choices, const char *kind, int *element,
+                                  int64_t *degree) {
+    const lamina_entry *name = lamina_entry_find(choices, "element");
+    const lamina_entry *order = lamina_entry_find(choices, "degree");
+    const bool rectangle = strcmp(kind, "rectangle") == 0;
+    *element = rectangle ? TRIANGLE : AS_GIVEN;
+    *degree = 1;
+    if (name)
+        TRY(read_choice(name, KEYS("triangle", "quadrilateral", "cell", "segment"), element));
+    if (name && *element != CELL &&
+        (*element == SEGMENT ? strcmp(kind, "interval") != 0 : !rectangle))
+        return REJECT(name, "does not fit a mesh of the kind '%s'", kind);
+    return order ? read_integer(order, 1, *element == CELL ? 1 : 2, degree) : LAMINA_OK;
+}
+
+static lamina_status find_source(const lamina_entry *mesh, const lamina_entry **source) {
+    TRY(lamina_entry_check_keys(mesh, KEYS("columns", "interval", "rectangle", "file", "element",
+                                           "degree", "coordinates")));
+    *source = lamina_entry_find(mesh, "file");
+    int options_given = 0; /* which only a file may have beside it */
+    for (const char *const *key = KEYS("element", "degree", "coordinates"); *key; key++)
+        options_given += lamina_entry_find(mesh, *key) != NULL;
+    const bool alone =
+        lamina_entry_count(mesh) - options_given == 1 && (*source || options_given == 0);
+    if (!*source)
+        *source = lamina_entry_at(mesh, 0);
+    if (!alone)
+        return REJECT(mesh, "expected exactly one of: columns, interval, rectangle, file");
+    return LAMINA_OK;
+}
+
+lamina_status read_grid(const char *case_path, const lamina_entry *section, grid *result) {
+    *result = (grid){0};
+    const lamina_entry *mesh = NULL;
+    const lamina_entry *source = NULL;
+    TRY(require(section, "mesh", &mesh));
+    TRY(find_source(mesh, &source));
+    const bool from_file = strcmp(lamina_entry_key(source), "file") == 0;
+    const lamina_entry *choices = from_file ? mesh : source;
+    int element = 0;
+    int64_t degree = 0;
+
+    TRY(read_element(choices, lamina_entry_key(source), &element, &degree));
+    TRY(read_cell_options(choices, element, result));
+    TRY(from_file ? read_mesh_file(case_path, mesh, result)
+                  : generate_outline(source, element == TRIANGLE, result));
+    const network given = result->outline;
+    if (from_file && result->degrees)
+        TRY(project_outline(source, &result->outline));
+    result->columns = result->outline;
+    if (degree == 2)
+        make_quadratic(result);
+    if (element == CELL)
+        TRY(make_cells(source, result));
+    result->plane[0] = result->columns.x;
+    result->plane[1] = result->columns.y;
+    if (given.x != result->outline.x) {
+        result->outline = given;
+        result->columns.x = at_columns(result, given.x);
+        result->columns.y = at_columns(result, given.y);
+    }
+    return LAMINA_OK;
+}
+
+const char *column_location(const grid *mesh) {
+    return !mesh->areas ? "node" : mesh->outline.width > 2 ? "face" : "edge";
+}

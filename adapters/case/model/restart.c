@@ -1,0 +1,88 @@
+/* Starting from an earlier run's output. */
+#include "base/netcdf_input.h"
+#include "model/model.h"
+
+#include <math.h>
+#include <netcdf.h>
+#include <string.h>
+
+static lamina_status check_columns(const input_file *file, const grid *whole) {
+    for (int d = 0; d < 2; d++) {
+        variable found;
+        double *values = NULL;
+        TRY(find_variable(file, format_text("mesh_%s_%c", column_location(whole), 'x' + d),
+                          &found));
+        TRY(read_values(&found, NULL, NULL, &values));
+        bool same = found.rank == 1 && (int64_t)found.lengths[0] == whole->columns.node_count;
+        for (int64_t i = 0; same && i < whole->columns.node_count; i++)
+            same = values[i] == (d ? whole->columns.y : whole->columns.x)[i];
+        if (!same)
+            return REJECT(file->entry, "%s was written on another mesh", file->path);
+    }
+    return LAMINA_OK;
+}
+
+static lamina_status read_field(const input_file *file, const model *self,
+                                const bound_input *field) {
+    const int n = self->data.layer_count;
+    const char *unmasked = format_text("%s.unmasked", field->name);
+    int id = 0;
+    variable found;
+    double *values = NULL;
+    TRY(find_variable(
+        file, nc_inq_varid(file->id, unmasked, &id) == NC_NOERR ? unmasked : field->name, &found));
+    if (found.rank != 2 || (int64_t)found.lengths[0] != self->whole.columns.node_count ||
+        found.lengths[1] != (size_t)n)
+        return REJECT(file->entry, "%s: '%s' does not have %d layers in each column", file->path,
+                      field->name, n);
+    TRY(read_values(&found, NULL, NULL, &values));
+    for (int64_t at = 0; at < self->part.count * n; at++) {
+        field->values[at] = values[self->part.ids[at / n] * n + at % n];
+        if (field->single)
+            field->values[at] = field->single[at] = (float)field->values[at];
+    }
+    return LAMINA_OK;
+}
+
+static lamina_status read_time(const input_file *file, run_case *setup) {
+    variable found;
+    double *time = NULL;
+    TRY(find_variable(file, "time", &found));
+    TRY(read_values(&found, NULL, NULL, &time));
+    if (found.rank != 0 || !isfinite(*time))
+        return REJECT(file->entry, "%s: 'time' must be one number", file->path);
+    /* Counting steps from 0, where that fits, gives the times of an unbroken run to the bit. */
+    const double steps = setup->steady ? 0 : round(*time / setup->step);
+    setup->steps_before = steps * setup->step == *time ? steps : 0;
+    setup->origin = setup->steps_before != 0 ? 0 : *time;
+    return LAMINA_OK;
+}
+
+static lamina_status read_state(const input_file *file, void *context) {
+    model *self = context;
+    const double version =
+        number_attribute(&(variable){.file = file, .id = NC_GLOBAL}, "lamina_output_version", 0);
+    if (version < 1 || version > OUTPUT_VERSION)
+        return REJECT(file->entry, "%s is not the output of this or an earlier release of Lamina",
+                      file->path);
+    const char *order = text_attribute(file, NC_GLOBAL, "layer_order");
+    if ((strcmp(order, "top-down") == 0) != self->data.top_down)
+        return REJECT(file->entry, "%s has its layers %s, and this case does not", file->path,
+                      order);
+    TRY(check_columns(file, &self->whole));
+    TRY(read_time(file, &self->setup));
+    for (const bound_input *field = self->inputs; field < self->inputs + self->input_count; field++)
+        if (field->is_field)
+            TRY(read_field(file, self, field));
+    return LAMINA_OK;
+}
+
+lamina_status restart_model(model *self) {
+    const lamina_entry *entry = lamina_entry_find(self->setup.section, "restart");
+    const char *path = self->setup.files[RESTART];
+    if (!path)
+        return LAMINA_OK;
+    TRY(with_input_file(entry, path, read_state, self));
+    refresh_inputs(self, time_after(&self->setup, 0), time_after(&self->setup, 0));
+    return LAMINA_OK;
+}
