@@ -149,12 +149,15 @@ LM_INLINE lm_real lm_near(lm_real neighbour, lm_real kv, double factor) {
     return lm_clamp(neighbour, own * (1 / factor), own * factor);
 }
 
-/* 1 where the layers resolve kv, and 0 where the line between its two neighbours misses it by half.
- * There, as at the base of a mixed layer, a higher order does more harm than good. */
-LM_INLINE lm_real lm_resolved(lm_flank a, lm_real kv, lm_flank b) {
+/* How far a higher order can be trusted. It falls to 0 where the line between the two neighbouring
+ * kv misses this one by half, as at the base of a mixed layer, and with rate kv / h^2 below 1/12.
+ */
+LM_INLINE lm_real lm_resolved(lm_scheme scheme, lm_flank a, lm_real kv, lm_flank b) {
     const lm_real line = lm_fma(a.far_kv, b.thickness, b.far_kv * a.thickness);
     const lm_real bend = line / lm_max((a.thickness + b.thickness) * kv, lm_all(DBL_MIN));
-    return lm_clamp(lm_fma(lm_abs(bend - 1.05), lm_all(-3.7), lm_all(2)), lm_all(0), lm_all(1));
+    const lm_real thicker = lm_at_least(scheme, lm_max(a.thickness, b.thickness), LM_GAP);
+    const lm_real crossed = lm_min((12 * scheme.rate) * kv / (thicker * thicker), lm_all(1));
+    return lm_clamp(lm_fma(lm_abs(bend - 1.05), lm_all(-3.7), lm_all(2)), lm_all(0), crossed);
 }
 
 typedef struct {
@@ -180,7 +183,7 @@ LM_INLINE lm_ratio lm_lag(lm_scheme scheme, lm_flank own, lm_real other) {
  *     from_a = conductance x lag_a. */
 LM_INLINE lm_coupling lm_high_order_coupling(lm_scheme scheme, lm_flank a, lm_real kv, lm_flank b) {
     const double spread = scheme.with_laws ? 1 : 4;
-    const lm_real trust = scheme.with_laws ? lm_all(1) : lm_resolved(a, kv, b);
+    const lm_real trust = scheme.with_laws ? lm_all(1) : lm_resolved(scheme, a, kv, b);
     a.far_kv = lm_near(a.far_kv, kv, spread);
     b.far_kv = lm_near(b.far_kv, kv, spread);
     const lm_ratio lag_a = lm_lag(scheme, a, b.thickness);
