@@ -75,6 +75,10 @@ static lamina_status read_scalar(reader *in, lamina_entry *entry) {
     if (plain && (strcmp(text, "~") == 0 || strcmp(text, "null") == 0))
         return LAMINA_OK;
     entry->text = keep(in, in->event.data.scalar.value);
+    if (plain && (strcmp(text, "TRUE") == 0 || strcmp(text, "True") == 0))
+        entry->text = "true";
+    if (plain && (strcmp(text, "FALSE") == 0 || strcmp(text, "False") == 0))
+        entry->text = "false";
     return lm_pool_status(&in->config->pool);
 }
 

@@ -4,8 +4,6 @@
 
 #include "base/support.h"
 
-#define KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 /* The file that an entry names, relative to the case file. */
 lamina_status read_path(const char *case_path, const lamina_entry *entry, const char **path);
 

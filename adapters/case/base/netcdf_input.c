@@ -1,15 +1,12 @@
 #include "base/netcdf_input.h"
 
 #include <errno.h>
-#include <math.h>
 #include <netcdf.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
-#define MAX_VALUES 2e9
-
-static lamina_status checked(const input_file *file, const char *what, int code) {
+lamina_status checked(const input_file *file, const char *what, int code) {
     if (code == NC_NOERR)
         return LAMINA_OK;
     return REJECT(file->entry, "%s: cannot read %s: %s", file->path, what, nc_strerror(code));
@@ -75,42 +72,26 @@ double number_attribute(const variable *owner, const char *name, double fallback
     return end == text ? fallback : value;
 }
 
-static double default_fill(const variable *source) {
-    nc_type type = NC_NAT;
-    nc_inq_vartype(source->file->id, source->id, &type);
-    switch (type) {
-    case NC_INT:
-        return NC_FILL_INT;
-    case NC_UINT:
-        return NC_FILL_UINT;
-    case NC_INT64:
-        return (double)NC_FILL_INT64;
-    case NC_FLOAT:
-        return NC_FILL_FLOAT;
-    default:
-        return NC_FILL_DOUBLE;
-    }
+bool has_variable(const input_file *file, const char *name) {
+    return nc_inq_varid(file->id, name, &(int){0}) == NC_NOERR;
 }
 
-lamina_status read_values(const variable *source, const size_t *start, const size_t *count,
-                          double **values) {
-    static const size_t origin[MAX_DIMENSIONS];
-    const input_file *file = source->file;
-    count = start ? count : source->lengths;
-    double size = 1;
-    for (int d = 0; d < source->rank; d++)
-        size *= (double)count[d];
-    if (size > MAX_VALUES)
-        return REJECT(file->entry, "%s: '%s' has more than %g values", file->path, source->name,
-                      MAX_VALUES);
-    double *read = *values = NEW(double, (int64_t)size);
-    TRY(checked(file, source->name,
-                nc_get_vara_double(file->id, source->id, start ? start : origin, count, read)));
-    const double fill = number_attribute(source, "_FillValue", default_fill(source));
-    const double missing = number_attribute(source, "missing_value", fill);
-    const double scale = number_attribute(source, "scale_factor", 1);
-    const double offset = number_attribute(source, "add_offset", -0.0);
-    for (int64_t i = 0; i < (int64_t)size; i++)
-        read[i] = read[i] == fill || read[i] == missing ? NAN : read[i] * scale + offset;
-    return LAMINA_OK;
+variable *list_variables_in(const input_file *file, int *count) {
+    int all = 0;
+    nc_inq_nvars(file->id, &all);
+    variable *list = NEW(variable, all);
+    *count = 0;
+    for (int id = 0; id < all; id++) {
+        char *name = NEW(char, NC_MAX_NAME + 1);
+        *count += nc_inq_varname(file->id, id, name) == NC_NOERR &&
+                  find_variable(file, name, &list[*count]) == LAMINA_OK;
+    }
+    return list;
+}
+
+int place_of(const variable *owner, const char *dimension) {
+    int place = 0;
+    while (place < owner->rank && strcmp(owner->dimensions[place], dimension) != 0)
+        place++;
+    return place;
 }

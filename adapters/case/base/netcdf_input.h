@@ -4,7 +4,7 @@
 
 #include "base/support.h"
 
-enum { MAX_DIMENSIONS = 3 };
+enum { MAX_DIMENSIONS = 4 };
 
 typedef struct {
     const lamina_entry *entry; /* what messages point at */
@@ -20,18 +20,29 @@ typedef struct {
     size_t lengths[MAX_DIMENSIONS];
 } variable;
 
+/* Turns one of NetCDF's codes into a status. */
+lamina_status checked(const input_file *file, const char *what, int code);
+
 /* Opens the file, calls `read` and closes it. */
 lamina_status with_input_file(const lamina_entry *entry, const char *path,
                               lamina_status (*read)(const input_file *, void *), void *context);
 
 lamina_status find_variable(const input_file *file, const char *name, variable *result);
 
+bool has_variable(const input_file *file, const char *name);
+
+/* All of the file's variables that have few enough dimensions. */
+variable *list_variables_in(const input_file *file, int *count);
+
+/* `owner->rank` if it has no such dimension. */
+int place_of(const variable *owner, const char *dimension);
+
 /* "" if there is none. */
 const char *text_attribute(const input_file *file, int variable_id, const char *name);
 double number_attribute(const variable *owner, const char *name, double fallback);
 
-/* Unpacked, with NaN for missing values. `start` may be NULL for the whole variable; otherwise its
- * `count` is a slab's. */
+/* In netcdf_values.c. Unpacked, with NaN for missing values. `start` may be NULL for the whole
+ * variable; otherwise its `count` is a slab's. */
 lamina_status read_values(const variable *source, const size_t *start, const size_t *count,
                           double **values);
 

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <time.h>
 
 enum { MESSAGE_SIZE = 1024 };
@@ -30,6 +31,24 @@ void complain(const lamina_entry *entry, const char *format, ...) {
     (void)vsnprintf(reason, sizeof reason, format, arguments);
     va_end(arguments);
     (void)lamina_entry_reject(entry, reason);
+}
+
+void warn(const char *format, ...) {
+    char text[MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    warning **last = &current->warnings;
+    for (; *last; last = &(*last)->next)
+        if (strcmp((*last)->text, text) == 0)
+            return;
+    *last = NEW(warning, 1);
+    (*last)->text = format_text("%s", text);
+}
+
+const warning *first_warning(void) {
+    return current->warnings;
 }
 
 int world_rank(void) {
@@ -78,7 +97,16 @@ void *allocate(int64_t count, size_t size) {
     return added->data;
 }
 
+/* The room doubles whenever the count reaches a power of two. */
+void *with_room(void *items, int64_t count, size_t size) {
+    if (items && (count & (count - 1)) != 0)
+        return items;
+    void *longer = allocate(count > 0 ? 2 * count : 1, size);
+    return items ? memcpy(longer, items, (size_t)count * size) : longer;
+}
+
 void release_all(void) {
+    current->warnings = NULL;
     while (current->blocks) {
         block *next = current->blocks->next;
         free(current->blocks);
@@ -114,4 +142,14 @@ double seconds_now(void) {
 bool ends_with(const char *text, const char *ending) {
     const size_t length = strlen(text);
     return length >= strlen(ending) && strcmp(text + length - strlen(ending), ending) == 0;
+}
+
+bool starts_with(const char *text, const char *start) {
+    return strncasecmp(text, start, strlen(start)) == 0;
+}
+
+bool is_one_of(const char *text, const char *const *words) {
+    while (*words && strcasecmp(text, *words) != 0)
+        words++;
+    return *words != NULL;
 }

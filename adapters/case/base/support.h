@@ -1,4 +1,4 @@
-/* Failures and memory in the driver. */
+/* Failures, warnings and memory while a case is read and run. */
 #ifndef CASE_BASE_SUPPORT_H
 #define CASE_BASE_SUPPORT_H
 
@@ -30,12 +30,24 @@ static inline lamina_status agree(lamina_status status) {
     return first != LAMINA_OK ? first : status;
 }
 
+/* Something about the input that its user should know, and that does not stop the run. */
+typedef struct warning {
+    const char *text;
+    struct warning *next;
+} warning;
+
+void warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Those of the workspace, oldest first, each once. */
+const warning *first_warning(void);
+
 /* Whom the driver's code works for: the command, or one model of the BMI adapter. */
 typedef struct {
     MPI_Comm comm; /* MPI_COMM_SELF needs no MPI_Init */
     jmp_buf
         *escape; /* where to go, with the message set, if memory runs out; NULL ends the program */
     struct block *blocks;
+    warning *warnings;
 } workspace;
 
 /* For this thread, until the next call. */
@@ -51,6 +63,12 @@ void release_all(void);
 
 #define NEW(type, count) ((type *)allocate((count), sizeof(type)))
 
+/* A list of `count` items that has room for one more: itself, or a longer copy. */
+void *with_room(void *items, int64_t count, size_t size) __attribute__((returns_nonnull));
+
+#define APPEND(items, count)                                                                       \
+    ((items) = with_room((items), (count), sizeof *(items)), &(items)[(count)++])
+
 char *format_text(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
 
 /* The caller asks ferror at the end. */
@@ -59,5 +77,12 @@ void put(FILE *out, const char *format, ...) __attribute__((format(printf, 2, 3)
 double seconds_now(void);
 
 bool ends_with(const char *text, const char *ending);
+
+/* Both ignore the case of letters. `words` ends with NULL. */
+bool starts_with(const char *text, const char *start);
+bool is_one_of(const char *text, const char *const *words);
+
+#define KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
+#define COUNT(array) (sizeof(array) / sizeof *(array))
 
 #endif

@@ -83,6 +83,13 @@ lamina_status need_line(text_file *file, const char *what) {
                            : REJECT_LINE(file, "the file ends where %s should be", what);
 }
 
+text_file peek_at(const text_file *file) {
+    text_file copy = *file;
+    copy.rest = format_text("%.8192s", file->rest ? file->rest : "");
+    copy.line = NEW(char, 1);
+    return copy;
+}
+
 bool parse_number(const char *text, double *value) {
     char digits[128];
     const size_t length = strspn(text, "0123456789+-.eEdD");
@@ -97,8 +104,8 @@ bool parse_number(const char *text, double *value) {
 }
 
 const char *take_word(text_file *file) {
-    char *word = file->line + strspn(file->line, " \t");
-    char *end = word + strcspn(word, " \t!=");
+    char *word = file->line + strspn(file->line, file->commas ? " \t," : " \t");
+    char *end = word + strcspn(word, file->commas ? " \t!=," : " \t!=");
     file->line = *end ? end + 1 : end;
     *end = '\0';
     return word;

@@ -11,6 +11,7 @@ typedef struct {
     char *rest;     /* NULL at the end */
     char *line;     /* what is left of the current one */
     int64_t number; /* of that line */
+    bool commas;    /* they part words too, as in Fortran's list input */
 } text_file;
 
 #define REJECT_LINE(file, ...)                                                                     \
@@ -24,6 +25,9 @@ bool next_line(text_file *file);
 
 /* The same, but the end is an error that names `what` was expected. */
 lamina_status need_line(text_file *file, const char *what);
+
+/* A copy of the next few lines, to tell a format by. */
+text_file peek_at(const text_file *file);
 
 /* Finite, as C or Fortran writes it, and nothing else. */
 bool parse_number(const char *text, double *value);
