@@ -1,5 +1,6 @@
 /* Finite volumes: a column in each element of the outline, with two-point fluxes. */
 #include "mesh/edges.h"
+#include "mesh/sphere.h"
 
 #include <math.h>
 #include <string.h>
@@ -14,29 +15,53 @@ static double area_of(const grid *mesh, int64_t e) {
     const network *outline = &mesh->outline;
     const int64_t *nodes = outline->elements + e * outline->width;
     const double dx = outline->x[nodes[1]] - outline->x[nodes[0]];
+    if (outline->width == 2 && outline->on_sphere)
+        return mesh->radius * angle_between(direction_of_node(outline, nodes[0]),
+                                            direction_of_node(outline, nodes[1]));
     if (outline->width == 2)
         return hypot(dx, outline->y[nodes[1]] - outline->y[nodes[0]]);
-    if (mesh->radius == 0)
-        return fabs(signed_area(outline, e));
-    return mesh->radius * mesh->radius * dx * DEGREE *
-           (sin(outline->y[nodes[2]] * DEGREE) - sin(outline->y[nodes[0]] * DEGREE));
+    if (mesh->radius == 0 || outline->on_sphere)
+        return fabs(signed_area(outline, e)) *
+               (outline->on_sphere ? mesh->radius * mesh->radius : 1);
+    return fabs(mesh->radius * mesh->radius * dx * DEGREE *
+                (sin(outline->y[nodes[2]] * DEGREE) - sin(outline->y[nodes[0]] * DEGREE)));
 }
 
-/* An edge's length, and its distance from its cell's centre. */
-static side measure(const grid *mesh, const edge *at) {
+static side measure_on_sphere(const grid *mesh, side face) {
+    const vector a = direction_of_node(&mesh->outline, face.ends[0]);
+    const vector b = direction_of_node(&mesh->outline, face.ends[1]);
+    const vector centre = direction_of_node(&mesh->columns, face.cell);
+    const vector normal = cross(a, add_to(b, -1, a));
+    const bool is_point = length_of(normal) == 0;
+    face.length =
+        face.ends[0] == face.ends[1] ? 1 : mesh->radius * fmax(angle_between(a, b), 1e-16);
+    face.distance =
+        mesh->radius * (is_point ? angle_between(a, centre)
+                                 : asin(fmin(fabs(dot(normal, centre)) / length_of(normal), 1)));
+    return face;
+}
+
+/* Gives a side its length, and its distance from its cell's centre. */
+static side measure(const grid *mesh, side face) {
+    if (mesh->outline.on_sphere)
+        return measure_on_sphere(mesh, face);
     const double *x = mesh->outline.x;
     const double *y = mesh->outline.y;
-    const int64_t a = at->ends[0];
-    const int64_t b = at->ends[1];
+    const int64_t a = face.ends[0];
+    const int64_t b = face.ends[1];
     double scale[2];
     scale_at(mesh, (y[a] + y[b]) / 2, scale);
     const double along[] = {scale[0] * (x[b] - x[a]), scale[1] * (y[b] - y[a])};
-    const double inward[] = {scale[0] * (mesh->columns.x[at->element] - x[a]),
-                             scale[1] * (mesh->columns.y[at->element] - y[a])};
-    side face = {.cell = at->element, .length = a == b ? 1 : hypot(along[0], along[1])};
+    const double inward[] = {scale[0] * (mesh->columns.x[face.cell] - x[a]),
+                             scale[1] * (mesh->columns.y[face.cell] - y[a])};
+    face.length = a == b ? 1 : hypot(along[0], along[1]);
     face.distance = a == b ? hypot(inward[0], inward[1])
                            : fabs(along[0] * inward[1] - along[1] * inward[0]) / face.length;
     return face;
+}
+
+static side measure_edge(const grid *mesh, const edge *at) {
+    return measure(mesh, (side){.ends = {at->ends[0], at->ends[1]}, .cell = at->element});
 }
 
 static void join(grid *mesh, side a, side b) {
@@ -47,7 +72,7 @@ static void join(grid *mesh, side a, side b) {
     mesh->distances[face] = a.distance + b.distance;
 }
 
-/* The generator lists each edge's sides in order, and the opposite edge next. */
+/* Rectangles and rasters list each edge's sides in order, and the opposite edge next. */
 static void wrap(grid *mesh, const char *low, const char *high) {
     int64_t count = 0;
     for (int64_t s = 0; s < mesh->side_count; s++)
@@ -63,55 +88,44 @@ static void wrap(grid *mesh, const char *low, const char *high) {
     mesh->side_count = kept;
 }
 
-/* The named sides first, in their order, then the rest of the boundary. */
-static lamina_status measure_sides(const lamina_entry *entry, grid *mesh, edge_list edges,
-                                   bool *inner) {
-    side *sides = NEW(side, mesh->side_count + edges.count);
-    int64_t count = 0;
-    for (; count < mesh->side_count; count++) {
-        const edge *at = find_edge(edges, mesh->sides[count].ends);
-        if (!at || inner[at - edges.items])
-            return REJECT(entry, "a side of '%s' is not on the boundary", mesh->sides[count].tag);
-        inner[at - edges.items] = true;
-        sides[count] = measure(mesh, at);
-        sides[count].tag = mesh->sides[count].tag;
+/* The mean of each cell's corners, unless the file has its centre. */
+static void place_centres(grid *mesh) {
+    const network *outline = &mesh->outline;
+    network *columns = &mesh->columns;
+    columns->x = mesh->centres[0] ? mesh->centres[0] : at_columns(mesh, outline->x);
+    columns->y = mesh->centres[0] ? mesh->centres[1] : at_columns(mesh, outline->y);
+    for (int64_t e = 0; outline->on_sphere && !mesh->centres[0] && e < columns->node_count; e++) {
+        const int64_t *nodes = outline->elements + e * outline->width;
+        vector sum = {0};
+        for (int c = 0; c < corner_count(outline, e); c++)
+            sum = add_to(sum, 1, direction_of_node(outline, nodes[c]));
+        find_position(sum, outline->x[nodes[0]], &columns->x[e], &columns->y[e]);
     }
-    for (int64_t i = 0; i < edges.count; i++) {
-        if (!inner[i]) {
-            sides[count] = measure(mesh, &edges.items[i]);
-            sides[count++].tag = "boundary";
-        }
-    }
-    mesh->sides = sides;
-    mesh->side_count = count;
-    return LAMINA_OK;
 }
 
 lamina_status make_cells(const lamina_entry *entry, grid *mesh) {
     const network *outline = &mesh->outline;
     const edge_list edges = list_edges(outline);
-    mesh->columns =
-        (network){.shape = LAMINA_SEGMENT, .width = 2, .elements = NEW(int64_t, edges.count)};
-    mesh->parents = allocate(outline->element_count, sizeof *mesh->parents);
+    mesh->columns = (network){outline->element_count, .shape = LAMINA_SEGMENT, .width = 2,
+                              .elements = NEW(int64_t, edges.count)};
+    mesh->parents = outline->elements;
+    mesh->parent_width = outline->width;
     mesh->areas = NEW(double, outline->element_count);
     mesh->lengths = NEW(double, edges.count);
     mesh->distances = NEW(double, edges.count);
     for (int64_t e = 0; e < outline->element_count; e++)
-        mesh->areas[add_column(mesh, outline->elements + e * outline->width,
-                               corner_count(outline, e))] = area_of(mesh, e);
-    mesh->columns.x = at_columns(mesh, outline->x);
-    mesh->columns.y = at_columns(mesh, outline->y);
-
-    bool *inner = NEW(bool, edges.count);
-    for (int64_t i = 1; i < edges.count; i++) {
-        if (!is_same_edge(&edges.items[i - 1], &edges.items[i]))
+        mesh->areas[e] = area_of(mesh, e);
+    place_centres(mesh);
+    for (const edge *at = edges.items + 1; at < edges.items + edges.count; at++) {
+        if (!is_same_edge(at - 1, at))
             continue;
-        if (inner[i - 1])
+        if (at - edges.items > 1 && is_same_edge(at - 2, at))
             return REJECT(entry, "more than two cells meet at one face");
-        join(mesh, measure(mesh, &edges.items[i - 1]), measure(mesh, &edges.items[i]));
-        inner[i - 1] = inner[i] = true;
+        join(mesh, measure_edge(mesh, at - 1), measure_edge(mesh, at));
     }
-    TRY(measure_sides(entry, mesh, edges, inner));
+    TRY(complete_boundary(entry, edges, mesh));
+    for (int64_t s = 0; s < mesh->side_count; s++)
+        mesh->sides[s] = measure(mesh, mesh->sides[s]);
     if (mesh->periodic[0])
         wrap(mesh, "west", "east");
     if (mesh->periodic[1])

@@ -22,4 +22,11 @@ bool is_same_edge(const edge *a, const edge *b);
 /* NULL if no element has it. */
 edge *find_edge(edge_list edges, const int64_t ends[2]);
 
+/* Replaces the mesh's sides by all of its boundary, each with its cell: the named sides first, in
+ * their order, and then the rest with the tag "boundary". */
+lamina_status complete_boundary(const lamina_entry *entry, edge_list edges, grid *mesh);
+
+/* Whether two elements have it. */
+bool is_inner_edge(edge_list edges, const edge *at);
+
 #endif

@@ -1,6 +1,9 @@
 /* `case.mesh`: an outline, and what kind of columns stand on it. */
 #include "mesh/grid.h"
 
+#include "mesh/formats/formats.h"
+#include "mesh/sphere.h"
+
 #include <string.h>
 
 enum { TRIANGLE, QUADRILATERAL, CELL, SEGMENT, AS_GIVEN };
@@ -8,7 +11,11 @@ enum { TRIANGLE, QUADRILATERAL, CELL, SEGMENT, AS_GIVEN };
 double signed_area(const network *mesh, int64_t e) {
     const int64_t *node = mesh->elements + e * mesh->width;
     double twice = 0;
-    for (int c = 1; c + 1 < corner_count(mesh, e); c++)
+    for (int c = 1; mesh->on_sphere && c + 1 < corner_count(mesh, e); c++)
+        twice +=
+            2 * spherical_area(direction_of_node(mesh, *node), direction_of_node(mesh, node[c]),
+                               direction_of_node(mesh, node[c + 1]));
+    for (int c = 1; !mesh->on_sphere && c + 1 < corner_count(mesh, e); c++)
         twice += (mesh->x[node[c]] - mesh->x[*node]) * (mesh->y[node[c + 1]] - mesh->y[*node]) -
                  (mesh->x[node[c + 1]] - mesh->x[*node]) * (mesh->y[node[c]] - mesh->y[*node]);
     return twice / 2;
@@ -57,10 +64,11 @@ static lamina_status read_element(const lamina_entry *choices, const char *kind,
 
 static lamina_status find_source(const lamina_entry *mesh, const lamina_entry **source) {
     TRY(lamina_entry_check_keys(mesh, KEYS("columns", "interval", "rectangle", "file", "element",
-                                           "degree", "coordinates")));
+                                           "degree", "coordinates", "variable", "mask")));
     *source = lamina_entry_find(mesh, "file");
     int options_given = 0; /* which only a file may have beside it */
-    for (const char *const *key = KEYS("element", "degree", "coordinates"); *key; key++)
+    for (const char *const *key = KEYS("element", "degree", "coordinates", "variable", "mask");
+         *key; key++)
         options_given += lamina_entry_find(mesh, *key) != NULL;
     const bool alone =
         lamina_entry_count(mesh) - options_given == 1 && (*source || options_given == 0);
@@ -71,29 +79,41 @@ static lamina_status find_source(const lamina_entry *mesh, const lamina_entry **
     return LAMINA_OK;
 }
 
-lamina_status read_grid(const char *case_path, const lamina_entry *section, grid *result) {
+static lamina_status make_columns(const lamina_entry *source, int64_t degree, grid *result) {
+    if (!result->in_cells && result->outline.width > 4)
+        return REJECT(source,
+                      "the mesh has faces with more than 4 nodes, which need `element: cell`");
+    if (degree == 2 && (result->in_cells || result->outline.on_sphere))
+        return REJECT(source, "this mesh is run as finite volumes, which have no `degree`");
+    result->columns = result->outline;
+    if (degree == 2)
+        make_quadratic(result);
+    if (result->in_cells)
+        return make_cells(source, result);
+    return result->outline.on_sphere ? make_node_cells(source, result) : LAMINA_OK;
+}
+
+lamina_status read_grid(const char *case_path, const lamina_entry *root, grid *result) {
     *result = (grid){0};
     const lamina_entry *mesh = NULL;
     const lamina_entry *source = NULL;
-    TRY(require(section, "mesh", &mesh));
+    TRY(require(lamina_entry_find(root, "case"), "mesh", &mesh));
     TRY(find_source(mesh, &source));
     const bool from_file = strcmp(lamina_entry_key(source), "file") == 0;
     const lamina_entry *choices = from_file ? mesh : source;
     int element = 0;
     int64_t degree = 0;
-
     TRY(read_element(choices, lamina_entry_key(source), &element, &degree));
     TRY(read_cell_options(choices, element, result));
-    TRY(from_file ? read_mesh_file(case_path, mesh, result)
+    result->in_cells = element == CELL;
+    TRY(from_file ? read_mesh_file(case_path, root, result)
                   : generate_outline(source, element == TRIANGLE, result));
     const network given = result->outline;
-    if (from_file && result->degrees)
-        TRY(project_outline(source, &result->outline));
-    result->columns = result->outline;
-    if (degree == 2)
-        make_quadratic(result);
-    if (element == CELL)
-        TRY(make_cells(source, result));
+    if (result->degrees && result->radius == 0 && !project_outline(&result->outline)) {
+        result->outline.on_sphere = true;
+        result->radius = EARTH_RADIUS;
+    }
+    TRY(make_columns(source, degree, result));
     result->plane[0] = result->columns.x;
     result->plane[1] = result->columns.y;
     if (given.x != result->outline.x) {
@@ -105,5 +125,19 @@ lamina_status read_grid(const char *case_path, const lamina_entry *section, grid
 }
 
 const char *column_location(const grid *mesh) {
-    return !mesh->areas ? "node" : mesh->outline.width > 2 ? "face" : "edge";
+    return !mesh->in_cells ? "node" : mesh->outline.width > 2 ? "face" : "edge";
+}
+
+double *at_columns(const grid *mesh, double *at_nodes) {
+    if (!mesh->parents)
+        return at_nodes;
+    double *values = NEW(double, mesh->columns.node_count);
+    for (int64_t i = 0; i < mesh->columns.node_count; i++) {
+        const int64_t *parents = mesh->parents + i * mesh->parent_width;
+        int count = 0;
+        for (; count < mesh->parent_width && parents[count] >= 0; count++)
+            values[i] += at_nodes[parents[count]];
+        values[i] /= count;
+    }
+    return values;
 }

@@ -3,9 +3,7 @@
 #define CASE_MESH_GRID_H
 
 #include "base/entries.h"
-
-#define PI 3.14159265358979323846
-#define DEGREE (PI / 180)
+#include "base/units.h"
 
 /* Points, and what joins them. */
 typedef struct {
@@ -14,7 +12,8 @@ typedef struct {
     lamina_shape shape;
     int width; /* nodes per element; 0 if there are none */
     int64_t element_count;
-    int64_t *elements; /* a quadrilateral's row that ends in a negative number is a triangle */
+    int64_t *elements; /* the row of an element with fewer nodes ends in negative numbers */
+    bool on_sphere;    /* x and y are degrees, and the sides are arcs of great circles */
 } network;
 
 /* A side of the outline, or its end. */
@@ -30,48 +29,55 @@ typedef struct {
     side *sides;
     int64_t side_count;
     bool periodic[2];
-    bool degrees;    /* x and y are longitude and latitude */
-    double radius;   /* of the sphere that generated cells lie on, or 0 */
-    double *heights; /* per node, if a text file gave them */
+    bool degrees;  /* x and y are longitude and latitude */
+    double radius; /* of the sphere, or 0 on a plane. Unless the outline is `on_sphere`, its sides
+                      are then meridians and parallels */
+    double *centres[2]; /* x and y of each element, if its file gives them */
 
     network columns;        /* what the library gets: for finite volumes, centres and faces */
+    bool in_cells;          /* the columns stand in the elements, and not on nodes */
     const double *plane[2]; /* the x and y that go with them: projected, for a file in degrees */
-    int64_t (*parents)[4]; /* the outline's nodes round each column, or NULL if they are the same */
+    int64_t *parents; /* the outline's nodes round each column, or NULL if they are the same */
+    int parent_width;
     double *areas, *lengths, *distances; /* of finite volumes; otherwise NULL */
 
-    const char *file; /* the UGRID file it came from, or NULL */
+    const char *format; /* NULL if the mesh was generated */
+    double *heights;    /* from a text file: per node, or per place of a raster */
+    const char *file;   /* the NetCDF file it came from, or NULL */
     const char *node_dimension, *face_dimension;
+    struct {
+        int64_t *places; /* of each element, by rows; NULL if the mesh is no raster */
+        int64_t row_length;
+        const char *dimensions[2]; /* of x and of y */
+    } raster;
 } grid;
 
 static inline int corner_count(const network *mesh, int64_t e) {
-    return mesh->width == 4 && mesh->elements[4 * e + 3] < 0 ? 3 : mesh->width;
+    int count = mesh->width;
+    while (count > 3 && mesh->elements[mesh->width * e + count - 1] < 0)
+        count--;
+    return count;
 }
 
-/* Positive for an anticlockwise face. */
+/* Positive for an anticlockwise face. On a sphere, for a radius of 1. */
 double signed_area(const network *mesh, int64_t e);
 
-lamina_status read_grid(const char *case_path, const lamina_entry *section, grid *result);
+/* `root` is the whole configuration. */
+lamina_status read_grid(const char *case_path, const lamina_entry *root, grid *result);
 
 /* In generate.c: the outline and its sides. */
 lamina_status generate_outline(const lamina_entry *entry, bool triangles, grid *result);
 
-/* In quadratic.c and cells.c: the columns, from the outline. */
-int64_t add_column(grid *mesh, const int64_t *parents, int count);
+/* In quadratic.c, cells.c and node_cells.c: the columns, from the outline. */
 void make_quadratic(grid *mesh);
 lamina_status make_cells(const lamina_entry *entry, grid *mesh);
+lamina_status make_node_cells(const lamina_entry *entry, grid *mesh);
 
 /* Linear elements with the columns at their nodes or, for finite volumes, inside. */
 network drawn_network(const grid *mesh);
 
 /* Where UGRID has the columns: node, face or edge. */
 const char *column_location(const grid *mesh);
-
-/* In mesh_file.c. The projection gives an outline in degrees new coordinates, in metres. */
-lamina_status read_mesh_file(const char *case_path, const lamina_entry *mesh, grid *result);
-lamina_status project_outline(const lamina_entry *entry, network *outline);
-
-/* In ugrid.c. `entry` is what messages point at. */
-lamina_status read_ugrid(const lamina_entry *entry, const char *path, grid *result);
 
 /* From a value per node of the outline. */
 double *at_columns(const grid *mesh, double *at_nodes);

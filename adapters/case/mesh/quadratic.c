@@ -1,22 +1,11 @@
 /* Quadratic elements on a linear outline, and back. */
 #include "mesh/edges.h"
 
-double *at_columns(const grid *mesh, double *at_nodes) {
-    if (!mesh->parents)
-        return at_nodes;
-    double *values = NEW(double, mesh->columns.node_count);
-    for (int64_t i = 0; i < mesh->columns.node_count; i++) {
-        int count = 0;
-        for (; count < 4 && mesh->parents[i][count] >= 0; count++)
-            values[i] += at_nodes[mesh->parents[i][count]];
-        values[i] /= count;
-    }
-    return values;
-}
+enum { MOST_PARENTS = 4 };
 
-int64_t add_column(grid *mesh, const int64_t *parents, int count) {
-    for (int p = 0; p < 4; p++)
-        mesh->parents[mesh->columns.node_count][p] = p < count ? parents[p] : -1;
+static int64_t add_column(grid *mesh, const int64_t *parents, int count) {
+    for (int p = 0; p < MOST_PARENTS; p++)
+        mesh->parents[mesh->columns.node_count * MOST_PARENTS + p] = p < count ? parents[p] : -1;
     return mesh->columns.node_count++;
 }
 
@@ -33,8 +22,9 @@ void make_quadratic(grid *mesh) {
                               .width = width,
                               .element_count = outline->element_count,
                               .elements = rows};
+    mesh->parent_width = MOST_PARENTS;
     mesh->parents =
-        allocate(outline->node_count + edges.count + outline->element_count, sizeof *mesh->parents);
+        NEW(int64_t, (outline->node_count + edges.count + outline->element_count) * MOST_PARENTS);
     for (int64_t node = 0; node < outline->node_count; node++)
         add_column(mesh, &node, 1);
     for (int64_t e = 0; e < outline->element_count; e++) {
@@ -59,7 +49,7 @@ network drawn_network(const grid *mesh) {
     static const int parts[3][4][4] = {{{0, 2}, {2, 1}},
                                        {{0, 3, 5, -1}, {3, 1, 4, -1}, {5, 4, 2, -1}, {3, 4, 5, -1}},
                                        {{0, 4, 8, 7}, {4, 1, 5, 8}, {8, 5, 2, 6}, {7, 8, 6, 3}}};
-    if (mesh->areas || !mesh->parents)
+    if (mesh->in_cells || !mesh->parents)
         return mesh->outline;
     const network *quadratic = &mesh->columns;
     network linear = *quadratic;

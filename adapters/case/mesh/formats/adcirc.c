@@ -1,21 +1,64 @@
 /* ADCIRC's fort.14 and SCHISM's hgrid.gr3. Boundaries are tagged open_1, ... and land_1, ... */
 #include "mesh/formats/numbered.h"
 
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+/* How many numbers the current line starts with. This uses the line up. */
+static int count_numbers(text_file *file) {
+    int count = 0;
+    while (parse_number(take_word(file), &(double){0}))
+        count++;
+    return count;
+}
+
+/* Moves to the line of the counts, which follows the title unless that is blank. */
+static bool pass_title(text_file *file) {
+    file->commas = true;
+    return next_line(file) && (file->number > 1 || next_line(file));
+}
+
+bool has_adcirc_ending(const char *path) {
+    return ends_with(path, ".14") || ends_with(path, ".gr3") || ends_with(path, ".ll");
+}
+
+static bool recognizes(const mesh_source *source) {
+    text_file start = peek_at(source->text);
+    return has_adcirc_ending(source->path) ||
+           (pass_title(&start) && count_numbers(&start) >= 2 &&
+            (!next_line(&start) || count_numbers(&start) >= 4) && !name_by_ending(source->path));
+}
+
+/* Commas part numbers, so decimal commas would make more of them. */
+static lamina_status read_node(text_file *file, numbered_node *node) {
+    TRY(need_line(file, "a node"));
+    const char *comma = strchr(file->line, ',');
+    const char *word = comma;
+    while (word && word > file->line && !isblank((unsigned char)word[-1]))
+        word--;
+    char suspect[40] = "";
+    if (comma && isdigit((unsigned char)comma[1]))
+        (void)snprintf(suspect, sizeof suspect, "%.*s", (int)strcspn(word, " \t"), word);
+    TRY(take_integer(file, "a node's number", &node->number));
+    TRY(take_position(file, node));
+    node->z = -node->z;
+    if (suspect[0] && count_numbers(file) > 0)
+        return REJECT_LINE(
+            file, "a node has four numbers; in '%s' the decimal mark must be a point", suspect);
+    return LAMINA_OK;
+}
+
 static lamina_status read_body(numbered_mesh *mesh) {
     text_file *file = &mesh->file;
     int64_t elements = 0;
-    if (file->number == 1) /* the title, unless that was blank */
-        TRY(need_line(file, "the numbers of elements and nodes"));
-    TRY(take_count(file, "ADCIRC's number of elements (the file is neither NetCDF nor Gmsh)",
-                   &elements));
+    if (!pass_title(file))
+        return REJECT_LINE(file, "the file ends where the numbers of elements and nodes should be");
+    TRY(take_count(file, "the number of elements", &elements));
     TRY(take_count(file, "the number of nodes", &mesh->node_count));
     mesh->nodes = NEW(numbered_node, mesh->node_count);
-    for (numbered_node *node = mesh->nodes; node < mesh->nodes + mesh->node_count; node++) {
-        TRY(need_line(file, "a node"));
-        TRY(take_integer(file, "a node's number", &node->number));
-        TRY(take_position(file, node));
-        node->z = -node->z;
-    }
+    for (int64_t i = 0; i < mesh->node_count; i++)
+        TRY(read_node(file, &mesh->nodes[i]));
     for (int64_t e = 0, number = 0, corners = 0; e < elements; e++) {
         TRY(need_line(file, "an element"));
         TRY(take_integer(file, "an element's number", &number));
@@ -60,10 +103,16 @@ static lamina_status read_string(numbered_mesh *mesh, const char *tag, bool land
     return LAMINA_OK;
 }
 
-lamina_status read_adcirc(numbered_mesh *mesh) {
+static bool starts_with_digit(const text_file *file) {
+    return isdigit((unsigned char)file->line[strspn(file->line, " \t")]);
+}
+
+/* The models read the open boundaries and the land boundaries that are declared, and no more. */
+static lamina_status read_boundaries(numbered_mesh *mesh) {
     text_file *file = &mesh->file;
-    TRY(read_body(mesh));
-    for (int land = 0; land < 2 && next_line(file); land++) {
+    bool more = next_line(file);
+    for (int land = 0; land < 2 && more && starts_with_digit(file);
+         land++, more = next_line(file)) {
         int64_t count = 0;
         TRY(take_count(file, "the number of boundaries", &count));
         if (count == 0)
@@ -73,5 +122,22 @@ lamina_status read_adcirc(numbered_mesh *mesh) {
         for (long long b = 1; b <= count; b++)
             TRY(read_string(mesh, format_text("%s_%lld", land ? "land" : "open", b), land));
     }
-    return next_line(file) ? REJECT_LINE(file, "the file holds more than it declares") : LAMINA_OK;
+    if (more && !strstr(file->line, "eneric")) /* which SMS always appends */
+        warn("%s: line %lld and all after it are passed over, as ADCIRC and SCHISM do", file->path,
+             (long long)file->number);
+    return LAMINA_OK;
 }
+
+/* These meshes are often in degrees, and do not say. */
+static lamina_status read_adcirc(const mesh_source *source, grid *result) {
+    numbered_mesh mesh = {.file = *source->text};
+    TRY(read_body(&mesh));
+    TRY(read_boundaries(&mesh));
+    TRY(number_anew(source, &mesh, result));
+    bool doubtful = true;
+    for (int64_t i = 0; i < result->outline.node_count; i++)
+        doubtful &= fabs(result->outline.x[i]) <= 360 && fabs(result->outline.y[i]) <= 90;
+    return settle_unit(source, NOT_STATED, doubtful, result);
+}
+
+const mesh_format adcirc_format = {"ADCIRC or SCHISM", false, recognizes, read_adcirc};

@@ -1,93 +1,102 @@
-/* `case.mesh.file`: telling the format, and the coordinates' unit. */
-#include "mesh/formats/numbered.h"
+#include "mesh/formats/formats.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
-#define EARTH_RADIUS 6371008.8 /* the mean */
+/* The first that recognizes a file reads it. */
+static const mesh_format *const formats[] = {&ugrid_format, &mpas_format, &netcdf_raster_format,
+                                             &gmsh_format,  &esri_format, &adcirc_format};
 
-/* This far from its centre, the projection is out by 3.5% in length. */
-#define FARTHEST (30 * DEGREE)
+typedef struct {
+    mesh_source source;
+    grid *result;
+} request;
 
-static bool is_netcdf(const char *path) {
-    char magic[5] = "";
-    FILE *file = fopen(path, "rb");
-    if (file) {
-        (void)!fread(magic, 1, 4, file);
-        (void)fclose(file);
-    }
-    return ends_with(path, ".nc") || strcmp(magic, "\x89HDF") == 0 ||
-           (strncmp(magic, "CDF", 3) == 0 && magic[3] < '\t');
+static lamina_status refuse_kind(const mesh_source *source, const char *kind) {
+    return REJECT(source->entry, "%s%s%s neither NetCDF nor Gmsh, fort.14, gr3 or ESRI ASCII",
+                  source->path, kind ? " looks like " : " is",
+                  kind ? format_text("%s. It is", kind) : "");
 }
 
-static bool could_be_degrees(const network *mesh) {
-    for (int64_t i = 0; i < mesh->node_count; i++)
-        if (!(fabs(mesh->x[i]) <= 360 && fabs(mesh->y[i]) <= 90))
-            return false;
-    return true;
-}
-
-/* ADCIRC's meshes are often in degrees, and do not say. */
-static lamina_status read_text_mesh(const lamina_entry *entry, const char *path, bool has_unit,
-                                    grid *result) {
-    numbered_mesh mesh = {0};
-    TRY(open_text(entry, path, &mesh.file));
-    TRY(need_line(&mesh.file, "a mesh"));
-    const bool gmsh = mesh.file.line[strspn(mesh.file.line, " \t")] == '$';
-    TRY(gmsh ? read_gmsh(&mesh) : read_adcirc(&mesh));
-    TRY(number_anew(&mesh, result));
-    if (!gmsh && !has_unit && could_be_degrees(&result->outline))
-        return REJECT(entry,
-                      "%s could be in degrees; add `coordinates: degrees` or `coordinates: metres`",
-                      path);
-    return LAMINA_OK;
-}
-
-lamina_status read_mesh_file(const char *case_path, const lamina_entry *mesh, grid *result) {
-    const lamina_entry *entry = lamina_entry_find(mesh, "file");
-    const lamina_entry *unit = lamina_entry_find(mesh, "coordinates");
-    const char *path = NULL;
-    int choice = 0;
-    TRY(read_path(case_path, entry, &path));
-    if (unit)
-        TRY(read_choice(unit, KEYS("metres", "meters", "degrees"), &choice));
-    TRY(is_netcdf(path) ? read_ugrid(entry, path, result)
-                        : read_text_mesh(entry, path, unit, result));
-    if (unit && result->degrees && choice != 2)
-        return REJECT(unit, "%s says that it is in degrees", path);
-    result->degrees |= choice == 2;
-    if (result->degrees && !could_be_degrees(&result->outline))
-        return REJECT(entry, "%s has coordinates that are no longitude and latitude", path);
-    return LAMINA_OK;
-}
-
-/* Lambert's azimuthal projection keeps areas, and so totals. */
-lamina_status project_outline(const lamina_entry *entry, network *outline) {
-    double *lon = outline->x;
-    const double *lat = outline->y;
-    double range[2][2] = {{lon[0], lon[0]}, {lat[0], lat[0]}};
-    for (int64_t i = 0; i < outline->node_count; i++) {
-        lon[i] -= 360 * round((lon[i] - lon[0]) / 360); /* across the date line */
-        for (int d = 0; d < 2; d++) {
-            range[d][0] = fmin(range[d][0], d ? lat[i] : lon[i]);
-            range[d][1] = fmax(range[d][1], d ? lat[i] : lon[i]);
+static lamina_status read_source(const request *asked) {
+    const mesh_source *source = &asked->source;
+    for (size_t f = 0; f < COUNT(formats); f++) {
+        if (formats[f]->is_netcdf == (source->netcdf != NULL) && formats[f]->recognizes(source)) {
+            asked->result->format = formats[f]->name;
+            return formats[f]->read(source, asked->result);
         }
     }
-    const double centre = (range[1][0] + range[1][1]) / 2 * DEGREE;
-    outline->x = NEW(double, outline->node_count);
-    outline->y = NEW(double, outline->node_count);
-    for (int64_t i = 0; i < outline->node_count; i++) {
-        const double east = (lon[i] - (range[0][0] + range[0][1]) / 2) * DEGREE;
-        const double north = lat[i] * DEGREE;
-        const double nearness = sin(centre) * sin(north) + cos(centre) * cos(north) * cos(east);
-        if (nearness < cos(FARTHEST))
-            return REJECT(
-                entry,
-                "the mesh reaches more than 30 degrees from its centre, too far for a plane");
-        const double scale = EARTH_RADIUS * sqrt(2 / (1 + nearness));
-        outline->x[i] = scale * cos(north) * sin(east);
-        outline->y[i] = scale * (cos(centre) * sin(north) - sin(centre) * cos(north) * cos(east));
-    }
+    if (!source->netcdf)
+        return refuse_kind(source, name_by_ending(source->path));
+    return REJECT(source->entry,
+                  "%s is NetCDF with no mesh: no variable has cf_role = \"mesh_topology\" as in "
+                  "UGRID, there is no verticesOnCell as in MPAS, and no raster with coordinates",
+                  source->path);
+}
+
+static lamina_status read_netcdf(const input_file *file, void *context) {
+    request asked = *(request *)context;
+    asked.source.netcdf = file;
+    asked.result->file = file->path;
+    return read_source(&asked);
+}
+
+static lamina_status read_any(request asked) {
+    const mesh_source *source = &asked.source;
+    char start[256] = "";
+    FILE *file = fopen(source->path, "rb");
+    const size_t length = file ? fread(start, 1, sizeof start - 1, file) : 0;
+    if (file)
+        (void)fclose(file);
+    const char *foreign = name_by_start(start, length);
+    if (foreign && !has_adcirc_ending(source->path)) /* whose title is free text */
+        return refuse_kind(source, foreign);
+    if (ends_with(source->path, ".nc") || strncmp(start, "\x89HDF", 4) == 0 ||
+        (strncmp(start, "CDF", 3) == 0 && start[3] < '\t'))
+        return with_input_file(source->entry, source->path, read_netcdf, &asked);
+    text_file text;
+    TRY(open_text(source->entry, source->path, &text));
+    asked.source.text = &text;
+    return read_source(&asked);
+}
+
+bool could_be_degrees(double x, double y) {
+    return fabs(x) <= 720 && fabs(y) <= 90 + 1e-4;
+}
+
+lamina_status settle_unit(const mesh_source *source, coordinate_unit stated, bool doubtful,
+                          grid *result) {
+    enum { METRE, METER, DEGREE_CHOICE };
+    const lamina_entry *unit = lamina_entry_find(source->options, "coordinates");
+    int choice = METRE;
+    if (unit)
+        TRY(read_choice(unit, KEYS("metres", "meters", "degrees"), &choice));
+    if (unit && stated == DEGREES && choice != DEGREE_CHOICE)
+        return REJECT(unit, "%s says that it is in degrees", source->path);
+    if (!unit && stated == NOT_STATED && doubtful)
+        return REJECT(source->entry,
+                      "%s could be in degrees; add `coordinates: degrees` or `coordinates: metres`",
+                      source->path);
+    result->degrees = stated == DEGREES || choice == DEGREE_CHOICE;
+    return LAMINA_OK;
+}
+
+lamina_status read_mesh_file(const char *case_path, const lamina_entry *root, grid *result) {
+    mesh_source source = {lamina_entry_find(root, "case.mesh.file"),
+                          lamina_entry_find(root, "case.mesh"),
+                          .fields = lamina_entry_find(root, "fields")};
+    TRY(read_path(case_path, source.entry, &source.path));
+    TRY(read_any((request){source, result}));
+    for (const char *const *key = KEYS("variable", "mask"); *key; key++)
+        if (lamina_entry_find(source.options, *key) && !result->raster.dimensions[0])
+            return REJECT(lamina_entry_find(source.options, *key),
+                          "only a NetCDF raster takes this key");
+    const network *outline = &result->outline;
+    if (outline->element_count == 0)
+        return REJECT(source.entry, "%s has no elements", source.path);
+    for (int64_t i = 0; result->degrees && i < outline->node_count; i++)
+        if (!could_be_degrees(outline->x[i], outline->y[i]))
+            return REJECT(source.entry, "%s has coordinates that are no longitude and latitude",
+                          source.path);
     return LAMINA_OK;
 }

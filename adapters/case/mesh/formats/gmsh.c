@@ -1,38 +1,72 @@
 /* Gmsh's ASCII formats 2.2 and 4.1. Physical groups tag the boundary, by name or else by number. */
 #include "mesh/formats/numbered.h"
 
+#include <stdlib.h>
 #include <string.h>
 
-/* A physical group's name, or the group of an entity. */
-typedef struct label {
+enum { MOST_GROUPS = 16 }; /* of one entity that can tag it */
+
+/* A physical group's name, or one of the groups of an entity. */
+typedef struct {
     int64_t dimension, number;
+    int64_t place; /* in the file */
     const char *tag;
-    const struct label *next;
 } label;
+
+typedef struct {
+    label *items;
+    int64_t count;
+} label_list;
 
 typedef struct {
     numbered_mesh *mesh;
     text_file *file;
     bool blocks; /* format 4.1 */
-    const label *names, *entities;
+    label_list names, entities;
 } reader;
 
-static void add_label(const label **list, int64_t dimension, int64_t number, const char *tag) {
-    label *added = NEW(label, 1);
-    *added = (label){dimension, number, tag, *list};
-    *list = added;
+static void add_label(label_list *list, int64_t dimension, int64_t number, const char *tag) {
+    const label added = {dimension, number, list->count, tag};
+    *APPEND(list->items, list->count) = added;
 }
 
-static const char *find_label(const label *list, int64_t dimension, int64_t number) {
-    while (list && (list->dimension != dimension || list->number != number))
-        list = list->next;
-    return list ? list->tag : NULL;
+static int compare_labels(const void *a, const void *b) {
+    const label *first = a;
+    const label *second = b;
+    const int64_t order = first->dimension != second->dimension
+                              ? first->dimension - second->dimension
+                          : first->number != second->number ? first->number - second->number
+                                                            : first->place - second->place;
+    return (order > 0) - (order < 0);
+}
+
+static void sort_labels(label_list list) {
+    if (list.items)
+        qsort(list.items, (size_t)list.count, sizeof *list.items, compare_labels);
+}
+
+static label_list find_labels(label_list list, int64_t dimension, int64_t number) {
+    int64_t low = 0;
+    for (int64_t high = list.count; low < high;) {
+        const int64_t middle = (low + high) / 2;
+        if (compare_labels(&list.items[middle], &(label){dimension, number, .place = -1}) < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    int64_t end = low;
+    while (end < list.count && end - low < MOST_GROUPS && list.items[end].dimension == dimension &&
+           list.items[end].number == number)
+        end++;
+    return (label_list){end > low ? list.items + low : NULL, end - low};
 }
 
 static const char *group_tag(const reader *in, int64_t dimension, int64_t group) {
     group = group < 0 ? -group : group; /* the sign is an orientation */
-    const char *name = find_label(in->names, dimension, group);
-    return name || group == 0 || dimension > 1 ? name : format_text("%lld", (long long)group);
+    const label *named = find_labels(in->names, dimension, group).items;
+    if (named)
+        return named->tag;
+    return group == 0 || dimension > 1 ? NULL : format_text("%lld", (long long)group);
 }
 
 /* The next line, which starts with `count` integers. */
@@ -64,6 +98,7 @@ static lamina_status read_names(reader *in) {
         add_label(&in->names, row[0], row[1],
                   format_text("%.*s", (int)strcspn(name + 1, "\""), name + 1));
     }
+    sort_labels(in->names);
     return LAMINA_OK;
 }
 
@@ -79,12 +114,13 @@ static lamina_status read_entities(reader *in) {
             for (int bound = 0; bound < (dimension == 0 ? 3 : 6); bound++)
                 take_word(in->file);
             TRY(take_count(in->file, "the number of physical groups", &groups));
-            if (groups == 0)
-                continue;
-            TRY(take_integer(in->file, "a physical group", &group));
-            add_label(&in->entities, dimension, number, group_tag(in, dimension, group));
+            for (int64_t g = 0; g < groups; g++) {
+                TRY(take_integer(in->file, "a physical group", &group));
+                add_label(&in->entities, dimension, number, group_tag(in, dimension, group));
+            }
         }
     }
+    sort_labels(in->entities);
     return LAMINA_OK;
 }
 
@@ -127,7 +163,7 @@ static lamina_status read_nodes(reader *in) {
     return LAMINA_OK;
 }
 
-static lamina_status read_element(reader *in, int64_t block_type, const char *block_tag) {
+static lamina_status read_element(reader *in, int64_t block_type, label_list groups) {
     enum { LINE = 1, QUADRANGLE = 3, POINT = 15 };
     int64_t row[3] = {0, block_type, 0}; /* number, type, count of tags */
     int64_t group = 0;
@@ -139,8 +175,15 @@ static lamina_status read_element(reader *in, int64_t block_type, const char *bl
     for (int64_t t = 0, other = 0; t < row[2]; t++)
         TRY(take_integer(in->file, "an element's tag", t == 0 ? &group : &other));
     const int corners = row[1] == POINT ? 1 : (int)row[1] + 1;
-    return take_element(in->mesh, corners,
-                        in->blocks ? block_tag : group_tag(in, corners - 1, group));
+    numbered_mesh *mesh = in->mesh;
+    TRY(take_element(mesh, corners,
+                     groups.items ? groups.items->tag : group_tag(in, corners - 1, group)));
+    for (int64_t g = 1; corners <= 2 && g < groups.count; g++) {
+        numbered_element again = mesh->elements[mesh->element_count - 1];
+        again.tag = groups.items[g].tag;
+        *add_element(mesh, corners, NULL) = again;
+    }
+    return LAMINA_OK;
 }
 
 static lamina_status read_elements(reader *in) {
@@ -150,9 +193,9 @@ static lamina_status read_elements(reader *in) {
     for (int64_t b = 0; b < blocks; b++) {
         int64_t heading[4] = {0};
         TRY(read_heading(in, left, heading));
-        const char *tag = find_label(in->entities, heading[0], heading[1]);
+        const label_list groups = find_labels(in->entities, heading[0], heading[1]);
         for (int64_t i = 0; i < heading[3]; i++, left--)
-            TRY(read_element(in, heading[2], tag));
+            TRY(read_element(in, heading[2], groups));
     }
     return LAMINA_OK;
 }
@@ -183,15 +226,28 @@ static lamina_status read_section(reader *in, const char *name) {
     return REJECT_LINE(in->file, "expected %s: the section holds more than it declares", end);
 }
 
-lamina_status read_gmsh(numbered_mesh *mesh) {
-    reader in = {.mesh = mesh, .file = &mesh->file};
-    do {
+static bool recognizes(const mesh_source *source) {
+    text_file start = peek_at(source->text);
+    return next_line(&start) && take_word(&start)[0] == '$';
+}
+
+static lamina_status read_gmsh(const mesh_source *source, grid *result) {
+    numbered_mesh mesh = {.file = *source->text};
+    reader in = {.mesh = &mesh, .file = &mesh.file};
+    while (next_line(in.file)) {
         const char *word = take_word(in.file);
         if (word[0] != '$')
             return REJECT_LINE(in.file, "expected a section such as $Nodes, not '%.40s'", word);
         if (strcmp(word, "$PartitionedEntities") == 0)
             return REJECT_LINE(in.file, "save the mesh without partitions");
         TRY(read_section(&in, word + 1));
-    } while (next_line(in.file));
-    return LAMINA_OK;
+    }
+    TRY(number_anew(source, &mesh, result));
+    if (result->outline.width == 2)
+        warn("%s has lines and no faces, so the mesh is one-dimensional: channels 1 m wide. Gmsh "
+             "saves a surface's faces only if it is in a Physical Surface",
+             source->path);
+    return settle_unit(source, NOT_STATED, false, result);
 }
+
+const mesh_format gmsh_format = {"Gmsh", false, recognizes, read_gmsh};

@@ -12,13 +12,7 @@ lamina_status take_position(text_file *file, numbered_node *node) {
 }
 
 numbered_element *add_element(numbered_mesh *mesh, int corners, const char *tag) {
-    if (mesh->element_count == mesh->room) {
-        numbered_element *larger = NEW(numbered_element, mesh->room = 2 * mesh->room + 64);
-        if (mesh->elements)
-            memcpy(larger, mesh->elements, (size_t)mesh->element_count * sizeof *larger);
-        mesh->elements = larger;
-    }
-    numbered_element *added = &mesh->elements[mesh->element_count++];
+    numbered_element *added = APPEND(mesh->elements, mesh->element_count);
     *added = (numbered_element){corners, .tag = tag, .line = mesh->file.number};
     return added;
 }
@@ -61,6 +55,41 @@ static bool is_body(const numbered_element *element, int width) {
     return element->corners >= (width > 2 ? 3 : 2);
 }
 
+typedef struct {
+    int64_t nodes[4]; /* sorted */
+    int64_t place;
+} signature;
+
+static int compare_integers(const void *a, const void *b) {
+    return (*(const int64_t *)a > *(const int64_t *)b) -
+           (*(const int64_t *)a < *(const int64_t *)b);
+}
+
+static int compare_signatures(const void *a, const void *b) {
+    const signature *first = a;
+    const signature *second = b;
+    const int order = memcmp(first->nodes, second->nodes, sizeof first->nodes);
+    return order ? order : compare_integers(&first->place, &second->place);
+}
+
+/* Gmsh lists an element once for each of its physical groups. */
+static void drop_repeats(numbered_mesh *mesh, int width) {
+    signature *sorted = NEW(signature, mesh->element_count);
+    for (int64_t e = 0; e < mesh->element_count; e++) {
+        sorted[e].place = e;
+        for (int c = 0; c < 4; c++)
+            sorted[e].nodes[c] = c < mesh->elements[e].corners ? mesh->elements[e].nodes[c] : -1;
+        qsort(sorted[e].nodes, 4, sizeof(int64_t), compare_integers);
+    }
+    qsort(sorted, (size_t)mesh->element_count, sizeof *sorted, compare_signatures);
+    for (int64_t i = 1; i < mesh->element_count; i++) {
+        numbered_element *element = &mesh->elements[sorted[i].place];
+        if (is_body(element, width) &&
+            memcmp(sorted[i].nodes, sorted[i - 1].nodes, sizeof sorted->nodes) == 0)
+            *element = (numbered_element){0};
+    }
+}
+
 /* Returns each node's place in the outline, or -1 if no element uses it. */
 static const int64_t *keep_used(const numbered_mesh *mesh, grid *result) {
     network *outline = &result->outline;
@@ -92,30 +121,48 @@ static int compare_tags(const void *a, const void *b) {
     return strcmp(((const side *)a)->tag, ((const side *)b)->tag);
 }
 
-/* Lines inside the mesh tag nothing, and a side keeps its first tag. */
-static void keep_boundary(const numbered_mesh *mesh, const int64_t *places, grid *result) {
+static bool has_condition(const mesh_source *source, const char *tag) {
+    for (int f = 0; f < lamina_entry_count(source->fields); f++)
+        if (lamina_entry_find(lamina_entry_find(lamina_entry_at(source->fields, f), "lateral"),
+                              tag))
+            return true;
+    return false;
+}
+
+/* A side has one tag: the first for which a field has a condition, or else the very first. */
+static const char *choose_tag(const mesh_source *source, const char *earlier, const char *later) {
+    if (!earlier || strcmp(earlier, later) == 0 || !has_condition(source, later))
+        return earlier ? earlier : later;
+    if (!has_condition(source, earlier))
+        return later;
+    warn("%s: sides that are in both '%s' and '%s' count as '%s' alone", source->path, earlier,
+         later, earlier);
+    return earlier;
+}
+
+/* Lines inside the mesh tag nothing. */
+static void keep_boundary(const mesh_source *source, const numbered_mesh *mesh,
+                          const int64_t *places, grid *result) {
     const edge_list edges = list_edges(&result->outline);
-    bool *taken = NEW(bool, edges.count);
-    for (int64_t i = 1; i < edges.count; i++)
-        if (is_same_edge(&edges.items[i - 1], &edges.items[i]))
-            taken[i - 1] = taken[i] = true;
+    side **side_of = NEW(side *, edges.count);
     result->sides = NEW(side, mesh->element_count);
     for (const numbered_element *e = mesh->elements; e < mesh->elements + mesh->element_count;
          e++) {
         if (!e->tag || is_body(e, result->outline.width))
             continue;
-        const side named = {e->tag,
-                            .ends = {places[e->nodes[0]], places[e->nodes[e->corners - 1]]}};
+        const side named = {.ends = {places[e->nodes[0]], places[e->nodes[e->corners - 1]]}};
         const edge *found = find_edge(edges, named.ends);
-        if (found && !taken[found - edges.items]) {
-            taken[found - edges.items] = true;
-            result->sides[result->side_count++] = named;
-        }
+        if (!found || is_inner_edge(edges, found))
+            continue;
+        side **kept = &side_of[found - edges.items];
+        if (!*kept)
+            *(*kept = &result->sides[result->side_count++]) = named;
+        (*kept)->tag = choose_tag(source, (*kept)->tag, e->tag);
     }
     qsort(result->sides, (size_t)result->side_count, sizeof *result->sides, compare_tags);
 }
 
-lamina_status number_anew(numbered_mesh *mesh, grid *result) {
+lamina_status number_anew(const mesh_source *source, numbered_mesh *mesh, grid *result) {
     static const lamina_shape shapes[] = {
         [2] = LAMINA_SEGMENT, [3] = LAMINA_TRIANGLE, [4] = LAMINA_QUADRILATERAL};
     int width = 0;
@@ -125,6 +172,7 @@ lamina_status number_anew(numbered_mesh *mesh, grid *result) {
         return REJECT(mesh->file.entry, "%s has no nodes, or no elements", mesh->file.path);
     result->outline = (network){.shape = shapes[width], .width = width};
     TRY(look_up_nodes(mesh));
-    keep_boundary(mesh, keep_used(mesh, result), result);
+    drop_repeats(mesh, width);
+    keep_boundary(source, mesh, keep_used(mesh, result), result);
     return LAMINA_OK;
 }

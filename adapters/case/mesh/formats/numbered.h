@@ -2,8 +2,7 @@
 #ifndef CASE_MESH_FORMATS_NUMBERED_H
 #define CASE_MESH_FORMATS_NUMBERED_H
 
-#include "base/text_input.h"
-#include "mesh/grid.h"
+#include "mesh/formats/formats.h"
 
 typedef struct {
     int64_t number;
@@ -23,7 +22,7 @@ typedef struct {
     text_file file;
     numbered_node *nodes;
     numbered_element *elements;
-    int64_t node_count, element_count, room;
+    int64_t node_count, element_count;
 } numbered_mesh;
 
 /* Takes x, y and z from the current line. */
@@ -34,11 +33,7 @@ numbered_element *add_element(numbered_mesh *mesh, int corners, const char *tag)
 /* The same, with its nodes from the current line. */
 lamina_status take_element(numbered_mesh *mesh, int corners, const char *tag);
 
-/* Makes the outline, its sides and its heights. */
-lamina_status number_anew(numbered_mesh *mesh, grid *result);
-
-/* In gmsh.c and adcirc.c. The file is at its first line. */
-lamina_status read_gmsh(numbered_mesh *mesh);
-lamina_status read_adcirc(numbered_mesh *mesh);
+/* Makes the outline, its sides and its heights. An element that is listed again is dropped. */
+lamina_status number_anew(const mesh_source *source, numbered_mesh *mesh, grid *result);
 
 #endif

@@ -1,140 +1,128 @@
 /* Meshes from UGRID NetCDF files. */
-#include "base/netcdf_input.h"
-#include "mesh/grid.h"
+#include "mesh/formats/connectivity.h"
+#include "mesh/formats/coordinates.h"
 
-#include <inttypes.h>
 #include <math.h>
-#include <netcdf.h>
-#include <stdio.h>
 #include <string.h>
 
-/* The first mesh with faces, or else the first with edges. */
-static lamina_status find_topology(const input_file *file, int *topology, bool *has_faces) {
+/* A table with no more rows or columns than this could be meant either way round. */
+enum { FEW = 64 };
+
+static const char *attribute(const variable *topology, const char *name) {
+    return text_attribute(topology->file, topology->id, name);
+}
+
+static bool has_faces(const variable *topology) {
+    return attribute(topology, "face_node_connectivity")[0] != '\0';
+}
+
+/* The first mesh with faces, or else the first; NULL if there is none. */
+static const variable *find_topology(const input_file *file) {
     int count = 0;
-    nc_inq_nvars(file->id, &count);
-    *topology = -1;
-    *has_faces = false;
-    for (int id = 0; id < count && !*has_faces; id++) {
-        if (strcmp(text_attribute(file, id, "cf_role"), "mesh_topology") != 0)
-            continue;
-        *has_faces = text_attribute(file, id, "face_node_connectivity")[0] != '\0';
-        if (*has_faces || *topology < 0)
-            *topology = id;
-    }
-    if (*topology < 0)
-        return REJECT(file->entry, "%s is not UGRID: no variable has cf_role = \"mesh_topology\"",
-                      file->path);
-    return LAMINA_OK;
+    const variable *all = list_variables_in(file, &count);
+    const variable *found = NULL;
+    for (const variable *at = all; at < all + count; at++)
+        if (strcmp(attribute(at, "cf_role"), "mesh_topology") == 0 &&
+            (!found || (has_faces(at) && !has_faces(found))))
+            found = at;
+    return found;
 }
 
-static lamina_status read_coordinate(const input_file *file, const char *name, variable *found,
-                                     double **values) {
-    TRY(find_variable(file, name, found));
-    if (found->rank != 1 || found->lengths[0] == 0)
-        return REJECT(file->entry, "%s: '%s' must have one value per node", file->path, name);
-    return read_values(found, NULL, NULL, values);
+static bool recognizes(const mesh_source *source) {
+    return find_topology(source->netcdf) != NULL;
 }
 
-static lamina_status read_nodes(const input_file *file, int topology, grid *whole) {
-    network *result = &whole->outline;
-    char names[2][NC_MAX_NAME + 1];
-    if (sscanf(text_attribute(file, topology, "node_coordinates"), "%256s %256s", names[0],
-               names[1]) != 2)
+/* The first x and the first y that are marked as such, or else the first two that are listed. */
+static lamina_status find_coordinates(const variable *topology, variable chosen[2]) {
+    const input_file *file = topology->file;
+    text_file names = {.line = format_text("%s", attribute(topology, "node_coordinates"))};
+    variable listed[4];
+    int count = 0;
+    for (const char *name = take_word(&names); name[0] && count < 4; name = take_word(&names))
+        if (count < 2 || has_variable(file, name))
+            TRY(find_variable(file, name, &listed[count++]));
+    if (count < 2)
         return REJECT(file->entry, "%s: node_coordinates must name two variables", file->path);
-    variable x;
-    variable y;
-    TRY(read_coordinate(file, names[0], &x, &result->x));
-    TRY(read_coordinate(file, names[1], &y, &result->y));
-    if (x.lengths[0] != y.lengths[0])
-        return REJECT(file->entry, "%s: '%s' and '%s' differ in length", file->path, x.name,
-                      y.name);
-    const char *unit = text_attribute(file, x.id, "units");
-    const char *role = text_attribute(file, x.id, "standard_name");
-    whole->degrees = strncmp(unit, "degree", strlen("degree")) == 0 || ends_with(role, "itude");
-    if (strcmp(role, "projection_y_coordinate") == 0 || strcmp(role, "latitude") == 0 ||
-        (whole->degrees && (ends_with(unit, "north") || ends_with(unit, "N")))) {
-        double *swapped = result->x;
-        result->x = result->y;
-        result->y = swapped;
-    }
-    result->node_count = (int64_t)x.lengths[0];
-    whole->node_dimension = x.dimensions[0];
+    const variable *marked[NO_AXIS + 1] = {0};
+    for (int i = count - 1; i >= 0; i--)
+        marked[axis_of(&listed[i])] = &listed[i];
+    const bool both = marked[ALONG_X] && marked[ALONG_Y];
+    if (!both && (attribute(topology, "coordinate_space")[0] || strstr(listed[0].name, "branch")))
+        return REJECT(file->entry,
+                      "%s: '%s' places its nodes by branch and offset ('%s', '%s'); write the file "
+                      "with their x and y too",
+                      file->path, topology->name, listed[0].name, listed[1].name);
+    const bool swapped = axis_of(&listed[0]) == ALONG_Y;
+    chosen[ALONG_X] = both ? *marked[ALONG_X] : listed[swapped];
+    chosen[ALONG_Y] = both ? *marked[ALONG_Y] : listed[!swapped];
     return LAMINA_OK;
 }
 
-typedef struct {
-    variable source;
-    double *values;
-    int64_t width, row_stride, corner_stride;
-    double first; /* the number of the first node */
-} table;
-
-static lamina_status read_element(const table *from, int64_t e, int fewest, network *result) {
-    const input_file *file = from->source.file;
-    int64_t *corners = result->elements + e * result->width;
-    int count = 0;
-    for (int64_t c = 0; c < from->width; c++) {
-        const double node =
-            from->values[e * from->row_stride + c * from->corner_stride] - from->first;
-        /* Some writers pad with a negative number, or by repeating a node, and declare no fill. */
-        if (c >= fewest && (isnan(node) || node < 0 || node == (double)corners[count - 1] ||
-                            node == (double)corners[0]))
-            continue;
-        if (!(node >= 0 && node < (double)result->node_count) || node != floor(node))
-            return REJECT(file->entry,
-                          "%s: element %" PRId64 " of '%s' has the node %g, but with start_index "
-                          "= %g the %" PRId64 " nodes do not include it",
-                          file->path, e, from->source.name, node + from->first, from->first,
-                          result->node_count);
-        if (count == result->width)
-            return REJECT(file->entry, "%s: element %" PRId64 " has more than %d nodes", file->path,
-                          e, count);
-        corners[count++] = (int64_t)node;
+static lamina_status read_nodes(const mesh_source *source, const variable *topology, grid *whole) {
+    variable xy[2];
+    TRY(find_coordinates(topology, xy));
+    for (int d = 0; d < 2; d++) {
+        if (xy[d].rank != 1 || xy[d].lengths[0] == 0 || xy[d].lengths[0] != xy[0].lengths[0])
+            return REJECT(source->entry, "%s: '%s' must have one value per node", source->path,
+                          xy[d].name);
+        TRY(read_coordinate(&xy[d], d ? &whole->outline.y : &whole->outline.x));
     }
-    if (count < result->width)
-        corners[count] = -1;
-    return LAMINA_OK;
+    whole->outline.node_count = (int64_t)xy->lengths[0];
+    whole->node_dimension = xy->dimensions[0];
+    return settle_unit(source, unit_of_coordinate(xy), false, whole);
 }
 
-static lamina_status read_elements(const input_file *file, int topology, bool faces, grid *whole) {
-    network *result = &whole->outline;
-    table from = {0};
-    const char *role = faces ? "face_node_connectivity" : "edge_node_connectivity";
-    TRY(find_variable(file, text_attribute(file, topology, role), &from.source));
-    const char *rows = text_attribute(file, topology, faces ? "face_dimension" : "edge_dimension");
+/* Whether each face turns one way at all of its corners. */
+static bool is_plausible(const connectivity *from, network mesh) {
+    bool convex = read_connectivity(from, &mesh) == LAMINA_OK;
+    for (int64_t e = 0; convex && e < mesh.element_count; e++) {
+        const int n = corner_count(&mesh, e);
+        const int64_t *nodes = mesh.elements + e * mesh.width;
+        for (int c = 0; c < n; c++) {
+            network turn = mesh;
+            turn.width = 3;
+            turn.elements = (int64_t[]){nodes[c], nodes[(c + 1) % n], nodes[(c + 2) % n]};
+            convex &= signed_area(&turn, 0) * signed_area(&mesh, e) > 0;
+        }
+    }
+    return convex;
+}
+
+/* UGRID asks for the elements' dimension to be named if it comes second, but not all writers do. */
+static bool is_transposed(connectivity from, const char *named, const network *nodes) {
     const size_t *lengths = from.source.lengths;
-    const bool transposed = from.source.rank == 2 && strcmp(from.source.dimensions[1], rows) == 0;
-    const int fewest = faces ? 3 : 2;
-    from.width = (int64_t)lengths[!transposed];
-    if (from.source.rank != 2 || from.width < fewest)
-        return REJECT(file->entry, "%s: '%s' must list %d or more nodes per element", file->path,
-                      from.source.name, fewest);
-    result->element_count = (int64_t)lengths[transposed];
-    whole->face_dimension = from.source.dimensions[transposed];
-    from.row_stride = transposed ? 1 : from.width;
-    from.corner_stride = transposed ? result->element_count : 1;
+    if (from.source.rank != 2 || place_of(&from.source, named) < 2)
+        return place_of(&from.source, named) == 1;
+    if (from.fewest == 2)
+        return lengths[0] == 2 && lengths[1] != 2;
+    if (lengths[0] > FEW || lengths[1] > FEW || lengths[1] < 3)
+        return lengths[0] <= FEW;
+    const bool fits_as_given = is_plausible(&from, *nodes);
+    from.transposed = true;
+    return !fits_as_given && is_plausible(&from, *nodes);
+}
+
+static lamina_status read_ugrid(const mesh_source *source, grid *whole) {
+    const variable *topology = find_topology(source->netcdf);
+    if (!topology)
+        return REJECT(source->entry, "%s has no mesh topology", source->path);
+    const bool faces = has_faces(topology);
+    if (!faces && number_attribute(topology, "topology_dimension", 1) > 1)
+        return REJECT(source->entry,
+                      "%s: '%s' is two-dimensional, but has no face_node_connectivity; write the "
+                      "file with its faces",
+                      source->path, topology->name);
+    TRY(read_nodes(source, topology, whole));
+    connectivity from = {.fewest = faces ? 3 : 2};
+    TRY(find_variable(
+        source->netcdf,
+        attribute(topology, faces ? "face_node_connectivity" : "edge_node_connectivity"),
+        &from.source));
     from.first = number_attribute(&from.source, "start_index", 0);
-    TRY(read_values(&from.source, NULL, NULL, &from.values));
-
-    result->width = faces && from.width > 3 ? 4 : fewest;
-    result->shape = !faces           ? LAMINA_SEGMENT
-                    : from.width > 3 ? LAMINA_QUADRILATERAL
-                                     : LAMINA_TRIANGLE;
-    result->elements = NEW(int64_t, (result->element_count * result->width));
-    for (int64_t e = 0; e < result->element_count; e++)
-        TRY(read_element(&from, e, fewest, result));
-    return LAMINA_OK;
+    from.transposed = is_transposed(
+        from, attribute(topology, faces ? "face_dimension" : "edge_dimension"), &whole->outline);
+    whole->face_dimension = from.source.dimensions[from.transposed];
+    return read_connectivity(&from, &whole->outline);
 }
 
-static lamina_status read_mesh(const input_file *file, void *result) {
-    int topology = 0;
-    bool has_faces = false;
-    TRY(find_topology(file, &topology, &has_faces));
-    TRY(read_nodes(file, topology, result));
-    return read_elements(file, topology, has_faces, result);
-}
-
-lamina_status read_ugrid(const lamina_entry *entry, const char *path, grid *result) {
-    result->file = path;
-    return with_input_file(entry, path, read_mesh, result);
-}
+const mesh_format ugrid_format = {"UGRID", true, recognizes, read_ugrid};

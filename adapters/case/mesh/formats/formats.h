@@ -1,0 +1,47 @@
+/* The formats of mesh files. Each is one file here, and one row of the table in formats.c. */
+#ifndef CASE_MESH_FORMATS_FORMATS_H
+#define CASE_MESH_FORMATS_FORMATS_H
+
+#include "base/netcdf_input.h"
+#include "base/text_input.h"
+#include "mesh/grid.h"
+
+typedef enum { NOT_STATED, METRES, DEGREES } coordinate_unit;
+
+/* An open file, which is either text or NetCDF. */
+typedef struct {
+    const lamina_entry *entry;            /* what messages point at */
+    const lamina_entry *options, *fields; /* `case.mesh` and `fields` */
+    const char *path;
+    text_file *text;
+    const input_file *netcdf;
+} mesh_source;
+
+typedef struct {
+    const char *name;
+    bool is_netcdf;
+    bool (*recognizes)(const mesh_source *source);
+    lamina_status (*read)(const mesh_source *source, grid *result);
+} mesh_format;
+
+extern const mesh_format adcirc_format, esri_format, gmsh_format, mpas_format, netcdf_raster_format,
+    ugrid_format;
+
+lamina_status read_mesh_file(const char *case_path, const lamina_entry *root, grid *result);
+
+/* Sets `result->degrees` from the case's `coordinates` and what the file has `stated`. If neither
+ * tells and the numbers are `doubtful`, the case must. */
+lamina_status settle_unit(const mesh_source *source, coordinate_unit stated, bool doubtful,
+                          grid *result);
+
+bool could_be_degrees(double x, double y);
+
+/* In adcirc.c. */
+bool has_adcirc_ending(const char *path);
+
+/* In foreign.c. What a file that starts with these bytes is, if it is in no format above; or NULL.
+ */
+const char *name_by_start(const char *start, size_t length);
+const char *name_by_ending(const char *path);
+
+#endif
