@@ -29,6 +29,10 @@ typedef struct datum {
     series table;
     const double *argument; /* of the table, if there is one: t, z or sigma */
     unsigned varies;
+    bool downward;       /* a variable that counts depth */
+    int64_t gaps;        /* the missing values of a variable */
+    struct datum **uses; /* those that its formula names */
+    int use_count;
     struct datum **plan; /* what it needs, in the order of evaluation, then itself */
     int plan_length;
     bool used;
@@ -55,10 +59,16 @@ typedef struct {
     const double *weights;
 } line;
 
-/* Call free_data whatever the status. */
+/* Call free_data whatever the status. The run starts at `first_time`. */
 lamina_status read_data(const char *case_path, const lamina_entry *section, const grid *mesh,
-                        data_table *table);
+                        double first_time, data_table *table);
 void free_data(data_table *table);
+
+/* In plans.c. Orders what each datum needs, and refuses a circle. */
+lamina_status make_plans(data_table *table);
+
+/* In clock.c. Makes the times of every series count from the run's `start`, which may be NULL. */
+lamina_status set_clocks(data_table *table, const lamina_entry *start, double first_time);
 
 /* NULL if there is none. */
 datum *find_datum(const data_table *table, const char *name);
@@ -67,10 +77,15 @@ datum *find_exact(const data_table *table, const char *field);
 /* Checks that the profiles behind a datum fit a location, and marks what it needs as used. */
 lamina_status use_datum(const data_table *table, const datum *item, lamina_location location);
 
-/* Refuses a run that would go beyond the end of a series in time. */
+/* Also in clock.c. Refuses a run that would go beyond the end of a series in time. */
 lamina_status check_period(const data_table *table, double start, double end);
 
+/* In evaluation.c. */
 void evaluate(data_table *table, const datum *item, const line *points, double *values);
+
+static inline bool is_wall(lamina_location location) {
+    return location == LAMINA_AT_BED || location == LAMINA_AT_SURFACE;
+}
 
 int points_at(const data_table *table, lamina_location location);
 
@@ -80,8 +95,6 @@ double even_sigma(const data_table *table, lamina_location location, int k);
 /* In formula.c: whether formulas give the name a meaning of their own. */
 bool is_reserved(const char *name);
 
-/* `visible` is how many of the table's items it may name; sets uses[i] for those it
- * does. */
-lamina_status compile_formula(data_table *table, datum *item, int visible, bool *uses);
+lamina_status compile_formula(data_table *table, datum *item);
 
 #endif

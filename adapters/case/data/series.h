@@ -9,6 +9,9 @@ typedef struct {
     double *knots;  /* strictly rising or falling */
     double *values; /* [knot][width] */
     int64_t width;  /* 1, or the grid's columns */
+    /* For times that are dates: the date at which a knot would be 0, as from parse_date. */
+    bool dated;
+    double origin;
 } series;
 
 /* The first knot that is out of order, or 0. */
@@ -16,9 +19,5 @@ int64_t find_disorder(const series *table);
 
 /* Linear, and constant beyond the ends. */
 double interpolate(const series *table, double at, int64_t column);
-
-/* In csv.c: from the two columns whose headings the entries give. */
-lamina_status read_csv(const char *case_path, const lamina_entry *file, const lamina_entry *knots,
-                       const lamina_entry *values, series *result);
 
 #endif

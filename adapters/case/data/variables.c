@@ -1,123 +1,166 @@
 #include "data/variables.h"
 
-#include "base/netcdf_input.h"
+#include "mesh/formats/slab.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
 typedef struct {
     const grid *source;
-    const lamina_entry *record;
-    double **values;
-    int64_t index, count; /* or, in a series: the record, and how many there must be */
-} variable_request;
+    const lamina_entry *datum;
+    file_variable *result;
+    const char *positive; /* as the file has it */
+} request;
 
-static int place_of(const variable *found, const char *dimension) {
-    int place = 0;
-    while (place < found->rank && strcmp(found->dimensions[place], dimension) != 0)
-        place++;
-    return place;
+static double *at_raster_cells(const grid *source, const double *by_rows) {
+    double *values = NEW(double, source->columns.node_count);
+    for (int64_t i = 0; i < source->columns.node_count; i++)
+        values[i] = by_rows[source->raster.places[i]];
+    return values;
 }
 
-static lamina_status read_record(const input_file *file, void *context) {
-    const variable_request *request = context;
-    variable found;
-    TRY(find_variable(file, lamina_entry_text(file->entry), &found));
-    const grid *source = request->source;
-    const bool on_faces = source->areas && place_of(&found, source->face_dimension) < found.rank;
-    const int along = place_of(&found, on_faces ? source->face_dimension : source->node_dimension);
-    if (along == found.rank || found.rank > 2)
-        return REJECT(file->entry, "'%s' must have a value per node ('%s')%s, or a series of them",
-                      found.name, source->node_dimension, source->areas ? " or face" : "");
-    const int64_t records = found.rank == 2 ? (int64_t)found.lengths[!along] : 1;
-    int64_t record = request->index;
-    if (request->count > 0 && request->count != records)
-        return REJECT(file->entry, "'%s' has %" PRId64 " records, for %" PRId64 " times",
-                      found.name, records, request->count);
-    if (request->record)
-        TRY(read_integer(request->record, 0, records - 1, &record));
-    else if (records != 1 && request->count == 0)
-        return REJECT(file->entry,
-                      "'%s' has %" PRId64
-                      " records; choose one with 'record', or name their times with 't'",
-                      found.name, records);
-    size_t start[2] = {(size_t)record, (size_t)record};
-    size_t count[2] = {1, 1};
-    start[along] = 0;
-    count[along] = found.lengths[along];
-    TRY(read_values(&found, start, count, request->values));
-    if (!on_faces)
-        *request->values = at_columns(source, *request->values);
+static plane plane_of(const grid *source, const variable *found) {
+    if (source->raster.places)
+        return (plane){{source->raster.dimensions[0], source->raster.dimensions[1]}};
+    const bool on_faces = source->in_cells && place_of(found, source->face_dimension) < found->rank;
+    return (plane){{on_faces ? source->face_dimension : source->node_dimension}};
+}
+
+static lamina_status read_record(const grid *source, const variable *found, int64_t record,
+                                 double **values) {
+    const plane on = plane_of(source, found);
+    TRY(read_slab(found, on, record, values));
+    if (source->raster.places)
+        *values = at_raster_cells(source, *values);
+    else if (on.dimensions[0] == source->node_dimension)
+        *values = at_columns(source, *values);
     return LAMINA_OK;
 }
 
-static lamina_status read_heights(const grid *source, const lamina_entry *name, double **values) {
-    int choice = 0;
-    TRY(read_choice(name, KEYS("z", "depth"), &choice));
-    double *heights = NEW(double, source->outline.node_count);
-    for (int64_t node = 0; node < source->outline.node_count; node++)
-        heights[node] = choice ? -source->heights[node] : source->heights[node];
-    *values = at_columns(source, heights);
-    return LAMINA_OK;
-}
-
-static lamina_status need_netcdf(const grid *source, const lamina_entry *entry) {
-    return source->file
-               ? LAMINA_OK
-               : REJECT(entry, "this comes from a NetCDF mesh file, and this case has none");
-}
-
-lamina_status read_file_variable(const grid *source, const lamina_entry *name,
-                                 const lamina_entry *record, double **values) {
-    if (source->heights && !record)
-        return read_heights(source, name, values);
-    TRY(need_netcdf(source, name));
-    return with_input_file(name, source->file, read_record,
-                           &(variable_request){source, record, .values = values});
-}
-
-static lamina_status read_times(const input_file *file, void *context) {
-    static const struct {
-        const char *name;
-        double seconds;
-    } units[] = {{"s", 1},    {"sec", 1},     {"second", 1}, {"min", 60},   {"minute", 60},
-                 {"h", 3600}, {"hour", 3600}, {"d", 86400},  {"day", 86400}};
-    series *result = context;
+/* Dates of a model's own calendar, such as noleap, cannot be set against a start. */
+static lamina_status read_times(const input_file *file, const lamina_entry *name, series *result) {
     variable found;
-    TRY(find_variable(file, lamina_entry_text(file->entry), &found));
-    const char *unit = text_attribute(file, found.id, "units");
-    size_t length = strcspn(unit, " ");
-    length -= length > 3 && unit[length - 1] == 's';
-    double seconds = 0;
-    for (size_t u = 0; u < sizeof units / sizeof *units; u++)
-        if (length == strlen(units[u].name) && strncmp(unit, units[u].name, length) == 0)
-            seconds = units[u].seconds;
-    if (seconds == 0 || found.rank != 1 || found.lengths[0] == 0)
-        return REJECT(file->entry,
-                      "'%s' must list times, with units of seconds, minutes, hours or days",
-                      found.name);
+    TRY(find_variable(file, lamina_entry_text(name), &found));
+    const char *calendar = text_attribute(file, found.id, "calendar");
+    const bool mixed = is_one_of(calendar, KEYS("", "standard", "gregorian"));
+    const char *spelling = text_attribute(file, found.id, "units");
+    const time_unit unit = parse_time_unit(spelling, mixed);
+    if (unit.seconds == 0 || found.rank != 1 || found.lengths[0] == 0)
+        return REJECT(name,
+                      "'%s' must list times in a unit of fixed length, such as seconds, hours or "
+                      "days, and has '%.40s'",
+                      found.name, spelling);
     TRY(read_values(&found, NULL, NULL, &result->knots));
     result->count = (int64_t)found.lengths[0];
-    for (int64_t i = result->count - 1; i >= 0; i--)
-        result->knots[i] = seconds * (result->knots[i] - result->knots[0]);
-    return find_disorder(result)
-               ? REJECT(file->entry, "the times in '%s' are out of order", found.name)
-               : LAMINA_OK;
+    result->dated = true;
+    result->origin = mixed || starts_with(calendar, "proleptic")
+                         ? unit.origin + unit.seconds * result->knots[0]
+                         : NAN;
+    for (int64_t i = result->count - 1; i >= 0; i--) {
+        if (isnan(result->knots[i]))
+            return REJECT(name, "time %" PRId64 " of '%s' is missing", i, found.name);
+        result->knots[i] = unit.seconds * (result->knots[i] - result->knots[0]);
+    }
+    return find_disorder(result) ? REJECT(name, "the times in '%s' are out of order", found.name)
+                                 : LAMINA_OK;
 }
 
-lamina_status read_file_series(const grid *source, const lamina_entry *name,
-                               const lamina_entry *times, series *result) {
-    TRY(need_netcdf(source, name));
-    TRY(with_input_file(times, source->file, read_times, result));
-    result->width = source->columns.node_count;
+static lamina_status read_records(const request *asked, const variable *found, int64_t records) {
+    series *result = &asked->result->records;
+    TRY(read_times(found->file, lamina_entry_find(asked->datum, "t"), result));
+    if (result->count != records)
+        return REJECT(found->file->entry, "'%s' has %" PRId64 " records, for %" PRId64 " times",
+                      found->name, records, result->count);
+    result->width = asked->source->columns.node_count;
     result->values = NEW(double, (result->count * result->width));
-    for (int64_t i = 0; i < result->count; i++) {
+    for (int64_t i = 0; i < records; i++) {
         double *record = NULL;
-        TRY(with_input_file(name, source->file, read_record,
-                            &(variable_request){source, NULL, &record, i, result->count}));
+        TRY(read_record(asked->source, found, i, &record));
         if (record)
             memcpy(result->values + i * result->width, record,
                    (size_t)result->width * sizeof *record);
     }
     return LAMINA_OK;
+}
+
+static lamina_status read_from_netcdf(const input_file *file, void *context) {
+    request *asked = context;
+    const grid *source = asked->source;
+    variable found;
+    TRY(find_variable(file, lamina_entry_text(file->entry), &found));
+    asked->positive = text_attribute(file, found.id, "positive");
+    const plane on = plane_of(source, &found);
+    const int64_t records = count_records(&found, on);
+    if (records == 0)
+        return REJECT(file->entry, "'%s' must have a value per %s ('%s')%s, or a series of them",
+                      found.name, source->raster.places ? "place of the raster" : "node",
+                      on.dimensions[0],
+                      source->in_cells && !source->raster.places ? " or face" : "");
+    if (lamina_entry_find(asked->datum, "t"))
+        return read_records(asked, &found, records);
+    const lamina_entry *chosen = lamina_entry_find(asked->datum, "record");
+    int64_t record = 0;
+    if (chosen)
+        TRY(read_integer(chosen, 0, records - 1, &record));
+    else if (records != 1)
+        return REJECT(file->entry,
+                      "'%s' has %" PRId64
+                      " records; choose one with 'record', or name their times with 't'",
+                      found.name, records);
+    return read_record(source, &found, record, &asked->result->values);
+}
+
+static lamina_status read_heights(request *asked, const lamina_entry *name) {
+    const grid *source = asked->source;
+    int is_depth = 0;
+    TRY(read_choice(name, KEYS("z", "depth"), &is_depth));
+    double *heights = source->raster.places ? at_raster_cells(source, source->heights)
+                                            : at_columns(source, source->heights);
+    asked->result->values = NEW(double, source->columns.node_count);
+    for (int64_t i = 0; i < source->columns.node_count; i++)
+        asked->result->values[i] = is_depth ? -heights[i] : heights[i];
+    asked->positive = is_depth ? "down" : "up";
+    return LAMINA_OK;
+}
+
+/* Turns the values to the direction that the case asks for, and counts the gaps. */
+static lamina_status finish(const request *asked) {
+    file_variable *result = asked->result;
+    const lamina_entry *wanted = lamina_entry_find(asked->datum, "positive");
+    const bool stored_downward = starts_with(asked->positive, "down");
+    int downward = stored_downward;
+    if (wanted)
+        TRY(read_choice(wanted, KEYS("up", "down"), &downward));
+    if (wanted && !asked->positive[0])
+        return REJECT(wanted,
+                      "the variable has no attribute `positive` to tell which way it counts");
+    result->downward = downward;
+    double *values = result->values ? result->values : result->records.values;
+    const int64_t count =
+        asked->source->columns.node_count * (result->values ? 1 : result->records.count);
+    for (int64_t i = 0; i < count; i++) {
+        values[i] = result->downward == stored_downward ? values[i] : -values[i];
+        result->gaps += isnan(values[i]) != 0;
+    }
+    return LAMINA_OK;
+}
+
+lamina_status read_file_variable(const grid *source, const lamina_entry *datum,
+                                 file_variable *result) {
+    const lamina_entry *name = NULL;
+    const lamina_entry *times = lamina_entry_find(datum, "t");
+    const lamina_entry *record = lamina_entry_find(datum, "record");
+    request asked = {source, datum, result, ""};
+    TRY(lamina_entry_check_keys(datum, KEYS("variable", "record", "t", "positive", "csv")));
+    TRY(require(datum, "variable", &name));
+    if (times && record)
+        return REJECT(times, "give either one record or the times of all");
+    if (source->heights && !times && !record)
+        TRY(read_heights(&asked, name));
+    else if (source->file)
+        TRY(with_input_file(name, source->file, read_from_netcdf, &asked));
+    else
+        return REJECT(name, "this comes from a NetCDF mesh file, and this case has none");
+    return finish(&asked);
 }

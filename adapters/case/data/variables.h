@@ -5,12 +5,15 @@
 #include "data/series.h"
 #include "mesh/grid.h"
 
-/* A value per column, NaN where the file has none. `record` may be NULL. */
-lamina_status read_file_variable(const grid *source, const lamina_entry *name,
-                                 const lamina_entry *record, double **values);
+typedef struct {
+    double *values; /* per column, NaN where the file has none; NULL for a series */
+    series records; /* if `t` names their times */
+    bool downward;  /* it is a depth, by CF's `positive` */
+    int64_t gaps;   /* missing values */
+} file_variable;
 
-/* All its records, at the seconds since the first that the variable `times` gives. */
-lamina_status read_file_series(const grid *source, const lamina_entry *name,
-                               const lamina_entry *times, series *result);
+/* `datum` has the key `variable`, and perhaps `record`, `t` and `positive`. */
+lamina_status read_file_variable(const grid *source, const lamina_entry *datum,
+                                 file_variable *result);
 
 #endif

@@ -13,7 +13,7 @@ static lamina_status read_time(run_case *result) {
         return LAMINA_OK;
     if (lamina_entry_kind_of(time) != LAMINA_MAPPING)
         return REJECT(time, "expected 'steady' or {step: SECONDS, count: STEPS}");
-    TRY(lamina_entry_check_keys(time, KEYS("step", "count")));
+    TRY(lamina_entry_check_keys(time, KEYS("step", "count", "start")));
     TRY(require(time, "step", &entry));
     TRY(lamina_entry_number(entry, &result->step));
     if (result->step <= 0)

@@ -1,76 +1,15 @@
 /* Filling the arrays that the library reads from `case.data`. */
 #include "model/model.h"
 
-#include <math.h>
 #include <string.h>
 
-/* The line of a column, with the sigma of equal layers and no elevations yet. */
-static line even_line(model *self, int64_t i, lamina_location location) {
-    static const double whole = 1;
-    const int64_t *node = &self->part.ids[i];
-    const line points = {.location = location,
-                         .x = self->whole.columns.x[*node],
-                         .y = self->whole.columns.y[*node],
-                         .count = points_at(&self->data, location),
-                         .z = self->z,
-                         .sigma = self->sigma,
-                         .node_count = 1,
-                         .nodes = node,
-                         .weights = &whole};
-    for (int k = 0; k < points.count; k++)
-        self->sigma[k] = even_sigma(&self->data, location, k);
-    return points;
-}
-
-bool is_active(const model *self, int64_t i, int k) {
-    return !(self->first.values && k + self->index_base < self->first.values[i]) &&
-           !(self->last.values && k + self->index_base > self->last.values[i]);
-}
-
-double active_thickness(const model *self, int64_t i, int k) {
-    return is_active(self, i, k) ? self->thickness.values[i * self->data.layer_count + k] : 0;
-}
-
-const double *masked_where_dry(const model *self, const double *values) {
-    const int n = self->data.layer_count;
-    double *masked = NEW(double, (self->part.count * n));
-    for (int64_t i = 0; i < self->part.count; i++) {
-        bool wet = false;
-        for (int k = 0; k < n; k++)
-            wet |= active_thickness(self, i, k) > 0;
-        for (int k = 0; k < n; k++)
-            masked[i * n + k] = wet && is_active(self, i, k) ? values[i * n + k] : NAN;
-    }
-    return masked;
-}
-
-line column_line(model *self, int64_t i, lamina_location location) {
-    const line points = even_line(self, i, location);
-    const int n = self->data.layer_count;
-    const bool top_down = self->data.top_down;
-    double depth = 0;
-    for (int k = 0; k < n; k++)
-        depth += active_thickness(self, i, top_down ? n - 1 - k : k);
-    double base = location == LAMINA_AT_SURFACE ? depth : 0;
-    for (int k = 0; k < points.count; k++) {
-        const double h = k < n ? active_thickness(self, i, top_down ? n - 1 - k : k) : 0;
-        const double height = base + (location == LAMINA_AT_LAYERS ? 0.5 * h : 0);
-        const int at = top_down ? points.count - 1 - k : k;
-        self->z[at] = self->bed.values[i] + height;
-        if (depth > 0)
-            self->sigma[at] = height / depth;
-        base += h;
-    }
-    return points;
-}
-
 static void fill(model *self, const bound_input *target) {
-    const bool geometry = strncmp(target->key, "layers.", strlen("layers.")) == 0;
     const int count = points_at(&self->data, target->location);
     for (int64_t i = 0; i < self->part.count; i++) {
         double *values = target->values + i * count;
         if (target->source) {
-            const line points = (geometry ? even_line : column_line)(self, i, target->location);
+            const line points =
+                (target->role == GEOMETRY ? even_line : column_line)(self, i, target->location);
             evaluate(&self->data, target->source, &points, values);
         } else {
             for (int k = 0; k < count; k++)
@@ -80,16 +19,13 @@ static void fill(model *self, const bound_input *target) {
     for (int64_t at = 0;
          target == &self->thickness && target->source && at < self->part.count * count; at++)
         target->values[at] /= self->setup.refinement;
+    /* The bed is an elevation, also where its variable is a depth. */
+    for (int64_t at = 0; target == &self->bed && target->source && target->source->downward &&
+                         at < self->part.count;
+         at++)
+        target->values[at] = -target->values[at];
     for (int64_t at = 0; target->single && at < self->part.count * count; at++)
         target->values[at] = target->single[at] = (float)target->values[at];
-}
-
-void fetch_fields(model *self) {
-    for (const bound_input *field = self->inputs; field < self->inputs + self->input_count; field++)
-        for (int64_t at = 0;
-             field->is_field && field->single && at < self->part.count * self->data.layer_count;
-             at++)
-            field->values[at] = field->single[at];
 }
 
 static int sample_law(void *context, const lamina_points *points, const double *shear,
@@ -138,10 +74,9 @@ void refresh_inputs(model *self, double during, double end) {
     }
     for (const bound_input *target = self->inputs; target < self->inputs + self->input_count;
          target++) {
-        const bool fixes_nodes = !self->whole.areas && strstr(target->key, ".lateral.") &&
-                                 ends_with(target->key, ".value");
+        const bool fixes_nodes = !self->whole.areas && target->role == SIDE_VALUE;
         self->data.t = fixes_nodes ? end : during;
-        if (target->values && !target->is_field &&
+        if (target->values && target->role != FIELD &&
             varies(target, moving ? WITH_TIME | WITH_HEIGHT : WITH_TIME))
             fill(self, target);
     }
@@ -151,11 +86,11 @@ void refresh_inputs(model *self, double during, double end) {
 static lamina_status find_source(model *self, bound_input *target) {
     target->owner = self;
     target->source = find_datum(&self->data, target->name);
-    if (varies(target, WITH_SHEAR) && !ends_with(target->key, ".vertical_diffusivity"))
+    if (varies(target, WITH_SHEAR) && target->role != VERTICAL_DIFFUSIVITY)
         return REJECT(target->source->entry, "only a vertical diffusivity can depend on the shear");
     if (target->source)
         return use_datum(&self->data, target->source, target->location);
-    if (target->is_field)
+    if (target->role == FIELD)
         return LAMINA_OK;
     return REJECT(lamina_entry_find(lamina_settings(self->instance), target->key),
                   "'%s' is not a number, and case.data does not define it", target->name);
@@ -179,7 +114,7 @@ static lamina_status bind_array(model *self, bound_input *target) {
 static lamina_status connect_geometry(model *self, bound_input *target, const char *key,
                                       lamina_location location) {
     const lamina_entry *entry = lamina_entry_find(lamina_settings(self->instance), key);
-    *target = (bound_input){.key = key, .location = location};
+    *target = (bound_input){.key = key, .location = location, .role = GEOMETRY};
     if (!entry)
         return LAMINA_OK;
     if (lamina_entry_number(entry, &target->constant) != LAMINA_OK) {
@@ -193,7 +128,7 @@ static lamina_status connect_geometry(model *self, bound_input *target, const ch
 
 static const bound_input *find_field(const model *self, const char *name) {
     for (int i = 0; i < self->input_count; i++)
-        if (self->inputs[i].is_field && strcmp(self->inputs[i].name, name) == 0)
+        if (self->inputs[i].role == FIELD && strcmp(self->inputs[i].name, name) == 0)
             return &self->inputs[i];
     return NULL;
 }
@@ -208,11 +143,23 @@ static lamina_status connect_coefficient(model *self, bound_input *target) {
     TRY(find_source(self, target));
     if (varies(target, WITH_SHEAR))
         return lamina_bind_viscosity(self->instance, target->key, sample_law, target);
-    if (ends_with(target->key, ".source") && target->source->formula && !self->setup.coupled &&
+    if (target->role == SOURCE && target->source->formula && !self->setup.coupled &&
         self->whole.columns.width > 0 && !self->whole.areas &&
         varies(target, WITH_XY | WITH_NODE | WITH_HEIGHT))
         return lamina_bind_function(self->instance, target->key, sample_input, target);
     return bind_array(self, target);
+}
+
+static input_role role_of(const bound_input *listed) {
+    if (!starts_with(listed->key, "fields."))
+        return GEOMETRY;
+    if (strcmp(listed->key + strlen("fields."), listed->name) == 0)
+        return FIELD;
+    if (strstr(listed->key, ".lateral."))
+        return ends_with(listed->key, ".value") ? SIDE_VALUE : OTHER_INPUT;
+    return ends_with(listed->key, ".source")                 ? SOURCE
+           : ends_with(listed->key, ".vertical_diffusivity") ? VERTICAL_DIFFUSIVITY
+                                                             : OTHER_INPUT;
 }
 
 static lamina_status list_inputs(model *self) {
@@ -221,8 +168,8 @@ static lamina_status list_inputs(model *self) {
     for (int i = 0; i < count; i++) {
         bound_input listed = {0};
         TRY(lamina_input_describe(self->instance, i, &listed.key, &listed.name, &listed.location));
-        listed.is_field = strchr(listed.key, '.') == strrchr(listed.key, '.');
-        if (strncmp(listed.key, "fields.", strlen("fields.")) == 0)
+        listed.role = role_of(&listed);
+        if (listed.role != GEOMETRY)
             self->inputs[self->input_count++] = listed;
     }
     return LAMINA_OK;
@@ -246,13 +193,13 @@ lamina_status connect_inputs(model *self) {
     TRY(connect_geometry(self, &self->last, "layers.last", LAMINA_AT_BED));
     TRY(list_inputs(self));
     for (bound_input *target = self->inputs; target < self->inputs + self->input_count; target++) {
-        if (target->is_field) {
+        if (target->role == FIELD) {
             TRY(find_source(self, target));
             TRY(bind_array(self, target));
         }
     }
     for (bound_input *target = self->inputs; target < self->inputs + self->input_count; target++)
-        if (!target->is_field)
+        if (target->role != FIELD)
             TRY(connect_coefficient(self, target));
     return check_exact(self);
 }

@@ -4,8 +4,10 @@
 
 static lamina_status read_files(const options *given, model *self) {
     TRY(read_case(given, &self->setup));
-    TRY(read_grid(self->setup.path, self->setup.section, &self->whole));
-    return read_data(self->setup.path, self->setup.section, &self->whole, &self->data);
+    TRY(read_grid(self->setup.path, lamina_config_root(self->setup.config), &self->whole));
+    TRY(restart_clock(&self->setup));
+    return read_data(self->setup.path, self->setup.section, &self->whole,
+                     time_after(&self->setup, 0), &self->data);
 }
 
 static lamina_status read_settings(model *self) {
@@ -44,7 +46,7 @@ static lamina_status check_units(const model *self) {
     const lamina_entry *units = lamina_entry_find(self->setup.section, "units");
     const char **fields = NEW(const char *, self->input_count + 1);
     for (int i = 0, count = 0; i < self->input_count; i++)
-        if (self->inputs[i].is_field)
+        if (self->inputs[i].role == FIELD)
             fields[count++] = self->inputs[i].name;
     return units ? lamina_entry_check_keys(units, fields) : LAMINA_OK;
 }
@@ -62,8 +64,50 @@ lamina_status open_model(const options *given, model *self) {
     TRY(agree(connect_inputs(self)));
     TRY(check_units(self));
     TRY(agree(restart_model(self)));
+    survey_water(self);
     return check_period(&self->data, time_after(&self->setup, 0),
                         time_after(&self->setup, (double)self->setup.step_count));
+}
+
+static const datum *find_gaps(const bound_input *input, const char *message) {
+    const char *named = input->key ? strstr(message, input->key) : NULL;
+    const bool blamed = named && strchr(" :'", named[strlen(input->key)]);
+    for (int i = 0; blamed && input->source && i < input->source->plan_length; i++)
+        if (input->source->plan[i]->gaps > 0)
+            return input->source->plan[i];
+    return NULL;
+}
+
+lamina_status explain_failure(const model *self, lamina_status status) {
+    const bound_input *geometry[] = {&self->thickness, &self->bed, &self->first, &self->last};
+    const char *message = lamina_error_message();
+    const int count = status == LAMINA_BAD_DATA && strstr(message, "nan") ? self->input_count : 0;
+    for (int i = 0; count > 0 && i < count + (int)COUNT(geometry); i++) {
+        const datum *item = find_gaps(i < count ? &self->inputs[i] : geometry[i - count], message);
+        if (item)
+            return FAIL(status, "%s. The variable '%s' of %s has missing values, %lld in all",
+                        message, lamina_entry_text(lamina_entry_find(item->entry, "variable")),
+                        self->whole.file, (long long)item->gaps);
+    }
+    return status;
+}
+
+/* After a step in single precision, the fields' new values are in the bound arrays. */
+static void fetch_fields(model *self) {
+    for (const bound_input *field = self->inputs; field < self->inputs + self->input_count; field++)
+        for (int64_t at = 0; field->role == FIELD && field->single &&
+                             at < self->part.count * self->data.layer_count;
+             at++)
+            field->values[at] = field->single[at];
+}
+
+lamina_status solve_model(model *self, double dt) {
+    lamina_status status = LAMINA_OK;
+    TIMED(self, status,
+          self->setup.steady ? lamina_solve_steady(self->instance)
+                             : lamina_step(self->instance, dt));
+    fetch_fields(self);
+    return explain_failure(self, status);
 }
 
 void close_model(model *self) {

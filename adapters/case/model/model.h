@@ -10,6 +10,8 @@ enum { OUTPUT_VERSION = 1 };
 
 typedef struct model model;
 
+typedef enum { OTHER_INPUT, GEOMETRY, FIELD, SOURCE, VERTICAL_DIFFUSIVITY, SIDE_VALUE } input_role;
+
 /* One input of the library, or a field's exact solution. */
 typedef struct {
     model *owner;
@@ -17,7 +19,7 @@ typedef struct {
     const datum *source; /* NULL for `constant` */
     double constant;
     lamina_location location;
-    bool is_field;
+    input_role role;
     double *values; /* [column][point]; NULL if the library samples it as a function */
     float *single;  /* what is bound instead, in single precision */
 } bound_input;
@@ -37,6 +39,7 @@ struct model {
     bound_input *inputs; /* the others */
     int input_count;
     double *z, *sigma;      /* of one line */
+    double area, wet_area;  /* of the whole mesh, at the start */
     double library_seconds; /* so far, without the time in this driver's functions */
 };
 
@@ -52,8 +55,18 @@ struct model {
 lamina_status open_model(const options *given, model *self);
 void close_model(model *self);
 
-/* In restart.c. Takes the fields and the time from `case.restart`, if that is set. */
+/* Collective. One step of `dt`, or a steady solve, with the inputs as they stand. */
+lamina_status solve_model(model *self, double dt);
+
+/* Adds to the library's message of bad data which variable had missing values, if that is why. */
+lamina_status explain_failure(const model *self, lamina_status status);
+
+/* In restart.c. They take the time, and later the fields, from `case.restart`, if that is set. */
+lamina_status restart_clock(run_case *setup);
 lamina_status restart_model(model *self);
+
+/* In water.c. Collective. Surveys the water, and warns of data that miss it. */
+void survey_water(model *self);
 
 /* In inputs.c. Binds every input and fills its array for time 0. */
 lamina_status connect_inputs(model *self);
@@ -61,10 +74,7 @@ lamina_status connect_inputs(model *self);
 /* Refills what varies in time: lateral values for `end`, and the rest for `during`. */
 void refresh_inputs(model *self, double during, double end);
 
-/* After a step in single precision: takes the fields' new values from the bound arrays. */
-void fetch_fields(model *self);
-
-/* Whether layer k of owned column i, in layers.order, is active. */
+/* In water.c. Whether layer k of owned column i, in layers.order, is active. */
 bool is_active(const model *self, int64_t i, int k);
 
 /* Its thickness, or 0 if it is not. */
@@ -76,7 +86,9 @@ const double *masked_where_dry(const model *self, const double *values);
 /* A lamina_function whose context is a bound_input. */
 int sample_input(void *context, const lamina_points *points, double *values);
 
-/* The points of owned column `i`; valid until the next call. */
+/* In water.c. The points of owned column `i`, valid until the next call. The first has the sigma of
+ * equal layers, and no elevations. */
+line even_line(model *self, int64_t i, lamina_location location);
 line column_line(model *self, int64_t i, lamina_location location);
 
 #endif

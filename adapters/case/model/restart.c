@@ -26,11 +26,9 @@ static lamina_status read_field(const input_file *file, const model *self,
                                 const bound_input *field) {
     const int n = self->data.layer_count;
     const char *unmasked = format_text("%s.unmasked", field->name);
-    int id = 0;
     variable found;
     double *values = NULL;
-    TRY(find_variable(
-        file, nc_inq_varid(file->id, unmasked, &id) == NC_NOERR ? unmasked : field->name, &found));
+    TRY(find_variable(file, has_variable(file, unmasked) ? unmasked : field->name, &found));
     if (found.rank != 2 || (int64_t)found.lengths[0] != self->whole.columns.node_count ||
         found.lengths[1] != (size_t)n)
         return REJECT(file->entry, "%s: '%s' does not have %d layers in each column", file->path,
@@ -44,7 +42,13 @@ static lamina_status read_field(const input_file *file, const model *self,
     return LAMINA_OK;
 }
 
-static lamina_status read_time(const input_file *file, run_case *setup) {
+static lamina_status read_time(const input_file *file, void *context) {
+    run_case *setup = context;
+    const double version =
+        number_attribute(&(variable){.file = file, .id = NC_GLOBAL}, "lamina_output_version", 0);
+    if (version < 1 || version > OUTPUT_VERSION)
+        return REJECT(file->entry, "%s is not the output of this or an earlier release of Lamina",
+                      file->path);
     variable found;
     double *time = NULL;
     TRY(find_variable(file, "time", &found));
@@ -60,21 +64,21 @@ static lamina_status read_time(const input_file *file, run_case *setup) {
 
 static lamina_status read_state(const input_file *file, void *context) {
     model *self = context;
-    const double version =
-        number_attribute(&(variable){.file = file, .id = NC_GLOBAL}, "lamina_output_version", 0);
-    if (version < 1 || version > OUTPUT_VERSION)
-        return REJECT(file->entry, "%s is not the output of this or an earlier release of Lamina",
-                      file->path);
     const char *order = text_attribute(file, NC_GLOBAL, "layer_order");
     if ((strcmp(order, "top-down") == 0) != self->data.top_down)
         return REJECT(file->entry, "%s has its layers %s, and this case does not", file->path,
                       order);
     TRY(check_columns(file, &self->whole));
-    TRY(read_time(file, &self->setup));
     for (const bound_input *field = self->inputs; field < self->inputs + self->input_count; field++)
-        if (field->is_field)
+        if (field->role == FIELD)
             TRY(read_field(file, self, field));
     return LAMINA_OK;
+}
+
+lamina_status restart_clock(run_case *setup) {
+    return setup->files[RESTART] ? with_input_file(lamina_entry_find(setup->section, "restart"),
+                                                   setup->files[RESTART], read_time, setup)
+                                 : LAMINA_OK;
 }
 
 lamina_status restart_model(model *self) {

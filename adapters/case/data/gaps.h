@@ -1,0 +1,17 @@
+/* The ways in which tables say that a value is missing. */
+#ifndef CASE_DATA_GAPS_H
+#define CASE_DATA_GAPS_H
+
+#include "base/entries.h"
+
+/* Empty, NaN, NA and their kin. */
+bool is_gap_word(const char *cell);
+
+/* Puts NaN for each number that `listed` has. If that is NULL, for -999 and its kin instead, where
+ * they lie far from all the other values. */
+lamina_status mark_gaps(const lamina_entry *listed, int64_t count, double *values);
+
+/* The same for -999 and its kin among coordinates that are otherwise not negative. */
+void mark_gaps_in_coordinate(int64_t count, double *values);
+
+#endif
