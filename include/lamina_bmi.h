@@ -6,8 +6,10 @@
 extern "C" {
 #endif
 
-/* The standard fixes this layout. A coupler that has its own bmi.h includes that first. */
-#ifndef BMI_SUCCESS
+/* The standard fixes this layout. A coupler that has its own bmi.h includes that first; later
+ * it is skipped. Releases of that header differ in whether BMI_SUCCESS is a macro. */
+#if !defined(BMI_H) && !defined(BMI_SUCCESS)
+#define BMI_H
 #define BMI_SUCCESS 0
 #define BMI_FAILURE 1
 #define BMI_MAX_UNITS_NAME 2048

@@ -10,6 +10,19 @@ bmi_state *state_of(const Bmi *table) {
     return table->data;
 }
 
+host_settings leave_host(bmi_state *self) {
+    host_settings host = {.locale = uselocale(self->plain)};
+    (void)fegetenv(&host.arithmetic);
+    (void)fesetenv(FE_DFL_ENV);
+    enter_workspace(&self->space);
+    return host;
+}
+
+void return_to_host(const host_settings *host) {
+    (void)fesetenv(&host->arithmetic);
+    uselocale(host->locale);
+}
+
 int copy_text(char *to, const char *text) {
     return snprintf(to, BMI_MAX_VAR_NAME, "%s", text) < BMI_MAX_VAR_NAME
                ? BMI_SUCCESS
@@ -22,6 +35,8 @@ static int finalize(Bmi *table) {
         enter_workspace(&self->space);
         close_model(&self->run);
         release_all();
+        if (self->plain)
+            freelocale(self->plain);
         free(self);
     }
     table->data = NULL;
@@ -31,7 +46,6 @@ static int finalize(Bmi *table) {
 /* The only call that takes memory from the workspace. */
 static lamina_status open_case(bmi_state *self, const char *path) {
     self->space = (workspace){.comm = MPI_COMM_SELF, .escape = &self->escape};
-    enter_workspace(&self->space);
     if (setjmp(self->escape) != 0)
         return LAMINA_NO_MEMORY;
     TRY(open_model(&(options){.path = format_text("%s", path), .coupled = true}, &self->run));
@@ -48,11 +62,18 @@ static lamina_status open_case(bmi_state *self, const char *path) {
 static int initialize(Bmi *table, const char *path) {
     if (table->data || !path)
         return REFUSE(path ? "the model is already initialized" : "the case's path is NULL");
-    table->data = calloc(1, sizeof(bmi_state));
-    if (!table->data)
-        return REFUSE("out of memory");
-    if (open_case(table->data, path) == LAMINA_OK)
-        return BMI_SUCCESS;
+    bmi_state *self = table->data = calloc(1, sizeof(bmi_state));
+    if (self)
+        self->plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (self && self->plain) {
+        const host_settings host = leave_host(self);
+        const lamina_status status = open_case(self, path);
+        return_to_host(&host);
+        if (status == LAMINA_OK)
+            return BMI_SUCCESS;
+    } else {
+        complain(NULL, "out of memory");
+    }
     finalize(table);
     return BMI_FAILURE;
 }
@@ -62,22 +83,14 @@ static int advance(bmi_state *self, double dt) {
     if (check_period(&self->run.data, self->time, end) != LAMINA_OK)
         return BMI_FAILURE;
     refresh_inputs(&self->run, self->time + self->run.theta * dt, end);
-    if (lamina_step(self->run.instance, dt) != LAMINA_OK)
+    if (solve_model(&self->run, dt) != LAMINA_OK)
         return BMI_FAILURE;
     self->time = end;
     return BMI_SUCCESS;
 }
 
-static int update(Bmi *table) {
-    bmi_state *self = state_of(table);
-    return self ? advance(self, self->run.setup.step) : BMI_FAILURE;
-}
-
 /* The last step is shortened to fit, or stretched by the round-off in the sum of the others. */
-static int update_until(Bmi *table, double then) {
-    bmi_state *self = state_of(table);
-    if (!self)
-        return BMI_FAILURE;
+static int advance_until(bmi_state *self, double then) {
     const double step = self->run.setup.step;
     if (!(then >= self->time - 1e-6 * step && then + step > then))
         return REFUSE("cannot step from %g s to %g s", self->time, then);
@@ -88,6 +101,25 @@ static int update_until(Bmi *table, double then) {
         return BMI_FAILURE;
     self->time = then;
     return BMI_SUCCESS;
+}
+
+/* By one step if there is no `then`. */
+static int run_on(Bmi *table, const double *then) {
+    bmi_state *self = state_of(table);
+    if (!self)
+        return BMI_FAILURE;
+    const host_settings host = leave_host(self);
+    const int status = then ? advance_until(self, *then) : advance(self, self->run.setup.step);
+    return_to_host(&host);
+    return status;
+}
+
+static int update(Bmi *table) {
+    return run_on(table, NULL);
+}
+
+static int update_until(Bmi *table, double then) {
+    return run_on(table, &then);
 }
 
 #define TIME(function, value)                                                                      \

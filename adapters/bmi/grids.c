@@ -81,9 +81,12 @@ static void write_corner_counts(const bmi_state *self, int id, int *counts) {
 #define QUERY(function, parameter, answer)                                                         \
     static int function(Bmi *table, int id, parameter) {                                           \
         bmi_state *self = state_for(table, id);                                                    \
-        if (self)                                                                                  \
-            (answer);                                                                              \
-        return self ? BMI_SUCCESS : BMI_FAILURE;                                                   \
+        if (!self)                                                                                 \
+            return BMI_FAILURE;                                                                    \
+        const host_settings host = leave_host(self);                                               \
+        (answer);                                                                                  \
+        return_to_host(&host);                                                                     \
+        return BMI_SUCCESS;                                                                        \
     }
 
 QUERY(get_rank, int *rank, *rank = id == PLAN ? 2 : 3)

@@ -5,6 +5,9 @@
 #include "lamina_bmi.h"
 #include "model/model.h"
 
+#include <fenv.h>
+#include <locale.h>
+
 #pragma GCC visibility push(hidden)
 
 /* The grids are numbered so. */
@@ -13,6 +16,7 @@ enum { PLAN, LAYERS, INTERFACES, GRID_COUNT };
 typedef struct {
     workspace space;
     jmp_buf escape;
+    locale_t plain; /* "C" */
     model run;
     double time;
     bound_input **variables; /* the fields first */
@@ -23,6 +27,15 @@ typedef struct {
 } bmi_state;
 
 #define REFUSE(...) FAIL(BMI_FAILURE, __VA_ARGS__)
+
+/* A case is read and computed with traps off and a decimal point, whatever the host has set. */
+typedef struct {
+    fenv_t arithmetic;
+    locale_t locale;
+} host_settings;
+
+host_settings leave_host(bmi_state *self);
+void return_to_host(const host_settings *host);
 
 /* NULL, with a message, before initialize. */
 bmi_state *state_of(const Bmi *table);

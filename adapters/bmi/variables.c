@@ -35,13 +35,13 @@ lamina_status list_variables(bmi_state *self) {
     bound_input *const geometry[] = {&run->thickness, &run->bed, &run->first, &run->last};
     self->variables = NEW(bound_input *, run->input_count + 4);
     for (int i = 0; i < run->input_count; i++)
-        if (run->inputs[i].is_field)
+        if (run->inputs[i].role == FIELD)
             self->variables[self->variable_count++] = &run->inputs[i];
     self->field_count = self->variable_count;
     for (int g = 0; g < 4; g++)
         TRY(add_variable(self, geometry[g]));
     for (int i = 0; i < run->input_count; i++)
-        if (!run->inputs[i].is_field)
+        if (run->inputs[i].role != FIELD)
             TRY(add_variable(self, &run->inputs[i]));
     return LAMINA_OK;
 }

@@ -71,6 +71,7 @@ lamina_status check_command(const options *given, model *self) {
     } else {
         printf("# The case is valid: %lld columns. These settings are in force.\n",
                (long long)self->whole.columns.node_count);
+        print_mesh(self, "# ");
         print_block(lamina_settings(self->instance), 0);
     }
     return LAMINA_OK;

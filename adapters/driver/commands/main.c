@@ -81,7 +81,12 @@ static lamina_status obey(int count, char **words, model *self) {
         return FAIL(LAMINA_BAD_ARGUMENT, "unknown command '%s'\n%s", words[1], usage);
     options given = {0};
     TRY(read_options(count, words, &given));
-    TRY(commands[c].call(&given, self));
+    const lamina_status status = commands[c].call(&given, self);
+    const bool is_reported = status == LAMINA_OK && (commands[c].call == run_command || given.json);
+    for (const warning *at = first_warning(); at && !is_reported && world_rank() == 0;
+         at = at->next)
+        (void)fprintf(stderr, "lamina: warning: %s\n", at->text);
+    TRY(status);
     if (fflush(stdout) != 0)
         return FAIL(LAMINA_DEPENDENCY_FAILED, "cannot write to standard output");
     return LAMINA_OK;

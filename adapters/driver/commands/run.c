@@ -49,27 +49,23 @@ static lamina_status list_fields(model *self, results *outcome) {
     outcome->fields = NEW(field_result, self->input_count);
     for (const bound_input *field = self->inputs; field < self->inputs + self->input_count;
          field++) {
-        if (!field->is_field)
+        if (field->role != FIELD)
             continue;
         field_result *result = &outcome->fields[outcome->field_count++];
         result->field = field;
         prepare_diagnostics(self, result);
         lamina_status status = LAMINA_OK;
         TIMED(self, status, lamina_total(self->instance, field->name, &result->total_before));
-        TRY(status);
+        TRY(explain_failure(self, status));
     }
     return LAMINA_OK;
 }
 
 static lamina_status solve(model *self, results *outcome) {
     const double before = self->library_seconds;
-    lamina_status status = LAMINA_OK;
-    TIMED(self, status,
-          self->setup.steady ? lamina_solve_steady(self->instance)
-                             : lamina_step(self->instance, self->setup.step));
+    const lamina_status status = solve_model(self, self->setup.step);
     outcome->solve_seconds += self->library_seconds - before;
     TRY(status);
-    fetch_fields(self);
     for (int f = 0; f < outcome->field_count; f++)
         TRY(collect(self, &outcome->fields[f]));
     outcome->steps++;
@@ -77,7 +73,6 @@ static lamina_status solve(model *self, results *outcome) {
 }
 
 static lamina_status march(model *self, bool show_progress, results *outcome) {
-
     progress bar = start_progress(show_progress, self->setup.step_count);
     lamina_status status = LAMINA_OK;
     while (status == LAMINA_OK && outcome->steps < self->setup.step_count) {
@@ -112,7 +107,8 @@ static int64_t probed_node(const model *self) {
     int64_t nearest = 0;
     double shortest = INFINITY;
     for (int64_t node = 0; self->setup.has_probe && node < self->whole.columns.node_count; node++) {
-        const double distance = hypot(self->whole.columns.x[node] - self->setup.probe[0],
+        const double east = self->whole.columns.x[node] - self->setup.probe[0];
+        const double distance = hypot(self->whole.degrees ? remainder(east, 360) : east,
                                       self->whole.columns.y[node] - self->setup.probe[1]);
         if (distance < shortest) {
             shortest = distance;

@@ -93,7 +93,7 @@ static void add_topology(writer *out, const network *drawn) {
     if (drawn->width > 3)
         put_integer(out, id, "_FillValue", -1);
     note(out, nc_put_var_int(out->file, id, oriented_elements(drawn)));
-    if (!out->self->whole.areas)
+    if (!out->self->whole.in_cells)
         return;
     out->column = dimensions[0];
     put_text(out, mesh, format_text("%s_coordinates", part),
@@ -240,8 +240,9 @@ static lamina_status try_output(const model *self) {
     for (const bound_input *field = self->inputs; field < self->inputs + self->input_count;
          field++) {
         int id = 0;
-        if (field->is_field && (is_taken(field->name) || nc_def_var(out.file, field->name, NC_INT,
-                                                                    0, NULL, &id) == NC_EBADNAME))
+        if (field->role == FIELD &&
+            (is_taken(field->name) ||
+             nc_def_var(out.file, field->name, NC_INT, 0, NULL, &id) == NC_EBADNAME))
             refused = field->name;
     }
     nc_abort(out.file);

@@ -1,33 +1,52 @@
 #include "output/prisms.h"
 
+#include "mesh/sphere.h"
+
 #include <errno.h>
 #include <string.h>
 
+/* Gives a piece of an element pillars of its own. On a sphere they stay on one side of the date
+ * line. */
+static void add_piece(prism_grid *view, int64_t *columns, const network *drawn, int64_t e,
+                      int piece) {
+    const grid *whole = &view->self->whole;
+    network *pillars = &view->pillars;
+    const int corners = drawn->width == 0 ? 1 : corner_count(drawn, e);
+    const int64_t *nodes = drawn->width == 0 ? &e : drawn->elements + e * drawn->width;
+    const int used = corners > 4 ? 3 : corners;
+    for (int c = 0; c < pillars->width; c++) {
+        const int64_t p = pillars->node_count++;
+        const int64_t node = nodes[c == 0 || c >= used ? 0 : c + piece];
+        pillars->elements[p] = c < used ? p : -1;
+        pillars->x[p] =
+            drawn->on_sphere ? longitude_near(drawn->x[node], drawn->x[*nodes]) : drawn->x[node];
+        pillars->y[p] = drawn->y[node];
+        columns[p] = whole->in_cells ? e : node;
+    }
+    pillars->element_count++;
+}
+
+/* A polygon of more than four sides is drawn as a fan of triangles. */
 static void raise_pillars(prism_grid *view) {
     const grid *whole = &view->self->whole;
     const network drawn = drawn_network(whole);
-    const bool own_corners = whole->areas || drawn.width == 0;
-    network *pillars = &view->pillars;
-    *pillars = drawn;
-    if (drawn.width == 0)
-        *pillars = (network){.width = 1, .element_count = drawn.node_count};
-    if (own_corners) {
-        pillars->node_count = pillars->element_count * pillars->width;
-        pillars->elements = NEW(int64_t, pillars->node_count);
-        pillars->x = NEW(double, pillars->node_count);
-        pillars->y = NEW(double, pillars->node_count);
-    }
-    int64_t *columns = NEW(int64_t, pillars->node_count);
-    for (int64_t p = 0; p < pillars->node_count; p++) {
-        columns[p] = own_corners ? p / pillars->width : p;
-        if (!own_corners)
-            continue;
-        const int64_t node = drawn.width == 0 ? p : drawn.elements[p];
-        pillars->elements[p] = node < 0 ? -1 : p;
-        pillars->x[p] = drawn.x[node < 0 ? drawn.elements[p - 1] : node];
-        pillars->y[p] = drawn.y[node < 0 ? drawn.elements[p - 1] : node];
-    }
+    const bool shared = !whole->areas && drawn.width > 0;
+    const int width = drawn.width == 0 ? 1 : drawn.width < 4 ? drawn.width : 4;
+    const int64_t elements = drawn.width == 0 ? drawn.node_count : drawn.element_count;
+    const int64_t room =
+        shared ? drawn.node_count : elements * width * (drawn.width > 4 ? drawn.width - 2 : 1);
+    int64_t *columns = NEW(int64_t, room);
     view->column_of = columns;
+    view->pillars = shared ? drawn
+                           : (network){0, NEW(double, room), NEW(double, room), .width = width,
+                                       .elements = NEW(int64_t, room)};
+    for (int64_t p = 0; shared && p < room; p++)
+        columns[p] = p;
+    for (int64_t e = 0; !shared && e < elements; e++) {
+        const int corners = corner_count(&drawn, e);
+        for (int piece = 0; piece < (corners > 4 ? corners - 2 : 1); piece++)
+            add_piece(view, columns, &drawn, e, piece);
+    }
 }
 
 /* Collective. */

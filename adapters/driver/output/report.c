@@ -12,8 +12,11 @@ static const char *plural(int64_t count) {
 
 static void print_field(const field_result *result, int width) {
     const double change = result->total_after - result->total_before;
-    printf("%-*s  %12.6g  %12.6g  %13.6g  ", width, result->field->name, result->min, result->max,
-           result->total_after);
+    if (result->min <= result->max)
+        printf("%-*s  %12.6g  %12.6g  ", width, result->field->name, result->min, result->max);
+    else
+        printf("%-*s  %12s  %12s  ", width, result->field->name, "all dry", "-");
+    printf("%13.6g  ", result->total_after);
     if (result->total_before != 0)
         printf("%15.2e  ", change / fabs(result->total_before));
     else
@@ -41,7 +44,7 @@ static void print_notes(const field_result *result) {
     if (result->has_error)
         printf("Relative error of %s: %.6g in L2, %.6g in H1\n", result->field->name,
                result->error_l2, result->error_h1);
-    if (result->statistics[LAMINA_CORRECTION] > 1e-6 * (result->max - result->min))
+    if (result->statistics[LAMINA_CORRECTION] > 1e-6 * fabs(result->max - result->min))
         printf("Keeping %s within its bounds moved a value by at most %.2g\n", result->field->name,
                result->statistics[LAMINA_CORRECTION]);
     if (!result->diagnosed)
@@ -60,10 +63,12 @@ void print_summary(const model *self, const results *outcome) {
            self->data.layer_count, plural(self->data.layer_count), world_size(),
            plural(world_size()));
     if (self->setup.steady)
-        printf("steady\n\n");
+        printf("steady\n");
     else
-        printf("%" PRId64 " step%s of %g s\n\n", outcome->steps, plural(outcome->steps),
+        printf("%" PRId64 " step%s of %g s\n", outcome->steps, plural(outcome->steps),
                self->setup.step);
+    print_mesh(self, "");
+    printf("\n");
     const field_result *end = outcome->fields + outcome->field_count;
     size_t width = strlen("field");
     for (const field_result *result = outcome->fields; result < end; result++)
@@ -78,6 +83,8 @@ void print_summary(const model *self, const results *outcome) {
     for (int i = 0; i < self->data.named_count; i++)
         if (!self->data.items[i].used)
             printf("Note: nothing uses case.data.%s\n", self->data.items[i].name);
+    for (const warning *at = first_warning(); at; at = at->next)
+        printf("Warning: %s\n", at->text);
     printf("Time in Lamina: %.3g s solving, %.3g s besides\n", outcome->solve_seconds,
            outcome->setup_seconds);
     for (int kind = OUTPUT; kind <= PLOT; kind++)
@@ -145,7 +152,14 @@ void print_json(const model *self, const results *outcome) {
     printf("{\"steps\": %" PRId64 ", \"ranks\": %d", outcome->steps, world_size());
     print_number(", \"seconds\": {\"setup\": ", outcome->setup_seconds);
     print_number(", \"solve\": ", outcome->solve_seconds);
-    printf("}, \"fields\": {");
+    printf("}, \"mesh\": ");
+    print_json_mesh(self);
+    printf(", \"warnings\": [");
+    for (const warning *at = first_warning(); at; at = at->next) {
+        print_string(at->text);
+        printf("%s", at->next ? ", " : "");
+    }
+    printf("], \"fields\": {");
     for (int f = 0; f < outcome->field_count; f++) {
         printf("%s", f > 0 ? ", " : "");
         print_json_field(&outcome->fields[f], self->data.layer_count);

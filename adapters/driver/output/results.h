@@ -35,6 +35,10 @@ void print_json(const model *self, const results *outcome);
 void print_string(const char *text);
 void print_number(const char *before, double value);
 
+/* In mesh_report.c. Each line starts with `margin`. */
+void print_mesh(const model *self, const char *margin);
+void print_json_mesh(const model *self);
+
 /* In netcdf.c. Collective. The check comes first, so that no run is lost to a bad name. */
 lamina_status check_output(const model *self);
 lamina_status write_output(model *self, const results *outcome);

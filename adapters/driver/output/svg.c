@@ -2,8 +2,10 @@
 #include "output/prisms.h"
 
 #include <math.h>
+#include <string.h>
 
-enum { WIDTH = 880, ROW = 230, TOP = 34, HEIGHT = 150, SHADES = 24 };
+enum { WIDTH = 1040, ROW = 236, TOP = 34, HEIGHT = 150, SHADES = 24 };
+enum { PROFILE_LEFT = 110, SECTION_LEFT = 410, KEY_LEFT = 912, LETTER_WIDTH = 8 };
 
 typedef struct {
     double low, high;
@@ -50,32 +52,50 @@ static void put_label(FILE *out, double x, double y, const char *anchor, const c
     put(out, "</text>\n");
 }
 
-/* At round numbers. */
+/* The next round number above `rough`. */
+static double round_step(double rough) {
+    const double decade = pow(10, floor(log10(rough)));
+    return decade * (rough >= 5 * decade ? 10 : rough >= 2 * decade ? 5 : 2);
+}
+
+/* With the digits that tell it from its neighbours. */
+static const char *tick_label(double value, double step) {
+    const double digits = floor(log10(fmax(fabs(value), step))) - floor(log10(step)) + 2;
+    return format_text("%.*g", (int)fmin(fmax(digits, 8), 12), value + 0.0);
+}
+
+static bool labels_fit(range span, double step, double length) {
+    size_t longest = 0;
+    for (int i = 0; (ceil(span.low / step) + i) * step <= span.high; i++) {
+        const size_t letters = strlen(tick_label((ceil(span.low / step) + i) * step, step));
+        longest = letters > longest ? letters : longest;
+    }
+    return length * step / (span.high - span.low) >= (double)(longest + 1) * LETTER_WIDTH;
+}
+
+/* At round numbers, as close together as their labels allow. */
 static void put_ticks(FILE *out, range span, bool upright, double x, double y, double length,
                       const char *anchor) {
-    const double rough = (span.high - span.low) / (upright ? 4 : length / 60);
-    const double decade = pow(10, floor(log10(rough)));
-    const double step = decade * (rough > 7 * decade     ? 10
-                                  : rough > 3.5 * decade ? 5
-                                  : rough > 1.5 * decade ? 2
-                                                         : 1);
+    double step = round_step((span.high - span.low) / (upright ? 7 : length / 40));
+    while (!upright && isfinite(step) && !labels_fit(span, step, length))
+        step = round_step(1.01 * step);
     for (int i = 0; i < 16; i++) {
-        const double value = (ceil(span.low / step) + i) * step + 0.0;
+        const double value = (ceil(span.low / step) + i) * step;
         const double at = length * fraction(span, value);
         if (at <= length + 0.5)
             put_label(out, upright ? x : x + at, upright ? y + length - at + 4 : y, anchor,
-                      format_text("%.8g", value));
+                      tick_label(value, step));
     }
 }
 
 static void put_frame(FILE *out, const panel *box, const char *title, const char *axis) {
     put(out, "<rect x=\"%g\" y=\"%g\" width=\"%g\" height=\"%d\" fill=\"none\" stroke=\"#555\"/>\n",
         box->left, box->top, box->width, HEIGHT);
-    put_ticks(out, box->across, false, box->left, box->top + HEIGHT + 15, box->width, "middle");
+    put_ticks(out, box->across, false, box->left, box->top + HEIGHT + 19, box->width, "middle");
     put_ticks(out, box->up, true, box->left - 5, box->top, HEIGHT, "end");
-    put_label(out, box->left - 5, box->top - 10, "end", "z [m]");
-    put_label(out, box->left + box->width / 2, box->top - 10, "middle", title);
-    put_label(out, box->left + box->width / 2, box->top + HEIGHT + 31, "middle", axis);
+    put_label(out, box->left - 5, box->top - 12, "end", "z [m]");
+    put_label(out, box->left + box->width / 2, box->top - 12, "middle", title);
+    put_label(out, box->left + box->width / 2, box->top + HEIGHT + 36, "middle", axis);
 }
 
 /* From dark blue through teal to pale yellow, ever lighter, so that it reads in grey too. */
@@ -89,7 +109,7 @@ static void draw_profile(const prism_grid *view, FILE *out, int f) {
     const int64_t column = view->outcome->probed;
     const double *z = view->z + column * (view->layers + 1);
     const double *values = view->fields[f] + column * view->layers;
-    panel box = {60, TOP + f * ROW, 170, nothing, nothing};
+    panel box = {PROFILE_LEFT, TOP + f * ROW, 190, nothing, nothing};
     for (int k = 0; k <= view->layers; k++) {
         widen(&box.across, values[k % view->layers]);
         widen(&box.up, z[k]);
@@ -103,7 +123,7 @@ static void draw_profile(const prism_grid *view, FILE *out, int f) {
     put(out, "\"/>\n");
     const char *name = view->outcome->fields[f].field->name;
     const char *unit = unit_of(&view->self->setup, name);
-    put_frame(out, &box, format_text("Profile at x = %.7g", view->self->whole.columns.x[column]),
+    put_frame(out, &box, format_text("At x = %.7g", view->self->whole.columns.x[column]),
               unit ? format_text("%s [%s]", name, unit) : name);
 }
 
@@ -172,7 +192,7 @@ static void draw_section(const prism_grid *view, FILE *out, int f) {
         widen(&all, view->pillars.y[p]);
     const double y = whole->columns.y[view->outcome->probed];
     const double inside = fmin(y, nextafter(all.high, all.low));
-    panel box = {300, TOP + f * ROW, 490, nothing, nothing};
+    panel box = {SECTION_LEFT, TOP + f * ROW, 490, nothing, nothing};
     range shades = nothing;
     trace_section(view, NULL, f, inside, &box, &shades);
     box.across = visible(box.across);
@@ -180,11 +200,11 @@ static void draw_section(const prism_grid *view, FILE *out, int f) {
     shades = visible(shades);
     trace_section(view, out, f, inside, &box, &shades);
     for (int s = 0; s < SHADES; s++) {
-        put(out, "<rect class=\"key\" x=\"802\" y=\"%g\" width=\"12\" height=\"%g\" ",
+        put(out, "<rect class=\"key\" x=\"%d\" y=\"%g\" width=\"12\" height=\"%g\" ", KEY_LEFT,
             box.top + HEIGHT * (1 - (s + 1.0) / SHADES), (double)HEIGHT / SHADES);
         put_shade(out, (s + 0.5) / SHADES);
     }
-    put_ticks(out, shades, true, 819, box.top, HEIGHT, "start");
+    put_ticks(out, shades, true, KEY_LEFT + 17, box.top, HEIGHT, "start");
     put_frame(out, &box,
               format_text("%s along y = %.7g, at t = %.7g s", view->outcome->fields[f].field->name,
                           y, view->outcome->time),

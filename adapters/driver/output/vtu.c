@@ -5,12 +5,12 @@
 
 typedef enum { CONNECTIVITY, OFFSETS, TYPES, FIRST_FIELD } cell_array;
 
-/* VTK wants a hexahedron's base anticlockwise from above, and a wedge's clockwise. A segment's
- * quadrilateral runs back along the top. */
+/* VTK wants the base of a hexahedron or a wedge anticlockwise from above. A segment's quadrilateral
+ * runs back along the top. */
 static void put_corners(const prism_grid *view, FILE *out, int64_t e, int k) {
     const network *pillars = &view->pillars;
     const int corners = corner_count(pillars, e);
-    const bool reversed = (signed_area(pillars, e) < 0) == (corners == 4);
+    const bool reversed = signed_area(pillars, e) < 0;
     for (int top = 0; top < 2; top++) {
         for (int c = 0; c < corners; c++) {
             const int corner = (corners == 2 ? top : reversed) ? corners - 1 - c : c;
