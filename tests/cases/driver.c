@@ -75,7 +75,7 @@ TEST(bad_input_exits_with_2_and_names_the_cause) {
         {"--set fields.q.sink=decay", "fields.q.sink|'decay'|case.data"},
         {"--set 'case.data.kv=[1, 1]'", "case.data.kv|2 values|needs 3"},
         {"--set layers.count=3", "column.yaml:7|case.data.h"},
-        {"--set case.data.h=kv", "case.data.h|unknown name 'kv'"},
+        {"--set case.data.h=kw", "case.data.h|unknown name 'kw'"},
         {"--set case.data.h=1+z", "layers.thickness|depend on z"},
         {"--set case.data.q=1+", "case.data.q|bad formula"},
         {"--set case.data.q=1,5", "decimal mark"},

@@ -44,24 +44,20 @@ TEST(every_form_of_the_mesh_gives_the_same_run) {
     }
 }
 
-static void check_refused(connectivity given, const char *arguments, const char *words) {
-    const outcome result = run_lamina(1, text("run %s %s", write_case(given), arguments));
-    assert_between(result.status, 2, 2);
-    assert_mentions(result.err, words);
+static void check_bad(connectivity given, const char *arguments, const char *words) {
+    check_refused(text("%s %s", write_case(given), arguments), words);
 }
 
 TEST(bad_files_are_named) {
-    check_refused((connectivity){"f, c", "", "0, 1, 2, 3, _, 1, 6, 2, _, _"}, "",
-                  "element 1|node 6");
-    check_refused((connectivity){"f, c", "", "0, 1, 4, 2, 3, 1, 4, 2, _, _"}, "",
-                  "more than 4 nodes");
-    check_refused(plain, "--set case.data.depth.record=2", "case.data.depth.record|0 to 1");
-    check_refused(plain, "--set case.data.depth.record=0", "layers.thickness|nan|column 0");
-    check_refused(plain, "--set 'case.data.depth={variable: depth}'", "2 records");
-    check_refused(plain, "--set case.data.depth.variable=faces", "value per node");
-    check_refused(plain, "--set case.data.depth.variable=bed", "no variable 'bed'");
-    check_refused(plain, "--set case.mesh.file=case.yaml", "case.yaml|neither NetCDF nor Gmsh");
-    check_refused(plain, "--set case.output=out.nc --set 'fields.time={}'", "field named 'time'");
+    check_bad((connectivity){"f, c", "", "0, 1, 2, 3, _, 1, 6, 2, _, _"}, "", "element 1|node 6");
+    check_bad((connectivity){"f, c", "", "0, 1, 4, 2, 3, 1, 4, 2, _, _"}, "", "more than 4 nodes");
+    check_bad(plain, "--set case.data.depth.record=2", "case.data.depth.record|0 to 1");
+    check_bad(plain, "--set case.data.depth.record=0", "layers.thickness|nan|column 0");
+    check_bad(plain, "--set 'case.data.depth={variable: depth}'", "2 records");
+    check_bad(plain, "--set case.data.depth.variable=faces", "value per node");
+    check_bad(plain, "--set case.data.depth.variable=bed", "no variable 'bed'");
+    check_bad(plain, "--set case.mesh.file=case.yaml", "case.yaml|neither NetCDF nor Gmsh");
+    check_bad(plain, "--set case.output=out.nc --set 'fields.time={}'", "field named 'time'");
 }
 
 static const lamina_entry *ask_xarray(const char *expression) {

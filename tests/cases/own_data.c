@@ -51,12 +51,6 @@ TEST(text_meshes_give_depths_and_tags) {
     }
 }
 
-static void check_refused(const char *path, const char *words) {
-    const outcome result = run_lamina(1, text("run %s", path));
-    assert_int_equal(result.status, 2);
-    assert_mentions(result.err, words);
-}
-
 static const char *replaced(const char *whole, const char *from, const char *to) {
     const char *at = strstr(whole, from);
     assert_non_null(at);
@@ -92,9 +86,9 @@ TEST(degrees_give_the_area_on_the_sphere) {
                       "value: 0", "x / 180");
         assert_near(number_at(run_json(1, path), "fields.q.total_before") / area, 1, 1e-5);
     }
-    check_refused(mesh_case(replaced(mesh, "1 179.95 60", "1 179.95 -20"), "coordinates: degrees",
+    check_refused(mesh_case(replaced(mesh, "1 179.95 60", "1 179.95 99"), "coordinates: degrees",
                             "value: 0", "1"),
-                  "30 degrees");
+                  "no longitude and latitude");
 }
 
 static const char *csv_case(const char *table, size_t length, const char *data) {
@@ -129,12 +123,12 @@ TEST(tables_give_profiles_however_they_were_saved) {
                        0, 0);
     }
     const char *const faults[][2] = {{"d,S\n0,30,5\n", "table.csv:2|3 cells"},
-                                     {"d,S\n0,1\n1,\n", "table.csv:3|under 'S'"},
+                                     {"d,S\n0,1\n1,x\n", "table.csv:3|under 'S'"},
                                      {"d,S\n0,1\n2,1\n1,1\n", "table.csv:4|must rise"},
                                      {"d;S\n0,5;1.000\n", "decimal mark"},
                                      {"d,T\n0,1\n", "headings 'd' and 'S'"},
                                      {"d,S,S\n", "two columns"},
-                                     {"d,S\n# note\n#N/A,1\n", "table.csv:3|#N/A"}};
+                                     {"d,S\n# note\n#REF!,1\n", "table.csv:3|#REF!"}};
     for (int i = 0; i < COUNT(faults); i++)
         check_refused(csv_case(faults[i][0], 0, data), faults[i][1]);
 }

@@ -35,7 +35,8 @@ TEST(a_restart_gives_the_same_bits) {
     }
 }
 
-/* Prints the cells, the field's name and mean, the top, and the drawn polygons. */
+/* Checks that a prism's base faces its top, and prints the cells, the field's name and mean, the
+ * top, and the drawn polygons. */
 static const char inspect[] =
     "import sys, xml.etree.ElementTree as T\n"
     "v, s = (T.parse(p) for p in sys.argv[1:])\n"
@@ -43,6 +44,10 @@ static const char inspect[] =
     "p, n, e, f = ([float(w) for w in a.text.split()] for a in (points, nodes, ends, field))\n"
     "assert len(n) == e[-1] and max(n) < len(p) / 3 and len(f) == len(e) == "
     "int(v.find('.//Piece').get('NumberOfCells'))\n"
+    "a, b, c = ([p[3 * int(i)], p[3 * int(i) + 1]] for i in (n * 2)[:3])\n"
+    "if types.text.split()[0] in ('12', '13'):\n"
+    "    assert (b[0] - a[0]) * (c[1] - a[1]) > (b[1] - a[1]) * (c[0] - a[0])\n"
+    "    assert p[3 * int(n[int(e[0]) - 1]) + 2] > p[3 * int(n[0]) + 2]\n"
     "print(len(f), field.get('Name'), round(sum(f) / len(f), 9), max(p[2::3]), "
     "len(s.findall('{*}polygon')))\n";
 
@@ -66,6 +71,36 @@ TEST(drawings_are_xml_that_holds_the_state) {
                            scratch("v.vtu"), scratch("p.svg")));
         assert_string_equal(seen.err, "");
         assert_string_equal(seen.out, meshes[m][1]);
+    }
+}
+
+/* A letter is at most 8 wide and 12 high. Prints the labels, and the pairs that overlap. */
+static const char find_overlaps[] =
+    "import sys, itertools, xml.etree.ElementTree as T\n"
+    "def box(t):\n"
+    "    w = 8 * len(t.text)\n"
+    "    x = float(t.get('x')) - w * dict(start=0, middle=0.5, end=1)[t.get('text-anchor')]\n"
+    "    return x, x + w, float(t.get('y'))\n"
+    "boxes = [box(t) for t in T.parse(sys.argv[1]).findall('{*}text')]\n"
+    "print(len(boxes) > 12, sum(a[0] < b[1] and b[0] < a[1] and abs(a[2] - b[2]) < 12\n"
+    "                           for a, b in itertools.combinations(boxes, 2)))\n";
+
+TEST(labels_never_overlap) {
+    const char *const ranges[] = {"467000, 488500", "-4123456.5, -4123455", "0, 1e-7",
+                                  "-3e12, 7e12"};
+    for (int r = 0; r < COUNT(ranges); r++) {
+        run_json(
+            1, write_file(
+                   "case.yaml",
+                   text("layers: {count: 3, thickness: 0.01, bed: -10999.5}\nfields: {q: {}}\n"
+                        "case: {mesh: {interval: {x: [%s], cells: 4}}, time: {step: 1, count: 0}, "
+                        "data: {q: 1e-9 * x + 1e-7 * z}, plot: p.svg}",
+                        ranges[r])));
+        assert_string_equal(
+            run_shell(text("%s %s %s", XARRAY_PYTHON, write_file("inspect.txt", find_overlaps),
+                           scratch("p.svg")))
+                .out,
+            "True 0\n");
     }
 }
 
@@ -103,4 +138,5 @@ TEST(converge_finds_the_order) {
 }
 
 TEST_MAIN(false, T(a_restart_gives_the_same_bits), T(drawings_are_xml_that_holds_the_state),
-          T(check_prints_settings_that_read_back_and_writes_nothing), T(converge_finds_the_order))
+          T(labels_never_overlap), T(check_prints_settings_that_read_back_and_writes_nothing),
+          T(converge_finds_the_order))

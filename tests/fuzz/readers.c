@@ -1,7 +1,7 @@
 /* libFuzzer's entry to the readers of users' files. LAMINA_READER is `yaml`, `mesh` or `csv`. */
 #include "config/settings.h"
-#include "data/variables.h"
-#include "model/case.h"
+#include "data/csv.h"
+#include "mesh/grid.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -21,22 +21,26 @@ static void read_configuration(const char *path, const char *text, size_t size) 
     lamina_config_destroy(&config);
 }
 
-static void read_for_case(const char *path, bool mesh) {
-    run_case setup = {.path = "case.yaml"};
-    if (lamina_config_parse(format_text("{mesh: {file: %s, element: cell}, z: z, q: q}", path),
-                            &setup.config) != LAMINA_OK)
+/* The file's length chooses among the ways to read it. */
+static void read_for_case(const char *path, bool mesh, size_t size) {
+    static const char *const options[] = {"element: cell", "coordinates: degrees",
+                                          "coordinates: degrees, element: cell",
+                                          "coordinates: metres"};
+    lamina_config *config = NULL;
+    if (lamina_config_parse(format_text("{case: {mesh: {file: %s, %s}}, csv: %s, z: z, value: q}",
+                                        path, options[size % COUNT(options)], path),
+                            &config) != LAMINA_OK)
         abort();
-    setup.section = lamina_config_root(setup.config);
+    const lamina_entry *root = lamina_config_root(config);
     grid whole;
     series table;
     if (mesh)
-        (void)read_grid(setup.path, setup.section, &whole);
-    else if (read_csv(setup.path, lamina_entry_find(setup.section, "mesh.file"),
-                      lamina_entry_find(setup.section, "z"), lamina_entry_find(setup.section, "q"),
-                      &table) == LAMINA_OK &&
+        (void)read_grid("case.yaml", root, &whole);
+    else if (read_csv("case.yaml", root, lamina_entry_find(root, "z"),
+                      size % 2 ? BY_TIME : BY_DEPTH, &table) == LAMINA_OK &&
              find_disorder(&table))
         abort();
-    lamina_config_destroy(&setup.config);
+    lamina_config_destroy(&config);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
@@ -55,7 +59,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (strcmp(reader, "yaml") == 0)
         read_configuration(path, text, size);
     else if (!is_netcdf) /* which another project reads */
-        read_for_case(path, strcmp(reader, "mesh") == 0);
+        read_for_case(path, strcmp(reader, "mesh") == 0, size);
     release_all();
     return 0;
 }

@@ -182,6 +182,19 @@ TEST(other_ranks_need_not_take_part) {
         MPI_Comm_free(&some);
 }
 
+TEST(an_intercommunicator_is_refused) {
+    if (world_size() == 1)
+        skip();
+    MPI_Comm half = MPI_COMM_NULL, bridge = MPI_COMM_NULL;
+    lamina_mesh *mesh = NULL;
+    MPI_Comm_split(MPI_COMM_WORLD, world_rank() % 2, 0, &half);
+    MPI_Intercomm_create(half, 0, MPI_COMM_WORLD, 1 - world_rank() % 2, 0, &bridge);
+    assert_fails(lamina_mesh_create_columns(bridge, 3, &mesh), LAMINA_BAD_ARGUMENT,
+                 "intercommunicator");
+    MPI_Comm_free(&bridge);
+    MPI_Comm_free(&half);
+}
+
 /* glibc counts the freed blocks in a thread's cache as in use: up to 7 of each small size, which
  * come and go. A full cache always counts the same. */
 static double heap(void) {
@@ -284,6 +297,7 @@ int main(void) {
                                        T(nothing_is_printed),
                                        T(a_new_instance_continues_to_the_bit_beside_a_live_one),
                                        T(other_ranks_need_not_take_part),
+                                       T(an_intercommunicator_is_refused),
                                        T(a_thousand_cycles_leak_nothing),
                                        T(a_long_run_is_flat),
                                        T(instances_run_on_different_threads),

@@ -89,3 +89,9 @@ double *numbers_at(const lamina_entry *root, const char *key) {
         assert_ok(lamina_entry_number(lamina_entry_at(list, i), &numbers[i]));
     return numbers;
 }
+
+void check_refused(const char *arguments, const char *words) {
+    const outcome result = run_lamina(1, text("run %s", arguments));
+    assert_mentions(result.err, words);
+    assert_int_equal(result.status, 2);
+}

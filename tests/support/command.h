@@ -20,6 +20,9 @@ outcome run_shell(const char *command);
 /* Under mpiexec if `ranks` > 1. */
 outcome run_lamina(int ranks, const char *arguments);
 
+/* `lamina run ARGUMENTS` must end with the status for bad input, and these words. */
+void check_refused(const char *arguments, const char *words);
+
 /* `lamina run ARGUMENTS --json`, which must succeed. JSON is YAML, so the library reads it. */
 const lamina_entry *run_json(int ranks, const char *arguments);
 const lamina_entry *parse_json(const char *json);

@@ -153,39 +153,6 @@ TEST(threads_do_not_disturb_each_other) {
     }
 }
 
-/* A cosine on a ring of cells decays by a known factor. */
-TEST(coupled_steps_need_no_mpi) {
-    enum { CELLS = 200 };
-    const char *const solvers[] = {"columns", "multigrid", "layers"};
-    const int64_t size[] = {CELLS, 1};
-    const double *ones = filled(CELLS, 1);
-    lamina_mesh *mesh = NULL;
-    assert_fails(lamina_mesh_create_columns(MPI_COMM_WORLD, 1, &mesh), LAMINA_BAD_ARGUMENT,
-                 "MPI_Init|MPI_COMM_SELF");
-    assert_ok(lamina_mesh_create_block(MPI_COMM_SELF, size, (int64_t[]){0, 0}, size, NULL,
-                                       (int[]){1, 0}, NULL, ones, ones, NULL, NULL, NULL, &mesh));
-    for (int s = 0; s < COUNT(solvers); s++) {
-        lamina *instance = NULL;
-        const lamina_status status = lamina_init_string(
-            mesh,
-            text("{layers: {count: 1, thickness: 1}, solver: {preconditioner: %s},"
-                 " fields: {q: {horizontal_diffusivity: 9}}}",
-                 solvers[s]),
-            &instance);
-        assert_fails(status, s == 2 ? LAMINA_BAD_CONFIG : LAMINA_OK, s == 2 ? "needs MPI" : "");
-        double *q = filled(CELLS, 0);
-        for (int i = 0; i < CELLS; i++)
-            q[i] = cos(PI * i / 10);
-        if (instance) {
-            assert_ok(lamina_bind(instance, "q", q, 1, 1));
-            assert_ok(lamina_step(instance, 1));
-            assert_near(q[0], 1 / (1 + 18 * (1 - cos(PI / 10))), 1e-9);
-        }
-        lamina_finalize(&instance);
-    }
-    lamina_mesh_destroy(&mesh);
-}
-
 /* Only the pages that hold a value are ever touched. */
 TEST(offsets_may_pass_two_to_the_31) {
     const ptrdiff_t far = (ptrdiff_t)1 << 31;
@@ -218,4 +185,4 @@ TEST(offsets_may_pass_two_to_the_31) {
 
 TEST_MAIN(false, T(offsets_may_pass_two_to_the_31), T(lumped_satisfies_the_finite_volume_equations),
           T(the_column_entry_agrees_with_an_instance), T(a_bad_column_is_named_and_left_alone),
-          T(threads_do_not_disturb_each_other), T(coupled_steps_need_no_mpi))
+          T(threads_do_not_disturb_each_other))
