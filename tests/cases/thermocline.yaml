@@ -3,7 +3,7 @@
 version: 1
 layers: {count: 20, thickness: h, bed: bed}
 fields:
-  temperature: {horizontal_diffusivity: 10}
+  temperature: {horizontal_diffusivity: 1}
 case:
   mesh: {file: ADH_SanDiego.nc}
   time: {step: 3600, count: 24}

@@ -16,6 +16,12 @@
 /* The stiffness from which multigrid repays its assembly. */
 #define STIFF 8
 
+/* Multigrid joins each layer to the same one in its neighbours, and to the next. If this share of
+ * the columns have faces that join layers further apart, it repays only steps that are far stiffer.
+ */
+#define MISALIGNED_SHARE 0.2
+#define STIFF_IF_MISALIGNED 1e4
+
 static lm_array view_of(const lm_face_step *self, const double *array) {
     return lm_doubles(array, self->iteration->layers->count, 1);
 }
@@ -84,6 +90,19 @@ static lamina_status scaled_load(void *context, double *result) {
     return LAMINA_OK;
 }
 
+static bool is_aligned(const lm_faces *faces, lm_index i) {
+    const lm_graph *graph = &faces->layers->mesh->graph;
+    for (lm_index slot = graph->starts[i] + 1; faces->level && slot < graph->starts[i + 1];
+         slot++) {
+        const lm_shifts *shifts = lm_shifts_of(faces, i, slot);
+        for (lm_index k = 0; faces->weights[slot] != 0 && k < faces->layers->count;
+             k += faces->width, shifts++)
+            if (shifts->first < -1 || shifts->end > 2)
+                return false;
+    }
+    return true;
+}
+
 LM_WIDE static lm_stiffness stiffness_of(const void *context, lm_index i) {
     const lm_face_step *self = context;
     const lm_layers *layers = self->iteration->layers;
@@ -95,6 +114,21 @@ LM_WIDE static lm_stiffness stiffness_of(const void *context, lm_index i) {
          !lm_input_is_zero(&self->field->sink) && k < layers->active[i].high; k++)
         sum.kept += self->scheme.rate * h[k] * lm_read(&self->field->sink.view, i, k);
     return sum;
+}
+
+static lamina_status choose_preconditioner(const lm_face_step *self, int *chosen) {
+    const lm_layers *layers = self->iteration->layers;
+    LM_TRY(lm_choose_preconditioner(layers, STIFF, stiffness_of, self, chosen));
+    if (*chosen != LM_MULTIGRID)
+        return LAMINA_OK;
+    lm_sum excess = {0};
+    for (lm_index i = 0; i < layers->mesh->owned; i++)
+        if (layers->wet[i])
+            excess.high += !is_aligned(self->horizontal.conductances.faces, i) - MISALIGNED_SHARE;
+    LM_TRY(lm_comm_sum(layers->exchange.comm, &excess, 1));
+    return excess.high > 0
+               ? lm_choose_preconditioner(layers, STIFF_IF_MISALIGNED, stiffness_of, self, chosen)
+               : LAMINA_OK;
 }
 
 /* Leaves -L q in `load`. Held columns count at their u from here on. */
@@ -138,7 +172,7 @@ lamina_status lm_solve_implicitly(lm_face_step *self, lm_effort *effort) {
     LM_TRY(lm_linearize_faces(self));
     LM_TRY(solve_columns(self, true, self->load));
     int preconditioner = LM_AUTO;
-    LM_TRY(lm_choose_preconditioner(iteration->layers, STIFF, stiffness_of, self, &preconditioner));
+    LM_TRY(choose_preconditioner(self, &preconditioner));
     if (preconditioner != LM_COLUMNS) {
         LM_TRY(lm_iteration_need_assembly(iteration));
         LM_TRY(lm_assemble_for_faces(&iteration->assembly, &self->horizontal, self->field,
