@@ -36,7 +36,7 @@
 
 #if LM_WIDTH == 1
 typedef double lm_real;
-typedef bool lm_mask;
+typedef unsigned lm_mask; /* 0 or 1; masks are joined with & and |, as vectors need */
 #else
 typedef double lm_real __attribute__((vector_size(8 * LM_WIDTH)));
 typedef int64_t lm_integers __attribute__((vector_size(8 * LM_WIDTH)));

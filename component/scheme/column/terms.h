@@ -154,9 +154,15 @@ LM_INLINE lm_real lm_near(lm_real neighbour, lm_real kv, double factor) {
  */
 LM_INLINE lm_real lm_resolved(lm_scheme scheme, lm_flank a, lm_real kv, lm_flank b) {
     const lm_real line = lm_fma(a.far_kv, b.thickness, b.far_kv * a.thickness);
-    const lm_real bend = line / lm_max((a.thickness + b.thickness) * kv, lm_all(DBL_MIN));
+    const lm_real own =
+        lm_max((a.thickness + b.thickness) * kv, lm_all(scheme.regular ? 1e-200 : DBL_MIN));
     const lm_real thicker = lm_at_least(scheme, lm_max(a.thickness, b.thickness), LM_GAP);
-    const lm_real crossed = lm_min((12 * scheme.rate) * kv / (thicker * thicker), lm_all(1));
+    const lm_real square = thicker * thicker;
+    const lm_real inverse = 1 / (own * square); /* ordinary magnitudes allow one division for two */
+    const lm_real bend = scheme.regular ? line * square * inverse : line / own;
+    const lm_real reach = (12 * scheme.rate) * kv;
+    const lm_real crossed =
+        lm_min(scheme.regular ? reach * own * inverse : reach / square, lm_all(1));
     return lm_clamp(lm_fma(lm_abs(bend - 1.05), lm_all(-3.7), lm_all(2)), lm_all(0), crossed);
 }
 

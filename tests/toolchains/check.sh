@@ -1,0 +1,34 @@
+#!/usr/bin/env bash
+# Builds and tests the column library with other toolchains, and compares their bits with GCC's.
+# Usage: check.sh FOLDER quick|all. `quick` leaves out flang, and optimizes less.
+set -euo pipefail
+
+source=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+folder=$1
+options=(-DLAMINA_COLUMN_ONLY=ON -DLAMINA_BUILD_TESTS=ON -DLAMINA_WERROR=ON -DLAMINA_BUILD_FORTRAN=OFF)
+flang=(-DLAMINA_BUILD_FORTRAN=ON -DCMAKE_Fortran_COMPILER=flang-new-19)
+if [[ $2 == quick ]]; then
+    options+=(-DCMAKE_C_FLAGS_RELEASE=-O1)
+    flang=()
+fi
+emulator=(qemu-aarch64 -L /usr/aarch64-linux-gnu)
+
+# Usage: check NAME [CMAKE OPTION]...
+check() {
+    local build=$folder/$1
+    cmake -S "$source" -B "$build" --log-level=WARNING "${options[@]}" "${@:2}"
+    cmake --build "$build" --parallel "$(nproc)"
+    LAMINA_TEST_COLUMNS=500 ctest --test-dir "$build" --output-on-failure --parallel "$(nproc)"
+}
+
+check clang -DCMAKE_C_COMPILER=clang "${flang[@]}"
+check arm -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_SYSTEM_NAME=Linux -DLAMINA_COLUMN_STATIC=ON \
+    -DCMAKE_SYSTEM_PROCESSOR=aarch64 "-DCMAKE_CROSSCOMPILING_EMULATOR=$(IFS=';' && echo "${emulator[*]}")"
+bits=tests/column/column_bits
+diff <("$folder/clang/$bits") <("${emulator[@]}" "$folder/arm/$bits")
+if [[ $2 != quick ]]; then
+    check gcc -DCMAKE_C_COMPILER=gcc
+    diff <("$folder/gcc/$bits") <("$folder/clang/$bits")
+fi
+fused=$(aarch64-linux-gnu-objdump -d "$folder/arm/$bits" | grep -c 'fmla.*\.2d')
+echo "toolchains: the same bits; the ARM build has $fused NEON multiply-adds"
