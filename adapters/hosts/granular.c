@@ -5,7 +5,7 @@
  * along the layers, to second order; exchanges mass between them to make them equal again; and
  * calls Lamina, with gravity and the pressure gradient as the source.
  *
- * Usage: host_granular [CELLS]. Prints the outcome as JSON. */
+ * Usage: host_granular [CELLS]. Prints the shape at five times, and the outcome, as JSON. */
 #include <lamina.h>
 #include <math.h>
 #include <stdio.h>
@@ -24,6 +24,7 @@ static const char settings[] =
     "  u:\n"
     "    rheology: {mu_s: 0.48, mu_2: 0.74, i_0: 0.279, diameter: 7.0e-4}\n"
     "    gravity: normal\n"
+    "    stops: true\n"
     "    source: push\n"
     "    bottom: {value: 0}\n";
 
@@ -156,8 +157,15 @@ static void report(const chute *c, double peak) {
         if (i + 1 < c->cells && c->depth[i] > front && c->depth[i + 1] <= front)
             runout = c->dx * (i + 0.5 + (c->depth[i] - front) / (c->depth[i] - c->depth[i + 1]));
     }
-    printf("{\"area\": %.17g, \"runout\": %.9g, \"peak_speed\": %.9g, \"final_speed\": %.9g}\n",
+    printf("], \"area\": %.17g, \"runout\": %.9g, \"peak_speed\": %.9g, \"final_speed\": %.9g}\n",
            area, runout, peak, fastest(c));
+}
+
+static void print_shape(const chute *c, double time) {
+    printf("%s{\"time\": %.3g, \"depths\": [", time > 0 ? ", " : "{\"shapes\": [", time);
+    for (int i = 0; i < c->cells; i++)
+        printf("%s%.4g", i > 0 ? ", " : "", c->depth[i]);
+    printf("]}");
 }
 
 int main(int argc, char **argv) {
@@ -176,9 +184,12 @@ int main(int argc, char **argv) {
     const int steps = (int)ceil(duration * sqrt(c.normal * height) / (0.2 * c.dx));
     double peak = 0;
     for (int s = 0; s < steps; s++) {
+        if (s == 0 || s == steps / 12 || s == steps / 6 || s == steps / 3)
+            print_shape(&c, duration * s / steps);
         step(&c, rheology, duration / steps);
         peak = fmax(peak, fastest(&c));
     }
+    print_shape(&c, duration);
     report(&c, peak);
     lamina_finalize(&rheology);
     return EXIT_SUCCESS;

@@ -1,5 +1,5 @@
-add_executable(bench_accuracy accuracy.c)
-target_link_libraries(bench_accuracy PRIVATE test_support)
+add_executable(bench_accuracy accuracy.c entrainment.c)
+target_link_libraries(bench_accuracy PRIVATE column_support)
 
 if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux) # whose /proc measures the memory
   return()

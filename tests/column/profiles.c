@@ -64,6 +64,8 @@ double *diffused(const profile *given, int n, lamina_scheme scheme) {
     add_array(&made, LAMINA_ARG_DIFFUSIVITY, column.kv, n + 1);
     add_number(&made, LAMINA_ARG_SURFACE_FLUX, given->flux);
     add_number(&made, LAMINA_ARG_BOTTOM_DRAG, given->drag);
+    if (given->method.role)
+        add(&made, given->method);
     for (int step = 0; step < given->steps; step++)
         assert_ok(run(&made, given->duration / given->steps));
     return column.q;

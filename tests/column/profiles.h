@@ -17,6 +17,7 @@ typedef struct {
     double flux, drag;
     double duration;
     int steps;
+    lamina_argument method; /* theta or the two-stage step, if it has a role */
 } profile;
 
 profile draw_profile(shape kv_shape);
