@@ -121,12 +121,12 @@ add_test(NAME docs/keys COMMAND sh -c [["$0" | diff - "$1"]] $<TARGET_FILE:docs_
                                 ${PROJECT_SOURCE_DIR}/docs/keys.md)
 
 if(LAMINA_INSTALL AND LAMINA_BUILD_DRIVER AND LAMINA_BUILD_FORTRAN AND NOT LAMINA_SANITIZE)
-  foreach(way package fetch deb)
+  foreach(way package fetch column python deb)
     add_test(NAME install/${way} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check.sh ${way}
-                                         ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+                                         ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} ${LAMINA_PYTHON})
     set_tests_properties(install/${way} PROPERTIES TIMEOUT 900 ENVIRONMENT "${environment}" COST 100)
   endforeach()
-  set_tests_properties(install/fetch PROPERTIES PROCESSORS 2)
+  set_tests_properties(install/fetch install/column install/python PROPERTIES PROCESSORS 2)
   set_tests_properties(install/package install/deb PROPERTIES RESOURCE_LOCK install_manifest)
   add_test(NAME install/interface
            COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/interface.sh ${PROJECT_SOURCE_DIR}

@@ -21,10 +21,27 @@ function(lamina_install_pkg_config name)
           DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 endfunction()
 
+# In a file of options, because CMake's generators each escape a dollar in their own way.
+file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/path.txt "-rpath $ORIGIN/${to_libraries}:$ORIGIN\n")
+
+# A host's installed programs find a library where it was installed, or beside themselves if it was
+# built with them.
+function(lamina_pass_on_path target)
+  if(NOT PROJECT_IS_TOP_LEVEL AND CMAKE_SYSTEM_NAME STREQUAL Linux)
+    target_link_options(${target} INTERFACE
+                        "$<BUILD_INTERFACE:LINKER:@${CMAKE_CURRENT_BINARY_DIR}/path.txt>")
+  endif()
+  if(NOT IS_ABSOLUTE ${CMAKE_INSTALL_LIBDIR})
+    target_link_options(${target} INTERFACE
+      "$<INSTALL_INTERFACE:LINKER:-rpath,$<INSTALL_PREFIX>/${CMAKE_INSTALL_LIBDIR}>")
+  endif()
+endfunction()
+
 function(lamina_install_library target package header)
   lamina_install(${target} "" EXPORT lamina INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
   install(FILES ${PROJECT_SOURCE_DIR}/include/${header} TYPE INCLUDE)
   lamina_install_pkg_config(${package})
+  lamina_pass_on_path(${target})
 endfunction()
 
 function(lamina_install_fortran target package)
@@ -32,6 +49,7 @@ function(lamina_install_fortran target package)
   install(DIRECTORY $<TARGET_PROPERTY:${target},Fortran_MODULE_DIRECTORY>/
           DESTINATION ${module_folder} FILES_MATCHING PATTERN *.mod)
   lamina_install_pkg_config(${package})
+  lamina_pass_on_path(${target})
 endfunction()
 
 if(LAMINA_COLUMN_STATIC)

@@ -1,20 +1,31 @@
-# A host's project: one program for each source file in it, from the package or from LAMINA_URL.
+# A host's project, which installs and exports one program for each source file in it. It takes
+# Lamina from the package or from LAMINA_URL; with LAMINA_COLUMN_ONLY, the column library alone.
 cmake_minimum_required(VERSION 3.25)
 project(Host LANGUAGES ${HOST_LANGUAGES})
+
+set(for_c lamina::lamina)
+set(for_fortran lamina::fortran)
+if(LAMINA_COLUMN_ONLY)
+  set(for_c lamina::column)
+  set(for_fortran lamina::column_fortran)
+  set(components COMPONENTS column)
+endif()
 
 if(LAMINA_URL)
   include(FetchContent)
   FetchContent_Declare(lamina GIT_REPOSITORY ${LAMINA_URL} GIT_TAG main)
   FetchContent_MakeAvailable(lamina)
 else()
-  find_package(lamina 0.1 REQUIRED)
+  find_package(lamina 0.1 REQUIRED ${components})
 endif()
 
-enable_testing()
+add_library(physics INTERFACE)
+target_link_libraries(physics INTERFACE ${for_c})
+install(TARGETS physics EXPORT host)
 foreach(language IN LISTS HOST_LANGUAGES)
   file(GLOB source ${language}.*)
   add_executable(host_${language} ${source})
-  target_link_libraries(host_${language} PRIVATE
-                        $<IF:$<STREQUAL:${language},Fortran>,lamina::fortran,lamina::lamina>)
-  add_test(NAME ${language} COMMAND host_${language} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  target_link_libraries(host_${language} PRIVATE $<IF:$<STREQUAL:${language},Fortran>,${for_fortran},physics>)
+  install(TARGETS host_${language} EXPORT host)
 endforeach()
+install(EXPORT host DESTINATION lib/cmake/host)

@@ -1,78 +1,103 @@
 #!/usr/bin/env bash
-# Builds and runs the manual's programs outside the checkout. Usage: check.sh WAY SOURCE BUILD
+# Builds and runs the manual's programs outside the checkout. Usage: check.sh WAY SOURCE BUILD [PYTHON]
 set -euo pipefail
 
-way=$1 source=$2 build=$3
+way=$1 source=$2 build=$3 python=${4:-python3}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-# Each C or Fortran block of the manual becomes docs/PAGE-N.c or .f90.
+# Each whole program of the manual becomes docs/PAGE-N.c, .f90 or .py, and each case a .yaml.
 extract_programs() {
-    mkdir docs host
-    awk '/^```/ { out = "" }
+    mkdir docs whole column
+    awk 'BEGIN { ending["```c"] = ".c"; ending["```fortran"] = ".f90"; ending["```python"] = ".py"
+                 ending["```yaml"] = ".yaml" }
+         /^```/ { out = "" }
          out { print > out }
-         /^```(c|fortran)$/ {
+         $0 in ending {
              page = FILENAME; sub(/.*\//, "", page); sub(/\.md$/, "", page)
-             out = "docs/" page "-" ++count[page] ($0 == "```c" ? ".c" : ".f90")
+             out = "docs/" page "-" ++count[page $0] ending[$0]
          }' "$source/README.md" "$source"/docs/*.md
-    cp "$source/tests/install/CMakeLists.txt" host
-    cp docs/README-1.c host/C.c
-    cp docs/README-1.c host/CXX.cpp
-    cp docs/fortran-1.f90 host/Fortran.f90
+    tee whole/CMakeLists.txt <"$source/tests/install/CMakeLists.txt" >column/CMakeLists.txt
+    tee whole/C.c <docs/README-1.c >whole/CXX.cpp
+    tee column/C.c <docs/column-1.c >column/CXX.cpp
+    cp docs/fortran-1.f90 whole/Fortran.f90
+    cp docs/README-1.f90 column/Fortran.f90
 }
 
-build_host() {
-    local languages=$1
-    shift
-    cmake -S host -B "host-$languages" -DHOST_LANGUAGES="${languages//+/;}" --log-level=WARNING "$@"
-    cmake --build "host-$languages" --parallel 2
-    ctest --test-dir "host-$languages" --output-on-failure --no-tests=error
+make_repository() {
+    git init --quiet --initial-branch main lamina
+    cp -r "$source"/{CMakeLists.txt,pyproject.toml,adapters,component,include} lamina
+    git -C lamina add .
+    git -C lamina -c user.name=test -c user.email=test@localhost commit --quiet --message Copy
+}
+
+# Usage: run_host FOLDER LANGUAGE+LANGUAGE [CMAKE OPTION]... The programs run where they are installed.
+run_host() {
+    local name=$1-$2 program
+    cmake -S "$1" -B "$name" -DHOST_LANGUAGES="${2//+/;}" --log-level=WARNING "${@:3}"
+    cmake --build "$name" --parallel 2
+    cmake --install "$name" --prefix "$name-installed" >/dev/null
+    rm -r "$name"
+    for program in "$name-installed"/bin/host_*; do
+        "$program"
+    done
+}
+
+needs_nothing_else() {
+    if ldd "$@" | grep -E 'mpi|yaml|trilinos|stdc'; then
+        echo "the column library has brought these with it" >&2
+        exit 1
+    fi
 }
 
 run_through_pkg_config() {
-    local program flags
-    for program in "$work"/docs/* "$work/host/CXX.cpp"; do
+    local program package flags
+    for program in "$work"/docs/*.{c,f90} "$work/whole/CXX.cpp"; do
         echo "$program"
-        read -ra flags < <(pkg-config --cflags --libs lamina-bmi)
+        package=lamina-column
+        grep -q lamina_column "$program" || package=lamina
+        case $program in
+        *.f90) package+=-fortran ;;
+        */bmi-*) package+=-bmi ;;
+        esac
+        read -ra flags < <(pkg-config --cflags --libs "$package")
         case $program in
         *.c) cc -Wall -Wextra -Werror "$program" "${flags[@]}" -lm -o program ;;
         *.cpp) c++ -Wall -Werror "$program" "${flags[@]}" -o program ;;
         *.f90)
-            read -ra flags < <(pkg-config --cflags --libs lamina-fortran)
             gfortran -std=f2008 -Wall -Werror -fcheck=all -ffpe-trap=invalid,zero,overflow \
                 "$program" "${flags[@]}" -o program
             ;;
         esac
-        (cd prefix/share/lamina && LD_LIBRARY_PATH=$libraries "$work/program")
+        (cd prefix/share/lamina && "$work/program")
     done
 }
 
-case $way in
-package)
-    extract_programs
+check_package() {
+    local libraries language case
     cmake --install "$build" --prefix first >/dev/null
     mv first prefix # an installation can be moved
     libraries=$(dirname "$(find "$work/prefix" -name liblamina.so.0)")
-    if nm -D --defined-only "$libraries/liblamina.so" | grep -v ' lamina_'; then
-        echo "the library exports these foreign names" >&2
+    if nm -D --defined-only "$libraries"/liblamina{,_column}.so | grep ' . ' | grep -v ' lamina_'; then
+        echo "the libraries export these foreign names" >&2
         exit 1
     fi
-    prefix/bin/lamina run prefix/share/lamina/chute.yaml
-    CXX=false build_host C -DCMAKE_PREFIX_PATH="$work/prefix"
-    build_host CXX -DCMAKE_PREFIX_PATH="$work/prefix"
-    CXX=false build_host Fortran -DCMAKE_PREFIX_PATH="$work/prefix"
+    for case in prefix/share/lamina/chute.yaml $(grep -l '^case:' docs/*.yaml); do
+        prefix/bin/lamina run "$case"
+    done
+    run_host whole CXX -DCMAKE_PREFIX_PATH="$work/prefix"
+    for language in C Fortran; do
+        CXX=false run_host whole $language -DCMAKE_PREFIX_PATH="$work/prefix"
+        CXX=false run_host column $language -DCMAKE_PREFIX_PATH="$work/prefix" \
+            -DLAMINA_COLUMN_ONLY=ON -DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON
+    done
+    needs_nothing_else column-*-installed/bin/*
     PKG_CONFIG_PATH=$libraries/pkgconfig run_through_pkg_config
-    ;;
-fetch)
-    extract_programs
-    git init --quiet --initial-branch main lamina
-    cp -r "$source"/{CMakeLists.txt,adapters,component,include} lamina
-    git -C lamina add .
-    git -C lamina -c user.name=test -c user.email=test@localhost commit --quiet --message Copy
-    build_host C+CXX+Fortran -DLAMINA_URL="file://$work/lamina"
-    ;;
-deb)
+}
+
+check_deb() {
+    local depends package
     cpack --config "$build/CPackConfig.cmake" -B "$work"
     depends=$(dpkg-deb --field lamina_*.deb Depends)
     echo "$depends"
@@ -81,6 +106,29 @@ deb)
     done
     dpkg-deb --extract lamina_*.deb root
     root/usr/bin/lamina run root/usr/share/lamina/chute.yaml
+}
+
+check_python() {
+    local program
+    "$python" -m pip install --quiet --no-index --no-deps --target site "git+file://$work/lamina"
+    export PYTHONPATH=$work/site MPLBACKEND=Agg
+    "$python" -B "$source/tests/python/test_diffuse.py"
+    for program in docs/*.py; do
+        "$python" "$program"
+    done
+    "$python" "$source/adapters/python/examples/ekman.py" spiral.png | awk '{ print } END { exit !($3 < 1e-3) }'
+    [[ -s spiral.png ]]
+}
+
+extract_programs
+make_repository
+case $way in
+package | deb | python) "check_$way" ;;
+fetch) run_host whole C+CXX+Fortran -DLAMINA_URL="file://$work/lamina" ;;
+column)
+    CXX=false run_host column C+Fortran -DLAMINA_URL="file://$work/lamina" -DLAMINA_COLUMN_ONLY=ON \
+        -DLAMINA_COLUMN_STATIC=ON -DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON
+    needs_nothing_else column-*-installed/bin/*
     ;;
 *) exit 2 ;;
 esac

@@ -10,7 +10,9 @@ members() { grep -o '"[a-z_0-9]*":' | tr -d '":' | sed "s/^/$1 /"; }
 
 interface() {
     nm -D --defined-only "$build"/lib/liblamina{,_bmi}.so | awk '$3 ~ /lamina/ { print "function", $3 }'
-    grep -o 'LAMINA_[A-Z_]* = -\?[0-9]*' "$source/include/lamina.h" | sed 's/^/constant /'
+    grep -oh 'LAMINA_[A-Z_0-9]* = -\?[0-9]*' "$source"/include/lamina{,_column}.h | sed 's/^/constant /'
+    nm -D --defined-only "$build/lib/liblamina_column.so" | awk '{ print "column function", $3 }'
+    grep -o 'X([a-z_0-9]*)' "$build/adapters/fortran/keywords.h" | tr -d 'X()' | sed 's/^/keyword /'
     "$build/bin/docs_keys" | awk -F '`' '/^## / { table = substr($0, 4) "." }
         /^\| `/ { print "key", table $2; split($0, cells, "|")
                   for (n = split(cells[3], choices, "`") - 1; n > 1; n -= 2) print "key", table $2, choices[n] }'
