@@ -27,7 +27,10 @@ add_library(lamina_objects OBJECT
   solver/multigrid/coarsen.c solver/multigrid/cycle.c solver/multigrid/galerkin.c
   solver/multigrid/hierarchy.c solver/multigrid/pattern.c)
 lamina_configure(lamina_objects)
-set(libraries lamina_dependency::yaml $<$<AND:$<BOOL:${LAMINA_OPENMP}>,$<BOOL:${OpenMP_C_FOUND}>>:OpenMP::OpenMP_C>)
+set(libraries lamina_dependency::yaml)
+if(LAMINA_OPENMP AND OpenMP_C_FOUND)
+  list(APPEND libraries OpenMP::OpenMP_C)
+endif()
 target_link_libraries(lamina_objects PRIVATE MPI::MPI_C ${libraries})
 
 add_library(lamina_bridge OBJECT

@@ -11,8 +11,8 @@
  * same status and message on each. All others are local. The library never aborts, prints, or
  * starts or stops MPI. Use a handle from one thread at a time.
  *
- * A serial host need not start MPI: it passes MPI_COMM_SELF. Only `preconditioner: layers` is then
- * refused. */
+ * A serial host passes MPI_COMM_SELF, from any thread. Only `preconditioner: layers` then needs MPI
+ * to be running. */
 #ifndef LAMINA_H
 #define LAMINA_H
 

@@ -25,8 +25,6 @@ if(LAMINA_FORTRAN_BINDING AND LAMINA_FORTRAN_HAS_ANY_RANK)
   target_include_directories(lamina_fortran_glue SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
   # A copy, in a system folder: the compiler's own folder has headers that C must not see.
   configure_file(${LAMINA_FORTRAN_BINDING} binding/ISO_Fortran_binding.h COPYONLY)
-  target_compile_definitions(lamina_fortran_glue PRIVATE
-                             "LM_FORTRAN_BINDING=<binding/ISO_Fortran_binding.h>")
   set(diffuse diffuse.f90)
 else()
   message(WARNING "Fortran's lamina_diffuse is left out: it needs assumed-rank arguments and "

@@ -2,7 +2,7 @@
 #include "base/error.h"
 #include "keywords.h"
 
-#include LM_FORTRAN_BINDING
+#include <binding/ISO_Fortran_binding.h>
 #include <stdbool.h>
 #include <stdint.h>
 

@@ -135,7 +135,7 @@ LM_INLINE void lm_finish_far_stores(void) {
 #else
 #define LM_CONVERTED(type, from)                                                                   \
     __extension__({                                                                                \
-        type __attribute__((vector_size(sizeof(type) * LM_WIDTH))) narrow;                         \
+        __typeof__(type) __attribute__((vector_size(sizeof(type) * LM_WIDTH))) narrow;             \
         memcpy(&narrow, from, sizeof narrow);                                                      \
         __builtin_convertvector(narrow, lm_real);                                                  \
     })

@@ -19,8 +19,8 @@ typedef struct {
 } lm_gathering;
 
 /* gather.c, once per instruction set. */
-void lm_gather_portable(const lm_gathering *job);
-void lm_gather_avx2(const lm_gathering *job);
-void lm_gather_avx512(const lm_gathering *job);
+void lm_gather_portable(const lm_gathering *given);
+void lm_gather_avx2(const lm_gathering *given);
+void lm_gather_avx512(const lm_gathering *given);
 
 #endif

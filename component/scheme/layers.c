@@ -40,13 +40,12 @@ void lm_layers_create(lm_layers *layers, lm_pool *pool, const lm_problem *proble
     layers->thickness = lm_layers_new_array(layers, pool);
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): the kernel writes `array` */
 static bool gather(const lm_layers *layers, const lm_input *input, const lm_range *ranges,
                    double *array) {
     const bool per_interface = input->location == LAMINA_AT_INTERFACES;
-    const lm_gathering job = {&input->view,   layers->mesh->owned, layers->count + per_interface,
-                              ranges,         per_interface,       array,
-                              layers->surveys};
+    lm_gathering job = {&input->view, layers->mesh->owned, layers->count + per_interface,
+                        ranges,       per_interface,       .surveys = layers->surveys};
+    job.to = array;
     LM_WIDEST_OF(lm_gather, layers->problem->instructions)(&job);
     bool valid = true;
     for (lm_index i = 0; i < layers->mesh->owned; i++)

@@ -36,7 +36,7 @@ LM_INLINE lm_bounds limits_at(const column *c, lm_index k) {
 LM_WIDE static bool is_within(column c) {
     lm_index outside = 0;
     for (lm_index k = c.active.low; k < c.active.high; k++)
-        outside += (c.change[k] < limits_at(&c, k).low) | (c.change[k] > limits_at(&c, k).high);
+        outside += (c.change[k] < limits_at(&c, k).low) + (c.change[k] > limits_at(&c, k).high);
     return outside == 0;
 }
 

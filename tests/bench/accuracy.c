@@ -52,9 +52,10 @@ static double mean_logarithm(double low, double high) {
 static double log_layer_error(int n, lamina_scheme scheme) {
     const double roughness = 1e-4, *h = stretched_layers(n, 1, 1.0 / STRETCH);
     double *kv = filled(n + 1, 0), *u = filled(n, 0), *right = filled(n, 0), z = 0, squares = 0;
-    for (int k = 0; k < n; z += h[k++]) {
+    for (int k = 0; k < n; k++) {
         kv[k] = 0.41 * (z + roughness) * (1 - z);
         right[k] = mean_logarithm(1 + z / roughness, 1 + (z + h[k]) / roughness) / 0.41;
+        z += h[k];
     }
     call made = start_call(1, n, h, scheme);
     add_array(&made, LAMINA_ARG_FIELD, u, n);

@@ -38,8 +38,10 @@ double *entrained_buoyancy(int n, double stretch, lamina_scheme scheme) {
                       filled(n + 1, 0),
                       filled(n + 1, 0)};
     double z = 0;
-    for (int k = 0; k < n; z += c.h[k++])
+    for (int k = 0; k < n; k++) {
         c.b[k] = STRATIFICATION * (z + c.h[k] / 2);
+        z += c.h[k];
+    }
     call mean = start_call(1, n, c.h, scheme), energy = start_call(1, n, c.h, LAMINA_LUMPED);
     add_array(&mean, LAMINA_ARG_DIFFUSIVITY, c.kv, n + 1);
     add_array(&mean, LAMINA_ARG_FIELD, c.b, n);

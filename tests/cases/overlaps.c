@@ -45,10 +45,11 @@ static slice random_slice(int columns, bed_kind kind) {
         make_column(&s, kind, i);
         s.kv[(ptrdiff_t)i * (n + 1)] = s.kv[i * (n + 1) + n] = 0;
         double z = s.bed[i];
-        for (int cell = i * n; cell < (i + 1) * n; z += s.h[cell++]) {
+        for (int cell = i * n; cell < (i + 1) * n; cell++) {
             s.kh[cell] *= kh;
             s.q[cell] = 0.5 + 0.35 * tanh(4 * (z + s.h[cell] / 2) / scale + 4) +
                         (2 * i < columns ? 0.14 : -0.14) + uniform(-0.01, 0.01);
+            z += s.h[cell];
         }
     }
     return s;

@@ -52,7 +52,11 @@ static double *stepped(const ocean *o, lamina_scheme scheme, const double *old) 
     return q;
 }
 
-#define assert_same(a, b) assert_between(memcmp((a), (b), sizeof(double[CELLS])), 0, 0)
+static bool have_same_bits(const void *a, const void *b) {
+    return memcmp(a, b, sizeof(double[CELLS])) == 0;
+}
+
+#define assert_same(a, b) assert_between(have_same_bits((a), (b)), 1, 1)
 
 TEST(bits_do_not_depend_on_the_company) {
     seed(1);

@@ -42,12 +42,13 @@ static double error_of(problem given, lamina_scheme scheme, int n) {
     const double *h = stretched_layers(n, 1, given.stretch);
     double *kv = filled(n + 1, kv_of(1)), *q = filled(n, 0), *source = filled(n, 0);
     double *right = filled(n, 0), low = 0, squares = 0;
-    for (int k = 0; k < n; low += h[k++]) {
+    for (int k = 0; k < n; k++) {
         const double high = low + h[k];
         kv[k] = kv_of(low);
         right[k] = mean_ending(low, high);
         source[k] = (exp(2 * high) - exp(2 * low)) / h[k];
         q[k] = (1 + given.sink) * right[k] + (flux_of(high) - flux_of(low)) / h[k] - source[k];
+        low += h[k];
     }
     call made = start_call(1, n, h, scheme);
     add_array(&made, LAMINA_ARG_FIELD, q, n);

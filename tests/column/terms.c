@@ -97,7 +97,7 @@ static double conductance_at(const column *c, int k) {
 /* Adds to a layer's loss per unit of time. A slip length is that much more water to cross. */
 static void add_wall_loss(const column *c, int w, row *outer) {
     const wall given = c->walls[w];
-    const double inner = conductance_at(c, w * c->n), half = c->h[w * (c->n - 1)] / 2;
+    const double inner = conductance_at(c, w * c->n), half = c->h[w ? c->n - 1 : 0] / 2;
     const double exchange[WALL_KINDS] = {[DRAG] = given.coefficient,
                                          [VALUE] = inner,
                                          [ROBIN] = inner / (1 + inner / given.coefficient),

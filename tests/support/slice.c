@@ -147,7 +147,7 @@ static void describe_column(const model *m, int i) {
     const slice *s = m->s;
     double z = s->bed[i];
     m->low[i] = m->high[i] = i * s->layers;
-    for (int cell = i * s->layers; cell < (i + 1) * s->layers; z += s->h[cell++]) {
+    for (int cell = i * s->layers; cell < (i + 1) * s->layers; cell++) {
         const bool holds = s->h[cell] > 1e-6;
         const double h = holds ? s->h[cell] : 1;
         m->z[cell] = z;
@@ -155,6 +155,7 @@ static void describe_column(const model *m, int i) {
         m->high[i] = holds ? cell + 1 : m->high[i];
         row_of(m, m->residual, cell)[cell] = h;
         row_of(m, m->residual, cell)[m->size] = h * (s->q[cell] + s->dt * s->source[cell]);
+        z += s->h[cell];
     }
     for (int cell = m->low[i]; cell < m->high[i]; cell++)
         m->factor[cell] =

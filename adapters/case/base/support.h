@@ -83,6 +83,6 @@ bool starts_with(const char *text, const char *start);
 bool is_one_of(const char *text, const char *const *words);
 
 #define KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
-#define COUNT(array) (sizeof(array) / sizeof *(array))
+#define COUNT(array) (sizeof(array) / sizeof(__typeof__(*(array))))
 
 #endif

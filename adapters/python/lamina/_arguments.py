@@ -41,7 +41,7 @@ class Arguments:
         array = np.asarray(value)
         if array.dtype.kind not in "biuf":
             raise TypeError(f"`{name}` must hold real numbers, not {array.dtype}")
-        if np.ma.is_masked(value):
+        if isinstance(value, np.ma.MaskedArray) and value.mask.any():
             array = np.where(value.mask, np.nan, array)
         if array.dtype not in TYPES:
             array = array.astype(np.float64)

@@ -21,6 +21,8 @@ static double entry(const column *c, lamina_role role, lm_index k) {
 static lamina_status complain(const column *c, lamina_role role, lm_index k, const char *expected) {
     const lm_index base = c->sweep->index_base;
     const lm_array *array = c->given->of[role];
+    if (!array)
+        return LAMINA_OK; /* what is not given is zero, and valid */
     char place[96];
     (void)snprintf(place, sizeof place,
                    lm_role_of(array->role).shape == LM_PER_COLUMN ? "(%td, %td)"

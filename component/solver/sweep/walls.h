@@ -67,10 +67,11 @@ LM_SEPARATE lm_real excess_beyond(const tile *t, const stream *q, int end, lm_in
     const lm_real from = end == NEAR ? t->active.ends[NEAR].v[j] : t->water.ends[FAR].v[j] + 1;
     const lm_real to = end == NEAR ? t->water.ends[NEAR].v[j] - 1 : t->active.ends[FAR].v[j];
     lm_real here = lm_all((double)near);
-    for (lm_index r = near; r <= far; r++, here += 1) {
+    for (lm_index r = near; r <= far; r++) {
         ask_for_next(q, r, j);
         excess += lm_where(lm_at_most(from, here) & lm_at_most(here, to),
                            row_of(&t->h, r, j) * (row_of(q, r, j) - outer));
+        here += 1;
     }
     return excess;
 }
@@ -206,7 +207,7 @@ LM_INLINE lm_real speed_of(const lm_real velocity[], int components) {
  * sweep runs, the old speed serves. */
 LM_SEPARATE void add_near_quadratic_drag(const pass *p, member *fields, int count, lm_index j) {
     const tile *t = p->t;
-    lm_real drag = lm_all(0);
+    lm_real drag;
     if (t->sweep->upside_down) {
         lm_real old[LM_MAX_COMPONENTS] = {0};
         for (int c = 0; c < count; c++)

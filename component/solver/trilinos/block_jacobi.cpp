@@ -115,7 +115,7 @@ using namespace lamina_bridge;
 
 struct lm_block_jacobi {
     lm_block_jacobi(MPI_Comm comm, const lm_layered_matrix &matrix)
-        : is_serial(comm == MPI_COMM_NULL), by_columns(map_by_columns(matrix, wrap(comm)), 1),
+        : serial(comm == MPI_COMM_NULL), by_columns(map_by_columns(matrix, wrap(comm)), 1),
           by_layers(map_by_layers(matrix, by_columns.getMap()->getComm()), 1),
           move(by_columns.getMap(), by_layers.getMap()) {
         const size_t row_length = longest_row(matrix, comm);
@@ -142,9 +142,12 @@ struct lm_block_jacobi {
         copy_out(by_columns, result);
     }
 
-    const bool is_serial;
+    bool is_serial() const {
+        return serial;
+    }
 
   private:
+    bool serial;
     Vector by_columns, by_layers;
     Tpetra::Export<> move;
     RCP<Solver> solver; // null on a rank with no layers
@@ -162,12 +165,12 @@ lamina_status lm_block_jacobi_create(MPI_Comm comm, const lm_layered_matrix *mat
 
 lamina_status lm_block_jacobi_apply(lm_block_jacobi *jacobi, const double *x, double *result) {
     return guarded("Ifpack2", [&] {
-        const auto turn = take_turn(jacobi->is_serial);
+        const auto turn = take_turn(jacobi->is_serial());
         jacobi->apply(x, result);
     });
 }
 
 void lm_block_jacobi_destroy(lm_block_jacobi *jacobi) {
-    const auto turn = take_turn(jacobi != nullptr && jacobi->is_serial);
+    const auto turn = take_turn(jacobi != nullptr && jacobi->is_serial());
     delete jacobi;
 }
