@@ -64,8 +64,7 @@ lamina_status lm_layers_share(const lm_layers *layers, double *array, lm_index c
 static inline lm_column lm_layers_column(const lm_layers *layers, lm_index i, double *kv) {
     const lm_range active = layers->active[i];
     return (lm_column){active.high - active.low, 1,
-                       layers->thickness + i * layers->count + active.low,
-                       kv ? kv + active.low : NULL};
+                       layers->thickness + i * layers->count + active.low, kv + active.low};
 }
 
 /* The thickness of an active layer, with that of any empty ones that follow it. */

@@ -98,6 +98,9 @@ int main(int argc, char **argv) {
     printf("160 x 120 columns of 40 layers, kh dt / dx^2 = 0.01\n");
     for (int i = 0; i < 4; i++)
         measure_mode(&small, &large, modes[i], 0.01);
+    free_tile(&small);
+    small = new_tile(80, 60, 40);
+    printf("80 x 60 columns, stiff steps\n");
     for (int i = 0; i < 6; i++) {
         const double number = pow(10, i % 3);
         const race_times times = measure(&small, modes[i / 3], number, 1).times;

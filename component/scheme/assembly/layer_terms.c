@@ -55,8 +55,7 @@ LM_WIDE static void build_test_functions(const lm_assembly *assembly, lm_index i
                                .kv = assembly->lines.column};
     lm_find_test_functions(assembly->scheme, &data, &found);
     for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
-        const double kv =
-            data.column.kv ? data.column.kv[wall == LM_BOTTOM ? 0 : data.column.count] : 0;
+        const double kv = data.column.kv[wall == LM_BOTTOM ? 0 : data.column.count];
         /* The slope terms do not follow a residual that far. */
         assembly->reach[i][wall] = lm_has_slope_terms(assembly) ? 0 : found.closures[wall].reach;
         if (walls[wall].kind == LM_WALL_SLIP && kv > 0) /* Robin's coefficient is kv over this */

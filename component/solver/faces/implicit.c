@@ -20,7 +20,7 @@
  * the columns have faces that join layers further apart, it repays only steps that are far stiffer.
  */
 #define MISALIGNED_SHARE 0.2
-#define STIFF_IF_MISALIGNED 1e4
+#define STIFF_IF_MISALIGNED 100
 
 static lm_array view_of(const lm_face_step *self, const double *array) {
     return lm_doubles(array, self->iteration->layers->count, 1);
