@@ -69,6 +69,7 @@ TEST(series_may_have_dates) {
     }
     const char *const faults[][2] = {
         {"time,f\n2021-02-29,0\n", "table.csv:2|a date as in"},
+        {"time,f\n2020-01-01,\n2020-01-02,1\n2020-01-03,1\n", "covers 86400 to"},
         {"time,f\n01/02/2020,0\n", "table.csv:2|a date as in"},
         {"time,f\n2020022912,0\n2020030100,1\n", "no count of seconds"},
         {"time,f\n1582977600000,0\n1582984800000,4\n", "no count of seconds"},

@@ -66,7 +66,7 @@ lamina_status set_clocks(data_table *table, const lamina_entry *start, double fi
         if (!times->dated || isnan(times->origin))
             continue;
         if (start || is_table)
-            shift(times, start ? date : times->origin + earliest(times));
+            shift(times, start ? date : times->origin + times->first_row);
         if (other && fabs(other->table.origin - times->origin) > 1)
             warn("'%s' and '%s' start %g s apart, and each is taken to start the run; set "
                  "case.time.start",

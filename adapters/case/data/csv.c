@@ -87,7 +87,9 @@ static lamina_status condense(reader *in) {
     const int64_t rows = table->count;
     int64_t used = 0;
     table->count = 0;
+    table->first_row = INFINITY;
     for (int64_t row = 0, repeats = 0; row < rows; row++) {
+        table->first_row = fmin(table->first_row, table->knots[row]);
         if (isnan(table->knots[row] + table->values[row]))
             continue;
         used++;

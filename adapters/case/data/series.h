@@ -12,6 +12,7 @@ typedef struct {
     /* For times that are dates: the date at which a knot would be 0, as from parse_date. */
     bool dated;
     double origin;
+    double first_row; /* the least knot of a table, also if its value is missing */
 } series;
 
 /* The first knot that is out of order, or 0. */
