@@ -178,8 +178,17 @@ LM_SEPARATE stream open_array(tile *t, const lm_array *array, location where, in
     return stream_of(rows);
 }
 
+/* Member by member: copied whole, a stream that has just been stored would stall the processor. */
 LM_INLINE stream open_stream(tile *t, const lm_array *array, location where, int spare) {
-    return array ? open_array(t, array, where, spare) : repeated(tile_array(t, ZEROS));
+    stream rows = repeated(tile_array(t, ZEROS));
+    if (array) {
+        const volatile stream opened = open_array(t, array, where, spare);
+        LM_EACH_VECTOR (j)
+            rows.at[j] = opened.at[j];
+        rows.stride = opened.stride;
+        rows.floats = opened.floats;
+    }
+    return rows;
 }
 
 LM_INLINE void write_lanes(const lm_array *array, ptrdiff_t offset, lm_mask mask, lm_real value) {
