@@ -74,13 +74,6 @@ static lamina_status has_neighbours(const lamina *self, const lm_field *field, b
     return kh->varies ? lm_comm_any(&self->comm, coupled) : LAMINA_OK;
 }
 
-static bool has_open_sides(const lamina *self, const lm_field *field) {
-    for (int tag = -1; self->mesh->connected && tag < self->mesh->tag_count; tag++)
-        if (!lm_is_closed(lm_lateral_wall(field, tag)))
-            return true;
-    return false;
-}
-
 /* Along the layers, elements keep their Galerkin terms, which are definite on any mesh. */
 static bool takes_faces(const lm_step *step) {
     const lm_problem *problem = &step->self->settings.problem;
@@ -152,8 +145,8 @@ lamina_status lm_plan_field(lm_step *step, int f) {
         LM_TRY(check_bed(step));
     /* A vector's components take one path, though a list may open the sides to only one. */
     const lm_field *first = field - field->component;
-    const bool spreads = state->neighbours || has_open_sides(self, first) ||
-                         has_open_sides(self, first + field->component_count - 1);
+    const bool spreads = state->neighbours || lm_has_open_sides(self->mesh, first) ||
+                         lm_has_open_sides(self->mesh, first + field->component_count - 1);
     state->is_nonlinear = lm_is_nonlinear(field, step->steady);
     state->takes_substeps =
         spreads && !step->steady && self->settings.problem.horizontal_time == LM_EXPLICIT;

@@ -51,9 +51,7 @@ lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, 
     self->conductances.faces = &self->faces;
     self->conductances.wedge_starts = NULL;
     self->any_held = lm_find_held_columns(layers, field, self->held);
-    self->has_open_sides = false;
-    for (int tag = -1; tag < layers->mesh->tag_count; tag++)
-        self->has_open_sides |= !lm_is_closed(lm_lateral_wall(field, tag));
+    self->has_open_sides = lm_has_open_sides(layers->mesh, field);
     LM_TRY(gather_kh(self));
     if (!self->faces.level)
         return LAMINA_OK;

@@ -13,6 +13,13 @@ static inline bool lm_is_closed(const lm_wall *wall) {
     return wall->kind == LM_WALL_FLUX && lm_input_is_zero(&wall->flux);
 }
 
+static inline bool lm_has_open_sides(const lamina_mesh *mesh, const lm_field *field) {
+    for (int tag = -1; mesh->connected && tag < mesh->tag_count; tag++)
+        if (!lm_is_closed(lm_lateral_wall(field, tag)))
+            return true;
+    return false;
+}
+
 /* A node on the boundary has no conductance: a value holds its whole column instead. */
 static inline lm_inflow lm_side_inflow(const lm_layers *layers, const lm_field *field,
                                        const lm_side *side, lm_index k, double kh) {
