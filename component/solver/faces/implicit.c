@@ -119,7 +119,7 @@ LM_WIDE static lm_stiffness stiffness_of(const void *context, lm_index i) {
 static lamina_status choose_preconditioner(const lm_face_step *self, int *chosen) {
     const lm_layers *layers = self->iteration->layers;
     LM_TRY(lm_choose_preconditioner(layers, STIFF, stiffness_of, self, chosen));
-    if (*chosen != LM_MULTIGRID)
+    if (*chosen != LM_MULTIGRID || layers->problem->preconditioner != LM_AUTO)
         return LAMINA_OK;
     lm_sum excess = {0};
     for (lm_index i = 0; i < layers->mesh->owned; i++)
