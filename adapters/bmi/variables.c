@@ -32,13 +32,13 @@ static lamina_status add_variable(bmi_state *self, bound_input *added) {
 
 lamina_status list_variables(bmi_state *self) {
     model *run = &self->run;
-    bound_input *const geometry[] = {&run->thickness, &run->bed, &run->first, &run->last};
-    self->variables = NEW(bound_input *, run->input_count + 4);
+    bound_input *const geometry[] = GEOMETRY_OF(run);
+    self->variables = NEW(bound_input *, run->input_count + GEOMETRY_COUNT);
     for (int i = 0; i < run->input_count; i++)
         if (run->inputs[i].role == FIELD)
             self->variables[self->variable_count++] = &run->inputs[i];
     self->field_count = self->variable_count;
-    for (int g = 0; g < 4; g++)
+    for (int g = 0; g < GEOMETRY_COUNT; g++)
         TRY(add_variable(self, geometry[g]));
     for (int i = 0; i < run->input_count; i++)
         if (run->inputs[i].role != FIELD)

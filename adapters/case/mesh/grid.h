@@ -46,8 +46,7 @@ typedef struct {
     const char *file;   /* the NetCDF file it came from, or NULL */
     const char *node_dimension, *face_dimension;
     struct {
-        int64_t *places; /* of each element, by rows; NULL if the mesh is no raster */
-        int64_t row_length;
+        int64_t *places;           /* of each element, by rows; NULL if the mesh is no raster */
         const char *dimensions[2]; /* of x and of y */
     } raster;
 } grid;

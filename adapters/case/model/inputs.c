@@ -64,9 +64,9 @@ static bool varies(const bound_input *target, unsigned with) {
 
 void refresh_inputs(model *self, double during, double end) {
     self->data.t = during;
-    const bound_input *geometry[] = {&self->thickness, &self->bed, &self->first, &self->last};
+    const bound_input *geometry[] = GEOMETRY_OF(self);
     bool moving = false;
-    for (size_t g = 0; g < sizeof geometry / sizeof(void *); g++) {
+    for (int g = 0; g < GEOMETRY_COUNT; g++) {
         if (varies(geometry[g], WITH_TIME)) {
             fill(self, geometry[g]);
             moving = true;

@@ -79,17 +79,20 @@ static const datum *find_gaps(const bound_input *input, const char *message) {
 }
 
 lamina_status explain_failure(const model *self, lamina_status status) {
-    const bound_input *geometry[] = {&self->thickness, &self->bed, &self->first, &self->last};
     const char *message = lamina_error_message();
-    const int count = status == LAMINA_BAD_DATA && strstr(message, "nan") ? self->input_count : 0;
-    for (int i = 0; count > 0 && i < count + (int)COUNT(geometry); i++) {
-        const datum *item = find_gaps(i < count ? &self->inputs[i] : geometry[i - count], message);
-        if (item)
-            return FAIL(status, "%s. The variable '%s' of %s has missing values, %lld in all",
-                        message, lamina_entry_text(lamina_entry_find(item->entry, "variable")),
-                        self->whole.file, (long long)item->gaps);
-    }
-    return status;
+    if (status != LAMINA_BAD_DATA || !strstr(message, "nan"))
+        return status;
+    const bound_input *geometry[] = GEOMETRY_OF(self);
+    const datum *item = NULL;
+    for (int i = 0; !item && i < self->input_count; i++)
+        item = find_gaps(&self->inputs[i], message);
+    for (int g = 0; !item && g < GEOMETRY_COUNT; g++)
+        item = find_gaps(geometry[g], message);
+    if (!item)
+        return status;
+    return FAIL(status, "%s. The variable '%s' of %s has missing values, %lld in all", message,
+                lamina_entry_text(lamina_entry_find(item->entry, "variable")), self->whole.file,
+                (long long)item->gaps);
 }
 
 /* After a step in single precision, the fields' new values are in the bound arrays. */

@@ -43,6 +43,11 @@ struct model {
     double library_seconds; /* so far, without the time in this driver's functions */
 };
 
+/* The inputs under `layers`, as the initializer of an array. */
+enum { GEOMETRY_COUNT = 4 };
+#define GEOMETRY_OF(self)                                                                          \
+    { &(self)->thickness, &(self)->bed, &(self)->first, &(self)->last }
+
 /* Evaluates `call`, and adds the time it takes to the library's. */
 #define TIMED(self, status, call)                                                                  \
     do {                                                                                           \

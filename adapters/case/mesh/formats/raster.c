@@ -139,7 +139,6 @@ lamina_status lay_out_raster(const mesh_source *source, const raster *given, gri
                                 .elements = NEW(int64_t, 4 * corners),
                                 .on_sphere = result->degrees && given->curved};
     result->raster.places = NEW(int64_t, corners);
-    result->raster.row_length = given->counts[0];
     for (int d = 0; d < 2; d++)
         result->centres[d] = NEW(double, corners);
     for (int64_t place = 0; place < l.nx * l.ny; place++)
