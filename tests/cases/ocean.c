@@ -3,10 +3,10 @@
 #include "host.h"
 
 TEST(classical_flows_converge_at_second_order) {
-    flow_error (*const flows[])(const char *, int) = {ekman_spiral, stokes_plate, wind_with_slip};
+    double (*const flows[])(const char *, int) = {ekman_spiral, stokes_plate, wind_with_slip};
     for (int i = 0; i < 4 * COUNT(flows); i++) {
-        const double coarse = flows[i / 4](vertical_schemes[i % 4], 16).of_means;
-        const double fine = flows[i / 4](vertical_schemes[i % 4], 32).of_means;
+        const double coarse = flows[i / 4](vertical_schemes[i % 4], 16);
+        const double fine = flows[i / 4](vertical_schemes[i % 4], 32);
         assert_between(fine, 0, 3e-3);
         assert_between(log2(coarse / fine), 1.9, 4.2);
     }

@@ -23,16 +23,15 @@ static double complex layer_mean(profile exact, int k, int n) {
     return sum / (18 * 8);
 }
 
-static flow_error compare(profile exact, const double *u, const double *v, int n) {
+static double compare(profile exact, const double *u, const double *v, int n) {
     double size = 0;
-    flow_error squares = {0};
+    double squares = 0;
     for (int k = 0; k < n; k++) {
         const double complex found = u[k] + I * (v ? v[k] : 0);
         size += pow(cabs(layer_mean(exact, k, n)), 2);
-        squares.of_means += pow(cabs(found - layer_mean(exact, k, n)), 2);
-        squares.at_centres += pow(cabs(found - exact((k + 0.5) * DEPTH / n)), 2);
+        squares += pow(cabs(found - layer_mean(exact, k, n)), 2);
     }
-    return (flow_error){sqrt(squares.of_means / size), sqrt(squares.at_centres / size)};
+    return sqrt(squares / size);
 }
 
 static host open_column(const char *scheme, int n, const char *field) {
@@ -48,7 +47,7 @@ static double complex spiral(double z) {
     return STRESS / (VISCOSITY * rate) * csinh(rate * z) / ccosh(rate * DEPTH);
 }
 
-flow_error ekman_spiral(const char *scheme, int layers) {
+double ekman_spiral(const char *scheme, int layers) {
     host self = open_column(scheme, layers,
                             text("components: [u, v], source: [fu, fv], bottom: {value: 0}, "
                                  "surface: {stress: [%g, 0], density: 1000}",
@@ -73,7 +72,7 @@ static double complex plate_at_full_swing(double z) {
     return creal(ccosh(rate * (DEPTH - z)) / ccosh(rate * DEPTH));
 }
 
-flow_error stokes_plate(const char *scheme, int layers) {
+double stokes_plate(const char *scheme, int layers) {
     enum { STEPS = 400 };
     host self = open_column(text("%s, theta: 0.5", scheme), layers, "bottom: {value: plate}");
     double *u = filled(layers, 0);
@@ -97,7 +96,7 @@ static double complex return_flow(double z) {
     return (GRADIENT * z * z / 2 + (STRESS - GRADIENT * DEPTH) * (z + SLIP)) / VISCOSITY;
 }
 
-flow_error wind_with_slip(const char *scheme, int layers) {
+double wind_with_slip(const char *scheme, int layers) {
     host self = open_column(scheme, layers,
                             text("source: %.17g, surface: {flux: %g}, bottom: {slip_length: %g}",
                                  -GRADIENT, STRESS, SLIP));

@@ -2,18 +2,15 @@
 #ifndef TESTS_FLOWS_H
 #define TESTS_FLOWS_H
 
-/* Relative root-mean-square errors, against the exact layer means and values at mid-height. */
-typedef struct {
-    double of_means, at_centres;
-} flow_error;
+/* Each gives the relative root-mean-square error against the exact layer means. */
 
 /* Wind over 2.5 Ekman depths and a no-slip bed; the host supplies the Coriolis force. */
-flow_error ekman_spiral(const char *scheme, int layers);
+double ekman_spiral(const char *scheme, int layers);
 
 /* A bed that oscillates under 4 Stokes depths, for a period of 400 steps at theta = 1/2. */
-flow_error stokes_plate(const char *scheme, int layers);
+double stokes_plate(const char *scheme, int layers);
 
 /* The steady return flow of a closed basin under wind, with Navier slip. */
-flow_error wind_with_slip(const char *scheme, int layers);
+double wind_with_slip(const char *scheme, int layers);
 
 #endif
