@@ -3,9 +3,6 @@ lamina_find(cmocka HEADER cmocka.h LIBRARIES cmocka PACKAGE libcmocka-dev)
 set(LAMINA_BAY_FILE ${PROJECT_SOURCE_DIR}/../shared/data/ADH_SanDiego.nc
     CACHE FILEPATH "The San Diego Bay mesh; its test is skipped without it")
 
-file(STRINGS mpi-environment.sh environment REGEX "^export ")
-list(TRANSFORM environment REPLACE "^export " "")
-
 add_library(test_support STATIC support/checks.c support/command.c support/dense.c support/flows.c
   support/host.c support/slice.c support/testing.c)
 target_include_directories(test_support PUBLIC support)
@@ -29,8 +26,7 @@ function(lamina_run source name)
     set_tests_properties(${source}-${ranks} PROPERTIES PROCESSORS ${ranks})
     list(APPEND tests ${source}-${ranks})
   endforeach()
-  set_tests_properties(${tests} PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}"
-                                           SKIP_RETURN_CODE 77)
+  set_tests_properties(${tests} PROPERTIES TIMEOUT 600 SKIP_RETURN_CODE 77)
 endfunction()
 
 # Builds FOLDER/NAME.c, and runs it so.
@@ -124,14 +120,13 @@ if(LAMINA_INSTALL AND LAMINA_BUILD_DRIVER AND LAMINA_BUILD_FORTRAN AND NOT LAMIN
   foreach(way package fetch column python deb)
     add_test(NAME install/${way} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/check.sh ${way}
                                          ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} ${LAMINA_PYTHON})
-    set_tests_properties(install/${way} PROPERTIES TIMEOUT 900 ENVIRONMENT "${environment}" COST 100)
+    set_tests_properties(install/${way} PROPERTIES TIMEOUT 900 COST 100)
   endforeach()
   set_tests_properties(install/fetch install/column install/python PROPERTIES PROCESSORS 2)
   set_tests_properties(install/package install/deb PROPERTIES RESOURCE_LOCK install_manifest)
   add_test(NAME install/interface
            COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/interface.sh ${PROJECT_SOURCE_DIR}
                    ${PROJECT_BINARY_DIR} ${CMAKE_CURRENT_SOURCE_DIR}/install/released.txt)
-  set_tests_properties(install/interface PROPERTIES ENVIRONMENT "${environment}")
 endif()
 
 if(LAMINA_BUILD_FORTRAN)
@@ -141,5 +136,17 @@ if(LAMINA_BUILD_FORTRAN)
   set_target_properties(fortran_interface PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   lamina_run(fortran/interface fortran_interface 1 3)
 endif()
+
+# A program that ends removes Open MPI's scratch folder, even while another one starts in it. So
+# tests that may run side by side each have their own.
+file(STRINGS mpi-environment.sh environment REGEX "^export ")
+list(TRANSFORM environment REPLACE "^export " "")
+get_directory_property(tests TESTS)
+foreach(test IN LISTS tests)
+  set(folder ${CMAKE_CURRENT_BINARY_DIR}/mpi-scratch/${test})
+  file(MAKE_DIRECTORY ${folder})
+  set_tests_properties(${test} PROPERTIES
+                       ENVIRONMENT "${environment};OMPI_MCA_orte_tmpdir_base=${folder}")
+endforeach()
 
 add_subdirectory(bench)
