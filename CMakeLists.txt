@@ -55,7 +55,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   # Generic tuning clears small structures with string instructions, which are slow to start.
   set(LAMINA_FLAGS_avx2 -mavx2 -mfma -mtune=skylake)
   set(LAMINA_FLAGS_single ${LAMINA_FLAGS_avx2})
-  set(LAMINA_FLAGS_avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512)
+  set(LAMINA_FLAGS_avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mtune=skylake-avx512
+                          -mprefer-vector-width=512)
 endif()
 
 if(LAMINA_SANITIZE)

@@ -151,6 +151,22 @@ LM_INLINE lm_real lm_load_floats(const float *from) {
 #endif
 }
 
+/* Each lane from its own offset, a whole number, in an array of doubles or floats. */
+LM_INLINE lm_real lm_gather(const void *from, bool floats, lm_real offsets) {
+#if LM_WIDTH == 8
+    const __m512i at = _mm512_cvttpd_epi64(offsets);
+    return floats ? _mm512_cvtps_pd(_mm512_i64gather_ps(at, from, 4))
+                  : _mm512_i64gather_pd(at, from, 8);
+#else
+    double lanes[LM_WIDTH];
+    LM_UNROLLED (lane, LM_WIDTH) {
+        const ptrdiff_t at = (ptrdiff_t)lm_lane(offsets, lane);
+        lanes[lane] = floats ? ((const float *)from)[at] : ((const double *)from)[at];
+    }
+    return lm_load(lanes);
+#endif
+}
+
 LM_INLINE lm_real lm_load_ints(const int *from) {
     return LM_CONVERTED(int, from);
 }

@@ -39,6 +39,7 @@ typedef struct {
     bool with_laws;
     bool two_stage; /* then the weights are those of either stage */
     bool regular;   /* a promise, which spares the floors and a division */
+    bool lossless;  /* another: each retention is 1 */
 } lm_scheme;
 
 /* Each stage of the L-stable step is backward Euler over this part of dt: 1 - 1 / sqrt(2). */
@@ -125,8 +126,9 @@ LM_INLINE lm_coupling lm_divided(lm_coupling scaled) {
 LM_INLINE lm_coupling lm_ramp_coupling(lm_scheme scheme, lm_flank a, lm_real kv, lm_flank b) {
     const lm_real diffusion = (2 * scheme.rate) * kv;
     const lm_real thicker = lm_at_least(scheme, lm_max(a.thickness, b.thickness), LM_GAP);
-    const lm_real storage =
-        thicker * thicker * lm_at_least(scheme, lm_max(a.retention, b.retention), 1e-160);
+    lm_real storage = thicker * thicker;
+    if (!scheme.lossless)
+        storage *= lm_at_least(scheme, lm_max(a.retention, b.retention), 1e-160);
     lm_real unlimited = lm_all(scheme.unlimited);
     if (!scheme.regular) /* A ramp would leak mass into a vanished layer that has no way out. */
         unlimited = lm_select(lm_vanished(lm_min(a.thickness, b.thickness)) &

@@ -178,7 +178,7 @@ static lm_sweep_outcome converge_tile(converger *self) {
     open_matrix(t, tracers, &self->m);
     self->pore_pressure = open_whole(t, tracers->material->of[LM_PORE_PRESSURE], PORE_PRESSURE);
     for (int c = 0; c < t->sweep->tracer_count; c++)
-        open_member(t, &self->fields[c], c, &tracers[c]);
+        open_member(t, &self->fields[c], &tracers[c]);
     for (self->j = 0; self->j < LM_VECTORS; self->j++) {
         const verdict found = t->wet[self->j] ? converge_vector(self) : (verdict){0};
         tracers->iterations =
@@ -197,6 +197,9 @@ static lm_sweep_outcome converge_tile(converger *self) {
 lm_sweep_outcome LM_ENTRY(lm_converge)(const lm_sweep *sweep) {
     converger self;
     start_tiles(&self.t, sweep);
+    start_matrix(&self.t, &self.m);
+    for (int c = 0; c < sweep->tracer_count; c++)
+        start_member(&self.t, &self.fields[c], c);
     self.chain =
         (lm_chain){sweep->layers, (lm_node *)sweep->law_space, .material = sweep->tracers->material,
                    .ask_host = ask_host, .context = &self};

@@ -55,8 +55,9 @@ LM_INLINE lm_real load_layers(int c, converger *self) {
     const tile *t = &self->t;
     const lm_index j = self->j;
     const lm_chain *chain = &self->chain;
-    const layer_inputs in =
-        inputs_of(&(pass){&self->t, &self->m, .scheme = chain->scheme}, &self->fields[c]);
+    const layer_inputs in = inputs_of(
+        &(pass){&self->t, &self->m, .scheme = chain->scheme, .late = 1 / chain->scheme.theta},
+        &self->fields[c]);
     lm_real inflows[2];
     for (int end = NEAR; end <= FAR; end++)
         inflows[end] =
@@ -72,7 +73,7 @@ LM_INLINE lm_real load_layers(int c, converger *self) {
         LM_UNROLLED (end, 2) {
             const lm_mask outer = lm_equal(t->water.ends[end].v[j], here);
             node->inflow.of[c] += lm_where(outer, inflows[end]);
-            if (t->has_empties)
+            if (t->has_empties[end])
                 own.sum += lm_where(outer, t->empty_mass[end].v[j]);
         }
         node->thickness = lm_where(inside, own.h);

@@ -72,7 +72,7 @@ LM_INLINE wall_account account_for_wall(const walk *w, int end) {
                                  (linear * jump + data->end_drag * (data->value - own.end)) * jump);
     if (p->scheme.high_order)
         wall.inflow -= closure->reach * account_near_wall(w, end, 1).gain;
-    if (p->t->has_empties) {
+    if (p->t->has_empties[end]) {
         const lm_real outer = w->field->outer[end].v[w->j];
         const lm_real rise = (value_beyond(p, w->field, end, w->j, outer) - outer) +
                              pick(p->t, &w->change, end, 0, w->j);

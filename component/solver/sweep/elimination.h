@@ -195,8 +195,9 @@ LM_INLINE void end_front(unsigned terms, const pass *p, member *field, lm_index 
         m->seen[j].least = lm_min(m->seen[j].least, lm_min(at.seen.least, at.thinnest));
         m->seen[j].total += at.seen.total;
     }
-    field->last[j] = (layer){m->last_h.v[j], at.last.q, terms & CAREFUL ? at.last.base : at.last.q,
-                             .sum = m->last_own_sum.v[j], .load = at.last.load};
+    field->last[j] = (layer){
+        m->last_h.v[j],       at.last.q,   terms & CAREFUL ? at.last.base : at.last.q, lm_all(1),
+        m->last_own_sum.v[j], at.last.load};
     field->last_load.v[j] = at.reached.load;
 }
 
@@ -226,6 +227,7 @@ LM_INLINE void eliminate(unsigned terms, const pass *p, member *field) {
     e.drift.floats = e.interface_flux.floats = false;
     e.layers.scheme.regular = !(terms & CAREFUL);
     e.layers.scheme.high_order = terms & HIGH_ORDER;
+    e.layers.scheme.lossless = !(terms & (WITH_SINK | WITH_LATERAL));
     front at[LM_VECTORS];
     LM_EACH_VECTOR (j) {
         ask_for_rows(terms, &e, t->water.outermost[NEAR], j);
@@ -252,8 +254,11 @@ LM_INLINE void eliminate(unsigned terms, const pass *p, member *field) {
                 at[j] = advance_some(terms, &e, p, r, j, at[j]);
         }
     }
-    LM_EACH_VECTOR (j)
+    LM_EACH_VECTOR (j) {
+        if (!(terms & REUSES_FACTORS))
+            ask_for_next(&e.kv, last + 1, j);
         end_front(terms, p, field, j, at[j]);
+    }
 }
 
 /* The sets of terms that have a loop of their own, the cheapest first. */
@@ -291,23 +296,28 @@ LM_INLINE void eliminate(unsigned terms, const pass *p, member *field) {
     }
 EACH_VARIANT(DEFINE_VARIANT)
 
-LM_INLINE void eliminate_member(const pass *p, member *field, bool reuses) {
 #define LIST_VARIANT(name, terms) {terms, eliminate_##name},
-    static const struct variant {
-        unsigned terms;
-        void (*run)(const pass *, member *);
-    } variants[] = {EACH_VARIANT(LIST_VARIANT)};
-    const unsigned needed = terms_of(field->tracer) | (p->scheme.high_order ? HIGH_ORDER : 0U) |
-                            (p->careful           ? CAREFUL
-                             : p->t->reads_floats ? FLOATS
-                                                  : 0U) |
-                            (reuses             ? REUSES_FACTORS
-                             : p->keeps_factors ? KEEPS_FACTORS
-                                                : 0U);
-    const struct variant *chosen = variants;
-    while (needed & ~chosen->terms)
+static const struct {
+    unsigned terms;
+    void (*run)(const pass *, member *);
+} variants[] = {EACH_VARIANT(LIST_VARIANT)};
+
+/* The cheapest that has the tracer's terms, and the `others`. */
+LM_INLINE int choose_variant(const tile *t, const lm_tracer *tracer, unsigned others) {
+    const unsigned needed =
+        terms_of(tracer) | others | (t->sweep->scheme.high_order ? HIGH_ORDER : 0U);
+    int chosen = 0;
+    while (needed & ~variants[chosen].terms)
         chosen++;
-    chosen->run(p, field);
+    return chosen;
+}
+
+LM_INLINE void eliminate_member(const pass *p, member *field, bool reuses) {
+    const int chosen = p->careful
+                           ? choose_variant(p->t, field->tracer,
+                                            CAREFUL | (reuses ? REUSES_FACTORS : KEEPS_FACTORS))
+                           : field->tracer->variants[reuses];
+    variants[chosen].run(p, field);
 }
 
 #endif

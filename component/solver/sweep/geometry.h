@@ -111,67 +111,99 @@ LM_INLINE lm_mask is_empty(lm_real h, lm_real limit) {
     return lm_at_most(lm_all(0), h) & lm_at_most(h, limit);
 }
 
-/* Moves one end of the water inward, past the empty layers. Returns the lanes that have no others.
- */
-LM_INLINE lm_lanes skip_empty_layers(tile *t, int end, lm_index j, lm_lanes lanes) {
+/* Moves one end of the water inward, past the empty layers. Leaves in `lanes` those that have no
+ * others. Inactive layers pass for empty ones without mass. */
+LM_INLINE void skip_empty_layers(tile *t, int end, lm_lanes lanes[LM_VECTORS]) {
     const stream h = t->h;
     const lm_index inward = end == NEAR ? 1 : -1;
-    const lm_index stop = t->active.outermost[!end] + inward;
-    const lm_real limit = t->empty_limit.v[j];
-    const lm_mask chosen = lm_mask_of(lanes);
-    lm_real edge = t->active.ends[end].v[j];
-    lm_real mass = lm_all(0);
-    lm_mask searching = chosen;
-    const lm_real near = t->active.ends[NEAR].v[j];
-    const lm_real far = t->active.ends[FAR].v[j];
-    lm_real here = lm_all((double)t->active.outermost[end]);
-    for (lm_index r = t->active.outermost[end]; r != stop && lm_any(searching); r += inward) {
-        ask_for_next(&h, r, j);
-        const lm_real own = row_of(&h, r, j);
-        const lm_mask active = lm_at_most(near, here) & lm_at_most(here, far);
-        searching &= lm_not(active) | is_empty(own, limit);
-        here += (double)inward;
-        mass = lm_select(searching & active, mass + own, mass);
-        edge = lm_select(searching & active, here, edge);
+    const lm_index first = t->active.outermost[end];
+    const bool ranged = t->sweep->first_layer || t->sweep->last_layer;
+    lm_mask searching[LM_VECTORS];
+    lm_real edge[LM_VECTORS];
+    lm_real mass[LM_VECTORS];
+    LM_EACH_VECTOR (j) {
+        searching[j] = lm_mask_of(lanes[j]);
+        edge[j] = lm_all((double)first);
+        mass[j] = lm_all(0);
     }
-    t->water.ends[end].v[j] = lm_select(chosen, edge, t->water.ends[end].v[j]);
-    t->empty_mass[end].v[j] = lm_select(chosen, mass, t->empty_mass[end].v[j]);
-    return lm_lanes_of(searching);
+    for (lm_index r = first, stop = t->active.outermost[!end] + inward;
+         r != stop && lm_any(searching[0] | searching[LM_VECTORS - 1]); r += inward) {
+        LM_EACH_VECTOR (j) {
+            ask_for_next(&h, r, j);
+            const lm_real given = row_of(&h, r, j);
+            const lm_real own = ranged ? lm_where(lies_within(&t->active, r, j), given) : given;
+            searching[j] &= is_empty(own, t->empty_limit.v[j]);
+            mass[j] = lm_select(searching[j], mass[j] + own, mass[j]);
+            edge[j] = lm_select(searching[j], edge[j] + (double)inward, edge[j]);
+        }
+    }
+    LM_EACH_VECTOR (j) {
+        t->water.ends[end].v[j] = edge[j];
+        t->empty_mass[end].v[j] = mass[j];
+        lanes[j] = lm_lanes_of(searching[j]);
+    }
 }
 
-LM_SEPARATE void trim_empty_layers(tile *t) {
-    LM_EACH_VECTOR (j) {
-        t->empty_mass[NEAR].v[j] = t->empty_mass[FAR].v[j] = lm_all(0);
-        const lm_lanes films = skip_empty_layers(t, NEAR, j, t->wet[j]);
-        t->empty_limit.v[j] = lm_select(lm_mask_of(films), lm_all(LM_VANISHED), lm_all(LM_EMPTY));
-        t->wet[j] &= ~(films & lm_lanes_of(lm_vanished(t->empty_mass[NEAR].v[j])));
-        if (films & t->wet[j])
-            t->wet[j] &= ~skip_empty_layers(t, NEAR, j, films & t->wet[j]);
-        skip_empty_layers(t, FAR, j, t->wet[j]);
+/* In a film, whose layers are all empty, only those that have vanished count as such. */
+LM_SEPARATE void trim_near_wall(tile *t) {
+    for (int round = 0; round < 2; round++) {
+        lm_lanes films[LM_VECTORS];
+        memcpy(films, t->wet, sizeof films);
+        skip_empty_layers(t, NEAR, films);
+        LM_EACH_VECTOR (j) {
+            const lm_mask film = lm_mask_of(films[j]);
+            t->empty_limit.v[j] = lm_select(film, lm_all(LM_VANISHED), t->empty_limit.v[j]);
+            t->wet[j] &=
+                ~(round ? films[j] : lm_lanes_of(film & lm_vanished(t->empty_mass[NEAR].v[j])));
+            films[j] &= t->wet[j];
+        }
+        if (!any_of(films))
+            break;
     }
-    for (int end = NEAR; end <= FAR && any_of(t->wet); end++)
-        measure_end(t, end, &t->water);
+    if (any_of(t->wet))
+        measure_end(t, NEAR, &t->water);
+}
+
+LM_SEPARATE void trim_far_wall(tile *t) {
+    lm_lanes lanes[LM_VECTORS];
+    memcpy(lanes, t->wet, sizeof lanes);
+    skip_empty_layers(t, FAR, lanes);
+    measure_end(t, FAR, &t->water);
+}
+
+LM_INLINE void take_active_layers_for_water(tile *t) {
+    LM_UNROLLED (end, 2) {
+        t->water.ends[end] = t->active.ends[end];
+        t->water.outermost[end] = t->active.outermost[end];
+        t->water.innermost[end] = t->active.innermost[end];
+    }
+    LM_EACH_VECTOR (j)
+        t->empty_limit.v[j] = lm_all(LM_EMPTY);
 }
 
 LM_INLINE void find_water(tile *t) {
-    t->water = t->active;
-    lm_lanes empty = 0;
-    LM_EACH_VECTOR (j) {
-        t->empty_limit.v[j] = lm_all(LM_EMPTY);
-        for (int end = NEAR; end <= FAR; end++)
-            empty |=
-                t->wet[j] & lm_lanes_of(lm_at_most(pick(t, &t->h, end, 0, j), lm_all(LM_EMPTY)));
+    if (t->has_empties[NEAR] || t->has_empties[FAR] || t->sweep->first_layer ||
+        t->sweep->last_layer)
+        take_active_layers_for_water(t);
+    LM_UNROLLED (end, 2) {
+        lm_lanes empty = 0;
+        LM_EACH_VECTOR (j)
+            empty |= t->wet[j] &
+                     lm_lanes_of(lm_at_most(pick(t, &t->h, (int)end, 0, j), lm_all(LM_EMPTY)));
+        t->has_empties[end] = empty;
     }
-    t->has_empties = empty;
-    if (empty)
-        trim_empty_layers(t);
+    if (t->has_empties[NEAR])
+        trim_near_wall(t);
+    if (t->has_empties[FAR] && any_of(t->wet))
+        trim_far_wall(t);
 }
 
 /* An unknown on an interface stands for the water between the centres of its two layers. */
 LM_SEPARATE stream thickness_around_interfaces(tile *t) {
     const lm_array *distance = t->sweep->tracers->distance;
+    t->host_h = t->h;
     if (distance)
-        return open_array(t, distance, AT_UNKNOWNS, THICKNESS);
+        return open_stream(t, distance, AT_UNKNOWNS, THICKNESS);
     row *rows = tile_array(t, THICKNESS);
     for (lm_index r = 0; r < t->n; r++)
         LM_EACH_VECTOR (j)
@@ -179,13 +211,32 @@ LM_SEPARATE stream thickness_around_interfaces(tile *t) {
     return stream_of(rows);
 }
 
+LM_INLINE bool has_wall_terms(const lm_tracer *tracer) {
+    bool any = tracer->depositing || tracer->interface_flux;
+    for (const lm_sweep_wall *wall = tracer->walls; wall < tracer->walls + LM_WALL_COUNT; wall++)
+        any |= wall->kind != LM_WALL_FLUX || wall->value || wall->drag || wall->patankar_flux ||
+               lm_has_quadratic_drag(wall);
+    return any;
+}
+
 LM_INLINE void start_tiles(tile *t, const lm_sweep *sweep) {
     t->sweep = sweep;
     t->n = lm_sweep_rows(sweep);
     t->count = 0;
     t->present = sweep->end - sweep->first < LM_WIDTH ? sweep->end - sweep->first : LM_WIDTH;
-    t->reads_wall_rows = t->reads_floats = false;
+    t->direction = lm_sweep_level(sweep, 1, 2) - lm_sweep_level(sweep, 0, 2);
+    for (location where = 0; where < LOCATIONS; where++)
+        t->first_level[where] = lm_sweep_level(sweep, 0, entry_count(sweep, where)) +
+                                (where == AT_UNKNOWNS && sweep->on_interfaces);
+    t->terms = 0;
+    t->has_wall_terms = t->reads_floats = t->has_empties[NEAR] = t->has_empties[FAR] = false;
+    for (const lm_tracer *tracer = sweep->tracers; tracer < sweep->tracers + sweep->tracer_count;
+         tracer++) {
+        t->terms |= terms_of(tracer);
+        t->has_wall_terms |= has_wall_terms(tracer);
+    }
     activate_all_layers(t);
+    take_active_layers_for_water(t);
     *tile_array(t, ZEROS) = (row){0};
 }
 
@@ -196,7 +247,7 @@ LM_INLINE bool open_tile(tile *t, lm_lanes bad[LM_VECTORS]) {
     if (!any_of(t->wet))
         return false;
     t->ahead_count = 0;
-    t->h = t->host_h = open_array(t, t->sweep->thickness, AT_LAYERS, HOST_THICKNESS);
+    t->h = open_stream(t, t->sweep->thickness, AT_LAYERS, HOST_THICKNESS);
     if (t->sweep->on_interfaces)
         t->h = thickness_around_interfaces(t);
     find_water(t);

@@ -5,6 +5,7 @@
 typedef struct {
     tile t;
     matrix m;
+    pass ordinary;
     member fields[LM_MAX_COMPONENTS];
     int count; /* of those in use */
 } kernel;
@@ -51,7 +52,7 @@ LM_SEPARATE lm_sweep_outcome solve_carefully(kernel *self, pass p) {
     matrix own = self->m;
     copy_matrix(&self->t, p.lanes, &own);
     p.m = &own;
-    p.careful = p.keeps_factors = true;
+    p.careful = true;
     const bool may_retry = !self->fields->tracer->lateral && !self->t.sweep->transposed;
     for (int share = 1; share >= 0 && any_of(p.lanes); share--) {
         lm_lanes failed[LM_VECTORS];
@@ -79,31 +80,23 @@ LM_INLINE bool is_ordinary(const lm_sweep *sweep) {
     return sweep->scheme.mass == 1;
 }
 
-LM_INLINE lm_sweep_outcome step_group(kernel *self, lm_tracer *first, const lm_tracer *end) {
+LM_INLINE lm_sweep_outcome step_group(kernel *self, lm_tracer *first) {
     tile *t = &self->t;
-    const lm_sweep *sweep = t->sweep;
-    const lm_tracer *next = first + self->count;
+    pass *p = &self->ordinary;
+    const bool ordinary = is_ordinary(t->sweep);
     if (!first->follows)
         open_matrix(t, first, &self->m);
     for (int c = 0; c < self->count; c++) {
-        open_member(t, &self->fields[c], c, first + c);
-        start_saving(t, &self->fields[c], is_ordinary(sweep));
+        open_member(t, &self->fields[c], first + c);
+        start_saving(t, &self->fields[c], ordinary);
     }
-    pass p = {
-        t,
-        &self->m,
-        sweep->scheme,
-        .keeps_factors = self->count > 1 || (next < end && next->follows) || first->diagnostics ||
-                         sweep->scheme.two_stage || sweep->transposed,
-    };
-    const bool ordinary = is_ordinary(sweep);
     LM_EACH_VECTOR (j)
-        p.lanes[j] = t->wet[j];
+        p->lanes[j] = t->wet[j];
     if (ordinary)
-        solve(&p, self->fields, self->count, first->follows);
+        solve(p, self->fields, self->count, first->follows);
     LM_EACH_VECTOR (j)
-        p.lanes[j] = ordinary ? (t->wet[j] & ~p.lanes[j]) | collapsed_in(self, j) : t->wet[j];
-    return any_of(p.lanes) ? solve_carefully(self, p) : (lm_sweep_outcome){0};
+        p->lanes[j] = ordinary ? (t->wet[j] & ~p->lanes[j]) | collapsed_in(self, j) : t->wet[j];
+    return any_of(p->lanes) ? solve_carefully(self, *p) : (lm_sweep_outcome){0};
 }
 
 LM_INLINE lm_sweep_outcome step_tile(kernel *self) {
@@ -118,7 +111,7 @@ LM_INLINE lm_sweep_outcome step_tile(kernel *self) {
         return outcome;
     for (lm_tracer *first = sweep->tracers; first < end && !outcome.failed; first += self->count) {
         self->count = 1 + (first + 1 < end && first[1].second_component);
-        outcome = step_group(self, first, end);
+        outcome = step_group(self, first);
     }
     t->count += LM_VECTORS;
     return outcome;
@@ -145,12 +138,32 @@ static bool reads_floats(const tile *t) {
     return all;
 }
 
+static void choose_variants(const tile *t) {
+    const lm_sweep *sweep = t->sweep;
+    const lm_tracer *end = sweep->tracers + sweep->tracer_count;
+    const unsigned type = t->reads_floats ? FLOATS : 0;
+    for (lm_tracer *tracer = sweep->tracers; tracer < end; tracer++) {
+        const bool keeps =
+            (tracer + 1 < end && (tracer[1].follows || tracer[1].second_component)) ||
+            tracer->diagnostics || sweep->scheme.two_stage || sweep->transposed;
+        tracer->variants[0] = choose_variant(t, tracer, type | (keeps ? KEEPS_FACTORS : 0));
+        if (tracer > sweep->tracers || sweep->scheme.two_stage)
+            tracer->variants[1] = choose_variant(t, tracer, type | REUSES_FACTORS);
+    }
+}
+
 lm_sweep_outcome LM_ENTRY(lm_sweep)(const lm_sweep *sweep) {
     kernel self;
     tile *t = &self.t;
     start_tiles(t, sweep);
     t->reads_floats = reads_floats(t);
+    t->saves_far = outgrows_caches(sweep);
+    choose_variants(t);
+    start_matrix(t, &self.m);
+    for (int c = 0; c < sweep->tracer_count && c < LM_MAX_COMPONENTS; c++)
+        start_member(t, &self.fields[c], c);
     self.m.factors = factors_from(t, FACTORS);
+    self.ordinary = (pass){t, &self.m, sweep->scheme, .late = 1 / sweep->scheme.theta};
     lm_sweep_outcome outcome = {0};
     for (cursor next = {sweep->first, 0}; !outcome.failed && find_tile(t, &next);)
         outcome = step_tile(&self);

@@ -8,41 +8,17 @@
 
 #include "solver/sweep/coefficients.h"
 
-/* What a loop is compiled for. It gives the same bits with a term that is zero as without it. */
-enum {
-    WITH_SOURCE = 1,
-    WITH_SINK = 2,
-    WITH_FLUX = 4,
-    WITH_DRIFT = 8,
-    WITH_LATERAL = 16,
-    WITH_RELAXATION = 32, /* only together with a sink */
-    WITH_ALL = 63,
-    HIGH_ORDER = 64,
-    CAREFUL = 128, /* for columns that are not regular, or collapse */
-    KEEPS_FACTORS = 256,
-    REUSES_FACTORS = 512,
-    FLOATS = 1024
-};
-
 typedef struct {
     tile *t;
     matrix *m;
     lm_scheme scheme;
+    double late; /* 1 / theta */
     lm_lanes lanes[LM_VECTORS];
     bool careful;
     row base_share; /* if careful: the part of q that the unknown leaves out, 1 or 0 */
-    bool keeps_factors;
     enum { ONLY_STAGE, FIRST_STAGE, SECOND_STAGE } stage;
     double stretch; /* the result is q + stretch x (u - q) */
 } pass;
-
-LM_INLINE unsigned terms_of(const lm_tracer *tracer) {
-    return (tracer->source ? WITH_SOURCE : 0U) | (tracer->sink ? WITH_SINK : 0U) |
-           (tracer->relaxation_rate ? WITH_SINK | WITH_RELAXATION : 0U) |
-           (tracer->interface_flux ? WITH_FLUX : 0U) |
-           (tracer->velocity || tracer->settling ? WITH_DRIFT : 0U) |
-           (tracer->lateral ? WITH_LATERAL : 0U);
-}
 
 /* All that the rows are read from. Loops copy it, so that their stores cannot alias it. */
 typedef struct {
@@ -65,7 +41,7 @@ LM_INLINE layer_inputs inputs_of(const pass *p, const member *field) {
                           p->m->lateral_rate,
                           field->lateral_source,
                           p->base_share,
-                          implicit ? 1 / p->scheme.theta : 1,
+                          implicit ? p->late : 1,
                           field->tracer->signed_sink ? -DBL_MAX : 0};
 }
 

@@ -44,27 +44,25 @@ LM_INLINE void judge_matrix(const pass *p, lm_index j) {
 /* Leaves out of the pass the lanes that it cannot solve. */
 LM_INLINE void eliminate_all(pass *p, member *fields, int count, bool reuses) {
     matrix *m = p->m;
-    LM_EACH_VECTOR (j) {
-        if (!reuses) {
-            m->seen[j] = (lm_watch){lm_all(0), lm_all(0)};
-            close_walls(p, fields, j, &m->seen[j]);
-        }
-        for (int c = 0; c < count; c++)
-            read_walls(p, &fields[c], j);
-        if (lm_has_quadratic_drag(wall_at(p->t, fields->tracer, NEAR)))
+    const bool has_terms = p->t->has_wall_terms;
+    if (!reuses)
+        close_walls(p, fields);
+    for (int c = 0; c < count; c++)
+        read_walls(p, &fields[c]);
+    if (has_terms && lm_has_quadratic_drag(wall_at(p->t, fields->tracer, NEAR)))
+        LM_EACH_VECTOR (j)
             add_near_quadratic_drag(p, fields, count, j);
-    }
     for (int c = 0; c < count; c++) {
         eliminate_member(p, &fields[c], reuses || c > 0);
         p->t->ahead_count = 0;
     }
-    if (lm_has_quadratic_drag(wall_at(p->t, fields->tracer, FAR)))
+    if (has_terms && lm_has_quadratic_drag(wall_at(p->t, fields->tracer, FAR)))
         add_far_quadratic_drag(p, fields, count);
     LM_EACH_VECTOR (j) {
         if (!reuses)
             judge_matrix(p, j);
         p->lanes[j] &= ~(p->careful ? m->bad[j] : m->unusual[j]);
-        for (int c = 0; c < count; c++)
+        for (int c = 0; c < count && has_terms; c++)
             p->lanes[j] &=
                 lm_lanes_of(lm_stays_below(fields[c].seen[j], p->careful ? DBL_MAX : LM_ORDINARY));
     }
@@ -73,7 +71,7 @@ LM_INLINE void eliminate_all(pass *p, member *fields, int count, bool reuses) {
 /* The substitution then finds the given change in every row. */
 LM_SEPARATE void take_given_change(const pass *p, member *field) {
     tile *t = p->t;
-    const stream given = open_array(t, field->tracer->lateral->change, AT_UNKNOWNS, GIVEN_CHANGE);
+    const stream given = open_stream(t, field->tracer->lateral->change, AT_UNKNOWNS, GIVEN_CHANGE);
     LM_EACH_VECTOR (j) {
         for (lm_index r = t->water.outermost[NEAR]; r <= t->water.outermost[FAR]; r++) {
             field->unknown[r].v[j] = row_of(&given, r, j);
@@ -149,7 +147,7 @@ LM_SEPARATE void solve(pass *p, member *fields, int count, bool reuses) {
             solve_in_two_stages(p, &fields[c], reuses || c > 0);
         return;
     }
-    p->stretch = lateral && lateral->change_only ? 1 : 1 / p->scheme.theta;
+    p->stretch = lateral && lateral->change_only ? 1 : p->late;
     eliminate_all(p, fields, count, reuses);
     for (int c = 0; c < count && !p->t->sweep->finds_drag; c++)
         finish_member(p, &fields[c]);

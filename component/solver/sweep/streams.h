@@ -4,9 +4,6 @@
 
 #include "solver/sweep/tile.h"
 
-/* Where an array's entries lie. For fields on interfaces the unknowns are the inner interfaces. */
-typedef enum { AT_UNKNOWNS, AT_LAYERS, AT_INTERFACES } location;
-
 /* An array as the tile sees it: rows `from` to `to` - 1 exist. */
 typedef struct {
     const lm_array *array;
@@ -15,21 +12,26 @@ typedef struct {
     lm_index from, to;
 } window;
 
+LM_INLINE lm_index entry_count(const lm_sweep *sweep, location where) {
+    return where == AT_UNKNOWNS ? lm_sweep_rows(sweep) : sweep->layers + (where == AT_INTERFACES);
+}
+
+LM_INLINE ptrdiff_t offset_of_vector(const tile *t, const lm_array *array, lm_index j) {
+    return t->places[j].start * array->strides[t->sweep->axis] +
+           t->places[j].row * array->strides[!t->sweep->axis];
+}
+
 LM_INLINE window window_on(const tile *t, const lm_array *array, location where) {
-    const lm_sweep *sweep = t->sweep;
-    const lm_index skipped = where == AT_UNKNOWNS && sweep->on_interfaces;
-    const lm_index count = sweep->layers + (where == AT_INTERFACES) - skipped;
     const lm_index inner = where == AT_INTERFACES && array->form == LAMINA_INNER;
-    const lm_index level = lm_sweep_level(sweep, 0, count) + skipped;
-    const ptrdiff_t along = array->strides[LM_ALONG_K];
     window view = {array,
                    {0},
-                   array->strides[sweep->axis],
-                   sweep->top_down != sweep->upside_down ? along : -along,
+                   array->strides[t->sweep->axis],
+                   t->direction * array->strides[LM_ALONG_K],
                    inner,
-                   count - inner};
+                   entry_count(t->sweep, where) - inner};
     LM_EACH_VECTOR (j)
-        view.origin[j] = lm_sweep_offset(sweep, array, t->places[j].start, t->places[j].row, level);
+        view.origin[j] =
+            offset_of_vector(t, array, j) + lm_offset(array, 0, 0, t->first_level[where]);
     return view;
 }
 
@@ -74,11 +76,8 @@ LM_INLINE lm_real read_lanes(const lm_array *array, ptrdiff_t offset, ptrdiff_t 
 LM_INLINE lm_real per_column(const tile *t, const lm_array *array, lm_index j) {
     if (!array || !array->data)
         return lm_all(array ? array->number : 0);
-    const lm_place_in_rows *place = &t->places[j];
-    return read_lanes(array,
-                      place->start * array->strides[t->sweep->axis] +
-                          place->row * array->strides[!t->sweep->axis],
-                      array->strides[t->sweep->axis], t->present);
+    return read_lanes(array, offset_of_vector(t, array, j), array->strides[t->sweep->axis],
+                      t->present);
 }
 
 /* Adjacent layers are moved in squares. Returns the row of the lowest address, in the square that
@@ -141,54 +140,55 @@ LM_INLINE void look_ahead(tile *t, const window *view) {
         (lookahead){(const char *)view->array->data + next * size, stride * size};
 }
 
-LM_INLINE stream host_stream(const window *view) {
-    stream rows = {.stride = view->along, .floats = view->array->type == LAMINA_FLOAT};
+/* Whether the loops work on the host's own rows. */
+LM_INLINE bool is_in_place(const tile *t, const lm_array *array) {
+    return array->type == (t->reads_floats ? LAMINA_FLOAT : LAMINA_DOUBLE) &&
+           (array->strides[t->sweep->axis] == 1 || LM_WIDTH == 1) &&
+           array->strides[LM_ALONG_K] != 0 && array->data && t->present == LM_WIDTH;
+}
+
+LM_INLINE stream host_stream(const tile *t, const lm_array *array, location where) {
+    const window view = window_on(t, array, where);
+    stream rows = {.stride = view.along, .floats = t->reads_floats};
     LM_EACH_VECTOR (j)
-        rows.at[j] = (char *)view->array->data + view->origin[j] * lm_entry_size(view->array);
+        rows.at[j] = (char *)array->data + view.origin[j] * (t->reads_floats ? 4 : 8);
     return rows;
 }
 
-LM_INLINE bool is_in_place(const tile *t, const window *view) {
-    return has_adjacent(t, view, t->reads_floats ? LAMINA_FLOAT : LAMINA_DOUBLE);
-}
-
-LM_INLINE stream repeated(row *one) {
-    stream rows = stream_of(one);
+LM_INLINE stream no_rows(const tile *t) {
+    stream rows = stream_of(tile_array(t, ZEROS));
     rows.stride = 0;
     return rows;
 }
 
-/* The tile's array `spare` holds the copy, if one is needed. In it, the rows that an array of inner
- * interfaces lacks are zero. */
-LM_SEPARATE stream open_array(tile *t, const lm_array *array, location where, int spare) {
-    row *rows = tile_array(t, spare);
+/* Returns the stride of the copy. In it, the rows that an array of inner interfaces lacks are zero.
+ */
+LM_SEPARATE ptrdiff_t copy_array(tile *t, const lm_array *array, location where, row *rows) {
     const bool inner = where == AT_INTERFACES && array->form == LAMINA_INNER;
     if (!array->data || (array->strides[LM_ALONG_K] == 0 && !inner)) {
         LM_EACH_VECTOR (j)
             rows->v[j] = per_column(t, array, j);
-        return repeated(rows);
+        return 0;
     }
     const window view = window_on(t, array, where);
-    if (is_in_place(t, &view) && !(inner && t->reads_wall_rows))
-        return host_stream(&view);
     look_ahead(t, &view);
     if (inner)
         rows[0] = rows[view.to] = (row){0};
     copy_in(t, &view, rows);
-    return stream_of(rows);
+    return LM_ROW;
 }
 
-/* Member by member: copied whole, a stream that has just been stored would stall the processor. */
-LM_INLINE stream open_stream(tile *t, const lm_array *array, location where, int spare) {
-    stream rows = repeated(tile_array(t, ZEROS));
-    if (array) {
-        const volatile stream opened = open_array(t, array, where, spare);
-        LM_EACH_VECTOR (j)
-            rows.at[j] = opened.at[j];
-        rows.stride = opened.stride;
-        rows.floats = opened.floats;
-    }
+LM_INLINE stream open_copy(tile *t, const lm_array *array, location where, int spare) {
+    stream rows = stream_of(tile_array(t, spare));
+    rows.stride = copy_array(t, array, where, tile_array(t, spare));
     return rows;
+}
+
+/* The tile's array `spare` holds the copy, if one is needed. */
+LM_INLINE stream open_stream(tile *t, const lm_array *array, location where, int spare) {
+    if (!array)
+        return no_rows(t);
+    return is_in_place(t, array) ? host_stream(t, array, where) : open_copy(t, array, where, spare);
 }
 
 LM_INLINE void write_lanes(const lm_array *array, ptrdiff_t offset, lm_mask mask, lm_real value) {
@@ -248,14 +248,10 @@ LM_SEPARATE void copy_out(const tile *t, const lm_array *array, const lm_lanes l
     }
 }
 
-LM_SEPARATE lm_real pick_lane_by_lane(const stream *rows, lm_real which, lm_index j) {
-    double lanes[LM_WIDTH];
-    lm_store(lanes, which);
-    LM_UNROLLED (lane, LM_WIDTH) {
-        const void *at = address_in(rows, (lm_index)lanes[lane] * rows->stride + lane, j);
-        lanes[lane] = rows->floats ? *(const float *)at : *(const double *)at;
-    }
-    return lm_load(lanes);
+/* Each lane's value in its own row. */
+LM_INLINE lm_real pick_lane_by_lane(const stream *rows, lm_real which, lm_index j) {
+    return lm_gather(rows->at[j], rows->floats,
+                     lm_fma(which, lm_all((double)rows->stride), lm_lane_numbers()));
 }
 
 /* Each lane's value in the row that lies `further` on from its outer layer at one wall. That row

@@ -16,9 +16,9 @@ LM_INLINE destination destination_of(const pass *p, const member *field, bool st
     const tile *t = p->t;
     if (p->stage == FIRST_STAGE)
         return (destination){stream_of(tile_array(t, STAGE)), false};
-    const window view = window_on(t, field->tracer->result, AT_UNKNOWNS);
-    staged |= !is_in_place(t, &view);
-    return (destination){staged ? stream_of(tile_array(t, RESULT)) : host_stream(&view), staged};
+    if (staged || !is_in_place(t, field->tracer->result))
+        return (destination){stream_of(tile_array(t, RESULT)), true};
+    return (destination){host_stream(t, field->tracer->result, AT_UNKNOWNS), false};
 }
 
 LM_INLINE void replace(const destination *to, lm_index r, lm_index j, lm_mask mask, lm_real value) {
@@ -44,7 +44,7 @@ typedef struct {
     row base_share;
     row *mean, *change; /* u and q' - q, for the diagnostics */
     bool adds_stage;
-    bool empties_differ; /* from their outer layer */
+    bool has_empties, empties_differ[2]; /* from their outer layer */
 } substitution;
 
 LM_INLINE lm_real result_of(unsigned how, const substitution *s, lm_real q, lm_real unknown,
@@ -101,38 +101,31 @@ LM_INLINE wake finish_some(unsigned how, const substitution *s, const pass *p, c
                            lm_index r, lm_index j, wake at) {
     const tile *t = p->t;
     const lm_real here = lm_all((double)r);
-    const lm_mask started = lm_at_most(here, t->water.ends[FAR].v[j]);
-    const lm_mask moves = started & lm_at_most(t->water.ends[NEAR].v[j], here);
+    const lm_mask unfinished = lm_at_most(t->water.ends[NEAR].v[j], here);
+    const lm_mask moves = unfinished & lm_at_most(here, t->water.ends[FAR].v[j]);
     const lm_real known =
         lm_select(lm_less(here, t->water.ends[FAR].v[j]), substituted(s, r, j, at), at.unknown);
     const wake next = finish_row(how, s, r, j, known, at);
-    at = (wake){lm_select(moves, known, at.unknown), lm_select(moves, next.result, at.result),
+    at = (wake){known, lm_select(moves, next.result, at.result),
                 lm_select(moves, next.size, at.size), lm_select(moves, next.margin, at.margin)};
     lm_real result = at.result;
-    lm_mask written = moves;
-    if (t->has_empties) {
-        written = lies_within(&t->active, r, j);
-        if (s->empties_differ)
-            result = lm_select(moves, result,
-                               lm_select(started, value_beyond(p, field, NEAR, j, result),
-                                         value_beyond(p, field, FAR, j, result)));
-    }
-    replace(&s->to, r, j, written & lm_mask_of(p->lanes[j]), result);
+    if (s->empties_differ[NEAR])
+        result = lm_select(unfinished, result, value_beyond(p, field, NEAR, j, result));
+    replace(&s->to, r, j,
+            (s->has_empties ? lies_within(&t->active, r, j) : moves) & lm_mask_of(p->lanes[j]),
+            result);
     return at;
 }
 
 /* The rows in which no lane has water. */
-LM_INLINE void fill_far_empties(const substitution *s, const pass *p, const member *field) {
+LM_INLINE void fill_far_empties(const substitution *s, const pass *p, const wake at[LM_VECTORS]) {
     const tile *t = p->t;
-    LM_EACH_VECTOR (j) {
-        const lm_real outer = field->outer[FAR].v[j];
-        const lm_real value = s->empties_differ ? value_beyond(p, field, FAR, j, outer) : outer;
-        const lm_real last =
-            lm_select(lm_mask_of(p->lanes[j]), t->active.ends[FAR].v[j], lm_all(-1));
-        for (lm_index r = t->water.outermost[FAR] + 1, end = t->active.outermost[FAR]; r <= end;
-             r++)
-            replace(&s->to, r, j, lm_at_most(lm_all((double)r), last), value);
-    }
+    row last;
+    LM_EACH_VECTOR (j)
+        last.v[j] = lm_select(lm_mask_of(p->lanes[j]), t->active.ends[FAR].v[j], lm_all(-1));
+    for (lm_index r = t->water.outermost[FAR] + 1, end = t->active.outermost[FAR]; r <= end; r++)
+        LM_EACH_VECTOR (j)
+            replace(&s->to, r, j, lm_at_most(lm_all((double)r), last.v[j]), at[j].result);
 }
 
 LM_INLINE void note_outcome(const pass *p, member *field, lm_index j, wake at) {
@@ -159,8 +152,9 @@ LM_INLINE substitution substitution_of(const pass *p, const member *field, desti
                           tile_array(p->t, MEAN),
                           tile_array(p->t, CHANGE),
                           p->stage == SECOND_STAGE,
-                          p->t->has_empties && whole &&
-                              (has_wall_value(p, field, NEAR) || has_wall_value(p, field, FAR))};
+                          p->t->has_empties[NEAR] || p->t->has_empties[FAR],
+                          {p->t->has_empties[NEAR] && whole && has_wall_value(p, field, NEAR),
+                           p->t->has_empties[FAR] && whole && has_wall_value(p, field, FAR)}};
 }
 
 LM_INLINE void substitute(unsigned how, const pass *p, member *field, const destination *to) {
@@ -174,13 +168,15 @@ LM_INLINE void substitute(unsigned how, const pass *p, member *field, const dest
         const lm_real last = field->last_unknown.v[j];
         field->outer[FAR].v[j] = result_of(how, &s, field->last[j].q, last, j);
         at[j] = (wake){last, field->outer[FAR].v[j], lm_all(0), lm_all(0)};
+        if (s.empties_differ[FAR])
+            at[j].result = value_beyond(p, field, FAR, j, at[j].result);
         lanes[j] = lm_mask_of(p->lanes[j]);
     }
     const lm_index first = t->active.outermost[NEAR];
     const lm_index all_from = t->water.innermost[NEAR];
     const lm_index all_to = t->water.innermost[FAR] - 1;
-    if (t->has_empties)
-        fill_far_empties(&s, p, field);
+    if (t->has_empties[FAR])
+        fill_far_empties(&s, p, at);
     for (lm_index r = t->water.outermost[FAR]; r >= first;) {
         for (const lm_index stop = r > all_to && all_to >= all_from ? all_to + 1 : first; r >= stop;
              r--)

@@ -55,7 +55,9 @@ typedef struct {
      * surface's for itself, and lm_sweep_find_drags either. */
     double *found_drag[LM_WALL_COUNT];
     lm_undo undo; /* of lm_sweep_undo_in; without memory, nothing is kept */
-    bool follows; /* set by the sweep: it has the matrix of the tracer before it */
+    /* Set by the sweep. */
+    bool follows;    /* it has the matrix of the tracer before it */
+    int variants[2]; /* of the elimination: with its own factors, and with those that are kept */
 } lm_tracer;
 
 typedef struct {

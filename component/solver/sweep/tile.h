@@ -3,7 +3,9 @@
  * A tile is LM_VECTORS vectors of adjacent columns, whose recurrences run side by side. Its rows
  * run from the surface down, so that the bed comes last and its drag can see the whole column. Row
  * r is a layer, or the interface before it. Lanes that have no water compute garbage, which is
- * never stored. */
+ * never stored.
+ *
+ * What no tracer of the sweep has is zero from the start, and no tile spends time on it. */
 #ifndef LM_SOLVER_SWEEP_TILE_H
 #define LM_SOLVER_SWEEP_TILE_H
 
@@ -15,6 +17,30 @@ enum { LM_VECTORS = LM_WIDTH == 1 ? 1 : 2, LM_ROW = LM_VECTORS * LM_WIDTH };
 #define LM_EACH_VECTOR(j) LM_UNROLLED (j, LM_VECTORS)
 
 enum { NEAR, FAR }; /* the walls, in the order of the rows */
+
+/* What a loop is compiled for. It gives the same bits with a term that is zero as without it. */
+enum {
+    WITH_SOURCE = 1,
+    WITH_SINK = 2,
+    WITH_FLUX = 4,
+    WITH_DRIFT = 8,
+    WITH_LATERAL = 16,
+    WITH_RELAXATION = 32, /* only together with a sink */
+    WITH_ALL = 63,
+    HIGH_ORDER = 64,
+    CAREFUL = 128, /* for columns that are not regular, or collapse */
+    KEEPS_FACTORS = 256,
+    REUSES_FACTORS = 512,
+    FLOATS = 1024
+};
+
+LM_INLINE unsigned terms_of(const lm_tracer *tracer) {
+    return (tracer->source ? WITH_SOURCE : 0U) | (tracer->sink ? WITH_SINK : 0U) |
+           (tracer->relaxation_rate ? WITH_SINK | WITH_RELAXATION : 0U) |
+           (tracer->interface_flux ? WITH_FLUX : 0U) |
+           (tracer->velocity || tracer->settling ? WITH_DRIFT : 0U) |
+           (tracer->lateral ? WITH_LATERAL : 0U);
+}
 
 /* Rows of values: the host's own where they are adjacent, and otherwise a copy in doubles. */
 typedef struct {
@@ -68,7 +94,7 @@ typedef struct {
 
 /* What the tracers with one matrix share. */
 typedef struct {
-    stream kv, sink, relaxation_rate, lateral_rate, drift;
+    stream kv, sink, relaxation_rate, lateral_rate, settling, drift;
     bool lacks_wall_rows; /* rows 0 and n of kv */
     double drift_scale;   /* to a velocity toward the far wall */
     factor_rows factors;
@@ -120,18 +146,26 @@ typedef struct {
 
 enum { MOST_LOOKAHEADS = 8 };
 
+/* Where an array's entries lie. For fields on interfaces the unknowns are the inner interfaces. */
+typedef enum { AT_UNKNOWNS, AT_LAYERS, AT_INTERFACES, LOCATIONS } location;
+
 typedef struct {
+    /* The same in all tiles. */
     const lm_sweep *sweep;
-    lm_index n;     /* rows */
-    lm_index count; /* of the vectors before this tile */
+    lm_index n;                                 /* rows */
+    lm_index present;                           /* lanes of a vector that exist */
+    lm_index direction, first_level[LOCATIONS]; /* of the rows, and of row 0, in the arrays */
+    unsigned terms;                             /* of any tracer */
+    bool has_wall_terms;                        /* besides a given flux */
+    bool reads_floats; /* thickness, kv, values and sources are all read in place as floats */
+    bool saves_far;
+    /* This tile's. */
+    lm_index count; /* of the vectors before it */
     lm_place_in_rows places[LM_VECTORS];
-    lm_index present; /* lanes of a vector that exist */
     lm_lanes wet[LM_VECTORS];
-    stream h, host_h;     /* which differ for fields on interfaces */
+    stream h, host_h;     /* the second only for fields on interfaces */
     extent active, water; /* with the empty layers at the walls, and without */
-    bool has_empties;
-    bool reads_floats;    /* thickness, kv, values and sources are all read in place as floats */
-    bool reads_wall_rows; /* of the array being opened, even if it has only inner interfaces */
+    bool has_empties[2];
     row empty_mass[2], empty_limit;
     lookahead ahead[MOST_LOOKAHEADS];
     int ahead_count;

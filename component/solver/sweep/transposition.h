@@ -82,7 +82,7 @@ LM_INLINE lm_real transposed_row(const adjoint *a, const layer_inputs *in, lm_in
     for (int end = NEAR; end <= FAR; end++) {
         lm_real outer =
             p->stretch * (p->stretch - 1) * p->scheme.rate * a->field->walls[end][j].end_drag;
-        if (p->t->has_empties) {
+        if (p->t->has_empties[end]) {
             const stream z = stream_of(a->z);
             outer += (p->stretch - 1) * following(p, end, j) * p->t->empty_mass[end].v[j];
             result = lm_select(is_beyond(a, end, r),

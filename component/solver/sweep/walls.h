@@ -48,32 +48,45 @@ LM_SEPARATE lm_closure close_wall(const pass *p, const member *field, int end, l
     return lm_close_wall(p->scheme, &at);
 }
 
-LM_INLINE void close_walls(const pass *p, const member *field, lm_index j, lm_watch *seen) {
-    for (int end = NEAR; end <= FAR; end++) {
-        const bool exchanges = lm_wall_exchanges(wall_at(p->t, field->tracer, end)->kind);
-        p->m->closures[end][j] = exchanges ? close_wall(p, field, end, j, seen) : (lm_closure){0};
-        if (reads_wall_kv(p->t, field->tracer, end))
-            lm_keep_watch(seen, pick_at_wall(p->t, &p->m->kv, end, j));
+LM_INLINE void close_walls(const pass *p, const member *field) {
+    const tile *t = p->t;
+    lm_watch *seen = p->m->seen;
+    LM_EACH_VECTOR (j)
+        seen[j] = (lm_watch){lm_all(0), lm_all(0)};
+    LM_UNROLLED (end, 2) {
+        const bool exchanges = lm_wall_exchanges(wall_at(t, field->tracer, (int)end)->kind);
+        for (lm_index j = 0; j < LM_VECTORS && t->has_wall_terms; j++)
+            p->m->closures[end][j] =
+                exchanges ? close_wall(p, field, (int)end, j, &seen[j]) : (lm_closure){0};
+        if (reads_wall_kv(t, field->tracer, (int)end))
+            LM_EACH_VECTOR (j)
+                lm_keep_watch(&seen[j], pick_at_wall(t, &p->m->kv, (int)end, j));
     }
 }
 
-LM_SEPARATE lm_real excess_beyond(const tile *t, const stream *q, int end, lm_index j) {
+LM_SEPARATE void find_excess(const tile *t, member *field, int end) {
+    const stream h = t->h;
+    const stream q = field->q;
     const lm_index near = end == NEAR ? t->active.outermost[NEAR] : t->water.innermost[FAR] + 1;
     const lm_index far = end == NEAR ? t->water.innermost[NEAR] - 1 : t->active.outermost[FAR];
-    lm_real excess = lm_all(0);
-    if (near > far)
-        return excess;
-    const lm_real outer = pick(t, q, end, 0, j);
-    const lm_real from = end == NEAR ? t->active.ends[NEAR].v[j] : t->water.ends[FAR].v[j] + 1;
-    const lm_real to = end == NEAR ? t->water.ends[NEAR].v[j] - 1 : t->active.ends[FAR].v[j];
-    lm_real here = lm_all((double)near);
-    for (lm_index r = near; r <= far; r++) {
-        ask_for_next(q, r, j);
-        excess += lm_where(lm_at_most(from, here) & lm_at_most(here, to),
-                           row_of(&t->h, r, j) * (row_of(q, r, j) - outer));
-        here += 1;
+    row outer;
+    extent beyond;
+    row excess = {0};
+    LM_EACH_VECTOR (j) {
+        outer.v[j] = pick(t, &q, end, 0, j);
+        beyond.ends[NEAR].v[j] =
+            end == NEAR ? t->active.ends[NEAR].v[j] : t->water.ends[FAR].v[j] + 1;
+        beyond.ends[FAR].v[j] =
+            end == NEAR ? t->water.ends[NEAR].v[j] - 1 : t->active.ends[FAR].v[j];
     }
-    return excess;
+    for (lm_index r = near; r <= far; r++) {
+        LM_EACH_VECTOR (j) {
+            ask_for_next(&q, r, j);
+            excess.v[j] += lm_where(lies_within(&beyond, r, j),
+                                    row_of(&h, r, j) * (row_of(&q, r, j) - outer.v[j]));
+        }
+    }
+    field->excess[end] = excess;
 }
 
 LM_INLINE double *found_drag_at(const tile *t, const lm_tracer *tracer, int wall, lm_index j) {
@@ -117,23 +130,38 @@ LM_SEPARATE void add_wall_laws(const pass *p, member *field, int end, lm_index j
         data->end_drag = lm_all((p->careful ? 1e250 : 1e100) * p->scheme.theta / p->scheme.rate);
 }
 
-LM_INLINE void read_walls(const pass *p, member *field, lm_index j) {
+LM_SEPARATE void read_wall_terms(const pass *p, member *field) {
     const tile *t = p->t;
     const lm_tracer *tracer = field->tracer;
-    field->seen[j] = (lm_watch){lm_all(0), lm_all(0)};
+    LM_EACH_VECTOR (j)
+        field->seen[j] = (lm_watch){lm_all(0), lm_all(0)};
     for (int end = NEAR; end <= FAR; end++) {
         const lm_sweep_wall *wall = wall_at(t, tracer, end);
-        wall_data *data = &field->walls[end][j];
-        *data = (wall_data){.flux = per_column(t, wall->flux, j),
-                            .value = per_column(t, wall->value, j),
-                            .drag = per_column(t, wall->drag, j)};
-        lm_keep_watch(&field->seen[j], data->drag);
-        if (t->has_empties && p->stage != SECOND_STAGE)
-            field->excess[end].v[j] = excess_beyond(t, &field->q, end, j);
-        if (wall->patankar_flux || tracer->depositing || tracer->interface_flux ||
-            wall->kind == LM_WALL_LAYER_VALUE)
-            add_wall_laws(p, field, end, j);
+        const bool has_laws = wall->patankar_flux || tracer->depositing || tracer->interface_flux ||
+                              wall->kind == LM_WALL_LAYER_VALUE;
+        LM_EACH_VECTOR (j) {
+            wall_data *data = &field->walls[end][j];
+            data->value = per_column(t, wall->value, j);
+            data->drag = per_column(t, wall->drag, j);
+            data->end_drag = data->deposition = lm_all(0);
+            lm_keep_watch(&field->seen[j], data->drag);
+            if (has_laws)
+                add_wall_laws(p, field, end, j);
+        }
     }
+}
+
+LM_INLINE void read_walls(const pass *p, member *field) {
+    const tile *t = p->t;
+    LM_UNROLLED (end, 2) {
+        const lm_array *flux = wall_at(t, field->tracer, (int)end)->flux;
+        LM_EACH_VECTOR (j)
+            field->walls[end][j].flux = per_column(t, flux, j);
+        if (t->has_empties[end] && p->stage != SECOND_STAGE)
+            find_excess(t, field, (int)end);
+    }
+    if (t->has_wall_terms)
+        read_wall_terms(p, field);
 }
 
 /* The empty layers beyond a wall add their mass to the outer layer's, as far as they follow it. */
@@ -177,22 +205,30 @@ LM_INLINE equation empty_terms(const pass *p, member *field, int end, lm_index j
     return (equation){empty.sum - empty.sum * offset.pull, empty.load - empty.sum * offset.shift};
 }
 
-/* What a wall adds to the equation of its outer layer. */
-LM_INLINE equation wall_terms(const pass *p, member *field, int end, lm_index j, layer own) {
+LM_INLINE equation exchange_terms(const pass *p, const member *field, int end, lm_index j,
+                                  layer own) {
     const wall_data *data = &field->walls[end][j];
     const double rate = p->scheme.rate;
-    const double late = 1 / p->scheme.theta;
     const lm_real rest = own.q - own.base;
     const lm_real gap = data->value - own.base;
     const lm_real grip = rate * data->end_drag;
-    equation terms = {rate * data->drag + late * grip, rate * (data->flux - data->drag * own.base) +
-                                                           grip * (gap + (late - 1) * rest)};
+    equation terms = {rate * data->drag + p->late * grip,
+                      rate * (data->flux - data->drag * own.base) +
+                          grip * (gap + (p->late - 1) * rest)};
     if (lm_wall_exchanges(wall_at(p->t, field->tracer, end)->kind)) {
         const lm_closure *closure = &p->m->closures[end][j];
         terms.sum += closure->conductance - closure->loss * own.sum;
         terms.load += closure->conductance * gap - closure->loss * own.load;
     }
-    if (p->t->has_empties) {
+    return terms;
+}
+
+/* What a wall adds to the equation of its outer layer. */
+LM_INLINE equation wall_terms(const pass *p, member *field, int end, lm_index j, layer own) {
+    equation terms = {lm_all(0), p->scheme.rate * field->walls[end][j].flux};
+    if (p->t->has_wall_terms)
+        terms = exchange_terms(p, field, end, j, own);
+    if (p->t->has_empties[end]) {
         const equation beyond = empty_terms(p, field, end, j, own);
         terms = (equation){terms.sum + beyond.sum, terms.load + beyond.load};
     }
@@ -231,7 +267,7 @@ LM_INLINE equation last_equation(const pass *p, member *field, lm_index j) {
 /* With the rest of the column eliminated, the last equation tells how the outer layer would move
  * without the drag, and how much a drag holds it back. */
 LM_INLINE lm_real far_quadratic_drag(const pass *p, member *fields, int count, lm_index j) {
-    const double late = 1 / p->scheme.theta;
+    const double late = p->late;
     lm_real old[LM_MAX_COMPONENTS] = {0};
     lm_real free[LM_MAX_COMPONENTS] = {0};
     lm_real inverse = lm_all(0);
