@@ -14,11 +14,14 @@ static void add_columns(const lm_step *step, const lm_diagnostics *recorded,
                         lm_sum sums[LM_STATISTICS]) {
     const double *area = step->self->mesh->area;
     lm_sum own[LM_WAS_WET] = {{0}};
-    for (lm_index i = 0; i < recorded->columns; i++)
-        for (lm_index total = 0;
-             recorded->totals[LM_WAS_WET * recorded->columns + i] != 0 && total < LM_WAS_WET;
-             total++)
-            lm_sum_add(&own[total], area[i] * recorded->totals[total * recorded->columns + i]);
+    const lm_index columns = recorded->columns;
+    for (lm_index i = 0; i < columns; i++) {
+        if (recorded->totals[LM_WAS_WET * columns + i] == 0)
+            continue;
+#pragma GCC unroll 8
+        for (lm_index total = 0; total < LM_WAS_WET; total++)
+            lm_sum_add(&own[total], area[i] * recorded->totals[total * columns + i]);
+    }
     for (int total = 0; total < LM_WAS_WET; total++)
         sums[statistic_of[total]] = (lm_sum){step->dt * own[total].high, step->dt * own[total].low};
 }

@@ -55,12 +55,14 @@ lamina_status lm_check_input(const lm_problem *problem, const lamina_mesh *mesh,
 /* Either may lie just outside the layers, which is how hosts mark land. */
 lamina_status lm_check_layer_index(const lm_problem *problem, const lamina_mesh *mesh,
                                    const lm_input *input) {
-    for (lm_index i = 0; input->key && i < mesh->owned; i++) {
+    const lm_array view = input->view;
+    const double lowest = problem->index_base - (input == &problem->last);
+    const double highest = lowest + problem->layer_count;
+    for (lm_index i = 0, end = input->key ? mesh->owned : 0; i < end; i++) {
         if (mesh->masked && mesh->masked[i])
             continue;
-        const double given = lm_read(&input->view, i, 0);
-        const double index = given - problem->index_base + (input == &problem->last);
-        if (!(index >= 0 && index <= problem->layer_count && index == floor(index)))
+        const double given = lm_read(&view, i, 0);
+        if (!(given >= lowest && given <= highest && given == (double)(lm_index)given))
             return lm_bad_value(problem, mesh, input, i, 0, given,
                                 "a layer's number, counted from layers.index_base");
     }

@@ -41,6 +41,8 @@ LM_INLINE layer simplified(unsigned terms, layer own) {
         own.retention = lm_all(1);
         own.sum = own.h;
     }
+    if (!(terms & (WITH_SOURCE | WITH_SINK | WITH_LATERAL)))
+        own.load = lm_all(0);
     return own;
 }
 
