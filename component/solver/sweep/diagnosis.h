@@ -210,6 +210,11 @@ LM_INLINE void write_interfaces(const walk *w, trail left, const wall_account wa
         lm_store_where(out.totals + total * out.columns + start, lanes, w->totals[total]);
 }
 
+LM_INLINE bool has_flux_wall(const lm_tracer *tracer) {
+    return tracer->walls[LM_BOTTOM].kind == LM_WALL_FLUX ||
+           tracer->walls[LM_SURFACE].kind == LM_WALL_FLUX;
+}
+
 /* A flux wall is the best anchor; otherwise the weakest link has the least round-off. A column that
  * a lateral value holds does not obey its equations, and has each flux by its own formula. */
 LM_SEPARATE void diagnose(const pass *p, const member *field, lm_index j) {
@@ -233,7 +238,7 @@ LM_SEPARATE void diagnose(const pass *p, const member *field, lm_index j) {
     const lm_mask all = lm_mask_of(LM_ALL_LANES);
     offer_anchor(&w, all, given[NEAR] ? lm_all(-2) : walls[NEAR].conductance, walls[NEAR].inflow);
     w.gained = walls[NEAR].gained_beyond;
-    if (!(given[NEAR] || given[FAR]) || terms_of(tracer) & (WITH_SINK | WITH_LATERAL))
+    if (!has_flux_wall(tracer) || terms_of(tracer) & (WITH_SINK | WITH_LATERAL))
         walk_down(WITH_ALL | WITH_DIRECT, &w, left);
     else if (tracer->source)
         walk_down(WITH_SOURCE, &w, left);

@@ -88,11 +88,13 @@ LM_INLINE factors recall(const factor_rows *kept, lm_index r, lm_index j) {
                      kept->pull[r].v[j],    kept->from_a[r].v[j], kept->from_b[r].v[j]};
 }
 
-LM_INLINE void keep(const factor_rows *kept, lm_index r, lm_index j, factors f) {
+LM_INLINE void keep(unsigned terms, const factor_rows *kept, lm_index r, lm_index j, factors f) {
     kept->inverse[r].v[j] = f.inverse;
     kept->carry[r].v[j] = f.carry;
     kept->sum[r].v[j] = f.sum;
     kept->pull[r].v[j] = f.pull;
+    if (!(terms & KEEPS_SHARES))
+        return;
     kept->from_a[r].v[j] = f.from_a;
     kept->from_b[r].v[j] = f.from_b;
 }
@@ -132,7 +134,7 @@ LM_INLINE front advance(unsigned terms, const elimination *e, lm_index r, lm_ind
         watch_layer(terms, &e->layers, data, next, &at.seen);
         at.thinnest = lm_min(at.thinnest, next.h);
         if (terms & KEEPS_FACTORS)
-            keep(&e->factors, r - 1, j, f);
+            keep(terms, &e->factors, r - 1, j, f);
     }
     lm_real moved = f.pull * (last.base - next.base); /* inverse x the known flux */
     if (loaded)
@@ -235,7 +237,7 @@ LM_INLINE void eliminate(unsigned terms, const pass *p, member *field) {
         ask_for_rows(terms, &e, t->water.outermost[NEAR], j);
         at[j] = start_front(terms, &e.layers, p, field, j);
     }
-    const lm_index margin = terms & HIGH_ORDER ? 1 : 0;
+    const lm_index margin = terms & HIGH_ORDER && t->has_wall_terms; /* for `reach` */
     const lm_index all_from = t->water.innermost[NEAR] + margin + 1;
     const lm_index all_to = terms & CAREFUL ? 0 : t->water.innermost[FAR] - margin;
     const lm_index last = t->water.outermost[FAR];
@@ -267,30 +269,26 @@ LM_INLINE void eliminate(unsigned terms, const pass *p, member *field) {
 #define EACH_VARIANT(X)                                                                            \
     X(plain, 0)                                                                                    \
     X(source, WITH_SOURCE)                                                                         \
-    X(flux, WITH_SOURCE | WITH_FLUX)                                                               \
-    X(sink, WITH_SOURCE | WITH_SINK)                                                               \
-    X(relaxation, WITH_SOURCE | WITH_SINK | WITH_RELAXATION)                                       \
-    X(drift, WITH_SOURCE | WITH_DRIFT)                                                             \
-    X(lateral, WITH_LATERAL)                                                                       \
-    X(high_plain, HIGH_ORDER)                                                                      \
-    X(high_source, HIGH_ORDER | WITH_SOURCE)                                                       \
-    X(kept_plain, KEEPS_FACTORS)                                                                   \
-    X(kept_source, KEEPS_FACTORS | WITH_SOURCE)                                                    \
-    X(general, KEEPS_FACTORS | WITH_ALL)                                                           \
-    X(high_all, KEEPS_FACTORS | HIGH_ORDER | WITH_ALL)                                             \
-    X(careful, KEEPS_FACTORS | CAREFUL | WITH_ALL)                                                 \
-    X(high_careful, KEEPS_FACTORS | CAREFUL | HIGH_ORDER | WITH_ALL)                               \
-    X(floats_plain, FLOATS)                                                                        \
-    X(floats_kept_plain, FLOATS | KEEPS_FACTORS)                                                   \
-    X(floats_source, FLOATS | KEEPS_FACTORS | WITH_SOURCE)                                         \
-    X(again_plain, REUSES_FACTORS)                                                                 \
-    X(again_source, REUSES_FACTORS | WITH_SOURCE | WITH_FLUX)                                      \
-    X(again_all, REUSES_FACTORS | WITH_ALL)                                                        \
-    X(again_floats_plain, REUSES_FACTORS | FLOATS)                                                 \
-    X(again_floats_source, REUSES_FACTORS | FLOATS | WITH_SOURCE)                                  \
-    X(again_high, REUSES_FACTORS | HIGH_ORDER | WITH_ALL)                                          \
-    X(again_careful, REUSES_FACTORS | CAREFUL | WITH_ALL)                                          \
-    X(again_high_careful, REUSES_FACTORS | CAREFUL | HIGH_ORDER | WITH_ALL)
+    X(flux, WITH_FLUX)                                                                             \
+    X(drift, WITH_DRIFT) X(source_flux, WITH_SOURCE | WITH_FLUX) X(sink, WITH_SOURCE | WITH_SINK)  \
+        X(relaxation, WITH_SOURCE | WITH_SINK | WITH_RELAXATION)                                   \
+            X(source_drift, WITH_SOURCE | WITH_DRIFT) X(lateral, WITH_LATERAL) X(                  \
+                high_plain, HIGH_ORDER) X(high_source, HIGH_ORDER | WITH_SOURCE)                   \
+                X(kept_plain, KEEPS_FACTORS) X(kept_source, KEEPS_ALL | WITH_SOURCE) X(            \
+                    general, KEEPS_ALL | WITH_ALL) X(high_all, KEEPS_ALL | HIGH_ORDER | WITH_ALL)  \
+                    X(careful, KEEPS_ALL | CAREFUL | WITH_ALL) X(                                  \
+                        high_careful, KEEPS_ALL | CAREFUL | HIGH_ORDER | WITH_ALL)                 \
+                        X(floats_plain, FLOATS) X(floats_kept_plain, FLOATS | KEEPS_FACTORS) X(    \
+                            floats_source, FLOATS | KEEPS_ALL | WITH_SOURCE) X(again_plain,        \
+                                                                               REUSES_FACTORS)     \
+                            X(again_source, REUSES_FACTORS | WITH_SOURCE | WITH_FLUX)              \
+                                X(again_all, REUSES_FACTORS | WITH_ALL) X(again_floats_plain,      \
+                                                                          REUSES_FACTORS | FLOATS) \
+                                    X(again_floats_source, REUSES_FACTORS | FLOATS | WITH_SOURCE)  \
+                                        X(again_high, REUSES_FACTORS | HIGH_ORDER | WITH_ALL)      \
+                                            X(again_careful, REUSES_FACTORS | CAREFUL | WITH_ALL)  \
+                                                X(again_high_careful, REUSES_FACTORS | CAREFUL |   \
+                                                                          HIGH_ORDER | WITH_ALL)
 
 #define DEFINE_VARIANT(name, terms)                                                                \
     LM_SEPARATE void eliminate_##name(const pass *p, member *field) {                              \
@@ -315,10 +313,9 @@ LM_INLINE int choose_variant(const tile *t, const lm_tracer *tracer, unsigned ot
 }
 
 LM_INLINE void eliminate_member(const pass *p, member *field, bool reuses) {
-    const int chosen = p->careful
-                           ? choose_variant(p->t, field->tracer,
-                                            CAREFUL | (reuses ? REUSES_FACTORS : KEEPS_FACTORS))
-                           : field->tracer->variants[reuses];
+    const int chosen = p->careful ? choose_variant(p->t, field->tracer,
+                                                   CAREFUL | (reuses ? REUSES_FACTORS : KEEPS_ALL))
+                                  : field->tracer->variants[reuses];
     variants[chosen].run(p, field);
 }
 

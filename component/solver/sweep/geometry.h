@@ -5,6 +5,9 @@
 #include "scheme/column/empty.h"
 #include "solver/sweep/streams.h"
 
+/* An undo record of more cells than this would only push the host's data out of the caches. */
+enum { CACHED_CELLS = 1 << 18 };
+
 /* The first column that no tile has taken. */
 typedef struct {
     lm_index column, row;
@@ -228,6 +231,8 @@ LM_INLINE void start_tiles(tile *t, const lm_sweep *sweep) {
     for (location where = 0; where < LOCATIONS; where++)
         t->first_level[where] = lm_sweep_level(sweep, 0, entry_count(sweep, where)) +
                                 (where == AT_UNKNOWNS && sweep->on_interfaces);
+    t->is_large =
+        (sweep->end - sweep->first) * sweep->rows * t->n * sweep->tracer_count > CACHED_CELLS;
     t->terms = 0;
     t->has_wall_terms = t->reads_floats = t->has_empties[NEAR] = t->has_empties[FAR] = false;
     for (const lm_tracer *tracer = sweep->tracers; tracer < sweep->tracers + sweep->tracer_count;

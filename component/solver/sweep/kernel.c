@@ -146,7 +146,9 @@ static void choose_variants(const tile *t) {
         const bool keeps =
             (tracer + 1 < end && (tracer[1].follows || tracer[1].second_component)) ||
             tracer->diagnostics || sweep->scheme.two_stage || sweep->transposed;
-        tracer->variants[0] = choose_variant(t, tracer, type | (keeps ? KEEPS_FACTORS : 0));
+        const unsigned kept =
+            t->terms || sweep->transposed || !has_flux_wall(tracer) ? KEEPS_ALL : KEEPS_FACTORS;
+        tracer->variants[0] = choose_variant(t, tracer, type | (keeps ? kept : 0));
         if (tracer > sweep->tracers || sweep->scheme.two_stage)
             tracer->variants[1] = choose_variant(t, tracer, type | REUSES_FACTORS);
     }
@@ -157,7 +159,6 @@ lm_sweep_outcome LM_ENTRY(lm_sweep)(const lm_sweep *sweep) {
     tile *t = &self.t;
     start_tiles(t, sweep);
     t->reads_floats = reads_floats(t);
-    t->saves_far = outgrows_caches(sweep);
     choose_variants(t);
     start_matrix(t, &self.m);
     for (int c = 0; c < sweep->tracer_count && c < LM_MAX_COMPONENTS; c++)

@@ -4,14 +4,6 @@
 
 #include "solver/sweep/streams.h"
 
-/* An undo record of more cells than this would only push the host's data out of the caches. */
-enum { CACHED_CELLS = 1 << 18 };
-
-LM_INLINE bool outgrows_caches(const lm_sweep *sweep) {
-    return (sweep->end - sweep->first) * sweep->rows * sweep->layers * sweep->tracer_count >
-           CACHED_CELLS;
-}
-
 LM_INLINE void save(saving to, lm_index n, lm_index r, lm_index j, lm_real value) {
     if (to.far)
         lm_store_far(to.rows + (j * n + r) * LM_WIDTH, value);
@@ -37,7 +29,8 @@ LM_INLINE void start_saving(tile *t, member *field, bool follows) {
         tracer->undo.places[t->count + j] =
             (lm_place_in_rows){t->places[j].start, t->places[j].row, 0};
     tracer->undo.count = t->count + LM_VECTORS;
-    const saving to = {tracer->undo.values + t->count * t->n * LM_WIDTH, t->saves_far};
+    const saving to = {tracer->undo.values + t->count * t->n * LM_WIDTH, t->is_large};
+    ask_for_pages(t, to.rows, t->n * (ptrdiff_t)sizeof(row));
     const lm_index *active = t->active.outermost;
     if (!follows || tracer->result != tracer->values || tracer->content) {
         save_rows(t, to, open_stream(t, tracer->result, AT_UNKNOWNS, field->arrays + REPLACED),

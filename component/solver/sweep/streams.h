@@ -98,13 +98,13 @@ LM_INLINE void copy_in_squares(window view, bool floats, lm_index j, row *rows) 
                                ? lm_load_floats((const float *)data + offset + lane * view.across)
                                : lm_load((const double *)data + offset + lane * view.across);
         lm_transpose(square);
-        LM_UNROLLED (k, LM_WIDTH)
-            rows[corner + k * view.along].v[j] = square[k];
+        row *to = rows + corner;
+        for (lm_index k = 0; k < LM_WIDTH; k++, to += view.along)
+            to->v[j] = square[k];
     }
 }
 
-LM_SEPARATE void copy_in(const tile *t, const window *given, row *rows) {
-    const window view = *given;
+LM_INLINE void copy_in(const tile *t, window view, row *rows) {
     if (has_adjacent(t, &view, LAMINA_FLOAT)) {
         const float *data = view.array->data;
         for (lm_index r = view.from; r < view.to; r++)
@@ -135,6 +135,9 @@ LM_INLINE void look_ahead(tile *t, const window *view) {
     } else {
         next += view->along < 0 ? (view->to - 1) * view->along : 0;
         stride = LM_ROW + (view->across > t->n);
+        if (view->across <= 2 * t->n)
+            ask_for_pages(t, (const char *)view->array->data + next * size,
+                          LM_ROW * view->across * size);
     }
     t->ahead[t->ahead_count++] =
         (lookahead){(const char *)view->array->data + next * size, stride * size};
@@ -174,7 +177,7 @@ LM_SEPARATE ptrdiff_t copy_array(tile *t, const lm_array *array, location where,
     look_ahead(t, &view);
     if (inner)
         rows[0] = rows[view.to] = (row){0};
-    copy_in(t, &view, rows);
+    copy_in(t, view, rows);
     return LM_ROW;
 }
 
@@ -200,23 +203,32 @@ LM_INLINE void write_lanes(const lm_array *array, ptrdiff_t offset, lm_mask mask
 
 LM_INLINE void copy_out_squares(const tile *t, window view, lm_lanes lanes, lm_index j,
                                 const row *rows) {
+    const lm_array array = *view.array;
+    const lm_index whole_to =
+        lanes == LM_ALL_LANES && t->active.innermost[NEAR] == 0 && array.type == LAMINA_DOUBLE
+            ? t->active.innermost[FAR]
+            : -1;
     for (lm_index r = 0; r < view.to; r += LM_WIDTH) {
         const lm_index corner = corner_of_square(&view, r);
-        const lm_real numbers = (double)corner + (double)view.along * lm_lane_numbers();
-        const bool whole = lanes == LM_ALL_LANES && t->active.innermost[NEAR] == 0 &&
-                           t->active.innermost[FAR] >= r + LM_WIDTH - 1;
+        const ptrdiff_t offset = view.origin[j] + corner * view.along;
         lm_real square[LM_WIDTH];
-        LM_UNROLLED (k, LM_WIDTH)
-            square[k] = rows[corner + k * view.along].v[j];
+        const row *from = rows + corner;
+        for (lm_index k = 0; k < LM_WIDTH; k++, from += view.along)
+            square[k] = from->v[j];
         lm_transpose(square);
-        LM_UNROLLED (lane, LM_WIDTH) {
-            lm_mask mask = lm_mask_of(lanes >> lane & 1U ? LM_ALL_LANES : 0);
-            if (!whole)
-                mask &= lm_at_most(lm_all(lm_lane(t->active.ends[NEAR].v[j], lane)), numbers) &
-                        lm_at_most(numbers, lm_all(lm_lane(t->active.ends[FAR].v[j], lane)));
-            write_lanes(view.array, view.origin[j] + corner * view.along + lane * view.across, mask,
-                        square[lane]);
+        if (whole_to >= r + LM_WIDTH - 1 || whole_to == view.to - 1) {
+            LM_UNROLLED (lane, LM_WIDTH)
+                lm_store((double *)array.data + offset + lane * view.across, square[lane]);
+            continue;
         }
+        const lm_real numbers = (double)corner + (double)view.along * lm_lane_numbers();
+        LM_UNROLLED (lane, LM_WIDTH)
+            if (lanes >> lane & 1U)
+                write_lanes(
+                    &array, offset + lane * view.across,
+                    lm_at_most(lm_all(lm_lane(t->active.ends[NEAR].v[j], lane)), numbers) &
+                        lm_at_most(numbers, lm_all(lm_lane(t->active.ends[FAR].v[j], lane))),
+                    square[lane]);
     }
 }
 

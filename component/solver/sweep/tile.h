@@ -10,6 +10,7 @@
 #define LM_SOLVER_SWEEP_TILE_H
 
 #include "base/lanes.h"
+#include "base/prefetch.h"
 #include "scheme/column/closure.h"
 #include "solver/sweep/sweep.h"
 
@@ -30,8 +31,10 @@ enum {
     HIGH_ORDER = 64,
     CAREFUL = 128, /* for columns that are not regular, or collapse */
     KEEPS_FACTORS = 256,
-    REUSES_FACTORS = 512,
-    FLOATS = 1024
+    KEEPS_SHARES = 512, /* from_a and from_b too */
+    KEEPS_ALL = KEEPS_FACTORS | KEEPS_SHARES,
+    REUSES_FACTORS = 1024,
+    FLOATS = 2048
 };
 
 LM_INLINE unsigned terms_of(const lm_tracer *tracer) {
@@ -158,7 +161,7 @@ typedef struct {
     unsigned terms;                             /* of any tracer */
     bool has_wall_terms;                        /* besides a given flux */
     bool reads_floats; /* thickness, kv, values and sources are all read in place as floats */
-    bool saves_far;
+    bool is_large;     /* for the caches */
     /* This tile's. */
     lm_index count; /* of the vectors before it */
     lm_place_in_rows places[LM_VECTORS];
@@ -215,6 +218,13 @@ LM_INLINE stream stream_of(row *rows) {
     LM_EACH_VECTOR (j)
         result.at[j] = &rows->v[j];
     return result;
+}
+
+/* For memory that the tiles take one after another, each `bytes` of it. */
+LM_INLINE void ask_for_pages(const tile *t, const void *from, ptrdiff_t bytes) {
+    enum { TILES = 32 };
+    if (t->is_large && t->count % (TILES * LM_VECTORS) == 0)
+        lm_ask_for_pages(from, (TILES + 2) * bytes);
 }
 
 LM_INLINE const lm_sweep_wall *wall_at(const tile *t, const lm_tracer *tracer, int end) {
