@@ -13,8 +13,8 @@ add_library(lamina_objects OBJECT
   mesh/graph.c mesh/halo.c mesh/measure.c mesh/mesh.c mesh/reference.c mesh/unstructured.c
   scheme/check.c scheme/laws.c scheme/layers.c scheme/norms.c scheme/points.c
   scheme/column/test_functions.c
-  scheme/horizontal/diffusion.c scheme/horizontal/faces.c scheme/horizontal/sides.c
-  scheme/horizontal/wedges.c
+  scheme/horizontal/diffusion.c scheme/horizontal/faces.c scheme/horizontal/pass.c
+  scheme/horizontal/sides.c scheme/horizontal/wedges.c
   scheme/assembly/assembly.c scheme/assembly/budget.c scheme/assembly/coefficients.c
   scheme/assembly/face_terms.c
   scheme/assembly/layer_terms.c scheme/assembly/lifting.c scheme/assembly/quadrature.c
@@ -41,7 +41,7 @@ target_link_libraries(lamina_bridge PRIVATE lamina_dependency::trilinos MPI::MPI
 
 set(objects ${column_objects} $<TARGET_OBJECTS:lamina_objects> $<TARGET_OBJECTS:lamina_bridge>)
 lamina_add_kernels(lamina_horizontal objects SETS portable ${LAMINA_INSTRUCTION_SETS}
-                   SOURCES scheme/gather.c scheme/horizontal/fluxes.c LIBRARIES MPI::MPI_C)
+                   SOURCES scheme/gather.c scheme/horizontal/kernel.c LIBRARIES MPI::MPI_C)
 
 add_library(lamina SHARED ${objects})
 set_target_properties(lamina PROPERTIES LINKER_LANGUAGE CXX)

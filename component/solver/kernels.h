@@ -2,6 +2,7 @@
 #ifndef LM_SOLVER_KERNELS_H
 #define LM_SOLVER_KERNELS_H
 
+#include "base/prefetch.h"
 #include "mesh/mesh.h"
 
 #include <string.h>
@@ -12,13 +13,6 @@ enum { LM_CHUNK = 4 };
 typedef double lm_chunk __attribute__((vector_size(8 * LM_CHUNK), aligned(8), may_alias));
 
 #define LM_CHUNK_AT(address) (*(lm_chunk *)(address))
-
-/* How far ahead, in bytes, long streams are asked for. */
-enum { LM_BYTES_AHEAD = 4096 };
-
-LM_INLINE void lm_prefetch_stream(const void *array, lm_index at, size_t size) {
-    __builtin_prefetch((const char *)array + (size_t)at * size + LM_BYTES_AHEAD, 0, 2);
-}
 
 /* For arrays that are read in bursts, which the processor's own prefetcher does not follow. */
 LM_INLINE void lm_prefetch_column(const double *array, lm_index n, lm_index i) {

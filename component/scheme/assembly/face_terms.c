@@ -17,8 +17,9 @@ static totals find_totals(const lm_assembly *assembly, lm_index i, lm_index slot
     for (lm_index w = faces->wedge_starts ? faces->wedge_starts[i] : 0;
          faces->wedge_starts && w < faces->wedge_starts[i + 1]; w++) {
         const lm_wedge *wedge = &faces->wedges[w];
+        const lm_index other = wedge->other - graph->columns[slot] * assembly->layers->count;
         if (wedge->neighbour == slot - graph->starts[i])
-            found.of[SAME + LM_COMPARE(wedge->other, wedge->own)][wedge->own] += wedge->conductance;
+            found.of[SAME + LM_COMPARE(other, wedge->own)][wedge->own] += wedge->conductance;
     }
     return found;
 }

@@ -7,20 +7,32 @@
 /* Differences below this part of a field's size are noise, which must not decide its slopes. */
 #define NOISE 1e-9
 
+static lm_index most_neighbours(const lamina_mesh *mesh) {
+    lm_index most = 0;
+    for (lm_index i = 0; i < mesh->owned; i++) {
+        const lm_index count = mesh->graph.starts[i + 1] - mesh->graph.starts[i];
+        most = count > most ? count : most;
+    }
+    return most;
+}
+
 void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *layers) {
     const lamina_mesh *mesh = layers->mesh;
     *self = (lm_horizontal){.kernel = lm_flux_kernel_for(layers->problem),
                             .kh = lm_layers_new_array(layers, pool),
                             .held = LM_NEW(pool, const lm_input *, mesh->owned),
                             .side_rates = LM_NEW(pool, double, mesh->owned)};
+    self->conductances.links = LM_NEW(pool, lm_face_link, most_neighbours(mesh));
     lm_faces_create(&self->faces, pool, layers);
     if (!self->faces.level)
         return;
-    self->factors = lm_layers_new_array(layers, pool);
-    self->slopes = lm_layers_new_array(layers, pool);
-    self->packed.h = lm_pool_padded(pool, layers->count);
-    self->packed.x = lm_pool_padded(pool, layers->count);
-    self->packed.factors = lm_pool_padded(pool, layers->count);
+    double *slopes = lm_layers_new_array(layers, pool);
+    const bool keeps_factors = layers->problem->horizontal_time != LM_EXPLICIT;
+    self->slopes = (lm_slope_job){
+        layers, .factors = keeps_factors ? lm_layers_new_array(layers, pool) : slopes,
+        .slopes = slopes,
+        .packed = {lm_pool_padded(pool, layers->count), lm_pool_padded(pool, layers->count),
+                   lm_pool_padded(pool, layers->count), lm_pool_padded(pool, layers->count)}};
     self->conductances.wedge_gains = lm_pool_padded(pool, layers->count);
     self->conductances.wedge_conductances = lm_pool_padded(pool, layers->count);
     self->wedge_starts = LM_NEW(pool, lm_index, mesh->owned + 1);
@@ -56,59 +68,8 @@ lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, 
     if (!self->faces.level)
         return LAMINA_OK;
     LM_TRY(lm_comm_max(layers->exchange.comm, &size, 1));
-    self->noise = lm_max(NOISE * size, 1e-250);
+    self->slopes.noise = lm_max(NOISE * size, 1e-250);
     return lm_find_wedges(self, is_explicit);
-}
-
-/* Copies the layers that are not empty, and returns their count. */
-static lm_index pack(const lm_layers *layers, lm_index i, const double *from, double *to) {
-    lm_index count = 0;
-    for (lm_index at = i * layers->count; at < (i + 1) * layers->count; at++)
-        if (layers->thickness[at] > LM_EMPTY)
-            to[count++] = from[at];
-    return count;
-}
-
-static void unpack(const lm_layers *layers, lm_index i, const double *from, double *to) {
-    for (lm_index at = i * layers->count; at < (i + 1) * layers->count; at++)
-        to[at] = layers->thickness[at] > LM_EMPTY ? *from++ : 0;
-}
-
-enum { LIMITS = 1, FINDS_SLOPES = 2 };
-
-/* Slopes reach across empty layers. Columns go in order, as each may overrun into the next. */
-static void treat_column(const lm_horizontal *self, unsigned what, lm_index i, const double *x) {
-    const lm_layers *layers = self->faces.layers;
-    const lm_index first = i * layers->count + layers->active[i].low;
-    double *result = what & FINDS_SLOPES ? self->slopes : self->factors;
-    lm_profile profile = {layers->active[i].high - layers->active[i].low, layers->thickness + first,
-                          x + first, self->noise};
-    const double *factors = what & LIMITS ? self->packed.factors : self->factors + first;
-    double *to = result + first;
-    if (layers->has_empties[i]) {
-        pack(layers, i, layers->thickness, self->packed.h);
-        profile = (lm_profile){pack(layers, i, x, self->packed.x), self->packed.h, self->packed.x,
-                               self->noise};
-        if (!(what & LIMITS))
-            pack(layers, i, self->factors, self->packed.factors);
-        factors = to = self->packed.factors;
-    }
-    if (what & LIMITS && profile.count > 0)
-        self->kernel->limit(profile, what & FINDS_SLOPES ? self->packed.factors : to);
-    if (what & FINDS_SLOPES && profile.count > 0)
-        self->kernel->find_slopes(profile.count, profile.q, factors, to);
-    if (layers->has_empties[i])
-        unpack(layers, i, to, result);
-}
-
-void lm_horizontal_limit(const lm_horizontal *self, const double *x) {
-    for (lm_index i = 0; self->faces.level && i < self->faces.layers->mesh->local; i++)
-        treat_column(self, LIMITS, i, x);
-}
-
-void lm_horizontal_find_slopes(const lm_horizontal *self, const double *x, bool limits) {
-    for (lm_index i = 0; self->faces.level && i < self->faces.layers->mesh->local; i++)
-        treat_column(self, FINDS_SLOPES | (limits ? LIMITS : 0U), i, x);
 }
 
 static lm_inflow inflow_at(const lm_horizontal *self, const lm_side *side, lm_index k) {
@@ -117,8 +78,7 @@ static lm_inflow inflow_at(const lm_horizontal *self, const lm_side *side, lm_in
 }
 
 /* Returns the largest rate of any layer. */
-static double add_side(const lm_horizontal *self, const lm_side *side, const lm_flux_job *job,
-                       double data_weight) {
+static double add_side(const lm_horizontal *self, const lm_side *side, const lm_flux_job *job) {
     const lm_layers *layers = self->faces.layers;
     const lm_index i = side->column;
     const double per_area = 1 / layers->weight[i];
@@ -127,29 +87,32 @@ static double add_side(const lm_horizontal *self, const lm_side *side, const lm_
          k++, at++) {
         const lm_inflow inflow = inflow_at(self, side, k);
         job->result[at] += job->scale * per_area *
-                           (data_weight * inflow.flux +
-                            inflow.conductance * (data_weight * inflow.value - job->x[at]));
-        if (job->measures && job->own_rate)
-            job->own_rate[at] += per_area * inflow.conductance;
+                           (inflow.flux + inflow.conductance * (inflow.value - job->x[at]));
+        if (job->rates)
+            job->rates[at] += per_area * inflow.conductance;
         stiffest = lm_max(stiffest, per_area * inflow.conductance);
     }
     return stiffest;
 }
 
-void lm_horizontal_apply(const lm_horizontal *self, lm_flux_job *job, bool homogeneous) {
+/* Returns the largest rate that they add to any layer. */
+static double add_sides(const lm_horizontal *self, const lm_flux_job *job) {
     const lamina_mesh *mesh = self->faces.layers->mesh;
-    job->slopes = self->slopes;
-    self->kernel->apply(&self->conductances, job);
-    if (!self->has_open_sides)
-        return;
     for (lm_index s = 0; s < mesh->side_count; s++)
         self->side_rates[mesh->sides[s].column] = 0;
     double stiffest = 0;
     for (const lm_side *side = mesh->sides; side < mesh->sides + mesh->side_count; side++)
         if (!lm_is_closed(lm_lateral_wall(self->field, side->tag)))
-            stiffest = lm_max(stiffest, self->side_rates[side->column] +=
-                                        add_side(self, side, job, homogeneous ? 0 : 1));
-    job->stiffest += stiffest;
+            stiffest =
+                lm_max(stiffest, self->side_rates[side->column] += add_side(self, side, job));
+    return stiffest;
+}
+
+double lm_horizontal_apply(const lm_horizontal *self, lm_flux_job job, bool limits) {
+    lm_flux_pass pass = lm_flux_pass_start(self, job, limits);
+    while (lm_flux_pass_continue(&pass))
+        pass.job.result = job.result + pass.columns.end * self->faces.layers->count;
+    return pass.job.stiffest + (self->has_open_sides ? add_sides(self, &job) : 0);
 }
 
 double lm_horizontal_inflow(const lm_horizontal *self, const double *base, const double *change) {

@@ -12,16 +12,11 @@ typedef struct {
     const lm_field *field;
     lm_conductances conductances;
     double *kh;
-    double *factors, *slopes; /* on the level */
-    double noise;             /* of lm_profile */
-    const lm_input **held;    /* per owned column: the lateral value that holds it, or NULL */
-    bool any_held;            /* on this rank */
+    lm_slope_job slopes;   /* on the level */
+    const lm_input **held; /* per owned column: the lateral value that holds it, or NULL */
+    bool any_held;         /* on this rank */
     bool has_open_sides;
     double *side_rates; /* per owned column: the stiffest layer of each side, summed */
-    /* A column without its empty layers. */
-    struct {
-        double *h, *x, *factors;
-    } packed;
     /* For the wedges. */
     lm_pool wedge_pool;
     lm_index wedge_capacity;
@@ -40,15 +35,29 @@ void lm_horizontal_free(lm_horizontal *self);
 lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, double size,
                                     bool is_explicit);
 
-/* The limiter's factors at the values x, ghosts included, which then serve until the next call. */
-void lm_horizontal_limit(const lm_horizontal *self, const double *x);
+/* One flux job, done in stretches of columns that are short enough to stay in the caches. */
+typedef struct {
+    const lm_horizontal *horizontal;
+    lm_flux_job job;
+    lm_slope_job slopes;
+    lm_stretch columns; /* done last */
+    lm_index sloped;    /* the owned columns before this one have their slopes */
+} lm_flux_pass;
 
-/* Sets the slopes from the factors. With `limits`, it finds those at x first, and keeps none. */
-void lm_horizontal_find_slopes(const lm_horizontal *self, const double *x, bool limits);
+/* The columns of a whole stretch. */
+lm_index lm_stretch_length(const lm_layers *layers);
 
-/* Does the job with the current slopes, and adds the sides: with their data unless `homogeneous`.
+/* The ghosts of x must be current. A pass that `limits` finds the limiter's factors at x; in an
+ * implicit step they then serve the other passes. */
+lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, lm_flux_job job, bool limits);
+
+/* Does the job in the next stretch, without the mesh's boundary, and returns whether there was
+ * one. */
+bool lm_flux_pass_continue(lm_flux_pass *pass);
+
+/* A whole pass for the gains, with the boundary. Returns the largest rate, if the task finds them.
  */
-void lm_horizontal_apply(const lm_horizontal *self, lm_flux_job *job, bool homogeneous);
+double lm_horizontal_apply(const lm_horizontal *self, lm_flux_job job, bool limits);
 
 static inline double lm_horizontal_kh(const lm_horizontal *self, lm_index i, lm_index k) {
     const lm_conductances *own = &self->conductances;

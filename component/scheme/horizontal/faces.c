@@ -23,10 +23,11 @@ void lm_faces_create(lm_faces *faces, lm_pool *pool, const lm_layers *layers) {
     if (!faces->level)
         return;
     const lm_index heights = faces->width + mesh->local * (layers->count + faces->width);
-    const lm_index vectors = (layers->count + faces->width - 1) / faces->width;
+    faces->vectors = (layers->count + faces->width - 1) / faces->width;
+    faces->water = LM_NEW(pool, lm_span, mesh->local);
     faces->distances = LM_NEW(pool, double, slot_count(mesh));
     faces->windows = LM_NEW(pool, lm_span, mesh->cells ? 0 : slot_count(mesh));
-    faces->shifts = LM_NEW(pool, lm_shifts, ((slot_count(mesh) - mesh->owned) * vectors));
+    faces->shifts = LM_NEW(pool, lm_shifts, ((slot_count(mesh) - mesh->owned) * faces->vectors));
     faces->z = LM_NEW(pool, double, heights + faces->width);
     for (lm_index at = 0; faces->z && at < heights + faces->width; at++)
         faces->z[at] = NAN;
@@ -81,8 +82,9 @@ static void find_elevations(const lm_faces *faces) {
         const double *h = layers->thickness + i * layers->count;
         double *z = lm_elevations(faces, i);
         double height = z[0] = layers->level_bed[i];
-        for (lm_index k = 0; layers->wet[i] && k < layers->count; k++)
+        for (lm_index k = 0, n = layers->wet[i] ? layers->count : 0; k < n; k++)
             z[k + 1] = height += h[k];
+        faces->water[i] = (lm_span){z[layers->active[i].low], z[layers->active[i].high]};
     }
 }
 
@@ -93,7 +95,7 @@ static void narrow_windows(const lm_faces *faces, const lm_element *element) {
     const int count = element->reference->node_count;
     lm_span common = {-DBL_MAX, DBL_MAX};
     for (int a = 0; a < count; a++) {
-        const lm_span own = lm_water_of(faces, element->nodes[a]);
+        const lm_span own = faces->water[element->nodes[a]];
         common = (lm_span){lm_max(common.low, own.low), lm_min(common.high, own.high)};
     }
     for (int a = 0; a < count; a++) {

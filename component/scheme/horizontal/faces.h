@@ -42,8 +42,9 @@ typedef struct {
     bool is_weighed;
     bool has_negative; /* weights, on any rank: obtuse triangles and long rectangles have them */
     /* On the level. */
-    lm_index width;    /* of the kernel's vectors */
-    double *z;         /* of the interfaces; see lm_elevations */
+    lm_index width, vectors; /* of the kernel's vectors, and their count in a column */
+    lm_span *water;          /* local */
+    double *z;               /* of the interfaces; see lm_elevations */
     lm_span *windows;  /* per slot, for negative weights: where the whole element holds water */
     lm_shifts *shifts; /* [slot that is not a column's own][vector] */
 } lm_faces;
@@ -53,15 +54,9 @@ static inline double *lm_elevations(const lm_faces *faces, lm_index column) {
     return faces->z + faces->width + column * (faces->layers->count + faces->width);
 }
 
-static inline lm_span lm_water_of(const lm_faces *faces, lm_index column) {
-    const lm_range active = faces->layers->active[column];
-    return (lm_span){lm_elevations(faces, column)[active.low],
-                     lm_elevations(faces, column)[active.high]};
-}
-
 static inline lm_shifts *lm_shifts_of(const lm_faces *faces, lm_index column, lm_index slot) {
-    const lm_index vectors = (faces->layers->count + faces->width - 1) / faces->width;
-    return faces->shifts + lm_graph_block(&faces->layers->mesh->graph, 0, column, slot) * vectors;
+    return faces->shifts +
+           lm_graph_block(&faces->layers->mesh->graph, 0, column, slot) * faces->vectors;
 }
 
 /* Check the pool afterwards. */

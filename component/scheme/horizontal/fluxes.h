@@ -1,4 +1,4 @@
-/* The loops of horizontal diffusion, vectorized along z. fluxes.c is a kernel. */
+/* The loops of horizontal diffusion, vectorized along z. kernel.c has them. */
 #ifndef LM_SCHEME_HORIZONTAL_FLUXES_H
 #define LM_SCHEME_HORIZONTAL_FLUXES_H
 
@@ -9,9 +9,18 @@
  * layer. It stands once for either side. */
 typedef struct {
     double conductance;
-    int32_t neighbour;  /* among the column's slots */
-    int32_t own, other; /* layers */
+    lm_index other;         /* cell */
+    int32_t own, neighbour; /* the layer, and the place among the column's slots */
 } lm_wedge;
+
+/* A face, as the loops over one column's layers see it. */
+typedef struct {
+    lm_index cell; /* the other column's first */
+    double weight; /* times kh, if that is uniform */
+    const double *z;
+    const lm_shifts *shifts;
+    const lm_span *window; /* only for a negative weight */
+} lm_face_link;
 
 /* What one field's fluxes depend on, beside its values. */
 typedef struct {
@@ -21,41 +30,61 @@ typedef struct {
     lm_wedge *wedges;
     lm_index *wedge_starts; /* per owned column, and one more; NULL if there are none */
     double *wedge_gains, *wedge_conductances; /* a line each, zero between uses */
+    lm_face_link *links;                      /* room for any column's */
 } lm_conductances;
 
-/* With g what each layer gains per volume at the values x,
- *
- *     result = keep x + scale g + rate x. */
 typedef struct {
-    const double *x, *slopes; /* [local column][layer]; no slopes along the layers */
+    lm_index first, end;
+} lm_stretch;
+
+/* At the values x, a layer gains g per volume. Of that, -rate x is what it loses in proportion to
+ * its own value. */
+typedef enum {
+    LM_GAINS,           /* result = keep x + scale g */
+    LM_GAINS_AND_RATES, /* the same, and the rates */
+    LM_INFLOWS,         /* result = g + rate x, to which the mesh's boundary adds nothing */
+    LM_FLUX_TASKS
+} lm_flux_task;
+
+enum { LM_MOST_AHEAD = 8 };
+
+/* Arrays run [local column][layer]. */
+typedef struct {
+    lm_flux_task task;
+    const double *x;
     double keep, scale;
-    const double *rate; /* or NULL */
-    double *result;
-    /* If `measures`: what each layer loses per volume, in proportion to its own value. */
-    bool measures;
-    double *own_rate; /* or NULL */
-    double stiffest;  /* the largest of those */
+    double *result;  /* from the first column of the stretch on; may be overrun by a vector */
+    double *rates;   /* or NULL */
+    double stiffest; /* raised to the largest rate */
+    const double *slopes;
+    /* What will be needed soon. The loop asks for it, as many entries as it writes. */
+    const double *ahead[LM_MOST_AHEAD];
+    int ahead_count;
 } lm_flux_job;
 
-/* One column's limited slopes, each as a factor on the difference of its two neighbours, or at a
- * wall of itself and its neighbour. Differences below `noise` count less and less. */
+/* Each layer's limited slope is a factor on the difference of its two neighbours, or at a wall of
+ * itself and its neighbour. Slopes are halved, as the heights that they multiply are doubled. */
 typedef struct {
-    lm_index count;
-    const double *h, *q;
-    double noise;
-} lm_profile;
+    const lm_layers *layers;
+    const double *x;
+    bool limits;              /* the factors are found anew, at x */
+    double noise;             /* differences below this count less and less */
+    double *factors, *slopes; /* may be the same, if it `limits` */
+    struct {
+        double *h, *x, *factors, *slopes;
+    } packed; /* lines, for a column without its empty layers */
+} lm_slope_job;
 
-/* Outputs may be overrun by up to a vector. */
 typedef struct {
+    /* The elevations of all local columns must be known. */
     void (*find_shifts)(const lm_faces *faces);
-    void (*apply)(const lm_conductances *conductances, lm_flux_job *job);
+    void (*find_slopes)(const lm_slope_job *job, lm_stretch columns);
+    void (*apply[LM_FLUX_TASKS])(const lm_conductances *conductances, lm_flux_job *job,
+                                 lm_stretch columns);
     /* The conductance of each layer of a column toward one neighbour's layers below its own
-     * number, at it and above it, without the wedges. */
+     * number, at it and above it, without the wedges. They may be overrun by a vector. */
     void (*face_totals)(const lm_conductances *conductances, lm_index column, lm_index slot,
                         double *const totals[3]);
-    void (*limit)(lm_profile profile, double *factors);
-    /* `slopes` may be `factors`. */
-    void (*find_slopes)(lm_index count, const double *x, const double *factors, double *slopes);
 } lm_flux_kernel;
 
 const lm_flux_kernel *lm_fluxes_portable(void);

@@ -1,28 +1,39 @@
-/* The limited slopes within a column's layers. Part of fluxes.c. */
+/* The limited slopes within a column's layers. Part of kernel.c. */
 #ifndef LM_SCHEME_HORIZONTAL_LIMITER_H
 #define LM_SCHEME_HORIZONTAL_LIMITER_H
 
 #include "base/lanes.h"
 #include "scheme/horizontal/fluxes.h"
 
+/* At least one layer, and no empty one. */
+typedef struct {
+    lm_index count;
+    const double *h, *q;
+    double noise;
+} profile;
+
+LM_INLINE void store_before(lm_index end, double *line, lm_index k, lm_real value) {
+    lm_store_where(line + k, lm_less(lm_lane_numbers(), lm_all((double)(end - k))), value);
+}
+
 /* The monotonized central slope: the line stays between the neighbours' means. */
-LM_INLINE lm_real inner_factor(lm_profile at, lm_index k) {
+LM_INLINE lm_real inner_factor(profile at, lm_index k) {
     const lm_real h = lm_load(at.h + k);
     const lm_real below = lm_load(at.q + k) - lm_load(at.q + k - 1);
     const lm_real above = lm_load(at.q + k + 1) - lm_load(at.q + k);
-    const lm_real distance = h + 0.5 * (lm_load(at.h + k - 1) + lm_load(at.h + k + 1));
+    const lm_real distance = lm_fma(lm_all(0.5), lm_load(at.h + k - 1) + lm_load(at.h + k + 1), h);
     const lm_real across = lm_abs(lm_load(at.q + k + 1) - lm_load(at.q + k - 1));
     /* The smaller jump, or zero at an extremum. */
     const lm_real room = lm_max(lm_max(lm_min(below, above), -lm_max(below, above)), lm_all(0));
-    return lm_min(across * h, 2 * room * distance) /
+    return lm_min(0.5 * across * h, room * distance) /
            (distance * h * lm_max(across, lm_all(at.noise)));
 }
 
 /* A wall layer extrapolates, so that q = z rests, but no more steeply than its neighbour. */
-LM_INLINE double outer_factor(lm_profile at, lm_index k, lm_index inward, const double *factors) {
+LM_INLINE double outer_factor(profile at, lm_index k, lm_index inward, const double *factors) {
     const lm_index next = k + inward;
     const double jump = fabs(at.q[next] - at.q[k]);
-    double slope = 2 * jump / (at.h[k] + at.h[next]);
+    double slope = jump / (at.h[k] + at.h[next]);
     if (at.count > 2) {
         const double neighbour = factors[next] * fabs(at.q[next + 1] - at.q[next - 1]);
         slope = neighbour < slope ? neighbour : slope;
@@ -30,22 +41,92 @@ LM_INLINE double outer_factor(lm_profile at, lm_index k, lm_index inward, const 
     return slope / (jump > at.noise ? jump : at.noise);
 }
 
-static void limit(lm_profile profile, double *factors) {
-    const lm_index top = profile.count - 1;
-    for (lm_index k = 1; k < top; k += LM_WIDTH)
-        lm_store(factors + k, inner_factor(profile, k));
-    factors[0] = top > 0 ? outer_factor(profile, 0, 1, factors) : 0;
-    factors[top] = top > 0 ? outer_factor(profile, top, -1, factors) : 0;
+LM_INLINE void limit_inner_layers(profile at, double *factors) {
+    lm_index k = 0;
+    for (; k + LM_WIDTH <= at.count; k += LM_WIDTH)
+        lm_store(factors + k, inner_factor(at, k));
+    if (k < at.count)
+        store_before(at.count, factors, k, inner_factor(at, k));
 }
 
-static void find_slopes(lm_index count, const double *x, const double *factors, double *slopes) {
-    const lm_index top = count - 1;
-    const double lowest = top > 0 ? factors[0] * (x[1] - x[0]) : 0;
-    const double highest = top > 0 ? factors[top] * (x[top] - x[top - 1]) : 0;
-    for (lm_index k = 0; k < top; k += LM_WIDTH)
-        lm_store(slopes + k, lm_load(factors + k) * (lm_load(x + k + 1) - lm_load(x + k - 1)));
-    slopes[0] = lowest;
-    slopes[top] = highest;
+/* `slopes` may be `factors`. */
+LM_INLINE void slope_layers(profile at, bool limits, double *factors, double *slopes) {
+    const lm_index top = at.count - 1;
+    if (top == 0) {
+        factors[0] = slopes[0] = 0;
+        return;
+    }
+    const double lowest = limits ? outer_factor(at, 0, 1, factors) : factors[0];
+    const double highest = limits ? outer_factor(at, top, -1, factors) : factors[top];
+    lm_index k = 0;
+    for (; k + LM_WIDTH <= at.count; k += LM_WIDTH)
+        lm_store(slopes + k,
+                 lm_load(factors + k) * (lm_load(at.q + k + 1) - lm_load(at.q + k - 1)));
+    if (k < top)
+        store_before(top, slopes, k,
+                     lm_load(factors + k) * (lm_load(at.q + k + 1) - lm_load(at.q + k - 1)));
+    if (limits) {
+        factors[0] = lowest;
+        factors[top] = highest;
+    }
+    slopes[0] = lowest * (at.q[1] - at.q[0]);
+    slopes[top] = highest * (at.q[top] - at.q[top - 1]);
+}
+
+/* Copies the layers that are not empty, and returns their count. */
+LM_INLINE lm_index pack(profile at, const double *from, double *to) {
+    lm_index count = 0;
+    for (lm_index k = 0; k < at.count; k++)
+        if (at.h[k] > LM_EMPTY)
+            to[count++] = from[k];
+    return count;
+}
+
+LM_INLINE void unpack(profile at, const double *from, double *to) {
+    for (lm_index k = 0; k < at.count; k++)
+        to[k] = at.h[k] > LM_EMPTY ? *from++ : 0;
+}
+
+/* Slopes reach across the empty layers within the water. */
+LM_SEPARATE void slope_across_empties(const lm_slope_job *job, profile given, lm_index first) {
+    double *factors = job->packed.factors;
+    pack(given, given.h, job->packed.h);
+    const profile at = {pack(given, given.q, job->packed.x), job->packed.h, job->packed.x,
+                        given.noise};
+    if (job->limits)
+        limit_inner_layers(at, factors);
+    else
+        pack(given, job->factors + first, factors);
+    double *slopes = job->packed.slopes;
+    if (at.count > 0)
+        slope_layers(at, job->limits, factors, slopes);
+    if (job->limits)
+        unpack(given, factors, job->factors + first);
+    unpack(given, slopes, job->slopes + first);
+}
+
+LM_INLINE bool has_empties_within(const lm_layers *layers, lm_index i, profile at) {
+    bool any = false;
+    for (lm_index k = 0; layers->has_empties[i] && k < at.count; k++)
+        any |= at.h[k] <= LM_EMPTY;
+    return any;
+}
+
+static void find_slopes(const lm_slope_job *given, lm_stretch columns) {
+    const lm_slope_job job = *given;
+    const lm_layers layers = *job.layers;
+    for (lm_index i = columns.first; i < columns.end; i++) {
+        const lm_index first = i * layers.count + layers.active[i].low;
+        const profile at = {layers.active[i].high - layers.active[i].low, layers.thickness + first,
+                            job.x + first, job.noise};
+        if (has_empties_within(&layers, i, at)) {
+            slope_across_empties(given, at, first);
+        } else if (at.count > 0) {
+            if (job.limits)
+                limit_inner_layers(at, job.factors + first);
+            slope_layers(at, job.limits, job.factors + first, job.slopes + first);
+        }
+    }
 }
 
 #endif

@@ -65,7 +65,7 @@ static double beyond(const lm_horizontal *self, const wedge *w, lm_index interfa
 
 static double share_that_counts(const list *out, const wedge *w) {
     const lm_layers *layers = out->self->faces.layers;
-    const lm_span water = lm_water_of(&out->self->faces, w->shallow);
+    const lm_span water = out->self->faces.water[w->shallow];
     const double h = layers->thickness[w->shallow * layers->count + w->outer];
     double most = MOST_DEPTHS * (water.high - water.low);
     most = out->is_explicit ? lm_min(most, MOST_THICKNESSES * h) : most;
@@ -98,17 +98,19 @@ static void add_wedge(list *out, const wedge *w, lm_index i, lm_index slot) {
         const double conductance = (end - start) * kh * weight / (1 + kh * steepness * middle);
         if (!(conductance > 0 && end - start > 2 * LM_EMPTY) || out->count++ >= out->capacity)
             continue;
-        out->wedges[out->count - 1] = (lm_wedge){
-            conductance, (int32_t)(slot - self->faces.layers->mesh->graph.starts[i]),
-            (int32_t)(i == w->deep ? k : w->outer), (int32_t)(i == w->deep ? w->outer : k)};
+        const lm_index n = self->faces.layers->count;
+        out->wedges[out->count - 1] =
+            (lm_wedge){conductance, i == w->deep ? w->shallow * n + w->outer : w->deep * n + k,
+                       (int32_t)(i == w->deep ? k : w->outer),
+                       (int32_t)(slot - self->faces.layers->mesh->graph.starts[i])};
     }
 }
 
 static void add_face(list *out, lm_index i, lm_index slot, int wall) {
     const lm_faces *faces = &out->self->faces;
     const lm_index j = faces->layers->mesh->graph.columns[slot];
-    const lm_span here = lm_water_of(faces, i);
-    const lm_span there = lm_water_of(faces, j);
+    const lm_span here = faces->water[i];
+    const lm_span there = faces->water[j];
     const double further = wall == LM_BOTTOM ? there.low - here.low : here.high - there.high;
     if (!(fabs(further) > 2 * LM_EMPTY))
         return;

@@ -17,9 +17,9 @@ static double total_of(const lm_face_step *self) {
 
 /* From q to `next`. Returns the rate of the stiffest layer, if it `measures`. */
 static double advance(const lm_face_step *self, double dt, bool measures) {
-    lm_flux_job job = {self->q, .keep = 1, .scale = dt, .result = self->next, .measures = measures};
-    lm_horizontal_apply(&self->horizontal, &job, false);
-    return job.stiffest;
+    const lm_flux_job job = {measures ? LM_GAINS_AND_RATES : LM_GAINS, self->q, .keep = 1,
+                             .scale = dt, .result = self->next};
+    return lm_horizontal_apply(&self->horizontal, job, true);
 }
 
 /* The empty layers at a wall share what its outer layer has gained. */
@@ -65,7 +65,6 @@ static lamina_status accept(lm_face_step *self, lm_effort *effort) {
 static lamina_status take_first(lm_face_step *self, lm_effort *effort) {
     const lm_layers *layers = self->iteration->layers;
     const double dt = self->scheme.dt;
-    lm_horizontal_find_slopes(&self->horizontal, self->q, true);
     double needed = ceil(dt * advance(self, dt, true) / MOST_GIVEN);
     LM_TRY(lm_comm_max(layers->exchange.comm, &needed, 1));
     if (!(needed <= layers->problem->max_substeps))
@@ -96,7 +95,6 @@ lamina_status lm_step_explicitly(lm_face_step *self, lm_effort *effort) {
     LM_TRY(take_first(self, effort));
     for (int taken = 1; taken < effort->substeps; taken++) {
         LM_TRY(lm_layers_share(layers, self->q, layers->count));
-        lm_horizontal_find_slopes(horizontal, self->q, true);
         advance(self, self->scheme.dt / effort->substeps, false);
         LM_TRY(accept(self, effort));
     }

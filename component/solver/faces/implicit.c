@@ -64,10 +64,10 @@ static lamina_status solve_columns(const lm_face_step *self, bool with_load, dou
 static lamina_status find_gains(const lm_face_step *self, double *x, double *result) {
     const lm_layers *layers = self->iteration->layers;
     LM_TRY(lm_layers_share(layers, x, layers->count));
-    lm_horizontal_find_slopes(&self->horizontal, x, false);
-    lm_horizontal_apply(&self->horizontal,
-                        &(lm_flux_job){x, .scale = 1, .rate = self->own_rate, .result = result},
-                        true);
+    lm_flux_pass pass = lm_flux_pass_start(&self->horizontal,
+                                           (lm_flux_job){LM_INFLOWS, x, .result = result}, false);
+    while (lm_flux_pass_continue(&pass))
+        pass.job.result = result + pass.columns.end * layers->count;
     return LAMINA_OK;
 }
 
@@ -138,12 +138,10 @@ lamina_status lm_linearize_faces(lm_face_step *self) {
         self->brought = lm_hold_columns(self, self->scheme.theta, self->q);
         LM_TRY(lm_layers_share(layers, self->q, layers->count));
     }
-    lm_horizontal_limit(&self->horizontal, self->q);
-    lm_horizontal_find_slopes(&self->horizontal, self->q, false);
     lm_horizontal_apply(&self->horizontal,
-                        &(lm_flux_job){self->q, .scale = 1, .result = self->load, .measures = true,
-                                       .own_rate = self->own_rate},
-                        false);
+                        (lm_flux_job){LM_GAINS_AND_RATES, self->q, .scale = 1, .result = self->load,
+                                      .rates = self->own_rate},
+                        true);
     lm_find_column_balances(self);
     return LAMINA_OK;
 }
@@ -187,9 +185,9 @@ lamina_status lm_solve_implicitly(lm_face_step *self, lm_effort *effort) {
 /* The sweep's budget takes the gain -L u as source - rate x change. */
 static lamina_status find_final_gains(const lm_face_step *self) {
     LM_TRY(find_gains(self, self->change, self->load));
-    lm_horizontal_find_slopes(&self->horizontal, self->q, false);
     lm_horizontal_apply(&self->horizontal,
-                        &(lm_flux_job){self->q, .scale = 1, .result = self->old_gains}, false);
+                        (lm_flux_job){LM_GAINS, self->q, .scale = 1, .result = self->old_gains},
+                        false);
     lm_add_scaled(size_of(self), 1, self->old_gains, self->load);
     return LAMINA_OK;
 }

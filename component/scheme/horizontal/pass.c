@@ -1,0 +1,77 @@
+/* A pass of the fluxes over the owned columns. Slopes are found just ahead of the stretch that
+ * needs them, so that on a mesh in any sensible order each array comes from memory once. */
+#include "scheme/horizontal/diffusion.h"
+
+#include "base/prefetch.h"
+
+/* A stretch is a whole number of the sweep's tiles. */
+enum { STRETCH_CELLS = 2560, TILE_COLUMNS = 16 };
+
+lm_index lm_stretch_length(const lm_layers *layers) {
+    return (STRETCH_CELLS / TILE_COLUMNS + layers->count - 1) / layers->count * TILE_COLUMNS;
+}
+
+lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, lm_flux_job job, bool limits) {
+    const lamina_mesh *mesh = self->faces.layers->mesh;
+    lm_flux_pass pass = {self, job, .slopes = self->slopes};
+    pass.job.slopes = self->slopes.slopes;
+    pass.slopes.x = job.x;
+    pass.slopes.limits = limits;
+    if (self->faces.level)
+        self->kernel->find_slopes(&pass.slopes, (lm_stretch){mesh->owned, mesh->local});
+    return pass;
+}
+
+/* One past the last owned column that is in the stretch, or beside it. */
+static lm_index reach_of(const lamina_mesh *mesh, lm_stretch columns) {
+    lm_index last = 0;
+    for (lm_index slot = mesh->graph.starts[columns.first]; slot < mesh->graph.starts[columns.end];
+         slot++) {
+        const lm_index j = mesh->graph.columns[slot];
+        last = j > last && j < mesh->owned ? j : last;
+    }
+    return last + 1;
+}
+
+static void look_ahead(lm_flux_job *job, const double *from) {
+    job->ahead[job->ahead_count++] = from;
+}
+
+/* What the next stretch will be the first to touch. */
+static void look_past(const lm_flux_pass *pass, lm_index reach, lm_flux_job *job) {
+    const lm_horizontal *self = pass->horizontal;
+    const lm_layers *layers = self->faces.layers;
+    const lm_index cell = reach * layers->count;
+    look_ahead(job, job->x + cell);
+    if (!self->faces.level) {
+        look_ahead(job, layers->thickness + cell);
+        return;
+    }
+    look_ahead(job, lm_elevations(&self->faces, reach));
+    look_ahead(job, pass->slopes.slopes + cell);
+    look_ahead(job, layers->thickness +
+                        (pass->slopes.limits ? cell : pass->columns.end * layers->count));
+    if (pass->slopes.factors != pass->slopes.slopes)
+        look_ahead(job, pass->slopes.factors + cell);
+}
+
+bool lm_flux_pass_continue(lm_flux_pass *pass) {
+    const lm_horizontal *self = pass->horizontal;
+    const lm_layers *layers = self->faces.layers;
+    const lm_index owned = layers->mesh->owned;
+    const lm_index first = pass->columns.end;
+    const lm_index end = first + lm_stretch_length(layers);
+    if (first == owned)
+        return false;
+    pass->columns = (lm_stretch){first, end < owned ? end : owned};
+    const lm_index reach = reach_of(layers->mesh, pass->columns);
+    if (self->faces.level && reach > pass->sloped) {
+        self->kernel->find_slopes(&pass->slopes, (lm_stretch){pass->sloped, reach});
+        pass->sloped = reach;
+    }
+    lm_flux_job job = pass->job;
+    look_past(pass, reach, &job);
+    self->kernel->apply[job.task](&self->conductances, &job, pass->columns);
+    pass->job.stiffest = job.stiffest;
+    return true;
+}
