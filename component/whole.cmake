@@ -19,9 +19,11 @@ add_library(lamina_objects OBJECT
   scheme/assembly/face_terms.c
   scheme/assembly/layer_terms.c scheme/assembly/lifting.c scheme/assembly/quadrature.c
   scheme/assembly/system.c scheme/assembly/vertical_terms.c scheme/assembly/walls.c
-  solver/balance.c solver/bounds.c solver/column_blocks.c solver/columns.c solver/coupled.c
+  solver/balance.c solver/bounds.c solver/chebyshev.c
+  solver/column_blocks.c solver/columns.c solver/coupled.c
   solver/iteration.c solver/krylov.c solver/layer_blocks.c solver/corrections.c solver/nonlinear.c
   solver/vectors.c
+  solver/faces/choice.c
   solver/faces/explicit.c solver/faces/implicit.c solver/faces/start.c solver/faces/totals.c
   solver/multigrid/aggregates.c
   solver/multigrid/coarsen.c solver/multigrid/cycle.c solver/multigrid/galerkin.c

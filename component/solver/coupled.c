@@ -56,9 +56,9 @@ static lamina_status defect(void *context, bool with_load, double *x, double *re
     return LAMINA_OK;
 }
 
-static lamina_status scaled_load(void *context, double *result) {
-    lm_column_blocks_solve(context, result);
-    return LAMINA_OK;
+static const double *scaled_load(void *context, double *room) {
+    lm_column_blocks_solve(context, room);
+    return room;
 }
 
 static lamina_status check_result(const lm_coupled *coupled, const lm_field *field) {
@@ -109,7 +109,7 @@ static lamina_status solve_iteratively(lm_coupled *coupled, lm_effort *effort) {
         lm_choose_preconditioner(assembly->layers, STIFF, stiffness_of, assembly, &preconditioner));
     const lm_scaled_system scaled = {defect, scaled_load, &coupled->blocks, system->guess,
                                      assembly->field->values.key};
-    LM_TRY(lm_iterate(iteration, scaled, preconditioner, coupled->change, effort));
+    LM_TRY(lm_iterate(iteration, scaled, preconditioner, NULL, coupled->change, effort));
     const lm_balance balance = {assembly->layers, &iteration->basins, storage_of,
                                 system,           system->net_gain,   system->open,
                                 system->guess,    coupled->change};

@@ -2,10 +2,6 @@
 
 #include "solver/layer_blocks.h"
 
-/* Block Jacobi takes iterations in proportion to the root of the stiffness, and this share of the
- * columns is enough to decide. */
-#define STIFF_SHARE 0.05
-
 lamina_status lm_iteration_need_assembly(lm_iteration *self) {
     if (self->assembly_pool.blocks)
         return LAMINA_OK;
@@ -41,18 +37,21 @@ lamina_status lm_choose_preconditioner(const lm_layers *layers, double limit,
         counts[1].high += own.lost >= limit * own.kept;
     }
     LM_TRY(lm_comm_sum(layers->exchange.comm, counts, 2));
-    *preconditioner = counts[1].high > STIFF_SHARE * counts[0].high ? LM_MULTIGRID : LM_COLUMNS;
+    *preconditioner = counts[1].high > LM_STIFF_SHARE * counts[0].high ? LM_MULTIGRID : LM_COLUMNS;
     return LAMINA_OK;
 }
 
 lamina_status lm_iterate(lm_iteration *self, lm_scaled_system system, int preconditioner,
-                         double *change, lm_effort *effort) {
+                         lm_chebyshev *sweeps, double *change, lm_effort *effort) {
     if (!self->krylov_pool.blocks) {
         lm_krylov_create(&self->krylov, &self->krylov_pool, self->layers);
         LM_TRY(lm_keep_if_complete(self->layers->exchange.comm, &self->krylov_pool));
     }
-    if (preconditioner == LM_COLUMNS)
-        return lm_krylov_solve(&self->krylov, system, (lm_preconditioner){0}, change, effort);
+    if (preconditioner == LM_COLUMNS || preconditioner == LM_AUTO)
+        return lm_krylov_solve(
+            &self->krylov, system,
+            (lm_preconditioner){.sweeps = preconditioner == LM_AUTO ? sweeps : NULL}, change,
+            effort);
     if (preconditioner == LM_MULTIGRID) {
         LM_TRY(lm_multigrid_prepare(&self->multigrid, &self->assembly));
         return lm_krylov_solve(

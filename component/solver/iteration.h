@@ -22,6 +22,10 @@ lamina_status lm_iteration_need_basins(lm_iteration *self);
 
 void lm_iteration_free(lm_iteration *self);
 
+/* Block Jacobi takes iterations in proportion to the root of the stiffness, and this share of the
+ * columns is enough to decide. */
+#define LM_STIFF_SHARE 0.05
+
 /* What a column loses sideways, and what it keeps. Their ratio is its stiffness: 4 kh dt / dx^2 on
  * a square grid. */
 typedef struct {
@@ -34,8 +38,9 @@ lamina_status lm_choose_preconditioner(const lm_layers *layers, double limit,
                                                                     lm_index i),
                                        const void *context, int *preconditioner);
 
-/* Collective. All but LM_COLUMNS take their matrix from the assembly. */
+/* Collective. LM_AUTO stands for the `sweeps`. LM_MULTIGRID and LM_LAYERS take their matrix from
+ * the assembly. */
 lamina_status lm_iterate(lm_iteration *self, lm_scaled_system system, int preconditioner,
-                         double *change, lm_effort *effort);
+                         lm_chebyshev *sweeps, double *change, lm_effort *effort);
 
 #endif

@@ -23,6 +23,9 @@
  * orthogonalizes once. Later cycles are as long as the settings allow, and do so twice. */
 enum { SHORT_CYCLE = 32 };
 
+/* One run of Chebyshev sweeps is asked for no more than this, which round-off leaves it. */
+#define SMALLEST_GAIN 1e-13
+
 static lm_index size_of(const lm_krylov *krylov) {
     return krylov->layers->mesh->owned * krylov->layers->count;
 }
@@ -47,12 +50,27 @@ static lamina_status defect(const lm_krylov *krylov, bool with_load, double *x, 
     return krylov->system.defect(krylov->system.context, with_load, x, result);
 }
 
-static lamina_status apply_operator(const void *context, double *x, double *result) {
-    const lm_krylov *krylov = context;
+static lamina_status apply_after_sweeps(void *context, lm_gmres_request *request) {
+    lm_krylov *krylov = context;
+    lm_chebyshev *sweeps = krylov->preconditioner.sweeps;
+    lm_chebyshev_run run = {request->x, lm_max(request->wanted, SMALLEST_GAIN),
+                            krylov->iterations_allowed - krylov->iterations, request->direction,
+                            .image = request->result};
+    LM_TRY(lm_chebyshev_solve(sweeps, size_of(krylov), &run));
+    request->direction = run.solution;
+    request->result = run.image;
+    krylov->iterations += run.iterations;
+    request->is_last = run.diverged || krylov->iterations >= krylov->iterations_allowed;
+    return LAMINA_OK;
+}
+
+static lamina_status apply_operator(void *context, lm_gmres_request *request) {
+    lm_krylov *krylov = context;
     const lm_preconditioner first = krylov->preconditioner;
+    krylov->iterations++;
     if (first.apply)
-        LM_TRY(first.apply(first.context, x, krylov->spare));
-    return defect(krylov, false, first.apply ? krylov->spare : x, result);
+        LM_TRY(first.apply(first.context, request->x, krylov->spare));
+    return defect(krylov, false, first.apply ? krylov->spare : request->x, request->result);
 }
 
 /* The Euclidean norm, scaled if a square would overflow or vanish. Not finite if any entry is not.
@@ -90,35 +108,36 @@ static lamina_status round_off_level(const lm_krylov *krylov, double *level) {
 }
 
 /* One cycle on the normalized residual. */
-static lamina_status improve(const lm_krylov *krylov, const lm_gmres *gmres, double residual,
-                             double *change, int *iterations) {
-    lm_vectors_combine(gmres->size, 1, (const double *[]){krylov->space}, &(double){1 / residual},
-                       0, gmres->space);
-    const double *correction = NULL;
-    LM_TRY(lm_agree(krylov->layers->exchange.comm, lm_gmres_cycle(gmres, &correction, iterations)));
+static lamina_status improve(lm_krylov *krylov, const lm_gmres *gmres, double residual,
+                             double *change, lm_gmres_outcome *outcome) {
+    const double *defect = krylov->load ? krylov->load : krylov->space;
+    lm_vectors_combine(gmres->size, 1, &defect, &(double){(krylov->load ? -1 : 1) / residual}, 0,
+                       gmres->space);
+    LM_TRY(lm_agree(krylov->layers->exchange.comm, lm_gmres_cycle(gmres, outcome)));
+    const double *correction = outcome->solution;
     const lm_preconditioner last = krylov->preconditioner;
     if (last.apply) {
         LM_TRY(last.apply(last.context, correction, krylov->spare));
         correction = krylov->spare;
     }
-    lm_vectors_combine(gmres->size, 1, &correction, &(double){-residual}, 1, change);
+    lm_vectors_combine(gmres->size, 1, &correction, &(double){-residual}, !krylov->load, change);
+    krylov->load = NULL;
     if (krylov->system.guess)
         lm_vectors_combine(gmres->size, 2, (const double *[]){krylov->system.guess, change},
                            (double[]){1, 1}, 0, krylov->u);
     return LAMINA_OK;
 }
 
-static lamina_status run_cycle(const lm_krylov *krylov, lm_gmres gmres, double residual,
-                               double *change, int *iterations) {
+static lamina_status run_cycle(lm_krylov *krylov, lm_gmres gmres, double residual, double *change,
+                               lm_gmres_outcome *outcome) {
     lm_pool scratch = {0};
     lamina_status status = LAMINA_OK;
-    if (gmres.max_iterations > SHORT_CYCLE) {
-        gmres.space =
-            new_vectors(krylov, &scratch, (lm_index)gmres.max_iterations + LM_GMRES_SPARE_VECTORS);
+    if (lm_gmres_vectors(&gmres) > SHORT_CYCLE + LM_GMRES_SPARE_VECTORS) {
+        gmres.space = new_vectors(krylov, &scratch, lm_gmres_vectors(&gmres));
         status = lm_agree(krylov->layers->exchange.comm, lm_pool_status(&scratch));
     }
     if (status == LAMINA_OK)
-        status = improve(krylov, &gmres, residual, change, iterations);
+        status = improve(krylov, &gmres, residual, change, outcome);
     lm_pool_free(&scratch);
     return status;
 }
@@ -131,8 +150,9 @@ static lamina_status give_up(const char *key, const lm_problem *problem, int ite
                    key, iterations, reduction, problem->tolerance);
 }
 
-static lamina_status measure_residual(const lm_krylov *krylov, double *residual) {
-    LM_TRY(norm(krylov, krylov->space, residual));
+static lamina_status measure_residual(const lm_krylov *krylov, const double *vector,
+                                      double *residual) {
+    LM_TRY(norm(krylov, vector, residual));
     if (!isfinite(*residual))
         return LM_FAIL(
             LAMINA_OVERFLOW,
@@ -144,7 +164,7 @@ static lamina_status measure_residual(const lm_krylov *krylov, double *residual)
 /* Leaves minus the residual of u in the first vector. */
 static lamina_status measure(const lm_krylov *krylov, double *residual) {
     LM_TRY(defect(krylov, true, krylov->u, krylov->space));
-    return measure_residual(krylov, residual);
+    return measure_residual(krylov, krylov->space, residual);
 }
 
 typedef struct {
@@ -157,22 +177,23 @@ typedef struct {
     double stalled_scale;  /* the same if the iteration stalls, when u's own size may serve too */
     double trial_residual; /* when the preconditioner was last judged, */
     int trial_iterations;  /* and the iterations since */
+    bool stalled;
 } progress;
 
 static lamina_status start(lm_krylov *krylov, double *change, progress *at) {
     const size_t bytes = (size_t)size_of(krylov) * sizeof *change;
     const double *guess = krylov->system.guess;
     double of_zero = 0;
-    memset(change, 0, bytes);
-    LM_TRY(krylov->system.scaled_load(krylov->system.context, krylov->space));
-    LM_TRY(measure_residual(krylov, &of_zero));
+    const double *load = krylov->system.scaled_load(krylov->system.context, krylov->space);
+    LM_TRY(measure_residual(krylov, load, &of_zero));
     *at = (progress){.residual = of_zero};
+    krylov->load = guess || of_zero == 0 ? NULL : load;
+    if (!krylov->load)
+        memset(change, 0, bytes);
     if (guess) {
         memcpy(krylov->u, guess, bytes);
         LM_TRY(measure(krylov, &at->residual));
         LM_TRY(norm(krylov, guess, &at->size));
-    } else {
-        lm_vectors_combine(size_of(krylov), 0, NULL, NULL, -1, krylov->space);
     }
     at->scale = of_zero > 0 ? lm_min(of_zero, at->residual) : at->residual;
     at->stalled_scale = lm_min(of_zero + at->size, at->residual);
@@ -192,55 +213,78 @@ static bool fails_trial(progress *at, int taken, int allowed, double enough, boo
     return !useful;
 }
 
+static lm_gmres plan_cycle(lm_krylov *krylov, int taken, double tolerance) {
+    const lm_problem *problem = krylov->layers->problem;
+    const lm_preconditioner chosen = krylov->preconditioner;
+    const bool is_short = taken == 0 && !chosen.slow;
+    const int room = chosen.sweeps ? SHORT_CYCLE / 2 : SHORT_CYCLE;
+    const int longest = is_short && problem->restart > room ? room : problem->restart;
+    const int left = problem->max_iterations - taken;
+    krylov->iterations = 0;
+    krylov->iterations_allowed = (int)ceil(LM_SHARE_OF_SWEEPS * left);
+    return (lm_gmres){krylov->layers->exchange.comm->handle,
+                      size_of(krylov),
+                      chosen.sweeps ? apply_after_sweeps : apply_operator,
+                      krylov,
+                      chosen.sweeps != NULL,
+                      tolerance,
+                      left < longest ? left : longest,
+                      is_short ? 1 : 2,
+                      krylov->space,
+                      stride_of(krylov)};
+}
+
+/* Where sweeps converge by themselves, the operator has just been applied to their solution. */
+static bool knows_residual(const lm_gmres *gmres, lm_gmres_outcome outcome) {
+    return gmres->flexible && outcome.iterations <= 2 && gmres->tolerance >= SMALLEST_GAIN &&
+           outcome.residual <= gmres->tolerance;
+}
+
+/* Takes a cycle, and drops a preconditioner that has had its turn or is of no use. */
+static lamina_status advance(lm_krylov *krylov, double goal, double enough, double *change,
+                             progress *at, int *iterations) {
+    const lm_preconditioner chosen = krylov->preconditioner;
+    const double before = at->residual;
+    const lm_gmres gmres = plan_cycle(krylov, *iterations, goal / before);
+    lm_gmres_outcome outcome = {0};
+    lamina_status status = run_cycle(krylov, gmres, before, change, &outcome);
+    *iterations += krylov->iterations > 0 ? krylov->iterations : 1;
+    if (status == LAMINA_OK && knows_residual(&gmres, outcome))
+        at->residual = lm_min(before * outcome.residual, goal);
+    else if (status == LAMINA_OK)
+        status = measure(krylov, &at->residual);
+    at->stalled = gmres.passes > 1 && at->residual > before / 2;
+    if (status < LAMINA_OK || !(chosen.apply || chosen.sweeps))
+        return status;
+    const bool fails = status != LAMINA_OK ||
+                       (chosen.apply && fails_trial(at, outcome.iterations, gmres.max_iterations,
+                                                    enough, chosen.slow));
+    if (fails || !chosen.apply)
+        krylov->preconditioner = (lm_preconditioner){0};
+    return fails ? start(krylov, change, at) : LAMINA_OK;
+}
+
 lamina_status lm_krylov_solve(lm_krylov *krylov, lm_scaled_system system,
                               lm_preconditioner preconditioner, double *change, lm_effort *effort) {
     int *iterations = &effort->iterations;
     const lm_problem *problem = krylov->layers->problem;
-    lm_gmres gmres = {.comm = krylov->layers->exchange.comm->handle,
-                      .size = size_of(krylov),
-                      .apply = apply_operator,
-                      .context = krylov,
-                      .space = krylov->space,
-                      .stride = stride_of(krylov)};
     krylov->system = system;
     krylov->u = system.guess ? krylov->space + 2 * stride_of(krylov) : change;
     krylov->preconditioner = preconditioner;
     progress at;
     LM_TRY(start(krylov, change, &at));
     const double goal = problem->tolerance * at.scale;
-    bool stalled = false;
     for (*iterations = 0; at.residual > goal;) {
         double level = 0;
-        if (*iterations > 0 || goal < STALLED_ROUND_OFF * ROUND_OFF * at.size) /* else far off */
-            LM_TRY(round_off_level(krylov, &level));
+        if (!krylov->load && (*iterations > 0 || goal < STALLED_ROUND_OFF * ROUND_OFF * at.size))
+            LM_TRY(round_off_level(krylov, &level)); /* otherwise it is far off */
         const double enough =
             lm_max(problem->tolerance * at.stalled_scale, STALLED_ROUND_OFF * level);
-        if (at.residual <= (stalled ? enough : 2 * level))
+        if (at.residual <= (at.stalled ? enough : 2 * level))
             break;
-        const int left = problem->max_iterations - *iterations;
-        if (left <= 0)
+        if (*iterations >= problem->max_iterations)
             return give_up(system.key, problem, *iterations, at.residual / at.scale);
-        const double before = at.residual;
-        gmres.tolerance = lm_max(goal, level) / before;
-        const bool is_short = *iterations == 0 && !preconditioner.slow;
-        const int longest =
-            is_short && problem->restart > SHORT_CYCLE ? SHORT_CYCLE : problem->restart;
-        gmres.max_iterations = left < longest ? left : longest;
-        gmres.passes = is_short ? 1 : 2;
-        int taken = 0;
-        lamina_status status = run_cycle(krylov, gmres, before, change, &taken);
-        *iterations += taken > 0 ? taken : 1;
-        status = status == LAMINA_OK ? measure(krylov, &at.residual) : status;
-        stalled = !is_short && at.residual > before / 2;
-        if (krylov->preconditioner.apply && status >= LAMINA_OK &&
-            (status != LAMINA_OK ||
-             fails_trial(&at, taken, gmres.max_iterations, enough, preconditioner.slow))) {
-            krylov->preconditioner = (lm_preconditioner){0};
-            stalled = false;
-            LM_TRY(start(krylov, change, &at));
-        } else {
-            LM_TRY(status);
-        }
+        LM_TRY(advance(krylov, lm_max(goal, level), enough, change, &at, iterations));
     }
     effort->residual = at.scale > 0 ? at.residual / at.scale : 0;
     return LAMINA_OK;

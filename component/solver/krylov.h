@@ -4,6 +4,7 @@
 #define LM_SOLVER_KRYLOV_H
 
 #include "scheme/layers.h"
+#include "solver/chebyshev.h"
 
 typedef struct {
     int iterations;
@@ -13,11 +14,12 @@ typedef struct {
 } lm_effort;
 
 /* With B the columns' own blocks and N the rest: (I + inverse(B) N) u = inverse(B) load. Vectors
- * run [column][layer], as from lm_layers_new_array. Both functions are collective. */
+ * run [column][layer], as from lm_layers_new_array. */
 typedef struct {
-    /* result = the operator on x, less the scaled load if `with_load`. It fills the ghosts of x. */
+    /* Collective: result = the operator on x, less the scaled load if `with_load`. It fills the
+     * ghosts of x. */
     lamina_status (*defect)(void *context, bool with_load, double *x, double *result);
-    lamina_status (*scaled_load)(void *context, double *result);
+    const double *(*scaled_load)(void *context, double *room); /* which it need not use */
     void *context;
     const double *guess; /* NULL for zero */
     const char *key;     /* the field's, for messages */
@@ -29,8 +31,12 @@ typedef struct {
      * room for the ghosts. NULL for none. */
     lamina_status (*apply)(void *context, const double *x, double *result);
     void *context;
-    bool slow; /* expected to need long cycles */
+    bool slow;            /* expected to need long cycles */
+    lm_chebyshev *sweeps; /* in place of `apply`, and for the first cycle only */
 } lm_preconditioner;
+
+/* Sweeps get this share of solver.max_iterations, so that plain GMRES can still finish. */
+#define LM_SHARE_OF_SWEEPS 0.5
 
 /* Its vectors are padded, and have room for the ghosts. */
 typedef struct {
@@ -38,8 +44,11 @@ typedef struct {
     lm_scaled_system system;
     lm_preconditioner preconditioner;
     double *spare;
-    double *space; /* of a short cycle; between cycles its first vector is the residual */
-    double *u;     /* between cycles: its third, or without a guess the change itself */
+    double *space;          /* of a short cycle; between cycles its first vector is the defect */
+    double *u;              /* between cycles: its third, or without a guess the change itself */
+    const double *load;     /* stands in for minus the defect while u is zero; otherwise NULL */
+    int iterations;         /* of this cycle */
+    int iterations_allowed; /* to its sweeps */
 } lm_krylov;
 
 /* Check the pool afterwards. */

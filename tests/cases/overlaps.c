@@ -3,6 +3,7 @@
 #include "slice.h"
 
 #include <float.h>
+#include <string.h>
 
 typedef enum { ROUGH, OUTCROPPING, STEPPED, FLATS, BED_KINDS } bed_kind;
 
@@ -106,6 +107,46 @@ TEST(the_step_is_the_dense_solve_but_for_a_small_correction) {
     }
     assert_between(corrected, 0, trials / 4.0);
     assert_between(visible, 0, 1 + trials / 40.0);
+}
+
+static double *stepped_copy(slice s, const char *solver, int *iterations) {
+    const int cells = s.columns * s.layers;
+    s.q = memcpy(filled(cells, 0), s.q, (size_t)cells * sizeof *s.q);
+    host self = open_on(line_of(&s), &s, "", solver);
+    assert_ok(step_host(&self, s.dt));
+    *iterations = iterations_of(&self, "q");
+    close_host(&self);
+    return s.q;
+}
+
+/* Only meshes too large for a dense solve take Chebyshev sweeps. `columns` is held to that above.
+ */
+TEST(chebyshev_sweeps_find_what_plain_gmres_finds) {
+    for (int trial = 0; trial < 48; trial++) {
+        seed((uint64_t)trial);
+        slice s = random_slice(400, (bed_kind)(trial % BED_KINDS));
+        s.settling = trial / 4 % 3 == 1 ? log_uniform(1e-5, 1e-3) : 0;
+        for (int cell = 0; trial / 4 % 3 == 2 && cell < 10 * s.layers; cell++)
+            s.kh[cell] *= 300; /* a few columns that the sweeps' weights do not suit */
+        int iterations[2];
+        const double *plain =
+            stepped_copy(s, "tolerance: 1e-13, preconditioner: columns", iterations);
+        const double *swept = stepped_copy(s, "tolerance: 1e-13", iterations + 1);
+        for (int cell = 0; cell < s.columns * s.layers; cell++)
+            if (s.h[cell] > 1e-6)
+                assert_near(swept[cell], plain[cell], 1e-8 * fmax(1, plain[cell]));
+        assert_between(iterations[1], 1, 3 * iterations[0]);
+    }
+}
+
+TEST(sweeps_keep_to_the_limit_on_iterations) {
+    seed(1);
+    const slice s = random_slice(400, ROUGH);
+    for (int cell = 0; cell < s.columns * s.layers; cell++)
+        s.kh[cell] = (cell < 10 * s.layers ? 1e4 : 1e-3) * s.dx * s.dx / s.dt;
+    host self = open_on(line_of(&s), &s, "", "max_iterations: 12");
+    assert_fails(step_host(&self, s.dt), LAMINA_NOT_CONVERGED, "fields.q|12 iterations");
+    close_host(&self);
 }
 
 typedef struct {
@@ -273,6 +314,8 @@ TEST(explicit_steps_count_their_substeps) {
 }
 
 TEST_MAIN(true, T(the_step_is_the_dense_solve_but_for_a_small_correction),
-          T(bounds_and_totals_hold_on_any_mesh), T(a_resting_pycnocline_hardly_moves),
+          T(chebyshev_sweeps_find_what_plain_gmres_finds),
+          T(sweeps_keep_to_the_limit_on_iterations), T(bounds_and_totals_hold_on_any_mesh),
+          T(a_resting_pycnocline_hardly_moves),
           T(well_mixed_water_follows_the_depth_averaged_equation),
           T(explicit_steps_count_their_substeps))

@@ -112,7 +112,8 @@ double lm_horizontal_apply(const lm_horizontal *self, lm_flux_job job, bool limi
     lm_flux_pass pass = lm_flux_pass_start(self, job, limits);
     while (lm_flux_pass_continue(&pass))
         pass.job.result = job.result + pass.columns.end * self->faces.layers->count;
-    return pass.job.stiffest + (self->has_open_sides ? add_sides(self, &job) : 0);
+    return pass.job.stiffest +
+           (self->has_open_sides && job.task != LM_INFLOWS ? add_sides(self, &job) : 0);
 }
 
 double lm_horizontal_inflow(const lm_horizontal *self, const double *base, const double *change) {

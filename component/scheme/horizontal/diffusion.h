@@ -48,14 +48,15 @@ typedef struct {
 lm_index lm_stretch_length(const lm_layers *layers);
 
 /* The ghosts of x must be current. A pass that `limits` finds the limiter's factors at x; in an
- * implicit step they then serve the other passes. */
+ * implicit step they then serve the other passes. The job may have up to three arrays `ahead`,
+ * which are then asked for stretch by stretch. */
 lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, lm_flux_job job, bool limits);
 
 /* Does the job in the next stretch, without the mesh's boundary, and returns whether there was
  * one. */
 bool lm_flux_pass_continue(lm_flux_pass *pass);
 
-/* A whole pass for the gains, with the boundary. Returns the largest rate, if the task finds them.
+/* A whole pass, with the boundary. Returns the largest rate, if the task finds them.
  */
 double lm_horizontal_apply(const lm_horizontal *self, lm_flux_job job, bool limits);
 

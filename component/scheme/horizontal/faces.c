@@ -122,3 +122,21 @@ lamina_status lm_faces_update(lm_faces *faces) {
     lm_flux_kernel_for(layers->problem)->find_shifts(faces);
     return LAMINA_OK;
 }
+
+bool lm_is_aligned(const lm_faces *faces, lm_index column) {
+    const lm_layers *layers = faces->layers;
+    const lm_graph *graph = &layers->mesh->graph;
+    const double *here = lm_elevations(faces, column);
+    for (lm_index slot = graph->starts[column] + 1; slot < graph->starts[column + 1]; slot++) {
+        const lm_span water = faces->water[graph->columns[slot]];
+        const double *there = lm_elevations(faces, graph->columns[slot]);
+        for (lm_index k = 0; faces->weights[slot] != 0 && k < layers->count; k++) {
+            const double low = lm_max(here[k], water.low) + LM_SLIVER;
+            const double high = lm_min(here[k + 1], water.high) - LM_SLIVER;
+            if (low < high &&
+                ((k > 0 && there[k - 1] > low) || (k + 1 < layers->count && there[k + 2] < high)))
+                return false;
+        }
+    }
+    return true;
+}

@@ -23,6 +23,9 @@ LM_INLINE lm_real lm_carrying_thickness(lm_real own, lm_real thinnest) {
                     lm_min(own, LM_THICKNESS_RATIO * thinnest));
 }
 
+/* Thinner pieces carry nothing: they belong to an empty layer, or to round-off in z. */
+#define LM_SLIVER (2 * LM_EMPTY)
+
 /* Elevations. */
 typedef struct {
     double low, high;
@@ -64,5 +67,9 @@ void lm_faces_create(lm_faces *faces, lm_pool *pool, const lm_layers *layers);
 
 /* Collective. For the layers as they are now. */
 lamina_status lm_faces_update(lm_faces *faces);
+
+/* On the level: whether each layer of an owned column meets only those of its neighbours that are
+ * at most one number away. */
+bool lm_is_aligned(const lm_faces *faces, lm_index column);
 
 #endif

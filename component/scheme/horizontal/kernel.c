@@ -85,7 +85,7 @@ LM_INLINE inflow cross_on_the_level(unsigned how, const inputs *in, own_layers o
         const lm_real ceiling = lm_load(++there);
         const lm_real low = lm_max(own.bottom, floor);
         const lm_real high = lm_min(own.top, ceiling);
-        const lm_mask open = lm_less(lm_all(SLIVER), high - low);
+        const lm_mask open = lm_less(lm_all(LM_SLIVER), high - low);
         lm_real piece = high - low;
         if (how & VARYING_KH)
             piece *= kh_of_piece(own.kh, lm_load(in->given.kh + other), negative);

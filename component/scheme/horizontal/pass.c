@@ -42,6 +42,8 @@ static void look_past(const lm_flux_pass *pass, lm_index reach, lm_flux_job *job
     const lm_horizontal *self = pass->horizontal;
     const lm_layers *layers = self->faces.layers;
     const lm_index cell = reach * layers->count;
+    for (int a = 0; a < job->ahead_count; a++)
+        job->ahead[a] += pass->columns.first * layers->count;
     look_ahead(job, job->x + cell);
     if (!self->faces.level) {
         look_ahead(job, layers->thickness + cell);

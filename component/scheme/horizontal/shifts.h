@@ -7,9 +7,6 @@
 #include "base/prefetch.h"
 #include "scheme/horizontal/fluxes.h"
 
-/* Thinner pieces carry nothing: they belong to an empty layer, or to round-off in z. */
-#define SLIVER (2 * LM_EMPTY)
-
 /* A vector of layers from k on, within the heights at which the face is open. */
 typedef struct {
     lm_index k;
@@ -18,7 +15,7 @@ typedef struct {
 } opening;
 
 LM_INLINE lm_mask is_open(opening at) {
-    return lm_less(lm_all(SLIVER), at.top - at.bottom);
+    return lm_less(lm_all(LM_SLIVER), at.top - at.bottom);
 }
 
 LM_SEPARATE lm_shifts search_shifts(opening at, lm_index n, lm_index guess) {

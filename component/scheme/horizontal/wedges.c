@@ -96,7 +96,7 @@ static void add_wedge(list *out, const wedge *w, lm_index i, lm_index slot) {
         const double kh = 0.5 * (lm_horizontal_kh(self, w->deep, k) +
                                  lm_horizontal_kh(self, w->shallow, w->outer));
         const double conductance = (end - start) * kh * weight / (1 + kh * steepness * middle);
-        if (!(conductance > 0 && end - start > 2 * LM_EMPTY) || out->count++ >= out->capacity)
+        if (!(conductance > 0 && end - start > LM_SLIVER) || out->count++ >= out->capacity)
             continue;
         const lm_index n = self->faces.layers->count;
         out->wedges[out->count - 1] =
@@ -112,7 +112,7 @@ static void add_face(list *out, lm_index i, lm_index slot, int wall) {
     const lm_span here = faces->water[i];
     const lm_span there = faces->water[j];
     const double further = wall == LM_BOTTOM ? there.low - here.low : here.high - there.high;
-    if (!(fabs(further) > 2 * LM_EMPTY))
+    if (!(fabs(further) > LM_SLIVER))
         return;
     const lm_span deep = further > 0 ? here : there;
     const lm_span shallow = further > 0 ? there : here;

@@ -26,6 +26,8 @@ typedef struct {
     double *load;      /* scaled by the column blocks; at the end, the layers' horizontal gains */
     double *change;    /* u - q */
     double *old_gains; /* -L q, for diagnostics */
+    double *stretch;   /* room for the layers of one */
+    double stiffest;   /* the largest own rate on this rank */
 } lm_face_step;
 
 /* Check the pool afterwards. */
@@ -59,6 +61,10 @@ void lm_write_held_columns(lm_face_step *self);
 /* Local. Moves the held columns of x by `part` of the way to their value. Returns what this adds
  * to the total. */
 double lm_hold_columns(const lm_face_step *self, double part, double *x);
+
+/* In choice.c. Collective. For lm_iterate; sets the numbers in `sweeps` if it chooses them. */
+lamina_status lm_choose_for_faces(const lm_face_step *self, int *preconditioner,
+                                  lm_chebyshev *sweeps);
 
 /* In totals.c. Local. Fills `bounds` and `open` for the horizontal terms alone. */
 void lm_find_horizontal_bounds(const lm_face_step *self);

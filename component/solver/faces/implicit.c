@@ -10,17 +10,8 @@
 #include "solver/faces/faces.h"
 
 #include "scheme/check.h"
-#include "solver/kernels.h"
-#include "solver/vectors.h"
 
-/* The stiffness from which multigrid repays its assembly. */
-#define STIFF 8
-
-/* Multigrid joins each layer to the same one in its neighbours, and to the next. If this share of
- * the columns have faces that join layers further apart, it repays only steps that are far stiffer.
- */
-#define MISALIGNED_SHARE 0.2
-#define STIFF_IF_MISALIGNED 100
+#include <string.h>
 
 static lm_array view_of(const lm_face_step *self, const double *array) {
     return lm_doubles(array, self->iteration->layers->count, 1);
@@ -32,17 +23,25 @@ static lamina_status judge(const lm_face_step *self, lm_sweep_outcome outcome) {
                     outcome.failed ? lm_overflow(layers->mesh, self->field, outcome.i) : LAMINA_OK);
 }
 
-static void clear_held_columns(const lm_face_step *self, double *x) {
-    const lm_index n = self->iteration->layers->count;
-    for (lm_index i = 0; self->horizontal.any_held && i < self->iteration->layers->mesh->owned; i++)
-        if (self->horizontal.held[i])
-            memset(x + i * n, 0, (size_t)n * sizeof *x);
+static lm_stretch all_columns(const lm_face_step *self) {
+    return (lm_stretch){0, self->iteration->layers->mesh->owned};
 }
 
-/* Replaces the layers' horizontal `gains` by the change that the columns make of them: alone, or
- * `with_load` together with all else that acts in a column. */
-static lamina_status solve_columns(const lm_face_step *self, bool with_load, double *gains) {
-    const lm_array arrays[] = {view_of(self, self->own_rate), view_of(self, gains),
+/* `x` starts at the first of the columns. */
+static void clear_held_columns(const lm_face_step *self, lm_stretch columns, double *x) {
+    const lm_index n = self->iteration->layers->count;
+    for (lm_index i = columns.first; self->horizontal.any_held && i < columns.end; i++)
+        if (self->horizontal.held[i])
+            memset(x + (i - columns.first) * n, 0, (size_t)n * sizeof *x);
+}
+
+/* Replaces the horizontal `gains` of some columns' layers by the change that the columns make of
+ * them: alone, or `with_load` together with all else that acts in a column. */
+static lm_sweep_outcome solve_columns(const lm_face_step *self, lm_stretch columns, bool with_load,
+                                      double *gains) {
+    const lm_layers *layers = self->iteration->layers;
+    const lm_array arrays[] = {view_of(self, self->own_rate),
+                               view_of(self, gains - columns.first * layers->count),
                                view_of(self, self->q)};
     const lm_lateral_terms lateral = {&arrays[0], &arrays[1], .change_only = true};
     lm_tracer tracer = lm_columns_tracer(self->columns, self->index, self->field);
@@ -53,22 +52,38 @@ static lamina_status solve_columns(const lm_face_step *self, bool with_load, dou
         tracer.source = tracer.interface_flux = tracer.walls[wall].flux = tracer.walls[wall].value =
             NULL;
     lm_sweep sweep = lm_columns_sweep(self->columns, self->scheme, self->field);
+    sweep.first = columns.first;
+    sweep.end = columns.end;
     sweep.tracers = &tracer;
     sweep.tracer_count = 1;
     const lm_sweep_outcome outcome = lm_sweep_run(&sweep);
-    clear_held_columns(self, gains);
-    return judge(self, outcome);
+    clear_held_columns(self, columns, gains);
+    return outcome;
 }
 
-/* result = (D - L) x */
-static lamina_status find_gains(const lm_face_step *self, double *x, double *result) {
+/* J x is inverse(B) W (D - L) x. Each stretch of columns goes through all stages at once. */
+static lamina_status relax(void *context, lm_relaxation *sweep) {
+    const lm_face_step *self = context;
     const lm_layers *layers = self->iteration->layers;
-    LM_TRY(lm_layers_share(layers, x, layers->count));
-    lm_flux_pass pass = lm_flux_pass_start(&self->horizontal,
-                                           (lm_flux_job){LM_INFLOWS, x, .result = result}, false);
-    while (lm_flux_pass_continue(&pass))
-        pass.job.result = result + pass.columns.end * layers->count;
-    return LAMINA_OK;
+    const lm_index n = layers->count;
+    LM_TRY(lm_layers_share(layers, sweep->x, n));
+    lm_flux_pass pass = lm_flux_pass_start(
+        &self->horizontal,
+        (lm_flux_job){LM_INFLOWS, sweep->x, .result = self->stretch,
+                      .ahead = {sweep->load, sweep->result, self->own_rate}, .ahead_count = 3},
+        false);
+    lm_sweep_outcome outcome = {0};
+    lm_sum sums[2] = {{0}}; /* the squares, and the ranks that failed */
+    while (!outcome.failed && lm_flux_pass_continue(&pass)) {
+        const lm_stretch columns = pass.columns;
+        outcome = solve_columns(self, columns, false, self->stretch);
+        sums[0].high += lm_relax_entries(sweep, columns.first * n,
+                                         (columns.end - columns.first) * n, self->stretch);
+        sums[1].high = outcome.failed;
+    }
+    LM_TRY(lm_comm_sum(layers->exchange.comm, sums, 2));
+    sweep->squares = lm_sum_value(sums[0]);
+    return sums[1].high > 0 ? judge(self, outcome) : LAMINA_OK;
 }
 
 static lm_index size_of(const lm_face_step *self) {
@@ -77,58 +92,16 @@ static lm_index size_of(const lm_face_step *self) {
 
 static lamina_status defect(void *context, bool with_load, double *x, double *result) {
     const lm_face_step *self = context;
-    LM_TRY(find_gains(self, x, result));
-    LM_TRY(solve_columns(self, false, result));
-    lm_vectors_combine(size_of(self), 1 + with_load, (const double *[]){x, self->load},
-                       (double[]){1, -1}, -1, result);
-    return LAMINA_OK;
+    lm_relaxation sweep = {.of_x = 1, .of_jx = -1, .of_load = -with_load};
+    sweep.previous = sweep.x = x;
+    sweep.load = with_load ? self->load : x;
+    sweep.result = result;
+    return relax(context, &sweep);
 }
 
-static lamina_status scaled_load(void *context, double *result) {
-    const lm_face_step *self = context;
-    memcpy(result, self->load, (size_t)size_of(self) * sizeof *result);
-    return LAMINA_OK;
-}
-
-static bool is_aligned(const lm_faces *faces, lm_index i) {
-    const lm_graph *graph = &faces->layers->mesh->graph;
-    for (lm_index slot = graph->starts[i] + 1; faces->level && slot < graph->starts[i + 1];
-         slot++) {
-        const lm_shifts *shifts = lm_shifts_of(faces, i, slot);
-        for (lm_index k = 0; faces->weights[slot] != 0 && k < faces->layers->count;
-             k += faces->width, shifts++)
-            if (shifts->first < -1 || shifts->end > 2)
-                return false;
-    }
-    return true;
-}
-
-LM_WIDE static lm_stiffness stiffness_of(const void *context, lm_index i) {
-    const lm_face_step *self = context;
-    const lm_layers *layers = self->iteration->layers;
-    const double *h = layers->thickness + i * layers->count;
-    const double *rate = self->own_rate + i * layers->count;
-    lm_stiffness sum = {0, self->scheme.mass * lm_add_up(layers->count, h)};
-    sum.lost = self->scheme.rate * lm_dot(layers->count, h, rate);
-    for (lm_index k = layers->active[i].low;
-         !lm_input_is_zero(&self->field->sink) && k < layers->active[i].high; k++)
-        sum.kept += self->scheme.rate * h[k] * lm_read(&self->field->sink.view, i, k);
-    return sum;
-}
-
-static lamina_status choose_preconditioner(const lm_face_step *self, int *chosen) {
-    const lm_layers *layers = self->iteration->layers;
-    LM_TRY(lm_choose_preconditioner(layers, STIFF, stiffness_of, self, chosen));
-    if (*chosen != LM_MULTIGRID || layers->problem->preconditioner != LM_AUTO)
-        return LAMINA_OK;
-    lm_sum excess = {0};
-    for (lm_index i = 0; i < layers->mesh->owned; i++)
-        if (layers->wet[i])
-            excess.high += !is_aligned(self->horizontal.conductances.faces, i) - MISALIGNED_SHARE;
-    LM_TRY(lm_comm_sum(layers->exchange.comm, &excess, 1));
-    return excess.high > 0
-               ? lm_choose_preconditioner(layers, STIFF_IF_MISALIGNED, stiffness_of, self, chosen)
-               : LAMINA_OK;
+static const double *scaled_load(void *context, double *room) { // NOLINT: others write to it
+    (void)room;
+    return ((const lm_face_step *)context)->load;
 }
 
 /* Leaves -L q in `load`. Held columns count at their u from here on. */
@@ -138,10 +111,11 @@ lamina_status lm_linearize_faces(lm_face_step *self) {
         self->brought = lm_hold_columns(self, self->scheme.theta, self->q);
         LM_TRY(lm_layers_share(layers, self->q, layers->count));
     }
-    lm_horizontal_apply(&self->horizontal,
-                        (lm_flux_job){LM_GAINS_AND_RATES, self->q, .scale = 1, .result = self->load,
-                                      .rates = self->own_rate},
-                        true);
+    self->stiffest =
+        lm_horizontal_apply(&self->horizontal,
+                            (lm_flux_job){LM_GAINS_AND_RATES, self->q, .scale = 1,
+                                          .result = self->load, .rates = self->own_rate},
+                            true);
     lm_find_column_balances(self);
     return LAMINA_OK;
 }
@@ -160,7 +134,7 @@ static lamina_status restore_totals_and_bounds(const lm_face_step *self, lm_effo
     if (lm_is_monotone(self->scheme))
         LM_TRY(
             lm_restore_bounds(&balance, self->bounds, lm_drifts(self->field), &effort->correction));
-    clear_held_columns(self, self->change);
+    clear_held_columns(self, all_columns(self), self->change);
     return LAMINA_OK;
 }
 
@@ -168,23 +142,27 @@ lamina_status lm_solve_implicitly(lm_face_step *self, lm_effort *effort) {
     lm_iteration *iteration = self->iteration;
     *effort = (lm_effort){0};
     LM_TRY(lm_linearize_faces(self));
-    LM_TRY(solve_columns(self, true, self->load));
+    LM_TRY(judge(self, solve_columns(self, all_columns(self), true, self->load)));
     int preconditioner = LM_AUTO;
-    LM_TRY(choose_preconditioner(self, &preconditioner));
-    if (preconditioner != LM_COLUMNS) {
+    lm_chebyshev sweeps = {.relax = relax, .context = self};
+    LM_TRY(lm_choose_for_faces(self, &preconditioner, &sweeps));
+    if (preconditioner == LM_MULTIGRID || preconditioner == LM_LAYERS) {
         LM_TRY(lm_iteration_need_assembly(iteration));
         LM_TRY(lm_assemble_for_faces(&iteration->assembly, &self->horizontal, self->field,
                                      self->scheme));
     }
     LM_TRY(lm_iterate(iteration,
                       (lm_scaled_system){defect, scaled_load, self, NULL, self->field->values.key},
-                      preconditioner, self->change, effort));
+                      preconditioner, &sweeps, self->change, effort));
     return restore_totals_and_bounds(self, effort);
 }
 
 /* The sweep's budget takes the gain -L u as source - rate x change. */
 static lamina_status find_final_gains(const lm_face_step *self) {
-    LM_TRY(find_gains(self, self->change, self->load));
+    const lm_layers *layers = self->iteration->layers;
+    LM_TRY(lm_layers_share(layers, self->change, layers->count));
+    lm_horizontal_apply(&self->horizontal,
+                        (lm_flux_job){LM_INFLOWS, self->change, .result = self->load}, false);
     lm_horizontal_apply(&self->horizontal,
                         (lm_flux_job){LM_GAINS, self->q, .scale = 1, .result = self->old_gains},
                         false);

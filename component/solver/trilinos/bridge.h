@@ -6,32 +6,53 @@
 
 #include "lamina.h"
 
+#include <stdbool.h> /* NOLINT(modernize-deprecated-headers) */
+
 #ifdef __cplusplus
 extern "C" {
 #endif
 
 /* NOLINTBEGIN(modernize-use-using): C includes this too */
 
+/* What an iteration asks for: result = matrix x. The margins of x may be written. Flexible GMRES
+ * takes any `direction` near the inverse matrix on x, and result = matrix direction. */
+typedef struct {
+    double *x, *result;
+    double *direction; /* it and `result` may change places */
+    double wanted;     /* the norm of x - result that would end the cycle */
+    bool is_last;      /* may be set, to end it anyway */
+} lm_gmres_request;
+
 /* Vectors have margins, of which Belos knows nothing. */
 typedef struct {
     MPI_Comm comm;
-    ptrdiff_t size; /* on this rank */
-    /* Collective: result = matrix x. It may write in the margins of x. */
-    lamina_status (*apply)(const void *context, double *x, double *result);
-    const void *context;
+    ptrdiff_t size;                                                   /* on this rank */
+    lamina_status (*apply)(void *context, lm_gmres_request *request); /* collective */
+    void *context;
+    bool flexible;
     double tolerance; /* relative to the right-hand side */
     int max_iterations;
     int passes;       /* of classical Gram-Schmidt: 1 or 2 */
-    double *space;    /* the first of max_iterations + LM_GMRES_SPARE_VECTORS vectors */
+    double *space;    /* the first of lm_gmres_vectors */
     ptrdiff_t stride; /* from one to the next */
 } lm_gmres;
 
 enum { LM_GMRES_SPARE_VECTORS = 4 };
 
+static inline int lm_gmres_vectors(const lm_gmres *gmres) {
+    return (gmres->flexible ? 2 : 1) * gmres->max_iterations + LM_GMRES_SPARE_VECTORS;
+}
+
+typedef struct {
+    const double *solution; /* one of the vectors */
+    int iterations;
+    double residual; /* as the recurrence has it */
+} lm_gmres_outcome;
+
 /* Collective. Belos GMRES from a zero guess, without restarts, for a right-hand side of norm 1 in
- * the first vector. `solution` becomes one of the vectors. Stopping short of the tolerance is no
- * failure. If one rank fails, the others return at once, without a solution. */
-lamina_status lm_gmres_cycle(const lm_gmres *gmres, const double **solution, int *iterations);
+ * the first vector. Stopping short of the tolerance is no failure. If one rank fails, the others
+ * return at once, without a solution. */
+lamina_status lm_gmres_cycle(const lm_gmres *gmres, lm_gmres_outcome *outcome);
 
 /* A matrix that joins no two layers, all of which share one graph. Vectors run [column][layer]. */
 typedef struct {

@@ -24,33 +24,53 @@ using Map = Belos::Operator<double>;
 using Iteration = Belos::PseudoBlockGmresIter<double, Vectors, Map>;
 using Teuchos::rcp;
 
+// What the operator and the test of convergence share.
+struct Progress {
+    double residual = 1;
+    bool is_cut_short = false;
+    std::vector<Column> directions; // of flexible GMRES
+};
+
 class Callback : public Map {
   public:
-    Callback(const lm_gmres &gmres, Team &team) : gmres_(gmres), team_(team) {}
+    Callback(const lm_gmres &gmres, Store &store, Team &team, Progress &progress)
+        : gmres_(gmres), store_(store), team_(team), progress_(progress) {}
 
     void Apply(const Vectors &x, Vectors &y, Belos::ETrans /*never transposed*/) const override {
-        double *given = Basis::column(x, 0).read();
-        double *result = Basis::column(y, 0).write(false);
+        Column &result = Basis::column(y, 0);
+        lm_gmres_request request = {Basis::column(x, 0).read(), result.write(false), nullptr,
+                                    gmres_.tolerance / progress_.residual, false};
+        if (gmres_.flexible) {
+            progress_.directions.emplace_back(store_);
+            request.direction = progress_.directions.back().write(false);
+        }
         team_.meet();
-        if (const lamina_status status = gmres_.apply(gmres_.context, given, result))
+        if (const lamina_status status = gmres_.apply(gmres_.context, &request))
             throw Failure{status};
+        if (request.result != result.read())
+            std::swap(result, progress_.directions.back());
+        progress_.is_cut_short = request.is_last;
     }
 
   private:
     const lm_gmres &gmres_;
+    Store &store_;
     Team &team_;
+    Progress &progress_;
 };
 
 // Stops on NaN too, which the caller then finds in the residual.
 class BelowTolerance : public Belos::StatusTest<double, Vectors, Map> {
   public:
-    explicit BelowTolerance(double tolerance) : tolerance_(tolerance) {}
+    BelowTolerance(double tolerance, Progress &progress)
+        : tolerance_(tolerance), progress_(progress) {}
 
     Belos::StatusType checkStatus(Belos::Iteration<double, Vectors, Map> *iteration) override {
         std::vector<double> norms(1);
         iteration->getNativeResiduals(&norms);
-        return status_ = norms[0] > tolerance_ || iteration->getNumIters() == 0 ? Belos::Failed
-                                                                                : Belos::Passed;
+        progress_.residual = norms[0];
+        const bool goes_on = norms[0] > tolerance_ && !progress_.is_cut_short;
+        return status_ = goes_on || iteration->getNumIters() == 0 ? Belos::Failed : Belos::Passed;
     }
 
     Belos::StatusType getStatus() const override {
@@ -62,20 +82,28 @@ class BelowTolerance : public Belos::StatusTest<double, Vectors, Map> {
 
   private:
     double tolerance_;
+    Progress &progress_;
     Belos::StatusType status_ = Belos::Undefined;
 };
 
-int run_cycle(const lm_gmres &gmres, Team &team, const double **solution) {
+// Belos's update combines its basis. That of flexible GMRES has the same coefficients.
+void replace_basis(const Vectors &basis, const std::vector<Column> &directions) {
+    for (size_t j = 0; j < directions.size(); j++)
+        Basis::column(basis, static_cast<int>(j)) = directions[j];
+}
+
+lm_gmres_outcome run_cycle(const lm_gmres &gmres, Team &team) {
     Store store(gmres);
+    Progress progress;
     const auto start = rcp(new Basis(store, team, 1));
     Basis::column(*start, 0).read(); // takes the first vector
     const auto problem = rcp(new Belos::LinearProblem<double, Vectors, Map>(
-        rcp(new Callback(gmres, team)), start, start));
+        rcp(new Callback(gmres, store, team, progress)), start, start));
 
     Teuchos::ParameterList parameters;
     parameters.set("Num Blocks", gmres.max_iterations);
     Iteration iteration(problem, rcp(new Belos::OutputManager<double>),
-                        rcp(new BelowTolerance(gmres.tolerance)),
+                        rcp(new BelowTolerance(gmres.tolerance, progress)),
                         rcp(new Belos::ICGSOrthoManager<double, Vectors, Map>(
                             "Lamina", Teuchos::null, gmres.passes)),
                         parameters);
@@ -90,19 +118,19 @@ int run_cycle(const lm_gmres &gmres, Team &team, const double **solution) {
     iteration.initialize(state);
     iteration.iterate();
 
-    *solution = Basis::column(*iteration.getCurrentUpdate(), 0).read();
+    replace_basis(*iteration.getState().V[0], progress.directions);
+    const double *solution = Basis::column(*iteration.getCurrentUpdate(), 0).read();
     team.meet();
-    return iteration.getNumIters();
+    return {solution, iteration.getNumIters(), progress.residual};
 }
 
 } // namespace
 } // namespace lamina_bridge
 
-lamina_status lm_gmres_cycle(const lm_gmres *gmres, const double **solution, int *iterations) {
+lamina_status lm_gmres_cycle(const lm_gmres *gmres, lm_gmres_outcome *outcome) {
     using namespace lamina_bridge;
     Team team(gmres->comm);
-    const lamina_status status =
-        guarded("Belos", [&] { *iterations = run_cycle(*gmres, team, solution); });
+    const lamina_status status = guarded("Belos", [&] { *outcome = run_cycle(*gmres, team); });
     if (status != LAMINA_OK)
         team.leave();
     return status;

@@ -15,8 +15,7 @@ namespace lamina_bridge {
 class Store {
   public:
     explicit Store(const lm_gmres &gmres) : size_(gmres.size) {
-        const int count = gmres.max_iterations + LM_GMRES_SPARE_VECTORS;
-        for (ptrdiff_t i = count - 1; i >= 0; i--)
+        for (ptrdiff_t i = lm_gmres_vectors(&gmres) - 1; i >= 0; i--)
             free_.push_back(gmres.space + i * gmres.stride);
     }
 
