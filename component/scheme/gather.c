@@ -46,8 +46,11 @@ LM_INLINE void gather_square(const lm_gathering *job, bool floats, lm_index i, l
             seen->sum += value;
     }
     lm_transpose(square);
-    LM_UNROLLED (lane, LM_WIDTH)
-        lm_store(job->to + (i + lane) * job->count + first, square[lane]);
+    LM_UNROLLED (lane, LM_WIDTH) {
+        double *to = job->to + (i + lane) * job->count + first;
+        __builtin_prefetch(to + 2 * LM_WIDTH * job->count, 0, 2);
+        lm_store(to, square[lane]);
+    }
 }
 
 LM_INLINE void gather_vector(const lm_gathering *job, bool floats, lm_index i) {

@@ -20,6 +20,7 @@ void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *l
     const lamina_mesh *mesh = layers->mesh;
     *self = (lm_horizontal){.kernel = lm_flux_kernel_for(layers->problem),
                             .kh = lm_layers_new_array(layers, pool),
+                            .reaches = lm_find_reaches(layers, pool),
                             .held = LM_NEW(pool, const lm_input *, mesh->owned),
                             .side_rates = LM_NEW(pool, double, mesh->owned)};
     self->conductances.links = LM_NEW(pool, lm_face_link, most_neighbours(mesh));

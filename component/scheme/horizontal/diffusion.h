@@ -12,6 +12,7 @@ typedef struct {
     const lm_field *field;
     lm_conductances conductances;
     double *kh;
+    lm_index *reaches;     /* of lm_find_reaches */
     lm_slope_job slopes;   /* on the level */
     const lm_input **held; /* per owned column: the lateral value that holds it, or NULL */
     bool any_held;         /* on this rank */
@@ -46,6 +47,9 @@ typedef struct {
 
 /* The columns of a whole stretch. */
 lm_index lm_stretch_length(const lm_layers *layers);
+
+/* For each stretch: one past the last owned column that is in it, or beside it. */
+lm_index *lm_find_reaches(const lm_layers *layers, lm_pool *pool);
 
 /* The ghosts of x must be current. A pass that `limits` finds the limiter's factors at x; in an
  * implicit step they then serve the other passes. The job may have up to three arrays `ahead`,

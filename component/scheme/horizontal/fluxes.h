@@ -43,7 +43,6 @@ typedef enum {
     LM_GAINS,           /* result = keep x + scale g */
     LM_GAINS_AND_RATES, /* the same, and the rates */
     LM_INFLOWS,         /* result = g + rate x, to which the mesh's boundary adds nothing */
-    LM_FLUX_TASKS
 } lm_flux_task;
 
 enum { LM_MOST_AHEAD = 8 };
@@ -63,7 +62,7 @@ typedef struct {
 } lm_flux_job;
 
 /* Each layer's limited slope is a factor on the difference of its two neighbours, or at a wall of
- * itself and its neighbour. Slopes are halved, as the heights that they multiply are doubled. */
+ * itself and its neighbour. */
 typedef struct {
     const lm_layers *layers;
     const double *x;
@@ -79,8 +78,7 @@ typedef struct {
     /* The elevations of all local columns must be known. */
     void (*find_shifts)(const lm_faces *faces);
     void (*find_slopes)(const lm_slope_job *job, lm_stretch columns);
-    void (*apply[LM_FLUX_TASKS])(const lm_conductances *conductances, lm_flux_job *job,
-                                 lm_stretch columns);
+    void (*apply)(const lm_conductances *conductances, lm_flux_job *job, lm_stretch columns);
     /* The conductance of each layer of a column toward one neighbour's layers below its own
      * number, at it and above it, without the wedges. They may be overrun by a vector. */
     void (*face_totals)(const lm_conductances *conductances, lm_index column, lm_index slot,

@@ -34,15 +34,17 @@ LM_INLINE lm_face_link link_of(unsigned how, const inputs *in, lm_index i, lm_in
         link.z = lm_elevations(&in->faces, j);
         link.shifts = lm_shifts_of(&in->faces, i, slot);
         link.window = how & NEGATIVE_WEIGHTS && weight < 0 ? &in->faces.windows[slot] : NULL;
+    } else {
+        link.weight *= 0.5; /* for the mean of two thicknesses */
     }
     return link;
 }
 
-/* A vector of the column's own layers, from k on. Heights are doubled in `centre`. */
+/* A vector of the column's own layers, from k on. */
 typedef struct {
     lm_index k;
     lm_real h, kh, x, slope;
-    lm_real bottom, top, centre;
+    lm_real bottom, top, bottom_and_top;
 } own_layers;
 
 LM_INLINE own_layers own_layers_at(unsigned how, const inputs *in, lm_index i, lm_index k) {
@@ -54,7 +56,7 @@ LM_INLINE own_layers own_layers_at(unsigned how, const inputs *in, lm_index i, l
         own.slope = lm_load(in->slopes + at);
         own.bottom = lm_load(lm_elevations(&in->faces, i) + k);
         own.top = lm_load(lm_elevations(&in->faces, i) + k + 1);
-        own.centre = own.bottom + own.top;
+        own.bottom_and_top = own.bottom + own.top;
     }
     return own;
 }
@@ -89,10 +91,11 @@ LM_INLINE inflow cross_on_the_level(unsigned how, const inputs *in, own_layers o
         lm_real piece = high - low;
         if (how & VARYING_KH)
             piece *= kh_of_piece(own.kh, lm_load(in->given.kh + other), negative);
-        const lm_real middle = low + high;
+        const lm_real middle = lm_fma(lm_all(0.5), high - low, low);
         const lm_real jump =
-            lm_fma(lm_load(in->slopes + other), middle - (floor + ceiling),
-                   lm_fma(own.slope, own.centre - middle, lm_load(in->x + other) - own.x));
+            lm_fma(lm_load(in->slopes + other), lm_fma(lm_all(-0.5), floor + ceiling, middle),
+                   lm_fma(own.slope, lm_fma(lm_all(0.5), own.bottom_and_top, -middle),
+                          lm_load(in->x + other) - own.x));
         sum = (inflow){lm_select(open, lm_fma(piece, jump, sum.gain), sum.gain),
                        lm_select(open, sum.conductance + piece, sum.conductance)};
         floor = ceiling;
@@ -103,14 +106,12 @@ LM_INLINE inflow cross_on_the_level(unsigned how, const inputs *in, own_layers o
 LM_INLINE inflow cross_along_layers(unsigned how, const inputs *in, own_layers own,
                                     const lm_face_link *link) {
     const lm_index other = link->cell + own.k;
-    const lm_real thinner = lm_min(own.h, lm_load(in->h + other));
-    lm_real here = lm_carrying_thickness(own.h, thinner);
-    lm_real there = lm_carrying_thickness(lm_load(in->h + other), thinner);
-    if (how & VARYING_KH) {
-        here *= own.kh;
-        there *= lm_load(in->given.kh + other);
-    }
-    const lm_real face = 0.5 * (here + there);
+    const lm_real h = lm_load(in->h + other);
+    const lm_real thinner = lm_min(own.h, h);
+    const lm_real face = how & VARYING_KH
+                             ? lm_carrying_thickness(own.h, thinner) * own.kh +
+                                   lm_carrying_thickness(h, thinner) * lm_load(in->given.kh + other)
+                             : lm_carrying_pair(own.h, h);
     return (inflow){face * (lm_load(in->x + other) - own.x), face};
 }
 
@@ -156,6 +157,7 @@ LM_INLINE void add_up_wedges(unsigned how, const inputs *in, lm_index i) {
     const double *own = in->x + i * in->n;
     const lm_wedge *end = given->wedges + given->wedge_starts[i + 1];
     for (const lm_wedge *wedge = given->wedges + given->wedge_starts[i]; wedge < end; wedge++) {
+        lm_prefetch_stream(wedge, 0, 0);
         given->wedge_gains[wedge->own] +=
             wedge->conductance * (in->x[wedge->other] - (how & ONLY_INFLOWS ? 0 : own[wedge->own]));
         if (how & MEASURES)
@@ -178,12 +180,23 @@ LM_INLINE const lm_face_link *list_links(unsigned how, const inputs *in, lm_inde
     return next;
 }
 
+LM_INLINE void ask_for_links(unsigned how, const inputs *in, lm_index i) {
+    const lm_index slot = in->graph.starts[i];
+    lm_prefetch_stream(in->graph.columns, slot, sizeof *in->graph.columns);
+    lm_prefetch_stream(in->faces.weights, slot, sizeof *in->faces.weights);
+    if (!(how & LEVEL))
+        return;
+    for (lm_index at = 0; at < (in->graph.starts[i + 1] - slot - 1) * in->faces.vectors; at += 8)
+        lm_prefetch_stream(lm_shifts_of(&in->faces, i, slot + 1), at, sizeof(lm_shifts));
+}
+
 /* `done` counts the results before this column's. */
 LM_INLINE lm_real apply_to_column(unsigned how, const inputs *in, const lm_flux_job *job,
                                   lm_index i, lm_index done, lm_real stiffest) {
     const bool has_wedges = how & LEVEL && in->given.wedge_starts;
     if (has_wedges)
         add_up_wedges(how, in, i);
+    ask_for_links(how, in, i);
     const lm_face_link *links_end = list_links(how, in, i);
     const double area = in->area[i];
     for (lm_index k = 0; k < in->n; k += LM_WIDTH) {
@@ -223,24 +236,32 @@ LM_INLINE void apply_to_stretch(unsigned how, const lm_conductances *conductance
     given->stiffest = lm_greatest_lane(stiffest);
 }
 
-/* Each set of terms compiles to a loop of its own. */
-#define DEFINE_TASK(name, task)                                                                    \
-    static void name(const lm_conductances *conductances, lm_flux_job *job, lm_stretch columns) {  \
-        const unsigned terms = terms_of(conductances);                                             \
-        LM_UNROLLED (constant, MEASURES)                                                           \
-            if (terms == constant)                                                                 \
-                apply_to_stretch((unsigned)constant | (task), conductances, job, columns);         \
+/* Each task and each set of terms has a function of its own, so that its loop gets the registers.
+ */
+#define EACH_SET_OF_TERMS(X, task)                                                                 \
+    X(task, 0) X(task, 1) X(task, 2) X(task, 3) X(task, 4) X(task, 5) X(task, 6) X(task, 7)
+#define EACH_LOOP(X)                                                                               \
+    EACH_SET_OF_TERMS(X, LM_GAINS)                                                                 \
+    EACH_SET_OF_TERMS(X, LM_GAINS_AND_RATES) EACH_SET_OF_TERMS(X, LM_INFLOWS)
+
+LM_INLINE unsigned flag_of(lm_flux_task task) {
+    return task == LM_GAINS_AND_RATES ? MEASURES : task == LM_INFLOWS ? ONLY_INFLOWS : 0U;
+}
+
+#define DEFINE_LOOP(task, terms)                                                                   \
+    static void apply_##task##_##terms(const lm_conductances *given, lm_flux_job *job,             \
+                                       lm_stretch columns) {                                       \
+        apply_to_stretch(flag_of(task) | (terms), given, job, columns);                            \
     }
-DEFINE_TASK(find_gains, 0U)
-DEFINE_TASK(find_gains_and_rates, MEASURES)
-DEFINE_TASK(find_inflows, ONLY_INFLOWS)
+EACH_LOOP(DEFINE_LOOP)
+
+#define LIST_LOOP(task, terms) [task][terms] = apply_##task##_##terms,
+static void apply(const lm_conductances *given, lm_flux_job *job, lm_stretch columns) {
+    static __typeof__(apply) *const loops[][MEASURES] = {EACH_LOOP(LIST_LOOP)};
+    loops[job->task][terms_of(given)](given, job, columns);
+}
 
 const lm_flux_kernel *LM_ENTRY(lm_fluxes)(void) {
-    static const lm_flux_kernel kernel = {find_shifts,
-                                          find_slopes,
-                                          {[LM_GAINS] = find_gains,
-                                           [LM_GAINS_AND_RATES] = find_gains_and_rates,
-                                           [LM_INFLOWS] = find_inflows},
-                                          face_totals};
+    static const lm_flux_kernel kernel = {find_shifts, find_slopes, apply, face_totals};
     return &kernel;
 }

@@ -25,7 +25,7 @@ LM_INLINE lm_real inner_factor(profile at, lm_index k) {
     const lm_real across = lm_abs(lm_load(at.q + k + 1) - lm_load(at.q + k - 1));
     /* The smaller jump, or zero at an extremum. */
     const lm_real room = lm_max(lm_max(lm_min(below, above), -lm_max(below, above)), lm_all(0));
-    return lm_min(0.5 * across * h, room * distance) /
+    return lm_min(across * h, 2 * room * distance) /
            (distance * h * lm_max(across, lm_all(at.noise)));
 }
 
@@ -33,7 +33,7 @@ LM_INLINE lm_real inner_factor(profile at, lm_index k) {
 LM_INLINE double outer_factor(profile at, lm_index k, lm_index inward, const double *factors) {
     const lm_index next = k + inward;
     const double jump = fabs(at.q[next] - at.q[k]);
-    double slope = jump / (at.h[k] + at.h[next]);
+    double slope = 2 * jump / (at.h[k] + at.h[next]);
     if (at.count > 2) {
         const double neighbour = factors[next] * fabs(at.q[next + 1] - at.q[next - 1]);
         slope = neighbour < slope ? neighbour : slope;

@@ -11,6 +11,18 @@ lm_index lm_stretch_length(const lm_layers *layers) {
     return (STRETCH_CELLS / TILE_COLUMNS + layers->count - 1) / layers->count * TILE_COLUMNS;
 }
 
+lm_index *lm_find_reaches(const lm_layers *layers, lm_pool *pool) {
+    const lamina_mesh *mesh = layers->mesh;
+    const lm_index length = lm_stretch_length(layers);
+    lm_index *reaches = LM_NEW(pool, lm_index, mesh->owned / length + 1);
+    for (lm_index i = 0; reaches && i < mesh->owned; i++)
+        for (lm_index slot = mesh->graph.starts[i]; slot < mesh->graph.starts[i + 1]; slot++)
+            if (mesh->graph.columns[slot] < mesh->owned &&
+                mesh->graph.columns[slot] >= reaches[i / length])
+                reaches[i / length] = mesh->graph.columns[slot] + 1;
+    return reaches;
+}
+
 lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, lm_flux_job job, bool limits) {
     const lamina_mesh *mesh = self->faces.layers->mesh;
     lm_flux_pass pass = {self, job, .slopes = self->slopes};
@@ -20,17 +32,6 @@ lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, lm_flux_job job, bool
     if (self->faces.level)
         self->kernel->find_slopes(&pass.slopes, (lm_stretch){mesh->owned, mesh->local});
     return pass;
-}
-
-/* One past the last owned column that is in the stretch, or beside it. */
-static lm_index reach_of(const lamina_mesh *mesh, lm_stretch columns) {
-    lm_index last = 0;
-    for (lm_index slot = mesh->graph.starts[columns.first]; slot < mesh->graph.starts[columns.end];
-         slot++) {
-        const lm_index j = mesh->graph.columns[slot];
-        last = j > last && j < mesh->owned ? j : last;
-    }
-    return last + 1;
 }
 
 static void look_ahead(lm_flux_job *job, const double *from) {
@@ -66,14 +67,14 @@ bool lm_flux_pass_continue(lm_flux_pass *pass) {
     if (first == owned)
         return false;
     pass->columns = (lm_stretch){first, end < owned ? end : owned};
-    const lm_index reach = reach_of(layers->mesh, pass->columns);
+    const lm_index reach = self->reaches[first / lm_stretch_length(layers)];
     if (self->faces.level && reach > pass->sloped) {
         self->kernel->find_slopes(&pass->slopes, (lm_stretch){pass->sloped, reach});
         pass->sloped = reach;
     }
     lm_flux_job job = pass->job;
     look_past(pass, reach, &job);
-    self->kernel->apply[job.task](&self->conductances, &job, pass->columns);
+    self->kernel->apply(&self->conductances, &job, pass->columns);
     pass->job.stiffest = job.stiffest;
     return true;
 }

@@ -36,14 +36,17 @@ LM_SEPARATE lm_shifts search_shifts(opening at, lm_index n, lm_index guess) {
     return (lm_shifts){(int)first, (int)end};
 }
 
-/* A lane that has run past an end of the other column reads NaN, and has no more to meet there. */
-LM_INLINE bool still_cover(lm_shifts shifts, opening at) {
-    const lm_real layers = (double)at.k + lm_lane_numbers();
-    const lm_mask past_bed = lm_less(layers, lm_all(-shifts.first));
-    const lm_mask short_of_bed = lm_less(layers, lm_all(-shifts.end));
-    const lm_mask from_below = past_bed | lm_at_most(lm_load(at.there + shifts.first), at.bottom);
-    return !lm_any(is_open(at) & (lm_not(from_below) | short_of_bed |
-                                  lm_less(lm_load(at.there + shifts.end), at.top)));
+LM_INLINE lm_lanes first_lanes(lm_index count) {
+    return count <= 0 ? 0 : count >= LM_WIDTH ? LM_ALL_LANES : (1U << count) - 1;
+}
+
+/* Beyond the other column's ends z is NaN, which rightly passes unless all shifts lie there. */
+LM_INLINE bool still_cover(lm_shifts shifts, opening at, lm_index n) {
+    const lm_lanes missed = lm_lanes_of(lm_less(at.bottom, lm_load(at.there + shifts.first)) |
+                                        lm_less(lm_load(at.there + shifts.end), at.top));
+    const lm_lanes beyond =
+        first_lanes(-at.k - shifts.end) | ~first_lanes(n + 1 - at.k - shifts.first);
+    return !(lm_lanes_of(is_open(at)) & (missed | beyond));
 }
 
 /* Layers move little in a step, so the last step's shifts mostly serve again. */
@@ -59,7 +62,7 @@ LM_INLINE void find_face_shifts(const lm_faces *faces, lm_index i, lm_index slot
     for (lm_index k = 0, guess = 0; k < n; k += LM_WIDTH, shifts++) {
         const opening at = {k, lm_max(lm_all(open.low), lm_load(here + k)),
                             lm_min(lm_all(open.high), lm_load(here + k + 1)), there + k};
-        if (!still_cover(*shifts, at))
+        if (!still_cover(*shifts, at, n))
             *shifts = search_shifts(at, n, guess);
         guess = shifts->first;
     }

@@ -15,6 +15,9 @@
 #define MOST_DEPTHS (LM_THICKNESS_RATIO - 1)
 #define MOST_THICKNESSES 8
 
+/* Wedges read a few entries of each column, which are asked for this many columns ahead. */
+enum { AHEAD = 16 };
+
 typedef struct {
     const lm_horizontal *self;
     bool is_explicit;
@@ -27,7 +30,9 @@ static double own_kv(const lm_horizontal *self, lm_index i, lm_index k) {
     const double *h = self->faces.layers->thickness + i * self->faces.layers->count;
     if (field->conductance.key)
         return lm_read(&field->conductance.view, i, k) * 0.5 * (h[k - 1] + h[k]);
-    return lm_read(&field->vertical_diffusivity.view, i, k);
+    const lm_array *kv = &field->vertical_diffusivity.view;
+    __builtin_prefetch((const char *)kv->data + lm_offset(kv, i + AHEAD, 0, k) * lm_entry_size(kv));
+    return lm_read(kv, i, k);
 }
 
 /* At the inner interface nearest to k. A column of one layer is well mixed. */
@@ -69,7 +74,8 @@ static double share_that_counts(const list *out, const wedge *w) {
     const double h = layers->thickness[w->shallow * layers->count + w->outer];
     double most = MOST_DEPTHS * (water.high - water.low);
     most = out->is_explicit ? lm_min(most, MOST_THICKNESSES * h) : most;
-    return h > LM_EMPTY ? lm_min(1, most / (w->height - w->gap)) : 0;
+    const double height = w->height - w->gap;
+    return h <= LM_EMPTY ? 0 : height <= most ? 1 : most / height;
 }
 
 /* Lists the wedge's layers from the wall outward, as column i has them. */
@@ -123,10 +129,22 @@ static void add_face(list *out, lm_index i, lm_index slot, int wall) {
     add_wedge(out, &w, i, slot);
 }
 
+LM_INLINE void ask_for_beds(const lm_faces *faces, lm_index i) {
+    const lm_layers *layers = faces->layers;
+    const lm_graph *graph = &layers->mesh->graph;
+    const lm_index j = graph->columns[graph->starts[i + 1] - 1] + AHEAD;
+    if (j >= layers->mesh->local)
+        return;
+    __builtin_prefetch(layers->thickness + j * layers->count + layers->active[j].low, 0, 2);
+    __builtin_prefetch(lm_elevations(faces, j) + layers->active[j].low, 0, 2);
+    __builtin_prefetch(lm_elevations(faces, j) + layers->active[j].low + LM_LINE_DOUBLES, 0, 2);
+}
+
 static lm_index list_wedges(const lm_horizontal *self, bool is_explicit) {
     const lamina_mesh *mesh = self->faces.layers->mesh;
     list out = {self, is_explicit, self->conductances.wedges, 0, self->wedge_capacity};
     for (lm_index i = 0; i < mesh->owned; i++) {
+        ask_for_beds(&self->faces, i);
         for (int wall = 0; wall < LM_WALL_COUNT; wall++)
             for (lm_index slot = mesh->graph.starts[i] + 1; slot < mesh->graph.starts[i + 1];
                  slot++)

@@ -35,6 +35,9 @@ LM_INLINE void start_saving(tile *t, member *field, bool follows) {
     if (!follows || tracer->result != tracer->values || tracer->content) {
         save_rows(t, to, open_stream(t, tracer->result, AT_UNKNOWNS, field->arrays + REPLACED),
                   active[NEAR], active[FAR]);
+        const window replaced = window_on(t, tracer->result, AT_UNKNOWNS);
+        if (is_in_place(t, tracer->result))
+            look_ahead(t, &replaced);
         return;
     }
     save_rows(t, to, field->q, active[NEAR], t->water.outermost[NEAR]);
