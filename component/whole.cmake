@@ -43,7 +43,8 @@ target_link_libraries(lamina_bridge PRIVATE lamina_dependency::trilinos MPI::MPI
 
 set(objects ${column_objects} $<TARGET_OBJECTS:lamina_objects> $<TARGET_OBJECTS:lamina_bridge>)
 lamina_add_kernels(lamina_horizontal objects SETS portable ${LAMINA_INSTRUCTION_SETS}
-                   SOURCES scheme/gather.c scheme/horizontal/kernel.c LIBRARIES MPI::MPI_C)
+                   SOURCES scheme/gather.c scheme/horizontal/kernel.c solver/relaxation.c
+                   LIBRARIES MPI::MPI_C)
 
 add_library(lamina SHARED ${objects})
 set_target_properties(lamina PROPERTIES LINKER_LANGUAGE CXX)

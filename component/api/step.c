@@ -64,7 +64,7 @@ lamina_status lm_need_faces(lm_step *step) {
         LM_TRY(lm_keep_if_complete(&self->comm, &self->faces_pool));
     }
     if (!step->has_faces)
-        LM_TRY(lm_faces_update(&self->faces.horizontal.faces));
+        LM_TRY(lm_horizontal_update(&self->faces.horizontal));
     step->has_faces = true;
     return LAMINA_OK;
 }

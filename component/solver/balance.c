@@ -9,7 +9,7 @@ enum { DEFECT, CHANGED, STORED, OPEN, SUMS };
 
 typedef lm_sum basin_sums[SUMS];
 
-LM_WIDE static void add_column(const lm_balance *balance, lm_index i, double *room, lm_sum *basin) {
+static void add_column(const lm_balance *balance, lm_index i, double *room, lm_sum *basin) {
     const lm_range active = balance->layers->active[i];
     const double *storage = balance->storage_of(balance->context, i, room);
     const double *change = balance->change + i * balance->layers->count;
@@ -18,7 +18,7 @@ LM_WIDE static void add_column(const lm_balance *balance, lm_index i, double *ro
     for (; k + LM_CHUNK <= active.high; k += LM_CHUNK) {
         const lm_chunk moved = LM_CHUNK_AT(storage + k) * LM_CHUNK_AT(change + k);
         sums[DEFECT] -= moved;
-        sums[CHANGED] += (lm_chunk){fabs(moved[0]), fabs(moved[1]), fabs(moved[2]), fabs(moved[3])};
+        sums[CHANGED] += LM_CHUNK_ABS(moved);
         sums[STORED] += LM_CHUNK_AT(storage + k);
     }
     for (; k < active.high; k++) {
@@ -32,21 +32,51 @@ LM_WIDE static void add_column(const lm_balance *balance, lm_index i, double *ro
     basin[OPEN].high += balance->open[i];
 }
 
-/* Returns the largest move. */
-LM_WIDE static double shift_column(const lm_balance *balance, lm_index i, double share,
-                                   double shift) {
+LM_WIDE static void add_columns(const lm_balance *balance, double *room, basin_sums *sums) {
+    const lm_layers *layers = balance->layers;
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        lm_prefetch_column(layers->thickness, layers->count, i + LM_COLUMNS_AHEAD);
+        lm_prefetch_column(balance->change, layers->count, i + LM_COLUMNS_AHEAD);
+        if (layers->wet[i])
+            add_column(balance, i, room, sums[balance->basins->of_column[i]]);
+    }
+}
+
+/* Raises `largest` to the moves. */
+static void shift_column(const lm_balance *balance, lm_index i, double share, double shift,
+                         lm_chunk *largest) {
     const lm_range active = balance->layers->active[i];
     double *change = balance->change + i * balance->layers->count;
-    lm_chunk size = {0};
+    lm_chunk most = *largest;
     lm_index k = active.low;
-    for (; k + LM_CHUNK <= active.high; k += LM_CHUNK)
-        for (int lane = 0; lane < LM_CHUNK; lane++)
-            size[lane] = lm_max(size[lane], fabs(change[k + lane]));
-    for (; k < active.high; k++)
-        size[0] = lm_max(size[0], fabs(change[k]));
-    for (k = active.low; k < active.high; k++)
-        change[k] += share * fabs(change[k]) + shift;
-    return fabs(share) * lm_max(lm_max(size[0], size[1]), lm_max(size[2], size[3])) + fabs(shift);
+    for (; k + LM_CHUNK <= active.high; k += LM_CHUNK) {
+        const lm_chunk move = share * LM_CHUNK_ABS(LM_CHUNK_AT(change + k)) + shift;
+        LM_CHUNK_AT(change + k) += move;
+        most = LM_CHUNK_MAX(most, LM_CHUNK_ABS(move));
+    }
+    for (; k < active.high; k++) {
+        const double move = share * fabs(change[k]) + shift;
+        change[k] += move;
+        most[0] = lm_max(most[0], fabs(move));
+    }
+    *largest = most;
+}
+
+/* Returns the largest move. */
+LM_WIDE static double shift_columns(const lm_balance *balance, basin_sums *sums, bool *large) {
+    const lm_layers *layers = balance->layers;
+    lm_chunk largest = {0};
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        const lm_sum *basin = sums[balance->basins->of_column[i]];
+        const double defect = lm_sum_value(basin[DEFECT]);
+        if (basin[OPEN].high > 0 || !(basin[STORED].high > 0) || defect == 0)
+            continue;
+        const bool small = fabs(defect) < SMALL_DEFECT * basin[CHANGED].high;
+        *large |= !small;
+        shift_column(balance, i, small ? defect / lm_sum_value(basin[CHANGED]) : 0,
+                     small ? 0 : defect / lm_sum_value(basin[STORED]), &largest);
+    }
+    return lm_max(lm_max(largest[0], largest[1]), lm_max(largest[2], largest[3]));
 }
 
 /* Tells whether any basin of this rank had a large defect. */
@@ -57,23 +87,9 @@ static lamina_status share_out_defects(const lm_balance *balance, lm_pool *scrat
     basin_sums *sums = LM_NEW(scratch, basin_sums, basins->count);
     double *room = LM_NEW(scratch, double, layers->count);
     LM_TRY(lm_agree(layers->exchange.comm, lm_pool_status(scratch)));
-    for (lm_index i = 0; i < layers->mesh->owned; i++)
-        if (layers->wet[i])
-            add_column(balance, i, room, sums[basins->of_column[i]]);
+    add_columns(balance, room, sums);
     LM_TRY(lm_comm_sum(layers->exchange.comm, sums[0], (int)(basins->shared * SUMS)));
-    double largest = 0;
-    for (lm_index i = 0; i < layers->mesh->owned; i++) {
-        const lm_sum *basin = sums[basins->of_column[i]];
-        const double defect = lm_sum_value(basin[DEFECT]);
-        if (basin[OPEN].high > 0 || !(basin[STORED].high > 0) || defect == 0)
-            continue;
-        const bool small = fabs(defect) < SMALL_DEFECT * basin[CHANGED].high;
-        *large |= !small;
-        largest = lm_max(largest,
-                         shift_column(balance, i, small ? defect / lm_sum_value(basin[CHANGED]) : 0,
-                                      small ? 0 : defect / lm_sum_value(basin[STORED])));
-    }
-    *moved += largest;
+    *moved += shift_columns(balance, sums, large);
     return lm_comm_any(layers->exchange.comm, large);
 }
 

@@ -2,6 +2,8 @@
  * range of its data. */
 #include "solver/balance.h"
 
+#include "solver/kernels.h"
+
 /* Of a basin: what its columns could not keep, and the two ways in which its layers can take that.
  * The first leaves alone what stands at either bound, such as water that a dye has not reached. */
 enum { EXCESS, ROOM_BETWEEN, ROOM_BELOW, ROOM_ABOVE, SUMS };
@@ -33,11 +35,31 @@ LM_INLINE lm_bounds limits_at(const column *c, lm_index k) {
     return (lm_bounds){c->bounds.low - base, c->bounds.high - base};
 }
 
-LM_WIDE static bool is_within(column c) {
-    lm_index outside = 0;
-    for (lm_index k = c.active.low; k < c.active.high; k++)
-        outside += (c.change[k] < limits_at(&c, k).low) + (c.change[k] > limits_at(&c, k).high);
-    return outside == 0;
+LM_INLINE bool is_within(column c) {
+    lm_chunk_bits outside = {0};
+    lm_index k = c.active.low;
+    for (; k + LM_CHUNK <= c.active.high; k += LM_CHUNK) {
+        const lm_chunk base = c.base ? LM_CHUNK_AT(c.base + k) : (lm_chunk){0};
+        const lm_chunk change = LM_CHUNK_AT(c.change + k);
+        outside |= (change < c.bounds.low - base) | (change > c.bounds.high - base);
+    }
+    bool any = (outside[0] | outside[1]) | (outside[2] | outside[3]);
+    for (; k < c.active.high; k++)
+        any |= (c.change[k] < limits_at(&c, k).low) | (c.change[k] > limits_at(&c, k).high);
+    return !any;
+}
+
+/* The first column from i on that is not within its bounds, or else the end. */
+LM_WIDE static lm_index find_stray(const repair *r, lm_index i) {
+    const lm_balance *balance = r->balance;
+    for (const lm_index end = balance->layers->mesh->owned; i < end; i++) {
+        lm_prefetch_column(balance->change, balance->layers->count, i + LM_COLUMNS_AHEAD);
+        if (balance->base)
+            lm_prefetch_column(balance->base, balance->layers->count, i + LM_COLUMNS_AHEAD);
+        if (!is_within(column_of(r, i)))
+            break;
+    }
+    return i;
 }
 
 /* Passes each layer's excess on to the next, and returns what is left. */
@@ -57,8 +79,6 @@ static double pass_on(const column *c, const double *storage, lm_index direction
 /* Returns the largest move. */
 static double repair_column(const repair *r, lm_index i) {
     const column c = column_of(r, i);
-    if (is_within(c))
-        return 0;
     const double *storage = r->balance->storage_of(r->balance->context, i, r->room);
     for (lm_index k = c.active.low; k < c.active.high; k++)
         r->before[k] = c.change[k];
@@ -123,14 +143,17 @@ static lamina_status spread_excess(const repair *r, double *moved) {
     const lm_basins *basins = r->balance->basins;
     const lm_comm *comm = layers->exchange.comm;
     LM_TRY(lm_comm_sum(comm, r->sums[0], (int)(basins->shared * SUMS)));
-    for (lm_index i = 0; i < layers->mesh->owned; i++)
+    bool any = false;
+    for (lm_index b = 0; b < basins->count; b++)
+        any |= lm_sum_value(r->sums[b][EXCESS]) != 0;
+    for (lm_index i = 0; any && i < layers->mesh->owned; i++)
         if (takes_excess(r, i))
             measure_room(r, i);
     for (lm_index b = 0; comm->rank > 0 && b < basins->shared; b++)
         r->sums[b][EXCESS] = (lm_sum){0}; /* the next sum must count it once */
     LM_TRY(lm_comm_sum(comm, r->sums[0], (int)(basins->shared * SUMS)));
     double largest = 0;
-    for (lm_index i = 0; i < layers->mesh->owned; i++)
+    for (lm_index i = 0; any && i < layers->mesh->owned; i++)
         if (takes_excess(r, i))
             largest = lm_max(
                 largest, take_excess(r, i, lm_sum_value(r->sums[basins->of_column[i]][EXCESS])));
@@ -168,7 +191,7 @@ static lamina_status restore(repair *r, lm_pool *scratch, const lm_bounds *bound
     LM_TRY(lm_agree(layers->exchange.comm, lm_pool_status(scratch)));
     LM_TRY(find_basin_bounds(r, bounds, drifts));
     double largest = 0;
-    for (lm_index i = 0; i < layers->mesh->owned; i++)
+    for (lm_index i = find_stray(r, 0); i < layers->mesh->owned; i = find_stray(r, i + 1))
         largest = lm_max(largest, repair_column(r, i));
     *moved += largest;
     return spread_excess(r, moved);

@@ -2,30 +2,11 @@
  * adapted as in Hageman and Young, "Applied Iterative Methods". */
 #include "solver/chebyshev.h"
 
-#include "solver/kernels.h"
+#include <string.h>
 
 /* The sweeps end when their residual is this many times what it should be. What is left then
  * belongs to a few stiff columns, and GMRES deals better with those. */
 #define LAG 8
-
-LM_WIDE double lm_relax_entries(const lm_relaxation *sweep, lm_index first, lm_index count,
-                                const double *jx) {
-    const lm_relaxation s = *sweep;
-    lm_chunk squares = {0};
-    for (lm_index at = first, end = first + count; at < end; at += LM_CHUNK, jx += LM_CHUNK) {
-        const lm_chunk x = LM_CHUNK_AT(s.x + at);
-        const lm_chunk load = LM_CHUNK_AT(s.load + at);
-        lm_chunk residual = (load - x) + LM_CHUNK_AT(jx);
-        if (end - at < LM_CHUNK)
-            residual = (lm_chunk){residual[0], end - at > 1 ? residual[1] : 0,
-                                  end - at > 2 ? residual[2] : 0, 0};
-        squares += residual * residual;
-        LM_CHUNK_AT(s.result + at) =
-            (s.of_x * x + s.of_jx * LM_CHUNK_AT(jx)) +
-            (s.of_load * load + s.of_previous * LM_CHUNK_AT(s.previous + at));
-    }
-    return (squares[0] + squares[1]) + (squares[2] + squares[3]);
-}
 
 double lm_chebyshev_sweeps(double radius, double reduction) {
     return acosh(1 / reduction) / acosh(1 / radius);

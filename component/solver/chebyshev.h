@@ -4,23 +4,7 @@
 #define LM_SOLVER_CHEBYSHEV_H
 
 #include "base/error.h"
-#include "base/numbers.h"
-
-/* With the operator I - J, one sweep writes
- *
- *     result = of_x x + of_jx J x + of_load load + of_previous previous. */
-typedef struct {
-    double *x; /* its ghosts are filled in */
-    const double *load, *previous;
-    double of_x, of_jx, of_load, of_previous;
-    double *result; /* may be `previous` */
-    double squares; /* of the residual load + J x - x, summed over all ranks */
-} lm_relaxation;
-
-/* Local. Does `count` entries from `first` on, and returns their squares. `jx` starts there. It may
- * overrun the last owned column. */
-double lm_relax_entries(const lm_relaxation *sweep, lm_index first, lm_index count,
-                        const double *jx);
+#include "solver/relaxation.h"
 
 typedef struct {
     lamina_status (*relax)(void *context, lm_relaxation *sweep); /* collective */

@@ -14,6 +14,14 @@ typedef double lm_chunk __attribute__((vector_size(8 * LM_CHUNK), aligned(8), ma
 
 #define LM_CHUNK_AT(address) (*(lm_chunk *)(address))
 
+/* Macros, since a function could not return a chunk on every processor. */
+typedef int64_t lm_chunk_bits __attribute__((vector_size(8 * LM_CHUNK)));
+#define LM_CHUNK_ABS(chunk) ((lm_chunk)((lm_chunk_bits)(chunk)&INT64_MAX))
+#define LM_CHUNK_MAX(a, b)                                                                         \
+    ((lm_chunk)((((a) > (b)) & (lm_chunk_bits)(a)) | (~((a) > (b)) & (lm_chunk_bits)(b))))
+
+enum { LM_COLUMNS_AHEAD = 8 };
+
 /* For arrays that are read in bursts, which the processor's own prefetcher does not follow. */
 LM_INLINE void lm_prefetch_column(const double *array, lm_index n, lm_index i) {
     for (lm_index at = i * n; at < (i + 1) * n; at += LM_LINE_DOUBLES)

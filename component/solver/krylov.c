@@ -120,7 +120,8 @@ static lamina_status improve(lm_krylov *krylov, const lm_gmres *gmres, double re
         LM_TRY(last.apply(last.context, correction, krylov->spare));
         correction = krylov->spare;
     }
-    lm_vectors_combine(gmres->size, 1, &correction, &(double){-residual}, !krylov->load, change);
+    lm_vectors_combine(gmres->size, 1, &correction, &(double){-residual * outcome->factor},
+                       !krylov->load, change);
     krylov->load = NULL;
     if (krylov->system.guess)
         lm_vectors_combine(gmres->size, 2, (const double *[]){krylov->system.guess, change},

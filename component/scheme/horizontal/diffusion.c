@@ -57,20 +57,48 @@ static lamina_status gather_kh(lm_horizontal *self) {
     return lm_layers_share(layers, self->kh, layers->count);
 }
 
+/* The host's arrays stay as they are during a step, and those that a law has made do not. */
+static bool is_as_given(const lm_problem *problem, const lm_field *field) {
+    bool found = false;
+    for (int f = 0; f < problem->field_count; f++)
+        found |= field == &problem->fields[f];
+    return found;
+}
+
+static bool has_wedges_for(const lm_horizontal *self, const lm_field *field, bool is_explicit) {
+    const lm_field *last = self->wedges_of;
+    return last && is_explicit == self->wedges_are_explicit &&
+           lm_same_array(&field->horizontal_diffusivity.view, &last->horizontal_diffusivity.view) &&
+           lm_same_array(&field->vertical_diffusivity.view, &last->vertical_diffusivity.view) &&
+           lm_same_array(&field->conductance.view, &last->conductance.view) &&
+           !field->conductance.key == !last->conductance.key;
+}
+
+lamina_status lm_horizontal_update(lm_horizontal *self) {
+    self->wedges_of = NULL;
+    return lm_faces_update(&self->faces);
+}
+
 lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, double size,
                                     bool is_explicit) {
     const lm_layers *layers = self->faces.layers;
     self->field = field;
     self->conductances.faces = &self->faces;
-    self->conductances.wedge_starts = NULL;
     self->any_held = lm_find_held_columns(layers, field, self->held);
     self->has_open_sides = lm_has_open_sides(layers->mesh, field);
     LM_TRY(gather_kh(self));
     if (!self->faces.level)
         return LAMINA_OK;
-    LM_TRY(lm_comm_max(layers->exchange.comm, &size, 1));
-    self->slopes.noise = lm_max(NOISE * size, 1e-250);
-    return lm_find_wedges(self, is_explicit);
+    double most[] = {size, !has_wedges_for(self, field, is_explicit)};
+    LM_TRY(lm_comm_max(layers->exchange.comm, most, 2));
+    self->slopes.noise = lm_max(NOISE * most[0], 1e-250);
+    if (most[1] == 0)
+        return LAMINA_OK;
+    self->wedges_of = NULL;
+    LM_TRY(lm_find_wedges(self, is_explicit));
+    self->wedges_of = is_as_given(layers->problem, field) ? field : NULL;
+    self->wedges_are_explicit = is_explicit;
+    return LAMINA_OK;
 }
 
 static lm_inflow inflow_at(const lm_horizontal *self, const lm_side *side, lm_index k) {
@@ -110,6 +138,10 @@ static double add_sides(const lm_horizontal *self, const lm_flux_job *job) {
 }
 
 double lm_horizontal_apply(const lm_horizontal *self, lm_flux_job job, bool limits) {
+    const lm_index stretch = lm_stretch_length(self->faces.layers) * self->faces.layers->count;
+    job.ahead[job.ahead_count++] = job.result + stretch;
+    if (job.rates)
+        job.ahead[job.ahead_count++] = job.rates + stretch;
     lm_flux_pass pass = lm_flux_pass_start(self, job, limits);
     while (lm_flux_pass_continue(&pass))
         pass.job.result = job.result + pass.columns.end * self->faces.layers->count;

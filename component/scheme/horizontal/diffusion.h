@@ -19,6 +19,8 @@ typedef struct {
     bool has_open_sides;
     double *side_rates; /* per owned column: the stiffest layer of each side, summed */
     /* For the wedges. */
+    const lm_field *wedges_of; /* in this step, if other fields may take them over */
+    bool wedges_are_explicit;
     lm_pool wedge_pool;
     lm_index wedge_capacity;
     lm_index *wedge_starts;
@@ -31,7 +33,10 @@ void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *l
 /* Frees what is not in that pool. Safe on a zeroed structure. */
 void lm_horizontal_free(lm_horizontal *self);
 
-/* Collective. Turns to a field, after lm_faces_update, and checks its kh. `size` is the magnitude
+/* Collective. For the layers as they are now. */
+lamina_status lm_horizontal_update(lm_horizontal *self);
+
+/* Collective. Turns to a field, after that, and checks its kh. `size` is the magnitude
  * of its values on this rank. An `explicit` step takes wedges of a limited height. */
 lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, double size,
                                     bool is_explicit);

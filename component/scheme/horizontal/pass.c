@@ -58,6 +58,12 @@ static void look_past(const lm_flux_pass *pass, lm_index reach, lm_flux_job *job
         look_ahead(job, pass->slopes.factors + cell);
 }
 
+LM_INLINE void ask_for_pages(const lm_flux_job *job, lm_index stretch, lm_index cells) {
+    enum { STRETCHES = 4 };
+    for (int a = 0; stretch % STRETCHES == 0 && a < job->ahead_count; a++)
+        lm_ask_for_pages(job->ahead[a], (STRETCHES + 1) * cells * (ptrdiff_t)sizeof(double));
+}
+
 bool lm_flux_pass_continue(lm_flux_pass *pass) {
     const lm_horizontal *self = pass->horizontal;
     const lm_layers *layers = self->faces.layers;
@@ -74,6 +80,8 @@ bool lm_flux_pass_continue(lm_flux_pass *pass) {
     }
     lm_flux_job job = pass->job;
     look_past(pass, reach, &job);
+    ask_for_pages(&job, first / lm_stretch_length(layers),
+                  lm_stretch_length(layers) * layers->count);
     self->kernel->apply(&self->conductances, &job, pass->columns);
     pass->job.stiffest = job.stiffest;
     return true;

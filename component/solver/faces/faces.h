@@ -34,8 +34,8 @@ typedef struct {
 void lm_face_step_create(lm_face_step *self, lm_pool *pool, lm_iteration *iteration,
                          const lm_columns *columns);
 
-/* All are collective, and come after lm_faces_update. A status of LAMINA_OVERFLOW may stand for bad
- * data that nothing has checked. */
+/* All are collective, and come after lm_horizontal_update. A status of LAMINA_OVERFLOW may stand
+ * for bad data that nothing has checked. */
 
 /* Gathers the field's values into q, with the ghosts. */
 lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *field,

@@ -72,13 +72,14 @@ static lamina_status relax(void *context, lm_relaxation *sweep) {
         (lm_flux_job){LM_INFLOWS, sweep->x, .result = self->stretch,
                       .ahead = {sweep->load, sweep->result, self->own_rate}, .ahead_count = 3},
         false);
+    lm_relax_loop *update = LM_WIDEST_OF(lm_relax, layers->problem->instructions);
     lm_sweep_outcome outcome = {0};
     lm_sum sums[2] = {{0}}; /* the squares, and the ranks that failed */
     while (!outcome.failed && lm_flux_pass_continue(&pass)) {
         const lm_stretch columns = pass.columns;
         outcome = solve_columns(self, columns, false, self->stretch);
-        sums[0].high += lm_relax_entries(sweep, columns.first * n,
-                                         (columns.end - columns.first) * n, self->stretch);
+        sums[0].high +=
+            update(sweep, columns.first * n, (columns.end - columns.first) * n, self->stretch);
         sums[1].high = outcome.failed;
     }
     LM_TRY(lm_comm_sum(layers->exchange.comm, sums, 2));

@@ -6,10 +6,6 @@
 #include "solver/trilinos/store.hpp"
 #include "solver/trilinos/team.hpp"
 
-extern "C" {
-#include "solver/vectors.h"
-}
-
 // Belos's timers live in one unguarded table, which threads and the host would share.
 #include <BelosConfigDefs.hpp>
 #undef BELOS_TEUCHOS_TIME_MONITOR
@@ -71,6 +67,10 @@ class Basis final : public Belos::MultiVec<double> {
     void MvTimesMatAddMv(double alpha, const Base &a, const Dense &b, double beta) override {
         const std::vector<const double *> vectors = addresses(a);
         for (int j = 0; j < GetNumberVecs(); j++) {
+            if (b.numRows() == 1 && beta == 0) {
+                (column(*this, j) = column(a, 0)).scale(alpha * b[j][0]);
+                continue;
+            }
             std::vector<double> factors(b[j], b[j] + b.numRows());
             for (double &factor : factors)
                 factor *= alpha;
@@ -99,8 +99,7 @@ class Basis final : public Belos::MultiVec<double> {
 
     void MvScale(const std::vector<double> &alpha) override {
         for (int j = 0; j < GetNumberVecs(); j++)
-            lm_vectors_combine(size(), 0, nullptr, nullptr, alpha[static_cast<size_t>(j)],
-                               column(*this, j).write(true));
+            column(*this, j).scale(alpha[static_cast<size_t>(j)]);
     }
 
     void MvTransMv(double alpha, const Base &a, Dense &b) const override {

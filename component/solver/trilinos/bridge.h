@@ -44,7 +44,8 @@ static inline int lm_gmres_vectors(const lm_gmres *gmres) {
 }
 
 typedef struct {
-    const double *solution; /* one of the vectors */
+    const double *solution; /* one of the vectors, */
+    double factor;          /* times this */
     int iterations;
     double residual; /* as the recurrence has it */
 } lm_gmres_outcome;

@@ -119,9 +119,9 @@ lm_gmres_outcome run_cycle(const lm_gmres &gmres, Team &team) {
     iteration.iterate();
 
     replace_basis(*iteration.getState().V[0], progress.directions);
-    const double *solution = Basis::column(*iteration.getCurrentUpdate(), 0).read();
+    const auto solution = Basis::column(*iteration.getCurrentUpdate(), 0).unscaled();
     team.meet();
-    return {solution, iteration.getNumIters(), progress.residual};
+    return {solution.first, solution.second, iteration.getNumIters(), progress.residual};
 }
 
 } // namespace

@@ -4,9 +4,13 @@
 
 #include "solver/trilinos/bridge.h"
 
-#include <algorithm>
+extern "C" {
+#include "solver/vectors.h"
+}
+
 #include <memory>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 namespace lamina_bridge {
@@ -36,28 +40,39 @@ class Store {
     std::vector<double *> free_;
 };
 
-// Belos copies vectors freely. Copies of this share their memory until one is written.
+// Belos copies and scales vectors freely. Copies of this share their memory until one is written,
+// and a factor is applied only when the entries are asked for.
 class Column {
   public:
     explicit Column(Store &store) : store_(&store) {}
 
     double *read() {
-        return data_ ? data_.get() : write(false);
+        return data_ && factor_ == 1 ? data_.get() : write(true);
     }
 
     double *write(bool keep) {
-        if (data_.use_count() != 1) {
-            std::shared_ptr<double> own = store_->take();
-            if (keep && data_)
-                std::copy_n(data_.get(), store_->size(), own.get());
-            data_ = std::move(own);
-        }
+        const double *old = data_.get();
+        std::shared_ptr<double> own = data_.use_count() == 1 ? data_ : store_->take();
+        if (keep && old && (old != own.get() || factor_ != 1))
+            lm_vectors_combine(store_->size(), 1, &old, &factor_, 0, own.get());
+        data_ = std::move(own);
+        factor_ = 1;
         return data_.get();
+    }
+
+    void scale(double factor) {
+        factor_ *= factor;
+    }
+
+    // The entries are the first times the second.
+    std::pair<const double *, double> unscaled() {
+        return {data_ ? data_.get() : read(), factor_};
     }
 
   private:
     Store *store_;
     std::shared_ptr<double> data_;
+    double factor_ = 1;
 };
 
 } // namespace lamina_bridge
