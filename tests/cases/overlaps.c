@@ -3,7 +3,6 @@
 #include "slice.h"
 
 #include <float.h>
-#include <string.h>
 
 typedef enum { ROUGH, OUTCROPPING, STEPPED, FLATS, BED_KINDS } bed_kind;
 
@@ -110,8 +109,7 @@ TEST(the_step_is_the_dense_solve_but_for_a_small_correction) {
 }
 
 static double *stepped_copy(slice s, const char *solver, int *iterations) {
-    const int cells = s.columns * s.layers;
-    s.q = memcpy(filled(cells, 0), s.q, (size_t)cells * sizeof *s.q);
+    s.q = copy_of(s.q, s.columns * s.layers);
     host self = open_on(line_of(&s), &s, "", solver);
     assert_ok(step_host(&self, s.dt));
     *iterations = iterations_of(&self, "q");
@@ -190,6 +188,107 @@ TEST(bounds_and_totals_hold_on_any_mesh) {
         check_bounded_steps(&self, &s, s.surface_flux > 0);
         close_host(&self);
     }
+}
+
+static plane grid_of(int side, bool cells) {
+    plane mesh = unit_mesh(cells ? LAMINA_QUADRILATERAL : LAMINA_TRIANGLE, side, cells ? 0 : 0.2);
+    mesh.cells = cells;
+    stretch(&mesh, 500.0 * side);
+    return mesh;
+}
+
+/* An instance keeps from step to step which layers meet, and a new one knows nothing. */
+TEST(a_step_does_not_depend_on_where_the_layers_lay_before) {
+    for (int trial = 0; trial < 8; trial++) {
+        seed((uint64_t)trial);
+        const plane mesh = grid_of(20, trial % 2);
+        const char *scheme = trial < 4 ? "horizontal_time: explicit" : "";
+        slice s = random_slice(mesh.count, ROUGH);
+        const int cells = s.columns * s.layers;
+        s.kh = filled(cells, 0.1 * s.dx * s.dx / s.dt);
+        host used = open_on(mesh, &s, scheme, "");
+        for (int step = 0; step < 6; step++) {
+            for (int i = 0; i < s.columns; i++)
+                if (one_of(2))
+                    make_column(&s, (bed_kind)(step % BED_KINDS), i);
+            slice anew = s;
+            anew.q = copy_of(s.q, cells);
+            host fresh = open_on(mesh, &anew, scheme, "");
+            assert_ok(step_host(&fresh, s.dt));
+            assert_ok(step_host(&used, s.dt));
+            assert_memory_equal(s.q, anew.q, (size_t)cells * sizeof *s.q);
+            close_host(&fresh);
+        }
+        close_host(&used);
+    }
+}
+
+static double *step_fields(const slice *s, const char *time, int first, int count) {
+    const char *const coefficients[][2] = {
+        {"kv", "kh"}, {"kv", "kh"}, {"1.0e-3", "kh"}, {"1.0e-3", "5"}, {"1.0e-3", "5"}};
+    const ptrdiff_t cells = (ptrdiff_t)s->columns * s->layers;
+    const char *fields = "";
+    for (int f = first; f < first + count; f++)
+        fields = text("%s  t%d: {vertical_diffusivity: %s, horizontal_diffusivity: %s}\n", fields,
+                      f, coefficients[f][0], coefficients[f][1]);
+    const plane mesh = line_of(s);
+    host self = open_host(MPI_COMM_WORLD, &mesh,
+                          text("layers: {count: %d, thickness: h, bed: bed}\n"
+                               "scheme: {horizontal_time: %s}\nfields:\n%s",
+                               s->layers, time, fields));
+    double *values = filled(COUNT(coefficients) * (int)cells, 0);
+    bind_array(&self, "h", s->h, s->layers);
+    bind_array(&self, "bed", s->bed, 1);
+    if (first < 2)
+        bind_array(&self, "kv", s->kv, s->layers + 1);
+    if (first < 3)
+        bind_array(&self, "kh", s->kh, s->layers);
+    for (int f = first; f < first + count; f++) {
+        for (ptrdiff_t cell = 0; cell < cells; cell++)
+            values[f * cells + cell] = pow(s->q[cell], f + 1);
+        bind_array(&self, text("t%d", f), values + f * cells, s->layers);
+    }
+    assert_ok(step_host(&self, s->dt));
+    close_host(&self);
+    return values;
+}
+
+TEST(fields_that_share_their_wedges_get_what_each_gets_alone) {
+    seed(2);
+    const slice s = random_slice(30, ROUGH);
+    const ptrdiff_t cells = (ptrdiff_t)s.columns * s.layers;
+    for (int trial = 0; trial < 2; trial++) {
+        const char *time = trial ? "explicit" : "implicit";
+        const double *together = step_fields(&s, time, 0, 5);
+        for (int f = 0; f < 5; f++)
+            assert_memory_equal(step_fields(&s, time, f, 1) + f * cells, together + f * cells,
+                                (size_t)cells * sizeof *together);
+    }
+}
+
+/* The order of the columns decides how long a pass keeps their slopes. */
+TEST(an_explicit_step_is_the_same_in_mirror_image) {
+    seed(3);
+    const plane mesh = grid_of(40, true);
+    slice s = random_slice(mesh.count, OUTCROPPING);
+    s.kh = filled(s.columns * s.layers, 0.01 * s.dx * s.dx / s.dt);
+    slice mirrored = s;
+    double **arrays[] = {&mirrored.bed, &mirrored.h, &mirrored.kv, &mirrored.q};
+    const int counts[] = {1, s.layers, s.layers + 1, s.layers};
+    for (int a = 0; a < COUNT(arrays); a++) {
+        const double *given = *arrays[a];
+        *arrays[a] = filled(s.columns * counts[a], 0);
+        for (int at = 0; at < s.columns * counts[a]; at++)
+            (*arrays[a])[at] = given[(s.columns - 1 - at / counts[a]) * counts[a] + at % counts[a]];
+    }
+    for (int side = 0; side < 2; side++) {
+        host self = open_on(mesh, side ? &mirrored : &s, "horizontal_time: explicit", "");
+        assert_ok(step_host(&self, s.dt));
+        close_host(&self);
+    }
+    for (int at = 0; at < s.columns * s.layers; at++)
+        assert_near(mirrored.q[at], s.q[(s.columns - 1 - at / s.layers) * s.layers + at % s.layers],
+                    1e-12);
 }
 
 /* 40 cells of 5 km and 30 sigma layers, stretched 10 to 1, with the means of a level pycnocline. */
@@ -316,6 +415,8 @@ TEST(explicit_steps_count_their_substeps) {
 TEST_MAIN(true, T(the_step_is_the_dense_solve_but_for_a_small_correction),
           T(chebyshev_sweeps_find_what_plain_gmres_finds),
           T(sweeps_keep_to_the_limit_on_iterations), T(bounds_and_totals_hold_on_any_mesh),
-          T(a_resting_pycnocline_hardly_moves),
+          T(a_step_does_not_depend_on_where_the_layers_lay_before),
+          T(fields_that_share_their_wedges_get_what_each_gets_alone),
+          T(an_explicit_step_is_the_same_in_mirror_image), T(a_resting_pycnocline_hardly_moves),
           T(well_mixed_water_follows_the_depth_averaged_equation),
           T(explicit_steps_count_their_substeps))

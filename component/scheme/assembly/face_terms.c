@@ -13,13 +13,14 @@ static totals find_totals(const lm_assembly *assembly, lm_index i, lm_index slot
     const lm_conductances *faces = &assembly->faces->conductances;
     const lm_graph *graph = &assembly->layers->mesh->graph;
     const totals found = {{assembly->lines.below, assembly->lines.column, assembly->lines.above}};
-    assembly->faces->kernel->face_totals(faces, i, slot, found.of);
+    assembly->faces->kernel->face_totals(faces, assembly->faces->slopes.slopes, i, slot, found.of);
     for (lm_index w = faces->wedge_starts ? faces->wedge_starts[i] : 0;
          faces->wedge_starts && w < faces->wedge_starts[i + 1]; w++) {
-        const lm_wedge *wedge = &faces->wedges[w];
-        const lm_index other = wedge->other - graph->columns[slot] * assembly->layers->count;
-        if (wedge->neighbour == slot - graph->starts[i])
-            found.of[SAME + LM_COMPARE(other, wedge->own)][wedge->own] += wedge->conductance;
+        const lm_wedge wedge = faces->wedges[w];
+        const lm_index n = assembly->layers->count;
+        const lm_index own = lm_own_layer(wedge);
+        if (lm_other_cell(wedge) / n == graph->columns[slot])
+            found.of[SAME + LM_COMPARE(lm_other_cell(wedge) % n, own)][own] += wedge.conductance;
     }
     return found;
 }

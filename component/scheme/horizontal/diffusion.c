@@ -27,11 +27,10 @@ void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *l
     lm_faces_create(&self->faces, pool, layers);
     if (!self->faces.level)
         return;
-    double *slopes = lm_layers_new_array(layers, pool);
     const bool keeps_factors = layers->problem->horizontal_time != LM_EXPLICIT;
     self->slopes = (lm_slope_job){
-        layers, .factors = keeps_factors ? lm_layers_new_array(layers, pool) : slopes,
-        .slopes = slopes,
+        layers, .factors = keeps_factors ? lm_layers_new_array(layers, pool) : NULL,
+        .slopes = lm_new_slope_lines(layers, self->reaches, pool),
         .packed = {lm_pool_padded(pool, layers->count), lm_pool_padded(pool, layers->count),
                    lm_pool_padded(pool, layers->count), lm_pool_padded(pool, layers->count)}};
     self->conductances.wedge_gains = lm_pool_padded(pool, layers->count);

@@ -56,6 +56,9 @@ lm_index lm_stretch_length(const lm_layers *layers);
 /* For each stretch: one past the last owned column that is in it, or beside it. */
 lm_index *lm_find_reaches(const lm_layers *layers, lm_pool *pool);
 
+/* As few as a pass needs. Check the pool afterwards. */
+lm_slope_lines lm_new_slope_lines(const lm_layers *layers, const lm_index *reaches, lm_pool *pool);
+
 /* The ghosts of x must be current. A pass that `limits` finds the limiter's factors at x; in an
  * implicit step they then serve the other passes. The job may have up to three arrays `ahead`,
  * which are then asked for stretch by stretch. */

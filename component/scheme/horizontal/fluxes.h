@@ -9,15 +9,29 @@
  * layer. It stands once for either side. */
 typedef struct {
     double conductance;
-    lm_index other;         /* cell */
-    int32_t own, neighbour; /* the layer, and the place among the column's slots */
+    uint64_t place; /* packed, since there are about ten for each column */
 } lm_wedge;
+
+enum { LM_WEDGE_LAYER_BITS = 24 };
+
+LM_INLINE lm_wedge lm_wedge_of(double conductance, lm_index own_layer, lm_index other_cell) {
+    return (lm_wedge){conductance,
+                      (uint64_t)other_cell << LM_WEDGE_LAYER_BITS | (uint64_t)own_layer};
+}
+
+LM_INLINE lm_index lm_own_layer(lm_wedge wedge) {
+    return (lm_index)(wedge.place & ((1U << LM_WEDGE_LAYER_BITS) - 1));
+}
+
+LM_INLINE lm_index lm_other_cell(lm_wedge wedge) {
+    return (lm_index)(wedge.place >> LM_WEDGE_LAYER_BITS);
+}
 
 /* A face, as the loops over one column's layers see it. */
 typedef struct {
     lm_index cell; /* the other column's first */
     double weight; /* times kh, if that is uniform */
-    const double *z;
+    const double *z, *slopes;
     const lm_shifts *shifts;
     const lm_span *window; /* only for a negative weight */
 } lm_face_link;
@@ -45,6 +59,16 @@ typedef enum {
     LM_INFLOWS,         /* result = g + rate x, to which the mesh's boundary adds nothing */
 } lm_flux_task;
 
+/* A column's slopes are needed only while a pass is near it, so columns far apart share a line. */
+typedef struct {
+    double *lines;
+    const lm_index *starts; /* of each local column's */
+} lm_slope_lines;
+
+LM_INLINE double *lm_slopes_of(lm_slope_lines slopes, lm_index column) {
+    return slopes.lines + slopes.starts[column];
+}
+
 enum { LM_MOST_AHEAD = 8 };
 
 /* Arrays run [local column][layer]. */
@@ -55,7 +79,7 @@ typedef struct {
     double *result;  /* from the first column of the stretch on; may be overrun by a vector */
     double *rates;   /* or NULL */
     double stiffest; /* raised to the largest rate */
-    const double *slopes;
+    lm_slope_lines slopes;
     /* What will be needed soon. The loop asks for it, as many entries as it writes. */
     const double *ahead[LM_MOST_AHEAD];
     int ahead_count;
@@ -66,9 +90,10 @@ typedef struct {
 typedef struct {
     const lm_layers *layers;
     const double *x;
-    bool limits;              /* the factors are found anew, at x */
-    double noise;             /* differences below this count less and less */
-    double *factors, *slopes; /* may be the same, if it `limits` */
+    bool limits;     /* the factors are found anew, at x */
+    double noise;    /* differences below this count less and less */
+    double *factors; /* NULL if it always `limits` */
+    lm_slope_lines slopes;
     struct {
         double *h, *x, *factors, *slopes;
     } packed; /* lines, for a column without its empty layers */
@@ -81,8 +106,8 @@ typedef struct {
     void (*apply)(const lm_conductances *conductances, lm_flux_job *job, lm_stretch columns);
     /* The conductance of each layer of a column toward one neighbour's layers below its own
      * number, at it and above it, without the wedges. They may be overrun by a vector. */
-    void (*face_totals)(const lm_conductances *conductances, lm_index column, lm_index slot,
-                        double *const totals[3]);
+    void (*face_totals)(const lm_conductances *conductances, lm_slope_lines slopes, lm_index column,
+                        lm_index slot, double *const totals[3]);
 } lm_flux_kernel;
 
 const lm_flux_kernel *lm_fluxes_portable(void);

@@ -11,10 +11,11 @@ typedef struct {
     lm_graph graph;
     lm_conductances given;
     lm_index n;
-    const double *h, *area, *x, *slopes;
+    const double *h, *area, *x;
+    lm_slope_lines slopes;
 } inputs;
 
-LM_INLINE inputs inputs_of(const lm_conductances *given, const double *x, const double *slopes) {
+LM_INLINE inputs inputs_of(const lm_conductances *given, const double *x, lm_slope_lines slopes) {
     const lm_layers *layers = given->faces->layers;
     return (inputs){*given->faces,     layers->mesh->graph, *given, layers->count,
                     layers->thickness, layers->weight,      x,      slopes};
@@ -32,6 +33,7 @@ LM_INLINE lm_face_link link_of(unsigned how, const inputs *in, lm_index i, lm_in
                          .weight = how & VARYING_KH ? weight : weight * in->given.uniform_kh};
     if (how & LEVEL) {
         link.z = lm_elevations(&in->faces, j);
+        link.slopes = lm_slopes_of(in->slopes, j);
         link.shifts = lm_shifts_of(&in->faces, i, slot);
         link.window = how & NEGATIVE_WEIGHTS && weight < 0 ? &in->faces.windows[slot] : NULL;
     } else {
@@ -53,7 +55,7 @@ LM_INLINE own_layers own_layers_at(unsigned how, const inputs *in, lm_index i, l
     if (how & VARYING_KH)
         own.kh = lm_load(in->given.kh + at);
     if (how & LEVEL) {
-        own.slope = lm_load(in->slopes + at);
+        own.slope = lm_load(lm_slopes_of(in->slopes, i) + k);
         own.bottom = lm_load(lm_elevations(&in->faces, i) + k);
         own.top = lm_load(lm_elevations(&in->faces, i) + k + 1);
         own.bottom_and_top = own.bottom + own.top;
@@ -79,12 +81,11 @@ LM_INLINE inflow cross_on_the_level(unsigned how, const inputs *in, own_layers o
         own.bottom = lm_max(lm_all(link->window->low), own.bottom);
         own.top = lm_min(lm_all(link->window->high), own.top);
     }
-    const double *there = link->z + own.k + shifts.first;
-    const lm_index end = link->cell + own.k + shifts.end;
-    lm_real floor = lm_load(there);
+    lm_real floor = lm_load(link->z + own.k + shifts.first);
     inflow sum = {lm_all(0), lm_all(0)};
-    for (lm_index other = link->cell + own.k + shifts.first; other < end; other++) {
-        const lm_real ceiling = lm_load(++there);
+    for (lm_index k = own.k + shifts.first; k < own.k + shifts.end; k++) {
+        const lm_index other = link->cell + k;
+        const lm_real ceiling = lm_load(link->z + k + 1);
         const lm_real low = lm_max(own.bottom, floor);
         const lm_real high = lm_min(own.top, ceiling);
         const lm_mask open = lm_less(lm_all(LM_SLIVER), high - low);
@@ -93,7 +94,7 @@ LM_INLINE inflow cross_on_the_level(unsigned how, const inputs *in, own_layers o
             piece *= kh_of_piece(own.kh, lm_load(in->given.kh + other), negative);
         const lm_real middle = lm_fma(lm_all(0.5), high - low, low);
         const lm_real jump =
-            lm_fma(lm_load(in->slopes + other), lm_fma(lm_all(-0.5), floor + ceiling, middle),
+            lm_fma(lm_load(link->slopes + k), lm_fma(lm_all(-0.5), floor + ceiling, middle),
                    lm_fma(own.slope, lm_fma(lm_all(0.5), own.bottom_and_top, -middle),
                           lm_load(in->x + other) - own.x));
         sum = (inflow){lm_select(open, lm_fma(piece, jump, sum.gain), sum.gain),
@@ -131,11 +132,11 @@ LM_INLINE lm_shifts shifts_at(unsigned how, const lm_face_link *link, lm_index k
     return how & LEVEL ? link->shifts[(size_t)k / LM_WIDTH] : (lm_shifts){0, 1};
 }
 
-static void face_totals(const lm_conductances *conductances, lm_index i, lm_index slot,
-                        double *const totals[3]) {
+static void face_totals(const lm_conductances *conductances, lm_slope_lines slopes, lm_index i,
+                        lm_index slot, double *const totals[3]) {
     static const lm_shifts bands[] = {{INT32_MIN, 0}, {0, 1}, {1, INT32_MAX}};
     const double *any_values = conductances->faces->layers->thickness; /* no gain is used */
-    const inputs in = inputs_of(conductances, any_values, any_values);
+    const inputs in = inputs_of(conductances, any_values, slopes);
     const unsigned how = terms_of(conductances);
     const lm_face_link link = link_of(how, &in, i, slot);
     for (lm_index k = 0; k < in.n; k += LM_WIDTH) {
@@ -157,11 +158,12 @@ LM_INLINE void add_up_wedges(unsigned how, const inputs *in, lm_index i) {
     const double *own = in->x + i * in->n;
     const lm_wedge *end = given->wedges + given->wedge_starts[i + 1];
     for (const lm_wedge *wedge = given->wedges + given->wedge_starts[i]; wedge < end; wedge++) {
+        const lm_index k = lm_own_layer(*wedge);
         lm_prefetch_stream(wedge, 0, 0);
-        given->wedge_gains[wedge->own] +=
-            wedge->conductance * (in->x[wedge->other] - (how & ONLY_INFLOWS ? 0 : own[wedge->own]));
+        given->wedge_gains[k] +=
+            wedge->conductance * (in->x[lm_other_cell(*wedge)] - (how & ONLY_INFLOWS ? 0 : own[k]));
         if (how & MEASURES)
-            given->wedge_conductances[wedge->own] += wedge->conductance;
+            given->wedge_conductances[k] += wedge->conductance;
     }
 }
 

@@ -88,7 +88,8 @@ LM_INLINE void unpack(profile at, const double *from, double *to) {
 }
 
 /* Slopes reach across the empty layers within the water. */
-LM_SEPARATE void slope_across_empties(const lm_slope_job *job, profile given, lm_index first) {
+LM_SEPARATE void slope_across_empties(const lm_slope_job *job, profile given, double *all_factors,
+                                      double *all_slopes) {
     double *factors = job->packed.factors;
     pack(given, given.h, job->packed.h);
     const profile at = {pack(given, given.q, job->packed.x), job->packed.h, job->packed.x,
@@ -96,13 +97,13 @@ LM_SEPARATE void slope_across_empties(const lm_slope_job *job, profile given, lm
     if (job->limits)
         limit_inner_layers(at, factors);
     else
-        pack(given, job->factors + first, factors);
+        pack(given, all_factors, factors);
     double *slopes = job->packed.slopes;
     if (at.count > 0)
         slope_layers(at, job->limits, factors, slopes);
     if (job->limits)
-        unpack(given, factors, job->factors + first);
-    unpack(given, slopes, job->slopes + first);
+        unpack(given, factors, all_factors);
+    unpack(given, slopes, all_slopes);
 }
 
 LM_INLINE bool has_empties_within(const lm_layers *layers, lm_index i, profile at) {
@@ -119,12 +120,14 @@ static void find_slopes(const lm_slope_job *given, lm_stretch columns) {
         const lm_index first = i * layers.count + layers.active[i].low;
         const profile at = {layers.active[i].high - layers.active[i].low, layers.thickness + first,
                             job.x + first, job.noise};
+        double *slopes = lm_slopes_of(job.slopes, i) + layers.active[i].low;
+        double *factors = job.factors ? job.factors + first : slopes;
         if (has_empties_within(&layers, i, at)) {
-            slope_across_empties(given, at, first);
+            slope_across_empties(given, at, factors, slopes);
         } else if (at.count > 0) {
             if (job.limits)
-                limit_inner_layers(at, job.factors + first);
-            slope_layers(at, job.limits, job.factors + first, job.slopes + first);
+                limit_inner_layers(at, factors);
+            slope_layers(at, job.limits, factors, slopes);
         }
     }
 }

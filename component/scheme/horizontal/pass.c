@@ -23,6 +23,31 @@ lm_index *lm_find_reaches(const lm_layers *layers, lm_pool *pool) {
     return reaches;
 }
 
+/* The most owned columns whose slopes a pass has found and still needs. */
+static lm_index widest_front(const lm_layers *layers, const lm_index *reaches) {
+    const lamina_mesh *mesh = layers->mesh;
+    lm_index widest = 1;
+    lm_index sloped = 0;
+    for (lm_index i = 0; i < mesh->owned; i++) {
+        const lm_index reach = reaches[i / lm_stretch_length(layers)];
+        sloped = reach > sloped ? reach : sloped;
+        for (lm_index slot = mesh->graph.starts[i]; slot < mesh->graph.starts[i + 1]; slot++)
+            if (sloped - mesh->graph.columns[slot] > widest)
+                widest = sloped - mesh->graph.columns[slot];
+    }
+    return widest;
+}
+
+lm_slope_lines lm_new_slope_lines(const lm_layers *layers, const lm_index *reaches, lm_pool *pool) {
+    const lamina_mesh *mesh = layers->mesh;
+    const lm_index ring = reaches ? widest_front(layers, reaches) : 1;
+    lm_index *starts = LM_NEW(pool, lm_index, mesh->local);
+    for (lm_index i = 0; starts && i < mesh->local; i++)
+        starts[i] = (i < mesh->owned ? i % ring : ring + i - mesh->owned) * layers->count;
+    return (lm_slope_lines){
+        lm_pool_padded(pool, (ring + mesh->local - mesh->owned) * layers->count), starts};
+}
+
 lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, lm_flux_job job, bool limits) {
     const lamina_mesh *mesh = self->faces.layers->mesh;
     lm_flux_pass pass = {self, job, .slopes = self->slopes};
@@ -51,10 +76,9 @@ static void look_past(const lm_flux_pass *pass, lm_index reach, lm_flux_job *job
         return;
     }
     look_ahead(job, lm_elevations(&self->faces, reach));
-    look_ahead(job, pass->slopes.slopes + cell);
     look_ahead(job, layers->thickness +
                         (pass->slopes.limits ? cell : pass->columns.end * layers->count));
-    if (pass->slopes.factors != pass->slopes.slopes)
+    if (pass->slopes.factors)
         look_ahead(job, pass->slopes.factors + cell);
 }
 

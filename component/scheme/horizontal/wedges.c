@@ -105,10 +105,8 @@ static void add_wedge(list *out, const wedge *w, lm_index i, lm_index slot) {
         if (!(conductance > 0 && end - start > LM_SLIVER) || out->count++ >= out->capacity)
             continue;
         const lm_index n = self->faces.layers->count;
-        out->wedges[out->count - 1] =
-            (lm_wedge){conductance, i == w->deep ? w->shallow * n + w->outer : w->deep * n + k,
-                       (int32_t)(i == w->deep ? k : w->outer),
-                       (int32_t)(slot - self->faces.layers->mesh->graph.starts[i])};
+        const lm_index other = i == w->deep ? w->shallow * n + w->outer : w->deep * n + k;
+        out->wedges[out->count - 1] = lm_wedge_of(conductance, i == w->deep ? k : w->outer, other);
     }
 }
 
