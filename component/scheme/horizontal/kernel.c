@@ -81,9 +81,10 @@ LM_INLINE inflow cross_on_the_level(unsigned how, const inputs *in, own_layers o
         own.bottom = lm_max(lm_all(link->window->low), own.bottom);
         own.top = lm_min(lm_all(link->window->high), own.top);
     }
-    lm_real floor = lm_load(link->z + own.k + shifts.first);
     inflow sum = {lm_all(0), lm_all(0)};
-    for (lm_index k = own.k + shifts.first; k < own.k + shifts.end; k++) {
+    lm_index k = own.k + shifts.first;
+    do { /* no shifts at all leave one closed piece, which costs less than a test */
+        const lm_real floor = lm_load(link->z + k);
         const lm_index other = link->cell + k;
         const lm_real ceiling = lm_load(link->z + k + 1);
         const lm_real low = lm_max(own.bottom, floor);
@@ -99,8 +100,7 @@ LM_INLINE inflow cross_on_the_level(unsigned how, const inputs *in, own_layers o
                           lm_load(in->x + other) - own.x));
         sum = (inflow){lm_select(open, lm_fma(piece, jump, sum.gain), sum.gain),
                        lm_select(open, sum.conductance + piece, sum.conductance)};
-        floor = ceiling;
-    }
+    } while (++k < own.k + shifts.end);
     return sum;
 }
 
