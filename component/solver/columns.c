@@ -38,8 +38,8 @@ void lm_columns_create(lm_columns *self, lm_pool *pool, const lm_problem *proble
 }
 
 lm_method lm_method_of(const lm_problem *problem) {
-    return (lm_method){problem->vertical, problem->theta, problem->time == LM_TWO_STAGE,
-                       problem->wall_closure == LM_PARABOLIC_WALLS};
+    return (lm_method){problem->vertical, problem->time == LM_TWO_STAGE,
+                       problem->wall_closure == LM_PARABOLIC_WALLS, problem->theta};
 }
 
 /* An input that the configuration has, even if it is the number 0. */

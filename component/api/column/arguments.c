@@ -81,8 +81,8 @@ static lamina_status choose_scheme(const lm_call *call, const lm_given *common, 
         return REFUSE("%g is no scheme", vertical);
     if (!(theta >= 0 && theta <= 1))
         return REFUSE("`theta` is %g; it must be from 0 to 1", theta);
-    const lm_method method = {(int)vertical - LAMINA_MONOTONE + LM_MONOTONE, theta, two_stage,
-                              lm_is_on(common, LAMINA_ARG_PARABOLIC_WALLS)};
+    const lm_method method = {(int)vertical - LAMINA_MONOTONE + LM_MONOTONE, two_stage,
+                              lm_is_on(common, LAMINA_ARG_PARABOLIC_WALLS), theta};
     const char *conflict = lm_method_conflict(method, lm_is_on(common, LAMINA_ARG_TRANSPOSE));
     if (conflict)
         return REFUSE("%s", conflict);

@@ -45,10 +45,11 @@ typedef struct {
 /* Each stage of the L-stable step is backward Euler over this part of dt: 1 - 1 / sqrt(2). */
 #define LM_STAGE 0.29289321881345247560
 
+/* In this order it is passed in registers, which a short column notices. */
 typedef struct {
     int vertical; /* LM_MONOTONE, ... */
-    double theta;
     bool two_stage, parabolic_walls;
+    double theta;
 } lm_method;
 
 lamina_status lm_check_step(double dt);

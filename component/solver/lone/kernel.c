@@ -51,6 +51,7 @@ LM_INLINE void keep_layers(lines out, lm_index k, layers at) {
 /* Returns whether the data are ordinary. */
 LM_INLINE bool find_coefficients(bool loaded, lm_scheme scheme, lm_lone_column c, lines out) {
     const lm_index last = c.layers - 1 - LM_WIDTH;
+    scheme.lossless = !loaded;
     lm_watch seen = {lm_all(0), lm_all(0)};
     lm_keep_watch(&seen, lm_all(c.kv[0]));
     lm_keep_watch(&seen, lm_all(c.kv[c.layers]));
@@ -95,33 +96,61 @@ LM_INLINE equation with_layer(lines at, lm_index k, equation added) {
     return (equation){at.sum[k] + added.sum, at.load[k] + added.load};
 }
 
+/* The equation that the elimination has reached. Its sum is kept as above / below, so that only
+ * every other division holds up the next layer. */
+typedef struct {
+    double above, below, load;
+} front;
+
+LM_INLINE front front_of(equation own) {
+    return (front){own.sum, 1, own.load};
+}
+
+LM_INLINE equation layer_at(lines at, lm_index k) {
+    return (equation){at.sum[k], at.load[k]};
+}
+
 /* As lm_eliminate, from layer k toward the middle. Its sum becomes its gain, and its load the rest
  * of its change. */
-LM_INLINE equation eliminate(lines at, lm_index k, bool up, equation own, equation next) {
+LM_INLINE front eliminate(lines at, lm_index k, bool up, bool divides, front own, equation next) {
     const double forward = up ? at.upward[k] : at.downward[k - 1];
     const double backward = up ? at.downward[k] : at.upward[k - 1];
-    const double inverse = 1 / (own.sum + forward);
-    const double moved = inverse * (up ? at.flux[k] : -at.flux[k - 1]);
+    const double flux = up ? at.flux[k] : -at.flux[k - 1];
+    const double pivot = fma(forward, own.below, own.above);
+    const double per = 1 / pivot;
+    const double inverse = own.below * per;
     at.sum[k] = backward * inverse;
-    at.load[k] = fma(inverse, own.load, -moved);
-    return (equation){fma(backward * own.sum, inverse, next.sum),
-                      fma(forward * inverse, own.load, fma(own.sum, moved, next.load))};
+    at.load[k] = fma(inverse, own.load, -(inverse * flux));
+    const double load = fma(forward * inverse, own.load, fma(own.above * per, flux, next.load));
+    return divides ? (front){fma(backward * own.above, per, next.sum), 1, load}
+                   : (front){fma(next.sum, pivot, backward * own.above), pivot, load};
+}
+
+LM_INLINE front eliminate_two(lines at, lm_index k, bool up, front own) {
+    const lm_index inward = up ? 1 : -1;
+    own = eliminate(at, k, up, false, (front){own.above, 1, own.load}, layer_at(at, k + inward));
+    return eliminate(at, k + inward, up, true, own, layer_at(at, k + 2 * inward));
 }
 
 /* Returns the change of the middle layer. */
 LM_INLINE double eliminate_both_ways(lines at, lm_index n, const equation walls[LM_WALL_COUNT]) {
-    equation lower = with_layer(at, 0, walls[LM_BOTTOM]);
-    equation upper = with_layer(at, n - 1, walls[LM_SURFACE]);
+    front lower = front_of(with_layer(at, 0, walls[LM_BOTTOM]));
+    front upper = front_of(with_layer(at, n - 1, walls[LM_SURFACE]));
     lm_index low = 0;
     lm_index high = n - 1;
-    for (; high - low > 2; low++, high--) {
-        lower = eliminate(at, low, true, lower, (equation){at.sum[low + 1], at.load[low + 1]});
-        upper = eliminate(at, high, false, upper, (equation){at.sum[high - 1], at.load[high - 1]});
+    for (; high - low > 4; low += 2, high -= 2) {
+        lower = eliminate_two(at, low, true, lower);
+        upper = eliminate_two(at, high, false, upper);
     }
-    if (high - low == 2)
-        upper = eliminate(at, high, false, upper, (equation){at.sum[high - 1], at.load[high - 1]});
-    const equation middle = eliminate(at, low, true, lower, upper);
-    return middle.load / middle.sum;
+    for (; high > n / 2; high--)
+        upper = eliminate(at, high, false, true, upper, layer_at(at, high - 1));
+    if (low + 1 < high) {
+        lower = eliminate(at, low, true, false, lower, layer_at(at, low + 1));
+        low++;
+    }
+    const front middle =
+        eliminate(at, low, true, false, lower, (equation){upper.above, upper.load});
+    return middle.load * middle.below / middle.above;
 }
 
 LM_INLINE void substitute(lines at, lm_index n, double middle) {
