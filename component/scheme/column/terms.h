@@ -152,35 +152,33 @@ LM_INLINE lm_real lm_near(lm_real neighbour, lm_real kv, double factor) {
     return lm_clamp(neighbour, own * (1 / factor), own * factor);
 }
 
-/* How far a higher order can be trusted. It falls to 0 where the line between the two neighbouring
- * kv misses this one by half, as at the base of a mixed layer, and with rate kv / h^2 below 1/12.
- */
+/* How far a higher order can be trusted, from 0 to 1/6: times 12 lag, that is the 2 lag that goes
+ * with 2 d. It falls to 0 where the line between the two neighbouring kv misses this one by half,
+ * as at the base of a mixed layer, and with rate kv / h^2 below 1/12. */
 LM_INLINE lm_real lm_resolved(lm_scheme scheme, lm_flank a, lm_real kv, lm_flank b) {
     const lm_real line = lm_fma(a.far_kv, b.thickness, b.far_kv * a.thickness);
     const lm_real own =
         lm_max((a.thickness + b.thickness) * kv, lm_all(scheme.regular ? 1e-200 : DBL_MIN));
     const lm_real thicker = lm_at_least(scheme, lm_max(a.thickness, b.thickness), LM_GAP);
-    const lm_real square = thicker * thicker;
-    const lm_real inverse = 1 / (own * square); /* ordinary magnitudes allow one division for two */
-    const lm_real bend = scheme.regular ? line * square * inverse : line / own;
-    const lm_real reach = (12 * scheme.rate) * kv;
-    const lm_real crossed =
-        lm_min(scheme.regular ? reach * own * inverse : reach / square, lm_all(1));
-    return lm_clamp(lm_fma(lm_abs(bend - 1.05), lm_all(-3.7), lm_all(2)), lm_all(0), crossed);
+    const lm_real bend = line / own;
+    const lm_real crossed = lm_min((2 * scheme.rate) * kv / (thicker * thicker), lm_all(1.0 / 6));
+    return lm_clamp(lm_fma(lm_abs(bend - 1.05), lm_all(-3.7 / 6), lm_all(2.0 / 6)), lm_all(0),
+                    crossed);
 }
 
 typedef struct {
     lm_real above, below;
 } lm_ratio;
 
-/* min(weight / far_kv, rate / (h retention)), with weight = (h^2 + h other - other^2) / (12 h). */
+/* 12 lag, where lag = min(weight / far_kv, rate / (h retention)) and
+ * weight = (h^2 + h other - other^2) / (12 h). */
 LM_INLINE lm_ratio lm_lag(lm_scheme scheme, lm_flank own, lm_real other) {
     const lm_real h = lm_at_least(scheme, own.thickness, LM_GAP);
     const lm_real retention = lm_at_least(scheme, own.retention, 1e-160);
     const lm_real weight = lm_max(lm_fma(h - other, other, h * h), lm_all(0));
-    const lm_real twelve = 12 * own.far_kv;
-    const lm_ratio lag = {lm_min(weight * retention, (LM_JUST_UNDER * scheme.rate) * twelve),
-                          twelve * (h * retention)};
+    const lm_ratio lag = {
+        lm_min(weight * retention, (12 * LM_JUST_UNDER * scheme.rate) * own.far_kv),
+        own.far_kv * (h * retention)};
     return scheme.regular ? lag : (lm_ratio){lag.above / lag.below, lm_all(1)};
 }
 
@@ -192,7 +190,7 @@ LM_INLINE lm_ratio lm_lag(lm_scheme scheme, lm_flank own, lm_real other) {
  *     from_a = conductance x lag_a. */
 LM_INLINE lm_coupling lm_high_order_coupling(lm_scheme scheme, lm_flank a, lm_real kv, lm_flank b) {
     const double spread = scheme.with_laws ? 1 : 4;
-    const lm_real trust = scheme.with_laws ? lm_all(1) : lm_resolved(scheme, a, kv, b);
+    const lm_real trust = scheme.with_laws ? lm_all(1.0 / 6) : lm_resolved(scheme, a, kv, b);
     a.far_kv = lm_near(a.far_kv, kv, spread);
     b.far_kv = lm_near(b.far_kv, kv, spread);
     const lm_ratio lag_a = lm_lag(scheme, a, b.thickness);
@@ -200,10 +198,10 @@ LM_INLINE lm_coupling lm_high_order_coupling(lm_scheme scheme, lm_flank a, lm_re
     const lm_real common = lag_a.below * lag_b.below;
     const lm_real of_a = trust * (lag_a.above * lag_b.below);
     const lm_real of_b = trust * (lag_b.above * lag_a.below);
-    const lm_real distance = 0.5 * lm_double_distance(scheme, a.thickness, b.thickness);
+    const lm_real span = lm_double_distance(scheme, a.thickness, b.thickness);
     const lm_coupling scaled = {
-        (scheme.rate * kv) * common, kv * of_a, kv * of_b,
-        lm_fma(of_a, kv - a.far_kv, lm_fma(of_b, kv - b.far_kv, distance * common))};
+        ((2 * scheme.rate) * kv) * common, kv * of_a, kv * of_b,
+        lm_fma(of_a, kv - a.far_kv, lm_fma(of_b, kv - b.far_kv, span * common))};
     return scheme.regular ? scaled : lm_divided(scaled);
 }
 
