@@ -1,7 +1,10 @@
+#define _DEFAULT_SOURCE /* NOLINT: for madvise */
+
 #include "base/pool.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum { CACHE_LINE = LM_LINE_DOUBLES * sizeof(double) };
 
@@ -9,6 +12,20 @@ struct lm_block {
     struct lm_block *next;
     max_align_t data[];
 };
+
+/* Large pages make the first touch of a large array, and streams through it, much cheaper. Only
+ * whole ones are asked for, so that a block takes no more memory than it has. */
+static void advise_large_pages(char *start, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    const size_t page = (size_t)2 << 20U;
+    const size_t skipped = (page - (uintptr_t)start % page) % page;
+    if (bytes >= 2 * page)
+        (void)madvise(start + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+#else
+    (void)start;
+    (void)bytes;
+#endif
+}
 
 static void *take(lm_pool *pool, lm_index count, size_t size, bool zeroed) {
     struct lm_block *block = NULL;
@@ -24,6 +41,7 @@ static void *take(lm_pool *pool, lm_index count, size_t size, bool zeroed) {
     block->next = pool->blocks;
     pool->blocks = block;
     char *start = (char *)block->data;
+    advise_large_pages(start, (size_t)count * size);
     return slack ? start + (slack - (uintptr_t)start % slack) : start;
 }
 
