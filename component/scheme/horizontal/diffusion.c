@@ -91,7 +91,8 @@ lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, 
     double most[] = {size, !has_wedges_for(self, field, is_explicit)};
     LM_TRY(lm_comm_max(layers->exchange.comm, most, 2));
     self->slopes.noise = lm_max(NOISE * most[0], 1e-250);
-    if (most[1] == 0)
+    self->is_like_last = most[1] == 0;
+    if (self->is_like_last)
         return LAMINA_OK;
     self->wedges_of = NULL;
     LM_TRY(lm_find_wedges(self, is_explicit));

@@ -17,6 +17,7 @@ typedef struct {
     const lm_input **held; /* per owned column: the lateral value that holds it, or NULL */
     bool any_held;         /* on this rank */
     bool has_open_sides;
+    bool is_like_last;  /* on the level: it has the conductances of the field before it */
     double *side_rates; /* per owned column: the stiffest layer of each side, summed */
     /* For the wedges. */
     const lm_field *wedges_of; /* in this step, if other fields may take them over */

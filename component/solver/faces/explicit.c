@@ -65,6 +65,12 @@ static lamina_status accept(lm_face_step *self, lm_effort *effort) {
 static lamina_status take_first(lm_face_step *self, lm_effort *effort) {
     const lm_layers *layers = self->iteration->layers;
     const double dt = self->scheme.dt;
+    const bool closed = !self->horizontal.has_open_sides;
+    if (self->horizontal.is_like_last && closed && self->last_substeps > 0) {
+        effort->substeps = self->last_substeps;
+        advance(self, dt / effort->substeps, false);
+        return accept(self, effort);
+    }
     double needed = ceil(dt * advance(self, dt, true) / MOST_GIVEN);
     LM_TRY(lm_comm_max(layers->exchange.comm, &needed, 1));
     if (!(needed <= layers->problem->max_substeps))
@@ -74,6 +80,7 @@ static lamina_status take_first(lm_face_step *self, lm_effort *effort) {
             "is %d; take a smaller step, or set scheme.horizontal_time: implicit",
             self->field->values.key, needed, layers->problem->max_substeps);
     effort->substeps = needed > 1 ? (int)needed : 1;
+    self->last_substeps = closed ? effort->substeps : 0;
     if (effort->substeps > 1)
         advance(self, dt / effort->substeps, false);
     return accept(self, effort);

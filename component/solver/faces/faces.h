@@ -21,6 +21,7 @@ typedef struct {
     double brought; /* on this rank: what has come into q from outside, where a budget needs it */
     /* Of an explicit step. */
     double *next;
+    int last_substeps; /* of the field before; 0 if its open sides had a say */
     /* Of an implicit step. */
     double *own_rate;  /* what each layer loses sideways, in proportion to its value */
     double *load;      /* scaled by the column blocks; at the end, the layers' horizontal gains */
