@@ -1,5 +1,4 @@
-/* After m sweeps the residual is T_m(J / radius) / T_m(1 / radius) times the load. The radius is
- * adapted as in Hageman and Young, "Applied Iterative Methods". */
+/* After m sweeps the residual is T_m(J / radius) / T_m(1 / radius) times the load. */
 #include "solver/chebyshev.h"
 
 #include <string.h>
@@ -17,47 +16,65 @@ static double bound_after(double radius, int sweeps) {
     return 1 / cosh(sweeps * acosh(1 / radius));
 }
 
-/* To the eigenvalue that would leave this residual. */
-static void raise_radius(lm_chebyshev *self, int sweeps, double residual) {
-    const double excess = residual / bound_after(self->radius, sweeps);
-    if (excess > 1)
-        self->radius = lm_min(self->radius * cosh(acosh(excess) / sweeps), self->largest_radius);
+/* Slopes within the layers can take eigenvalues a little below -radius, and in a stiff step those
+ * would grow. So the sweeps are for the operator times this. */
+static double damping_for(double radius) {
+    return 1 / (1 + 0.1 * radius * radius);
 }
 
-lamina_status lm_chebyshev_solve(lm_chebyshev *self, lm_index size, lm_chebyshev_run *run) {
-    const double radius = self->radius;
-    double *room[] = {run->solution, run->image};
-    lm_relaxation sweep = {run->load, run->load, .previous = run->load};
+/* A run of sweeps. */
+typedef struct {
+    double damping, radius; /* of the damped sweep */
+    double *room[2];        /* the iterates take turns in these */
+    int sweeps;             /* with the last one, which only applies the operator */
+    bool lags;
+} course;
+
+/* Stops one sweep short of the wanted residual. */
+static lamina_status iterate(const lm_chebyshev *self, const lm_chebyshev_run *run, course *at) {
+    lm_relaxation sweep = {run->load, run->load, .previous = run->load, .damping = at->damping};
     double weight = 2;
-    double residual = 1; /* of the iterate before x */
-    bool lags = false;
-    int sweeps = 1;
-    for (;; sweeps++) {
-        const double expected =
-            residual * bound_after(radius, sweeps) / bound_after(radius, sweeps - 1);
-        if (lags || !(expected > run->wanted) ||
-            sweeps / self->per_iteration >= run->most_iterations)
-            break;
-        weight = 1 / (1 - radius * radius * weight / 4);
-        sweep.of_jx = sweep.of_load = weight;
-        sweep.of_previous = sweeps > 1 ? 1 - weight : 0;
-        sweep.result = room[sweeps % 2];
+    double expected = at->radius;
+    for (at->sweeps = 1; !at->lags && expected > run->wanted &&
+                         at->sweeps / self->per_iteration < run->most_iterations;
+         at->sweeps++) {
+        weight = 1 / (1 - at->radius * at->radius * weight / 4);
+        sweep.of_load = weight;
+        sweep.of_jx = weight * at->damping;
+        sweep.of_x = weight * (1 - at->damping);
+        sweep.of_previous = at->sweeps > 1 ? 1 - weight : 0;
+        sweep.result = at->room[at->sweeps % 2];
         LM_TRY(self->relax(self->context, &sweep));
-        residual = sqrt(sweep.squares);
-        lags = !(residual <= LAG * bound_after(radius, sweeps));
+        const double lag = sqrt(sweep.squares) / bound_after(at->radius, at->sweeps);
+        at->lags = !(lag <= LAG);
+        expected = lag * bound_after(at->radius, at->sweeps + 1);
         sweep.previous = sweep.x;
         sweep.x = sweep.result;
     }
-    run->image = room[sweeps % 2];
-    run->solution = room[1 - sweeps % 2];
-    if (sweeps == 1)
+    return LAMINA_OK;
+}
+
+/* The eigenvalue of J that would leave this residual. */
+static double eigenvalue_behind(double residual, const course *at) {
+    const double lag = lm_max(residual / bound_after(at->radius, at->sweeps), 1);
+    return 1 - (1 - at->radius * cosh(acosh(lag) / at->sweeps)) / at->damping;
+}
+
+lamina_status lm_chebyshev_solve(lm_chebyshev *self, lm_index size, lm_chebyshev_run *run) {
+    const double damping = damping_for(self->radius);
+    course at = {damping, 1 - damping * (1 - self->radius), .room = {run->solution, run->image}};
+    LM_TRY(iterate(self, run, &at));
+    run->image = at.room[at.sweeps % 2];
+    run->solution = at.room[1 - at.sweeps % 2];
+    if (at.sweeps == 1)
         memcpy(run->solution, run->load, (size_t)size * sizeof *run->load);
-    sweep = (lm_relaxation){run->solution, run->load,   run->solution,
-                            .of_x = 1,     .of_jx = -1, .result = run->image};
-    LM_TRY(self->relax(self->context, &sweep));
-    run->iterations = (sweeps - 1) / self->per_iteration + 1;
-    run->diverged = !(sqrt(sweep.squares) <= LAG);
-    if (lags && !run->diverged)
-        raise_radius(self, sweeps, sqrt(sweep.squares));
+    lm_relaxation last = {.of_x = 1, .of_jx = -1, .damping = damping, .result = run->image};
+    last.previous = last.x = run->solution;
+    last.load = run->load;
+    LM_TRY(self->relax(self->context, &last));
+    run->iterations = (at.sweeps - 1) / self->per_iteration + 1;
+    run->diverged = !(sqrt(last.squares) <= LAG);
+    if (at.lags && !run->diverged)
+        self->radius = lm_min(eigenvalue_behind(sqrt(last.squares), &at), self->largest_radius);
     return LAMINA_OK;
 }

@@ -13,7 +13,7 @@ LM_INLINE lm_real relax_vector(const lm_relaxation *s, lm_index at, lm_real jx) 
     lm_real result = lm_fma(lm_all(s->of_jx), jx, s->of_x * x);
     result = lm_fma(lm_all(s->of_load), load, result);
     lm_store(s->result + at, lm_fma(lm_all(s->of_previous), lm_load(s->previous + at), result));
-    return (load - x) + jx;
+    return lm_fma(lm_all(s->damping), jx - x, load);
 }
 
 double LM_ENTRY(lm_relax)(const lm_relaxation *sweep, lm_index first, lm_index count,

@@ -12,7 +12,8 @@ typedef struct {
     const double *load, *previous;
     double of_x, of_jx, of_load, of_previous;
     double *result; /* may be `previous` */
-    double squares; /* of the residual load + J x - x, summed over all ranks */
+    double damping;
+    double squares; /* of the residual load + damping (J x - x), summed over all ranks */
 } lm_relaxation;
 
 /* Does `count` entries from `first` on, rounded up to a cache line, and returns their squares. `jx`

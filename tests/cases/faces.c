@@ -1,9 +1,9 @@
 /* What makes steps through faces fast must not change their results. */
 #include "rough.h"
 
-static double *stepped_copy(slice s, const char *solver, int *iterations) {
+static double *stepped_on(plane mesh, slice s, const char *solver, int *iterations) {
     s.q = copy_of(s.q, s.columns * s.layers);
-    host self = open_on(line_of(&s), &s, "", solver);
+    host self = open_on(mesh, &s, "", solver);
     assert_ok(step_host(&self, s.dt));
     *iterations = iterations_of(&self, "q");
     close_host(&self);
@@ -22,8 +22,8 @@ TEST(chebyshev_sweeps_find_what_plain_gmres_finds) {
             s.kh[cell] *= 300; /* a few columns that the sweeps' weights do not suit */
         int iterations[2];
         const double *plain =
-            stepped_copy(s, "tolerance: 1e-13, preconditioner: columns", iterations);
-        const double *swept = stepped_copy(s, "tolerance: 1e-13", iterations + 1);
+            stepped_on(line_of(&s), s, "tolerance: 1e-13, preconditioner: columns", iterations);
+        const double *swept = stepped_on(line_of(&s), s, "tolerance: 1e-13", iterations + 1);
         for (int cell = 0; cell < s.columns * s.layers; cell++)
             if (s.h[cell] > 1e-6)
                 assert_near(swept[cell], plain[cell], 1e-8 * fmax(1, plain[cell]));
@@ -46,6 +46,38 @@ static plane grid_of(int side, bool cells) {
     mesh.cells = cells;
     stretch(&mesh, 500.0 * side);
     return mesh;
+}
+
+/* Thin, well-mixed layers that cross each other under a tilted surface. Block Jacobi has the radius
+ * s / (1 + s) at the stiffness s = 4 kh dt / dx^2, and five of its sweeps count as an iteration. */
+TEST(a_stiff_step_takes_the_sweeps_that_its_spectrum_asks_for) {
+    enum { LAYERS = 20 };
+    const plane mesh = grid_of(48, true);
+    const int cells = mesh.count * LAYERS;
+    const double stiffness = 400;
+    const slice s = {mesh.count,
+                     LAYERS,
+                     500,
+                     600,
+                     true,
+                     filled(mesh.count, 0),
+                     filled(cells, 0),
+                     filled(cells + mesh.count, 0),
+                     filled(cells, stiffness / 4 * 500 * 500 / 600),
+                     filled(cells, 0),
+                     .q = filled(cells, 0)};
+    for (int cell = 0, i = 0; cell < cells; i = ++cell / LAYERS) {
+        const double height = (double)(cell % LAYERS) / LAYERS;
+        const int row = i / 49;
+        s.h[cell] =
+            (200 - 120 * sin(i % 49 / 20.0) * sin(row / 20.0)) * (1.7 - 1.4 * height) / LAYERS;
+        s.q[cell] = 4 + 14 * height + sin(i % 49 / 2.0) * cos(row / 3.0 + 9 * height);
+        s.kv[cell + i] = 1e-5 + 0.05 * pow(height, 3);
+    }
+    int iterations = 0;
+    stepped_on(mesh, s, "", &iterations);
+    const double least = acosh(1e10) / acosh(1 + 1 / stiffness) / 5;
+    assert_between(iterations, least / 2, 1.25 * least);
 }
 
 /* An instance keeps from step to step which layers meet, and a new one knows nothing. */
@@ -144,6 +176,7 @@ TEST(an_explicit_step_is_the_same_in_mirror_image) {
 
 TEST_MAIN(true, T(chebyshev_sweeps_find_what_plain_gmres_finds),
           T(sweeps_keep_to_the_limit_on_iterations),
+          T(a_stiff_step_takes_the_sweeps_that_its_spectrum_asks_for),
           T(a_step_does_not_depend_on_where_the_layers_lay_before),
           T(fields_that_share_their_wedges_get_what_each_gets_alone),
           T(an_explicit_step_is_the_same_in_mirror_image))

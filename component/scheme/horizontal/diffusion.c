@@ -20,6 +20,7 @@ void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *l
     const lamina_mesh *mesh = layers->mesh;
     *self = (lm_horizontal){.kernel = lm_flux_kernel_for(layers->problem),
                             .kh = lm_layers_new_array(layers, pool),
+                            .largest_kh = LM_NEW(pool, double, mesh->owned),
                             .reaches = lm_find_reaches(layers, pool),
                             .held = LM_NEW(pool, const lm_input *, mesh->owned),
                             .side_rates = LM_NEW(pool, double, mesh->owned)};
@@ -53,6 +54,8 @@ static lamina_status gather_kh(lm_horizontal *self) {
     const bool valid = lm_layers_gather(layers, kh, self->kh);
     LM_TRY(lm_agree(layers->exchange.comm,
                     valid ? LAMINA_OK : lm_check_input(layers->problem, layers->mesh, kh)));
+    for (lm_index i = 0; i < layers->mesh->owned; i++)
+        self->largest_kh[i] = layers->surveys[i].greatest;
     return lm_layers_share(layers, self->kh, layers->count);
 }
 

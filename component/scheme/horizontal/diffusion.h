@@ -12,6 +12,7 @@ typedef struct {
     const lm_field *field;
     lm_conductances conductances;
     double *kh;
+    double *largest_kh;    /* per owned column, if it varies */
     lm_index *reaches;     /* of lm_find_reaches */
     lm_slope_job slopes;   /* on the level */
     const lm_input **held; /* per owned column: the lateral value that holds it, or NULL */
@@ -76,6 +77,10 @@ double lm_horizontal_apply(const lm_horizontal *self, lm_flux_job job, bool limi
 static inline double lm_horizontal_kh(const lm_horizontal *self, lm_index i, lm_index k) {
     const lm_conductances *own = &self->conductances;
     return own->kh ? own->kh[i * self->faces.layers->count + k] : own->uniform_kh;
+}
+
+static inline double lm_largest_kh(const lm_horizontal *self, lm_index i) {
+    return self->conductances.kh ? self->largest_kh[i] : self->conductances.uniform_kh;
 }
 
 /* What enters per time, through one side or all of this rank's, at the values base + change.

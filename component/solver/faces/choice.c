@@ -2,8 +2,9 @@
  * it keeps, or 4 kh dt / dx^2 on a square grid. */
 #include "solver/faces/faces.h"
 
-/* From here on multigrid repays its assembly. */
+/* From here on multigrid repays its assembly: along the layers, and on the level. */
 #define STIFF 30
+#define STIFF_ON_THE_LEVEL 100
 
 /* Multigrid joins each layer to the same one in its neighbours, and to the next. If this share of
  * the columns have faces that join layers further apart, it gains little more than its smoother. */
@@ -24,7 +25,7 @@ enum { FEWEST_COLUMNS = 256 };
 /* Stiffnesses from 2^-16 to 2^16 are counted in bins. */
 enum { OCTAVES = 32, BINS_PER_OCTAVE = 8, BINS = OCTAVES * BINS_PER_OCTAVE };
 
-/* Of the mode that is smooth in z, judged at mid-depth. */
+/* With the largest kh, and the sink at mid-depth. */
 static double stiffness_of(const lm_face_step *self, lm_index i) {
     const lm_layers *layers = self->iteration->layers;
     const lm_graph graph = layers->mesh->graph;
@@ -32,7 +33,7 @@ static double stiffness_of(const lm_face_step *self, lm_index i) {
     double weight = 0;
     for (lm_index slot = graph.starts[i] + 1; slot < graph.starts[i + 1]; slot++)
         weight += lm_max(self->horizontal.faces.weights[slot], 0);
-    return self->scheme.rate * weight * lm_horizontal_kh(&self->horizontal, i, k) /
+    return self->scheme.rate * weight * lm_largest_kh(&self->horizontal, i) /
            (layers->weight[i] * lm_retention(self->scheme, lm_read(&self->field->sink.view, i, k)));
 }
 
@@ -100,7 +101,7 @@ lamina_status lm_choose_for_faces(const lm_face_step *self, int *preconditioner,
         lm_chebyshev_sweeps(sweeps->radius, problem->tolerance) / sweeps->per_iteration;
     bool suit = found.columns >= FEWEST_COLUMNS &&
                 iterations <= LM_SHARE_OF_SWEEPS * problem->max_iterations;
-    if (suit && found.usual >= STIFF)
+    if (suit && found.usual >= (self->horizontal.faces.level ? STIFF_ON_THE_LEVEL : STIFF))
         LM_TRY(are_misaligned(self, &suit));
     *preconditioner = suit                                ? LM_AUTO
                       : found.usual < COUNTS_AS_MULTIGRID ? LM_COLUMNS
