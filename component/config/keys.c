@@ -220,7 +220,7 @@ static const lm_key scheme_keys[] = {
 
 static const lm_key solver_keys[] = {
     {"preconditioner", CHOICES("auto", "columns", "layers", "multigrid"), IN_PROBLEM(preconditioner),
-     .fallback = "auto", .help = "`auto` takes `multigrid` for stiff steps, else `columns`"},
+     .fallback = "auto", .help = "`auto` chooses in each step, by its stiffness"},
     {"tolerance", LM_KEY_NUMBER, IN_PROBLEM(tolerance), .fallback = "1.0e-10", .low = 1e-16,
      .high = 0.9, .help = "the factor by which GMRES reduces the residual"},
     {"max_iterations", LM_KEY_INTEGER, IN_PROBLEM(max_iterations), .fallback = "1000", .low = 1,
