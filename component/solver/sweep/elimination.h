@@ -266,29 +266,37 @@ LM_INLINE void eliminate(unsigned terms, const pass *p, member *field) {
 }
 
 /* The sets of terms that have a loop of their own, the cheapest first. */
-#define EACH_VARIANT(X)                                                                            \
-    X(plain, 0)                                                                                    \
-    X(source, WITH_SOURCE)                                                                         \
-    X(flux, WITH_FLUX)                                                                             \
-    X(drift, WITH_DRIFT) X(source_flux, WITH_SOURCE | WITH_FLUX) X(sink, WITH_SOURCE | WITH_SINK)  \
-        X(relaxation, WITH_SOURCE | WITH_SINK | WITH_RELAXATION)                                   \
-            X(source_drift, WITH_SOURCE | WITH_DRIFT) X(lateral, WITH_LATERAL) X(                  \
-                high_plain, HIGH_ORDER) X(high_source, HIGH_ORDER | WITH_SOURCE)                   \
-                X(kept_plain, KEEPS_FACTORS) X(kept_source, KEEPS_ALL | WITH_SOURCE) X(            \
-                    general, KEEPS_ALL | WITH_ALL) X(high_all, KEEPS_ALL | HIGH_ORDER | WITH_ALL)  \
-                    X(careful, KEEPS_ALL | CAREFUL | WITH_ALL) X(                                  \
-                        high_careful, KEEPS_ALL | CAREFUL | HIGH_ORDER | WITH_ALL)                 \
-                        X(floats_plain, FLOATS) X(floats_kept_plain, FLOATS | KEEPS_FACTORS) X(    \
-                            floats_source, FLOATS | KEEPS_ALL | WITH_SOURCE) X(again_plain,        \
-                                                                               REUSES_FACTORS)     \
-                            X(again_source, REUSES_FACTORS | WITH_SOURCE | WITH_FLUX)              \
-                                X(again_all, REUSES_FACTORS | WITH_ALL) X(again_floats_plain,      \
-                                                                          REUSES_FACTORS | FLOATS) \
-                                    X(again_floats_source, REUSES_FACTORS | FLOATS | WITH_SOURCE)  \
-                                        X(again_high, REUSES_FACTORS | HIGH_ORDER | WITH_ALL)      \
-                                            X(again_careful, REUSES_FACTORS | CAREFUL | WITH_ALL)  \
-                                                X(again_high_careful, REUSES_FACTORS | CAREFUL |   \
-                                                                          HIGH_ORDER | WITH_ALL)
+/* clang-format off */
+#define EACH_VARIANT(X) \
+    X(plain, 0) \
+    X(source, WITH_SOURCE) \
+    X(flux, WITH_FLUX) \
+    X(drift, WITH_DRIFT) \
+    X(source_flux, WITH_SOURCE | WITH_FLUX) \
+    X(sink, WITH_SOURCE | WITH_SINK) \
+    X(relaxation, WITH_SOURCE | WITH_SINK | WITH_RELAXATION) \
+    X(source_drift, WITH_SOURCE | WITH_DRIFT) \
+    X(lateral, WITH_LATERAL) \
+    X(high_plain, HIGH_ORDER) \
+    X(high_source, HIGH_ORDER | WITH_SOURCE) \
+    X(kept_plain, KEEPS_FACTORS) \
+    X(kept_source, KEEPS_ALL | WITH_SOURCE) \
+    X(general, KEEPS_ALL | WITH_ALL) \
+    X(high_all, KEEPS_ALL | HIGH_ORDER | WITH_ALL) \
+    X(careful, KEEPS_ALL | CAREFUL | WITH_ALL) \
+    X(high_careful, KEEPS_ALL | CAREFUL | HIGH_ORDER | WITH_ALL) \
+    X(floats_plain, FLOATS) \
+    X(floats_kept_plain, FLOATS | KEEPS_FACTORS) \
+    X(floats_source, FLOATS | KEEPS_ALL | WITH_SOURCE) \
+    X(again_plain, REUSES_FACTORS) \
+    X(again_source, REUSES_FACTORS | WITH_SOURCE | WITH_FLUX) \
+    X(again_all, REUSES_FACTORS | WITH_ALL) \
+    X(again_floats_plain, REUSES_FACTORS | FLOATS) \
+    X(again_floats_source, REUSES_FACTORS | FLOATS | WITH_SOURCE) \
+    X(again_high, REUSES_FACTORS | HIGH_ORDER | WITH_ALL) \
+    X(again_careful, REUSES_FACTORS | CAREFUL | WITH_ALL) \
+    X(again_high_careful, REUSES_FACTORS | CAREFUL | HIGH_ORDER | WITH_ALL)
+/* clang-format on */
 
 #define DEFINE_VARIANT(name, terms)                                                                \
     LM_SEPARATE void eliminate_##name(const pass *p, member *field) {                              \
