@@ -48,7 +48,7 @@ LM_INLINE void gather_square(const lm_gathering *job, bool floats, lm_index i, l
     lm_transpose(square);
     LM_UNROLLED (lane, LM_WIDTH) {
         double *to = job->to + (i + lane) * job->count + first;
-        __builtin_prefetch(to + 2 * LM_WIDTH * job->count, 0, 2);
+        __builtin_prefetch(to + 2 * job->count * LM_WIDTH, 0, 2);
         lm_store(to, square[lane]);
     }
 }

@@ -45,7 +45,7 @@ LM_INLINE bool is_within(column c) {
     }
     bool any = (outside[0] | outside[1]) | (outside[2] | outside[3]);
     for (; k < c.active.high; k++)
-        any |= (c.change[k] < limits_at(&c, k).low) | (c.change[k] > limits_at(&c, k).high);
+        any |= c.change[k] < limits_at(&c, k).low || c.change[k] > limits_at(&c, k).high;
     return !any;
 }
 

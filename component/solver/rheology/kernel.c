@@ -198,7 +198,7 @@ lm_sweep_outcome LM_ENTRY(lm_converge)(const lm_sweep *sweep) {
     converger self;
     start_tiles(&self.t, sweep);
     start_matrix(&self.t, &self.m);
-    for (int c = 0; c < sweep->tracer_count; c++)
+    for (int c = 0; c < LM_MAX_COMPONENTS; c++)
         start_member(&self.t, &self.fields[c], c);
     self.chain =
         (lm_chain){sweep->layers, (lm_node *)sweep->law_space, .material = sweep->tracers->material,

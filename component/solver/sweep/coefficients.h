@@ -49,6 +49,7 @@ LM_SEPARATE stream values_of_content(const tile *t, const stream *content, row *
 }
 
 LM_INLINE void start_member(const tile *t, member *field, int component) {
+    field->tracer = t->sweep->tracers;
     field->arrays = MEMBER_ARRAYS + component * PER_MEMBER;
     field->unknown = tile_array(t, field->arrays + UNKNOWN);
     field->source = field->target = field->interface_flux = field->lateral_source = no_rows(t);

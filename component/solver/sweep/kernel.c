@@ -161,7 +161,7 @@ lm_sweep_outcome LM_ENTRY(lm_sweep)(const lm_sweep *sweep) {
     t->reads_floats = reads_floats(t);
     choose_variants(t);
     start_matrix(t, &self.m);
-    for (int c = 0; c < sweep->tracer_count && c < LM_MAX_COMPONENTS; c++)
+    for (int c = 0; c < LM_MAX_COMPONENTS; c++)
         start_member(t, &self.fields[c], c);
     self.m.factors = factors_from(t, FACTORS);
     self.ordinary = (pass){t, &self.m, sweep->scheme, .late = 1 / sweep->scheme.theta};

@@ -223,7 +223,7 @@ LM_INLINE stream stream_of(row *rows) {
 /* For memory that the tiles take one after another, each `bytes` of it. */
 LM_INLINE void ask_for_pages(const tile *t, const void *from, ptrdiff_t bytes) {
     enum { TILES = 32 };
-    if (t->is_large && t->count % (TILES * LM_VECTORS) == 0)
+    if (t->is_large && t->count % ((lm_index)TILES * LM_VECTORS) == 0)
         lm_ask_for_pages(from, (TILES + 2) * bytes);
 }
 
