@@ -18,6 +18,7 @@ typedef struct {
     lamina_entry *target;
     bool numbered; /* whether lines mean anything to the user */
     const char *text;
+    size_t length;
     anchor *anchors;
     int anchor_count;
 } reader;
@@ -26,6 +27,23 @@ static lamina_status read_value(reader *in, lamina_entry *entry);
 
 static int line_of(const reader *in, size_t libyaml_line) {
     return in->numbered ? (int)libyaml_line + 1 : 0;
+}
+
+/* For causes that an editor does not show, up to the end of the line that failed. */
+static const char *hidden_cause(const reader *in, size_t line) {
+    if (in->parser.error == YAML_READER_ERROR)
+        return "; save the file as UTF-8 text";
+    bool indents = true;
+    for (size_t at = 0, here = 0; at < in->length && here <= line; at++) {
+        const char *next = in->text + at;
+        if (here == line && indents && *next == '\t')
+            return "; indent with spaces, and not with tabs";
+        if (here + 1 >= line && at + 1 < in->length && memcmp(next, "\xc2\xa0", 2) == 0)
+            return "; this line or the one before has a no-break space, which is no space to YAML";
+        indents = *next == '\n' || (indents && *next == ' ');
+        here += *next == '\n';
+    }
+    return "";
 }
 
 static lamina_status syntax_error(const reader *in) {
@@ -39,9 +57,10 @@ static lamina_status syntax_error(const reader *in) {
     lamina_entry place = *in->target;
     place.line = line_of(in, line);
     if (parser->context && in->numbered)
-        return LM_REJECT(&place, "not valid YAML: %s %s from line %d", parser->problem,
-                         parser->context, line_of(in, parser->context_mark.line));
-    return LM_REJECT(&place, "not valid YAML: %s", parser->problem);
+        return LM_REJECT(&place, "not valid YAML: %s %s from line %d%s", parser->problem,
+                         parser->context, line_of(in, parser->context_mark.line),
+                         hidden_cause(in, line));
+    return LM_REJECT(&place, "not valid YAML: %s%s", parser->problem, hidden_cause(in, line));
 }
 
 static lamina_status advance(reader *in) {
@@ -196,7 +215,11 @@ static lamina_status read_stream(reader *in) {
 
 lamina_status lm_yaml_read(lamina_config *config, const char *text, size_t length,
                            lamina_entry *target) {
-    reader in = {.config = config, .target = target, .numbered = target->line > 0, .text = text};
+    reader in = {.config = config,
+                 .target = target,
+                 .numbered = target->line > 0,
+                 .text = text,
+                 .length = length};
     if (!yaml_parser_initialize(&in.parser))
         return LM_OUT_OF_MEMORY();
     yaml_parser_set_input_string(&in.parser, (const unsigned char *)text, length);

@@ -50,7 +50,11 @@ TEST(mistakes_are_named_with_file_line_and_key) {
         {LAYERS "fields: {q: {bottom: {robin: {value: 2}}}}", "robin|'coefficient' is missing"},
         {LAYERS "fields: {q: {lateral: {drag: 1}}}", "lateral.drag|unknown key"},
         {LAYERS "fields: {q: {}\n", "bad.yaml:3|not valid YAML|line 2"},
-        {LAYERS "fields: {caf\xe9: {}}\n", "bad.yaml:2|UTF-8"},
+        {LAYERS "fields: {caf\xe9: {}}\n", "bad.yaml:2|save the file as UTF-8"},
+        {LAYERS "fields:\n\tq: {}\n", "bad.yaml:3|not with tabs"},
+        {"version:\xc2\xa0"
+         "1\n" LAYERS FIELDS,
+         "bad.yaml:2|no-break space"},
         {LAYERS FIELDS "---\nlayers: {}\n", "bad.yaml:3|second"},
         {LAYERS "fields: &all {q: *all}\n", "bad.yaml:2|&all"},
     };
