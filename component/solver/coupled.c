@@ -5,7 +5,8 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* The stiffness from which multigrid is faster. */
+/* The stiffness from which multigrid is faster. It is what a column loses sideways over what it
+ * keeps: 4 kh dt / dx^2 on a square grid. */
 #define STIFF 4
 
 void lm_coupled_create(lm_coupled *coupled, lm_pool *pool, lm_iteration *iteration) {
@@ -34,17 +35,33 @@ static lamina_status check_unique(const lm_coupled *coupled, const lm_field *fie
                             field->values.key, layers->mesh->ids[column]));
 }
 
-static lm_stiffness stiffness_of(const void *context, lm_index i) {
-    const lm_assembly *assembly = context;
+static bool is_stiff(const lm_assembly *assembly, lm_index i) {
     const lm_layers *layers = assembly->layers;
-    lm_stiffness sum = {0};
+    double lost = 0;
+    double kept = 0;
     for (lm_index at = i * layers->count + layers->active[i].low;
          at < i * layers->count + layers->active[i].high; at++) {
-        const double kept = lm_retention(assembly->scheme, assembly->sink[at]);
-        sum.kept += layers->thickness[at] * kept;
-        sum.lost += layers->thickness[at] * (assembly->retention[at] - kept);
+        const double retention = lm_retention(assembly->scheme, assembly->sink[at]);
+        kept += layers->thickness[at] * retention;
+        lost += layers->thickness[at] * (assembly->retention[at] - retention);
     }
-    return sum;
+    return lost >= STIFF * kept;
+}
+
+/* Resolves `auto`: multigrid if enough columns are stiff. */
+static lamina_status choose_preconditioner(const lm_assembly *assembly, int *preconditioner) {
+    const lm_layers *layers = assembly->layers;
+    *preconditioner = layers->problem->preconditioner;
+    if (*preconditioner != LM_AUTO)
+        return LAMINA_OK;
+    lm_sum counts[2] = {{0}}; /* of wet columns, and of stiff ones */
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        counts[0].high += layers->wet[i];
+        counts[1].high += layers->wet[i] && is_stiff(assembly, i);
+    }
+    LM_TRY(lm_comm_sum(layers->exchange.comm, counts, 2));
+    *preconditioner = counts[1].high > LM_STIFF_SHARE * counts[0].high ? LM_MULTIGRID : LM_COLUMNS;
+    return LAMINA_OK;
 }
 
 static lamina_status defect(void *context, bool with_load, double *x, double *result) {
@@ -105,8 +122,7 @@ static lamina_status solve_iteratively(lm_coupled *coupled, lm_effort *effort) {
     const lm_assembly *assembly = &iteration->assembly;
     const lm_system *system = &assembly->system;
     int preconditioner = LM_AUTO;
-    LM_TRY(
-        lm_choose_preconditioner(assembly->layers, STIFF, stiffness_of, assembly, &preconditioner));
+    LM_TRY(choose_preconditioner(assembly, &preconditioner));
     const lm_scaled_system scaled = {defect, scaled_load, &coupled->blocks, system->guess,
                                      assembly->field->values.key};
     LM_TRY(lm_iterate(iteration, scaled, preconditioner, NULL, coupled->change, effort));

@@ -21,37 +21,15 @@ void lm_iteration_free(lm_iteration *self) {
     lm_pool_free(&self->krylov_pool);
 }
 
-lamina_status lm_choose_preconditioner(const lm_layers *layers, double limit,
-                                       lm_stiffness (*stiffness_of)(const void *context,
-                                                                    lm_index i),
-                                       const void *context, int *preconditioner) {
-    *preconditioner = layers->problem->preconditioner;
-    if (*preconditioner != LM_AUTO)
-        return LAMINA_OK;
-    lm_sum counts[2] = {{0}}; /* of wet columns, and of stiff ones */
-    for (lm_index i = 0; i < layers->mesh->owned; i++) {
-        if (!layers->wet[i])
-            continue;
-        const lm_stiffness own = stiffness_of(context, i);
-        counts[0].high++;
-        counts[1].high += own.lost >= limit * own.kept;
-    }
-    LM_TRY(lm_comm_sum(layers->exchange.comm, counts, 2));
-    *preconditioner = counts[1].high > LM_STIFF_SHARE * counts[0].high ? LM_MULTIGRID : LM_COLUMNS;
-    return LAMINA_OK;
-}
-
 lamina_status lm_iterate(lm_iteration *self, lm_scaled_system system, int preconditioner,
                          lm_chebyshev *sweeps, double *change, lm_effort *effort) {
     if (!self->krylov_pool.blocks) {
         lm_krylov_create(&self->krylov, &self->krylov_pool, self->layers);
         LM_TRY(lm_keep_if_complete(self->layers->exchange.comm, &self->krylov_pool));
     }
-    if (preconditioner == LM_COLUMNS || preconditioner == LM_AUTO)
-        return lm_krylov_solve(
-            &self->krylov, system,
-            (lm_preconditioner){.sweeps = preconditioner == LM_AUTO ? sweeps : NULL}, change,
-            effort);
+    if (preconditioner == LM_COLUMNS)
+        return lm_krylov_solve(&self->krylov, system, (lm_preconditioner){.sweeps = sweeps}, change,
+                               effort);
     if (preconditioner == LM_MULTIGRID) {
         LM_TRY(lm_multigrid_prepare(&self->multigrid, &self->assembly));
         return lm_krylov_solve(

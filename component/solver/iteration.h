@@ -26,20 +26,7 @@ void lm_iteration_free(lm_iteration *self);
  * columns is enough to decide. */
 #define LM_STIFF_SHARE 0.05
 
-/* What a column loses sideways, and what it keeps. Their ratio is its stiffness: 4 kh dt / dx^2 on
- * a square grid. */
-typedef struct {
-    double lost, kept;
-} lm_stiffness;
-
-/* Collective. Resolves `auto`: multigrid if the stiffness of enough columns passes `limit`. */
-lamina_status lm_choose_preconditioner(const lm_layers *layers, double limit,
-                                       lm_stiffness (*stiffness_of)(const void *context,
-                                                                    lm_index i),
-                                       const void *context, int *preconditioner);
-
-/* Collective. LM_AUTO stands for the `sweeps`. LM_MULTIGRID and LM_LAYERS take their matrix from
- * the assembly. */
+/* Collective. LM_COLUMNS may come with `sweeps`. The others take their matrix from the assembly. */
 lamina_status lm_iterate(lm_iteration *self, lm_scaled_system system, int preconditioner,
                          lm_chebyshev *sweeps, double *change, lm_effort *effort);
 

@@ -1,5 +1,5 @@
 /* Restarted GMRES on a system scaled by its column blocks. Belos runs each cycle; whether to stop
- * is decided here, on the true residual. */
+ * is decided here, on the true residual unless Chebyshev sweeps have just given it. */
 #ifndef LM_SOLVER_KRYLOV_H
 #define LM_SOLVER_KRYLOV_H
 

@@ -86,10 +86,11 @@ static double radius_at(double value) {
     return lm_clamp(1 - 1 / (1 + value), 1e-8, 1 - 1e-8);
 }
 
-lamina_status lm_choose_for_faces(const lm_face_step *self, int *preconditioner,
+lamina_status lm_choose_for_faces(const lm_face_step *self, int *preconditioner, bool *takes_sweeps,
                                   lm_chebyshev *sweeps) {
     const lm_problem *problem = self->iteration->layers->problem;
     *preconditioner = problem->preconditioner;
+    *takes_sweeps = false;
     if (*preconditioner != LM_AUTO)
         return LAMINA_OK;
     stiffness found;
@@ -103,8 +104,7 @@ lamina_status lm_choose_for_faces(const lm_face_step *self, int *preconditioner,
                 iterations <= LM_SHARE_OF_SWEEPS * problem->max_iterations;
     if (suit && found.usual >= (self->horizontal.faces.level ? STIFF_ON_THE_LEVEL : STIFF))
         LM_TRY(are_misaligned(self, &suit));
-    *preconditioner = suit                                ? LM_AUTO
-                      : found.usual < COUNTS_AS_MULTIGRID ? LM_COLUMNS
-                                                          : LM_MULTIGRID;
+    *takes_sweeps = suit;
+    *preconditioner = suit || found.usual < COUNTS_AS_MULTIGRID ? LM_COLUMNS : LM_MULTIGRID;
     return LAMINA_OK;
 }

@@ -63,8 +63,9 @@ void lm_write_held_columns(lm_face_step *self);
  * to the total. */
 double lm_hold_columns(const lm_face_step *self, double part, double *x);
 
-/* In choice.c. Collective. For lm_iterate; sets the numbers in `sweeps` if it chooses them. */
-lamina_status lm_choose_for_faces(const lm_face_step *self, int *preconditioner,
+/* In choice.c. Collective. Resolves `auto`, and sets the numbers in `sweeps` if it `takes_sweeps`.
+ */
+lamina_status lm_choose_for_faces(const lm_face_step *self, int *preconditioner, bool *takes_sweeps,
                                   lm_chebyshev *sweeps);
 
 /* In totals.c. Local. Fills `bounds` and `open` for the horizontal terms alone. */

@@ -145,16 +145,17 @@ lamina_status lm_solve_implicitly(lm_face_step *self, lm_effort *effort) {
     LM_TRY(lm_linearize_faces(self));
     LM_TRY(judge(self, solve_columns(self, all_columns(self), true, self->load)));
     int preconditioner = LM_AUTO;
+    bool takes_sweeps = false;
     lm_chebyshev sweeps = {.relax = relax, .context = self};
-    LM_TRY(lm_choose_for_faces(self, &preconditioner, &sweeps));
-    if (preconditioner == LM_MULTIGRID || preconditioner == LM_LAYERS) {
+    LM_TRY(lm_choose_for_faces(self, &preconditioner, &takes_sweeps, &sweeps));
+    if (preconditioner != LM_COLUMNS) {
         LM_TRY(lm_iteration_need_assembly(iteration));
         LM_TRY(lm_assemble_for_faces(&iteration->assembly, &self->horizontal, self->field,
                                      self->scheme));
     }
     LM_TRY(lm_iterate(iteration,
                       (lm_scaled_system){defect, scaled_load, self, NULL, self->field->values.key},
-                      preconditioner, &sweeps, self->change, effort));
+                      preconditioner, takes_sweeps ? &sweeps : NULL, self->change, effort));
     return restore_totals_and_bounds(self, effort);
 }
 
