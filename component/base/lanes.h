@@ -42,6 +42,11 @@ LM_INLINE lm_real lm_lane_numbers(void) {
     return lm_load(numbers);
 }
 
+/* The first `count` lanes, or all. */
+LM_INLINE lm_mask lm_first_lanes(lm_index count) {
+    return lm_less(lm_lane_numbers(), lm_all((double)count));
+}
+
 LM_INLINE lm_lanes lm_lanes_of(lm_mask mask) {
 #if LM_WIDTH == 1 || LM_WIDTH == 8
     return mask;

@@ -23,9 +23,8 @@ double LM_ENTRY(lm_relax)(const lm_relaxation *sweep, lm_index first, lm_index c
     for (lm_index done = 0; done < count; done += SUMS) {
         LM_UNROLLED (v, VECTORS) {
             const lm_index at = done + v * LM_WIDTH;
-            const lm_real residual =
-                lm_where(lm_less(lm_lane_numbers(), lm_all((double)(count - at))),
-                         relax_vector(&own, first + at, lm_load(jx + at)));
+            const lm_real residual = lm_where(lm_first_lanes(count - at),
+                                              relax_vector(&own, first + at, lm_load(jx + at)));
             squares[v] = lm_fma(residual, residual, squares[v]);
         }
     }

@@ -2,8 +2,6 @@
 
 #include "scheme/check.h"
 
-#include <string.h>
-
 /* Differences below this part of a field's size are noise, which must not decide its slopes. */
 #define NOISE 1e-9
 

@@ -213,8 +213,7 @@ LM_INLINE lm_real apply_to_column(unsigned how, const inputs *in, const lm_flux_
             sum.gain += take_from(in->given.wedge_gains + k);
         if (has_wedges && how & MEASURES)
             sum.conductance += take_from(in->given.wedge_conductances + k);
-        const lm_mask holds = lm_less(lm_all(LM_EMPTY), own.h) &
-                              lm_less(lm_lane_numbers(), lm_all((double)(in->n - k)));
+        const lm_mask holds = lm_less(lm_all(LM_EMPTY), own.h) & lm_first_lanes(in->n - k);
         const lm_real gain = lm_where(holds, inverse * sum.gain);
         lm_store(job->result + done + k,
                  how & ONLY_INFLOWS ? gain : lm_fma(lm_all(job->scale), gain, job->keep * own.x));

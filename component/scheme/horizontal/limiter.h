@@ -12,10 +12,6 @@ typedef struct {
     double noise;
 } profile;
 
-LM_INLINE void store_before(lm_index end, double *line, lm_index k, lm_real value) {
-    lm_store_where(line + k, lm_less(lm_lane_numbers(), lm_all((double)(end - k))), value);
-}
-
 /* The monotonized central slope: the line stays between the neighbours' means. */
 LM_INLINE lm_real inner_factor(profile at, lm_index k) {
     const lm_real h = lm_load(at.h + k);
@@ -46,7 +42,11 @@ LM_INLINE void limit_inner_layers(profile at, double *factors) {
     for (; k + LM_WIDTH <= at.count; k += LM_WIDTH)
         lm_store(factors + k, inner_factor(at, k));
     if (k < at.count)
-        store_before(at.count, factors, k, inner_factor(at, k));
+        lm_store_where(factors + k, lm_first_lanes(at.count - k), inner_factor(at, k));
+}
+
+LM_INLINE lm_real inner_slope(profile at, lm_index k, const double *factors) {
+    return lm_load(factors + k) * (lm_load(at.q + k + 1) - lm_load(at.q + k - 1));
 }
 
 /* `slopes` may be `factors`. */
@@ -60,11 +60,9 @@ LM_INLINE void slope_layers(profile at, bool limits, double *factors, double *sl
     const double highest = limits ? outer_factor(at, top, -1, factors) : factors[top];
     lm_index k = 0;
     for (; k + LM_WIDTH <= at.count; k += LM_WIDTH)
-        lm_store(slopes + k,
-                 lm_load(factors + k) * (lm_load(at.q + k + 1) - lm_load(at.q + k - 1)));
+        lm_store(slopes + k, inner_slope(at, k, factors));
     if (k < top)
-        store_before(top, slopes, k,
-                     lm_load(factors + k) * (lm_load(at.q + k + 1) - lm_load(at.q + k - 1)));
+        lm_store_where(slopes + k, lm_first_lanes(top - k), inner_slope(at, k, factors));
     if (limits) {
         factors[0] = lowest;
         factors[top] = highest;

@@ -93,19 +93,19 @@ bool lm_flux_pass_continue(lm_flux_pass *pass) {
     const lm_layers *layers = self->faces.layers;
     const lm_index owned = layers->mesh->owned;
     const lm_index first = pass->columns.end;
-    const lm_index end = first + lm_stretch_length(layers);
+    const lm_index length = lm_stretch_length(layers);
+    const lm_index end = first + length;
     if (first == owned)
         return false;
     pass->columns = (lm_stretch){first, end < owned ? end : owned};
-    const lm_index reach = self->reaches[first / lm_stretch_length(layers)];
+    const lm_index reach = self->reaches[first / length];
     if (self->faces.level && reach > pass->sloped) {
         self->kernel->find_slopes(&pass->slopes, (lm_stretch){pass->sloped, reach});
         pass->sloped = reach;
     }
     lm_flux_job job = pass->job;
     look_past(pass, reach, &job);
-    ask_for_pages(&job, first / lm_stretch_length(layers),
-                  lm_stretch_length(layers) * layers->count);
+    ask_for_pages(&job, first / length, length * layers->count);
     self->kernel->apply(&self->conductances, &job, pass->columns);
     pass->job.stiffest = job.stiffest;
     return true;

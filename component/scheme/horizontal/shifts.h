@@ -36,7 +36,7 @@ LM_SEPARATE lm_shifts search_shifts(opening at, lm_index n, lm_index guess) {
     return (lm_shifts){(int)first, (int)end};
 }
 
-LM_INLINE lm_lanes first_lanes(lm_index count) {
+LM_INLINE lm_lanes bits_below(lm_index count) {
     return count <= 0 ? 0 : count >= LM_WIDTH ? LM_ALL_LANES : (1U << count) - 1;
 }
 
@@ -45,7 +45,7 @@ LM_INLINE bool still_cover(lm_shifts shifts, opening at, lm_index n) {
     const lm_lanes missed = lm_lanes_of(lm_less(at.bottom, lm_load(at.there + shifts.first)) |
                                         lm_less(lm_load(at.there + shifts.end), at.top));
     const lm_lanes beyond =
-        first_lanes(-at.k - shifts.end) | ~first_lanes(n + 1 - at.k - shifts.first);
+        bits_below(-at.k - shifts.end) | ~bits_below(n + 1 - at.k - shifts.first);
     return !(lm_lanes_of(is_open(at)) & (missed | beyond));
 }
 

@@ -92,18 +92,14 @@ LM_SEPARATE equation held_wall(const lm_scheme *scheme, const lm_lone_column *c,
                       conductance * (c->data[wall] - c->q[k]) - loss * at->load[k]};
 }
 
-LM_INLINE equation with_layer(lines at, lm_index k, equation added) {
-    return (equation){at.sum[k] + added.sum, at.load[k] + added.load};
-}
-
 /* The equation that the elimination has reached. Its sum is kept as above / below, so that only
  * every other division holds up the next layer. */
 typedef struct {
     double above, below, load;
 } front;
 
-LM_INLINE front front_of(equation own) {
-    return (front){own.sum, 1, own.load};
+LM_INLINE front front_at_wall(lines at, lm_index k, equation wall) {
+    return (front){at.sum[k] + wall.sum, 1, at.load[k] + wall.load};
 }
 
 LM_INLINE equation layer_at(lines at, lm_index k) {
@@ -134,8 +130,8 @@ LM_INLINE front eliminate_two(lines at, lm_index k, bool up, front own) {
 
 /* Returns the change of the middle layer. */
 LM_INLINE double eliminate_both_ways(lines at, lm_index n, const equation walls[LM_WALL_COUNT]) {
-    front lower = front_of(with_layer(at, 0, walls[LM_BOTTOM]));
-    front upper = front_of(with_layer(at, n - 1, walls[LM_SURFACE]));
+    front lower = front_at_wall(at, 0, walls[LM_BOTTOM]);
+    front upper = front_at_wall(at, n - 1, walls[LM_SURFACE]);
     lm_index low = 0;
     lm_index high = n - 1;
     for (; high - low > 4; low += 2, high -= 2) {
