@@ -27,3 +27,6 @@ if(LAMINA_BUILD_FORTRAN AND LAMINA_FORTRAN_HAS_ANY_RANK)
                            $<$<Fortran_COMPILER_ID:GNU>:-frecursive>)
   endforeach()
 endif()
+
+include(edges.cmake OPTIONAL)
+include(../fortran/column.cmake OPTIONAL)
