@@ -229,9 +229,11 @@ typedef enum lamina_statistic {
     LAMINA_BY_SINKS = 8,          /* and relaxation, from the field */
     LAMINA_TOTAL_DEPOSITED = 9,   /* the part of the loss at the bottom that settled */
     LAMINA_TOTAL_DISSIPATED = 10, /* [field^2 x m3] */
-    /* These two need no diagnostics. */
+    /* These need no diagnostics. */
     LAMINA_CORRECTION = 11, /* [field]: at most how far restoring bounds and totals moved a value */
-    LAMINA_SUBSTEPS = 12    /* of explicit horizontal diffusion; otherwise 0 */
+    LAMINA_SUBSTEPS = 12,   /* of explicit horizontal diffusion; otherwise 0 */
+    LAMINA_SWEEPS = 13, /* block Jacobi sweeps that preconditioned GMRES; 0 if there were none */
+    LAMINA_GMRES_ITERATIONS = 14 /* iterations of GMRES itself */
 } lamina_statistic;
 
 /* A figure of the last step or steady solve, which must have succeeded. */
