@@ -46,17 +46,16 @@ add_compile_definitions($<$<COMPILE_LANGUAGE:C>:_POSIX_C_SOURCE=200809L>)
 
 set(LAMINA_WARNINGS -Wall -Wextra -Wconversion -Wshadow $<$<BOOL:${LAMINA_WERROR}>:-Werror>)
 
-# Lamina relies on IEEE arithmetic as written, whatever flags a parent project sets. It fuses
-# multiply-adds only where the source says so, and every instruction set then gives the same bits.
-set(LAMINA_ARITHMETIC
-    -fno-fast-math -ffp-contract=off -fno-trapping-math -fno-math-errno)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  set(LAMINA_INSTRUCTION_SETS avx2 avx512)
-  # Generic tuning clears small structures with string instructions, which are slow to start.
-  set(LAMINA_FLAGS_avx2 -mavx2 -mfma -mtune=skylake)
-  set(LAMINA_FLAGS_single ${LAMINA_FLAGS_avx2})
-  set(LAMINA_FLAGS_avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mtune=skylake-avx512
-                          -mprefer-vector-width=512)
+include(component/arithmetic.cmake)
+
+if(MINGW)
+  # GCC would check formats by Microsoft's old rules, which MinGW's own printf does not follow.
+  list(APPEND LAMINA_WARNINGS -Wno-format)
+  if(NOT LAMINA_COLUMN_STATIC)
+    set(LAMINA_PLATFORM_DEFINITIONS LAMINA_BUILDING_DLL)
+  endif()
+  # So that the DLL needs none of MinGW's beside it.
+  add_link_options(-static)
 endif()
 
 if(LAMINA_SANITIZE)
@@ -68,6 +67,7 @@ endif()
 
 if(NOT LAMINA_COLUMN_ONLY)
   enable_language(CXX)
+  lamina_drop_unsafe_flags()
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI REQUIRED COMPONENTS C CXX)
   if(LAMINA_OPENMP)
@@ -101,6 +101,7 @@ include(GNUInstallDirs)
 add_subdirectory(component)
 if(LAMINA_BUILD_FORTRAN)
   enable_language(Fortran)
+  lamina_drop_unsafe_flags()
   if(NOT LAMINA_COLUMN_ONLY)
     find_package(MPI REQUIRED COMPONENTS Fortran)
   endif()

@@ -3,6 +3,7 @@
 #define LM_BASE_PROCESSOR_H
 
 #include "base/choices.h"
+#include "base/real.h"
 
 /* The widest set that this processor has, up to `limit`: LM_AVX512, LM_AVX2 or LM_PORTABLE. */
 static inline int lm_instruction_set(int limit) {
@@ -19,7 +20,7 @@ static inline int lm_instruction_set(int limit) {
 
 static inline int lm_vector_width(int limit) {
     const int set = lm_instruction_set(limit);
-    return set == LM_AVX512 ? 8 : set == LM_AVX2 ? 4 : 2;
+    return set == LM_AVX512 ? LM_LANES_avx512 : set == LM_AVX2 ? LM_LANES_avx2 : LM_LANES_portable;
 }
 
 /* The kernel with one lane is compiled for AVX2 where there is such a thing. */

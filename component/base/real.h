@@ -1,4 +1,4 @@
-/* lm_real is a double or, in a kernel, the widest vector of doubles that its instruction set has.
+/* lm_real is a double or, in a kernel, the vector of doubles of its instruction set.
  * Formulas written with it serve both.
  *
  * A kernel is a file that is compiled once per instruction set, with LM_KERNEL defined. Each lane
@@ -12,12 +12,24 @@
 
 #define LM_INLINE static inline __attribute__((always_inline))
 
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__
+#error "Lamina needs IEEE arithmetic: compile it with -fno-fast-math"
+#endif
+
+/* A kernel's name decides its width, which processor.h must know. What the compiler may use does
+ * not, since a user's flags add to that. */
+#define LM_LANES_portable 2
+#define LM_LANES_avx2 4
+#define LM_LANES_avx512 8
+#define LM_LANES_NAMED(set) LM_LANES_##set
+#define LM_LANES_OF(set) LM_LANES_NAMED(set)
+
 #if !defined(LM_KERNEL) || defined(LM_ONE_LANE)
 #define LM_WIDTH 1
-#elif defined(__AVX512F__)
+#elif LM_LANES_OF(LM_KERNEL) == 8
 #define LM_WIDTH 8
 #define LM_INTRINSIC(name) _mm512_##name
-#elif defined(__AVX2__)
+#elif LM_LANES_OF(LM_KERNEL) == 4
 #define LM_WIDTH 4
 #define LM_INTRINSIC(name) _mm256_##name
 #else
@@ -138,7 +150,7 @@ LM_INLINE lm_real lm_fma(lm_real a, lm_real b, lm_real c) {
     return a * b + c;
 #elif LM_WIDTH == 1
     return fma(a, b, c);
-#elif defined(LM_INTRINSIC) && defined(__FMA__)
+#elif LM_WIDTH > 2 || (defined(LM_INTRINSIC) && defined(__FMA__))
     return LM_INTRINSIC(fmadd_pd)(a, b, c);
 #elif defined(LM_NEON)
     return vfmaq_f64(c, a, b);
