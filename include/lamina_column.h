@@ -12,7 +12,9 @@
 
 #include <stddef.h>
 
-#if defined(__GNUC__)
+#if defined(_WIN32) && defined(LAMINA_BUILDING_DLL)
+#define LAMINA_API __declspec(dllexport)
+#elif defined(__GNUC__) && !defined(_WIN32)
 #define LAMINA_API __attribute__((visibility("default")))
 #else
 #define LAMINA_API
@@ -215,8 +217,13 @@ static inline lamina_argument lamina_bed_argument(const lamina_bed_function *bed
  * layers may hold anything, and are not written. A wall's entry of DIFFUSIVITY is used only by a
  * VALUE, ROBIN or SLIP_LENGTH at that wall, and by LAMINA_HIGH_ORDER.
  *
- * Each thread keeps the work space of its largest call until it ends: 8 bytes a cell and field,
- * and with a law of the flow 16 bytes a cell more. A bed's law must not call this library. */
+ * Arrays may interleave. One that is only read may also overlap one that is written, and is then
+ * read as it was on entry, from a copy; but the two must not start at one address, unless they are
+ * a field and its result. Two new values for one entry are refused.
+ *
+ * Each thread keeps the work space of its largest call until it ends, or the library is unloaded:
+ * 8 bytes a cell and field, and with a law of the flow 16 bytes a cell more. A bed's law may make
+ * calls of its own, on other arrays. */
 LAMINA_API lamina_status lamina_diffuse(ptrdiff_t ni, ptrdiff_t nj, int layers, double dt,
                                         int count, const lamina_argument *arguments);
 
@@ -244,6 +251,27 @@ LAMINA_API lamina_status lamina_diffuse_shaped(double dt, int layer_axis, int ha
 
 /* The role of a keyword of the Fortran and Python calls, such as "kv"; 0 if there is none. */
 LAMINA_API int lamina_role_named(const char *name);
+
+/* What a role takes. Later releases may add kinds. */
+typedef enum lamina_role_kind {
+    LAMINA_TAKES_SWITCH = 1,
+    LAMINA_TAKES_NUMBER = 2,
+    LAMINA_TAKES_BED_LAW = 3,
+    LAMINA_PER_COLUMN = 4,
+    LAMINA_PER_LAYER = 5,
+    LAMINA_PER_UNKNOWN = 6, /* per layer or, with LAMINA_ARG_ON_INTERFACES, per interface */
+    LAMINA_PER_INTERFACE = 7
+} lamina_role_kind;
+
+/* The next role that this release knows, or 0 after the last. Start from 0. */
+LAMINA_API int lamina_role_after(int role);
+
+/* Gives a role's keyword, its unit such as "m2/s" or "[q] m/s" ("" if it has none), a short line on
+ * its meaning, and whether a call may write it. The strings are constant; any output may be NULL.
+ */
+LAMINA_API lamina_status lamina_role_describe(int role, const char **name, const char **unit,
+                                              const char **meaning, lamina_role_kind *kind,
+                                              int *is_written);
 
 /* ---- One column of doubles ------------------------------------------------------------------- */
 

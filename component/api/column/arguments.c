@@ -22,7 +22,7 @@ static lamina_status check_form(const lm_call *call, const lm_given *common,
         return is_written(given->role) || role.shape == LM_FUNCTION_ROLE || given->data
                    ? REFUSE("`%s` must be an array", role.name)
                    : LAMINA_OK;
-    if (role.shape == LM_SETTING)
+    if (role.shape <= LM_SETTING)
         return REFUSE("`%s` must be a number", role.name);
     if (given->form == LAMINA_INNER && (!per_interface || given->role == LAMINA_ARG_PORE_PRESSURE))
         return REFUSE("`%s` has no walls to leave out", role.name);

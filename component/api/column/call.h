@@ -7,6 +7,7 @@
 
 typedef enum {
     LM_NO_ROLE,
+    LM_SWITCH,
     LM_SETTING,
     LM_FUNCTION_ROLE,
     LM_PER_COLUMN,
@@ -19,13 +20,26 @@ typedef enum {
 typedef struct {
     const char *name; /* as the Fortran and Python calls have it */
     lm_role_shape shape;
+    const char *unit, *meaning;
     bool nonnegative;
+    bool written; /* in the active layers of wet columns; a field only if it has no result */
 } lm_role;
 
 enum { LM_ROLE_COUNT = LAMINA_ARG_MAX_ITERATIONS + 1 };
 
+extern const lm_role lm_roles[LM_ROLE_COUNT];
+
 /* Its shape is LM_NO_ROLE if there is no such role. */
-lm_role lm_role_of(lamina_role role);
+LM_INLINE lm_role lm_role_of(lamina_role role) {
+    const unsigned parameter = (unsigned)role - LAMINA_ARG_GRAVITY;
+    lm_role found = lm_roles[(unsigned)role < LM_ROLE_COUNT ? role : 0];
+    found.name = parameter < LM_PARAMETERS ? lm_parameter_rules[parameter].name : found.name;
+    return found;
+}
+
+static inline bool lm_is_per_interface(lm_role_shape shape, bool on_interfaces) {
+    return shape >= LM_PER_INTERFACE || (shape == LM_PER_UNKNOWN && on_interfaces);
+}
 
 /* By role; NULL for what is not given. */
 typedef struct {
@@ -48,6 +62,9 @@ static inline bool lm_is_on(const lm_given *given, lamina_role role) {
     return given->of[role] && given->of[role]->number != 0;
 }
 
+/* In diffuse.c. Is lamina_diffuse, of this library also where a program has both. */
+lamina_status lm_diffuse(lm_call call);
+
 /* In arguments.c. Checks each argument by itself, and gives those that hold for all fields. */
 lamina_status lm_read_common(const lm_call *call, lm_given *common, int *field_count);
 
@@ -57,6 +74,10 @@ lamina_status lm_read_field(const lm_call *call, int *next, lm_given *given);
 lamina_status lm_describe_sweep(const lm_call *call, const lm_given *common, lm_sweep *sweep);
 lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given,
                                  lm_material *material, lm_tracer *tracer);
+
+/* In overlaps.c. Refuses a call that would write one entry twice. If it would read an array that it
+ * writes to, gives it other arguments, in which a copy stands for that array. */
+lamina_status lm_separate_arrays(lm_call *call, const lm_sweep *sweep);
 
 /* In material.c. Gives the tracer this material, if it has any law. */
 lamina_status lm_describe_material(const lm_given *given, lm_material *material, lm_tracer *tracer);

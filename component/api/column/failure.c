@@ -79,7 +79,8 @@ static bool uses_wall(const column *c, const lm_tracer *tracer, lamina_role role
 
 static lamina_status check_role(const column *c, const lm_tracer *tracer, lamina_role role) {
     const lm_role_shape shape = lm_role_of(role).shape;
-    if (!c->given->of[role] || shape < LM_PER_COLUMN || role == LAMINA_ARG_RESULT)
+    if (!c->given->of[role] || shape < LM_PER_COLUMN ||
+        (lm_role_of(role).written && !lm_starts_field(role)))
         return LAMINA_OK;
     if (shape == LM_PER_COLUMN)
         return check_entries(c, role, 0, 0);
