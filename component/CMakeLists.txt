@@ -3,7 +3,8 @@ function(lamina_configure target)
                                                ${PROJECT_SOURCE_DIR}/include)
   target_compile_options(${target} PRIVATE ${LAMINA_WARNINGS} ${LAMINA_ARITHMETIC})
   target_compile_definitions(${target} PRIVATE LM_VERSION="${PROJECT_VERSION}"
-                             $<$<BOOL:${LAMINA_INSTRUCTION_SETS}>:LM_X86_KERNELS>)
+                             $<$<BOOL:${LAMINA_INSTRUCTION_SETS}>:LM_X86_KERNELS>
+                             ${LAMINA_PLATFORM_DEFINITIONS})
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON
                                              C_VISIBILITY_PRESET hidden)
 endfunction()
@@ -38,8 +39,10 @@ endfunction()
 # The column library. The whole component holds the same objects.
 add_library(lamina_column_objects OBJECT
   api/column/arguments.c api/column/diffuse.c api/column/failure.c api/column/one_column.c
-  api/column/material.c api/column/roles.c api/column/shaped.c api/column/workspace.c
-  base/error.c base/identity.c base/material.c scheme/column/empty.c scheme/column/terms.c
+  api/column/material.c api/column/overlaps.c api/column/roles.c api/column/shaped.c
+  api/column/workspace.c
+  base/error.c base/footprint.c base/identity.c base/material.c
+  scheme/column/empty.c scheme/column/terms.c
   solver/rheology/rheology.c
   solver/sweep/conflicts.c solver/sweep/sweep.c solver/sweep/undo.c)
 lamina_configure(lamina_column_objects)

@@ -68,6 +68,18 @@ bool lm_may_overlap(lm_footprint a, lm_footprint b) {
                    distance - 1);
 }
 
+ptrdiff_t lm_period_of(lm_footprint self) {
+    ptrdiff_t divisor = 0;
+    for (int d = 0; d < 3; d++)
+        for (ptrdiff_t rest = self.counts[d] > 1 ? lm_magnitude(self.array->strides[d]) : 0;
+             rest;) {
+            const ptrdiff_t next = divisor % rest;
+            divisor = rest;
+            rest = next;
+        }
+    return (divisor ? divisor : 1) * lm_entry_size(self.array);
+}
+
 static int by_address(const void *first, const void *second) {
     const lm_cell *a = first, *b = second;
     return a->address != b->address ? LM_COMPARE(a->address, b->address)

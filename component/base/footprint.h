@@ -59,6 +59,9 @@ LM_INLINE bool lm_may_overlap_itself(lm_footprint self) {
     return false;
 }
 
+/* All entries lie a multiple of this many bytes apart. */
+ptrdiff_t lm_period_of(lm_footprint self);
+
 /* False only if they share no byte. It is exact for sections of one parent array, however they
  * interleave, and gives up with true on strides that would take a long search. */
 bool lm_may_overlap(lm_footprint a, lm_footprint b);

@@ -1,32 +1,27 @@
 /* Checking the arguments of lamina_diffuse, and turning them into a sweep. */
 #include "api/column/call.h"
 
-#include <stdlib.h>
+#include "base/footprint.h"
 
 #define REFUSE(...) LM_FAIL(LAMINA_BAD_ARGUMENT, __VA_ARGS__)
-
-static bool is_written(lamina_role role) {
-    return lm_starts_field(role) || role == LAMINA_ARG_RESULT;
-}
 
 static lamina_status check_form(const lm_call *call, const lm_given *common,
                                 const lm_array *given) {
     const lm_role role = lm_role_of(given->role);
     const bool per_interface =
-        role.shape >= LM_PER_INTERFACE ||
-        (role.shape == LM_PER_UNKNOWN && lm_is_on(common, LAMINA_ARG_ON_INTERFACES));
+        lm_is_per_interface(role.shape, lm_is_on(common, LAMINA_ARG_ON_INTERFACES));
     if (given->form < LAMINA_ARRAY || given->form > LAMINA_INNER || given->type < LAMINA_DOUBLE ||
         given->type > LAMINA_INT)
         return REFUSE("`%s` has a form or a type that this release does not know", role.name);
     if (given->form == LAMINA_NUMBER)
-        return is_written(given->role) || role.shape == LM_FUNCTION_ROLE || given->data
+        return role.written || role.shape == LM_FUNCTION_ROLE || given->data
                    ? REFUSE("`%s` must be an array", role.name)
                    : LAMINA_OK;
     if (role.shape <= LM_SETTING)
         return REFUSE("`%s` must be a number", role.name);
     if (given->form == LAMINA_INNER && (!per_interface || given->role == LAMINA_ARG_PORE_PRESSURE))
         return REFUSE("`%s` has no walls to leave out", role.name);
-    if (is_written(given->role) && given->type == LAMINA_INT)
+    if (role.written && given->type == LAMINA_INT)
         return REFUSE("`%s` must hold doubles or floats", role.name);
     const bool is_empty =
         call->ni * call->nj == 0 || (given->form == LAMINA_INNER && call->layers == 1);
@@ -97,8 +92,9 @@ static int choose_axis(const lm_call *call) {
         field++;
     if (call->ni < LM_LINE_DOUBLES || call->nj < LM_LINE_DOUBLES)
         return call->nj > call->ni ? LM_ACROSS_J : LM_ACROSS_I;
-    return labs(field->strides[LM_ACROSS_J]) < labs(field->strides[LM_ACROSS_I]) ? LM_ACROSS_J
-                                                                                 : LM_ACROSS_I;
+    return lm_magnitude(field->strides[LM_ACROSS_J]) < lm_magnitude(field->strides[LM_ACROSS_I])
+               ? LM_ACROSS_J
+               : LM_ACROSS_I;
 }
 
 lamina_status lm_describe_sweep(const lm_call *call, const lm_given *common, lm_sweep *sweep) {
@@ -156,24 +152,6 @@ static lamina_status describe_wall(const lm_array *const *own, lm_sweep_wall *wa
     return LAMINA_OK;
 }
 
-/* Whether two cells are one entry. Taken from the shortest stride up, each must pass all that the
- * shorter ones span. */
-static bool may_overlap_itself(const lm_sweep *sweep, const lm_array *array) {
-    const lm_index counts[] = {sweep->end, sweep->rows, lm_sweep_rows(sweep)};
-    const ptrdiff_t strides[] = {labs(array->strides[sweep->axis]),
-                                 labs(array->strides[!sweep->axis]),
-                                 labs(array->strides[LM_ALONG_K])};
-    for (int a = 0; a < 3; a++) {
-        ptrdiff_t span = 0;
-        for (int b = 0; b < 3; b++)
-            if (b != a && strides[b] <= strides[a])
-                span += strides[b] * (counts[b] - 1);
-        if (counts[a] > 1 && strides[a] <= span)
-            return true;
-    }
-    return false;
-}
-
 lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given,
                                  lm_material *material, lm_tracer *tracer) {
     const lm_array *const *of = given->of;
@@ -199,9 +177,6 @@ lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given,
     LM_TRY(describe_wall(of + LAMINA_ARG_SURFACE_FLUX, &tracer->walls[LM_SURFACE]));
     if (!tracer->relaxation_rate != !tracer->relaxation_target)
         return REFUSE("relaxation needs both a rate and a target");
-    if (sweep->end * sweep->rows > 0 && may_overlap_itself(sweep, tracer->result))
-        return REFUSE("the strides of `%s` put two cells in one place",
-                      lm_role_of(tracer->result->role).name);
     LM_TRY(lm_describe_material(given, material, tracer));
     const char *conflict = lm_tracer_conflict(sweep, tracer);
     return conflict ? REFUSE("%s", conflict) : LAMINA_OK;

@@ -38,16 +38,6 @@ static lm_index per_field(sizes room) {
     return room.undo + room.drag + room.material;
 }
 
-/* The step would read some cells after it has written them. */
-static lamina_status check_not_read(const lm_call *call, const lm_tracer *tracer) {
-    for (const lm_array *other = call->arguments; other < call->arguments + call->count; other++)
-        if (other->data && other->data == tracer->result->data && other != tracer->result &&
-            !(other == tracer->values && lm_same_array(other, tracer->result)))
-            return LM_FAIL(LAMINA_BAD_ARGUMENT, "the array of `%s` is written, and is `%s` too",
-                           lm_role_of(tracer->result->role).name, lm_role_of(other->role).name);
-    return LAMINA_OK;
-}
-
 static lamina_status check_company(const lm_sweep *sweep, int t) {
     const lm_tracer *tracer = &sweep->tracers[t];
     if (sweep->on_interfaces && !lm_same_array(tracer->distance, sweep->tracers->distance))
@@ -74,7 +64,6 @@ static lamina_status describe_tracers(const lm_call *call, const lm_given *commo
         LM_TRY(lm_describe_tracer(sweep, &given, (lm_material *)(memory + room.undo + room.drag),
                                   tracer));
         LM_TRY(check_company(sweep, t));
-        LM_TRY(check_not_read(call, tracer));
         tracer->id = t;
         tracer->undo = lm_sweep_undo_in(memory, sweep->end, room.undo_rows, sweep->layers);
         tracer->found_drag[LM_SURFACE] =
@@ -83,7 +72,23 @@ static lamina_status describe_tracers(const lm_call *call, const lm_given *commo
     return LAMINA_OK;
 }
 
-static lamina_status diffuse(const lm_call *call) {
+/* A host's law may call this library, which must leave this call's work space alone. */
+static lm_sweep_outcome sweep_with_laws(lm_sweep *sweep) {
+    lm_spaces *held = lm_hold_spaces();
+    const lm_sweep_outcome outcome = lm_sweep_with_laws(sweep);
+    lm_release_spaces(held);
+    return outcome;
+}
+
+static lamina_status read_call(const lm_call *call, lm_given *common, lm_sweep *sweep) {
+    int fields = 0;
+    LM_TRY(lm_read_common(call, common, &fields));
+    LM_TRY(lm_describe_sweep(call, common, sweep));
+    sweep->tracer_count = fields;
+    return LAMINA_OK;
+}
+
+static lamina_status diffuse(lm_call *call) {
     if (call->ni < 0 || call->nj < 0 || call->layers < 1 || call->ni > INT32_MAX ||
         call->nj > INT32_MAX)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "there cannot be %td x %td columns of %d layers",
@@ -93,27 +98,34 @@ static lamina_status diffuse(const lm_call *call) {
     lm_given common = {{0}};
     lm_sweep sweep;
     sizes room;
-    int fields = 0;
-    LM_TRY(lm_read_common(call, &common, &fields));
-    LM_TRY(lm_describe_sweep(call, &common, &sweep));
-    sweep.tracer_count = fields;
+    LM_TRY(read_call(call, &common, &sweep));
     LM_TRY(find_sizes(call, &sweep, &room));
+    const lamina_argument *given = call->arguments;
+    LM_TRY(lm_separate_arrays(call, &sweep));
+    if (call->arguments != given) {
+        common = (lm_given){{0}};
+        LM_TRY(read_call(call, &common, &sweep));
+    }
     double *memory = lm_workspace(LM_STEP_SPACE, room.tracers + room.scratch + room.laws +
-                                                     fields * per_field(room));
+                                                     sweep.tracer_count * per_field(room));
     if (!memory)
         return LM_OUT_OF_MEMORY();
     sweep.tracers = (lm_tracer *)memory;
     sweep.scratch = memory + room.tracers;
     sweep.law_space = sweep.scratch + room.scratch;
     LM_TRY(describe_tracers(call, &common, room, sweep.law_space + room.laws, &sweep));
-    const lm_sweep_outcome outcome = room.laws ? lm_sweep_with_laws(&sweep) : lm_sweep_run(&sweep);
+    const lm_sweep_outcome outcome = room.laws ? sweep_with_laws(&sweep) : lm_sweep_run(&sweep);
     return outcome.failed ? lm_explain_failure(call, &sweep, outcome) : LAMINA_OK;
+}
+
+lamina_status lm_diffuse(lm_call call) {
+    const lm_arithmetic host = lm_arithmetic_enter();
+    const lamina_status status = diffuse(&call);
+    lm_arithmetic_leave(host);
+    return status;
 }
 
 lamina_status lamina_diffuse(ptrdiff_t ni, ptrdiff_t nj, int layers, double dt, int count,
                              const lamina_argument *arguments) {
-    const lm_arithmetic host = lm_arithmetic_enter();
-    const lamina_status status = diffuse(&(lm_call){ni, nj, layers, dt, count, arguments});
-    lm_arithmetic_leave(host);
-    return status;
+    return lm_diffuse((lm_call){ni, nj, layers, dt, count, arguments});
 }

@@ -5,6 +5,8 @@
 #include "solver/lone/lone.h"
 #include "solver/sweep/sweep.h"
 
+#include <string.h>
+
 static lamina_status check_values(const char *name, const double *values, lm_index count,
                                   bool nonnegative) {
     for (lm_index k = 0; values && k < count; k++)
@@ -48,11 +50,14 @@ static const lm_array *view_of(const double *values, lm_array *room) {
     return values ? room : NULL;
 }
 
+/* Steps a copy of the field, since the other arrays may overlap it. */
 static bool sweep_column(const lm_lone_column *given, lm_scheme scheme, double *memory) {
     const int n = (int)given->layers;
+    const double *q = memcpy(memory, given->q, (size_t)n * sizeof *q);
+    memory += lm_whole_lines(n);
     lm_array views[7];
     lm_array data[LM_WALL_COUNT];
-    lm_tracer tracer = {.values = view_of(given->q, &views[0]),
+    lm_tracer tracer = {.values = view_of(q, &views[0]),
                         .result = &views[0],
                         .diffusivity = view_of(given->kv, &views[1]),
                         .source = view_of(given->source, &views[2]),
@@ -75,7 +80,10 @@ static bool sweep_column(const lm_lone_column *given, lm_scheme scheme, double *
                       .tracers = &tracer,
                       .tracer_count = 1,
                       .scratch = memory};
-    return !lm_sweep_run(&sweep).failed;
+    if (lm_sweep_run(&sweep).failed)
+        return false;
+    memcpy(given->q, q, (size_t)n * sizeof *q);
+    return true;
 }
 
 static lamina_status step(const lm_lone_column *given, double dt, double theta,
@@ -88,7 +96,8 @@ static lamina_status step(const lm_lone_column *given, double dt, double theta,
     double *memory = lm_workspace(LM_STEP_SPACE, LM_LONE_ARRAYS * lm_whole_lines(n));
     if (memory && LM_WIDEST_OF(lm_lone, LM_WIDEST)(&scheme, given, memory))
         return LAMINA_OK;
-    memory = lm_workspace(LM_STEP_SPACE, lm_sweep_scratch_size(n) + lm_sweep_undo_size(1, 1, n));
+    memory = lm_workspace(LM_STEP_SPACE, lm_whole_lines(n) + lm_sweep_scratch_size(n) +
+                                             lm_sweep_undo_size(1, 1, n));
     if (!memory)
         return LM_OUT_OF_MEMORY();
     if (sweep_column(given, scheme, memory))

@@ -34,7 +34,7 @@ static const char *describe_shape(const lamina_shaped *array, char text[SHAPE_TE
 static lamina_status refuse_shape(const frame *f, const lamina_shaped *given) {
     const lm_role role = lm_role_of(given->role);
     char shapes[2][SHAPE_TEXT_SIZE] = {"", ""}, need[128] = "one entry a column";
-    if (role.shape >= LM_PER_INTERFACE || (role.shape == LM_PER_UNKNOWN && f->on_interfaces))
+    if (lm_is_per_interface(role.shape, f->on_interfaces))
         (void)snprintf(need, sizeof need, "%td entries a column, or %td without the walls",
                        f->layers + 1, f->layers - 1);
     else if (role.shape != LM_PER_COLUMN)
@@ -96,7 +96,7 @@ static lamina_status find_frame(frame *f, int count, const lamina_shaped *argume
 }
 
 static bool fits_layers(const frame *f, lm_role_shape shape, ptrdiff_t entries, lm_array *array) {
-    if (shape == LM_PER_LAYER || (shape == LM_PER_UNKNOWN && !f->on_interfaces))
+    if (!lm_is_per_interface(shape, f->on_interfaces))
         return entries == f->layers;
     array->form = entries == f->layers - 1 ? LAMINA_INNER : LAMINA_ARRAY;
     return entries == f->layers + 1 || entries == f->layers - 1;
@@ -125,7 +125,7 @@ static lamina_status unpack(const frame *f, const lamina_shaped *given, unpacked
     if (made->per_tracer) {
         made->tracer_stride = given->strides[rank];
         fits &= given->extents[rank] == f->tracers;
-    } else if (f->has_tracers && (lm_starts_field(given->role) || given->role == LAMINA_ARG_RESULT))
+    } else if (f->has_tracers && lm_role_of(given->role).written)
         fits = false;
     return fits ? LAMINA_OK : refuse_shape(f, given);
 }
@@ -169,7 +169,8 @@ lamina_status lamina_diffuse_shaped(double dt, int layer_axis, int has_tracers, 
     for (int a = 0; a < count; a++)
         LM_TRY(unpack(&f, &arguments[a], &arrays[a]));
     lamina_argument *list = (lamina_argument *)(arrays + count);
-    return f.tracers == 0 ? LAMINA_OK
-                          : lamina_diffuse(f.extents[0], f.extents[1], (int)f.layers, dt,
-                                           list_arguments(&f, common, count, arrays, list), list);
+    return f.tracers == 0
+               ? LAMINA_OK
+               : lm_diffuse((lm_call){f.extents[0], f.extents[1], (int)f.layers, dt,
+                                      list_arguments(&f, common, count, arrays, list), list});
 }
