@@ -5,7 +5,7 @@ include(trilinos.cmake)
 
 add_library(lamina_objects OBJECT
   api/bind.c api/budget.c api/diagnostics.c api/inputs.c api/instance.c api/plan.c api/solve.c
-  api/step.c
+  api/section.c api/shapes.c api/step.c
   base/comm.c base/pool.c base/records.c
   config/combinations.c config/complaints.c config/document.c config/entry.c config/keys.c
   config/number.c config/settings.c config/text_file.c config/values.c config/yaml_reader.c

@@ -90,6 +90,14 @@ LAMINA_API lamina_status lamina_mesh_create_block(
     const int halo[2], const int periodic[2], const int *mask, const double *dx, const double *dy,
     const double *areas, const double *x, const double *y, lamina_mesh **mesh);
 
+/* The same for arrays with `halo` places before the cells in each direction, and `upper_halo`
+ * places after them. NULL means none. */
+LAMINA_API lamina_status lamina_mesh_create_uneven_block(
+    MPI_Comm comm, const int64_t total[2], const int64_t first[2], const int64_t count[2],
+    const int halo[2], const int upper_halo[2], const int periodic[2], const int *mask,
+    const double *dx, const double *dy, const double *areas, const double *x, const double *y,
+    lamina_mesh **mesh);
+
 /* Collective, before lamina_init, with the same `tag` on every rank. Names part of the boundary of
  * finite elements, for `lateral` conditions. `ends` holds the ids of the two corners of each of
  * `count` sides, from any rank; the end of a segment is its node's id twice. */
@@ -143,6 +151,23 @@ LAMINA_API lamina_status lamina_bind_int(lamina *instance, const char *name, con
 /* The same for a read-only array, which cannot be a field. */
 LAMINA_API lamina_status lamina_bind_const(lamina *instance, const char *name, const double *data,
                                            ptrdiff_t column_stride, ptrdiff_t layer_stride);
+
+/* For lamina_bind_shaped, in place of an axis's number. */
+enum {
+    LAMINA_LAST_AXIS = -1,
+    LAMINA_FIND_AXIS = -2, /* the first, the last or none, whichever fits */
+    LAMINA_NO_AXIS = -3    /* one value for each column holds in all its layers */
+};
+
+/* The same for an array of 1 to 3 axes, whose shape is checked. Its strides count bytes, and its
+ * `role` and `number` are ignored. Axis number `layer_axis`, from 0, runs through the layers, and
+ * the others through the columns, i before j. An array with only the layers' axis is one profile.
+ *
+ * On a block the array has the mesh's halo, or none: then it starts at this rank's first cell, and
+ * may be the interior of any larger array. Each step copies such an array, and one whose columns
+ * are not evenly spaced, and writes back what it changed. Only a field is written. */
+LAMINA_API lamina_status lamina_bind_shaped(lamina *instance, const char *name, int layer_axis,
+                                            const lamina_shaped *array);
 
 /* Collective. Advances every field by `dt` > 0 [s], in place. For second order at theta = 1/2, bind
  * coefficients for the middle of the step and lateral values for its end.

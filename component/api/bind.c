@@ -45,8 +45,9 @@ static lamina_status check_field_array(const lamina *self, const request *asked,
         return LM_FAIL(LAMINA_BAD_ARGUMENT,
                        "'%s' is a field, which only lamina_bind and lamina_bind_float can bind",
                        asked->name);
-    if (overlaps_itself(array, self->mesh->owned,
-                        lm_values_per_column(&self->settings.problem, field->location)))
+    const lm_index layers = lm_values_per_column(&self->settings.problem, field->location);
+    if (array.section.array.data ? lm_section_may_overlap_itself(&array.section, layers)
+                                 : overlaps_itself(array, self->mesh->owned, layers))
         return LM_FAIL(LAMINA_BAD_ARGUMENT,
                        "the strides %td and %td put two cells of the field '%s' in one place",
                        array.column_stride, array.layer_stride, asked->name);
@@ -63,14 +64,25 @@ static lamina_status check_shapes(const lm_problem *problem, const request *aske
                    asked->name, first->key, second->key);
 }
 
+/* The first that has this name or key. */
+static lamina_status find_input(const lm_problem *problem, const char *name,
+                                const lm_input **first) {
+    for (int i = 0; i < problem->input_count; i++) {
+        *first = problem->inputs[i];
+        if (matches(*first, name))
+            return LAMINA_OK;
+    }
+    return LM_FAIL(LAMINA_BAD_ARGUMENT, "the configuration uses no name '%s'", name);
+}
+
 static lamina_status check_request(const lamina *self, const request *asked) {
     const lm_problem *problem = &self->settings.problem;
     const lm_input *first = NULL;
+    LM_TRY(find_input(problem, asked->name, &first));
     for (int i = 0; i < problem->input_count; i++) {
         const lm_input *input = problem->inputs[i];
         if (!matches(input, asked->name))
             continue;
-        first = first ? first : input;
         LM_TRY(check_shapes(problem, asked, first, input));
         if (IS_MEMBER(values))
             LM_TRY(check_field_array(self, asked, input));
@@ -89,8 +101,6 @@ static lamina_status check_request(const lamina *self, const request *asked) {
                            "%s is no bottom's resistance, so '%s' cannot be a bed's law",
                            input->key, asked->name);
     }
-    if (!first)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the configuration uses no name '%s'", asked->name);
     if (asked->binding.type < LM_FUNCTION && !asked->binding.data && self->mesh->owned > 0)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "'%s' cannot be bound to NULL", asked->name);
     return LAMINA_OK;
@@ -143,6 +153,32 @@ lamina_status lamina_bind_const(lamina *instance, const char *name, const double
 lamina_status lamina_bind_int(lamina *instance, const char *name, const int *data,
                               ptrdiff_t column_stride) {
     return bind_array(instance, name, LM_INTEGERS, data, (ptrdiff_t[]){column_stride, 0}, false);
+}
+
+lamina_status lamina_bind_shaped(lamina *instance, const char *name, int layer_axis,
+                                 const lamina_shaped *array) {
+    LM_TRY(LM_REQUIRE(instance));
+    LM_TRY(LM_REQUIRE(name));
+    LM_TRY(LM_REQUIRE(array));
+    const lm_problem *problem = &instance->settings.problem;
+    const lm_input *input = NULL;
+    LM_TRY(find_input(problem, name, &input));
+    const lm_need need = {name, lm_values_per_column(problem, input->location),
+                          problem->layer_count,
+                          input->location == LAMINA_AT_BED || input->location == LAMINA_AT_SURFACE,
+                          IS_MEMBER(values)};
+    lm_section section = {0};
+    if (array->data || array->rank > 0)
+        LM_TRY(lm_fit_shape(instance->mesh, need, layer_axis, array, &section));
+    const lm_array *host = &section.array;
+    lm_binding binding = {host->type == LAMINA_FLOAT ? LM_FLOATS
+                          : host->type == LAMINA_INT ? LM_INTEGERS
+                                                     : LM_DOUBLES,
+                          (void *)host->data, host->strides[LM_ACROSS_I],
+                          .layer_stride = host->strides[LM_ALONG_K]};
+    if (!lm_section_is_direct(&section, instance->mesh->owned))
+        binding.section = section;
+    return bind(instance, &(request){name, binding, true});
 }
 
 lamina_status lamina_bind_function(lamina *instance, const char *name, lamina_function function,

@@ -11,38 +11,54 @@ static int form_of(const lm_input *input) {
     return input->location == LAMINA_AT_INNER_INTERFACES ? LAMINA_INNER : LAMINA_ARRAY;
 }
 
-static lamina_status view_copy(lamina *self, lm_input *input, lm_binding *binding) {
+static lamina_status need_copy(lamina *self, const lm_input *input, lm_binding *binding) {
     if (!binding->copy)
         binding->copy = LM_NEW(&self->pool, double, (self->mesh->owned * count_of(self, input)));
-    input->view = lm_doubles(binding->copy, count_of(self, input), 1);
-    input->view.form = form_of(input);
     return binding->copy ? LAMINA_OK : LM_OUT_OF_MEMORY();
 }
 
-/* The host's array, turned so that its layers count from the bed. */
-static lm_array host_view(const lamina *self, const lm_input *input, const lm_binding *binding) {
+static lamina_status view_copy(lamina *self, lm_input *input, lm_binding *binding) {
+    LM_TRY(need_copy(self, input, binding));
+    input->view = lm_doubles(binding->copy, count_of(self, input), 1);
+    input->view.form = form_of(input);
+    return LAMINA_OK;
+}
+
+static bool is_section(const lm_binding *binding) {
+    return binding->section.array.data != NULL;
+}
+
+/* The host's array. One that is used in place is a single row. */
+static lm_section section_of(const lamina *self, const lm_binding *binding) {
+    if (is_section(binding))
+        return binding->section;
+    lm_array array = lm_doubles(binding->data, binding->column_stride, binding->layer_stride);
+    array.type = binding->type == LM_FLOATS     ? LAMINA_FLOAT
+                 : binding->type == LM_INTEGERS ? LAMINA_INT
+                                                : LAMINA_DOUBLE;
+    return (lm_section){array, .extents = {self->mesh->owned, 1}};
+}
+
+/* Turns an array in the host's order so that its layers count from the bed. */
+static void view_from_bed(const lamina *self, lm_input *input, lm_array view) {
     const lm_problem *problem = &self->settings.problem;
     const lm_index count = count_of(self, input);
-    lm_array view =
-        lm_doubles(binding->data, binding->column_stride,
-                   problem->order == LM_TOP_DOWN ? -binding->layer_stride : binding->layer_stride);
-    view.type = binding->type == LM_FLOATS     ? LAMINA_FLOAT
-                : binding->type == LM_INTEGERS ? LAMINA_INT
-                                               : LAMINA_DOUBLE;
-    view.form = form_of(input);
     if (self->mesh->owned > 0 && count > 0)
-        view.data = (const char *)view.data +
-                    lm_host_order(problem, count, 0) * binding->layer_stride * lm_entry_size(&view);
-    return view;
+        view.data = (const char *)view.data + lm_host_order(problem, count, 0) *
+                                                  view.strides[LM_ALONG_K] * lm_entry_size(&view);
+    view.strides[LM_ALONG_K] *= problem->order == LM_TOP_DOWN ? -1 : 1;
+    view.form = form_of(input);
+    input->view = view;
 }
 
 static lamina_status take_copy(lamina *self, lm_input *input, lm_binding *binding) {
-    const lm_array host = host_view(self, input, binding);
+    const lm_section host = section_of(self, binding);
     const lm_index count = count_of(self, input);
-    LM_TRY(view_copy(self, input, binding));
-    for (lm_index i = 0; i < self->mesh->owned; i++)
-        for (lm_index k = 0; k < count; k++)
-            binding->copy[i * count + k] = lm_read(&host, i, k + lm_is_inner(&host));
+    LM_TRY(need_copy(self, input, binding));
+    const lm_array copy = lm_section_copy(&host, self->mesh->owned, count, binding->copy);
+    if (count > 0)
+        lm_section_read(&host, count, &copy);
+    view_from_bed(self, input, copy);
     return LAMINA_OK;
 }
 
@@ -61,7 +77,9 @@ static lamina_status resolve(lamina *self, lm_input *input, lm_binding *binding)
         LM_TRY(view_copy(self, input, binding));
         return lm_sample_columns(&self->points, binding->function, input, binding->copy);
     default:
-        input->view = host_view(self, input, binding);
+        if (is_section(binding))
+            return take_copy(self, input, binding);
+        view_from_bed(self, input, section_of(self, binding).array);
         return LAMINA_OK;
     }
 }
@@ -147,6 +165,18 @@ lamina_status lm_resolve_all(lamina *self) {
     for (int f = 0; f < problem->field_count; f++)
         LM_TRY(resolve_field(self, f));
     return LAMINA_OK;
+}
+
+void lm_return_fields(const lamina *self) {
+    for (int f = 0; f < self->settings.problem.field_count; f++) {
+        const lm_binding *binding = values_of(self, f);
+        const lm_index count = count_of(self, &self->settings.problem.fields[f].values);
+        if (!is_section(binding) || count == 0)
+            continue;
+        const lm_array copy =
+            lm_section_copy(&binding->section, self->mesh->owned, count, binding->copy);
+        lm_section_write(&binding->section, count, &copy);
+    }
 }
 
 lamina_status lm_resolve_projected_source(lamina *self, lm_field *field) {

@@ -3,6 +3,7 @@
 #ifndef LM_API_INSTANCE_H
 #define LM_API_INSTANCE_H
 
+#include "api/section.h"
 #include "config/settings.h"
 #include "scheme/assembly/budget.h"
 #include "solver/nonlinear.h"
@@ -23,7 +24,8 @@ typedef struct {
     void *data;
     ptrdiff_t column_stride, layer_stride;
     lm_function function;
-    double *copy; /* a function's samples, or a field as it was */
+    double *copy;       /* a function's samples, a section's entries, or a field as it was */
+    lm_section section; /* without data if the array is used in place */
 } lm_binding;
 
 typedef enum {
@@ -91,6 +93,9 @@ lamina_status lm_need_nonlinear(lamina *self);
 lamina_status lm_resolve_geometry(lamina *self);
 lamina_status lm_resolve_values(lamina *self, int field);
 lamina_status lm_resolve_all(lamina *self);
+
+/* Local. Gives the host the fields that a step has solved in copies. */
+void lm_return_fields(const lamina *self);
 
 /* Collective. Integrates a source that is bound to a function. */
 lamina_status lm_resolve_projected_source(lamina *self, lm_field *field);

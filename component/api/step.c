@@ -103,6 +103,8 @@ static lamina_status run(lm_step s) {
     s.self->duration = s.scheme.dt;
     if (!s.self->solved)
         status = fail(&s, status);
+    else
+        lm_return_fields(s.self);
     lm_floating_leave(&host);
     return status;
 }

@@ -6,7 +6,7 @@
 
 typedef struct {
     const int64_t *total, *first, *count;
-    int halo[2];
+    int halos[2][2]; /* [before or after the cells][direction] */
     bool periodic[2];
     const int *mask;
     const double *widths[2], *areas, *x, *y;
@@ -19,8 +19,13 @@ typedef struct {
     bool water;
 } place;
 
+static lm_index with_halos(const block *b, int d) {
+    return b->count[d] + b->halos[0][d] + b->halos[1][d];
+}
+
+/* A block without cells has no columns, whatever its halo. */
 static lm_index extent(const block *b, int d) {
-    return b->count[0] > 0 && b->count[1] > 0 ? b->count[d] + 2 * (lm_index)b->halo[d] : 0;
+    return b->count[0] > 0 && b->count[1] > 0 ? with_halos(b, d) : 0;
 }
 
 static lamina_status check(const void *given) {
@@ -30,7 +35,8 @@ static lamina_status check(const void *given) {
     for (int d = 0; d < 2; d++) {
         LM_TRY(lm_check_count("total", b->total[d]));
         LM_TRY(lm_check_count("count", b->count[d]));
-        LM_TRY(lm_check_count("halo", b->halo[d]));
+        LM_TRY(lm_check_count("halo", b->halos[0][d]));
+        LM_TRY(lm_check_count("upper_halo", b->halos[1][d]));
         LM_TRY(lm_check_count("the block's width", extent(b, d)));
         if (b->count[d] > 0 && (b->first[d] < 0 || b->first[d] > b->total[d] - b->count[d]))
             return LM_FAIL(LAMINA_BAD_MESH,
@@ -43,8 +49,8 @@ static lamina_status check(const void *given) {
 }
 
 static place place_of(const block *b, lm_index column) {
-    const lm_index row = b->count[0] + 2 * (lm_index)b->halo[0];
-    const lm_index local[2] = {column % row - b->halo[0], column / row - b->halo[1]};
+    const lm_index row = with_halos(b, 0);
+    const lm_index local[2] = {column % row - b->halos[0][0], column / row - b->halos[0][1]};
     place at = {column, {b->first[0] + local[0], b->first[1] + local[1]}, true};
     for (int d = 0; d < 2; d++)
         at.water &= local[d] >= 0 && local[d] < b->count[d];
@@ -153,6 +159,10 @@ static lamina_status build(lamina_mesh *mesh, lm_pool *scratch, const void *give
                                   {LAMINA_SEGMENT, listed.face_count, listed.faces,
                                    listed.directions, listed.directions, true}};
     LM_TRY(lm_mesh_build(mesh, scratch, &cells));
+    mesh->block = (lm_block_shape){true,
+                                   {with_halos(b, 0), with_halos(b, 1)},
+                                   {b->halos[0][0], b->halos[0][1]},
+                                   {b->count[0], b->count[1]}};
     LM_TRY(size_faces(mesh, scratch, b));
     for (int edge = 0; edge < 4; edge++)
         if (!b->periodic[edge / 2])
@@ -160,20 +170,27 @@ static lamina_status build(lamina_mesh *mesh, lm_pool *scratch, const void *give
     return LAMINA_OK;
 }
 
+lamina_status lamina_mesh_create_uneven_block(MPI_Comm comm, const int64_t total[2],
+                                              const int64_t first[2], const int64_t count[2],
+                                              const int halo[2], const int upper_halo[2],
+                                              const int periodic[2], const int *mask,
+                                              const double *dx, const double *dy,
+                                              const double *areas, const double *x, const double *y,
+                                              lamina_mesh **mesh) {
+    block given = {total, first, count, .mask = mask, {dx, dy}, areas, x, y};
+    for (int d = 0; d < 2; d++) {
+        given.halos[0][d] = halo ? halo[d] : 0;
+        given.halos[1][d] = upper_halo ? upper_halo[d] : 0;
+        given.periodic[d] = periodic && periodic[d];
+    }
+    return lm_mesh_create(comm, (lm_recipe){check, build, &given}, mesh);
+}
+
 lamina_status lamina_mesh_create_block(MPI_Comm comm, const int64_t total[2],
                                        const int64_t first[2], const int64_t count[2],
                                        const int halo[2], const int periodic[2], const int *mask,
                                        const double *dx, const double *dy, const double *areas,
                                        const double *x, const double *y, lamina_mesh **mesh) {
-    const block given = {total,
-                         first,
-                         count,
-                         {halo ? halo[0] : 0, halo ? halo[1] : 0},
-                         {periodic && periodic[0], periodic && periodic[1]},
-                         mask,
-                         {dx, dy},
-                         areas,
-                         x,
-                         y};
-    return lm_mesh_create(comm, (lm_recipe){check, build, &given}, mesh);
+    return lamina_mesh_create_uneven_block(comm, total, first, count, halo, halo, periodic, mask,
+                                           dx, dy, areas, x, y, mesh);
 }

@@ -31,6 +31,14 @@ typedef struct {
     lm_index *columns;
 } lm_graph;
 
+/* A structured block's columns as the host's 2D arrays have them. */
+typedef struct {
+    bool exists;
+    lm_index extents[2]; /* with the halo */
+    lm_index before[2];  /* places of the halo before the first cell */
+    lm_index count[2];
+} lm_block_shape;
+
 struct lamina_mesh {
     atomic_int holders;
     lm_pool pool;
@@ -53,6 +61,7 @@ struct lamina_mesh {
     bool connected; /* whether any rank has elements or sides */
     lm_graph graph;
     lm_halo halo;
+    lm_block_shape block;
 };
 
 /* In mesh->tags, or tag_count if it is not there. */
