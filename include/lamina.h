@@ -135,7 +135,7 @@ LAMINA_API lamina_status lamina_init_string(lamina_mesh *mesh, const char *yaml,
  * the bottom and surface have one, and ignore `layer_stride`. Halos and padding are never touched.
  *
  * `name` may also be the key of one use of a name, such as "fields.salt.surface.flux", to bind that
- * use alone. A rank that owns nothing may pass NULL. Arrays of fields must not overlap others. */
+ * use alone. A rank that owns nothing may pass NULL. Two fields must not share an entry. */
 LAMINA_API lamina_status lamina_bind(lamina *instance, const char *name, double *data,
                                      ptrdiff_t column_stride, ptrdiff_t layer_stride);
 

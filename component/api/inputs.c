@@ -89,17 +89,23 @@ static lm_binding *values_of(const lamina *self, int field) {
     return lm_binding_of(self, own, &own->values);
 }
 
-/* The field whose array starts where this one does, if any, among the first `count`. */
-static const lm_field *field_at(const lamina *self, const lm_binding *binding, int count) {
-    for (int f = 0; f < count && binding->data && self->mesh->owned > 0; f++)
-        if (values_of(self, f)->data == binding->data)
-            return &self->settings.problem.fields[f];
+/* A field whose array overlaps this input's, if any, among the first `count`. */
+static const lm_field *field_in(const lamina *self, const lm_input *input,
+                                const lm_binding *binding, int count) {
+    for (int f = 0; f < count && binding->data && self->mesh->owned > 0; f++) {
+        const lm_field *field = &self->settings.problem.fields[f];
+        const lm_binding *values = values_of(self, f);
+        if (values->data &&
+            lm_sections_may_overlap(section_of(self, binding), count_of(self, input),
+                                    section_of(self, values), count_of(self, &field->values)))
+            return field;
+    }
     return NULL;
 }
 
 /* A field that is also a coefficient must be read as it was, whichever is stepped first. */
 static lamina_status resolve_coefficient(lamina *self, lm_input *input, lm_binding *binding) {
-    const bool changes = field_at(self, binding, self->settings.problem.field_count);
+    const bool changes = field_in(self, input, binding, self->settings.problem.field_count);
     return (changes ? take_copy : resolve)(self, input, binding);
 }
 
@@ -128,9 +134,10 @@ lamina_status lm_resolve_values(lamina *self, int field) {
 static lamina_status resolve_field(lamina *self, int index) {
     lm_field *field = &self->settings.problem.fields[index];
     lm_binding *bindings = values_of(self, index);
-    const lm_field *twin = field_at(self, bindings, index);
+    const lm_field *twin = field_in(self, &field->values, bindings, index);
     if (twin)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the fields '%s' and '%s' are bound to the same array",
+        return LM_FAIL(LAMINA_BAD_ARGUMENT,
+                       "the fields '%s' and '%s' are bound to the same array, or overlap",
                        twin->name, field->name);
     /* A quadratic triangle's corner has no area to divide an integral by. */
     field->source_projected =

@@ -177,4 +177,28 @@ TEST(shapes_that_do_not_fit_are_refused) {
     lamina_finalize(&instance);
 }
 
-TEST_MAIN(true, T(halos_and_sections_change_no_result), T(shapes_that_do_not_fit_are_refused))
+/* Without diffusion, a unit step adds its source to a field. */
+TEST(parts_of_a_field_are_read_as_they_were) {
+    enum { CELLS = NI * NK };
+    lamina_mesh *mesh = NULL;
+    lamina *instance = NULL;
+    assert_ok(lamina_mesh_create_columns(MPI_COMM_WORLD, NI, &mesh));
+    assert_ok(lamina_init_string(
+        mesh,
+        text("{layers: {count: %d, thickness: 1}, fields: {a: {source: 1}, b: {source: top}}}", NK),
+        &instance));
+    lamina_mesh_destroy(&mesh);
+    double *both = filled(2 * CELLS + 2, 3);
+    assert_ok(lamina_bind(instance, "a", both, 2L * NK, 2));
+    assert_ok(lamina_bind(instance, "b", both + 1, 2L * NK, 2));
+    assert_ok(lamina_bind(instance, "top", both + 2L * (NK - 1), 2L * NK, 0));
+    assert_ok(lamina_step(instance, 1));
+    assert_ok(lamina_bind(instance, "b", both + 2, 2L * NK, 2));
+    assert_fails(lamina_step(instance, 1), LAMINA_BAD_ARGUMENT, "'a' and 'b'|overlap");
+    for (int n = 0; n < 2 * CELLS; n++)
+        assert_near(both[n], n % 2 ? 6 : 4, 1e-14);
+    lamina_finalize(&instance);
+}
+
+TEST_MAIN(true, T(halos_and_sections_change_no_result), T(shapes_that_do_not_fit_are_refused),
+          T(parts_of_a_field_are_read_as_they_were))
