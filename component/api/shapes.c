@@ -57,7 +57,7 @@ static reading read_across(const lamina_mesh *mesh, const lamina_shaped *given, 
 static reading read_with_layers(const lamina_mesh *mesh, lm_need need, const lamina_shaped *given,
                                 int axis) {
     if (need.per_column || given->extents[axis] != need.depth)
-        return (reading){NO_FIT};
+        return (reading){.fit = NO_FIT};
     return given->rank == 1 ? (reading){USUAL, axis, false} : read_across(mesh, given, axis);
 }
 
