@@ -1,9 +1,4 @@
-# Each compiler describes its arrays in a header of its own.
-get_filename_component(compiler ${CMAKE_Fortran_COMPILER} REALPATH)
-get_filename_component(compiler_folder ${compiler} DIRECTORY)
-find_file(LAMINA_FORTRAN_BINDING ISO_Fortran_binding.h NO_DEFAULT_PATH
-          HINTS ${compiler_folder}/../include/flang ${CMAKE_Fortran_IMPLICIT_INCLUDE_DIRECTORIES}
-                ${compiler_folder}/../include ${compiler_folder}/../opt/compiler/include)
+include(binding.cmake)
 include(CheckSourceCompiles)
 block()
 set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
