@@ -16,7 +16,7 @@ add_library(lamina_fortran_glue OBJECT refusal.c ${PROJECT_SOURCE_DIR}/component
 lamina_configure(lamina_fortran_glue)
 if(LAMINA_FORTRAN_BINDING AND LAMINA_FORTRAN_HAS_ANY_RANK)
   include(keywords.cmake)
-  target_sources(lamina_fortran_glue PRIVATE diffuse.c)
+  target_sources(lamina_fortran_glue PRIVATE descriptors.c diffuse.c step_column.c)
   target_include_directories(lamina_fortran_glue SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
   # A copy, in a system folder: the compiler's own folder has headers that C must not see.
   configure_file(${LAMINA_FORTRAN_BINDING} binding/ISO_Fortran_binding.h COPYONLY)
@@ -26,7 +26,14 @@ else()
                   "ISO_Fortran_binding.h, whose path can be given as LAMINA_FORTRAN_BINDING.")
   set(diffuse no_diffuse.f90)
 endif()
-set(column_sources $<TARGET_OBJECTS:lamina_fortran_glue> base.f90 ${diffuse} column.f90)
+set(column_sources $<TARGET_OBJECTS:lamina_fortran_glue> base.f90 messages.f90 typed_column.f90
+                   ${diffuse} column.f90)
+
+# Local variables must not be shared between threads. A status has the kind of the default integer,
+# which gfortran does not know to be one of C's.
+if(CMAKE_Fortran_COMPILER_ID STREQUAL GNU)
+  set(fortran_options -frecursive -Wno-c-binding-type)
+endif()
 
 function(lamina_add_fortran target kind)
   cmake_parse_arguments(PARSE_ARGV 2 FORTRAN "" "NAME" "SOURCES;LIBRARIES;OPTIONS")
@@ -35,9 +42,15 @@ function(lamina_add_fortran target kind)
   set_target_properties(${target} PROPERTIES Fortran_MODULE_DIRECTORY ${modules}
                                              POSITION_INDEPENDENT_CODE ON)
   target_include_directories(${target} INTERFACE $<BUILD_INTERFACE:${modules}>)
-  target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:C>:${LAMINA_WARNINGS}>"
-    "$<$<COMPILE_LANGUAGE:Fortran>:${LAMINA_FORTRAN_WARNINGS};${FORTRAN_OPTIONS}>")
-  target_link_libraries(${target} PRIVATE ${FORTRAN_LIBRARIES})
+  target_compile_options(${target} PRIVATE
+    "$<$<COMPILE_LANGUAGE:Fortran>:${LAMINA_FORTRAN_WARNINGS};${fortran_options};${FORTRAN_OPTIONS}>")
+  target_link_libraries(${target} PRIVATE ${FORTRAN_LIBRARIES} m)
+  # Programs that were linked to release 0.2 look for this function in the module that had it.
+  if(kind STREQUAL SHARED AND CMAKE_SYSTEM_NAME STREQUAL Linux AND CMAKE_Fortran_COMPILER_ID STREQUAL GNU)
+    set(old __lamina_column_MOD_lamina_step_column)
+    target_link_options(${target} PRIVATE
+                        LINKER:--defsym=${old}=__lamina_typed_column_MOD_lamina_step_column)
+  endif()
   if(FORTRAN_NAME)
     add_library(lamina::${FORTRAN_NAME} ALIAS ${target})
     set_target_properties(${target} PROPERTIES EXPORT_NAME ${FORTRAN_NAME}
@@ -47,6 +60,17 @@ endfunction()
 
 lamina_add_fortran(lamina_column_fortran ${LAMINA_COLUMN_KIND} NAME column_fortran
                    SOURCES ${column_sources} LIBRARIES lamina::column)
+
+# The tests also use copies: with the run-time checks that hosts build with, and with the flags that
+# a parent project may hand down.
+set(promotions -fdefault-real-8 -fdefault-integer-8)
+set(has_promoted_copies OFF)
+if(LAMINA_BUILD_TESTS AND CMAKE_Fortran_COMPILER_ID STREQUAL GNU)
+  set(has_promoted_copies ON)
+  set(LAMINA_FORTRAN_PROMOTIONS ${promotions} PARENT_SCOPE)
+  lamina_add_fortran(lamina_column_fortran_promoted STATIC SOURCES ${column_sources}
+                     LIBRARIES lamina::column OPTIONS ${promotions})
+endif()
 if(LAMINA_COLUMN_ONLY)
   return()
 endif()

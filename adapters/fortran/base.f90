@@ -1,7 +1,13 @@
 !> Constants, strings and failures.
 module lamina_base
   use, intrinsic :: iso_c_binding
+  use, intrinsic :: iso_fortran_env, only: real128
   implicit none
+
+  !> A host's flags may make the default integer 8 bytes wide, with or without this module's.
+  integer, parameter :: other_int = merge(c_int64_t, c_int, kind(0) == c_int)
+  integer, parameter :: status_kind = merge(c_intptr_t, c_int, kind(0) == c_intptr_t)
+  integer, parameter :: quad = merge(real128, c_double, real128 > 0)
 
   integer, parameter :: LAMINA_OK = 0, LAMINA_NOT_CONVERGED = 1, LAMINA_OVERFLOW = 2, &
     LAMINA_BAD_ARGUMENT = -1, LAMINA_BAD_CONFIG = -2, LAMINA_BAD_MESH = -3, LAMINA_BAD_DATA = -4, &
@@ -21,13 +27,13 @@ module lamina_base
   end interface
 
   interface
-    type(c_ptr) function c_error_message() bind(c, name='lamina_error_message')
+    pure type(c_ptr) function c_error_message() bind(c, name='lamina_error_message')
       import
     end function
-    type(c_ptr) function c_version() bind(c, name='lamina_version')
+    pure type(c_ptr) function c_version() bind(c, name='lamina_version')
       import
     end function
-    integer(c_size_t) function strlen(text) bind(c)
+    pure integer(c_size_t) function strlen(text) bind(c)
       import
       type(c_ptr), value :: text
     end function
@@ -45,15 +51,23 @@ contains
     ended = trim(text)//c_null_char
   end function
 
-  function from_c(address) result(text)
+  pure recursive integer function length_of(address)
     type(c_ptr), intent(in) :: address
-    character(:), allocatable :: text
-    character(kind=c_char), pointer :: letters(:)
-    call c_f_pointer(address, letters, [strlen(address)])
-    allocate (character(size(letters)) :: text)
-    text(:) = transfer(letters, text)
+    length_of = int(strlen(address))
   end function
 
+  recursive function from_c(address) result(text)
+    type(c_ptr), intent(in) :: address
+    character(length_of(address)) :: text
+    character(kind=c_char), pointer :: letters(:)
+    integer :: i
+    call c_f_pointer(address, letters, [len(text)])
+    do i = 1, len(text)
+      text(i:i) = letters(i)
+    end do
+  end function
+
+  !> These two are for programs that were linked to release 0.2. Others get those of messages.f90.
   function lamina_error_message() result(text)
     character(:), allocatable :: text
     text = from_c(c_error_message())

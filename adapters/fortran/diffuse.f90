@@ -1,14 +1,15 @@
-!> The vertical step on arrays of any kind, rank and stride. docs/column.md has the arguments.
+!> The vertical steps on arrays of any kind, rank and stride. docs/column.md has the arguments.
 module lamina_tiles
   use lamina_base
   implicit none
   private
-  public :: lamina_diffuse
+  public :: lamina_diffuse, lamina_step_column
 
-  ! The build reads this list of arguments, and gives it to diffuse.c. A release that adds to it
-  ! must do so at its end, under a new C name, and keep this one for programs that are linked.
+  ! The build reads this list of arguments and their intents, and gives it to diffuse.c. New ones go
+  ! at its end. Linked programs pass the list that they were compiled with, so a released list keeps
+  ! its C name in diffuse.c, and a longer one takes the next.
   interface
-    integer(c_int) function lamina_diffuse(dt, thickness, q, kv, source, sink, surface_flux, &
+    integer(status_kind) function lamina_diffuse(dt, thickness, q, kv, source, sink, surface_flux, &
         bottom_flux, mask, first, last, top_down, index_base, scheme, theta, two_stage, &
         parabolic_walls, on_interfaces, transpose, content, distance, conductance, &
         relaxation_rate, relaxation_target, implicit_sinks, interface_flux, velocity, settling, &
@@ -23,7 +24,7 @@ module lamina_tiles
         pouliquen_mu_2, pouliquen_mu_3, pouliquen_length, pouliquen_beta, pore_pressure, &
         regularization, stops, lagged, tolerance, max_iterations, result, v, v_result, &
         bottom_law, layer_dim, tracers) &
-        bind(c, name='lamina_fortran_diffuse_1')
+        bind(c, name='lamina_fortran_diffuse_2')
       import
       type(*), dimension(..), intent(in) :: dt, thickness
       type(*), dimension(..), intent(inout) :: q
@@ -49,8 +50,18 @@ module lamina_tiles
         lagged, tolerance, max_iterations
       type(*), dimension(..), intent(inout), optional :: result, v, v_result
       procedure(lamina_bed_law), optional :: bottom_law
-      integer(c_int), intent(in), optional :: layer_dim
-      type(*), dimension(..), intent(in), optional :: tracers
+      type(*), dimension(..), intent(in), optional :: layer_dim, tracers
+    end function
+
+    integer(status_kind) function lamina_step_column(dt, theta, scheme, thickness, kv, &
+        bottom_condition, bottom, surface_condition, surface, q, source, sink, relaxation_rate, &
+        relaxation_target) bind(c, name='lamina_fortran_step_column')
+      import
+      type(*), dimension(..), intent(in) :: dt, theta, scheme, bottom_condition, bottom, &
+        surface_condition, surface
+      type(*), dimension(:), intent(in) :: thickness, kv
+      type(*), dimension(:), intent(inout) :: q
+      type(*), dimension(:), intent(in), optional :: source, sink, relaxation_rate, relaxation_target
     end function
   end interface
 

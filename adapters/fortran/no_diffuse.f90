@@ -1,3 +1,4 @@
-!> Stands for diffuse.f90 with a compiler that cannot pass arrays of any rank to C.
+!> Stands for diffuse.f90 with a compiler that cannot describe its arrays to C.
 module lamina_tiles
+  use lamina_typed_column
 end module
