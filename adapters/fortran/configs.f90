@@ -6,7 +6,7 @@ module lamina_configs
   public :: lamina_config_read, lamina_config_parse, lamina_config_set, lamina_config_destroy, &
     lamina_config_root, lamina_entry_kind_of, lamina_entry_count, lamina_entry_at, &
     lamina_entry_find, lamina_entry_key, lamina_entry_text, lamina_entry_number, &
-    lamina_entry_check_keys, lamina_entry_reject
+    lamina_entry_check_keys, lamina_entry_reject, key_of, text_of
 
   integer, parameter, public :: LAMINA_ABSENT = 0, LAMINA_SCALAR = 1, LAMINA_LIST = 2, &
     LAMINA_MAPPING = 3
@@ -39,11 +39,11 @@ module lamina_configs
       import
       type(c_ptr), value :: handle
     end function
-    type(c_ptr) function c_key(handle) bind(c, name='lamina_entry_key')
+    pure type(c_ptr) function c_key(handle) bind(c, name='lamina_entry_key')
       import
       type(c_ptr), value :: handle
     end function
-    type(c_ptr) function c_text(handle) bind(c, name='lamina_entry_text')
+    pure type(c_ptr) function c_text(handle) bind(c, name='lamina_entry_text')
       import
       type(c_ptr), value :: handle
     end function
@@ -129,7 +129,7 @@ contains
   type(lamina_entry) function lamina_entry_at(entry, index) result(item)
     type(lamina_entry), intent(in) :: entry
     integer, intent(in) :: index
-    item%handle = c_at(entry%handle, index - 1)
+    item%handle = c_at(entry%handle, int(index - 1, c_int))
   end function
 
   type(lamina_entry) function lamina_entry_find(entry, key) result(found)
@@ -138,6 +138,31 @@ contains
     found%handle = c_find(entry%handle, to_c(key))
   end function
 
+  pure integer function key_length(entry)
+    type(lamina_entry), intent(in) :: entry
+    key_length = length_of(c_key(entry%handle))
+  end function
+
+  pure integer function text_length(entry)
+    type(lamina_entry), intent(in) :: entry
+    text_length = length_of(c_text(entry%handle))
+  end function
+
+  !> Hosts know these two as lamina_entry_key and lamina_entry_text. messages.f90 says why their
+  !> lengths are not deferred.
+  function key_of(entry) result(key)
+    type(lamina_entry), intent(in) :: entry
+    character(key_length(entry)) :: key
+    key = from_c(c_key(entry%handle))
+  end function
+
+  function text_of(entry) result(text)
+    type(lamina_entry), intent(in) :: entry
+    character(text_length(entry)) :: text
+    text = from_c(c_text(entry%handle))
+  end function
+
+  !> These two are for programs that were linked to release 0.2.
   function lamina_entry_key(entry) result(key)
     type(lamina_entry), intent(in) :: entry
     character(:), allocatable :: key

@@ -5,7 +5,7 @@ module lamina_functions
   implicit none
   private
   public :: lamina_function, lamina_viscosity, lamina_bind_function, lamina_bind_viscosity, &
-    lamina_bind_bed_law, lamina_error_norms
+    lamina_bind_bed_law, lamina_error_norms, other_function
 
   !> Points on one vertical line. Valid during the call that receives them.
   type, public :: lamina_points
@@ -28,11 +28,35 @@ module lamina_functions
       real(c_double), intent(in) :: shear(:)
       real(c_double), intent(out) :: viscosity(:)
     end function
+    !> The same, of a host whose default integer is not the module's.
+    integer(other_int) function other_function(points, values)
+      import
+      type(lamina_points), intent(in) :: points
+      real(c_double), intent(out) :: values(:)
+    end function
+    integer(other_int) function other_viscosity(points, shear, viscosity)
+      import
+      type(lamina_points), intent(in) :: points
+      real(c_double), intent(in) :: shear(:)
+      real(c_double), intent(out) :: viscosity(:)
+    end function
+  end interface
+
+  interface lamina_bind_function
+    module procedure lamina_bind_function, bind_other_function
+  end interface
+  interface lamina_bind_viscosity
+    module procedure lamina_bind_viscosity, bind_other_viscosity
+  end interface
+  interface lamina_error_norms
+    module procedure lamina_error_norms, other_error_norms
   end interface
 
   type, extends(possession) :: callback
     procedure(lamina_function), pointer, nopass :: sample => null()
     procedure(lamina_viscosity), pointer, nopass :: law => null()
+    procedure(other_function), pointer, nopass :: other_sample => null()
+    procedure(other_viscosity), pointer, nopass :: other_law => null()
   end type
 
   interface
@@ -112,6 +136,13 @@ contains
     call c_f_pointer(weights, points%weights, [columns])
   end function
 
+  !> A host's code of failure, kept from wrapping round to 0.
+  pure integer(c_int) function to_code(code)
+    integer(c_int64_t), intent(in) :: code
+    integer(c_int64_t), parameter :: most = huge(0_c_int)
+    to_code = int(max(-most, min(code, most)), c_int)
+  end function
+
   integer(c_int) function relay_function(context, points, values) bind(c, name='')
     type(c_ptr), value :: context, points
     real(c_double), intent(out) :: values(*)
@@ -119,7 +150,11 @@ contains
     integer :: n
     call c_f_pointer(context, bound)
     n = c_count(points)
-    relay_function = bound%sample(points_at(points), values(:n))
+    if (associated(bound%sample)) then
+      relay_function = to_code(int(bound%sample(points_at(points), values(:n)), c_int64_t))
+    else
+      relay_function = to_code(int(bound%other_sample(points_at(points), values(:n)), c_int64_t))
+    end if
   end function
 
   integer(c_int) function relay_law(context, points, shear, viscosity) bind(c, name='')
@@ -130,7 +165,11 @@ contains
     integer :: n
     call c_f_pointer(context, bound)
     n = c_count(points)
-    relay_law = bound%law(points_at(points), shear(:n), viscosity(:n))
+    if (associated(bound%law)) then
+      relay_law = to_code(int(bound%law(points_at(points), shear(:n), viscosity(:n)), c_int64_t))
+    else
+      relay_law = to_code(int(bound%other_law(points_at(points), shear(:n), viscosity(:n)), c_int64_t))
+    end if
   end function
 
   function new_callback(instance) result(added)
@@ -151,6 +190,16 @@ contains
     status = c_bind_function(instance%handle, to_c(name), c_funloc(relay_function), c_loc(bound))
   end function
 
+  integer function bind_other_function(instance, name, sample) result(status)
+    type(lamina_instance), intent(inout) :: instance
+    character(*), intent(in) :: name
+    procedure(other_function) :: sample
+    type(callback), pointer :: bound
+    bound => new_callback(instance)
+    bound%other_sample => sample
+    status = c_bind_function(instance%handle, to_c(name), c_funloc(relay_function), c_loc(bound))
+  end function
+
   integer function lamina_bind_viscosity(instance, name, law) result(status)
     type(lamina_instance), intent(inout) :: instance
     character(*), intent(in) :: name
@@ -158,6 +207,16 @@ contains
     type(callback), pointer :: bound
     bound => new_callback(instance)
     bound%law => law
+    status = c_bind_viscosity(instance%handle, to_c(name), c_funloc(relay_law), c_loc(bound))
+  end function
+
+  integer function bind_other_viscosity(instance, name, law) result(status)
+    type(lamina_instance), intent(inout) :: instance
+    character(*), intent(in) :: name
+    procedure(other_viscosity) :: law
+    type(callback), pointer :: bound
+    bound => new_callback(instance)
+    bound%other_law => law
     status = c_bind_viscosity(instance%handle, to_c(name), c_funloc(relay_law), c_loc(bound))
   end function
 
@@ -176,6 +235,16 @@ contains
     real(c_double), intent(out) :: l2, h1
     type(callback), target :: bound
     bound%sample => exact
+    status = c_norms(instance%handle, to_c(field), c_funloc(relay_function), c_loc(bound), l2, h1)
+  end function
+
+  integer function other_error_norms(instance, field, exact, l2, h1) result(status)
+    type(lamina_instance), intent(in) :: instance
+    character(*), intent(in) :: field
+    procedure(other_function) :: exact
+    real(c_double), intent(out) :: l2, h1
+    type(callback), target :: bound
+    bound%other_sample => exact
     status = c_norms(instance%handle, to_c(field), c_funloc(relay_function), c_loc(bound), l2, h1)
   end function
 

@@ -182,7 +182,9 @@ contains
     type(lamina_instance), intent(in) :: instance
     character(*), intent(in) :: field
     integer, intent(out) :: count
-    status = c_iterations(instance%handle, to_c(field), count)
+    integer(c_int) :: found
+    status = c_iterations(instance%handle, to_c(field), found)
+    if (status == LAMINA_OK) count = found
   end function
 
   integer function lamina_get_statistic(instance, field, statistic, value) result(status)
@@ -190,7 +192,7 @@ contains
     character(*), intent(in) :: field
     integer, intent(in) :: statistic
     real(c_double), intent(out) :: value
-    status = c_statistic(instance%handle, to_c(field), statistic, value)
+    status = c_statistic(instance%handle, to_c(field), int(statistic, c_int), value)
   end function
 
   integer function lamina_total(instance, field, total) result(status)
@@ -212,8 +214,10 @@ contains
     character(:), allocatable, intent(out) :: key, name
     integer, intent(out) :: location
     type(c_ptr) :: key_address, name_address
-    status = c_describe(instance%handle, index - 1, key_address, name_address, location)
+    integer(c_int) :: found
+    status = c_describe(instance%handle, int(index - 1, c_int), key_address, name_address, found)
     if (status /= LAMINA_OK) return
+    location = found
     key = from_c(key_address)
     name = from_c(name_address)
   end function

@@ -1,4 +1,6 @@
-!> Meshes. Ids and places count from 1.
+!> Meshes. Hosts get the constructors of any_meshes.f90. Those here take default integers and
+!> doubles alone: they serve compilers that cannot describe their arrays to C, and programs that were
+!> linked to release 0.2.
 !>
 !> A rank whose arrays differ in size still makes the collective call, with a count of -1, so that
 !> all ranks fail together.
@@ -17,9 +19,9 @@ module lamina_meshes
     LAMINA_QUADRATIC_SEGMENT = 4, LAMINA_QUADRATIC_TRIANGLE = 5, LAMINA_QUADRATIC_QUADRILATERAL = 6
   integer, parameter :: i8 = c_int64_t, dp = c_double, nodes_of_shape(6) = [2, 3, 4, 3, 6, 9]
 
-  type, public :: lamina_mesh
+  type, public, bind(c) :: lamina_mesh
     type(c_ptr) :: handle = c_null_ptr
-    integer :: columns = 0 !< on this rank; a block's halo counts
+    integer(c_int) :: columns = 0 !< on this rank; a block's halo counts
   end type
 
   interface lamina_mesh_create_columns
@@ -116,27 +118,25 @@ contains
   integer function create_columns(comm, count, mesh) result(status)
     integer, intent(in) :: comm, count
     type(lamina_mesh), intent(out) :: mesh
-    mesh%columns = count
-    status = c_columns(comm, int(count, i8), mesh%handle)
+    mesh%columns = int(count, c_int)
+    status = c_columns(int(comm, c_int), int(count, i8), mesh%handle)
   end function
 
-  !> `nodes(:, e)` holds element e's ids. Among quadrilaterals, a last id of 0 makes a triangle.
   integer function create_elements(comm, ids, x, y, shape, nodes, mesh) result(status)
     integer, intent(in) :: comm, ids(:), shape, nodes(:, :)
     real(dp), intent(in) :: x(:), y(:)
     type(lamina_mesh), intent(out) :: mesh
     real(dp), target :: copy(size(y))
     logical :: consistent
-    mesh%columns = size(ids)
+    mesh%columns = size(ids, kind=c_int)
     consistent = size(x) == size(ids) .and. size(y) == size(ids) .and. &
       size(nodes, 1) == nodes_of_shape(max(1, min(shape, size(nodes_of_shape))))
-    status = c_elements(comm, count_if(consistent, size(ids)), int(ids, i8), x, &
-      address_of(y, copy), shape, size(nodes, 2, i8), int(merge(nodes, -1, nodes > 0), i8), &
-      mesh%handle)
+    status = c_elements(int(comm, c_int), count_if(consistent, size(ids)), int(ids, i8), x, &
+      address_of(y, copy), int(shape, c_int), size(nodes, 2, i8), &
+      int(merge(nodes, -1, nodes > 0), i8), mesh%handle)
     call explain(consistent, status)
   end function
 
-  !> `faces(:, f)` holds the ids of the two cells that face f joins.
   integer function create_cells(comm, ids, areas, faces, lengths, distances, mesh, x, y) &
       result(status)
     integer, intent(in) :: comm, ids(:), faces(:, :)
@@ -146,17 +146,16 @@ contains
     real(dp), target :: copies(size(ids), 2)
     type(c_ptr) :: xy(2)
     logical :: consistent
-    mesh%columns = size(ids)
+    mesh%columns = size(ids, kind=c_int)
     consistent = size(areas) == size(ids) .and. fits(x, size(ids)) .and. fits(y, size(ids)) .and. &
       all(shape(faces) == [2, size(lengths)]) .and. size(distances) == size(lengths)
     xy = c_null_ptr
     if (consistent) xy = [address_of(x, copies(:, 1)), address_of(y, copies(:, 2))]
-    status = c_cells(comm, count_if(consistent, size(ids)), int(ids, i8), xy(1), xy(2), areas, &
-      size(lengths, kind=i8), int(faces, i8), lengths, distances, mesh%handle)
+    status = c_cells(int(comm, c_int), count_if(consistent, size(ids)), int(ids, i8), xy(1), &
+      xy(2), areas, size(lengths, kind=i8), int(faces, i8), lengths, distances, mesh%handle)
     call explain(consistent, status)
   end function
 
-  !> This rank owns the cells from `first` on that `dx` has within its halo. `mask` is false on land.
   integer function create_block(comm, total, first, halo, dx, dy, mesh, periodic, mask, areas, x, &
       y) result(status)
     integer, intent(in) :: comm, total(2), first(2), halo(2)
@@ -168,19 +167,19 @@ contains
     integer(c_int) :: wraps(2), water(size(dx, 1), size(dx, 2))
     type(c_ptr) :: planes(3)
     logical :: consistent
-    mesh%columns = size(dx)
+    mesh%columns = size(dx, kind=c_int)
     consistent = all(shape(dy) == shape(dx))
     wraps = 0
     water = 1
-    if (present(periodic)) wraps = merge(1, 0, periodic)
+    if (present(periodic)) wraps = merge(1_c_int, 0_c_int, periodic)
     if (present(mask)) consistent = consistent .and. all(shape(mask) == shape(dx))
-    if (present(mask) .and. consistent) water = merge(1, 0, mask)
+    if (present(mask) .and. consistent) water = merge(1_c_int, 0_c_int, mask)
     call take_plane(1, areas)
     call take_plane(2, x)
     call take_plane(3, y)
-    status = c_block(comm, int(total, i8), int(first - 1, i8), &
-      int(merge(shape(dx) - 2*halo, -1, consistent), i8), halo, wraps, water, dx, dy, planes(1), &
-      planes(2), planes(3), mesh%handle)
+    status = c_block(int(comm, c_int), int(total, i8), int(first - 1, i8), &
+      int(merge(shape(dx) - 2*halo, -1, consistent), i8), int(halo, c_int), wraps, water, dx, dy, &
+      planes(1), planes(2), planes(3), mesh%handle)
     call explain(consistent, status)
   contains
     subroutine take_plane(p, plane)
@@ -197,7 +196,7 @@ contains
     type(MPI_Comm), intent(in) :: comm
     integer, intent(in) :: count
     type(lamina_mesh), intent(out) :: mesh
-    status = create_columns(comm%MPI_VAL, count, mesh)
+    status = create_columns(int(comm%MPI_VAL), count, mesh)
   end function
 
   integer function create_elements_f08(comm, ids, x, y, shape, nodes, mesh) result(status)
@@ -205,7 +204,7 @@ contains
     integer, intent(in) :: ids(:), shape, nodes(:, :)
     real(dp), intent(in) :: x(:), y(:)
     type(lamina_mesh), intent(out) :: mesh
-    status = create_elements(comm%MPI_VAL, ids, x, y, shape, nodes, mesh)
+    status = create_elements(int(comm%MPI_VAL), ids, x, y, shape, nodes, mesh)
   end function
 
   integer function create_cells_f08(comm, ids, areas, faces, lengths, distances, mesh, x, y) &
@@ -215,7 +214,7 @@ contains
     real(dp), intent(in) :: areas(:), lengths(:), distances(:)
     type(lamina_mesh), intent(out) :: mesh
     real(dp), intent(in), optional :: x(:), y(:)
-    status = create_cells(comm%MPI_VAL, ids, areas, faces, lengths, distances, mesh, x, y)
+    status = create_cells(int(comm%MPI_VAL), ids, areas, faces, lengths, distances, mesh, x, y)
   end function
 
   integer function create_block_f08(comm, total, first, halo, dx, dy, mesh, periodic, mask, areas, &
@@ -226,11 +225,10 @@ contains
     type(lamina_mesh), intent(out) :: mesh
     logical, intent(in), optional :: periodic(2), mask(:, :)
     real(dp), intent(in), optional :: areas(:, :), x(:, :), y(:, :)
-    status = create_block(comm%MPI_VAL, total, first, halo, dx, dy, mesh, periodic, mask, areas, &
-      x, y)
+    status = create_block(int(comm%MPI_VAL), total, first, halo, dx, dy, mesh, periodic, mask, &
+      areas, x, y)
   end function
 
-  !> `ends(:, s)` holds the ids of side s's two corners.
   integer function lamina_mesh_tag_boundary(mesh, tag, ends) result(status)
     type(lamina_mesh), intent(in) :: mesh
     character(*), intent(in) :: tag
