@@ -10,10 +10,15 @@ check_source_compiles(Fortran [[
   end interface
   call take(1.0)
 end]] LAMINA_FORTRAN_HAS_ANY_RANK SRC_EXT f90)
+check_source_compiles(Fortran [[
+  use, intrinsic :: iso_fortran_env, only: real128
+  real(real128) :: number
+end]] LAMINA_FORTRAN_HAS_QUADS SRC_EXT f90)
 endblock()
 
 add_library(lamina_fortran_glue OBJECT refusal.c ${PROJECT_SOURCE_DIR}/component/base/error.c)
 lamina_configure(lamina_fortran_glue)
+set(any_meshes no_any_meshes.f90)
 if(LAMINA_FORTRAN_BINDING AND LAMINA_FORTRAN_HAS_ANY_RANK)
   include(keywords.cmake)
   target_sources(lamina_fortran_glue PRIVATE descriptors.c diffuse.c step_column.c)
@@ -21,6 +26,10 @@ if(LAMINA_FORTRAN_BINDING AND LAMINA_FORTRAN_HAS_ANY_RANK)
   # A copy, in a system folder: the compiler's own folder has headers that C must not see.
   configure_file(${LAMINA_FORTRAN_BINDING} binding/ISO_Fortran_binding.h COPYONLY)
   set(diffuse diffuse.f90)
+  # Older ones give some types the wrong code.
+  if(NOT CMAKE_Fortran_COMPILER_ID STREQUAL GNU OR CMAKE_Fortran_COMPILER_VERSION VERSION_GREATER_EQUAL 12)
+    set(any_meshes any_meshes.f90)
+  endif()
 else()
   message(WARNING "Fortran's lamina_diffuse is left out: it needs assumed-rank arguments and "
                   "ISO_Fortran_binding.h, whose path can be given as LAMINA_FORTRAN_BINDING.")
@@ -42,8 +51,9 @@ function(lamina_add_fortran target kind)
   set_target_properties(${target} PROPERTIES Fortran_MODULE_DIRECTORY ${modules}
                                              POSITION_INDEPENDENT_CODE ON)
   target_include_directories(${target} INTERFACE $<BUILD_INTERFACE:${modules}>)
-  target_compile_options(${target} PRIVATE
-    "$<$<COMPILE_LANGUAGE:Fortran>:${LAMINA_FORTRAN_WARNINGS};${fortran_options};${FORTRAN_OPTIONS}>")
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/specifics)
+  target_compile_options(${target} PRIVATE ${LAMINA_FORTRAN_WARNINGS} ${fortran_options}
+                                           ${FORTRAN_OPTIONS})
   target_link_libraries(${target} PRIVATE ${FORTRAN_LIBRARIES} m)
   # Programs that were linked to release 0.2 look for this function in the module that had it.
   if(kind STREQUAL SHARED AND CMAKE_SYSTEM_NAME STREQUAL Linux AND CMAKE_Fortran_COMPILER_ID STREQUAL GNU)
@@ -75,12 +85,20 @@ if(LAMINA_COLUMN_ONLY)
   return()
 endif()
 
-set(whole SOURCES ${column_sources} communicator.c meshes.f90 configs.f90 instances.f90 arrays.f90
-                  functions.f90 lamina.f90
+add_library(lamina_fortran_mesh_glue OBJECT communicator.c)
+lamina_configure(lamina_fortran_mesh_glue)
+target_link_libraries(lamina_fortran_mesh_glue PRIVATE MPI::MPI_C)
+if(any_meshes STREQUAL any_meshes.f90)
+  target_sources(lamina_fortran_mesh_glue PRIVATE any_meshes.c)
+  target_include_directories(lamina_fortran_mesh_glue SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+endif()
+
+set(whole SOURCES ${column_sources} $<TARGET_OBJECTS:lamina_fortran_mesh_glue> meshes.f90
+                  ${any_meshes} configs.f90 instances.f90 arrays.f90 functions.f90
+                  lamina.f90
           LIBRARIES lamina::lamina MPI::MPI_Fortran)
 lamina_add_fortran(lamina_fortran SHARED NAME fortran ${whole})
 
-# The tests use a copy with the run-time checks that hosts build with.
 if(LAMINA_BUILD_TESTS)
   lamina_add_fortran(lamina_fortran_checked STATIC ${whole} OPTIONS ${LAMINA_FORTRAN_CHECKS})
   target_compile_options(lamina_fortran_checked INTERFACE ${LAMINA_FORTRAN_WARNINGS}

@@ -10,7 +10,11 @@ module lamina
   use lamina_configs
   use lamina_functions
   use lamina_instances
-  use lamina_meshes
+  use lamina_any_meshes
+  use lamina_meshes, only: lamina_mesh, lamina_mesh_areas, lamina_mesh_destroy, &
+    LAMINA_SERIAL, LAMINA_SEGMENT, &
+    LAMINA_TRIANGLE, LAMINA_QUADRILATERAL, LAMINA_QUADRATIC_SEGMENT, LAMINA_QUADRATIC_TRIANGLE, &
+    LAMINA_QUADRATIC_QUADRILATERAL
   implicit none
   private :: possession
 end module
