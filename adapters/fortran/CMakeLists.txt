@@ -93,12 +93,16 @@ if(any_meshes STREQUAL any_meshes.f90)
   target_include_directories(lamina_fortran_mesh_glue SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 endif()
 
+include(specifics.cmake)
 set(whole SOURCES ${column_sources} $<TARGET_OBJECTS:lamina_fortran_mesh_glue> meshes.f90
-                  ${any_meshes} configs.f90 instances.f90 arrays.f90 functions.f90
+                  ${any_meshes} configs.f90 instances.f90 arrays.f90 functions.f90 any_kind.f90
                   lamina.f90
           LIBRARIES lamina::lamina MPI::MPI_Fortran)
 lamina_add_fortran(lamina_fortran SHARED NAME fortran ${whole})
 
+if(has_promoted_copies)
+  lamina_add_fortran(lamina_fortran_promoted STATIC ${whole} OPTIONS ${promotions})
+endif()
 if(LAMINA_BUILD_TESTS)
   lamina_add_fortran(lamina_fortran_checked STATIC ${whole} OPTIONS ${LAMINA_FORTRAN_CHECKS})
   target_compile_options(lamina_fortran_checked INTERFACE ${LAMINA_FORTRAN_WARNINGS}
