@@ -5,6 +5,8 @@ from pathlib import Path
 
 MAX_RANK = 4
 DOUBLE, FLOAT, INT = range(3)
+BAD_ARGUMENT, BAD_DATA = -1, -4
+SCHEMES = {"monotone": 1, "consistent": 2, "compact": 3, "lumped": 4, "high-order": 5}
 
 BedLaw = ctypes.CFUNCTYPE(c_int, c_void_p, c_ssize_t, c_ssize_t, c_double, c_double, c_double,
                           POINTER(c_double))
@@ -20,8 +22,21 @@ class Shaped(ctypes.Structure):
                 ("strides", c_ssize_t * MAX_RANK)]
 
 
+class LaminaError(Exception):
+    """A step failed, and changed nothing. If `status` is positive, a smaller step may succeed."""
+
+    __module__ = "lamina"
+
+    def __init__(self, message: str, status: int) -> None:
+        super().__init__(message, status)
+        self.status = status
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 library = ctypes.CDLL(str(Path(__file__).with_name("liblamina_column.so")))
 library.lamina_version.restype = c_char_p
 library.lamina_error_message.restype = c_char_p
-library.lamina_role_named.argtypes = [c_char_p]
+library.lamina_role_describe.argtypes = [c_int, *3 * [POINTER(c_char_p)], *2 * [POINTER(c_int)]]
 library.lamina_diffuse_shaped.argtypes = [c_double, c_int, c_int, c_int, POINTER(Shaped)]
