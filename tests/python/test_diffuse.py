@@ -1,30 +1,17 @@
 """The Python package, against dense solves by NumPy."""
+import datetime
+import itertools
 import tracemalloc
-import unittest
 
 import numpy as np
+import pandas as pd
 from numpy.testing import assert_allclose, assert_array_equal
 
 import lamina
-
-DT = 600
-
-
-def finite_volumes(h, kv, q, flux=0):
-    conductance = DT * kv[1:-1] / ((h[1:] + h[:-1]) / 2)
-    difference = np.diff(np.eye(h.size), axis=0)
-    load = h * q
-    load[-1] += DT * flux
-    return np.linalg.solve(np.diag(h) + difference.T @ (conductance[:, None] * difference), load)
+from columns import DT, Columns, finite_volumes
 
 
-class Diffuse(unittest.TestCase):
-    def setUp(self):
-        random = np.random.default_rng(1)
-        self.h = random.uniform(0.5, 5, (4, 9, 6))
-        self.kv = 10 ** random.uniform(-6, -1, (4, 9, 7))
-        self.q = random.uniform(0, 30, (4, 9, 6))
-
+class Diffuse(Columns):
     def test_layers_on_any_axis_of_any_view(self):
         expected = finite_volumes(self.h[3, 8], self.kv[3, 8], self.q[3, 8])
         for axis in range(-3, 3):
@@ -89,6 +76,52 @@ class Diffuse(unittest.TestCase):
             with self.assertRaisesRegex(kind, words):
                 lamina.diffuse(DT, self.h, q, **terms)
 
+    def test_time_differences_are_steps(self):
+        times = np.array(["2020-01-01T00", "2020-01-02T12"], "datetime64[ns]")
+        for dt in (times[1] - times[0], np.diff(times), np.timedelta64(36, "h"), 129600,
+                   datetime.timedelta(days=1.5), pd.Timedelta(hours=36), np.float32(129600),
+                   np.array(datetime.timedelta(hours=36))):
+            q = np.zeros(1)
+            lamina.diffuse(dt, 1, q, source=1)
+            self.assertEqual(q[0], 129600)
+        for kind, dt in [(TypeError, times[0]), (TypeError, np.timedelta64(1, "M")),
+                         (TypeError, [1, 2]), (lamina.LaminaError, np.timedelta64("NaT")),
+                         (lamina.LaminaError, np.ma.masked_array(1.0, True))]:
+            self.assertRaises(kind, lamina.diffuse, dt, 1, q)
 
-if __name__ == "__main__":
-    unittest.main()
+    def test_terms_broadcast_as_in_numpy(self):
+        def step(axis, **terms):
+            q = self.q.copy()
+            lamina.diffuse(DT, 2, q, axis=axis, **{"kv": 1e-2, **terms})
+            return q
+
+        for axis, name in itertools.product(range(3), ["source", "kv", "surface_flux"]):
+            whole = list(self.q.shape)
+            whole[axis:axis + 1] = {"source": [whole[axis]], "kv": [whole[axis] + 1]}.get(name, [])
+            for rank in range(1, len(whole) + 1):
+                for shape in itertools.product(*[(1, n) for n in whole[-rank:]]):
+                    term = 1e-3 * np.arange(1, 1 + np.prod(shape)).reshape(shape)
+                    assert_array_equal(step(axis, **{name: term}),
+                                       step(axis, **{name: np.broadcast_to(term, whole).copy()}))
+        assert_array_equal(step(0, surface_flux=self.h[:1]), step(0, surface_flux=self.h[0]))
+
+    def test_one_axis_is_a_profile_if_it_can_be(self):
+        q = np.zeros((2, 2))
+        lamina.diffuse(1, 1, q, axis=0, source=[1, 2])
+        assert_allclose(q, [[1, 1], [2, 2]])
+        with self.assertRaisesRegex(lamina.LaminaError, "3 entries a column"):
+            lamina.diffuse(1, 1, q, axis=0, kv=[1, 2])
+
+    def test_a_reversed_view_is_read_as_it_was(self):
+        q = np.repeat(np.arange(200.0)[:, None], 3, 1)
+        lamina.diffuse(1, 1, q, relaxation_rate=1, relaxation_target=q[::-1])
+        assert_allclose(q, 99.5)
+
+    def test_a_law_may_take_steps_of_its_own(self):
+        def law(*_):
+            lamina.diffuse(1, 1, np.ones((50, 20)), 1)
+            return 1
+
+        u = np.full((2, 1), 5.0)
+        lamina.diffuse(0.1, 2, u, bottom_law=law)
+        assert_allclose(u, 4.95, rtol=1e-7)
