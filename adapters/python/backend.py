@@ -3,7 +3,9 @@ import base64
 import hashlib
 import os
 import re
+import shutil
 import subprocess
+import sys
 import sysconfig
 import tarfile
 import tempfile
@@ -11,6 +13,9 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+PACKAGE = ROOT / "adapters/python/lamina"
+LIBRARY = "liblamina_column.so"
+BUILT = (LIBRARY, "__init__.pyi", "__pycache__")
 SOURCES = ["pyproject.toml", "CMakeLists.txt", "adapters/python", "component", "include"]
 
 
@@ -34,18 +39,22 @@ def _build_library() -> bytes:
         return next(Path(folder, "lib").glob("liblamina_column.*")).read_bytes()
 
 
+def _complete(package: Path) -> None:
+    """Adds the library and the stub. A running program may have the old library loaded."""
+    library = _build_library()
+    (package / LIBRARY).unlink(missing_ok=True)
+    (package / LIBRARY).write_bytes(library)
+    subprocess.run([sys.executable, "-B", Path(__file__).with_name("stub.py"), package], check=True)
+
+
 def _record(name: str, content: bytes) -> str:
     digest = base64.urlsafe_b64encode(hashlib.sha256(content).digest()).rstrip(b"=")
     return f"{name},sha256={digest.decode()},{len(content)}\n"
 
 
-def build_wheel(wheel_directory: str, config_settings: object = None,
-                metadata_directory: object = None) -> str:
+def _pack(wheel_directory: str, files: dict[str, bytes]) -> str:
     tag = "py3-none-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
     info = f"lamina-{_version()}.dist-info"
-    files = {f"lamina/{path.name}": path.read_bytes()
-             for path in sorted((ROOT / "adapters/python/lamina").glob("*")) if path.is_file()}
-    files["lamina/liblamina_column.so"] = _build_library()
     files[f"{info}/METADATA"] = _metadata()
     files[f"{info}/WHEEL"] = ("Wheel-Version: 1.0\nGenerator: lamina\nRoot-Is-Purelib: false\n"
                               f"Tag: {tag}\n").encode()
@@ -58,6 +67,34 @@ def build_wheel(wheel_directory: str, config_settings: object = None,
     return wheel.name
 
 
+def build_wheel(wheel_directory: str, config_settings: object = None,
+                metadata_directory: object = None) -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        package = Path(folder, "lamina")
+        shutil.copytree(PACKAGE, package, ignore=shutil.ignore_patterns(*BUILT))
+        _complete(package)
+        return _pack(wheel_directory, {f"lamina/{path.name}": path.read_bytes()
+                                       for path in sorted(package.iterdir()) if path.is_file()})
+
+
+def build_editable(wheel_directory: str, config_settings: object = None,
+                   metadata_directory: object = None) -> str:
+    _complete(PACKAGE)
+    return _pack(wheel_directory, {"lamina.pth": os.fsencode(PACKAGE.parent) + b"\n"})
+
+
+def prepare_metadata_for_build_wheel(metadata_directory: str,
+                                     config_settings: object = None) -> str:
+    """Spares the installer a build of the library just to learn the package's needs."""
+    info = Path(metadata_directory, f"lamina-{_version()}.dist-info")
+    info.mkdir(exist_ok=True)
+    (info / "METADATA").write_bytes(_metadata())
+    return info.name
+
+
+prepare_metadata_for_build_editable = prepare_metadata_for_build_wheel
+
+
 def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
     stem = f"lamina-{_version()}"
     with tarfile.open(Path(sdist_directory, f"{stem}.tar.gz"), "w:gz") as archive, \
@@ -66,5 +103,6 @@ def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
         metadata.flush()
         archive.add(metadata.name, f"{stem}/PKG-INFO")
         for source in SOURCES:
-            archive.add(ROOT / source, f"{stem}/{source}")
+            archive.add(ROOT / source, f"{stem}/{source}",
+                        filter=lambda entry: None if entry.name.endswith(BUILT) else entry)
     return f"{stem}.tar.gz"

@@ -112,12 +112,23 @@ check_python() {
     local program
     "$python" -m pip install --quiet --no-index --no-deps --target site "git+file://$work/lamina"
     export PYTHONPATH=$work/site MPLBACKEND=Agg
-    "$python" -B "$source/tests/python/test_diffuse.py"
+    "$python" -B -m unittest discover --start-directory "$source/tests/python"
     for program in docs/*.py; do
         "$python" "$program"
     done
     "$python" "$source/adapters/python/examples/ekman.py" spiral.png | awk '{ print } END { exit !($3 < 1e-3) }'
     [[ -s spiral.png ]]
+    check_editable
+}
+
+# The library has just been tested, so it need not be optimized again.
+check_editable() {
+    unset PYTHONPATH
+    "$python" -m venv --system-site-packages --without-pip environment
+    CMAKE_BUILD_TYPE=None environment/bin/python -m pip install --quiet --no-index --no-deps -e ./lamina
+    echo "EDITED = True" >>lamina/adapters/python/lamina/__init__.py
+    environment/bin/python -c 'from lamina import EDITED'
+    environment/bin/python docs/python-1.py
 }
 
 extract_programs
