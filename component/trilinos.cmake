@@ -21,9 +21,14 @@ if(NOT trilinos_places)
   return()
 endif()
 
+# No version is asked for, because a package would take that as its own major version or none.
 set(trilinos_asked "${Trilinos_DIR}")
-find_package(Trilinos 13.2 CONFIG QUIET GLOBAL COMPONENTS Tpetra Belos Ifpack2 Amesos2
+find_package(Trilinos CONFIG QUIET GLOBAL COMPONENTS Tpetra Belos Ifpack2 Amesos2
              PATHS ${trilinos_places} NO_DEFAULT_PATH)
+if(Trilinos_FOUND AND Trilinos_VERSION VERSION_LESS 13.2)
+  set(Trilinos_FOUND FALSE)
+  set(Trilinos_NOT_FOUND_MESSAGE "It has release ${Trilinos_VERSION}.")
+endif()
 if(NOT Trilinos_FOUND)
   # Or the next run would find Trilinos_DIR-NOTFOUND, and take another installation.
   set(Trilinos_DIR "${trilinos_asked}" CACHE PATH "The Trilinos installation to use" FORCE)
@@ -42,13 +47,18 @@ else()
                                                               ${Trilinos_TPL_LIBRARIES})
 endif()
 
-# Its flags have what its headers insist on, such as -fopenmp. The standard is CMake's to give.
-separate_arguments(trilinos_flags NATIVE_COMMAND "${Trilinos_CXX_COMPILER_FLAGS}")
 if(Trilinos_VERSION VERSION_GREATER_EQUAL 17 OR Kokkos_CXX_STANDARD GREATER 17
-   OR trilinos_flags MATCHES "-std=[a-z]+\\+\\+2")
+   OR Trilinos_CXX_COMPILER_FLAGS MATCHES "-std=[a-z]+\\+\\+2")
   set(trilinos_standard 20)
 endif()
-list(FILTER trilinos_flags EXCLUDE REGEX "^-(std=|W[^lp]|pedantic)")
-target_compile_options(lamina_dependency::trilinos INTERFACE ${trilinos_flags})
-list(FILTER trilinos_flags INCLUDE REGEX "openmp|pthread")
+
+# Its flags have what its headers insist on, such as -fopenmp. The standard, the warnings and the
+# arithmetic are Lamina's. As one option, because CMake would drop a second -isystem of a list.
+string(REGEX REPLACE " -(std=|W[^lp]|pedantic)[^ ]*" "" trilinos_flags " ${Trilinos_CXX_COMPILER_FLAGS}")
+lamina_make_safe(trilinos_flags)
+list(JOIN LAMINA_ARITHMETIC " " trilinos_arithmetic)
+target_compile_options(lamina_dependency::trilinos INTERFACE
+                       "SHELL:${trilinos_flags} ${trilinos_arithmetic}")
+separate_arguments(trilinos_flags NATIVE_COMMAND "${trilinos_flags}")
+list(FILTER trilinos_flags INCLUDE REGEX "^-([a-z]*openmp|pthread)")
 target_link_options(lamina_dependency::trilinos INTERFACE ${trilinos_flags})

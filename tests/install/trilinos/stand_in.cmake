@@ -1,0 +1,47 @@
+# Stand-ins for installations of Trilinos. They have no code, but the files, targets and variables
+# that TriBITS gives a package.
+include(CMakePackageConfigHelpers)
+
+function(write_stand_in prefix version flags packages)
+  set(folder ${prefix}/lib/cmake)
+  file(MAKE_DIRECTORY ${prefix}/include)
+  write_basic_package_version_file(${folder}/Trilinos/TrilinosConfigVersion.cmake VERSION ${version}
+                                   COMPATIBILITY SameMajorVersion ARCH_INDEPENDENT)
+  foreach(package IN LISTS packages)
+    string(TOLOWER ${package} library)
+    file(WRITE ${prefix}/lib/lib${library}.so "")
+    file(CONFIGURE OUTPUT ${folder}/${package}/${package}Config.cmake @ONLY CONTENT [=[
+if(@version@ VERSION_LESS 14)
+  set(@package@_LIBRARIES @library@)
+  return()
+endif()
+add_library(@package@::@library@ SHARED IMPORTED)
+set_target_properties(@package@::@library@ PROPERTIES IMPORTED_LOCATION "@prefix@/lib/lib@library@.so"
+                      INTERFACE_INCLUDE_DIRECTORIES "@prefix@/include")
+add_library(@package@::all_libs INTERFACE IMPORTED)
+target_link_libraries(@package@::all_libs INTERFACE @package@::@library@)
+set(@package@_LIBRARIES @package@::all_libs)
+]=])
+  endforeach()
+
+  file(CONFIGURE OUTPUT ${folder}/Trilinos/TrilinosConfig.cmake @ONLY CONTENT [=[
+cmake_minimum_required(VERSION 3.10...3.23.0)
+set(Trilinos_VERSION "@version@")
+set(Trilinos_CXX_COMPILER_FLAGS [[@flags@]])
+set(Trilinos_INCLUDE_DIRS "@prefix@/include")
+foreach(package IN LISTS Trilinos_FIND_COMPONENTS)
+  include(${CMAKE_CURRENT_LIST_DIR}/../${package}/${package}Config.cmake OPTIONAL RESULT_VARIABLE file)
+  list(APPEND Trilinos_LIBRARIES ${${package}_LIBRARIES})
+  if(NOT file AND Trilinos_FIND_REQUIRED_${package})
+    set(Trilinos_NOT_FOUND_MESSAGE "There is no component '${package}'.")
+    set(Trilinos_FOUND FALSE)
+  endif()
+endforeach()
+if(Trilinos_VERSION VERSION_LESS 14)
+  set(Trilinos_LIBRARY_DIRS "@prefix@/lib")
+else()
+  add_library(Trilinos::all_selected_libs IMPORTED INTERFACE GLOBAL)
+  target_link_libraries(Trilinos::all_selected_libs INTERFACE ${Trilinos_LIBRARIES})
+endif()
+]=])
+endfunction()
