@@ -3,14 +3,9 @@
 #ifndef LM_SOLVER_TRILINOS_BASIS_HPP
 #define LM_SOLVER_TRILINOS_BASIS_HPP
 
+#include "solver/trilinos/belos.hpp"
 #include "solver/trilinos/store.hpp"
 #include "solver/trilinos/team.hpp"
-
-// Belos's timers live in one unguarded table, which threads and the host would share.
-#include <BelosConfigDefs.hpp>
-#undef BELOS_TEUCHOS_TIME_MONITOR
-
-#include <BelosMultiVec.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -19,17 +14,14 @@
 
 namespace lamina_bridge {
 
-class Basis final : public Belos::MultiVec<double> {
-    using Base = Belos::MultiVec<double>;
-    using Dense = Teuchos::SerialDenseMatrix<int, double>;
-
+class Basis final : public Vectors {
   public:
     Basis(Store &store, Team &team, int count) : store_(store), team_(team) {
         for (int j = 0; j < count; j++)
             columns_.push_back(std::make_shared<Column>(store));
     }
 
-    static Column &column(const Base &vectors, int j) {
+    static Column &column(const Vectors &vectors, int j) {
         return *static_cast<const Basis &>(vectors).columns_[static_cast<size_t>(j)];
     }
 
@@ -64,7 +56,7 @@ class Basis final : public Belos::MultiVec<double> {
         return static_cast<int>(columns_.size());
     }
 
-    void MvTimesMatAddMv(double alpha, const Base &a, const Dense &b, double beta) override {
+    void MvTimesMatAddMv(double alpha, const Vectors &a, const Dense &b, double beta) override {
         const std::vector<const double *> vectors = addresses(a);
         for (int j = 0; j < GetNumberVecs(); j++) {
             if (b.numRows() == 1 && beta == 0) {
@@ -79,7 +71,7 @@ class Basis final : public Belos::MultiVec<double> {
         }
     }
 
-    void MvAddMv(double alpha, const Base &a, double beta, const Base &b) override {
+    void MvAddMv(double alpha, const Vectors &a, double beta, const Vectors &b) override {
         const double factors[] = {alpha, beta};
         const int first = alpha == 0 ? 1 : 0;
         for (int j = 0; j < GetNumberVecs(); j++) {
@@ -102,7 +94,7 @@ class Basis final : public Belos::MultiVec<double> {
             column(*this, j).scale(alpha[static_cast<size_t>(j)]);
     }
 
-    void MvTransMv(double alpha, const Base &a, Dense &b) const override {
+    void MvTransMv(double alpha, const Vectors &a, Dense &b) const override {
         const std::vector<const double *> vectors = addresses(a);
         for (int j = 0; j < GetNumberVecs(); j++) {
             lm_vectors_dot(size(), b.numRows(), vectors.data(), column(*this, j).read(), b[j]);
@@ -111,7 +103,7 @@ class Basis final : public Belos::MultiVec<double> {
         b.scale(alpha);
     }
 
-    void MvDot(const Base &a, std::vector<double> &dots) const override {
+    void MvDot(const Vectors &a, std::vector<double> &dots) const override {
         for (int j = 0; j < GetNumberVecs(); j++) {
             const double *other = column(a, j).read();
             lm_vectors_dot(size(), 1, &other, column(*this, j).read(), dots.data() + j);
@@ -126,7 +118,7 @@ class Basis final : public Belos::MultiVec<double> {
             norm = std::sqrt(norm);
     }
 
-    void SetBlock(const Base &a, const std::vector<int> &index) override {
+    void SetBlock(const Vectors &a, const std::vector<int> &index) override {
         view(index)->MvAddMv(1, a, 0, a);
     }
 
@@ -155,7 +147,7 @@ class Basis final : public Belos::MultiVec<double> {
         return result;
     }
 
-    static std::vector<const double *> addresses(const Base &vectors) {
+    static std::vector<const double *> addresses(const Vectors &vectors) {
         std::vector<const double *> result(static_cast<size_t>(vectors.GetNumberVecs()));
         for (size_t j = 0; j < result.size(); j++)
             result[j] = column(vectors, static_cast<int>(j)).read();

@@ -1,27 +1,10 @@
 // Belos's GMRES iteration on an operator that is a C callback. Its solver managers are left out:
 // they restart, and check the true residual, which the caller does anyway.
-#include <BelosConfigDefs.hpp>
-#include <Teuchos_RCP.hpp>
-#include <mpi.h>
-
-// To choose a rank that prints, Belos's output manager asks MPI_COMM_WORLD, also after MPI has
-// ended and from any thread. It prints nothing here, so it is told that MPI has not started.
-#define MPI_Initialized(started) (*(started) = 0)
-#include <BelosOutputManager.hpp>
-#undef MPI_Initialized
-
 #include "solver/trilinos/basis.hpp"
-
-#include <BelosICGSOrthoManager.hpp>
-#include <BelosOperator.hpp>
-#include <BelosPseudoBlockGmresIter.hpp>
 
 namespace lamina_bridge {
 namespace {
 
-using Vectors = Belos::MultiVec<double>;
-using Map = Belos::Operator<double>;
-using Iteration = Belos::PseudoBlockGmresIter<double, Vectors, Map>;
 using Teuchos::rcp;
 
 // What the operator and the test of convergence share.
@@ -31,7 +14,7 @@ struct Progress {
     std::vector<Column> directions; // of flexible GMRES
 };
 
-class Callback : public Map {
+class Callback : public Operator {
   public:
     Callback(const lm_gmres &gmres, Store &store, Team &team, Progress &progress)
         : gmres_(gmres), store_(store), team_(team), progress_(progress) {}
@@ -60,12 +43,12 @@ class Callback : public Map {
 };
 
 // Stops on NaN too, which the caller then finds in the residual.
-class BelowTolerance : public Belos::StatusTest<double, Vectors, Map> {
+class BelowTolerance : public OnVectors<Belos::StatusTest> {
   public:
     BelowTolerance(double tolerance, Progress &progress)
         : tolerance_(tolerance), progress_(progress) {}
 
-    Belos::StatusType checkStatus(Belos::Iteration<double, Vectors, Map> *iteration) override {
+    Belos::StatusType checkStatus(OnVectors<Belos::Iteration> *iteration) override {
         std::vector<double> norms(1);
         iteration->getNativeResiduals(&norms);
         progress_.residual = norms[0];
@@ -97,16 +80,16 @@ lm_gmres_outcome run_cycle(const lm_gmres &gmres, Team &team) {
     Progress progress;
     const auto start = rcp(new Basis(store, team, 1));
     Basis::column(*start, 0).read(); // takes the first vector
-    const auto problem = rcp(new Belos::LinearProblem<double, Vectors, Map>(
+    const auto problem = rcp(new OnVectors<Belos::LinearProblem>(
         rcp(new Callback(gmres, store, team, progress)), start, start));
 
     Teuchos::ParameterList parameters;
     parameters.set("Num Blocks", gmres.max_iterations);
-    Iteration iteration(problem, rcp(new Belos::OutputManager<double>),
-                        rcp(new BelowTolerance(gmres.tolerance, progress)),
-                        rcp(new Belos::ICGSOrthoManager<double, Vectors, Map>(
-                            "Lamina", Teuchos::null, gmres.passes)),
-                        parameters);
+    OnVectors<Belos::PseudoBlockGmresIter> iteration(
+        problem, rcp(new Belos::OutputManager<double>),
+        rcp(new BelowTolerance(gmres.tolerance, progress)),
+        rcp(new OnVectors<Belos::ICGSOrthoManager>("Lamina", Teuchos::null, gmres.passes)),
+        parameters);
     problem->setInitResVec(start);
     problem->setProblem();
     problem->setLSIndex({0});
