@@ -124,7 +124,7 @@ TEST(tables_give_profiles_however_they_were_saved) {
     }
     const char *const faults[][2] = {{"d,S\n0,30,5\n", "table.csv:2|3 cells"},
                                      {"d,S\n0,1\n1,x\n", "table.csv:3|under 'S'"},
-                                     {"d,S\n0,1\n2,1\n1,1\n", "table.csv:4|must rise"},
+                                     {"d,S\n0,1\n2,1\n0,1\n2,1\n", "table.csv:4|must rise"},
                                      {"d;S\n0,5;1.000\n", "decimal mark"},
                                      {"d,T\n0,1\n", "headings 'd' and 'S'"},
                                      {"d,S,S\n", "two columns"},

@@ -42,7 +42,7 @@ TEST(doubtful_profiles_are_refused_or_warned_of) {
     const char *const faults[][2] = {{"d,T\n0,20\nupcast,\n20,10\n", "table.csv:3|upcast"},
                                      {"d,T\n0,20\n2O,10\n", "table.csv:3|2O"},
                                      {"d S T\n0 35 20\n20 10\n", "table.csv:3|2 cells"},
-                                     {"d,T\n0,-999\n20,-999\n", "no rows with numbers"}};
+                                     {"d,T\n0,NaN\n20,\n", "no rows with numbers"}};
     for (int i = 0; i < COUNT(faults); i++)
         check_refused(case_for(faults[i][0], PROFILE), faults[i][1]);
     const char *path = case_for("d,T\n0,20\n9,-999\n20,10\n", PROFILE);

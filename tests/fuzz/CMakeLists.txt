@@ -17,4 +17,4 @@ endif()
 target_include_directories(fuzz_readers PRIVATE ${PROJECT_SOURCE_DIR}/include
                            ${PROJECT_SOURCE_DIR}/component ${PROJECT_SOURCE_DIR}/adapters/case)
 target_link_libraries(fuzz_readers PRIVATE MPI::MPI_C lamina_dependency::yaml
-                                           lamina_dependency::netcdf m)
+                                           lamina_dependency::netcdf lamina_dependency::udunits2 m)

@@ -37,7 +37,8 @@ static void read_for_case(const char *path, bool mesh, size_t size) {
     if (mesh)
         (void)read_grid("case.yaml", root, &whole);
     else if (read_csv("case.yaml", root, lamina_entry_find(root, "z"),
-                      size % 2 ? BY_TIME : BY_DEPTH, &table) == LAMINA_OK &&
+                      size % 2 ? BY_TIME : BY_DEPTH, (wanted_unit){.of_field = ""},
+                      &table) == LAMINA_OK &&
              find_disorder(&table))
         abort();
     lamina_config_destroy(&config);

@@ -153,3 +153,11 @@ bool is_one_of(const char *text, const char *const *words) {
         words++;
     return *words != NULL;
 }
+
+const char *mentions(const char *text, const char *const *words) {
+    for (; *text; text++)
+        for (const char *const *word = words; *word; word++)
+            if (starts_with(text, *word))
+                return text;
+    return NULL;
+}

@@ -78,9 +78,12 @@ double seconds_now(void);
 
 bool ends_with(const char *text, const char *ending);
 
-/* Both ignore the case of letters. `words` ends with NULL. */
+/* These ignore the case of letters. `words` ends with NULL. */
 bool starts_with(const char *text, const char *start);
 bool is_one_of(const char *text, const char *const *words);
+
+/* Where one of the words first stands in the text, also within a longer word; or NULL. */
+const char *mentions(const char *text, const char *const *words);
 
 #define KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
 #define COUNT(array) (sizeof(array) / sizeof(__typeof__(*(array))))

@@ -2,142 +2,198 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <udunits2.h>
 
-typedef struct {
-    const char *spellings; /* each between blanks; a plural may add an s */
-    double size;
-} known_unit;
+enum { LONGEST = 64 };
 
-static const known_unit lengths[] = {{" m meter metre ", 1},
-                                     {" km kilometer kilometre ", 1e3},
-                                     {" cm centimeter centimetre ", 1e-2},
-                                     {" mm millimeter millimetre ", 1e-3},
-                                     {" ft foot feet international_foot ", 0.3048},
-                                     {" us_survey_foot us_survey_feet ", 1200.0 / 3937},
-                                     {" mi mile ", 1609.344},
-                                     {" nmile nautical_mile ", 1852},
-                                     {" fathom ", 1.8288},
-                                     {NULL, 0}};
+/* UDUNITS lacks these, or reads them otherwise: to it, db is a decibarn and nmi a nanomile. */
+static const char *const aliases[][2] = {{"db", "dbar"},
+                                         {"mb", "mbar"},
+                                         {"psig", "psi"},
+                                         {"psia", "psi @ -14.6959488"},
+                                         {"kpa", "kPa"},
+                                         {"hpa", "hPa"},
+                                         {"nmi", "nautical_mile"},
+                                         {"fm", "6 ft"},
+                                         {"fathom", "6 ft"},
+                                         {"fathoms", "6 ft"},
+                                         {"ftus", "US_survey_foot"},
+                                         {"us-ft", "US_survey_foot"},
+                                         {"foot_us", "US_survey_foot"},
+                                         {"us survey foot", "US_survey_foot"},
+                                         {"us survey feet", "US_survey_foot"},
+                                         {"per mil", "1e-3"}};
 
-static const known_unit durations[] = {{" s sec second ", 1},
-                                       {" min minute ", 60},
-                                       {" h hr hour ", 3600},
-                                       {" d day ", 86400},
-                                       {" week ", 604800},
-                                       {" common_year ", 365 * 86400.0},
-                                       {" ms msec millisec millisecond ", 1e-3},
-                                       {" us usec microsec microsecond ", 1e-6},
-                                       {" ns nsec nanosec nanosecond ", 1e-9},
-                                       {NULL, 0}};
-
-static const char *after_blanks(const char *text) {
-    return text + strspn(text, " \t");
-}
-
-/* Takes a unit, with any factor before it, from the start of the text. */
-static double take_unit(const char **text, const known_unit *known) {
-    char *word = NULL;
-    double factor = strtod(*text, &word);
-    factor = word == *text ? 1 : factor;
-    const char *start = after_blanks(word);
-    const size_t length = strcspn(start, " \t@");
-    *text = after_blanks(start + length);
-    for (size_t cut = 0; cut < length && cut <= (length > 2 && tolower(start[length - 1]) == 's');
-         cut++)
-        for (const known_unit *unit = known; unit->spellings; unit++)
-            for (const char *at = unit->spellings; at[1]; at = strchr(at + 1, ' '))
-                if (strncasecmp(at + 1, start, length - cut) == 0 && at[1 + length - cut] == ' ')
-                    return factor > 0 && isfinite(factor) ? factor * unit->size : 0;
-    return 0;
-}
-
-double metres_in(const char *unit) {
-    const double size = take_unit(&unit, lengths);
-    return *unit ? 0 : size;
-}
-
-double degrees_in(const char *unit) {
-    unit = after_blanks(unit);
-    return starts_with(unit, "deg") ? 1 : starts_with(unit, "rad") ? 1 / DEGREE : 0;
-}
-
-/* Up to `most` digits, after one of the `marks` if there are any. */
-static bool take_digits(const char **text, const char *marks, int most, int *value) {
-    const char *at = *text + (marks[0] != '\0');
-    if ((marks[0] && (!**text || !strchr(marks, **text))) || !isdigit((unsigned char)*at))
-        return false;
-    for (*value = 0; most > 0 && isdigit((unsigned char)*at); most--)
-        *value = 10 * *value + (*at++ - '0');
-    *text = at;
-    return true;
-}
-
-/* Since 1 January 1970. Years start in March here, so that the leap day comes last. */
-static int count_days(int year, int month, int day, bool julian) {
-    const int years = year + 4800 - (month <= 2);
-    const int leap_days = years / 4 + (julian ? -38 : years / 400 - years / 100);
-    return day + (153 * ((month + 9) % 12) + 2) / 5 + 365 * years + leap_days - 2472633;
-}
-
-static bool take_day(const char **text, bool julian, double *seconds) {
-    int year = 0;
-    int month = 0;
-    int day = 0;
-    if (!take_digits(text, "", 4, &year) || !take_digits(text, "-/", 2, &month) ||
-        !take_digits(text, "-/", 2, &day) || month < 1 || month > 12 || day < 1)
-        return false;
-    julian &= year * 10000 + month * 100 + day < 15821015;
-    const int days = count_days(year, month, day, julian);
-    *seconds = 86400.0 * days;
-    return days < count_days(year + month / 12, month % 12 + 1, 1, julian);
-}
-
-static bool add_time_of_day(const char **text, double *seconds) {
-    int hour = 0;
-    int minute = 0;
-    double second = 0;
-    if (!take_digits(text, "", 2, &hour))
-        return true;
-    if (take_digits(text, ":", 2, &minute) && **text == ':' && isdigit((unsigned char)(*text)[1])) {
-        char *end = NULL;
-        second = strtod(*text + 1, &end);
-        *text = end;
+/* As in "deg C", which to UDUNITS would be an angle times a coulomb. */
+static const char *as_temperature(const char *text) {
+    for (const char *const *word = KEYS("degrees", "degree", "deg", "\u00b0", ""); *word; word++) {
+        if (!starts_with(text, *word))
+            continue;
+        const char *scale = text + strlen(*word) + strspn(text + strlen(*word), " _.");
+        return is_one_of(scale, KEYS("C", "Celsius", "centigrade")) ? "degC"
+               : is_one_of(scale, KEYS("F", "Fahrenheit"))          ? "degF"
+               : is_one_of(scale, KEYS("K", "Kelvin"))              ? "K"
+                                                                    : NULL;
     }
-    *seconds += 3600.0 * hour + 60.0 * minute + second;
-    return hour <= 24 && minute < 60 && second < 61;
+    return NULL;
 }
 
-static bool read_date(const char *text, bool julian, double *seconds) {
-    if (!take_day(&text, julian, seconds))
-        return false;
-    text = after_blanks(text + (*text == 'T' || *text == '_'));
-    if (!add_time_of_day(&text, seconds))
-        return false;
-    text = after_blanks(text);
-    const double sign = *text == '-' ? -1 : 1;
-    int hours = 0;
-    int minutes = 0;
-    if ((take_digits(&text, "+-", 2, &hours) || take_digits(&text, "", 2, &hours)) &&
-        !take_digits(&text, ":", 2, &minutes))
-        take_digits(&text, "", 2, &minutes);
-    *seconds -= sign * (3600.0 * hours + 60.0 * minutes);
-    return is_one_of(after_blanks(text), KEYS("", "Z", "UTC", "GMT")) && hours < 24 && minutes < 60;
+static const char *respelled(const char *text) {
+    for (size_t i = 0; i < COUNT(aliases); i++)
+        if (strcasecmp(text, aliases[i][0]) == 0)
+            return aliases[i][1];
+    return as_temperature(text) ? as_temperature(text) : text;
 }
 
-/* A short year could be a day, as in 01/02/03. */
-bool parse_date(const char *text, double *seconds) {
-    return strspn(text, "0123456789") == 4 && read_date(text, false, seconds);
+/* UDUNITS keeps global state, and prints unless told not to. A host of BMI may use it too. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static ut_system *database;
+
+static ut_unit *parse(const char *text) {
+    /* Its scanner echoes line breaks. */
+    return text[0] && !strpbrk(text, "\n\r") ? ut_parse(database, respelled(text), UT_UTF8) : NULL;
+}
+
+static double convert(ut_unit *from, ut_unit *to, double value) {
+    cv_converter *converter = ut_get_converter(from, to);
+    const double result = converter ? cv_convert_double(converter, value) : NAN;
+    cv_free(converter);
+    return result;
+}
+
+/* UDUNITS would also convert between reciprocals, so the kinds are compared by their ratio. */
+static conversion between(ut_unit *from, ut_unit *to) {
+    ut_unit *ratio = ut_divide(from, to);
+    ut_unit *one = ut_get_dimensionless_unit_one(database);
+    char scale[32] = "0";
+    if (ratio && ut_is_dimensionless(ratio)) /* rounded, so that 12 inches are 0.3048 m */
+        (void)snprintf(scale, sizeof scale, "%.15g", convert(ratio, one, 1));
+    ut_free(ratio);
+    ut_free(one);
+    const conversion found = {strtod(scale, NULL), convert(from, to, 0)};
+    return found.scale > 0 && isfinite(found.scale + found.offset) ? found : (conversion){0};
+}
+
+/* A unit that is spelled out in SI's starts with its factor, unless that is 1. */
+static conversion to_si(ut_unit *from) {
+    char spelled[4 * LONGEST] = "";
+    (void)ut_format(from, spelled, sizeof spelled - 1, UT_ASCII | UT_DEFINITION);
+    const double scale = strtod(spelled + (spelled[0] == '('), NULL);
+    return (conversion){scale > 0 && !ut_is_dimensionless(from) ? scale : 1, 0};
+}
+
+/* To `to`, or to SI if that is NULL. Sets `*known` if the text is a unit of any kind. */
+static conversion look_up(const char *from, const char *to, bool *known) {
+    conversion found = {0};
+    (void)pthread_mutex_lock(&lock);
+    const ut_error_message_handler earlier = ut_set_error_message_handler(ut_ignore);
+    database = database ? database : ut_read_xml(NULL);
+    const bool has_database = database != NULL;
+    ut_unit *given = has_database ? parse(from) : NULL;
+    ut_unit *wanted = given && to ? parse(to) : NULL;
+    if (given && (wanted || !to))
+        found = to ? between(given, wanted) : to_si(given);
+    *known |= given != NULL;
+    ut_free(given);
+    ut_free(wanted);
+    (void)ut_set_error_message_handler(earlier);
+    (void)pthread_mutex_unlock(&lock);
+    if (!has_database)
+        warn("no unit is known, since UDUNITS-2 cannot read its database; set UDUNITS2_XML_PATH");
+    return found;
+}
+
+/* As it is written, then in small letters, then without the s of a plural: KM, hrs. */
+static conversion try_spellings(const char *start, size_t length, const char *to, bool *known) {
+    char text[LONGEST] = "";
+    while (length > 0 && isspace((unsigned char)start[length - 1]))
+        length--;
+    if (length == 0 || length >= sizeof text)
+        return (conversion){0};
+    conversion found = look_up(memcpy(text, start, length), to, known);
+    for (size_t i = 0; i < length; i++)
+        text[i] = (char)tolower((unsigned char)text[i]);
+    if (found.scale == 0)
+        found = look_up(text, to, known);
+    if (found.scale > 0 || !to || length < 3 || text[length - 1] != 's')
+        return found;
+    text[length - 1] = '\0';
+    return look_up(text, to, known);
+}
+
+/* The whole phrase or, if that is no unit of any kind, its first word or its last. */
+static conversion try_phrase(const char *start, size_t length, const char *to) {
+    bool known = false;
+    conversion found = try_spellings(start, length, to, &known);
+    const size_t first = strcspn(start, " (");
+    if (known || first >= length)
+        return found;
+    size_t last = length;
+    while (last > 0 && start[last - 1] != ' ')
+        last--;
+    found = try_spellings(start, first, to, &known);
+    return found.scale > 0 ? found : try_spellings(start + last, length - last, to, &known);
+}
+
+conversion find_conversion(const char *from, const char *to) {
+    conversion found = {0};
+    for (int phrase = 0; phrase < 8 && *from && found.scale == 0; phrase++) {
+        from += strspn(from, " \t,;");
+        from += starts_with(from, "in ") ? strlen("in ") : 0;
+        found = try_phrase(from, strcspn(from, ",;"), to);
+        from += strcspn(from, ",;");
+    }
+    return found;
+}
+
+bool differs_from_si(const char *unit) {
+    const double scale = find_conversion(unit, NULL).scale;
+    return scale > 0 && fabs(scale - 1) > 1e-12;
+}
+
+/* Whoever writes nm on a chart does not mean nanometres. */
+double metres_in(const char *unit) {
+    const double size = find_conversion(unit, "m").scale;
+    return size >= 1e-6 ? size : 0;
+}
+
+/* UDUNITS takes any plain number for radians, so an angle must be named as one. */
+double degrees_in(const char *unit) {
+    unit += strspn(unit, " \t");
+    if (starts_with(unit, "deg") || starts_with(unit, "decimal") || starts_with(unit, "\u00b0"))
+        return 1;
+    if (starts_with(unit, "rad"))
+        return 1 / DEGREE;
+    return starts_with(unit, "arc") ? find_conversion(unit, "degree").scale : 0;
+}
+
+/* Sets `*since` to what follows the word that brings in the origin, and returns where that is. */
+static const char *find_origin(const char *unit, const char **since) {
+    for (; *unit; unit++) {
+        for (const char *const *word = KEYS(" since", " after", " from", " ref", "@"); *word;
+             word++) {
+            if (starts_with(unit, *word)) {
+                *since = unit + strlen(*word) + strspn(unit + strlen(*word), " \t");
+                return unit;
+            }
+        }
+    }
+    return unit;
 }
 
 time_unit parse_time_unit(const char *unit, bool julian) {
-    time_unit found = {take_unit(&unit, durations), NAN};
-    double origin = 0;
-    for (const char *const *word = KEYS("since", "after", "from", "ref", "@"); *word; word++)
-        if (starts_with(unit, *word) &&
-            read_date(after_blanks(unit + strlen(*word)), julian, &origin))
-            found.origin = origin;
+    const double day = 86400;
+    time_unit found = {0};
+    char step[2 * LONGEST];
+    (void)snprintf(step, sizeof step, "%.*s", (int)(find_origin(unit, &found.since) - unit), unit);
+    const double seconds = find_conversion(step, "s").scale;
+    found.varies = seconds > 28 * day && fmod(seconds, day) != 0;
+    found.seconds = found.varies ? 0 : seconds;
+    if (!found.since || !read_date(found.since, julian, &found.origin))
+        found.origin = (date){.seconds = NAN};
     return found;
 }

@@ -36,23 +36,28 @@ static lamina_status find_epochs(datum *item, bool has_start, double first_time)
     return LAMINA_OK;
 }
 
-static lamina_status read_start(const lamina_entry *start, double *date) {
-    if (parse_date(lamina_entry_text(start), date) || lamina_entry_number(start, date) == LAMINA_OK)
+static lamina_status read_start(const lamina_entry *start, double *seconds) {
+    date given;
+    if (parse_date(lamina_entry_text(start), &given)) {
+        *seconds = given.seconds;
+        return LAMINA_OK;
+    }
+    if (lamina_entry_number(start, seconds) == LAMINA_OK)
         return LAMINA_OK;
     return REJECT(start, "expected a date as in 2020-01-31T12:00, or seconds since 1970");
 }
 
-static void shift(series *table, double date) {
+static void shift(series *table, double origin) {
     for (int64_t i = 0; i < table->count; i++)
-        table->knots[i] += table->origin - date;
-    table->origin = date;
+        table->knots[i] += table->origin - origin;
+    table->origin = origin;
 }
 
 /* Without a start, each dated series starts the run at its own first time. */
 lamina_status set_clocks(data_table *table, const lamina_entry *start, double first_time) {
-    double date = 0;
+    double origin = 0;
     if (start)
-        TRY(read_start(start, &date));
+        TRY(read_start(start, &origin));
     const datum *other = NULL;
     for (datum *item = table->items; item < table->items + table->count; item++) {
         series *times = &item->table;
@@ -66,7 +71,7 @@ lamina_status set_clocks(data_table *table, const lamina_entry *start, double fi
         if (!times->dated || isnan(times->origin))
             continue;
         if (start || is_table)
-            shift(times, start ? date : times->origin + times->first_row);
+            shift(times, start ? origin : times->origin + times->first_row);
         if (other && fabs(other->table.origin - times->origin) > 1)
             warn("'%s' and '%s' start %g s apart, and each is taken to start the run; set "
                  "case.time.start",

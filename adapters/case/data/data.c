@@ -12,26 +12,29 @@ static lamina_status read_profile(datum *item) {
     return read_numbers(item->entry, item->profile_length, item->profile);
 }
 
-static lamina_status read_table(const char *case_path, data_table *table, datum *item) {
+static lamina_status read_table(const char *case_path, data_table *table, wanted_unit unit,
+                                datum *item) {
     const char *const *axes = KEYS("t", "z", "depth", "sigma");
     const lamina_entry *column = NULL;
-    TRY(lamina_entry_check_keys(item->entry,
-                                KEYS("csv", "value", "missing", "t", "z", "depth", "sigma")));
+    TRY(lamina_entry_check_keys(
+        item->entry, KEYS("csv", "value", "missing", "units", "t", "z", "depth", "sigma")));
     TRY(require(item->entry, "value", &column));
-    if (lamina_entry_count(item->entry) != 3 + (lamina_entry_find(item->entry, "missing") != NULL))
+    const int options = (lamina_entry_find(item->entry, "missing") != NULL) + (unit.asked != NULL);
+    if (lamina_entry_count(item->entry) != 3 + options)
         return REJECT(item->entry, "name the column of exactly one of: t, z, depth, sigma");
     table_axis axis = BY_TIME;
     while (axis < BY_SIGMA && !lamina_entry_find(item->entry, axes[axis]))
         axis++;
     item->argument = (const double *[]){&table->t, &table->z, &table->z, &table->sigma}[axis];
     item->varies = (unsigned[]){WITH_TIME, WITH_Z, WITH_Z, WITH_SIGMA}[axis];
-    return read_csv(case_path, item->entry, lamina_entry_find(item->entry, axes[axis]), axis,
+    return read_csv(case_path, item->entry, lamina_entry_find(item->entry, axes[axis]), axis, unit,
                     &item->table);
 }
 
-static lamina_status read_variable(const grid *mesh, const data_table *table, datum *item) {
+static lamina_status read_variable(const grid *mesh, const data_table *table, wanted_unit unit,
+                                   datum *item) {
     file_variable found = {0};
-    TRY(read_file_variable(mesh, item->entry, &found));
+    TRY(read_file_variable(mesh, item->entry, unit, &found));
     item->at_nodes = found.values;
     item->table = found.records;
     item->downward = found.downward;
@@ -41,16 +44,27 @@ static lamina_status read_variable(const grid *mesh, const data_table *table, da
     return LAMINA_OK;
 }
 
-static lamina_status read_datum(const char *case_path, data_table *table, const grid *mesh,
-                                datum *item) {
+static wanted_unit unit_for(const lamina_entry *root, const datum *item) {
+    const lamina_entry *of_fields = lamina_entry_find(root, "case.units");
+    wanted_unit unit = {lamina_entry_find(item->entry, "units"),
+                        .of_field = lamina_entry_text(lamina_entry_find(of_fields, item->name))};
+    for (const char *const *key = KEYS("layers.bed", "layers.thickness"); *key; key++)
+        unit.is_geometry |=
+            strcmp(lamina_entry_text(lamina_entry_find(root, *key)), item->name) == 0;
+    return unit;
+}
+
+static lamina_status read_datum(const char *case_path, const lamina_entry *root, data_table *table,
+                                const grid *mesh, datum *item) {
     const lamina_entry_kind kind = lamina_entry_kind_of(item->entry);
     if (item < table->items + table->named_count && is_reserved(item->name))
         return REJECT(item->entry, "formulas reserve the name '%s'; choose another", item->name);
     if (kind == LAMINA_LIST)
         return read_profile(item);
     if (kind == LAMINA_MAPPING)
-        return lamina_entry_find(item->entry, "csv") ? read_table(case_path, table, item)
-                                                     : read_variable(mesh, table, item);
+        return lamina_entry_find(item->entry, "csv")
+                   ? read_table(case_path, table, unit_for(root, item), item)
+                   : read_variable(mesh, table, unit_for(root, item), item);
     return lamina_entry_number(item->entry, &item->value) == LAMINA_OK
                ? LAMINA_OK
                : compile_formula(table, item);
@@ -66,8 +80,9 @@ static lamina_status list_section(data_table *table, const lamina_entry *section
     return LAMINA_OK;
 }
 
-lamina_status read_data(const char *case_path, const lamina_entry *section, const grid *mesh,
+lamina_status read_data(const char *case_path, const lamina_entry *root, const grid *mesh,
                         double first_time, data_table *table) {
+    const lamina_entry *section = lamina_entry_find(root, "case");
     const lamina_entry *named = lamina_entry_find(section, "data");
     const lamina_entry *exact = lamina_entry_find(section, "exact");
     table->named_count = lamina_entry_count(named);
@@ -75,7 +90,7 @@ lamina_status read_data(const char *case_path, const lamina_entry *section, cons
     TRY(list_section(table, named));
     TRY(list_section(table, exact));
     for (int i = 0; i < table->count; i++)
-        TRY(read_datum(case_path, table, mesh, &table->items[i]));
+        TRY(read_datum(case_path, root, table, mesh, &table->items[i]));
     TRY(make_plans(table));
     return set_clocks(table, lamina_entry_find(section, "time.start"), first_time);
 }

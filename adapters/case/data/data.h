@@ -59,8 +59,9 @@ typedef struct {
     const double *weights;
 } line;
 
-/* Call free_data whatever the status. The run starts at `first_time`. */
-lamina_status read_data(const char *case_path, const lamina_entry *section, const grid *mesh,
+/* Call free_data whatever the status. `root` is the whole configuration. The run starts at
+ * `first_time`. */
+lamina_status read_data(const char *case_path, const lamina_entry *root, const grid *mesh,
                         double first_time, data_table *table);
 void free_data(data_table *table);
 

@@ -7,22 +7,24 @@ bool is_gap_word(const char *cell) {
                                 "missing", "-", "--", "---", "mm"));
 }
 
+#define SEABIRD_FLAG (-9.99e-29)
+
 /* Sea-Bird's, the least 2-byte integers, and huge numbers. */
 static bool is_fill_value(double value) {
-    return value == -9.99e-29 || value == -32767 || value == -32768 || fabs(value) >= 1e20;
+    return value == SEABIRD_FLAG || value == -32767 || value == -32768 || fabs(value) >= 1e20;
 }
 
-/* Such as -99, 999, -999.9 and 9999.99. */
+/* Such as -9, 99, -999.9 and 9999.99. */
 static bool is_all_nines(double value) {
     const double size = fabs(value);
-    if (size < (value < 0 ? 99 : 999))
+    if (size < 9)
         return false;
     const double short_by = pow(10, ceil(log10(size))) - size;
     return short_by > 5e-7 && short_by <= 1 && fabs(remainder(log10(short_by), 1)) < 1e-3;
 }
 
 static bool is_suspect(double value) {
-    return is_fill_value(value) || is_all_nines(value);
+    return is_fill_value(value) || (is_all_nines(value) && (value <= -99 || value > 99));
 }
 
 static lamina_status mark_listed(const lamina_entry *listed, int64_t count, double *values) {
@@ -36,29 +38,79 @@ static lamina_status mark_listed(const lamina_entry *listed, int64_t count, doub
     return LAMINA_OK;
 }
 
-/* 999 may be a pressure or a density, so a suspect counts only beyond twice the others' range. */
-lamina_status mark_gaps(const lamina_entry *listed, int64_t count, double *values) {
+typedef struct {
+    double low, high; /* taken from zero */
+    int64_t count;
+} range;
+
+static bool is_far(range others, double value) {
+    return value < 2 * others.low || value > 2 * others.high;
+}
+
+static range range_without(bool (*leaves_out)(double), int64_t count, const double *values) {
+    range found = {0};
+    for (int64_t at = 0; at < count; at++)
+        if (!isnan(values[at]) && !leaves_out(values[at]))
+            found =
+                (range){fmin(found.low, values[at]), fmax(found.high, values[at]), found.count + 1};
+    return found;
+}
+
+/* Where all are suspects, as in a lake of density 999.9, the least above zero is a true value. */
+static range range_of_true_values(int64_t count, const double *values) {
+    const range plain = range_without(is_suspect, count, values);
+    double least = INFINITY;
+    for (int64_t at = 0; plain.count == 0 && at < count; at++)
+        least = values[at] > 0 ? fmin(least, values[at]) : least;
+    return least < INFINITY ? (range){0, least, 1} : plain;
+}
+
+static bool is_doubtful(double value) {
+    return is_fill_value(value) || (is_all_nines(value) && value != 9);
+}
+
+/* Smaller nines, such as -9 and 99, are too often true to be dropped. */
+static void check_kept(const char *path, const char *name, int64_t count, const double *values) {
+    const range others = range_without(is_doubtful, count, values);
+    for (int64_t at = 0; at < count; at++) {
+        if (is_doubtful(values[at]) && is_far(others, values[at])) {
+            warn("%s: %g under '%s' is taken as a value; `missing` says which numbers mark gaps",
+                 path, values[at], name);
+            return;
+        }
+    }
+}
+
+/* 999 may be a pressure or a density, so a suspect counts only beyond twice the others' range. Nor
+ * is 99.9 far from zeros alone: it may be a percentage. */
+lamina_status mark_gaps(const lamina_entry *listed, const char *path, const char *name,
+                        int64_t count, double *values) {
     if (listed)
         return mark_listed(listed, count, values);
-    double low = 0;
-    double high = 0;
-    for (int64_t at = 0; at < count; at++) {
-        low = is_suspect(values[at]) ? low : fmin(low, values[at]);
-        high = is_suspect(values[at]) ? high : fmax(high, values[at]);
-    }
-    for (int64_t at = 0; at < count; at++)
-        if (is_suspect(values[at]) && (values[at] < 2 * low || values[at] > 2 * high))
+    range others = range_of_true_values(count, values);
+    others.high = others.high == 0 && others.low == 0 ? 50 : others.high;
+    double first = NAN;
+    for (int64_t at = 0; others.count > 0 && at < count; at++) {
+        if (values[at] == SEABIRD_FLAG || (is_suspect(values[at]) && is_far(others, values[at]))) {
+            first = isnan(first) ? values[at] : first;
             values[at] = NAN;
+        }
+    }
+    if (!isnan(first))
+        warn("%s: %g under '%s' is taken as a gap; `missing` says which numbers mark gaps", path,
+             first, name);
+    check_kept(path, name, count, values);
     return LAMINA_OK;
 }
 
+/* A gauge in the air may read a little below zero. */
 void mark_gaps_in_coordinate(int64_t count, double *values) {
+    const range plain = range_without(is_suspect, count, values);
     bool positive = false;
-    for (int64_t at = 0; at < count; at++) {
-        if (values[at] < 0 && !is_suspect(values[at]))
-            return;
+    for (int64_t at = 0; at < count; at++)
         positive |= values[at] > 0;
-    }
-    for (int64_t at = 0; positive && at < count; at++)
-        values[at] = values[at] < 0 ? NAN : values[at];
+    for (int64_t at = 0; positive && plain.low >= -plain.high / 2 && at < count; at++)
+        values[at] = values[at] < 0 && is_suspect(values[at]) && is_far(plain, values[at])
+                         ? NAN
+                         : values[at];
 }

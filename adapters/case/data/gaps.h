@@ -8,10 +8,11 @@
 bool is_gap_word(const char *cell);
 
 /* Puts NaN for each number that `listed` has. If that is NULL, for -999 and its kin instead, where
- * they lie far from all the other values. */
-lamina_status mark_gaps(const lamina_entry *listed, int64_t count, double *values);
+ * they lie far from all the other values. The path and the name are for warnings. */
+lamina_status mark_gaps(const lamina_entry *listed, const char *path, const char *name,
+                        int64_t count, double *values);
 
-/* The same for -999 and its kin among coordinates that are otherwise not negative. */
+/* The same for -999 and its kin among coordinates that are otherwise not negative, or barely. */
 void mark_gaps_in_coordinate(int64_t count, double *values);
 
 #endif

@@ -9,7 +9,7 @@ typedef struct {
     double *knots;  /* strictly rising or falling */
     double *values; /* [knot][width] */
     int64_t width;  /* 1, or the grid's columns */
-    /* For times that are dates: the date at which a knot would be 0, as from parse_date. */
+    /* For times that are dates: the date at which a knot would be 0, in seconds since 1970. */
     bool dated;
     double origin;
     double first_row; /* the least knot of a table, also if its value is missing */

@@ -2,24 +2,64 @@
 
 #include <string.h>
 
+#define HIDDEN_BREAK '\v'
+
+static bool is_border(char letter) {
+    return letter == '\0' || strchr(",;\t\r\n", letter);
+}
+
+/* The quote that ends the cell which `open` starts, or NULL. Two ditto marks enclose nothing. */
+static char *find_closing(char *open) {
+    char *close = strchr(open + 1, '"');
+    while (close && close[1] == '"')
+        close = strchr(close + 2, '"');
+    const bool dittos = close && is_border(open[1]) && is_border(close[-1]);
+    return close && is_border(close[1]) && !dittos ? close : NULL;
+}
+
+void join_quoted_lines(text_file *file) {
+    for (char *at = strchr(file->rest, '"'); at; at = strchr(at + 1, '"')) {
+        const bool opens = at == file->rest || is_border(at[-1]) ||
+                           (at[-1] == ' ' && at - 1 > file->rest && is_border(at[-2]));
+        for (const char *close = opens ? find_closing(at) : NULL; close && at < close; at++)
+            if (*at == '\r' || *at == '\n')
+                *at = at[0] == '\r' && at[1] == '\n' ? ' ' : HIDDEN_BREAK;
+    }
+}
+
+bool next_row(text_file *file) {
+    if (!next_line(file))
+        return false;
+    for (char *at = strchr(file->line, HIDDEN_BREAK); at; at = strchr(at, HIDDEN_BREAK)) {
+        *at = ' ';
+        file->number++;
+    }
+    return true;
+}
+
 /* Whether the blank at `at` stands between a date and its time of day. */
 static bool joins_time(const char *cell, const char *at) {
     return at - cell == (ptrdiff_t)strlen("2000-01-01") && (cell[4] == '-' || cell[4] == '/') &&
            at[1 + strspn(at + 1, "0123456789")] == ':';
 }
 
-static bool ends_cell(const char *cell, const char *at, char separator) {
-    return separator != ' ' ? *at == separator
-                            : (*at == ' ' || *at == '\t') && !joins_time(cell, at);
+static bool ends_cell(const text_table *table, const char *cell, const char *at, bool is_heading) {
+    if (table->separator != ' ')
+        return *at == table->separator;
+    if (*at != ' ' && *at != '\t')
+        return false;
+    return is_heading ? at[1] != '(' && at[1] != '[' : table->splits_dates || !joins_time(cell, at);
 }
 
-/* Cuts the next cell off `*rest`, which becomes NULL after the last. Drops quotes and outer blanks.
- */
-static char *take_cell(char **rest, char separator) {
-    char *cell = *rest + strspn(*rest, separator == '\t' ? " " : " \t");
+char *take_cell(const text_table *table, char **rest, bool is_heading) {
+    char *cell = *rest + strspn(*rest, table->separator == '\t' ? " " : " \t");
     char *to = cell;
     char *from = cell;
-    for (bool quoted = false; *from && (quoted || !ends_cell(cell, from, separator)); from++) {
+    bool quoted = false;
+    for (bool bracketed = false;
+         *from && (quoted || bracketed || !ends_cell(table, cell, from, is_heading)); from++) {
+        if (is_heading && table->separator == ' ' && strchr("()[]", *from))
+            bracketed = *from == '(' || *from == '[';
         if (*from != '"')
             *to++ = *from;
         else if (quoted && from[1] == '"')
@@ -34,99 +74,50 @@ static char *take_cell(char **rest, char separator) {
     return cell;
 }
 
-/* Returns NULL if the cell is not that heading, and else the unit that follows it in brackets. A
- * `lenient` match ignores the case of letters, and may have a unit. */
-static const char *match(const char *cell, const char *name, bool lenient) {
-    if (!lenient || !starts_with(cell, name))
-        return strcmp(cell, name) == 0 ? "" : NULL;
-    const char *rest = cell + strlen(name) + strspn(cell + strlen(name), " ");
-    if (*rest == '(' || *rest == '[')
-        return format_text("%.*s", (int)strcspn(rest + 1, ")]"), rest + 1);
-    return *rest ? NULL : "";
-}
-
-/* `scratch` has room for the line. A heading may be a comment, as NumPy writes it. */
-static lamina_status try_heading(text_table *table, char *scratch, char separator, bool lenient) {
-    int found[2] = {0};
-    const char *line = table->file.line + (lenient ? strspn(table->file.line, "#%") : 0);
-    table->width = 0;
-    for (char *rest = memcpy(scratch, line, strlen(line) + 1); rest;) {
-        const char *cell = take_cell(&rest, separator);
-        for (int c = 0; c < 2; c++) {
-            const char *unit = match(cell, table->names[c], lenient);
-            table->places[c] = unit ? table->width : table->places[c];
-            table->units[c] = unit ? unit : table->units[c];
-            found[c] += unit != NULL;
-        }
-        table->width += separator != ' ' || cell[0];
+/* Of "Depth (raw) [ft]", this is "raw, ft". */
+static const char *in_brackets(const char *text) {
+    char *found = NEW(char, 2 * (int64_t)strlen(text) + 1);
+    char *end = found;
+    for (const char *at = strpbrk(text, "(["); at; at = strpbrk(at + 1, "([")) {
+        const size_t length = strcspn(at + 1, "()[]");
+        end = stpncpy(end > found ? stpcpy(end, ", ") : end, at + 1, length);
     }
-    if (found[0] && found[1])
-        table->separator = separator;
-    return found[0] * found[1] > 1 ? REJECT_LINE(&table->file, "two columns are headed '%s'",
-                                                 table->names[found[1] > 1])
-                                   : LAMINA_OK;
+    return found;
 }
 
-/* Words of a title could pass for a heading with blanks, so that needs a row of numbers soon after.
- */
-static bool has_row_below(text_table *table) {
-    text_table ahead = *table;
-    char start[2048];
-    (void)snprintf(start, sizeof start, "%s", table->file.rest ? table->file.rest : "");
-    ahead.file.rest = start;
-    for (int row = 0; row < 4 && next_line(&ahead.file); row++) {
-        const char *cells[2];
-        if (split_row(&ahead, cells) == table->width && strpbrk(cells[0], "0123456789"))
-            return true;
+void add_column(text_table *table, const char *heading, const char *description) {
+    table->units = with_room(table->units, table->width, sizeof *table->units);
+    table->cells = with_room(table->cells, table->width, sizeof *table->cells);
+    table->units[table->width] = in_brackets(description);
+    *APPEND(table->headings, table->width) = heading;
+}
+
+/* A number that fills its width touches the one before it. */
+static char *part_cells(const text_table *table, char *line) {
+    const size_t step = table->fixed_width;
+    bool touching = false;
+    if (step == 0 || strlen(line) != step * (size_t)table->width)
+        return line;
+    for (size_t at = step; line[at - 1]; at += step) {
+        if (line[at - 1] == ' ')
+            return line;
+        touching |= line[at] && line[at] != ' ';
+        if (!line[at])
+            break;
     }
-    return false;
+    char *parted = touching ? NEW(char, (int64_t)(step + 1) * table->width + 1) : line;
+    for (size_t c = 0; touching && c < (size_t)table->width; c++)
+        *stpncpy(parted + c * (step + 1), line + c * step, step) = ' ';
+    return parted;
 }
 
-/* Columns that are set apart by eye may have tabs in one row and blanks in the next. */
-static lamina_status try_separator(text_table *table, char *scratch, char separator, bool lenient) {
-    TRY(try_heading(table, scratch, separator, lenient));
-    const bool is_comment = !lenient && table->file.line[0] == '#';
-    if (table->separator == ' ' && (is_comment || !has_row_below(table)))
-        table->separator = '\0';
-    if (table->separator != '\t' || has_row_below(table))
-        return LAMINA_OK;
-    text_table by_blanks = *table;
-    by_blanks.separator = '\0';
-    if (try_separator(&by_blanks, scratch, ' ', lenient) == LAMINA_OK && by_blanks.separator)
-        *table = by_blanks;
-    return LAMINA_OK;
-}
-
-static lamina_status search(text_table *table, const char *separators, bool lenient) {
-    char *scratch = NEW(char, table->file.size + 1);
-    table->file.rest = format_text("%s", table->file.rest);
-    while (!table->separator && next_line(&table->file))
-        for (const char *separator = separators; *separator && !table->separator; separator++)
-            TRY(try_separator(table, scratch, *separator, lenient));
-    return LAMINA_OK;
-}
-
-/* An exact heading anywhere in the file comes before a lenient one. */
-lamina_status find_heading(text_table *table) {
-    const text_file start = table->file;
-    for (int pass = 0; pass < 3 && !table->separator; pass++) {
-        table->file = start;
-        TRY(search(table, pass == 0 ? ",;\t" : pass == 1 ? " " : ",;\t ", pass == 2));
-    }
-    if (table->separator)
-        return LAMINA_OK;
-    return REJECT(start.entry, "%s has no row with the headings '%s' and '%s'", start.path,
-                  table->names[0], table->names[1]);
-}
-
-int split_row(const text_table *table, const char *cells[2]) {
+int split_row(text_table *table) {
     int filled = 0;
-    cells[0] = cells[1] = "";
-    char *rest = table->file.line;
-    for (int place = 0; rest; place++) {
-        const char *cell = take_cell(&rest, table->separator);
-        for (int c = 0; c < 2; c++)
-            cells[c] = place == table->places[c] ? cell : cells[c];
+    char *rest = part_cells(table, table->file.line);
+    for (int place = 0; rest || place < table->width; place++) {
+        const char *cell = rest ? take_cell(table, &rest, false) : "";
+        if (place < table->width)
+            table->cells[place] = cell;
         filled = cell[0] ? place + 1 : filled;
     }
     return filled;

@@ -10,7 +10,7 @@ typedef struct {
     const grid *source;
     const lamina_entry *datum;
     file_variable *result;
-    const char *positive; /* as the file has it */
+    const char *positive, *unit; /* as the file has them */
 } request;
 
 static double *at_raster_cells(const grid *source, const double *by_rows) {
@@ -54,8 +54,10 @@ static lamina_status read_times(const input_file *file, const lamina_entry *name
     TRY(read_values(&found, NULL, NULL, &result->knots));
     result->count = (int64_t)found.lengths[0];
     result->dated = true;
+    const statement zone = {file->path, found.name, text_attribute(file, found.id, "time_zone")};
+    const double origin = unit.origin.seconds - (unit.origin.has_zone ? 0 : apply_zone(zone));
     result->origin = mixed || starts_with(calendar, "proleptic")
-                         ? unit.origin + unit.seconds * result->knots[0]
+                         ? origin + unit.seconds * result->knots[0]
                          : NAN;
     for (int64_t i = result->count - 1; i >= 0; i--) {
         if (isnan(result->knots[i]))
@@ -90,6 +92,7 @@ static lamina_status read_from_netcdf(const input_file *file, void *context) {
     variable found;
     TRY(find_variable(file, lamina_entry_text(file->entry), &found));
     asked->positive = text_attribute(file, found.id, "positive");
+    asked->unit = text_attribute(file, found.id, "units");
     const plane on = plane_of(source, &found);
     const int64_t records = count_records(&found, on);
     if (records == 0)
@@ -124,8 +127,8 @@ static lamina_status read_heights(request *asked, const lamina_entry *name) {
     return LAMINA_OK;
 }
 
-/* Turns the values to the direction that the case asks for, and counts the gaps. */
-static lamina_status finish(const request *asked) {
+/* Turns the values to the unit and the direction that the case asks for, and counts the gaps. */
+static lamina_status finish(const request *asked, const char *name, wanted_unit unit) {
     file_variable *result = asked->result;
     const lamina_entry *wanted = lamina_entry_find(asked->datum, "positive");
     const bool stored_downward = starts_with(asked->positive, "down");
@@ -139,6 +142,7 @@ static lamina_status finish(const request *asked) {
     double *values = result->values ? result->values : result->records.values;
     const int64_t count =
         asked->source->columns.node_count * (result->values ? 1 : result->records.count);
+    TRY(apply_value_unit((statement){asked->source->file, name, asked->unit}, unit, count, values));
     for (int64_t i = 0; i < count; i++) {
         values[i] = result->downward == stored_downward ? values[i] : -values[i];
         result->gaps += isnan(values[i]) != 0;
@@ -146,13 +150,14 @@ static lamina_status finish(const request *asked) {
     return LAMINA_OK;
 }
 
-lamina_status read_file_variable(const grid *source, const lamina_entry *datum,
+lamina_status read_file_variable(const grid *source, const lamina_entry *datum, wanted_unit unit,
                                  file_variable *result) {
     const lamina_entry *name = NULL;
     const lamina_entry *times = lamina_entry_find(datum, "t");
     const lamina_entry *record = lamina_entry_find(datum, "record");
-    request asked = {source, datum, result, ""};
-    TRY(lamina_entry_check_keys(datum, KEYS("variable", "record", "t", "positive", "csv")));
+    request asked = {source, datum, result, "", ""};
+    TRY(lamina_entry_check_keys(datum,
+                                KEYS("variable", "record", "t", "positive", "units", "csv")));
     TRY(require(datum, "variable", &name));
     if (times && record)
         return REJECT(times, "give either one record or the times of all");
@@ -162,5 +167,5 @@ lamina_status read_file_variable(const grid *source, const lamina_entry *datum,
         TRY(with_input_file(name, source->file, read_from_netcdf, &asked));
     else
         return REJECT(name, "this comes from a NetCDF mesh file, and this case has none");
-    return finish(&asked);
+    return finish(&asked, lamina_entry_text(name), unit);
 }

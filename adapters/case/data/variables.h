@@ -2,6 +2,7 @@
 #ifndef CASE_DATA_VARIABLES_H
 #define CASE_DATA_VARIABLES_H
 
+#include "base/stated.h"
 #include "data/series.h"
 #include "mesh/grid.h"
 
@@ -13,7 +14,7 @@ typedef struct {
 } file_variable;
 
 /* `datum` has the key `variable`, and perhaps `record`, `t` and `positive`. */
-lamina_status read_file_variable(const grid *source, const lamina_entry *datum,
+lamina_status read_file_variable(const grid *source, const lamina_entry *datum, wanted_unit unit,
                                  file_variable *result);
 
 #endif

@@ -6,7 +6,7 @@ static lamina_status read_files(const options *given, model *self) {
     TRY(read_case(given, &self->setup));
     TRY(read_grid(self->setup.path, lamina_config_root(self->setup.config), &self->whole));
     TRY(restart_clock(&self->setup));
-    return read_data(self->setup.path, self->setup.section, &self->whole,
+    return read_data(self->setup.path, lamina_config_root(self->setup.config), &self->whole,
                      time_after(&self->setup, 0), &self->data);
 }
 

@@ -1,0 +1,117 @@
+#include "data/table_units.h"
+
+#include "data/gaps.h"
+
+#include <math.h>
+#include <string.h>
+
+bool is_unit_of_knots(const char *cell) {
+    return conversion_of(cell, UNIT_OF_HEIGHT).scale > 0 ||
+           conversion_of(cell, UNIT_OF_TIME).scale > 0 ||
+           (!strpbrk(cell, "/.") && (cell[0] < '0' || cell[0] > '9') &&
+            find_zone(cell, &(double){0}));
+}
+
+/* Millimetres are spelled as the gaps of some buoys are. */
+static const char *unit_in_cell(const char *cell) {
+    cell += strspn(cell, "#([ ");
+    if (!cell[strspn(cell, "-=_*.)] ")] || (is_gap_word(cell) && strcmp(cell, "mm") != 0))
+        return "";
+    return format_text("%.*s", (int)strcspn(cell, ")]"), cell);
+}
+
+bool take_row_of_units(text_table *table) {
+    bool taken = false;
+    for (int place = 0; place < table->width; place++) {
+        const char *unit = unit_in_cell(table->cells[place]);
+        const char *earlier = table->units[place];
+        if (unit[0] && table->fixed_width == 0)
+            table->units[place] = earlier[0] ? format_text("%s, %s", earlier, unit) : unit;
+        taken |= unit[0] != '\0';
+    }
+    return taken;
+}
+
+/* As in depth_ft and time/h; or "" if the heading's last word is no unit of that quantity. */
+static const char *unit_at_end(const char *heading, quantity kind) {
+    const char *last = heading + strlen(heading);
+    while (last > heading && !strchr("_ /.,-", last[-1]))
+        last--;
+    const bool is_word = last > heading && *last > '9';
+    return is_word && conversion_of(last, kind).scale > 0 ? last : "";
+}
+
+static void check_notes(const text_table *table, quantity kind) {
+    const char *const *units = kind == UNIT_OF_HEIGHT ? KEYS("ft", "feet", "fathoms", "cm", "km",
+                                                             "bar", "psi", "kPa", "hPa")
+                                                      : KEYS("minutes", "hours", "days");
+    text_file notes = {.rest = format_text("%s", table->notes)};
+    while (kind != UNIT_OF_SHARE && next_line(&notes)) {
+        const char *line = notes.line;
+        const bool is_about = mentions(line, KEYS(table->names[0], "unit")) != NULL;
+        bool has_unit = false;
+        char *rest = NULL;
+        for (char *word = strtok_r(format_text("%s", line), " \t#,;:.=()[]\"", &rest);
+             word && !has_unit; word = strtok_r(NULL, " \t#,;:.=()[]\"", &rest))
+            has_unit = is_one_of(word, units);
+        if (has_unit && (is_about || !strpbrk(line, "0123456789")))
+            pass_over((statement){table->file.path, NULL, line}, "note",
+                      format_text("'%s' is taken as %s; put its unit in brackets after the heading",
+                                  table->names[0], kind == UNIT_OF_HEIGHT ? "metres" : "seconds"));
+    }
+}
+
+/* The end of a heading could be meant otherwise, as in depth_in, so its use is reported. */
+static statement unit_of_knots(const text_table *table, quantity kind) {
+    const char *heading = table->headings[table->places[0]];
+    statement unit = {table->file.path, table->names[0], table->units[table->places[0]]};
+    if (unit.text[0])
+        return unit;
+    unit.text = unit_at_end(heading, kind);
+    if (!unit.text[0])
+        check_notes(table, kind);
+    else if (conversion_of(unit.text, kind).scale != 1)
+        warn("%s: '%s' is taken to be in '%s', by its name", unit.path, heading, unit.text);
+    return unit;
+}
+
+/* A case that has always spelled out the heading "t (months)" goes on running, with a warning. */
+static lamina_status read_origin(const text_table *table, statement unit, series *result) {
+    const time_unit found = parse_time_unit(unit.text, false);
+    if (found.varies && !strpbrk(unit.name, "(["))
+        return REJECT(table->file.entry, "%s has its times in '%.40s', whose length varies",
+                      unit.path, unit.text);
+    result->dated = found.seconds > 0 && !isnan(found.origin.seconds);
+    result->origin = result->dated ? found.origin.seconds : 0;
+    if (found.since && !result->dated && !mentions(found.since, KEYS("start", "begin")))
+        pass_over((statement){unit.path, unit.name, found.since}, "origin",
+                  "it is no date as in 2020-01-31T12:00");
+    return LAMINA_OK;
+}
+
+lamina_status convert_knots(const text_table *table, table_axis axis, series *result) {
+    if (result->dated)
+        return LAMINA_OK;
+    const quantity kind = axis == BY_TIME    ? UNIT_OF_TIME
+                          : axis == BY_SIGMA ? UNIT_OF_SHARE
+                                             : UNIT_OF_HEIGHT;
+    statement unit = unit_of_knots(table, kind);
+    if (axis == BY_TIME && is_one_of(unit.text, KEYS("UTC", "GMT")))
+        unit.text = "";
+    if (axis == BY_TIME)
+        TRY(read_origin(table, unit, result));
+    const conversion by = apply_unit(unit, kind);
+    for (int64_t i = 0; i < result->count; i++)
+        result->knots[i] = (axis == BY_DEPTH ? -1 : 1) * (by.scale * result->knots[i] + by.offset);
+    return LAMINA_OK;
+}
+
+/* A name that ends in _in is more often an inflow than inches. */
+lamina_status convert_values(const text_table *table, wanted_unit wanted, series *result) {
+    const int last = table->name_count - 1;
+    const char *heading = table->headings[table->places[last]];
+    statement unit = {table->file.path, table->names[last], table->units[table->places[last]]};
+    if (!unit.text[0] && !ends_with(heading, "in"))
+        unit.text = unit_at_end(heading, UNIT_OF_HEIGHT);
+    return apply_value_unit(unit, wanted, result->count, result->values);
+}
