@@ -88,6 +88,10 @@ TEST(ugrid_says_what_it_cannot_be) {
         "b = 0, 0, 1, 1; s = 0, 3, 4, 5; mx = 0, 3, 3, 4; my = 0, 0, 4, 4; e = 0, 1, 2, 1, 2, 3;";
     write_netcdf("n = 4; f = 3; two = 2;",
                  text("%s %s m:node_coordinates = \"b s\";", on_branches, edges), places);
+    assert_volume("m.nc", "1", 8);
+    write_netcdf("n = 4; f = 3; two = 2;",
+                 text("%s %s m:node_coordinates = \"b s\";", on_branches, edges),
+                 "b = 0, 0, 1, 1; s = 0, 3, 4, 5; e = 0, 1, 2, 1, 2, 3;");
     check_refused(case_for("m.nc", "1", ""), "branch and offset");
     write_netcdf("n = 4; f = 3; two = 2;",
                  text("%s %s m:node_coordinates = \"b s my mx\";", on_branches, edges), places);

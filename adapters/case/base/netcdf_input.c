@@ -59,6 +59,10 @@ const char *text_attribute(const input_file *file, int variable_id, const char *
     return copy;
 }
 
+const char *attribute_of(const variable *owner, const char *name) {
+    return text_attribute(owner->file, owner->id, name);
+}
+
 double number_attribute(const variable *owner, const char *name, double fallback) {
     const int file = owner->file->id;
     size_t length = 0;

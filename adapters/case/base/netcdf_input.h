@@ -4,6 +4,8 @@
 
 #include "base/support.h"
 
+#include <stddef.h>
+
 enum { MAX_DIMENSIONS = 4 };
 
 typedef struct {
@@ -39,11 +41,19 @@ int place_of(const variable *owner, const char *dimension);
 
 /* "" if there is none. */
 const char *text_attribute(const input_file *file, int variable_id, const char *name);
+const char *attribute_of(const variable *owner, const char *name);
 double number_attribute(const variable *owner, const char *name, double fallback);
 
 /* In netcdf_values.c. Unpacked, with NaN for missing values. `start` may be NULL for the whole
  * variable; otherwise its `count` is a slab's. */
 lamina_status read_values(const variable *source, const size_t *start, const size_t *count,
                           double **values);
+
+/* The same for every `stride`th value along each dimension. */
+lamina_status read_strided(const variable *source, const size_t *start, const size_t *count,
+                           const ptrdiff_t *stride, double **values);
+
+/* Also there. `*count` is 0 if there is no such attribute. */
+const double *list_attribute(const variable *owner, const char *name, int *count);
 
 #endif

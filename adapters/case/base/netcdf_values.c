@@ -61,6 +61,12 @@ static numbers read_attribute(const variable *owner, const char *name) {
     return found;
 }
 
+const double *list_attribute(const variable *owner, const char *name, int *count) {
+    const numbers found = read_attribute(owner, name);
+    *count = (int)found.count;
+    return found.values;
+}
+
 static size_t add_marks(packing *how, const char *name) {
     const numbers given = read_attribute(how->source, name);
     for (size_t i = 0; i < given.count; i++)
@@ -109,8 +115,13 @@ static double unpack(const packing *how, double read) {
 lamina_status read_values(const variable *source, const size_t *start, const size_t *count,
                           double **values) {
     static const size_t origin[MAX_DIMENSIONS];
+    return read_strided(source, start ? start : origin, start ? count : source->lengths, NULL,
+                        values);
+}
+
+lamina_status read_strided(const variable *source, const size_t *start, const size_t *count,
+                           const ptrdiff_t *stride, double **values) {
     const input_file *file = source->file;
-    count = start ? count : source->lengths;
     double size = 1;
     for (int d = 0; d < source->rank; d++)
         size *= (double)count[d];
@@ -119,7 +130,7 @@ lamina_status read_values(const variable *source, const size_t *start, const siz
                       MAX_VALUES);
     double *read = *values = NEW(double, (int64_t)size);
     TRY(checked(file, source->name,
-                nc_get_vara_double(file->id, source->id, start ? start : origin, count, read)));
+                nc_get_vars_double(file->id, source->id, start, count, stride, read)));
     const packing how = read_packing(source);
     for (int64_t i = 0; i < (int64_t)size; i++)
         read[i] = unpack(&how, read[i]);

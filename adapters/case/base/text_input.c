@@ -8,6 +8,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+enum { PART_SIZE = 1 << 18 };
+
 static lamina_status read_bytes(text_file *file) {
     struct stat facts;
     if (stat(file->path, &facts) == 0 && !S_ISREG(facts.st_mode))
@@ -65,8 +67,46 @@ lamina_status open_text(const lamina_entry *entry, const char *path, text_file *
     return LAMINA_OK;
 }
 
+/* Ends the part at its last line break, or else between two words. */
+static bool load_part(text_file *file) {
+    FILE *stream = file->part && file->taken < file->size ? fopen(file->path, "rb") : NULL;
+    if (!stream)
+        return false;
+    char *part = file->rest = file->part;
+    const size_t length =
+        fseeko(stream, file->taken, SEEK_SET) == 0 ? fread(part, 1, PART_SIZE, stream) : 0;
+    (void)fclose(stream);
+    part[length] = '\0';
+    char *end = NULL;
+    for (const char *mark = "\n\r \t"; length == PART_SIZE && *mark && !end; mark++)
+        end = strrchr(part, *mark);
+    file->taken = end ? file->taken + (end - part) + 1 : file->size;
+    if (end)
+        end[end > part && end[-1] == '\r' ? -1 : 0] = '\0';
+    return true;
+}
+
+lamina_status open_text_in_parts(const lamina_entry *entry, const char *path, text_file *file) {
+    struct stat facts;
+    if (stat(path, &facts) != 0 || !S_ISREG(facts.st_mode) || facts.st_size <= PART_SIZE)
+        return open_text(entry, path, file);
+    *file = (text_file){entry, path, facts.st_size, .line = NEW(char, 1),
+                        .part = NEW(char, PART_SIZE + 1)};
+    const bool is_ascii = load_part(file) && file->rest[0] > 0 && file->rest[0] < 127;
+    return is_ascii ? LAMINA_OK : open_text(entry, path, file);
+}
+
+text_file part_at(const text_file *file, double share) {
+    return (text_file){file->entry,
+                       file->path,
+                       file->size,
+                       .line = NEW(char, 1),
+                       .part = NEW(char, PART_SIZE + 1),
+                       .taken = (int64_t)(share * (double)file->size)};
+}
+
 bool next_line(text_file *file) {
-    while (file->rest) {
+    while (file->rest || load_part(file)) {
         char *end = file->rest + strcspn(file->rest, "\r\n");
         file->line = file->rest;
         file->rest = *end ? end + 1 + (end[0] == '\r' && end[1] == '\n') : NULL;
@@ -87,6 +127,7 @@ text_file peek_at(const text_file *file) {
     text_file copy = *file;
     copy.rest = format_text("%.8192s", file->rest ? file->rest : "");
     copy.line = NEW(char, 1);
+    copy.part = NULL;
     return copy;
 }
 

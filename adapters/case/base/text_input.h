@@ -12,6 +12,8 @@ typedef struct {
     char *line;     /* what is left of the current one */
     int64_t number; /* of that line */
     bool commas;    /* they part words too, as in Fortran's list input */
+    char *part;     /* the buffer of a file that is read in parts, or NULL */
+    int64_t taken;  /* how many of its bytes have been through that */
 } text_file;
 
 #define REJECT_LINE(file, ...)                                                                     \
@@ -19,6 +21,12 @@ typedef struct {
            format_text(__VA_ARGS__))
 
 lamina_status open_text(const lamina_entry *entry, const char *path, text_file *file);
+
+/* The same for plain numbers of any amount. A long line may come as several. */
+lamina_status open_text_in_parts(const lamina_entry *entry, const char *path, text_file *file);
+
+/* For sampling such a file: a copy that goes on from that share of its length. */
+text_file part_at(const text_file *file, double share);
 
 /* Passes over blank lines. Returns false at the end. */
 bool next_line(text_file *file);

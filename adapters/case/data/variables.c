@@ -1,6 +1,6 @@
 #include "data/variables.h"
 
-#include "mesh/formats/slab.h"
+#include "base/slab.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -22,9 +22,9 @@ static double *at_raster_cells(const grid *source, const double *by_rows) {
 
 static plane plane_of(const grid *source, const variable *found) {
     if (source->raster.places)
-        return (plane){{source->raster.dimensions[0], source->raster.dimensions[1]}};
+        return source->raster.on;
     const bool on_faces = source->in_cells && place_of(found, source->face_dimension) < found->rank;
-    return (plane){{on_faces ? source->face_dimension : source->node_dimension}};
+    return (plane){.dimensions = {on_faces ? source->face_dimension : source->node_dimension}};
 }
 
 static lamina_status read_record(const grid *source, const variable *found, int64_t record,
@@ -42,9 +42,9 @@ static lamina_status read_record(const grid *source, const variable *found, int6
 static lamina_status read_times(const input_file *file, const lamina_entry *name, series *result) {
     variable found;
     TRY(find_variable(file, lamina_entry_text(name), &found));
-    const char *calendar = text_attribute(file, found.id, "calendar");
+    const char *calendar = attribute_of(&found, "calendar");
     const bool mixed = is_one_of(calendar, KEYS("", "standard", "gregorian"));
-    const char *spelling = text_attribute(file, found.id, "units");
+    const char *spelling = attribute_of(&found, "units");
     const time_unit unit = parse_time_unit(spelling, mixed);
     if (unit.seconds == 0 || found.rank != 1 || found.lengths[0] == 0)
         return REJECT(name,
@@ -54,7 +54,7 @@ static lamina_status read_times(const input_file *file, const lamina_entry *name
     TRY(read_values(&found, NULL, NULL, &result->knots));
     result->count = (int64_t)found.lengths[0];
     result->dated = true;
-    const statement zone = {file->path, found.name, text_attribute(file, found.id, "time_zone")};
+    const statement zone = {file->path, found.name, attribute_of(&found, "time_zone")};
     const double origin = unit.origin.seconds - (unit.origin.has_zone ? 0 : apply_zone(zone));
     result->origin = mixed || starts_with(calendar, "proleptic")
                          ? origin + unit.seconds * result->knots[0]
@@ -91,8 +91,8 @@ static lamina_status read_from_netcdf(const input_file *file, void *context) {
     const grid *source = asked->source;
     variable found;
     TRY(find_variable(file, lamina_entry_text(file->entry), &found));
-    asked->positive = text_attribute(file, found.id, "positive");
-    asked->unit = text_attribute(file, found.id, "units");
+    asked->positive = attribute_of(&found, "positive");
+    asked->unit = attribute_of(&found, "units");
     const plane on = plane_of(source, &found);
     const int64_t records = count_records(&found, on);
     if (records == 0)
@@ -166,6 +166,7 @@ lamina_status read_file_variable(const grid *source, const lamina_entry *datum, 
     else if (source->file)
         TRY(with_input_file(name, source->file, read_from_netcdf, &asked));
     else
-        return REJECT(name, "this comes from a NetCDF mesh file, and this case has none");
+        return REJECT(name, "this comes from a NetCDF mesh file, or is the height in a text mesh, "
+                            "and this case has neither");
     return finish(&asked, lamina_entry_text(name), unit);
 }

@@ -63,12 +63,13 @@ static lamina_status read_element(const lamina_entry *choices, const char *kind,
 }
 
 static lamina_status find_source(const lamina_entry *mesh, const lamina_entry **source) {
-    TRY(lamina_entry_check_keys(mesh, KEYS("columns", "interval", "rectangle", "file", "element",
-                                           "degree", "coordinates", "variable", "mask")));
+    const char *const *keys = KEYS("columns", "interval", "rectangle", "file", "element", "degree",
+                                   "coordinates", "variable", "mask", "land", "crop", "thin");
+    enum { SOURCES = 4 };
+    TRY(lamina_entry_check_keys(mesh, keys));
     *source = lamina_entry_find(mesh, "file");
     int options_given = 0; /* which only a file may have beside it */
-    for (const char *const *key = KEYS("element", "degree", "coordinates", "variable", "mask");
-         *key; key++)
+    for (const char *const *key = keys + SOURCES; *key; key++)
         options_given += lamina_entry_find(mesh, *key) != NULL;
     const bool alone =
         lamina_entry_count(mesh) - options_given == 1 && (*source || options_given == 0);
@@ -91,6 +92,15 @@ static lamina_status make_columns(const lamina_entry *source, int64_t degree, gr
     if (result->in_cells)
         return make_cells(source, result);
     return result->outline.on_sphere ? make_node_cells(source, result) : LAMINA_OK;
+}
+
+static void show_as(const grid *shown, grid *result) {
+    result->outline = shown->outline;
+    result->degrees = shown->degrees;
+    result->radius = shown->radius;
+    result->columns.x = result->centres[0] = shown->centres[0];
+    result->columns.y = result->centres[1] = shown->centres[1];
+    result->shown = NULL;
 }
 
 lamina_status read_grid(const char *case_path, const lamina_entry *root, grid *result) {
@@ -121,6 +131,8 @@ lamina_status read_grid(const char *case_path, const lamina_entry *root, grid *r
         result->columns.x = at_columns(result, given.x);
         result->columns.y = at_columns(result, given.y);
     }
+    if (result->shown)
+        show_as(result->shown, result);
     return LAMINA_OK;
 }
 

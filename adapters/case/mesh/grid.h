@@ -3,6 +3,7 @@
 #define CASE_MESH_GRID_H
 
 #include "base/entries.h"
+#include "base/plane.h"
 #include "base/units.h"
 
 /* Points, and what joins them. */
@@ -24,7 +25,7 @@ typedef struct {
     double length, distance;
 } side;
 
-typedef struct {
+typedef struct grid {
     network outline; /* linear elements, as generated or read */
     side *sides;
     int64_t side_count;
@@ -33,10 +34,14 @@ typedef struct {
     double radius; /* of the sphere, or 0 on a plane. Unless the outline is `on_sphere`, its sides
                       are then meridians and parallels */
     double *centres[2]; /* x and y of each element, if its file gives them */
+    /* Until the columns are made: the same outline in the coordinates that the case sees, if it is
+     * measured in others; or NULL. */
+    const struct grid *shown;
+    bool metres_assumed; /* neither the file nor the case has said so */
 
     network columns;        /* what the library gets: for finite volumes, centres and faces */
     bool in_cells;          /* the columns stand in the elements, and not on nodes */
-    const double *plane[2]; /* the x and y that go with them: projected, for a file in degrees */
+    const double *plane[2]; /* the x and y that go with them: those in which they were measured */
     int64_t *parents; /* the outline's nodes round each column, or NULL if they are the same */
     int parent_width;
     double *areas, *lengths, *distances; /* of finite volumes; otherwise NULL */
@@ -46,8 +51,8 @@ typedef struct {
     const char *file;   /* the NetCDF file it came from, or NULL */
     const char *node_dimension, *face_dimension;
     struct {
-        int64_t *places;           /* of each element, by rows; NULL if the mesh is no raster */
-        const char *dimensions[2]; /* of x and of y */
+        int64_t *places; /* of each element, by rows; NULL if the mesh is no raster */
+        plane on;        /* what was read of a NetCDF raster */
     } raster;
 } grid;
 

@@ -69,32 +69,6 @@ lamina_status open_model(const options *given, model *self) {
                         time_after(&self->setup, (double)self->setup.step_count));
 }
 
-static const datum *find_gaps(const bound_input *input, const char *message) {
-    const char *named = input->key ? strstr(message, input->key) : NULL;
-    const bool blamed = named && strchr(" :'", named[strlen(input->key)]);
-    for (int i = 0; blamed && input->source && i < input->source->plan_length; i++)
-        if (input->source->plan[i]->gaps > 0)
-            return input->source->plan[i];
-    return NULL;
-}
-
-lamina_status explain_failure(const model *self, lamina_status status) {
-    const char *message = lamina_error_message();
-    if (status != LAMINA_BAD_DATA || !strstr(message, "nan"))
-        return status;
-    const bound_input *geometry[] = GEOMETRY_OF(self);
-    const datum *item = NULL;
-    for (int i = 0; !item && i < self->input_count; i++)
-        item = find_gaps(&self->inputs[i], message);
-    for (int g = 0; !item && g < GEOMETRY_COUNT; g++)
-        item = find_gaps(geometry[g], message);
-    if (!item)
-        return status;
-    return FAIL(status, "%s. The variable '%s' of %s has missing values, %lld in all", message,
-                lamina_entry_text(lamina_entry_find(item->entry, "variable")), self->whole.file,
-                (long long)item->gaps);
-}
-
 /* After a step in single precision, the fields' new values are in the bound arrays. */
 static void fetch_fields(model *self) {
     for (const bound_input *field = self->inputs; field < self->inputs + self->input_count; field++)

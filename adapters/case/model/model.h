@@ -63,7 +63,8 @@ void close_model(model *self);
 /* Collective. One step of `dt`, or a steady solve, with the inputs as they stand. */
 lamina_status solve_model(model *self, double dt);
 
-/* Adds to the library's message of bad data which variable had missing values, if that is why. */
+/* In gap_report.c. Collective. Adds to the library's message of bad data which variable is missing
+ * in a wet column, if one is. */
 lamina_status explain_failure(const model *self, lamina_status status);
 
 /* In restart.c. They take the time, and later the fields, from `case.restart`, if that is set. */

@@ -6,36 +6,55 @@
 #include <netcdf.h>
 #include <string.h>
 
-static lamina_status check_columns(const input_file *file, const grid *whole) {
+static bool is_at(double *const stored[2], int64_t row, const double *x, const double *y,
+                  int64_t i) {
+    const double tolerance = 1e-13 * (fabs(x[i]) + fabs(y[i]));
+    return fabs(stored[0][row] - x[i]) <= tolerance && fabs(stored[1][row] - y[i]) <= tolerance;
+}
+
+/* The file's row of each column. For a raster, the file may also have land that is now masked, and
+ * may have the coordinates of a rotated pole. */
+static lamina_status find_rows(const input_file *file, const grid *whole, int64_t *rows,
+                               int64_t *count) {
+    const network *columns = &whole->columns;
+    double *stored[2];
+    bool same = true;
     for (int d = 0; d < 2; d++) {
         variable found;
-        double *values = NULL;
         TRY(find_variable(file, format_text("mesh_%s_%c", column_location(whole), 'x' + d),
                           &found));
-        TRY(read_values(&found, NULL, NULL, &values));
-        bool same = found.rank == 1 && (int64_t)found.lengths[0] == whole->columns.node_count;
-        for (int64_t i = 0; same && i < whole->columns.node_count; i++)
-            same = values[i] == (d ? whole->columns.y : whole->columns.x)[i];
-        if (!same)
-            return REJECT(file->entry, "%s was written on another mesh", file->path);
+        TRY(read_values(&found, NULL, NULL, &stored[d]));
+        same &= found.rank == 1 && (d == 0 || (int64_t)found.lengths[0] == *count);
+        *count = (int64_t)found.lengths[0];
     }
+    same &= whole->raster.places || *count == columns->node_count;
+    for (int64_t i = 0, row = 0; same && i < columns->node_count; rows[i++] = row++) {
+        while (row < *count && !is_at(stored, row, columns->x, columns->y, i) &&
+               !is_at(stored, row, whole->plane[0], whole->plane[1], i))
+            row++;
+        same = row < *count;
+    }
+    if (!same)
+        return REJECT(file->entry, "%s was written on another mesh", file->path);
+    if (*count > columns->node_count)
+        warn("%s has %lld columns that are now land or cropped, and are passed over", file->path,
+             (long long)(*count - columns->node_count));
     return LAMINA_OK;
 }
 
-static lamina_status read_field(const input_file *file, const model *self,
-                                const bound_input *field) {
+static lamina_status read_field(const input_file *file, const model *self, const bound_input *field,
+                                const int64_t *rows, int64_t count) {
     const int n = self->data.layer_count;
     const char *unmasked = format_text("%s.unmasked", field->name);
     variable found;
     double *values = NULL;
     TRY(find_variable(file, has_variable(file, unmasked) ? unmasked : field->name, &found));
-    if (found.rank != 2 || (int64_t)found.lengths[0] != self->whole.columns.node_count ||
-        found.lengths[1] != (size_t)n)
+    if (found.rank != 2 || (int64_t)found.lengths[0] != count || found.lengths[1] != (size_t)n)
         return REJECT(file->entry, "%s: '%s' does not have %d layers in each column", file->path,
                       field->name, n);
     TRY(read_values(&found, NULL, NULL, &values));
     for (int64_t at = 0; at < self->part.count * n; at++) {
-        field->values[at] = values[self->part.ids[at / n] * n + at % n];
+        field->values[at] = values[rows[self->part.ids[at / n]] * n + at % n];
         if (field->single)
             field->values[at] = field->single[at] = (float)field->values[at];
     }
@@ -68,10 +87,12 @@ static lamina_status read_state(const input_file *file, void *context) {
     if ((strcmp(order, "top-down") == 0) != self->data.top_down)
         return REJECT(file->entry, "%s has its layers %s, and this case does not", file->path,
                       order);
-    TRY(check_columns(file, &self->whole));
+    int64_t *rows = NEW(int64_t, self->whole.columns.node_count);
+    int64_t count = 0;
+    TRY(find_rows(file, &self->whole, rows, &count));
     for (const bound_input *field = self->inputs; field < self->inputs + self->input_count; field++)
         if (field->role == FIELD)
-            TRY(read_field(file, self, field));
+            TRY(read_field(file, self, field, rows, count));
     return LAMINA_OK;
 }
 

@@ -24,21 +24,21 @@ typedef struct {
 
 static const range nothing = {INFINITY, -INFINITY};
 
-static void widen(range *span, double value) {
-    *span = (range){fmin(span->low, value), fmax(span->high, value)};
+static void widen(range *limits, double value) {
+    *limits = (range){fmin(limits->low, value), fmax(limits->high, value)};
 }
 
 /* A range of round-off is widened, so that it is not drawn as a pattern. */
-static range visible(range span) {
-    if (!(span.high >= span.low))
+static range visible(range limits) {
+    if (!(limits.high >= limits.low))
         return (range){0, 1};
-    const double size = fmax(fabs(span.low), fabs(span.high));
-    const double margin = span.high - span.low > 1e-9 * size ? 0 : size > 0 ? size / 10 : 1;
-    return (range){span.low - margin, span.high + margin};
+    const double size = fmax(fabs(limits.low), fabs(limits.high));
+    const double margin = limits.high - limits.low > 1e-9 * size ? 0 : size > 0 ? size / 10 : 1;
+    return (range){limits.low - margin, limits.high + margin};
 }
 
-static double fraction(range span, double value) {
-    return (value - span.low) / (span.high - span.low);
+static double fraction(range limits, double value) {
+    return (value - limits.low) / (limits.high - limits.low);
 }
 
 static void put_point(FILE *out, const panel *box, double across, double up) {
@@ -64,24 +64,24 @@ static const char *tick_label(double value, double step) {
     return format_text("%.*g", (int)fmin(fmax(digits, 8), 12), value + 0.0);
 }
 
-static bool labels_fit(range span, double step, double length) {
+static bool labels_fit(range limits, double step, double length) {
     size_t longest = 0;
-    for (int i = 0; (ceil(span.low / step) + i) * step <= span.high; i++) {
-        const size_t letters = strlen(tick_label((ceil(span.low / step) + i) * step, step));
+    for (int i = 0; (ceil(limits.low / step) + i) * step <= limits.high; i++) {
+        const size_t letters = strlen(tick_label((ceil(limits.low / step) + i) * step, step));
         longest = letters > longest ? letters : longest;
     }
-    return length * step / (span.high - span.low) >= (double)(longest + 1) * LETTER_WIDTH;
+    return length * step / (limits.high - limits.low) >= (double)(longest + 1) * LETTER_WIDTH;
 }
 
 /* At round numbers, as close together as their labels allow. */
-static void put_ticks(FILE *out, range span, bool upright, double x, double y, double length,
+static void put_ticks(FILE *out, range limits, bool upright, double x, double y, double length,
                       const char *anchor) {
-    double step = round_step((span.high - span.low) / (upright ? 7 : length / 40));
-    while (!upright && isfinite(step) && !labels_fit(span, step, length))
+    double step = round_step((limits.high - limits.low) / (upright ? 7 : length / 40));
+    while (!upright && isfinite(step) && !labels_fit(limits, step, length))
         step = round_step(1.01 * step);
     for (int i = 0; i < 16; i++) {
-        const double value = (ceil(span.low / step) + i) * step;
-        const double at = length * fraction(span, value);
+        const double value = (ceil(limits.low / step) + i) * step;
+        const double at = length * fraction(limits, value);
         if (at <= length + 0.5)
             put_label(out, upright ? x : x + at, upright ? y + length - at + 4 : y, anchor,
                       tick_label(value, step));

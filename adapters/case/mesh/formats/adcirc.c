@@ -2,7 +2,6 @@
 #include "mesh/formats/numbered.h"
 
 #include <ctype.h>
-#include <math.h>
 #include <string.h>
 
 /* How many numbers the current line starts with. This uses the line up. */
@@ -134,10 +133,7 @@ static lamina_status read_adcirc(const mesh_source *source, grid *result) {
     TRY(read_body(&mesh));
     TRY(read_boundaries(&mesh));
     TRY(number_anew(source, &mesh, result));
-    bool doubtful = true;
-    for (int64_t i = 0; i < result->outline.node_count; i++)
-        doubtful &= fabs(result->outline.x[i]) <= 360 && fabs(result->outline.y[i]) <= 90;
-    return settle_unit(source, NOT_STATED, doubtful, result);
+    return settle_unit(source, NOT_STATED, lies_within_degrees(&result->outline), result);
 }
 
 const mesh_format adcirc_format = {"ADCIRC or SCHISM", false, recognizes, read_adcirc};

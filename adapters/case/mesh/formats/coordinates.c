@@ -3,21 +3,19 @@
 #include <math.h>
 #include <string.h>
 
-static const char *attribute(const variable *owner, const char *name) {
-    return text_attribute(owner->file, owner->id, name);
-}
-
-/* As in lon, longitude, lon_rho, lonCell and nav_lon. */
+/* As in lon, longitude, lon_rho, lonCell and nav_lon, or NEMO's glamt. */
 static bool is_named(const variable *coordinate, horizontal_axis axis) {
     const char *name = coordinate->name + (starts_with(coordinate->name, "nav_") ? 4 : 0);
+    if (strcmp(name, axis == ALONG_X ? "glamt" : "gphit") == 0)
+        return true;
     return starts_with(name, axis == ALONG_X ? "lon" : "lat") &&
            (is_one_of(name + 3, KEYS("", "gitude", "itude", "Cell", "Vertex")) || name[3] == '_');
 }
 
 horizontal_axis axis_of(const variable *coordinate) {
-    const char *role = attribute(coordinate, "standard_name");
-    const char *unit = attribute(coordinate, "units");
-    const char *axis = attribute(coordinate, "axis");
+    const char *role = attribute_of(coordinate, "standard_name");
+    const char *unit = attribute_of(coordinate, "units");
+    const char *axis = attribute_of(coordinate, "axis");
     const char *point = degrees_in(unit) == 1 ? unit + strcspn(unit, "_ EN") : "";
     point += strspn(point, "_ ");
     if (ends_with(role, "longitude") || ends_with(role, "x_coordinate") || starts_with(point, "e"))
@@ -34,30 +32,107 @@ horizontal_axis axis_of(const variable *coordinate) {
 }
 
 coordinate_unit unit_of_coordinate(const variable *coordinate) {
-    const char *unit = attribute(coordinate, "units");
-    if (degrees_in(unit) > 0 || ends_with(attribute(coordinate, "standard_name"), "itude"))
+    const char *unit = attribute_of(coordinate, "units");
+    if (degrees_in(unit) > 0 || ends_with(attribute_of(coordinate, "standard_name"), "itude"))
         return DEGREES;
     if (metres_in(unit) > 0)
         return METRES;
     return is_named(coordinate, ALONG_X) || is_named(coordinate, ALONG_Y) ? DEGREES : NOT_STATED;
 }
 
+void scale_coordinate(const variable *coordinate, int64_t count, double *values) {
+    const statement unit = {coordinate->file->path, coordinate->name,
+                            attribute_of(coordinate, "units")};
+    const double scale = apply_unit(unit, UNIT_OF_POSITION).scale;
+    for (int64_t i = 0; i < count; i++)
+        values[i] *= scale;
+}
+
 lamina_status read_coordinate(const variable *coordinate, double **values) {
     const input_file *file = coordinate->file;
-    const char *unit = attribute(coordinate, "units");
-    const double factor = fmax(degrees_in(unit), metres_in(unit));
-    if (factor == 0 && unit[0] && unit_of_coordinate(coordinate) == NOT_STATED)
-        warn("%s: '%s' has the unit '%.40s', which is not known here", file->path, coordinate->name,
-             unit);
     TRY(read_values(coordinate, NULL, NULL, values));
-    size_t count = 1;
-    for (int d = 0; d < coordinate->rank; d++)
-        count *= coordinate->lengths[d];
-    for (size_t i = 0; i < count; i++) {
-        (*values)[i] *= factor > 0 ? factor : 1;
+    scale_coordinate(coordinate, (int64_t)coordinate->lengths[0], *values);
+    for (size_t i = 0; i < coordinate->lengths[0]; i++)
         if (!isfinite((*values)[i]))
             return REJECT(file->entry, "%s: the coordinate '%s' is missing at place %zu",
                           file->path, coordinate->name, i);
-    }
     return LAMINA_OK;
+}
+
+const char *projection_of(const variable *owner) {
+    const char *name = attribute_of(owner, "grid_mapping");
+    variable mapping;
+    name = format_text("%.*s", (int)strcspn(name, ": "), name);
+    return has_variable(owner->file, name) &&
+                   find_variable(owner->file, name, &mapping) == LAMINA_OK
+               ? attribute_of(&mapping, "grid_mapping_name")
+               : "";
+}
+
+void check_grid_mapping(const variable *owner, const variable *x) {
+    const char *projection = projection_of(owner)[0] ? projection_of(owner) : projection_of(x);
+    if (!starts_with(attribute_of(x, "units"), "deg"))
+        check_projection((statement){x->file->path, x->name, projection});
+}
+
+void warn_of_position(const variable *const lon_lat[2], bool measures) {
+    pass_over((statement){lon_lat[0]->file->path, NULL,
+                          format_text("%s, %s", lon_lat[0]->name, lon_lat[1]->name)},
+              "position",
+              format_text("x and y are the map's%s; choose by `coordinates: degrees` or `metres`",
+                          measures ? ", though the cells are measured on the ground" : ""));
+}
+
+/* Some models write zeros for the kind of coordinates that they do not use. */
+static bool is_in_use(const variable xy[2]) {
+    for (int d = 0; d < 2; d++) {
+        double *values = NULL;
+        if (read_values(&xy[d], NULL, NULL, &values) != LAMINA_OK)
+            return false;
+        for (size_t i = 1; i < xy[d].lengths[0]; i++)
+            if (fabs(values[i] - values[0]) > 0)
+                return true;
+    }
+    return false;
+}
+
+bool find_positions(const input_file *file, const char *dimension, bool in_degrees,
+                    variable xy[2]) {
+    int count = 0;
+    const variable *all = list_variables_in(file, &count);
+    bool found[] = {false, false, true};
+    for (const variable *at = all; at < all + count; at++) {
+        if (at->rank != 1 || place_of(at, dimension) != 0)
+            continue;
+        const horizontal_axis axis = ends_with(at->name, "node_x")   ? ALONG_X
+                                     : ends_with(at->name, "node_y") ? ALONG_Y
+                                                                     : axis_of(at);
+        if (!found[axis] && (unit_of_coordinate(at) == DEGREES) == in_degrees) {
+            xy[axis] = *at;
+            found[axis] = true;
+        }
+    }
+    return found[ALONG_X] && found[ALONG_Y] && is_in_use(xy);
+}
+
+lamina_status read_nodes(const mesh_source *source, const variable listed[2], grid *whole) {
+    for (int d = 0; d < 2; d++)
+        if (listed[d].rank != 1 || listed[d].lengths[0] == 0 ||
+            listed[d].lengths[0] != listed[0].lengths[0])
+            return REJECT(source->entry, "%s: '%s' must have one value per node", source->path,
+                          listed[d].name);
+    const bool degrees = unit_of_coordinate(listed) == DEGREES;
+    variable others[2];
+    const bool has_others = find_positions(source->netcdf, listed->dimensions[0], !degrees, others);
+    const bool wants_others = asked_unit(source) == (degrees ? METRES : DEGREES);
+    const variable *xy = has_others && (wants_others || !is_in_use(listed)) ? others : listed;
+    if (has_others && xy == listed && !degrees && asked_unit(source) == NOT_STATED)
+        warn_of_position((const variable *[]){&others[0], &others[1]}, false);
+    else if (!has_others)
+        check_grid_mapping(xy, xy);
+    TRY(read_coordinate(&xy[ALONG_X], &whole->outline.x));
+    TRY(read_coordinate(&xy[ALONG_Y], &whole->outline.y));
+    whole->outline.node_count = (int64_t)xy->lengths[0];
+    whole->node_dimension = xy->dimensions[0];
+    return settle_unit(source, unit_of_coordinate(xy), false, whole);
 }

@@ -1,5 +1,6 @@
 /* ESRI's ASCII rasters: a heading of keys and numbers, then the rows from north to south. */
 #include "mesh/formats/raster.h"
+#include "mesh/formats/window.h"
 
 #include <math.h>
 #include <string.h>
@@ -52,32 +53,49 @@ static lamina_status read_heading(text_file *file, double heading[KEY_COUNT]) {
         if (isnan(heading[WEST_CENTRE + d]))
             heading[WEST_CENTRE + d] = heading[WEST + d] + heading[DX + d] / 2;
         const double count = heading[COLUMNS + d];
-        if (!(count >= 1 && count == floor(count) && heading[DX + d] > 0) ||
+        if (!(count >= 1 && count <= INT32_MAX && count == floor(count) && heading[DX + d] > 0) ||
             isnan(heading[WEST_CENTRE + d]))
             return REJECT_LINE(file, "the heading needs a positive %s and cellsize, and %s",
                                keys[COLUMNS + d], keys[WEST + d]);
     }
-    if (heading[COLUMNS] * heading[ROWS] > (double)file->size / 2)
-        return REJECT_LINE(file, "the heading has %g x %g values, which this file cannot hold",
-                           heading[COLUMNS], heading[ROWS]);
     return LAMINA_OK;
 }
 
-/* Lines may break anywhere. The values are kept from south to north. */
-static lamina_status read_rows(text_file *file, const int64_t counts[2], double no_data,
-                               double *values) {
+/* The least float is often written with fewer digits in one place than in the other. */
+static bool is_no_data(double value, double mark) {
+    return isnan(value) || value == mark || (fabs(mark) > 1e30 && fabs(value / mark - 1) < 1e-5);
+}
+
+/* For each of an axis's places, which of the span's it is, counted from 1; or 0. */
+static const int64_t *number_places(span along, int64_t count) {
+    int64_t *numbers = NEW(int64_t, count);
+    for (int64_t i = 0; i < along.count; i++)
+        numbers[place_at(along, i)] = i + 1;
+    return numbers;
+}
+
+/* Lines may break anywhere. The values are kept from south to north, and none is read below the
+ * last row that is kept. */
+static lamina_status read_rows(text_file *file, const double heading[KEY_COUNT],
+                               const span spans[2], double *values) {
+    const int64_t counts[] = {(int64_t)heading[COLUMNS], (int64_t)heading[ROWS]};
+    const int64_t *kept[] = {number_places(spans[0], counts[0]),
+                             number_places(spans[1], counts[1])};
     const int64_t total = counts[0] * counts[1];
     int64_t read = 0;
     do {
         for (const char *word = take_word(file); word[0]; word = take_word(file), read++) {
             if (read == total)
                 return REJECT_LINE(file, "the file holds more than ncols x nrows values");
+            const int64_t row = counts[1] - 1 - read / counts[0];
+            if (row < spans[1].first)
+                return LAMINA_OK;
+            if (!kept[1][row] || !kept[0][read % counts[0]])
+                continue;
             double *value =
-                &values[(counts[1] - 1 - read / counts[0]) * counts[0] + read % counts[0]];
+                &values[(kept[1][row] - 1) * spans[0].count + kept[0][read % counts[0]] - 1];
             TRY(read_value(file, word, value));
-            /* The least float is often written with fewer digits in one place than in the other. */
-            if (*value == no_data || (fabs(no_data) > 1e30 && fabs(*value / no_data - 1) < 1e-5))
-                *value = NAN;
+            *value = is_no_data(*value, heading[NO_DATA]) ? NAN : *value;
         }
     } while (next_line(file));
     return read == total ? LAMINA_OK
@@ -85,37 +103,96 @@ static lamina_status read_rows(text_file *file, const int64_t counts[2], double 
                                        (long long)read, (long long)total);
 }
 
-/* From the .prj file beside it, if there is one. */
-static coordinate_unit stated_unit(const char *path) {
+/* The share of places with data, from a few words at each of several places of a long file. */
+static double sample_share(const text_file *file, double no_data) {
+    enum { PARTS = 16, WORDS = 20000 };
+    double counts[] = {0, 0};
+    for (int p = 0; file->part && p < PARTS; p++) {
+        text_file part = part_at(file, (p + 0.5) / PARTS);
+        for (int taken = 0; taken < WORDS && next_line(&part);) {
+            double value = 0;
+            for (const char *word = take_word(&part); word[0]; word = take_word(&part), taken++)
+                counts[read_value(&part, word, &value) == LAMINA_OK &&
+                       is_no_data(value, no_data)]++;
+        }
+    }
+    return counts[0] + counts[1] > 0 ? counts[0] / (counts[0] + counts[1]) : 1;
+}
+
+/* By the .prj file beside it, as well-known text or in ArcInfo's older form. */
+static coordinate_unit read_projection(const char *path) {
     const char *dot = strrchr(path, '.');
-    text_file system;
-    if (!dot ||
-        open_text(NULL, format_text("%.*s.prj", (int)(dot - path), path), &system) != LAMINA_OK)
+    text_file system = {0};
+    for (const char *const *ending = KEYS("prj", "PRJ"); dot && *ending && !system.rest; ending++)
+        if (open_text(NULL, format_text("%.*s.%s", (int)(dot - path), path, *ending), &system) !=
+            LAMINA_OK)
+            system.rest = NULL;
+    if (!system.rest)
         return NOT_STATED;
-    if (strstr(system.rest, "Foot") || strstr(system.rest, "foot"))
-        warn("%s is in feet, by its .prj file, and is read as metres", path);
-    return starts_with(system.rest, "GEOG")    ? DEGREES
-           : starts_with(system.rest, "PROJC") ? METRES
-                                               : NOT_STATED;
+    const char *other = mentions(system.rest, KEYS("foot", "feet", "yard", "kilomet", "chain"));
+    if (other)
+        pass_over((statement){system.path, NULL,
+                              format_text("%.*s", (int)strcspn(other, "\"\r\n"), other)},
+                  "unit", "the raster's lengths and heights are read as metres");
+    const char *method = mentions(system.rest, KEYS("PROJECTION[\"", "METHOD[\""));
+    method = method ? strchr(method, '"') + 1 : "";
+    check_projection(
+        (statement){system.path, NULL, format_text("%.*s", (int)strcspn(method, "\""), method)});
+    return mentions(system.rest, KEYS("PROJC", "UTM", "STATEPLANE")) ? METRES
+           : mentions(system.rest, KEYS("GEOG", "GEODCRS"))          ? DEGREES
+                                                                     : NOT_STATED;
+}
+
+static lamina_status find_unit(const mesh_source *source, const double heading[KEY_COUNT],
+                               grid *result) {
+    const double east = heading[WEST_CENTRE] + (heading[COLUMNS] - 1) * heading[DX];
+    const double north = heading[SOUTH_CENTRE] + (heading[ROWS] - 1) * heading[DY];
+    const bool doubtful = (heading[DX] < 1 || heading[DX] * heading[COLUMNS] == 360) &&
+                          could_be_degrees(heading[WEST_CENTRE], heading[SOUTH_CENTRE]) &&
+                          could_be_degrees(east, north);
+    return settle_unit(source, read_projection(source->path), doubtful, result);
+}
+
+static lamina_status check_size(const mesh_source *source, const double heading[KEY_COUNT],
+                                const window *through) {
+    span spans[2];
+    for (int d = 0; d < 2; d++) {
+        const int64_t count = (int64_t)heading[COLUMNS + d];
+        spans[d] = thinned((span){0, count, 1, count}, through->steps[d]);
+    }
+    if (!through->crop)
+        TRY(need_room(source, spans, 0));
+    if (heading[COLUMNS] * heading[ROWS] > (double)source->text->size / 2)
+        return REJECT_LINE(source->text,
+                           "the heading has %g x %g values, which this file cannot hold",
+                           heading[COLUMNS], heading[ROWS]);
+    return LAMINA_OK;
 }
 
 static lamina_status read_esri(const mesh_source *source, grid *result) {
     double heading[KEY_COUNT];
+    window through;
+    span spans[2];
     TRY(read_heading(source->text, heading));
-    raster given = {{(int64_t)heading[COLUMNS], (int64_t)heading[ROWS]},
-                    .spacing = {heading[DX], heading[DY]}};
-    given.values = result->heights = NEW(double, (given.counts[0] * given.counts[1]));
-    TRY(read_rows(source->text, given.counts, heading[NO_DATA], result->heights));
+    TRY(read_window(source, false, &through));
+    TRY(check_size(source, heading, &through));
+    TRY(find_unit(source, heading, result));
+    TRY(read_window(source, result->degrees, &through));
+    raster given = {.degrees = result->degrees};
     for (int d = 0; d < 2; d++) {
-        given.centres[d] = NEW(double, given.counts[d]);
-        for (int64_t i = 0; i < given.counts[d]; i++)
-            given.centres[d][i] = heading[WEST_CENTRE + d] + (double)i * heading[DX + d];
+        const int64_t count = (int64_t)heading[COLUMNS + d];
+        double *centres = NEW(double, count);
+        for (int64_t i = 0; i < count; i++)
+            centres[i] = heading[WEST_CENTRE + d] + (double)i * heading[DX + d];
+        TRY(choose_span(&through, d, count, centres, &spans[d]));
+        given.centres[d] = values_at(spans[d], centres);
+        given.counts[d] = spans[d].count;
+        given.spacing[d] = heading[DX + d] * (double)spans[d].step;
     }
-    const bool doubtful = (heading[DX] < 1 || heading[DX] * heading[COLUMNS] == 360) &&
-                          could_be_degrees(given.centres[0][0], given.centres[1][0]) &&
-                          could_be_degrees(given.centres[0][given.counts[0] - 1],
-                                           given.centres[1][given.counts[1] - 1]);
-    TRY(settle_unit(source, stated_unit(source->path), doubtful, result));
+    if (!has_room(source, spans, 1))
+        TRY(need_room(source, spans, sample_share(source->text, heading[NO_DATA])));
+    given.values = result->heights = NEW(double, (given.counts[0] * given.counts[1]));
+    TRY(read_rows(source->text, heading, spans, result->heights));
     return lay_out_raster(source, &given, result);
 }
 

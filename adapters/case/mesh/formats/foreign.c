@@ -29,7 +29,7 @@ static const struct {
               {MARK("\223NUMPY"), "a NumPy file"},
               {MARK("version https://git-lfs"), "a Git LFS pointer; run `git lfs pull`"},
               {MARK("MESH2D"), "the 2DM format of SMS"},
-              {MARK("Node Number"), "an FVCOM grid"},
+
               {MARK("# vtk"), "a VTK file"},
               {MARK("<VTKFile"), "a VTK file"},
               {MARK("<?xml"), "XML"},

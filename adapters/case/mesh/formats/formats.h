@@ -2,7 +2,8 @@
 #ifndef CASE_MESH_FORMATS_FORMATS_H
 #define CASE_MESH_FORMATS_FORMATS_H
 
-#include "base/netcdf_input.h"
+#include "base/slab.h"
+#include "base/stated.h"
 #include "base/text_input.h"
 #include "mesh/grid.h"
 
@@ -12,6 +13,7 @@ typedef enum { NOT_STATED, METRES, DEGREES } coordinate_unit;
 typedef struct {
     const lamina_entry *entry;            /* what messages point at */
     const lamina_entry *options, *fields; /* `case.mesh` and `fields` */
+    const lamina_entry *layer_count;
     const char *path;
     text_file *text;
     const input_file *netcdf;
@@ -24,8 +26,8 @@ typedef struct {
     lamina_status (*read)(const mesh_source *source, grid *result);
 } mesh_format;
 
-extern const mesh_format adcirc_format, esri_format, gmsh_format, mpas_format, netcdf_raster_format,
-    ugrid_format;
+extern const mesh_format adcirc_format, esri_format, fvcom_format, fvcom_grid_format, gmsh_format,
+    mpas_format, netcdf_raster_format, ugrid_format;
 
 lamina_status read_mesh_file(const char *case_path, const lamina_entry *root, grid *result);
 
@@ -34,7 +36,11 @@ lamina_status read_mesh_file(const char *case_path, const lamina_entry *root, gr
 lamina_status settle_unit(const mesh_source *source, coordinate_unit stated, bool doubtful,
                           grid *result);
 
+/* By the case's `coordinates`. */
+coordinate_unit asked_unit(const mesh_source *source);
+
 bool could_be_degrees(double x, double y);
+bool lies_within_degrees(const network *points);
 
 /* In adcirc.c. */
 bool has_adcirc_ending(const char *path);

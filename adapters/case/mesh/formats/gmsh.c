@@ -1,4 +1,4 @@
-/* Gmsh's ASCII formats 2.2 and 4.1. Physical groups tag the boundary, by name or else by number. */
+/* Gmsh's ASCII formats 2 and 4.1. Physical groups tag the boundary, by name or else by number. */
 #include "mesh/formats/numbered.h"
 
 #include <stdlib.h>
@@ -81,7 +81,8 @@ static lamina_status read_format(reader *in) {
     TRY(need_line(in->file, "the version"));
     const char *version = take_word(in->file);
     in->blocks = strcmp(version, "4.1") == 0;
-    if ((!in->blocks && strcmp(version, "2.2") != 0) || strcmp(take_word(in->file), "0") != 0)
+    if ((!in->blocks && !is_one_of(version, KEYS("2", "2.0", "2.1", "2.2"))) ||
+        strcmp(take_word(in->file), "0") != 0)
         return REJECT_LINE(in->file, "save the mesh as ASCII in Gmsh's format 2.2 or 4.1");
     return LAMINA_OK;
 }
@@ -240,6 +241,9 @@ static lamina_status read_gmsh(const mesh_source *source, grid *result) {
             return REJECT_LINE(in.file, "expected a section such as $Nodes, not '%.40s'", word);
         if (strcmp(word, "$PartitionedEntities") == 0)
             return REJECT_LINE(in.file, "save the mesh without partitions");
+        if (is_one_of(word, KEYS("$Periodic", "$Projection")))
+            pass_over((statement){source->path, NULL, word}, "section",
+                      "the nodes are read as they stand");
         TRY(read_section(&in, word + 1));
     }
     TRY(number_anew(source, &mesh, result));

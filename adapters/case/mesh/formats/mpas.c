@@ -9,16 +9,26 @@ static bool recognizes(const mesh_source *source) {
 }
 
 /* `count` is that of an earlier list, or 0. */
-static lamina_status read_list(const mesh_source *source, const char *name, double factor,
-                               variable *found, int64_t *count, double **values) {
+static lamina_status read_list(const mesh_source *source, const char *name, variable *found,
+                               int64_t *count, double **values) {
     TRY(find_variable(source->netcdf, name, found));
     if (found->rank != 1 || found->lengths[0] == 0 ||
         (*count && (int64_t)found->lengths[0] != *count))
         return REJECT(source->entry, "%s: '%s' has the wrong shape for MPAS", source->path, name);
     *count = (int64_t)found->lengths[0];
-    TRY(read_values(found, NULL, NULL, values));
+    return read_values(found, NULL, NULL, values);
+}
+
+/* Longitudes and latitudes are radians unless the file says otherwise. */
+static lamina_status read_positions(const mesh_source *source, const char *name, variable *found,
+                                    int64_t *count, double **values) {
+    TRY(read_list(source, name, found, count, values));
+    statement unit = {source->path, name, attribute_of(found, "units")};
+    if (name[0] == 'l' && degrees_in(unit.text) == 0)
+        unit.text = "radians";
+    const double scale = apply_unit(unit, UNIT_OF_POSITION).scale;
     for (int64_t i = 0; i < *count; i++)
-        (*values)[i] *= factor;
+        (*values)[i] *= scale;
     return LAMINA_OK;
 }
 
@@ -26,7 +36,6 @@ static bool says(const mesh_source *source, const char *attribute, const char *a
     return starts_with(text_attribute(source->netcdf, NC_GLOBAL, attribute), answer);
 }
 
-/* Its longitudes and latitudes are radians, whether or not the file says so. */
 static lamina_status read_mpas(const mesh_source *source, grid *whole) {
     if (says(source, "is_periodic", "yes"))
         return REJECT(source->entry, "%s is a periodic MPAS mesh, which is not read", source->path);
@@ -43,16 +52,15 @@ static lamina_status read_mpas(const mesh_source *source, grid *whole) {
     variable found;
     for (int d = 0; d < 2; d++) {
         const char *axis = outline->on_sphere ? (d ? "lat" : "lon") : (d ? "y" : "x");
-        const double factor = outline->on_sphere ? 1 / DEGREE : 1;
-        TRY(read_list(source, format_text("%sCell", axis), factor, &found, &cells,
-                      &whole->centres[d]));
-        TRY(read_list(source, format_text("%sVertex", axis), factor, &found, &outline->node_count,
-                      d ? &outline->y : &outline->x));
+        TRY(read_positions(source, format_text("%sCell", axis), &found, &cells,
+                           &whole->centres[d]));
+        TRY(read_positions(source, format_text("%sVertex", axis), &found, &outline->node_count,
+                           d ? &outline->y : &outline->x));
     }
     whole->node_dimension = found.dimensions[0];
     whole->face_dimension = from.source.dimensions[0];
     double *counts = NULL;
-    TRY(read_list(source, "nEdgesOnCell", 1, &found, &cells, &counts));
+    TRY(read_list(source, "nEdgesOnCell", &found, &cells, &counts));
     from.counts = counts;
     return read_connectivity(&from, outline);
 }

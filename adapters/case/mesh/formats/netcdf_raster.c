@@ -1,146 +1,252 @@
 /* NetCDF rasters, on one-dimensional coordinates as GEBCO's or two-dimensional ones as ROMS's. */
-#include "mesh/formats/coordinates.h"
+#include "mesh/formats/masks.h"
 #include "mesh/formats/raster.h"
-#include "mesh/formats/slab.h"
+#include "mesh/formats/raster_variables.h"
+#include "mesh/formats/window.h"
+#include "mesh/sphere.h"
 
 #include <math.h>
-#include <netcdf.h>
 #include <string.h>
+
+enum { SAMPLES = 6 }; /* along each axis, to tell how much is land */
 
 typedef struct {
     const mesh_source *source;
-    const variable *all;
-    int count;
-} contents;
-
-typedef struct {
-    const variable *values, *coordinates[2];
-} choice;
-
-static contents list_contents(const mesh_source *source) {
-    contents file = {.source = source};
-    file.all = list_variables_in(source->netcdf, &file.count);
-    return file;
-}
-
-static bool lies_under(const variable *coordinate, const variable *values) {
-    bool under = coordinate != values && (coordinate->rank == 1 || coordinate->rank == 2);
-    for (int d = 0; under && d < coordinate->rank; d++) {
-        const int place = place_of(values, coordinate->dimensions[d]);
-        under = place < values->rank && place >= values->rank - 2;
-    }
-    return under;
-}
-
-/* ROMS writes longitudes also for a plane, and says which it is. */
-static bool is_flat(const contents *file) {
-    variable flag;
-    double *value = NULL;
-    char letter = '\0';
-    if (!has_variable(file->source->netcdf, "spherical") ||
-        find_variable(file->source->netcdf, "spherical", &flag) != LAMINA_OK || flag.rank > 1)
-        return false;
-    if (nc_get_var1_text(flag.file->id, flag.id, (size_t[]){0}, &letter) == NC_NOERR)
-        return letter == 'F' || letter == 'f';
-    return flag.rank == 0 && read_values(&flag, NULL, NULL, &value) == LAMINA_OK && *value == 0;
-}
-
-/* Lists with a unit are exact. Lists without one may be mere indices beside the real coordinates.
- */
-static int merit_of(const variable *coordinate, coordinate_unit preferred) {
-    const coordinate_unit unit = unit_of_coordinate(coordinate);
-    if (coordinate->rank == 1)
-        return unit == NOT_STATED ? 1 : 4;
-    return (unit == DEGREES) == (preferred == DEGREES) ? 3 : 2;
-}
-
-static choice with_coordinates(const contents *file, const variable *values) {
-    choice made = {.values = values};
-    const coordinate_unit preferred = is_flat(file) ? METRES : DEGREES;
-    for (const variable *at = file->all; values->rank >= 2 && at < file->all + file->count; at++) {
-        const horizontal_axis axis = lies_under(at, values) ? axis_of(at) : NO_AXIS;
-        if (axis != NO_AXIS &&
-            (!made.coordinates[axis] ||
-             merit_of(at, preferred) > merit_of(made.coordinates[axis], preferred)))
-            made.coordinates[axis] = at;
-    }
-    const variable *x = made.coordinates[ALONG_X];
-    const variable *y = made.coordinates[ALONG_Y];
-    const bool complete = x && y && x->rank == y->rank &&
-                          (strcmp(x->dimensions[0], y->dimensions[0]) == 0) == (x->rank == 2);
-    return complete ? made : (choice){0};
-}
-
-/* The one with a usual name for the terrain, or else the first that is no coordinate. */
-static choice choose(const contents *file) {
-    const char *const *usual =
-        KEYS("elevation", "z", "h", "depth", "deptho", "bathymetry", "topo", "Band1");
-    const lamina_entry *named = lamina_entry_find(file->source->options, "variable");
-    for (int pass = 0; pass < (named ? 1 : 2); pass++) {
-        for (const variable *at = file->all; at < file->all + file->count; at++) {
-            const bool wanted = named       ? strcmp(at->name, lamina_entry_text(named)) == 0
-                                : pass == 0 ? is_one_of(at->name, usual)
-                                            : axis_of(at) == NO_AXIS;
-            const choice made = wanted ? with_coordinates(file, at) : (choice){0};
-            if (made.values)
-                return made;
-        }
-    }
-    return (choice){0};
-}
+    raster_variables chosen;
+    window through;
+    plane on;
+    double *values;
+} reader;
 
 static bool recognizes(const mesh_source *source) {
-    const contents file = list_contents(source);
-    return lamina_entry_find(source->options, "variable") || choose(&file).values;
+    return lamina_entry_find(source->options, "variable") || choose_raster(source).values;
 }
 
-static lamina_status read_first_record(const variable *from, plane on, double **values) {
-    if (count_records(from, on) == 0)
-        return REJECT(from->file->entry,
-                      "%s: '%s' must have one value for each '%s' and '%s', or a series of them",
-                      from->file->path, from->name, on.dimensions[0], on.dimensions[1]);
-    return read_slab(from, on, 0, values);
+static int64_t count_places(const reader *in) {
+    return in->on.spans[0].count * in->on.spans[1].count;
 }
 
-/* By the case's `mask`, or else by ROMS's if it fits. */
-static lamina_status mask_land(const mesh_source *source, plane on, int64_t count, double *values) {
-    const lamina_entry *named = lamina_entry_find(source->options, "mask");
-    const char *name = named ? lamina_entry_text(named) : "mask_rho";
-    variable mask;
-    double *water = NULL;
-    if (!name[0] || (!named && !has_variable(source->netcdf, name)))
-        return LAMINA_OK;
-    TRY(find_variable(source->netcdf, name, &mask));
-    if (!named && count_records(&mask, on) == 0)
-        return LAMINA_OK;
-    TRY(read_first_record(&mask, on, &water));
-    for (int64_t at = 0; water && at < count; at++)
-        values[at] = fabs(water[at]) > 0 ? values[at] : NAN;
+static raster raster_in(const reader *in, bool curved, bool degrees) {
+    return (raster){{in->on.spans[0].count, in->on.spans[1].count},
+                    in->values,
+                    .curved = curved,
+                    .degrees = degrees};
+}
+
+/* Models leave 0, -1 or -999 in both coordinates of the land that they do not compute. */
+static lamina_status read_curved(const reader *in, const variable *const xy[2], bool degrees,
+                                 raster *result) {
+    *result = raster_in(in, true, degrees);
+    for (int d = 0; d < 2; d++) {
+        TRY(read_slab(xy[d], in->on, 0, &result->centres[d]));
+        scale_coordinate(xy[d], count_places(in), result->centres[d]);
+    }
+    for (int64_t at = 0; at < count_places(in); at++) {
+        const double x = result->centres[0][at];
+        const double y = result->centres[1][at];
+        const bool is_mark =
+            (x == y && (x == 0 || x == -1 || (x <= -999 && x > -1000) || x == -9999)) ||
+            fabs(x) >= 1e20 || (degrees && !could_be_degrees(x, y));
+        if (!isfinite(x + y) || (in->values && isnan(in->values[at]) && is_mark))
+            result->centres[0][at] = result->centres[1][at] = NAN;
+    }
     return LAMINA_OK;
 }
 
+/* To the rows and columns that have a place in the crop. */
+static lamina_status crop_curved(reader *in, const variable *const xy[2]) {
+    raster whole;
+    TRY(need_room(in->source, in->on.spans, 0));
+    TRY(read_curved(in, xy, in->through.degrees, &whole));
+    int64_t ends[2][2] = {{INT64_MAX, -1}, {INT64_MAX, -1}};
+    for (int64_t at = 0; at < count_places(in); at++) {
+        const int64_t place[] = {at % whole.counts[0], at / whole.counts[0]};
+        for (int d = 0;
+             d < 2 && is_in_crop(&in->through, whole.centres[0][at], whole.centres[1][at]); d++) {
+            ends[d][0] = place[d] < ends[d][0] ? place[d] : ends[d][0];
+            ends[d][1] = place[d] > ends[d][1] ? place[d] : ends[d][1];
+        }
+    }
+    if (ends[0][1] < 0)
+        return REJECT(in->through.crop, "no place of the raster lies here");
+    for (int d = 0; d < 2; d++) {
+        in->on.spans[d].first = place_at(in->on.spans[d], ends[d][0]);
+        in->on.spans[d].count = ends[d][1] - ends[d][0] + 1;
+    }
+    return LAMINA_OK;
+}
+
+/* The crop is in the coordinates that formulas see, which are `xy`. */
+static lamina_status choose_places(reader *in, const variable *const xy[2], double *axes[2]) {
+    const bool curved = in->chosen.own[0]->rank == 2;
+    for (int d = 0; d < 2; d++) {
+        const int place = curved ? !d : 0;
+        const int64_t count = (int64_t)in->chosen.own[d]->lengths[place];
+        if (count == 0)
+            return REJECT(in->source->entry, "%s: the raster has no places", in->source->path);
+        in->on.dimensions[d] = in->chosen.own[d]->dimensions[place];
+        in->on.spans[d] = thinned((span){0, count, 1, count}, in->through.steps[d]);
+    }
+    if (!in->through.crop)
+        TRY(need_room(in->source, in->on.spans, 0));
+    for (int d = 0; d < 2 && !curved; d++) {
+        TRY(read_coordinate(in->chosen.own[d], &axes[d]));
+        if (xy[0]->rank == 1)
+            TRY(choose_span(&in->through, d, in->on.spans[d].period, axes[d], &in->on.spans[d]));
+    }
+    return xy[0]->rank == 2 && in->through.crop ? crop_curved(in, xy) : LAMINA_OK;
+}
+
+/* Land takes little memory, so a raster that may be too large is sampled before it is refused. */
+static lamina_status check_size(const reader *in) {
+    if (has_room(in->source, in->on.spans, 1) || !has_room(in->source, in->on.spans, 0))
+        return need_room(in->source, in->on.spans, 0);
+    reader sample = *in;
+    for (int d = 0; d < 2; d++)
+        sample.on.spans[d] = thinned(in->on.spans[d], in->on.spans[d].count / SAMPLES + 1);
+    TRY(read_first_record(in->chosen.values, sample.on, &sample.values));
+    double share = 0;
+    for (int64_t at = 0; at < count_places(&sample); at++)
+        share += isnan(sample.values[at]) ? 0 : 1 / (double)count_places(&sample);
+    return need_room(in->source, in->on.spans, share);
+}
+
+/* From CF's bounds, if they hold their centres and leave no gaps. */
+static lamina_status read_edges(const reader *in, int d, raster *own) {
+    const variable *axis = in->chosen.own[d];
+    const span along = in->on.spans[d];
+    const statement said = {in->source->path, axis->name, attribute_of(axis, "bounds")};
+    variable found;
+    double *bounds = NULL;
+    if (along.step > 1 || along.count < 2 || !has_variable(axis->file, said.text))
+        return LAMINA_OK;
+    TRY(find_variable(axis->file, said.text, &found));
+    bool fit = found.rank == 2 && found.lengths[0] == axis->lengths[0] && found.lengths[1] == 2 &&
+               read_values(&found, NULL, NULL, &bounds) == LAMINA_OK;
+    if (fit)
+        scale_coordinate(axis, 2 * (int64_t)found.lengths[0], bounds);
+    const double *centres = own->centres[d];
+    const double turn = own->degrees && d == 0 ? 360 : INFINITY;
+    const double sign = remainder(centres[1] - centres[0], turn) > 0 ? 1 : -1;
+    double *edges = NEW(double, along.count + 1);
+    for (int64_t i = 0; fit && i < along.count; i++) {
+        const double *pair = bounds + 2 * place_at(along, i);
+        const double reach[] = {sign * remainder(pair[0] - centres[i], turn),
+                                sign * remainder(pair[1] - centres[i], turn)};
+        const double start = centres[i] + sign * fmin(reach[0], reach[1]);
+        const bool is_pole = own->degrees && d == 1 && fabs(centres[i]) == 90;
+        fit =
+            (reach[0] * reach[1] < 0 || is_pole) &&
+            (i == 0 || fabs(remainder(start - edges[i], turn)) < 0.01 * fabs(reach[1] - reach[0]));
+        edges[i] = start;
+        edges[i + 1] = centres[i] + sign * fmax(reach[0], reach[1]);
+    }
+    own->edges[d] = fit ? edges : NULL;
+    if (!fit)
+        pass_over(said, "list of bounds", "cells meet midway between their centres");
+    return LAMINA_OK;
+}
+
+static lamina_status read_straight(const reader *in, double *const axes[2], bool degrees,
+                                   raster *result) {
+    *result = raster_in(in, false, degrees);
+    for (int d = 0; d < 2; d++) {
+        result->centres[d] = values_at(in->on.spans[d], axes[d]);
+        TRY(read_edges(in, d, result));
+    }
+    return LAMINA_OK;
+}
+
+/* A place outside the crop, or with no position, is land. */
+static void keep_placed(const reader *in, const raster *curved) {
+    int64_t lost = 0;
+    for (int64_t at = 0; at < count_places(in); at++) {
+        lost += isnan(curved->centres[0][at]) && !isnan(in->values[at]);
+        if (!is_in_crop(&in->through, curved->centres[0][at], curved->centres[1][at]))
+            in->values[at] = NAN;
+    }
+    if (lost > 0)
+        warn("%s: %lld places have data but no position, and are taken as land", in->source->path,
+             (long long)lost);
+}
+
+/* How far the map's distances are from those on the ground, as a share; NaN if it cannot be told.
+ */
+static double distortion_of(const raster *map, const raster *ground) {
+    const int64_t nx = map->counts[0];
+    int64_t first = -1;
+    double sums[] = {0, 0};
+    for (int64_t at = 0; at < nx * map->counts[1]; at++) {
+        if (isnan(map->values[at]))
+            continue;
+        first = first < 0 ? at : first;
+        const double on_map = hypot(map->centres[0][at % nx] - map->centres[0][first % nx],
+                                    map->centres[1][at / nx] - map->centres[1][first / nx]);
+        const double angle =
+            angle_between(direction_of(ground->centres[0][at], ground->centres[1][at]),
+                          direction_of(ground->centres[0][first], ground->centres[1][first]));
+        sums[0] += at == first ? 0 : fabs(log(EARTH_RADIUS * angle / on_map)) * on_map;
+        sums[1] += on_map;
+    }
+    return sums[0] / sums[1];
+}
+
+/* Formulas keep the map's x and y. Longitudes in single precision may be too coarse to measure
+ * small cells by, so they serve only where the map is out by more than the sphere is. */
+static lamina_status lay_out_map(const reader *in, raster *map, grid *result) {
+    const variable *const *lon_lat = in->chosen.geographic;
+    raster ground;
+    TRY(read_curved(in, lon_lat, true, &ground));
+    const double distortion = distortion_of(map, &ground);
+    const bool measures = distortion > 0.01 && distortion < 2;
+    warn_of_position(lon_lat, measures);
+    return measures ? lay_out_twice(in->source, map, &ground, true, result)
+                    : lay_out_raster(in->source, map, result);
+}
+
+static lamina_status lay_out(const reader *in, const variable *const xy[2], double *const axes[2],
+                             grid *result) {
+    const raster_variables *chosen = &in->chosen;
+    raster shown;
+    raster rotated;
+    if (xy[0]->rank == 2) {
+        TRY(read_curved(in, xy, result->degrees, &shown));
+        keep_placed(in, &shown);
+    } else {
+        TRY(read_straight(in, axes, result->degrees, &shown));
+    }
+    if (chosen->rotated && chosen->geographic[0]) {
+        TRY(read_straight(in, axes, true, &rotated));
+        return lay_out_twice(in->source, &rotated, &shown, false, result);
+    }
+    if (chosen->geographic[0] && asked_unit(in->source) == NOT_STATED)
+        return lay_out_map(in, &shown, result);
+    if (chosen->rotated)
+        pass_over((statement){in->source->path, xy[0]->name, "rotated"}, "pole",
+                  "the file has no true longitudes and latitudes, so x and y are the rotated ones");
+    else if (!chosen->geographic[0])
+        check_grid_mapping(chosen->values, xy[0]);
+    return lay_out_raster(in->source, &shown, result);
+}
+
 static lamina_status read_raster(const mesh_source *source, grid *result) {
-    const contents file = list_contents(source);
-    const choice made = choose(&file);
-    if (!made.values)
+    reader in = {source, .chosen = choose_raster(source)};
+    if (!in.chosen.values)
         return REJECT(lamina_entry_find(source->options, "variable"),
                       "%s has no such variable on two horizontal coordinates", source->path);
-    raster given = {.curved = made.coordinates[0]->rank == 2};
-    plane on;
-    for (int d = 0; d < 2; d++) {
-        const variable *coordinate = made.coordinates[d];
-        const int place = given.curved ? !d : 0;
-        result->raster.dimensions[d] = on.dimensions[d] = coordinate->dimensions[place];
-        given.counts[d] = (int64_t)coordinate->lengths[place];
-        TRY(read_coordinate(coordinate, &given.centres[d]));
-    }
-    double *values = NULL;
-    TRY(read_first_record(made.values, on, &values));
-    TRY(mask_land(source, on, given.counts[0] * given.counts[1], values));
-    given.values = values;
-    result->format = format_text("%s of '%s'", result->format, made.values->name);
-    TRY(settle_unit(source, unit_of_coordinate(made.coordinates[0]), false, result));
-    return lay_out_raster(source, &given, result);
+    const bool is_geographic =
+        in.chosen.geographic[0] && (in.chosen.rotated || asked_unit(source) == DEGREES);
+    const variable *const *xy = is_geographic ? in.chosen.geographic : in.chosen.own;
+    double *axes[2] = {NULL, NULL};
+    TRY(settle_unit(source, unit_of_coordinate(xy[0]), false, result));
+    TRY(read_window(source, result->degrees, &in.through));
+    TRY(choose_places(&in, xy, axes));
+    TRY(check_size(&in));
+    TRY(read_first_record(in.chosen.values, in.on, &in.values));
+    TRY(mask_land(source, in.on, in.values));
+    result->format = format_text("%s of '%s'", result->format, in.chosen.values->name);
+    result->raster.on = in.on;
+    return lay_out(&in, xy, axes, result);
 }
 
 const mesh_format netcdf_raster_format = {"NetCDF raster", true, recognizes, read_raster};

@@ -3,7 +3,6 @@
 #include "mesh/sphere.h"
 
 #include <math.h>
-#include <string.h>
 
 typedef struct {
     const raster *given;
@@ -11,46 +10,6 @@ typedef struct {
     int64_t nx, ny;
     int64_t *node_of; /* each corner, from 1; 0 until a cell has it */
 } layout;
-
-/* A place beyond the raster is mirrored through the one at its edge. */
-static double on_axis(const raster *given, int d, int64_t i) {
-    const double *centres = given->centres[d];
-    const int64_t last = given->counts[d] - 1;
-    if (last == 0)
-        return centres[0] + (double)i * given->spacing[d];
-    return i < 0      ? 2 * centres[0] - centres[1]
-           : i > last ? 2 * centres[last] - centres[last - 1]
-                      : centres[i];
-}
-
-static vector on_curved_grid(const layout *l, int64_t i, int64_t j) {
-    const int64_t di = (i < 0) - (i >= l->nx);
-    const int64_t dj = di ? 0 : (j < 0) - (j >= l->ny);
-    if (di || dj) {
-        const vector edge = on_curved_grid(l, i + di, j + dj);
-        return add_to(edge, 1, add_to(edge, -1, on_curved_grid(l, i + 2 * di, j + 2 * dj)));
-    }
-    const double x = l->given->centres[0][j * l->given->counts[0] + i];
-    const double y = l->given->centres[1][j * l->given->counts[0] + i];
-    return l->mesh->degrees ? direction_of(x, y) : (vector){x, y, 0};
-}
-
-/* Midway between the four places around it. `near` is a longitude close by. */
-static void place_corner(const layout *l, int64_t i, int64_t j, double near, double *x, double *y) {
-    if (!l->given->curved) {
-        *x = (on_axis(l->given, 0, i - 1) + on_axis(l->given, 0, i)) / 2;
-        *y = (on_axis(l->given, 1, j - 1) + on_axis(l->given, 1, j)) / 2;
-        *y = l->mesh->degrees ? fmax(-90, fmin(*y, 90)) : *y;
-        return;
-    }
-    vector mean = {0};
-    for (int c = 0; c < 4; c++)
-        mean = add_to(mean, 0.25, on_curved_grid(l, i - c % 2, j - c / 2));
-    *x = mean.x;
-    *y = mean.y;
-    if (l->mesh->degrees)
-        find_position(mean, near, x, y);
-}
 
 static void add_cell(const layout *l, int64_t i, int64_t j) {
     grid *mesh = l->mesh;
@@ -63,7 +22,7 @@ static void add_cell(const layout *l, int64_t i, int64_t j) {
         const int64_t corner[] = {i + (c == 1 || c == 2), j + c / 2};
         int64_t *node = &l->node_of[corner[1] * (l->nx + 1) + corner[0]];
         if (*node == 0) {
-            place_corner(l, corner[0], corner[1], mesh->centres[0][e],
+            place_corner(l->given, corner[0], corner[1], mesh->centres[0][e],
                          &outline->x[outline->node_count], &outline->y[outline->node_count]);
             *node = ++outline->node_count;
         }
@@ -82,7 +41,8 @@ static bool has_data(const layout *l, int64_t i, int64_t j) {
 /* The sides at the low or the high `end` of axis d. Round the world, only those that meet water. */
 static void tag_sides(const layout *l, int d, int end) {
     static const char *const tags[2][2] = {{"west", "east"}, {"south", "north"}};
-    const bool falls = !l->given->curved && on_axis(l->given, d, 1) < on_axis(l->given, d, 0);
+    const bool falls =
+        !l->given->curved && centre_on_axis(l->given, d, 1) < centre_on_axis(l->given, d, 0);
     const bool high = end != falls;
     for (int64_t along = 0; along < (d ? l->nx : l->ny); along++) {
         const int64_t i = d ? along : high * l->nx;
@@ -101,7 +61,7 @@ static void follow_longitudes(layout *l) {
     double *lon = l->given->centres[0];
     for (int64_t i = 1; i < l->nx; i++)
         lon[i] = longitude_near(lon[i], lon[i - 1]);
-    const double step = fabs(on_axis(l->given, 0, 1) - lon[0]);
+    const double step = fabs(centre_on_axis(l->given, 0, 1) - lon[0]);
     if (fabs(fabs(lon[l->nx - 1] - lon[0]) - 360) < 0.05 * step)
         l->nx--; /* the first meridian stands again at the end */
     l->mesh->periodic[0] =
@@ -122,14 +82,13 @@ static lamina_status check_axes(const mesh_source *source, const raster *given) 
     return LAMINA_OK;
 }
 
-lamina_status lay_out_raster(const mesh_source *source, const raster *given, grid *result) {
-    layout l = {given, result, given->counts[0], given->counts[1], NULL};
-    if (result->degrees && !given->curved && l.nx > 1)
-        follow_longitudes(&l);
-    TRY(check_axes(source, given));
-    const int64_t corners = (l.nx + 1) * (l.ny + 1);
-    l.node_of = NEW(int64_t, corners);
+static lamina_status lay_out(const mesh_source *source, layout *l) {
+    grid *result = l->mesh;
+    const int64_t corners = (l->nx + 1) * (l->ny + 1);
+    TRY(check_axes(source, l->given));
+    l->node_of = NEW(int64_t, corners);
     result->in_cells = true;
+    result->degrees = l->given->degrees;
     result->radius = result->degrees ? EARTH_RADIUS : 0;
     result->outline = (network){0,
                                 NEW(double, corners),
@@ -137,16 +96,44 @@ lamina_status lay_out_raster(const mesh_source *source, const raster *given, gri
                                 LAMINA_QUADRILATERAL,
                                 4,
                                 .elements = NEW(int64_t, 4 * corners),
-                                .on_sphere = result->degrees && given->curved};
+                                .on_sphere = result->degrees && l->given->curved};
     result->raster.places = NEW(int64_t, corners);
     for (int d = 0; d < 2; d++)
         result->centres[d] = NEW(double, corners);
-    for (int64_t place = 0; place < l.nx * l.ny; place++)
-        if (has_data(&l, place % l.nx, place / l.nx))
-            add_cell(&l, place % l.nx, place / l.nx);
-    for (int edge = 0; edge < 4; edge++)
-        tag_sides(&l, edge / 2, edge % 2);
+    for (int64_t place = 0; place < l->nx * l->ny; place++)
+        if (has_data(l, place % l->nx, place / l->nx))
+            add_cell(l, place % l->nx, place / l->nx);
     if (result->outline.element_count == 0)
         return REJECT(source->entry, "%s has no data anywhere, so all of it is land", source->path);
+    for (int64_t node = 0; node < result->outline.node_count; node++)
+        if (isnan(result->outline.x[node]))
+            return REJECT(source->entry, "%s has too few positions to tell the size of its cells",
+                          source->path);
     return LAMINA_OK;
+}
+
+static lamina_status lay_out_tagged(const mesh_source *source, layout *l) {
+    if (l->given->degrees && !l->given->curved && l->nx > 1)
+        follow_longitudes(l);
+    TRY(lay_out(source, l));
+    for (int edge = 0; edge < 4; edge++)
+        tag_sides(l, edge / 2, edge % 2);
+    return LAMINA_OK;
+}
+
+lamina_status lay_out_raster(const mesh_source *source, const raster *given, grid *result) {
+    return lay_out_tagged(source,
+                          &(layout){given, result, given->counts[0], given->counts[1], NULL});
+}
+
+/* Both number their cells and corners alike, so the sides of the first serve the second. */
+lamina_status lay_out_twice(const mesh_source *source, const raster *own, const raster *geographic,
+                            bool measures_geographic, grid *result) {
+    layout l = {own, result, own->counts[0], own->counts[1], NULL};
+    TRY(lay_out_tagged(source, &l));
+    grid *shown = NEW(grid, 1);
+    *shown = *result;
+    result->shown = shown;
+    return lay_out(source,
+                   &(layout){geographic, measures_geographic ? result : shown, l.nx, l.ny, NULL});
 }

@@ -8,34 +8,30 @@
 /* A table with no more rows or columns than this could be meant either way round. */
 enum { FEW = 64 };
 
-static const char *attribute(const variable *topology, const char *name) {
-    return text_attribute(topology->file, topology->id, name);
-}
-
 static bool has_faces(const variable *topology) {
-    return attribute(topology, "face_node_connectivity")[0] != '\0';
+    return attribute_of(topology, "face_node_connectivity")[0] != '\0';
 }
 
-/* The first mesh with faces, or else the first; NULL if there is none. */
-static const variable *find_topology(const input_file *file) {
-    int count = 0;
-    const variable *all = list_variables_in(file, &count);
-    const variable *found = NULL;
-    for (const variable *at = all; at < all + count; at++)
-        if (strcmp(attribute(at, "cf_role"), "mesh_topology") == 0 &&
-            (!found || (has_faces(at) && !has_faces(found))))
-            found = at;
-    return found;
+static bool is_topology(const variable *candidate) {
+    return strcmp(attribute_of(candidate, "cf_role"), "mesh_topology") == 0;
+}
+
+static bool lies_on(const variable *topology, const variable *base) {
+    return strcmp(attribute_of(topology, "coordinate_space"), base->name) == 0;
 }
 
 static bool recognizes(const mesh_source *source) {
-    return find_topology(source->netcdf) != NULL;
+    int count = 0;
+    const variable *all = list_variables_in(source->netcdf, &count);
+    while (count > 0 && !is_topology(&all[count - 1]))
+        count--;
+    return count > 0;
 }
 
 /* The first x and the first y that are marked as such, or else the first two that are listed. */
 static lamina_status find_coordinates(const variable *topology, variable chosen[2]) {
     const input_file *file = topology->file;
-    text_file names = {.line = format_text("%s", attribute(topology, "node_coordinates"))};
+    text_file names = {.line = format_text("%s", attribute_of(topology, "node_coordinates"))};
     variable listed[4];
     int count = 0;
     for (const char *name = take_word(&names); name[0] && count < 4; name = take_word(&names))
@@ -47,7 +43,12 @@ static lamina_status find_coordinates(const variable *topology, variable chosen[
     for (int i = count - 1; i >= 0; i--)
         marked[axis_of(&listed[i])] = &listed[i];
     const bool both = marked[ALONG_X] && marked[ALONG_Y];
-    if (!both && (attribute(topology, "coordinate_space")[0] || strstr(listed[0].name, "branch")))
+    const bool on_branches = !both && (attribute_of(topology, "coordinate_space")[0] ||
+                                       strstr(listed[0].name, "branch"));
+    for (int degrees = 0; on_branches && listed->rank == 1 && degrees < 2; degrees++)
+        if (find_positions(file, listed->dimensions[0], degrees, chosen))
+            return LAMINA_OK;
+    if (on_branches)
         return REJECT(file->entry,
                       "%s: '%s' places its nodes by branch and offset ('%s', '%s'); write the file "
                       "with their x and y too",
@@ -58,18 +59,27 @@ static lamina_status find_coordinates(const variable *topology, variable chosen[
     return LAMINA_OK;
 }
 
-static lamina_status read_nodes(const mesh_source *source, const variable *topology, grid *whole) {
-    variable xy[2];
-    TRY(find_coordinates(topology, xy));
-    for (int d = 0; d < 2; d++) {
-        if (xy[d].rank != 1 || xy[d].lengths[0] == 0 || xy[d].lengths[0] != xy[0].lengths[0])
-            return REJECT(source->entry, "%s: '%s' must have one value per node", source->path,
-                          xy[d].name);
-        TRY(read_coordinate(&xy[d], d ? &whole->outline.y : &whole->outline.x));
-    }
-    whole->outline.node_count = (int64_t)xy->lengths[0];
-    whole->node_dimension = xy->dimensions[0];
-    return settle_unit(source, unit_of_coordinate(xy), false, whole);
+/* Faces come before edges, and a mesh with positions before the network that it is laid on. */
+static bool is_better(const variable *topology, const variable *than) {
+    if (has_faces(topology) != has_faces(than))
+        return has_faces(topology);
+    return lies_on(topology, than) && find_coordinates(topology, (variable[2]){0}) == LAMINA_OK;
+}
+
+static const variable *choose_topology(const mesh_source *source) {
+    const lamina_entry *named = lamina_entry_find(source->options, "variable");
+    int count = 0;
+    const variable *all = list_variables_in(source->netcdf, &count);
+    const variable *found = NULL;
+    for (const variable *at = all; at < all + count; at++)
+        if (is_topology(at) && (named ? strcmp(at->name, lamina_entry_text(named)) == 0
+                                      : !found || is_better(at, found)))
+            found = at;
+    for (const variable *at = all; found && !named && at < all + count; at++)
+        if (is_topology(at) && at != found && !lies_on(found, at))
+            warn("%s: the mesh '%s' is read, and not '%s'; choose by `variable`", source->path,
+                 found->name, at->name);
+    return found;
 }
 
 /* Whether each face turns one way at all of its corners. */
@@ -102,27 +112,43 @@ static bool is_transposed(connectivity from, const char *named, const network *n
     return !fits_as_given && is_plausible(&from, *nodes);
 }
 
+static lamina_status read_elements(const variable *topology, connectivity from, grid *whole) {
+    const char *named =
+        attribute_of(topology, from.fewest > 2 ? "face_dimension" : "edge_dimension");
+    from.transposed = is_transposed(from, named, &whole->outline);
+    whole->face_dimension = from.source.dimensions[from.transposed];
+    return read_connectivity(&from, &whole->outline);
+}
+
 static lamina_status read_ugrid(const mesh_source *source, grid *whole) {
-    const variable *topology = find_topology(source->netcdf);
+    const variable *topology = choose_topology(source);
     if (!topology)
-        return REJECT(source->entry, "%s has no mesh topology", source->path);
+        return REJECT(lamina_entry_find(source->options, "variable"),
+                      "%s has no such mesh topology", source->path);
     const bool faces = has_faces(topology);
     if (!faces && number_attribute(topology, "topology_dimension", 1) > 1)
         return REJECT(source->entry,
                       "%s: '%s' is two-dimensional, but has no face_node_connectivity; write the "
                       "file with its faces",
                       source->path, topology->name);
-    TRY(read_nodes(source, topology, whole));
+    variable xy[2];
+    TRY(find_coordinates(topology, xy));
+    TRY(read_nodes(source, xy, whole));
     connectivity from = {.fewest = faces ? 3 : 2};
     TRY(find_variable(
         source->netcdf,
-        attribute(topology, faces ? "face_node_connectivity" : "edge_node_connectivity"),
+        attribute_of(topology, faces ? "face_node_connectivity" : "edge_node_connectivity"),
         &from.source));
-    from.first = number_attribute(&from.source, "start_index", 0);
-    from.transposed = is_transposed(
-        from, attribute(topology, faces ? "face_dimension" : "edge_dimension"), &whole->outline);
-    whole->face_dimension = from.source.dimensions[from.transposed];
-    return read_connectivity(&from, &whole->outline);
+    const double first = number_attribute(&from.source, "start_index", NAN);
+    from.first = isnan(first) ? 0 : first;
+    if (read_elements(topology, from, whole) == LAMINA_OK)
+        return LAMINA_OK;
+    /* FVCOM counts from 1, and does not say so. */
+    connectivity from_one = from;
+    from_one.first = 1;
+    if (isnan(first) && read_elements(topology, from_one, whole) == LAMINA_OK)
+        return LAMINA_OK;
+    return read_elements(topology, from, whole);
 }
 
 const mesh_format ugrid_format = {"UGRID", true, recognizes, read_ugrid};
