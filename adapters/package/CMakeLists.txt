@@ -6,8 +6,13 @@ set(module_folder ${CMAKE_INSTALL_INCLUDEDIR}/lamina)
 file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 file(RELATIVE_PATH to_headers ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 
+set(origin $ORIGIN) # the folder of the program or library that is being loaded
+if(APPLE)
+  set(origin @loader_path)
+endif()
+
 function(lamina_install target path_to_libraries)
-  set_target_properties(${target} PROPERTIES INSTALL_RPATH "$ORIGIN${path_to_libraries}"
+  set_target_properties(${target} PROPERTIES INSTALL_RPATH "${origin}${path_to_libraries}"
                                              INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS ${target} ${ARGN})
 endfunction()
@@ -30,8 +35,11 @@ function(lamina_pass_on_path target)
   if(NOT PROJECT_IS_TOP_LEVEL AND CMAKE_SYSTEM_NAME STREQUAL Linux)
     target_link_options(${target} INTERFACE
                         "$<BUILD_INTERFACE:LINKER:@${CMAKE_CURRENT_BINARY_DIR}/path.txt>")
+  elseif(NOT PROJECT_IS_TOP_LEVEL AND APPLE)
+    target_link_options(${target} INTERFACE
+      "$<BUILD_INTERFACE:LINKER:-rpath,${origin}/${to_libraries},-rpath,${origin}>")
   endif()
-  if(NOT IS_ABSOLUTE ${CMAKE_INSTALL_LIBDIR})
+  if(NOT IS_ABSOLUTE ${CMAKE_INSTALL_LIBDIR} AND NOT WIN32)
     target_link_options(${target} INTERFACE
       "$<INSTALL_INTERFACE:LINKER:-rpath,$<INSTALL_PREFIX>/${CMAKE_INSTALL_LIBDIR}>")
   endif()
