@@ -49,8 +49,9 @@ set(LAMINA_WARNINGS -Wall -Wextra -Wconversion -Wshadow $<$<BOOL:${LAMINA_WERROR
 include(component/arithmetic.cmake)
 
 if(MINGW)
-  # GCC would check formats by Microsoft's old rules, which MinGW's own printf does not follow.
-  list(APPEND LAMINA_WARNINGS -Wno-format)
+  # GCC would check formats by Microsoft's old rules, which MinGW's own printf does not follow,
+  # and would warn of the branch for floats in MinGW's isnan.
+  list(APPEND LAMINA_WARNINGS -Wno-format -Wno-float-conversion)
   if(NOT LAMINA_COLUMN_STATIC)
     set(LAMINA_PLATFORM_DEFINITIONS LAMINA_BUILDING_DLL)
   endif()

@@ -41,7 +41,7 @@ add_library(lamina_column_objects OBJECT
   api/column/arguments.c api/column/diffuse.c api/column/failure.c api/column/one_column.c
   api/column/material.c api/column/overlaps.c api/column/roles.c api/column/shaped.c
   api/column/workspace.c
-  base/error.c base/footprint.c base/identity.c base/material.c
+  base/error.c base/footprint.c base/identity.c base/material.c base/pinning.c
   scheme/column/empty.c scheme/column/terms.c
   solver/rheology/rheology.c
   solver/sweep/conflicts.c solver/sweep/sweep.c solver/sweep/undo.c)
