@@ -22,7 +22,8 @@ endforeach()
 # round constants, or let threads write what they do not own. Call this after enabling a language.
 macro(lamina_drop_unsafe_flags)
   get_cmake_property(flag_variables VARIABLES)
-  list(FILTER flag_variables INCLUDE REGEX "^CMAKE_(C|CXX|Fortran|SHARED_LINKER)_(FLAGS|COMPILER_ARG1)")
+  list(FILTER flag_variables INCLUDE REGEX
+       "^CMAKE_(C|CXX|Fortran|SHARED_LINKER|EXE_LINKER)_(FLAGS|COMPILER_ARG1)")
   foreach(flags IN LISTS flag_variables)
     lamina_make_safe(${flags})
   endforeach()
@@ -34,8 +35,10 @@ macro(lamina_drop_unsafe_flags)
 endmacro()
 
 function(lamina_make_safe name)
-  string(REGEX REPLACE "-m(pc32|pc64|pc80|daz-ftz)|-f(single-precision-constant|allow-store-data-races)"
-         "" flags "${${name}}")
+  set(unsafe -mpc[0-9]+ -mdaz-ftz -fsingle-precision-constant -fallow-store-data-races
+             -ffast-math -ffp-contract=fast[a-z-]*) # Clang warns when these two are overridden
+  list(JOIN unsafe "|" unsafe)
+  string(REGEX REPLACE "${unsafe}" "" flags "${${name}}")
   string(REPLACE -Ofast -O3 flags "${flags}")
   set(${name} "${flags}" PARENT_SCOPE)
 endfunction()

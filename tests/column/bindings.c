@@ -1,6 +1,8 @@
 /* What a binding to another language relies on: the table of roles, and laws that call back. */
 #include "plain.h"
 
+#include <float.h>
+
 TEST(every_role_is_described) {
     int count = 0;
     for (int role = lamina_role_after(0); role; role = lamina_role_after(role), count++) {
@@ -58,4 +60,12 @@ TEST(a_law_may_call_the_library) {
     }
 }
 
-TEST_MAIN(T(every_role_is_described), T(a_law_may_call_the_library))
+/* Linked with fast math, it would flush them to zero. */
+TEST(loading_the_library_keeps_the_hosts_smallest_numbers) {
+    volatile double least = DBL_MIN;
+    least /= 2;
+    assert_near(least / DBL_MIN, 0.5, 0);
+}
+
+TEST_MAIN(T(every_role_is_described), T(loading_the_library_keeps_the_hosts_smallest_numbers),
+          T(a_law_may_call_the_library))
