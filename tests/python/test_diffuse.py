@@ -85,7 +85,7 @@ class Diffuse(Columns):
             lamina.diffuse(dt, 1, q, source=1)
             self.assertEqual(q[0], 129600)
         for kind, dt in [(TypeError, times[0]), (TypeError, np.timedelta64(1, "M")),
-                         (TypeError, [1, 2]), (lamina.LaminaError, np.timedelta64("NaT")),
+                         (TypeError, [1, 2]), (lamina.LaminaError, np.timedelta64("NaT", "s")),
                          (lamina.LaminaError, np.ma.masked_array(1.0, True))]:
             self.assertRaises(kind, lamina.diffuse, dt, 1, q)
 

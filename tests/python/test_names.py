@@ -48,6 +48,11 @@ class Names(Columns):
         lamina.diffuse(times[1] - times[0], 1, q, source=1)
         assert_array_equal(q, 3600)
 
+    def test_a_term_without_layers_holds_at_the_walls_too(self):
+        q = xr.DataArray(np.zeros((3, 2)), dims=("x", "z"))
+        lamina.diffuse(1, 1, q, interface_flux=xr.DataArray([1, 2, 3], dims="x"))
+        assert_array_equal(q, 0)
+
     def test_what_cannot_be_matched_is_refused(self):
         q = self.data.q
         for words, terms in [

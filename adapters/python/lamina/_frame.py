@@ -27,7 +27,10 @@ class Frame:
     def fit(self, role: Role, value: Any) -> Array:
         """An array with the axes that the library expects. It explains those that do not fit."""
         array = (in_place if role.written else readable)(role.name, value)
+        has_layers = array.ndim >= len(self.shape) - self.axis
         if self.named is not None and has_names(value):
+            has_layers = any(dim == self.named.dims[self.axis] or dim not in self.named.dims
+                             for dim in value.dims)
             staggered = role.kind == (PER_LAYER if self.on_interfaces else PER_INTERFACE)
             array = _names.ordered_as(self.named, self.axis, role, value, array, staggered)
         if role.written or array.ndim == 0:
@@ -36,14 +39,14 @@ class Frame:
             entries = array.size if array.ndim == 1 else self._entries(array)
             if entries == self.shape[self.axis] + 1:  # the field leaves out the walls
                 self.layers = entries
-        return self._broadcast(role, array)
+        return self._broadcast(role, array, has_layers)
 
     def _entries(self, array: Array) -> int:
         """Along the layers, if the array's last axis meets the field's."""
         from_end = len(self.shape) - self.axis
         return array.shape[-from_end] if array.ndim >= from_end else 1
 
-    def _broadcast(self, role: Role, array: Array) -> Array:
+    def _broadcast(self, role: Role, array: Array, has_layers: bool) -> Array:
         if not role.needs_layers:
             if array.ndim < len(self.shape):
                 return _stretched(array, self.columns)
@@ -56,8 +59,7 @@ class Frame:
         if array.ndim == 1 and (array.size in lengths or array.size == self.layers > 1):
             return array
         entries = self._entries(array)
-        has_axis = array.ndim >= len(self.shape) - self.axis
-        length = entries if has_axis and entries in lengths else lengths[0]
+        length = entries if has_layers and entries in lengths else lengths[0]
         return _stretched(array, self.shape[:self.axis] + (length,) + self.shape[self.axis + 1:])
 
 

@@ -21,8 +21,7 @@ def leave_out(frame: Frame, missing: Array, terms: Terms) -> tuple[Terms, bool]:
     base, first, last = _limits(frame, terms)
     if "first" in terms or "last" in terms:
         present = present & _is_active(frame, first, last)
-    count = present.sum(-1)
-    start, end = present.argmax(-1), frame.layers - 1 - present[..., ::-1].argmax(-1)
+    count, start, end = _count_and_ends(present)
     # Limits that are no layer's number stay as they are, for the library to name.
     is_valid = _is_within(first, frame.layers) & _is_within(last, frame.layers)
     narrows, is_land = is_valid & (count > 0), ~has_cells | (is_valid & (count == 0))
@@ -44,6 +43,16 @@ def check_mask(frame: Frame, terms: Terms) -> None:
         i, j = np.append(place, 0)[:2]
         raise LaminaError(f"`mask` is nan at ({i + base:g}, {j + base:g}); it must be 0 on land "
                           "and 1 in the water", BAD_DATA)
+
+
+def _count_and_ends(present: Array) -> tuple[Array, Array, Array]:
+    """NumPy is fastest at this plane by plane, in the smallest integers."""
+    planes = np.ascontiguousarray(np.moveaxis(present, -1, 0))
+    top = len(planes) - 1
+    layer = np.arange(top + 1, dtype=np.min_scalar_type(top + 1))
+    layer = layer.reshape([-1] + [1] * (planes.ndim - 1))
+    return (planes.sum(0, dtype=layer.dtype), top - (planes * layer[::-1]).max(0).astype(int),
+            (planes * layer).max(0).astype(int))
 
 
 def _layers_between(frame: Frame, interfaces: Array, terms: Terms) -> Array:
