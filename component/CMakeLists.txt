@@ -43,12 +43,14 @@ add_library(lamina_column_objects OBJECT
   api/column/workspace.c
   base/error.c base/footprint.c base/identity.c base/material.c base/pinning.c
   scheme/column/empty.c scheme/column/terms.c
-  solver/rheology/rheology.c
+  solver/nonlinear/independent.c
   solver/sweep/conflicts.c solver/sweep/sweep.c solver/sweep/undo.c)
 lamina_configure(lamina_column_objects)
 set(column_objects $<TARGET_OBJECTS:lamina_column_objects>)
 lamina_add_kernels(lamina_sweep column_objects SETS portable single ${LAMINA_INSTRUCTION_SETS}
-                   SOURCES solver/sweep/kernel.c solver/rheology/kernel.c)
+                   SOURCES solver/sweep/kernel.c)
+lamina_add_kernels(lamina_newton column_objects SETS portable ${LAMINA_INSTRUCTION_SETS}
+                   SOURCES solver/nonlinear/kernel.c)
 lamina_add_kernels(lamina_lone column_objects SETS portable ${LAMINA_INSTRUCTION_SETS}
                    SOURCES solver/lone/kernel.c)
 

@@ -21,7 +21,7 @@ add_library(lamina_objects OBJECT
   scheme/assembly/system.c scheme/assembly/vertical_terms.c scheme/assembly/walls.c
   solver/balance.c solver/bounds.c solver/chebyshev.c
   solver/column_blocks.c solver/columns.c solver/coupled.c
-  solver/iteration.c solver/krylov.c solver/layer_blocks.c solver/corrections.c solver/nonlinear.c
+  solver/iteration.c solver/krylov.c solver/layer_blocks.c solver/nonlinear/coupling.c
   solver/vectors.c
   solver/faces/choice.c
   solver/faces/explicit.c solver/faces/implicit.c solver/faces/start.c solver/faces/totals.c

@@ -6,7 +6,7 @@
 #include "api/section.h"
 #include "config/settings.h"
 #include "scheme/assembly/budget.h"
-#include "solver/nonlinear.h"
+#include "solver/nonlinear/coupling.h"
 
 typedef enum {
     LM_UNBOUND,

@@ -3,7 +3,6 @@
 #include "api/instance.h"
 
 #include "scheme/check.h"
-#include "solver/rheology/rheology.h"
 
 #include <string.h>
 
@@ -151,17 +150,6 @@ static lamina_status finish_substeps(const lm_step *step, int f) {
 
 /* ---- A scalar or a vector ---- */
 
-static void stop_creep(const lm_step *step, const lm_field *first) {
-    const lm_layers *layers = &step->self->layers;
-    const lm_array *results[] = {&first->values.view,
-                                 &first[first->component_count - 1].values.view};
-    for (lm_index i = 0; i < layers->mesh->owned; i++)
-        lm_bring_to_rest(results, first->component_count, (lm_index[]){i, 0}, layers->given[i].low,
-                         layers->given[i].high - 1,
-                         LM_CREEP * lm_coupled_regularization(&first->material) *
-                             lm_layers_depth(layers, i));
-}
-
 static lamina_status commit_iterate(const lm_step *step, int f, int component) {
     lamina *self = step->self;
     if (self->fields[f].path == LM_ASSEMBLED)
@@ -178,25 +166,21 @@ static lamina_status solve_nonlinear(lm_step step, const lm_laws *laws, int firs
     lamina *self = step.self;
     const bool by_faces = self->fields[first].path == LM_BY_FACES;
     LM_TRY(lm_need_nonlinear(self));
-    step.scheme.with_laws = true;
     lm_nonlinear_solve solve = {laws,
-                                &laws->given->material,
-                                first,
+                                &self->columns,
                                 by_faces ? NULL : &self->coupled,
                                 by_faces ? &self->faces : NULL,
                                 &self->points,
-                                step.scheme,
                                 .neighbours = self->fields[first].neighbours};
     LM_TRY(lm_nonlinear_iterate(&self->nonlinear, &solve));
-    step.scheme = solve.scheme;
+    step.scheme = solve.newton.scheme;
     for (int c = 0, f = first; c < laws->given->component_count; c++, f++) {
         solve.efforts[c].substeps = self->fields[f].effort.substeps;
         self->fields[f].effort = solve.efforts[c];
         self->fields[f].statistics[LAMINA_NONLINEAR_ITERATIONS] = solve.iterations;
         LM_TRY(commit_iterate(&step, f, c));
     }
-    if (laws->given->stops)
-        stop_creep(&step, laws->given);
+    lm_finish_columns(&solve.newton);
     return LAMINA_OK;
 }
 

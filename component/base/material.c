@@ -27,7 +27,8 @@ const lm_parameter_rule lm_parameter_rules[LM_PARAMETERS] = {
     [LM_BED_MU_3] = {"pouliquen_mu_3", FRICTION, NAN, LM_BED_MU_1, LM_BED_MU_1},
     [LM_BED_LENGTH] = {"pouliquen_length", POSITIVE, NAN, .law = LM_BED_MU_1},
     [LM_BED_BETA] = {"pouliquen_beta", POSITIVE, 0.136, .law = LM_BED_MU_1},
-    [LM_PORE_PRESSURE] = {"pore_pressure", -DBL_MAX, DBL_MAX, 0, .law = LM_PORE_PRESSURE}};
+    [LM_PORE_PRESSURE] = {"pore_pressure", -DBL_MAX, DBL_MAX, 0, .law = LM_PORE_PRESSURE},
+    [LM_FULL_GRAVITY] = {"full_gravity", ANY_SIZE, 0, .law = LM_FULL_GRAVITY}};
 
 const char *lm_describe_rule(lm_parameter p, char text[LM_RULE_TEXT_SIZE]) {
     const lm_parameter_rule *rule = &lm_parameter_rules[p];
@@ -39,12 +40,13 @@ const char *lm_describe_rule(lm_parameter p, char text[LM_RULE_TEXT_SIZE]) {
     return text;
 }
 
-lm_parameter lm_find_bad_parameter(const lm_material *material, lm_index i, lm_index j) {
+lm_parameter lm_find_bad_parameter(const lm_material *material, lm_index i, lm_index j,
+                                   lm_index k) {
     double values[LM_PARAMETERS] = {0};
-    for (lm_parameter p = 0; p < LM_PORE_PRESSURE; p++) {
-        if (!material->of[p])
+    for (lm_parameter p = 0; p < LM_PARAMETERS; p++) {
+        if (!material->of[p] || p == LM_PORE_PRESSURE)
             continue;
-        values[p] = lm_read_at(material->of[p], lm_offset(material->of[p], i, j, 0));
+        values[p] = lm_parameter_at(material, p, i, j, k);
         if (!lm_obeys_rule(p, values))
             return p;
     }

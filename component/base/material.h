@@ -4,7 +4,8 @@
 
 #include "base/array.h"
 
-/* In the order of their lamina_role. All are per column, but for the last. */
+/* In the order of their lamina_role. Those from LM_MU_S to before LM_FRICTION may be per layer,
+ * and the pore pressure is per interface. */
 typedef enum {
     LM_GRAVITY,
     LM_MU_S,
@@ -27,10 +28,11 @@ typedef enum {
     LM_BED_LENGTH,
     LM_BED_BETA,
     LM_PORE_PRESSURE,
+    LM_FULL_GRAVITY,
     LM_PARAMETERS
 } lm_parameter;
 
-enum { LM_BED_PARAMETERS = LM_PORE_PRESSURE - LM_FRICTION };
+enum { LM_LAYER_PARAMETERS = LM_FRICTION, LM_BED_PARAMETERS = LM_PORE_PRESSURE - LM_FRICTION };
 
 typedef struct {
     const char *name; /* in the calls without an instance */
@@ -58,7 +60,18 @@ typedef struct {
     double regularization, tolerance;
     int max_iterations;
     bool lagged, stops;
+    bool mean_speed;  /* the bed's laws take the depth mean, and not the slip */
+    unsigned layered; /* a bit for each parameter that is per layer */
+    const lm_array *kv_result, *static_height; /* written, if they are given */
 } lm_material;
+
+static inline bool lm_may_be_layered(lm_parameter p) {
+    return p >= LM_MU_S && p < LM_FRICTION;
+}
+
+static inline bool lm_is_layered(const lm_material *material, lm_parameter p) {
+    return material->layered >> p & 1U;
+}
 
 static inline bool lm_has_shear_law(const lm_material *material) {
     return material->of[LM_MU_S] || material->of[LM_YIELD_STRESS] || material->of[LM_CONSISTENCY];
@@ -86,7 +99,13 @@ static inline double lm_rise_from_nudge(double stress, double nudged) {
 void lm_ask_bed_law(lamina_bed_function bed, lm_index i, lm_index j, const double at[3],
                     double *stress, double *rise);
 
-/* The first parameter that breaks its rule in column (i, j), or LM_PARAMETERS. */
-lm_parameter lm_find_bad_parameter(const lm_material *material, lm_index i, lm_index j);
+/* The first parameter that breaks its rule in layer k of column (i, j), or LM_PARAMETERS. */
+lm_parameter lm_find_bad_parameter(const lm_material *material, lm_index i, lm_index j, lm_index k);
+
+static inline double lm_parameter_at(const lm_material *material, lm_parameter p, lm_index i,
+                                     lm_index j, lm_index k) {
+    return lm_read_at(material->of[p],
+                      lm_offset(material->of[p], i, j, lm_is_layered(material, p) ? k : 0));
+}
 
 #endif

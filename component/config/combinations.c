@@ -28,7 +28,7 @@ static lamina_status check_parameters(const lm_field *field, const lamina_entry 
     for (lm_parameter p = 0; p < LM_PARAMETERS; p++)
         if (lm_parameter_of(field, p)->varies)
             numbers.of[p] = NULL;
-    const lm_parameter bad = lm_find_bad_parameter(&numbers, 0, 0);
+    const lm_parameter bad = lm_find_bad_parameter(&numbers, 0, 0, 0);
     for (int p = 0; p < LM_BED_PARAMETERS; p++)
         if (field->walls[LM_SURFACE].parameters[p].key)
             return LM_REJECT(lamina_entry_find(root, field->walls[LM_SURFACE].parameters[p].key),

@@ -37,7 +37,7 @@ static lm_range water_of(const lm_laws *laws, lm_index i) {
                : layers->active[i];
 }
 
-double lm_linear_drag(const lm_laws *laws, int wall, lm_index i) {
+static double linear_drag(const lm_laws *laws, int wall, lm_index i) {
     return per_column(&laws->given->walls[wall].drag, i) +
            (wall == LM_BOTTOM ? lm_deposition(laws->given, i, laws->layers->active[i]) : 0);
 }
@@ -191,7 +191,7 @@ static lamina_status reduce_wall(const lm_laws *laws, int component, int wall, b
                          (given.patankar_flux.key ? lm_patankar_drag(patankar, q) : 0) +
                              (laws->found_drags[wall] ? laws->found_drags[wall][i] : 0),
                          q);
-        out->drag[wall][i] = lm_linear_drag(laws, wall, i) + late.loss;
+        out->drag[wall][i] = linear_drag(laws, wall, i) + late.loss;
         out->flux[wall][i] = per_column(&given.flux, i) + lm_max(patankar, 0) + late.gain;
     }
     return LAMINA_OK;

@@ -41,9 +41,6 @@ lamina_status lm_convert_content(const lm_laws *laws, int component);
  * arrays are left for the iteration to fill. */
 lamina_status lm_apply_laws(const lm_laws *laws);
 
-/* A flux wall's own drag, with what a depositing bed takes. */
-double lm_linear_drag(const lm_laws *laws, int wall, lm_index i);
-
 /* The host's kv at the interfaces of a column's water, over the scheme's own distances. */
 void lm_read_diffusivity(const lm_laws *laws, lm_index column, double *kv);
 

@@ -1,7 +1,7 @@
 #include "solver/columns.h"
 
 #include "base/floating.h"
-#include "solver/rheology/rheology.h"
+#include "solver/nonlinear/nonlinear.h"
 
 static lm_index start_of_part(const lm_columns *self, int part) {
     const lm_index tiles = (self->mesh->owned + LM_TILE_LANES - 1) / LM_TILE_LANES;

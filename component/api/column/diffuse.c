@@ -2,7 +2,7 @@
 #include "api/column/call.h"
 #include "api/column/workspace.h"
 #include "base/floating.h"
-#include "solver/rheology/rheology.h"
+#include "solver/nonlinear/nonlinear.h"
 
 /* The parts of the work space, in doubles. */
 typedef struct {

@@ -95,7 +95,7 @@ static lamina_status check_field(column *c) {
     lm_tracer tracer;
     lm_material material;
     LM_TRY(lm_describe_tracer(c->sweep, c->given, &material, &tracer));
-    const lm_parameter bad = lm_find_bad_parameter(&material, c->i, c->j);
+    const lm_parameter bad = lm_find_bad_parameter(&material, c->i, c->j, 0);
     char rule[LM_RULE_TEXT_SIZE];
     if (bad != LM_PARAMETERS)
         return complain(c, LAMINA_ARG_GRAVITY + bad, 0, lm_describe_rule(bad, rule));

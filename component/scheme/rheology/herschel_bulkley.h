@@ -11,4 +11,11 @@ LM_INLINE lm_stress lm_herschel_bulkley(const lm_real *of, lm_real shear) {
     return (lm_stress){of[LM_YIELD_STRESS] + viscous, of[LM_FLOW_INDEX] * viscous};
 }
 
+/* The shear at which the second term alone is `stress`. */
+LM_INLINE lm_real lm_viscous_shear(const lm_real *of, lm_real stress) {
+    const lm_real ratio =
+        lm_max(lm_min(stress / of[LM_CONSISTENCY], lm_all(1e300)), lm_all(1e-300));
+    return lm_exp(lm_log(ratio) / of[LM_FLOW_INDEX]);
+}
+
 #endif

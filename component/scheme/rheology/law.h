@@ -17,7 +17,7 @@ LM_INLINE lm_stress lm_sum_of_stresses(lm_stress a, lm_stress b) {
 
 /* A bed, and what slides on it. */
 typedef struct {
-    lm_real speed;
+    lm_real speed;    /* the slip, or the depth mean */
     lm_real pressure; /* less that in the pores */
     lm_real depth;
     lm_real old_speed; /* zero if it was at rest when the step began */

@@ -20,6 +20,11 @@ LM_INLINE lm_stress lm_shear_stress(const lm_material *has, const lm_real *of, l
     return sum;
 }
 
+/* Whether lm_diameter_in_series accounts for a jump in this parameter. */
+LM_INLINE bool lm_only_scales_shear(const lm_material *has, lm_parameter p) {
+    return !has->of[LM_CONSISTENCY] && (p == LM_I_0 || p == LM_DIAMETER || p == LM_PACKING);
+}
+
 LM_INLINE lm_stress lm_bed_stress(const lm_material *has, const lm_real *of, lm_slip slip) {
     lm_stress sum = lm_coulomb(of, slip);
     if (has->of[LM_VOELLMY])

@@ -16,4 +16,13 @@ LM_INLINE lm_stress lm_mu_of_i(const lm_real *of, lm_real shear, lm_real pressur
                        dynamic * (1 - fraction)};
 }
 
+/* At any stress, the shear is in proportion to i_0 sqrt(packing) / diameter. Returns the diameter
+ * with which grains `a` shear over both distances as `a` and `b` do, each over its own. */
+LM_INLINE lm_real lm_diameter_in_series(const lm_real *a, lm_real of_a, const lm_real *b,
+                                        lm_real of_b) {
+    const lm_real scale_a = a[LM_I_0] * lm_sqrt(a[LM_PACKING]) * b[LM_DIAMETER];
+    const lm_real scale_b = b[LM_I_0] * lm_sqrt(b[LM_PACKING]) * a[LM_DIAMETER];
+    return a[LM_DIAMETER] * (of_a + of_b) * scale_a / lm_fma(of_a, scale_a, of_b * scale_b);
+}
+
 #endif

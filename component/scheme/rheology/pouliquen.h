@@ -1,4 +1,4 @@
-/* The bed of Pouliquen and Forterre. With Fr = speed / sqrt(gravity depth):
+/* The bed of Pouliquen and Forterre. With Fr = speed / sqrt(full_gravity depth):
  *
  *     stop(h) = mu_1 + (mu_2 - mu_1) / (1 + h / length),    start(h) = stop(h) + mu_3 - mu_1,
  *     mu = stop(depth beta / Fr)                                     for Fr > beta,
@@ -12,7 +12,7 @@
 #include "scheme/rheology/law.h"
 
 LM_INLINE lm_stress lm_pouliquen(const lm_real *of, lm_slip slip) {
-    const lm_real critical = of[LM_BED_BETA] * lm_sqrt(of[LM_GRAVITY] * slip.depth);
+    const lm_real critical = of[LM_BED_BETA] * lm_sqrt(of[LM_FULL_GRAVITY] * slip.depth);
     const lm_real slow = lm_min(slip.old_speed / critical, lm_all(1));
     const lm_real awake = lm_where(lm_less(lm_all(DBL_MIN), slow), lm_exp(1e-3 * lm_log(slow)));
     const lm_real fast = lm_max(slip.speed, critical) * of[LM_BED_LENGTH];

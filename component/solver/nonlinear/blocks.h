@@ -1,6 +1,6 @@
 /* Velocities and 2 x 2 matrices. With one component, only the first entries are computed. */
-#ifndef LM_SOLVER_RHEOLOGY_BLOCKS_H
-#define LM_SOLVER_RHEOLOGY_BLOCKS_H
+#ifndef LM_SOLVER_NONLINEAR_BLOCKS_H
+#define LM_SOLVER_NONLINEAR_BLOCKS_H
 
 #include "base/choices.h"
 #include "base/lanes.h"
@@ -75,6 +75,16 @@ LM_INLINE lm_block lm_block_sum(int components, lm_real factor, lm_block a, lm_b
                        lm_pair_sum(components, factor, a.rows[1], b.rows[1])}};
 }
 
+/* a b' */
+LM_INLINE lm_block lm_outer(int components, lm_pair a, lm_pair b) {
+    return (lm_block){{lm_scaled(components, a.of[0], b), lm_scaled(components, a.of[1], b)}};
+}
+
+LM_INLINE lm_block lm_select_block(lm_mask mask, lm_block a, lm_block b) {
+    return (lm_block){
+        {lm_select_pair(mask, a.rows[0], b.rows[0]), lm_select_pair(mask, a.rows[1], b.rows[1])}};
+}
+
 LM_INLINE lm_pair lm_row_of_product(int components, lm_pair row, lm_block m) {
     const lm_pair first = lm_scaled(components, row.of[0], m.rows[0]);
     return components > 1 ? lm_pair_sum(components, row.of[1], m.rows[1], first) : first;
@@ -92,6 +102,21 @@ LM_INLINE lm_block lm_inverse(int components, lm_block m) {
         return (lm_block){{{{1 / a[0]}}}};
     const lm_real factor = 1 / lm_fma(a[0], b[1], -(a[1] * b[0]));
     return (lm_block){{{{factor * b[1], -factor * a[1]}}, {{-factor * b[0], factor * a[0]}}}};
+}
+
+/* x -> slope x + offset */
+typedef struct {
+    lm_block slope;
+    lm_pair offset;
+} lm_affine;
+
+LM_INLINE lm_pair lm_at(int components, lm_affine map, lm_pair x) {
+    return lm_plus(components, lm_applied(components, map.slope, x), map.offset);
+}
+
+LM_INLINE void lm_put_affine(int components, lm_affine *to, lm_affine map) {
+    lm_put_block(components, &to->slope, map.slope);
+    lm_put_pair(components, &to->offset, map.offset);
 }
 
 #endif

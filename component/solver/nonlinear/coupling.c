@@ -1,0 +1,312 @@
+#include "solver/nonlinear/coupling.h"
+
+#include "scheme/check.h"
+
+/* A plug's shear comes back from a linear step as a difference of velocities, so `stops` cannot
+ * make the regularization as small as in independent columns. */
+#define STOPPING 1e-2
+
+/* A retention that keeps a column where a lateral value holds it. */
+#define HELD 1e40
+
+void lm_nonlinear_create(lm_nonlinear *work, lm_pool *pool, const lm_layers *layers) {
+    const lm_index owned = layers->mesh->owned;
+    const lm_index n = layers->count;
+    *work = (lm_nonlinear){lm_pool_reserve(pool, lm_chain_size((int)n)),
+                           LM_NEW(pool, double, (owned * lm_plane_of((int)n, LM_PROFILES, 0))),
+                           LM_NEW(pool, lm_wet_column, owned),
+                           LM_NEW(pool, double, (owned * (n + 1))),
+                           LM_NEW(pool, double, (owned * n)),
+                           .retention = LM_NEW(pool, double, (owned * n)),
+                           .slope_conductance = LM_NEW(pool, double, (owned * (n + 1)))};
+    for (int c = 0; c < LM_MAX_COMPONENTS; c++) {
+        work->velocity[c] = LM_NEW(pool, double, (owned * n));
+        work->result[c] = LM_NEW(pool, double, (owned * n));
+        work->solution[c] = lm_layers_new_array(layers, pool);
+    }
+}
+
+static bool ask_for_viscosity(void *context, const lm_wet_column *column, double *values) {
+    lm_nonlinear_solve *solve = context;
+    const lm_laws *laws = solve->laws;
+    lamina_points *points = solve->points;
+    lm_points_enter_column(points, &column->i);
+    for (lm_index k = 0, r = column->top + 1; k <= laws->layers->count; k++, r--)
+        points->shear[k] = r >= 0 && r <= column->count ? values[r] : laws->given->regularization;
+    lamina_status status = lm_points_evaluate(points, laws->given->viscosity, LAMINA_AT_INTERFACES);
+    for (lm_index r = 0, k = column->top + 1; r <= column->count && status == LAMINA_OK; r++, k--) {
+        values[r] = points->values[k];
+        if (!lm_is_valid(values[r], true))
+            status = lm_bad_value(laws->problem, laws->mesh, &laws->given->vertical_diffusivity,
+                                  column->i, k, values[r], "finite and not negative");
+    }
+    solve->viscosity_status = status;
+    return status == LAMINA_OK;
+}
+
+static int index_of(const lm_nonlinear_solve *solve, int component) {
+    return (int)(solve->laws->given - solve->laws->problem->fields) + component;
+}
+
+/* Newton's method needs the walls and the laws. The other terms reach it as forces. */
+static lm_tracer tracer_for_newton(const lm_nonlinear_solve *solve, int c) {
+    const lm_field *given = solve->laws->given + c;
+    const lm_field *effective = &solve->laws->effective[c].field;
+    const lm_tracer whole = lm_columns_tracer(solve->columns, index_of(solve, c), given);
+    lm_tracer tracer = {solve->laws->scheme.mass > 0 ? &effective->values.view : NULL,
+                        whole.result,
+                        &solve->host_kv,
+                        .source = whole.source,
+                        .walls = {whole.walls[0], whole.walls[1]},
+                        .material = &given->material};
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        tracer.walls[wall].flux = lm_array_of(&effective->walls[wall].flux);
+    return tracer;
+}
+
+static void prepare(const lm_nonlinear *work, lm_nonlinear_solve *solve) {
+    const lm_laws *laws = solve->laws;
+    const lm_layers *layers = laws->layers;
+    const lm_index n = layers->count;
+    lm_wet_column *next = work->columns;
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        const lm_range water = layers->active[i];
+        if (!layers->wet[i])
+            continue;
+        *next++ = (lm_wet_column){i,
+                                  0,
+                                  i,
+                                  {layers->given[i].low, layers->given[i].high - 1},
+                                  water.high - 1,
+                                  .count = water.high - water.low};
+        lm_read_diffusivity(laws, i, work->host_kv + i * (n + 1));
+        for (lm_index k = water.low; k < water.high; k++)
+            work->sink[i * n + k] = lm_read(&laws->effective->field.sink.view, i, k);
+    }
+    solve->host_kv = lm_doubles(work->host_kv, n + 1, 1);
+    solve->sweep = lm_columns_sweep(solve->columns, laws->scheme, laws->given);
+    solve->sweep.tracers = solve->tracers;
+    solve->sweep.tracer_count = laws->given->component_count;
+    for (int c = 0; c < solve->sweep.tracer_count; c++)
+        solve->tracers[c] = tracer_for_newton(solve, c);
+    solve->newton = (lm_newton){&solve->sweep,
+                                laws->scheme,
+                                .regularization = laws->given->regularization *
+                                                  (laws->given->stops ? STOPPING : 1),
+                                work->columns,
+                                next - work->columns,
+                                work->chain,
+                                work->planes,
+                                layers->mesh->owned,
+                                .is_coupled = true,
+                                .is_stretched = lm_is_stretched(laws->problem, laws->given),
+                                .viscosity = laws->given->viscosity.law ? ask_for_viscosity : NULL,
+                                solve};
+    solve->newton.scheme.with_laws = true;
+}
+
+/* Without a mass to hold it back, such a flow speeds up until its viscosity is lost. */
+static lamina_status runs_away(const lm_nonlinear_solve *solve) {
+    return LM_FAIL(
+        LAMINA_SINGULAR,
+        "%s: there is no steady flow: the forcing is more than its friction can hold, so it "
+        "speeds up without end, as on a slope steeper than mu_2; take time steps",
+        solve->laws->given->values.key);
+}
+
+static lamina_status judge(const lm_nonlinear_solve *solve, lm_sweep_outcome outcome) {
+    const lm_laws *laws = solve->laws;
+    if (!outcome.failed || solve->viscosity_status != LAMINA_OK)
+        return solve->viscosity_status;
+    if (outcome.law_failed)
+        return lm_bed_law_failed(laws->mesh, laws->given, outcome.i);
+    if (laws->scheme.mass == 0 && solve->newton.ran_away)
+        return runs_away(solve);
+    return outcome.unconverged ? lm_unconverged(laws->problem, laws->mesh, laws->given, outcome.i)
+                               : lm_overflow(laws->mesh, laws->given, outcome.i);
+}
+
+/* From the last linear step, or from the old values if there has been none. */
+static lamina_status solve_columns(const lm_nonlinear *work, lm_nonlinear_solve *solve,
+                                   lm_newton_goal goal) {
+    const lm_index n = solve->laws->layers->count;
+    const lm_linear_step last = {
+        {lm_doubles(work->velocity[0], n, 1), lm_doubles(work->velocity[1], n, 1)},
+        lm_doubles(work->retention, n, 1),
+        lm_doubles(work->slope_conductance, n + 1, 1)};
+    solve->newton.goal = goal;
+    solve->newton.last_step = solve->iterations > 0 ? &last : NULL;
+    const lm_sweep_outcome outcome = lm_run_newton(&solve->newton);
+    solve->newton.last_step = NULL;
+    return lm_agree(solve->laws->layers->exchange.comm, judge(solve, outcome));
+}
+
+static double side_sink(const lm_nonlinear_solve *solve, const lm_wet_column *column, lm_index k) {
+    return solve->laws->given->material.of[LM_SIDE_FRICTION]
+               ? *lm_profile_entry(&solve->newton, LM_SINKS, k, column)
+               : 0;
+}
+
+static void pass_coefficients(const lm_nonlinear *work, const lm_nonlinear_solve *solve,
+                              const lm_wet_column *column) {
+    const lm_laws *laws = solve->laws;
+    const lm_newton *newton = &solve->newton;
+    const lm_index i = column->i;
+    const lm_index n = laws->layers->count;
+    const lm_range water = laws->layers->active[i];
+    lm_effective *out = laws->effective;
+    for (lm_index k = column->active[0]; k <= column->active[1] + 1; k++)
+        out->kv[i * (n + 1) + k] = *lm_profile_entry(newton, LM_VISCOSITIES, k, column);
+    lm_fit_diffusivity(laws, i, out->kv + i * (n + 1));
+    for (lm_index k = water.low; laws->given->material.of[LM_SIDE_FRICTION] && k < water.high; k++)
+        out->sink[i * n + k] = work->sink[i * n + k] + side_sink(solve, column, k);
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        out->drag[wall][i] = *lm_entry(newton, LM_WALL_DRAGS + wall, column);
+    out->drag[LM_BOTTOM][i] += lm_deposition(laws->given, i, water);
+    if (lm_slides(&laws->given->material))
+        out->bed_coefficient[i] = *lm_entry(newton, LM_ROBIN_COEFFICIENTS + LM_BOTTOM, column);
+}
+
+/* What the linear step had in a column besides the laws. */
+static void note_other_terms(const lm_nonlinear *work, const lm_nonlinear_solve *solve,
+                             const lm_wet_column *column) {
+    const lm_layers *layers = solve->laws->layers;
+    const lm_scheme scheme = solve->newton.scheme;
+    const lm_assembly *assembly = solve->faces ? NULL : &solve->coupled->iteration->assembly;
+    const lm_index i = column->i;
+    const lm_range water = layers->active[i];
+    const bool held = assembly ? assembly->fixed[i] : solve->faces->horizontal.held[i];
+    for (lm_index k = water.low, at = i * layers->count + k; k < water.high; k++, at++) {
+        const double retention =
+            assembly ? assembly->retention[at] - scheme.rate * side_sink(solve, column, k)
+                     : lm_retention(scheme, work->sink[at] + solve->faces->own_rate[at]);
+        work->retention[at] = held ? HELD : lm_max(retention, scheme.mass);
+    }
+    for (lm_index k = water.low; k <= water.high; k++) {
+        const bool inner = assembly && k > water.low && k < water.high && layers->weight[i] > 0;
+        const double whole =
+            inner ? lm_system_conductance(&assembly->system, i)[k - 1] / layers->weight[i] : 0;
+        const double own = *lm_profile_entry(&solve->newton, LM_CONDUCTANCES, k, column);
+        work->slope_conductance[i * (layers->count + 1) + k] =
+            whole > (1 + 1e-12) * own ? whole - own : 0;
+    }
+}
+
+/* The largest of any column. */
+enum { SIZE, MOVE, OLD_SIZE, DEPTH, MEASURES };
+
+static lamina_status solve_component(const lm_nonlinear *work, lm_nonlinear_solve *solve, int c,
+                                     double largest[MEASURES]) {
+    const lm_layers *layers = solve->laws->layers;
+    const lm_field *field = &solve->laws->effective[c].field;
+    lm_face_step *faces = solve->faces;
+    lm_assembly *assembly = faces ? NULL : &solve->coupled->iteration->assembly;
+    lm_effort effort;
+    LM_TRY(faces ? lm_face_step_start(faces, index_of(solve, c), field, solve->newton.scheme, false)
+                 : lm_assemble(assembly, field, solve->newton.scheme, LM_WHOLE_SYSTEM));
+    LM_TRY(faces ? lm_solve_implicitly(faces, &effort)
+                 : lm_coupled_solve(solve->coupled, solve->neighbours, &effort));
+    if (effort.iterations < solve->efforts[c].iterations)
+        effort.iterations = solve->efforts[c].iterations;
+    solve->efforts[c] = effort;
+    for (lm_index at = 0; at < layers->mesh->owned * layers->count; at++) {
+        work->solution[c][at] = faces ? faces->change[at] : solve->coupled->change[at];
+        work->result[c][at] = faces ? 0 : solve->coupled->result[at];
+    }
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        for (lm_index k = layers->active[i].low, at = i * layers->count + k;
+             k < layers->active[i].high; k++, at++) {
+            const double u = work->solution[c][at] + (faces ? faces->q[at] : assembly->reference);
+            const double old =
+                solve->laws->scheme.mass > 0 ? lm_read(&field->values.view, i, k) : 0;
+            largest[SIZE] = lm_max(largest[SIZE], fabs(u));
+            largest[MOVE] = lm_max(largest[MOVE], fabs(u - work->velocity[c][at]));
+            largest[OLD_SIZE] = lm_max(largest[OLD_SIZE], fabs(old));
+            work->velocity[c][at] = u;
+        }
+        largest[DEPTH] = lm_max(largest[DEPTH], lm_layers_depth(layers, i));
+    }
+    return LAMINA_OK;
+}
+
+static lamina_status step_linearly(const lm_nonlinear *work, lm_nonlinear_solve *solve,
+                                   double largest[MEASURES]) {
+    solve->iterations++;
+    largest[SIZE] = largest[MOVE] = 0;
+    for (lm_index at = 0; at < solve->newton.count; at++)
+        pass_coefficients(work, solve, &work->columns[at]);
+    for (int c = 0; c < solve->sweep.tracer_count; c++)
+        LM_TRY(solve_component(work, solve, c, largest));
+    for (lm_index at = 0; at < solve->newton.count; at++)
+        note_other_terms(work, solve, &work->columns[at]);
+    return lm_comm_max(solve->laws->layers->exchange.comm, largest, MEASURES);
+}
+
+/* After a lagged step: finds what rests or reverses, and whether something has started to yield.
+ * That replaces the coefficients, but the step's own viscosity is wanted as its result. */
+static lamina_status review_lagged(const lm_nonlinear *work, lm_nonlinear_solve *solve,
+                                   bool *yields) {
+    const lm_material *material = &solve->laws->given->material;
+    const lm_index n = solve->laws->layers->count;
+    if (!material->stops && solve->newton.scheme.theta == 1)
+        return LAMINA_OK;
+    solve->newton.iterations = 0;
+    LM_TRY(solve_columns(work, solve, material->stops ? LM_LAGGED_UNLESS_YIELD : LM_LAGGED));
+    *yields = solve->newton.iterations > 0;
+    LM_TRY(lm_comm_any(solve->laws->layers->exchange.comm, yields));
+    for (const lm_wet_column *column = work->columns;
+         !*yields && column < work->columns + solve->newton.count; column++)
+        for (lm_index k = column->active[0]; k <= column->active[1] + 1; k++)
+            *lm_profile_entry(&solve->newton, LM_VISCOSITIES, k, column) =
+                solve->laws->effective->kv[column->i * (n + 1) + k];
+    return LAMINA_OK;
+}
+
+static lamina_status converge(const lm_nonlinear *work, lm_nonlinear_solve *solve) {
+    const lm_problem *problem = solve->laws->problem;
+    const bool steady = solve->newton.scheme.mass == 0;
+    bool goes_on = !solve->laws->given->lagged;
+    double largest[MEASURES] = {0};
+    solve->iterations = 0;
+    LM_TRY(solve_columns(work, solve, LM_LAGGED));
+    LM_TRY(step_linearly(work, solve, largest));
+    LM_TRY(goes_on ? solve_columns(work, solve, LM_CONVERGED)
+                   : review_lagged(work, solve, &goes_on));
+    while (goes_on) {
+        const bool is_absurd = largest[SIZE] > LM_ABSURD_SHEAR * largest[DEPTH];
+        const lamina_status status = step_linearly(work, solve, largest);
+        const bool gives_up =
+            status > LAMINA_OK || solve->iterations >= problem->max_nonlinear_iterations;
+        if (steady && (status == LAMINA_SINGULAR || !(largest[SIZE] < LM_ORDINARY) ||
+                       (is_absurd && gives_up)))
+            return runs_away(solve);
+        LM_TRY(status);
+        /* A flow that stops is known no better than the linear solver knows its change. */
+        const double noise =
+            (solve->neighbours ? problem->tolerance : 64 * DBL_EPSILON) * largest[OLD_SIZE];
+        if (largest[MOVE] <= problem->nonlinear_tolerance * largest[SIZE] + noise)
+            break;
+        if (gives_up)
+            return LM_FAIL(
+                LAMINA_NOT_CONVERGED,
+                "%s: the nonlinear iteration did not converge: after %d iterations it still "
+                "moves by %.2g of the solution; " LM_NONLINEAR_ADVICE,
+                solve->laws->given->values.key, solve->iterations, largest[MOVE] / largest[SIZE]);
+        LM_TRY(solve_columns(work, solve, LM_CONVERGED));
+    }
+    return LAMINA_OK;
+}
+
+lamina_status lm_nonlinear_iterate(const lm_nonlinear *work, lm_nonlinear_solve *solve) {
+    prepare(work, solve);
+    LM_TRY(converge(work, solve));
+    if (solve->newton.scheme.theta == 1 || !lm_has_any_law(&solve->laws->given->material))
+        return LAMINA_OK;
+    bool reverses = false;
+    for (lm_index at = 0; at < solve->newton.count; at++)
+        reverses |= *lm_entry(&solve->newton, LM_ACCEPTED, &work->columns[at]) == 0;
+    LM_TRY(lm_comm_any(solve->laws->layers->exchange.comm, &reverses));
+    if (reverses)
+        solve->newton.scheme = lm_at_theta_one(solve->newton.scheme);
+    return reverses ? converge(work, solve) : LAMINA_OK;
+}
