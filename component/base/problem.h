@@ -115,6 +115,7 @@ typedef struct {
     int version;
     int layer_count, order;
     lm_input thickness, bed;
+    double empty_thickness;
     bool has_bed;         /* the host gives one */
     lm_input first, last; /* the active layers, as the host counts them */
     int index_base;

@@ -185,6 +185,8 @@ static const lm_key layer_keys[] = {
      .help = "the order of layers and interfaces in the host's arrays"},
     {"thickness", LM_KEY_COEFFICIENT, IN_PROBLEM(thickness), .nonnegative = true, .unit = "m",
      .help = "thickness of each layer"},
+    {"empty_thickness", LM_KEY_NUMBER, IN_PROBLEM(empty_thickness), .fallback = "1.0e-9", .high = 1e30,
+     .unit = "m", .help = "layers no thicker than this are empty, and a wall acts past them"},
     {"bed", LM_KEY_COEFFICIENT, IN_PROBLEM(bed), .fallback = "0", .location = LAMINA_AT_BED,
      .unit = "m", .help = "elevation of the bed, below the lowest active layer"},
     {"first", LM_KEY_COEFFICIENT, IN_PROBLEM(first), .optional = true, .location = LAMINA_AT_BED,

@@ -32,9 +32,7 @@ double lm_deposition(const lm_field *field, lm_index column, lm_range active) {
 
 static lm_range water_of(const lm_laws *laws, lm_index i) {
     const lm_layers *layers = laws->layers;
-    return layers->has_empties[i]
-               ? lm_water_in(layers->thickness + i * layers->count, layers->active[i])
-               : layers->active[i];
+    return layers->has_empties[i] ? lm_water_in(layers, i, layers->active[i]) : layers->active[i];
 }
 
 static double linear_drag(const lm_laws *laws, int wall, lm_index i) {

@@ -6,9 +6,10 @@
 
 #include <string.h>
 
-lm_range lm_water_in(const double *h, lm_range given) {
-    const double limit =
-        lm_empty_limit((lm_column){given.high - given.low, 1, h + given.low, NULL});
+lm_range lm_water_in(const lm_layers *layers, lm_index i, lm_range given) {
+    const double *h = layers->thickness + i * layers->count;
+    const double limit = lm_empty_limit((lm_column){given.high - given.low, 1, h + given.low, NULL,
+                                                    layers->problem->empty_thickness});
     while (given.high - given.low > 1 && h[given.low] <= limit)
         given.low++;
     while (given.high - given.low > 1 && h[given.high - 1] <= limit)
@@ -71,7 +72,7 @@ void lm_layers_fill_empties(const lm_layers *layers, lm_index i, int wall, doubl
 static void mix_empty_layers(const lm_layers *layers, lm_index i, double *q) {
     const double *h = layers->thickness + i * layers->count;
     const lm_range given = layers->given[i];
-    const lm_range water = lm_water_in(h, given);
+    const lm_range water = lm_water_in(layers, i, given);
     for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
         const lm_index outer = lm_wall_layer(water, wall);
         const lm_range beyond = wall == LM_BOTTOM ? (lm_range){given.low, water.low}
@@ -155,8 +156,10 @@ static void describe_column(lm_layers *layers, lm_index i) {
     if (lm_vanished(layers->surveys[i].greatest))
         layers->given[i] = (lm_range){0, 0};
     const lm_range given = layers->given[i];
-    const bool has_empties = given.high > 0 && layers->surveys[i].least <= LM_EMPTY;
-    const lm_range active = has_empties && layers->trims ? lm_water_in(h, given) : given;
+    const bool has_empties =
+        given.high > 0 &&
+        layers->surveys[i].least <= lm_max(layers->problem->empty_thickness, LM_VANISHED);
+    const lm_range active = has_empties && layers->trims ? lm_water_in(layers, i, given) : given;
     layers->has_empties[i] = has_empties;
     layers->active[i] = active;
     layers->bed[i] = given.high > 0 ? lm_read(&layers->problem->bed.view, i, 0) : 0;

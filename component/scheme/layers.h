@@ -32,7 +32,7 @@ typedef struct {
 } lm_layers;
 
 /* The layers of a wet column without the empty ones at its walls. */
-lm_range lm_water_in(const double *h, lm_range given);
+lm_range lm_water_in(const lm_layers *layers, lm_index i, lm_range given);
 
 /* An array [local column][layer] that vector loops may overrun at either end. */
 static inline double *lm_layers_new_array(const lm_layers *layers, lm_pool *pool) {
@@ -64,7 +64,8 @@ lamina_status lm_layers_share(const lm_layers *layers, double *array, lm_index c
 static inline lm_column lm_layers_column(const lm_layers *layers, lm_index i, double *kv) {
     const lm_range active = layers->active[i];
     return (lm_column){active.high - active.low, 1,
-                       layers->thickness + i * layers->count + active.low, kv + active.low};
+                       layers->thickness + i * layers->count + active.low, kv + active.low,
+                       layers->problem->empty_thickness};
 }
 
 /* The thickness of an active layer, with that of any empty ones that follow it. */

@@ -49,6 +49,7 @@ static const lm_array *if_given(const lm_input *input) {
 
 lm_sweep lm_columns_sweep(const lm_columns *self, lm_scheme scheme, const lm_field *field) {
     const lm_problem *problem = self->problem;
+    scheme.empty_thickness = problem->empty_thickness;
     return (lm_sweep){.scheme = scheme,
                       .layers = problem->layer_count,
                       .axis = LM_ACROSS_I,

@@ -13,7 +13,7 @@ static lm_wall_data wall_data_at(const lm_wall *wall, lm_index column) {
  * and the water. A flux or a drag acts on the outer layer's mean, and so crosses its half too. */
 static void join_wall_to_water(const lm_assembly *assembly, lm_index i, int wall) {
     const lm_layers *layers = assembly->layers;
-    const lm_range water = lm_water_in(layers->thickness + i * layers->count, layers->active[i]);
+    const lm_range water = lm_water_in(layers, i, layers->active[i]);
     const lm_index inward = wall == LM_BOTTOM ? 1 : -1;
     const lm_index edge = lm_wall_edge(layers->active[i], wall);
     const lm_index start = lm_wall_edge(water, wall);
@@ -38,7 +38,8 @@ static void gather_walls(const lm_assembly *assembly) {
             lm_join_empty_layers(
                 lm_assembly_column(assembly, i),
                 layers->active[i].high - layers->active[i].low < 2 ||
-                    lm_read(&field->settling.velocity.view, i, layers->active[i].low + 1) >= 0);
+                    lm_read(&field->settling.velocity.view, i, layers->active[i].low + 1) >= 0,
+                LM_NO_RESISTANCE);
     }
 }
 

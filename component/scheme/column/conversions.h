@@ -7,11 +7,11 @@
 
 /* The kv that gives the conductance kv / `given` over the scheme's own distance `own`. */
 LM_INLINE lm_real lm_kv_over(lm_real kv, lm_real given, lm_real own) {
-    return kv * (lm_max(own, lm_all(LM_GAP)) / lm_max(given, lm_all(LM_GAP)));
+    return kv * (lm_max(own, lm_all(LM_GAP / 2)) / lm_max(given, lm_all(LM_GAP / 2)));
 }
 
 LM_INLINE lm_real lm_kv_of_conductance(lm_real conductance, lm_real own) {
-    return conductance * lm_max(own, lm_all(LM_GAP));
+    return conductance * lm_max(own, lm_all(LM_GAP / 2));
 }
 
 /* Exponential fitting is upwinding plus diffusion by kv Pe / (exp(Pe) - 1), Pe = |w| d / kv. */

@@ -6,22 +6,22 @@ static bool is_vanished(lm_column column, lm_index k) {
 
 double lm_empty_limit(lm_column column) {
     for (lm_index k = 0; k < column.count; k++)
-        if (column.thickness[k * column.stride] > LM_EMPTY)
-            return LM_EMPTY;
+        if (column.thickness[k * column.stride] > column.empty_thickness)
+            return lm_max(column.empty_thickness, LM_VANISHED);
     return LM_VANISHED;
 }
 
-void lm_join_empty_layers(lm_column column, bool sinking) {
+void lm_join_empty_layers(lm_column column, bool sinking, double joining) {
     const double limit = lm_empty_limit(column);
     double *barrier = NULL; /* the one that the current run keeps */
     for (lm_index k = 1; k < column.count; k++) {
         double *kv = &column.kv[k * column.stride];
         if (column.thickness[(k - 1) * column.stride] > limit)
             barrier = NULL;
-        if (!(*kv >= 0 && *kv < LM_GAP))
+        if (*kv != 0)
             continue;
         if (barrier)
-            *(sinking ? kv : barrier) = LM_NO_RESISTANCE;
+            *(sinking ? kv : barrier) = joining;
         if (!barrier || !sinking)
             barrier = kv;
     }

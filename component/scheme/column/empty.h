@@ -7,10 +7,6 @@
 
 #include "scheme/column/terms.h"
 
-/* A layer of at most this thickness is empty. In a column with no thicker one, only those that have
- * vanished are. */
-#define LM_EMPTY 1e-9
-
 /* A diffusivity that joins an empty layer to its neighbour. */
 #define LM_NO_RESISTANCE 1e20
 
@@ -19,14 +15,17 @@ typedef struct {
     lm_index count, stride;
     const double *thickness;
     double *kv;
+    double empty_thickness;
 } lm_column;
 
-/* The greatest thickness that counts as empty in this column. */
+/* The greatest thickness that counts as empty in this column. If it has no layer above the
+ * `empty_thickness`, only those that have vanished are empty. */
 double lm_empty_limit(lm_column column);
 
 /* Leaves at most one barrier (kv = 0) in each run of empty layers between two of water, so that
- * none is cut off: the lowest if things sink through it, and otherwise the highest. */
-void lm_join_empty_layers(lm_column column, bool sinking);
+ * none is cut off: the lowest if things sink through it, and otherwise the highest. The others
+ * get the kv `joining`. */
+void lm_join_empty_layers(lm_column column, bool sinking, double joining);
 
 /* For theta < 1. A vanished layer's old value means nothing, so q' - u there is interpolated from
  * the layers around it, by resistance. A wall that is `held` at a value counts as one of them. */

@@ -14,6 +14,7 @@ static lm_scheme with_weights(lm_method method, double dt, double mass, double r
                        .mass = mass,
                        .rate = rate,
                        .theta = method.theta,
+                       .empty_thickness = LM_EMPTY,
                        .hold = LM_HOLD * (mass > 0 ? mass : 1),
                        .ramp = ramps[method.vertical],
                        .unlimited = narrows ? 0 : DBL_MAX,

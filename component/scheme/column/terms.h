@@ -21,7 +21,10 @@
  * each too small to reach the last bit of any other layer. */
 #define LM_VANISHED 1e-100 /* a layer thinner than this has no thickness */
 #define LM_HOLD 1e-120 /* such a layer keeps its value with this thickness, if nothing sets it */
-#define LM_GAP 1e-40   /* the least distance between two layers' centres */
+#define LM_GAP 1e-40   /* twice the least distance between two layers' centres */
+
+/* By default, a layer of at most this thickness is empty: see empty.h. */
+#define LM_EMPTY 1e-9
 
 /* With steps and coefficients up to this size, and no layer under LM_GAP, a column is regular:
  * none of the products below can leave the range of doubles. */
@@ -30,6 +33,7 @@
 typedef struct {
     double dt; /* 1 in a steady solve */
     double mass, rate, theta;
+    double empty_thickness;
     double hold; /* LM_HOLD, weighted as mass is */
     double ramp; /* s: the test functions' ramp, as a fraction of the distance between centres */
     double unlimited; /* 0 where the ramp narrows to keep an M-matrix; otherwise DBL_MAX */

@@ -28,7 +28,7 @@ LM_INLINE layers read_layers(bool loaded, lm_scheme scheme, const lm_lone_column
                              lm_watch *seen) {
     const lm_real h = lm_load(c->thickness + k);
     layers at = {lm_load(c->q + k), {h, lm_all(1), lm_all(0)}, {h, h, lm_all(0)}};
-    lm_keep_watch(seen, h - 2 * LM_EMPTY);
+    lm_keep_watch(seen, h - 2 * lm_max(lm_all(scheme.empty_thickness), lm_all(LM_GAP)));
     if (loaded) {
         const lm_real rate = optional(c->rate, k);
         const lm_real sink = optional(c->sink, k);

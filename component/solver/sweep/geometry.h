@@ -110,6 +110,10 @@ LM_INLINE void activate_all_layers(tile *t) {
     }
 }
 
+LM_INLINE lm_real empty_thickness(const tile *t) {
+    return lm_max(lm_all(t->sweep->scheme.empty_thickness), lm_all(LM_VANISHED));
+}
+
 LM_INLINE lm_mask is_empty(lm_real h, lm_real limit) {
     return lm_at_most(lm_all(0), h) & lm_at_most(h, limit);
 }
@@ -181,7 +185,7 @@ LM_INLINE void take_active_layers_for_water(tile *t) {
         t->water.innermost[end] = t->active.innermost[end];
     }
     LM_EACH_VECTOR (j)
-        t->empty_limit.v[j] = lm_all(LM_EMPTY);
+        t->empty_limit.v[j] = empty_thickness(t);
 }
 
 LM_INLINE void find_water(tile *t) {
@@ -192,7 +196,7 @@ LM_INLINE void find_water(tile *t) {
         lm_lanes empty = 0;
         LM_EACH_VECTOR (j)
             empty |= t->wet[j] &
-                     lm_lanes_of(lm_at_most(pick(t, &t->h, (int)end, 0, j), lm_all(LM_EMPTY)));
+                     lm_lanes_of(lm_at_most(pick(t, &t->h, (int)end, 0, j), empty_thickness(t)));
         t->has_empties[end] = empty;
     }
     if (t->has_empties[NEAR])

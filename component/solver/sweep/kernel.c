@@ -31,7 +31,8 @@ static void copy_matrix(const tile *t, const lm_lanes lanes[LM_VECTORS], matrix 
         const lm_real drift = m->drift_scale * pick_inward(t, &m->drift, true, FAR, 1, j);
         for (lm_index lane = 0; lane < LM_WIDTH; lane++)
             if (lanes[j] >> lane & 1U)
-                lm_join_empty_layers(column_of(t, j, lane, h, kv), lm_lane(drift, lane) >= 0);
+                lm_join_empty_layers(column_of(t, j, lane, h, kv), lm_lane(drift, lane) >= 0,
+                                     LM_NO_RESISTANCE);
     }
     m->kv = stream_of(kv);
     m->factors = factors_from(t, CAREFUL_FACTORS);
@@ -113,7 +114,8 @@ LM_INLINE lm_sweep_outcome step_tile(kernel *self) {
         self->count = 1 + (first + 1 < end && first[1].second_component);
         outcome = step_group(self, first);
     }
-    t->count += LM_VECTORS;
+    LM_EACH_VECTOR (j)
+        t->count += t->places[j].lanes != 0;
     return outcome;
 }
 
@@ -158,6 +160,7 @@ lm_sweep_outcome LM_ENTRY(lm_sweep)(const lm_sweep *sweep) {
     kernel self;
     tile *t = &self.t;
     start_tiles(t, sweep);
+    t->count = sweep->tracers->undo.count;
     t->reads_floats = reads_floats(t);
     choose_variants(t);
     start_matrix(t, &self.m);
@@ -166,7 +169,7 @@ lm_sweep_outcome LM_ENTRY(lm_sweep)(const lm_sweep *sweep) {
     self.m.factors = factors_from(t, FACTORS);
     self.ordinary = (pass){t, &self.m, sweep->scheme, .late = 1 / sweep->scheme.theta};
     lm_sweep_outcome outcome = {0};
-    for (cursor next = {sweep->first, 0}; !outcome.failed && find_tile(t, &next);)
+    for (cursor next = {sweep->first, sweep->first_row}; !outcome.failed && find_tile(t, &next);)
         outcome = step_tile(&self);
     lm_finish_far_stores();
     return outcome;

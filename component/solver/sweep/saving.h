@@ -28,7 +28,8 @@ LM_INLINE void start_saving(tile *t, member *field, bool follows) {
     LM_EACH_VECTOR (j)
         tracer->undo.places[t->count + j] =
             (lm_place_in_rows){t->places[j].start, t->places[j].row, 0};
-    tracer->undo.count = t->count + LM_VECTORS;
+    LM_EACH_VECTOR (j)
+        tracer->undo.count += t->places[j].lanes != 0;
     const saving to = {tracer->undo.values + t->count * t->n * LM_WIDTH, t->is_large};
     ask_for_pages(t, to.rows, t->n * (ptrdiff_t)sizeof(row));
     const lm_index *active = t->active.outermost;

@@ -12,7 +12,7 @@ LM_INLINE lm_column column_of(const tile *t, lm_index j, lm_index lane, row *h, 
     const lm_index near = (lm_index)lm_lane(t->water.ends[NEAR].v[j], lane);
     const lm_index far = (lm_index)lm_lane(t->water.ends[FAR].v[j], lane);
     return (lm_column){far - near + 1, -LM_ROW, (double *)&h[far].v[j] + lane,
-                       (double *)&kv[far + 1].v[j] + lane};
+                       (double *)&kv[far + 1].v[j] + lane, t->sweep->scheme.empty_thickness};
 }
 
 /* The lanes with two barriers beside empty layers, which may cut some of those off. */
@@ -22,7 +22,7 @@ LM_SEPARATE lm_lanes find_cut_off(const tile *t, const matrix *m, lm_index j) {
         const lm_real thinner = lm_min(row_of(&t->h, r - 1, j), row_of(&t->h, r, j));
         barriers += lm_where(lies_within(&t->water, r - 1, j) & lies_within(&t->water, r, j) &
                                  lm_at_most(thinner, t->empty_limit.v[j]) &
-                                 lm_less(row_of(&m->kv, r, j), lm_all(LM_GAP)),
+                                 lm_equal(row_of(&m->kv, r, j), lm_all(0)),
                              lm_all(1));
     }
     return lm_lanes_of(lm_less(lm_all(1), barriers));

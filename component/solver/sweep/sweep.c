@@ -80,7 +80,8 @@ lm_sweep_outcome lm_sweep_find_drags(lm_sweep *sweep, int wall) {
 lm_sweep_outcome lm_sweep_run(lm_sweep *sweep) {
     bool drags_at_surface = false;
     for (int t = 0; t < sweep->tracer_count; t++) {
-        sweep->tracers[t].undo.count = 0;
+        if (!sweep->continues)
+            sweep->tracers[t].undo.count = 0;
         drags_at_surface |= lm_has_quadratic_drag(&sweep->tracers[t].walls[LM_SURFACE]);
     }
     lm_sweep_outcome outcome = {0};

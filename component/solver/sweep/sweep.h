@@ -63,9 +63,13 @@ typedef struct {
 typedef struct {
     lm_scheme scheme;
     int layers;
-    /* The columns: `rows` rows, each from `first` to before `end`, along the index `axis`. */
+    /* The columns: in each row from `first_row` to before `rows`, those from `first` to before
+     * `end` along the index `axis`. */
     int axis;
-    lm_index first, end, rows;
+    lm_index first, end, first_row, rows;
+    /* The run adds to the undo records, which earlier runs of the same tracers on other columns
+     * have filled. They must have had the same `first` and `end`. A failure takes them back too. */
+    bool continues;
     bool top_down; /* of the arrays */
     const lm_array *thickness;
     const lm_array *water, *land; /* per column: zero, or not zero, on land */
