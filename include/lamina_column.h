@@ -73,6 +73,7 @@ typedef enum lamina_role {
     LAMINA_ARG_PARABOLIC_WALLS = 10, /* switch: a wall's gradient comes from two layers */
     LAMINA_ARG_ON_INTERFACES = 11,   /* switch: fields, sources and sinks are per interface */
     LAMINA_ARG_TRANSPOSE = 12,       /* switch: apply the transpose of the step's linear part */
+    LAMINA_ARG_EMPTY_THICKNESS = 13, /* number [m]: layers no thicker are empty; default: 1e-9 */
 
     /* Each of these two starts a field. The roles after them belong to the field that they follow,
      * or to all fields if they come before the first. */

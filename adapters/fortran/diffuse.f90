@@ -23,7 +23,7 @@ module lamina_tiles
         side_friction, width, bottom_friction, bottom_resistance, bottom_voellmy, pouliquen_mu_1, &
         pouliquen_mu_2, pouliquen_mu_3, pouliquen_length, pouliquen_beta, pore_pressure, &
         regularization, stops, lagged, tolerance, max_iterations, result, v, v_result, &
-        bottom_law, layer_dim, tracers) &
+        bottom_law, layer_dim, tracers, empty_thickness) &
         bind(c, name='lamina_fortran_diffuse_2')
       import
       type(*), dimension(..), intent(in) :: dt, thickness
@@ -50,7 +50,7 @@ module lamina_tiles
         lagged, tolerance, max_iterations
       type(*), dimension(..), intent(inout), optional :: result, v, v_result
       procedure(lamina_bed_law), optional :: bottom_law
-      type(*), dimension(..), intent(in), optional :: layer_dim, tracers
+      type(*), dimension(..), intent(in), optional :: layer_dim, tracers, empty_thickness
     end function
 
     integer(status_kind) function lamina_step_column(dt, theta, scheme, thickness, kv, &

@@ -106,7 +106,42 @@ TEST(empty_layers_at_a_wall_change_nothing_in_the_water) {
     }
 }
 
+/* Eleven conductances in series between two layers of 1 m pass 1/13 of their difference. */
+TEST(resistances_add_through_layers_of_no_thickness) {
+    for (int trial = 0; trial < 6; trial++) {
+        double *h = filled(12, trial % 2 * 1e-30), *q = filled(12, 0);
+        h[0] = h[11] = q[0] = 1;
+        call made = start_call(1, 12, h, LAMINA_LUMPED);
+        add_array(&made, LAMINA_ARG_FIELD, q, 12);
+        add_number(&made, trial < 4 ? LAMINA_ARG_DIFFUSIVITY : LAMINA_ARG_CONDUCTANCE, 1e-3);
+        if (trial < 4)
+            add_number(&made, LAMINA_ARG_DISTANCE, 1);
+        add_number(&made, LAMINA_ARG_EMPTY_THICKNESS, trial < 2 ? 0 : 1e-9);
+        assert_ok(run(&made, 1000));
+        assert_near(q[11], 1.0 / 13, 1e-15);
+    }
+}
+
+/* A drag of 1e-2 acts on the water itself past an empty film, and otherwise in series with the
+ * film's conductance of 1e-3. */
+TEST(empty_thickness_says_which_layer_feels_the_bed) {
+    const double limits[] = {0, 0.99e-12, 1e-12, 1e-3};
+    for (int c = 0; c < COUNT(limits); c++) {
+        double h[] = {1e-12, 10}, u[] = {1, 1};
+        call made = start_call(1, 2, h, LAMINA_LUMPED);
+        add_array(&made, LAMINA_ARG_FIELD, u, 2);
+        add_number(&made, LAMINA_ARG_CONDUCTANCE, 1e-3);
+        add_number(&made, LAMINA_ARG_BOTTOM_DRAG, 1e-2);
+        add_number(&made, LAMINA_ARG_EMPTY_THICKNESS, limits[c]);
+        assert_ok(run(&made, 1000));
+        assert_near(u[1], c < 2 ? 11.0 / 12 : 0.5, 1e-12);
+        assert_near(u[0], c < 2 ? 1.0 / 12 : 0.5, 1e-12);
+    }
+}
+
 TEST_MAIN(T(quadratic_drag_is_exact_for_a_free_slab_at_any_theta),
           T(a_forced_film_rises_to_its_terminal_speed),
           T(a_bed_drag_gives_every_scheme_the_right_stress), T(heavy_rain_leaves_salt_positive),
-          T(empty_layers_at_a_wall_change_nothing_in_the_water))
+          T(empty_layers_at_a_wall_change_nothing_in_the_water),
+          T(resistances_add_through_layers_of_no_thickness),
+          T(empty_thickness_says_which_layer_feels_the_bed))

@@ -69,6 +69,7 @@ static double number_of(const lm_given *given, lamina_role role, double fallback
 static lamina_status choose_scheme(const lm_call *call, const lm_given *common, lm_scheme *scheme) {
     const double vertical = number_of(common, LAMINA_ARG_SCHEME, LAMINA_MONOTONE);
     const double theta = number_of(common, LAMINA_ARG_THETA, 1);
+    const double empty = number_of(common, LAMINA_ARG_EMPTY_THICKNESS, LM_EMPTY);
     const bool two_stage = lm_is_on(common, LAMINA_ARG_TWO_STAGE);
     LM_TRY(lm_check_step(call->dt));
     if (!(vertical >= LAMINA_MONOTONE && vertical <= LAMINA_HIGH_ORDER) ||
@@ -76,12 +77,15 @@ static lamina_status choose_scheme(const lm_call *call, const lm_given *common, 
         return REFUSE("%g is no scheme", vertical);
     if (!(theta >= 0 && theta <= 1))
         return REFUSE("`theta` is %g; it must be from 0 to 1", theta);
+    if (!lm_is_valid(empty, true))
+        return REFUSE("`empty_thickness` is %g; it must be finite and not negative", empty);
     const lm_method method = {(int)vertical - LAMINA_MONOTONE + LM_MONOTONE, two_stage,
                               lm_is_on(common, LAMINA_ARG_PARABOLIC_WALLS), theta};
     const char *conflict = lm_method_conflict(method, lm_is_on(common, LAMINA_ARG_TRANSPOSE));
     if (conflict)
         return REFUSE("%s", conflict);
     *scheme = lm_scheme_for_step(method, call->dt);
+    scheme->empty_thickness = empty;
     return LAMINA_OK;
 }
 

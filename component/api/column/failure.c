@@ -54,9 +54,10 @@ static lamina_status find_layers(column *c) {
         c->water[e] = c->active[e] = (lm_index)k;
     }
     LM_TRY(check_entries(c, LAMINA_ARG_THICKNESS, c->active[0], c->active[1]));
+    const double empty = lm_max(c->sweep->scheme.empty_thickness, LM_VANISHED);
     double limit = LM_VANISHED;
     for (lm_index k = c->active[0]; k <= c->active[1]; k++)
-        limit = entry(c, LAMINA_ARG_THICKNESS, k) > LM_EMPTY ? LM_EMPTY : limit;
+        limit = entry(c, LAMINA_ARG_THICKNESS, k) > empty ? empty : limit;
     for (int e = 0; e < 2 && !c->sweep->on_interfaces; e++)
         while (c->water[0] < c->water[1] && entry(c, LAMINA_ARG_THICKNESS, c->water[e]) <= limit)
             c->water[e] += e ? -1 : 1;

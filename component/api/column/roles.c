@@ -50,6 +50,8 @@ const lm_role lm_roles[LM_ROLE_COUNT] = {
     SWITCH(PARABOLIC_WALLS, "parabolic_walls", "A wall's gradient comes from two layers"),
     SWITCH(ON_INTERFACES, "on_interfaces", "Fields, sources and sinks lie on the interfaces"),
     SWITCH(TRANSPOSE, "transpose", "Applies the transpose of the step's linear part"),
+    SETTING(EMPTY_THICKNESS, "empty_thickness", "m",
+            "Layers no thicker are empty, and a wall acts past them; default: 1e-9"),
 
     ROLE(FIELD, "q", LM_PER_UNKNOWN, "[q]",
          "The field, which is overwritten unless there is a result", WRITTEN),
