@@ -4,9 +4,13 @@ static int place_in(const variable *source, plane on, int d) {
     return on.dimensions[d] ? place_of(source, on.dimensions[d]) : -1;
 }
 
+bool has_plane(const variable *source, plane on) {
+    return place_in(source, on, 0) < source->rank && place_in(source, on, 1) < source->rank;
+}
+
 int64_t count_records(const variable *source, plane on) {
     const int places[] = {place_in(source, on, 0), place_in(source, on, 1)};
-    int64_t records = places[0] < source->rank && places[1] < source->rank;
+    int64_t records = has_plane(source, on);
     for (int d = 0; d < source->rank; d++)
         if (d != places[0] && d != places[1] && source->lengths[d] != 1)
             records = records == 1 ? (int64_t)source->lengths[d] : 0;
@@ -53,7 +57,7 @@ lamina_status read_slab(const variable *source, plane on, int64_t record, double
 }
 
 lamina_status read_first_record(const variable *source, plane on, double **values) {
-    if (count_records(source, on) == 0)
+    if (!has_plane(source, on))
         return REJECT(source->file->entry,
                       "%s: '%s' must have one value for each '%s' and '%s', or a series of them",
                       source->file->path, source->name, on.dimensions[0], on.dimensions[1]);

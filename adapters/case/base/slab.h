@@ -5,6 +5,8 @@
 #include "base/netcdf_input.h"
 #include "base/plane.h"
 
+bool has_plane(const variable *source, plane on);
+
 /* 0 unless the variable has the plane's dimensions, and at most one other of more than one place.
  */
 int64_t count_records(const variable *source, plane on);
@@ -12,7 +14,7 @@ int64_t count_records(const variable *source, plane on);
 /* By rows, whichever way round the file has them. */
 lamina_status read_slab(const variable *source, plane on, int64_t record, double **values);
 
-/* The same for record 0 of a raster. It refuses a variable that has none. */
+/* The same for a raster, at the first place of each other dimension. */
 lamina_status read_first_record(const variable *source, plane on, double **values);
 
 #endif

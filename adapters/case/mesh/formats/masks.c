@@ -1,6 +1,7 @@
 #include "mesh/formats/masks.h"
 
 #include <math.h>
+#include <netcdf.h>
 #include <string.h>
 
 /* In the order in which they are preferred. */
@@ -15,9 +16,9 @@ typedef struct {
 } mask;
 
 #define WATER_NAMES                                                                                \
-    KEYS("tmask", "tmaskutil", "mask_t", "maskC", "maskInC", "mask2d", "wet", "wet_mask",          \
-         "ocean_mask", "oceanmask", "sea_mask", "seamask", "water_mask", "kmt", "mbathy",          \
-         "bottom_level", "top_level")
+    KEYS("tmask", "tmaskutil", "mask_u", "mask_v", "mask_psi", "mask_t", "maskC", "maskInC",       \
+         "mask2d", "wet", "wet_mask", "ocean_mask", "oceanmask", "sea_mask", "seamask",            \
+         "water_mask", "kmt", "mbathy", "bottom_level", "top_level")
 #define LAND_NAMES KEYS("land_mask", "landmask", "land", "lsm", "land_sea_mask", "landseamask")
 
 /* By CF's flag_meanings, or by ROMS's option_0 and option_1. */
@@ -63,12 +64,21 @@ static mask classify(const variable *candidate) {
                   .flag = NAN};
 }
 
+static bool has_values(const variable *candidate) {
+    nc_type type = NC_NAT;
+    bool has = nc_inq_vartype(candidate->file->id, candidate->id, &type) == NC_NOERR &&
+               type != NC_CHAR && type < NC_STRING;
+    for (int d = 0; d < candidate->rank; d++)
+        has &= candidate->lengths[d] > 0;
+    return has;
+}
+
 static mask find_mask(const input_file *file, plane on) {
     int count = 0;
     const variable *all = list_variables_in(file, &count);
     mask best = {0};
     for (const variable *at = all; at < all + count; at++) {
-        const mask found = count_records(at, on) > 0 ? classify(at) : (mask){0};
+        const mask found = has_plane(at, on) && has_values(at) ? classify(at) : (mask){0};
         best = found.sure > best.sure ? found : best;
     }
     return best;

@@ -157,17 +157,21 @@ static lamina_status read_straight(const reader *in, double *const axes[2], bool
     return LAMINA_OK;
 }
 
+static int64_t count_unplaced(const reader *in, const raster *curved) {
+    int64_t count = 0;
+    for (int64_t at = 0; at < count_places(in); at++)
+        count += isnan(curved->centres[0][at]) && !isnan(in->values[at]);
+    return count;
+}
+
 /* A place outside the crop, or with no position, is land. */
 static void keep_placed(const reader *in, const raster *curved) {
-    int64_t lost = 0;
-    for (int64_t at = 0; at < count_places(in); at++) {
-        lost += isnan(curved->centres[0][at]) && !isnan(in->values[at]);
+    if (count_unplaced(in, curved) > 0)
+        warn("%s: %lld places have data but no position, and are taken as land", in->source->path,
+             (long long)count_unplaced(in, curved));
+    for (int64_t at = 0; at < count_places(in); at++)
         if (!is_in_crop(&in->through, curved->centres[0][at], curved->centres[1][at]))
             in->values[at] = NAN;
-    }
-    if (lost > 0)
-        warn("%s: %lld places have data but no position, and are taken as land", in->source->path,
-             (long long)lost);
 }
 
 /* How far the map's distances are from those on the ground, as a share; NaN if it cannot be told.
@@ -204,29 +208,38 @@ static lamina_status lay_out_map(const reader *in, raster *map, grid *result) {
                     : lay_out_raster(in->source, map, result);
 }
 
+/* The cells are exact in the rotated degrees, and formulas see the true ones. */
+static lamina_status lay_out_rotated(const reader *in, raster *rotated, grid *result) {
+    const variable *const *lon_lat = in->chosen.geographic;
+    raster shown;
+    if (lon_lat[0])
+        TRY(read_curved(in, lon_lat, true, &shown));
+    if (lon_lat[0] && (in->through.crop || count_unplaced(in, &shown) == 0)) {
+        keep_placed(in, &shown);
+        return lay_out_twice(in->source, rotated, &shown, false, result);
+    }
+    pass_over((statement){in->source->path, in->chosen.own[0]->name, "rotated"}, "pole",
+              "the file lacks true longitudes and latitudes, so x and y are the rotated ones");
+    return lay_out_raster(in->source, rotated, result);
+}
+
 static lamina_status lay_out(const reader *in, const variable *const xy[2], double *const axes[2],
                              grid *result) {
     const raster_variables *chosen = &in->chosen;
-    raster shown;
-    raster rotated;
-    if (xy[0]->rank == 2) {
-        TRY(read_curved(in, xy, result->degrees, &shown));
-        keep_placed(in, &shown);
+    raster given;
+    if (xy[0]->rank == 2 && !chosen->rotated) {
+        TRY(read_curved(in, xy, result->degrees, &given));
+        keep_placed(in, &given);
     } else {
-        TRY(read_straight(in, axes, result->degrees, &shown));
+        TRY(read_straight(in, axes, result->degrees, &given));
     }
-    if (chosen->rotated && chosen->geographic[0]) {
-        TRY(read_straight(in, axes, true, &rotated));
-        return lay_out_twice(in->source, &rotated, &shown, false, result);
-    }
-    if (chosen->geographic[0] && asked_unit(in->source) == NOT_STATED)
-        return lay_out_map(in, &shown, result);
     if (chosen->rotated)
-        pass_over((statement){in->source->path, xy[0]->name, "rotated"}, "pole",
-                  "the file has no true longitudes and latitudes, so x and y are the rotated ones");
-    else if (!chosen->geographic[0])
+        return lay_out_rotated(in, &given, result);
+    if (!chosen->geographic[0])
         check_grid_mapping(chosen->values, xy[0]);
-    return lay_out_raster(in->source, &shown, result);
+    return chosen->geographic[0] && asked_unit(in->source) == NOT_STATED
+               ? lay_out_map(in, &given, result)
+               : lay_out_raster(in->source, &given, result);
 }
 
 static lamina_status read_raster(const mesh_source *source, grid *result) {
