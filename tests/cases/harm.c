@@ -38,6 +38,39 @@ TEST(oversized_files_are_refused_quickly) {
     check_refused_quickly(write_file("bomb.yaml", bomb), "entries");
 }
 
+/* GEBCO's size, of which nothing is stored. */
+TEST(a_raster_beyond_memory_is_refused_and_a_part_of_it_runs) {
+    FILE *source = fopen(scratch("world.cdl"), "w");
+    assert_non_null(source);
+    (void)fprintf(source, "netcdf w { dimensions: lon = 86400; lat = 43200; variables: double "
+                          "lon(lon), lat(lat); byte z(lat, lon); z:_ChunkSizes = 64, 64; data:");
+    for (int d = 0; d < 2; d++) {
+        for (int i = 0; i < 86400 >> d; i++)
+            (void)fprintf(source, "%s%.7f",
+                          i   ? ","
+                          : d ? "lat = "
+                              : "lon = ",
+                          (i + 0.5) / 240 - (180 >> d));
+        (void)fprintf(source, ";");
+    }
+    (void)fprintf(source, "}");
+    assert_int_equal(fclose(source), 0);
+    assert_int_equal(
+        run_shell(text("ncgen -4 -o %s %s", scratch("world.nc"), scratch("world.cdl"))).status, 0);
+    check_refused_quickly(text("%s --set 'case.mesh={file: world.nc}'", small_case()),
+                          "86400 x 43200|GB|crop|thin");
+    check_refused_quickly(
+        text("%s --set 'case.mesh={file: world.nc, crop: {y: [0, 40]}}'", small_case()),
+        "86400 x 9600|thin");
+    const lamina_entry *run = run_json(
+        1,
+        text("%s --set 'case.mesh={file: world.nc, crop: {x: [179, -179], y: [0, 1]}, thin: 24}'",
+             small_case()));
+    assert_near(number_at(run, "mesh.columns"), 200, 0);
+    write_file("dem.asc", "ncols 900000\nnrows 900000\nxllcorner 0\nyllcorner 0\ncellsize 5\n1\n");
+    check_refused_quickly(text("%s --set 'case.mesh={file: dem.asc}'", small_case()), "crop|thin");
+}
+
 /* A limit on the size of files stands for a full disk if its signal is ignored, and else kills. */
 TEST(unfinished_output_leaves_the_previous_file) {
     const char *const kinds[] = {"output", "volume", "plot"};
@@ -54,4 +87,5 @@ TEST(unfinished_output_leaves_the_previous_file) {
 }
 
 TEST_MAIN(false, T(oversized_files_are_refused_quickly),
+          T(a_raster_beyond_memory_is_refused_and_a_part_of_it_runs),
           T(unfinished_output_leaves_the_previous_file))

@@ -1,30 +1,5 @@
 /* Mesh files as modellers have them. Areas and volumes are worked out by hand. */
-#include "command.h"
-
-#define RADIUS 6371008.8
-#define GLOBE (4 * PI * RADIUS * RADIUS)
-
-/* A layer of thickness `h`, with more of `case.data` after it if wanted. */
-static const char *case_for(const char *mesh, const char *h, const char *field) {
-    return write_file(
-        "case.yaml",
-        text("layers: {count: 1, thickness: h}\nfields: {q: {%s}}\n"
-             "case: {mesh: {file: %s}, time: {step: 1, count: 1}, data: {q: 1, h: %s}}",
-             field, mesh, h));
-}
-
-static void write_netcdf(const char *dimensions, const char *variables, const char *data) {
-    const char *source =
-        write_file("m.cdl", text("netcdf m { dimensions: %s variables: %s data: %s }", dimensions,
-                                 variables, data));
-    assert_string_equal(run_shell(text("ncgen -4 -o %s %s", scratch("m.nc"), source)).err, "");
-}
-
-#define assert_volume(mesh, h, volume)                                                             \
-    assert_near(number_at(run_json(1, case_for((mesh), (h), "horizontal_diffusivity: 1")),         \
-                          "fields.q.total_after") /                                                \
-                    (volume),                                                                      \
-                1, 1e-12)
+#include "mesh_files.h"
 
 #define TOPOLOGY                                                                                   \
     "int m; m:cf_role = \"mesh_topology\"; m:node_coordinates = \"x y\"; double x(n), y(n);"
@@ -46,7 +21,8 @@ TEST(cf_marks_missing_values_in_many_ways) {
         {"byte v(n); v:_Unsigned = \"true\"; v:_FillValue = -1b;", "-1"}};
     for (int i = 0; i < COUNT(gaps); i++) {
         write_square(gaps[i][0], text("v = 2, 2, 2, %s;", gaps[i][1]));
-        check_refused(case_for("m.nc", "2 * v, v: {variable: v}", ""), "column 3|'v' of|missing");
+        check_refused(case_for("m.nc", "2 * v, v: {variable: v}", ""),
+                      "'v' of|is missing in column 3|layers.thickness");
     }
     write_square("byte v(n); v:_Unsigned = \"true\"; v:valid_range = 0b, -2b;",
                  "v = -56, -56, 100, 100;");
@@ -238,6 +214,96 @@ TEST(text_meshes_load_as_their_models_load_them) {
                     "Surface|all columns are dry");
 }
 
+/* The gap is in the last column, which the second rank has. */
+TEST(a_gap_is_named_only_where_it_is_needed) {
+    write_square("float v(n);", "v = 2, 2, 2, _;");
+    const char *path = case_for("m.nc", "1, v: {variable: v}", "surface: {flux: v}");
+    assert_mentions(run_lamina(2, text("run %s", path)).err,
+                    "'v' of|in column 3|fields.q.surface.flux");
+    path = case_for("m.nc", "'v > 0 ? 1 : 0', v: {variable: v}, k: -1",
+                    "surface: {flux: v}, vertical_diffusivity: k");
+    const outcome other = run_lamina(1, text("run %s", path));
+    assert_mentions(other.err, "not negative");
+    assert_null(strstr(other.err, "missing"));
+}
+
+TEST(a_variable_s_unit_is_applied_or_named) {
+    write_square("x:units = \"m\"; y:units = \"m\"; double d(n); d:units = \"feet\";",
+                 "d = 100, 100, 100, 100;");
+    const char *const ways[][2] = {{"{variable: d}", "from 'feet' to metres"},
+                                   {"d, d: {variable: d, units: m}", ""},
+                                   {"0.3048 * d, d: {variable: d}", "unit 'feet' of 'd' is not"}};
+    for (int i = 0; i < COUNT(ways); i++)
+        assert_near(number_at(run_warned(case_for("m.nc", ways[i][0], ""), ways[i][1]),
+                              "fields.q.total_after"),
+                    30.48, 1e-12);
+    write_square(
+        "double t(t), v(t, n); t:units = \"hours since 2020-01-01\"; t:time_zone = \"EST\";",
+        "t = 0, 1; v = 0, 0, 0, 0, 3600, 3600, 3600, 3600;");
+    const char *path = case_for("m.nc", "{variable: v, t: t}", "");
+    assert_near(number_at(run_json(1, text("%s --set case.time.start=2020-01-01T05:10", path)),
+                          "fields.q.total_before"),
+                600, 1e-9);
+}
+
+/* A hundredth of a degree each way. */
+#define PATCH (pow(RADIUS * PI / 18000, 2) * cos(42.005 * PI / 180))
+
+static void check_area(const char *mesh, const char *warning, double area) {
+    assert_near(number_at(run_warned(case_for(mesh, "1", ""), warning), "mesh.area") / area, 1,
+                1e-6);
+}
+
+TEST(fvcom_meshes_load) {
+    const char *variables =
+        "double lon(node), lat(node), x(node), y(node), h(node), u(nele); int nv(three, nele);";
+    const char *plane =
+        "x = 0, 900, 900, 0; y = 0, 0, 100, 100; h = 3, 3, 3, 3; u = 1, 3; nv = 1, 1, 3, 4, 2, 3;";
+    const char *dimensions = "node = 4; nele = 2; three = 3;";
+    write_netcdf(dimensions, variables,
+                 text("%s lon = -70, -69.99, -69.99, -70; lat = 42, 42, 42.01, 42.01;", plane));
+    check_area("m.nc", "", PATCH);
+    check_area("m.nc, coordinates: metres", "", 9e4);
+    const char *topology = "int m; m:cf_role = \"mesh_topology\"; m:node_coordinates = \"lon "
+                           "lat\"; m:face_node_connectivity = \"nv\"; m:face_dimension = \"nele\";";
+    for (int ugrid = 0; ugrid < 2; ugrid++) {
+        write_netcdf(dimensions, text("%s %s", variables, ugrid ? topology : ""),
+                     text("%s lon = 0, 0, 0, 0; lat = 0, 0, 0, 0;", plane));
+        assert_volume("m.nc", "{variable: h}", 27e4);
+        assert_volume("m.nc, element: cell", "{variable: u}", 18e4);
+    }
+    write_file("a_grd.dat", "Node Number = 4\nCell Number = 2\n1 1 2 3 1\n2 1 3 4 1\n1 0 0 2\n2 "
+                            "900 0 2\n3 900 100 2\n4 0 100 2\n");
+    assert_volume("a_grd.dat", "{variable: depth}", 18e4);
+    write_file("a_dep.dat", "Node Number = 4\n0 0 5\n900 0 5\n900 100 5\n0 100 5\n");
+    assert_volume("a_grd.dat", "{variable: depth}", 45e4);
+    check_refused(case_for("a_dep.dat", "1", ""), "_grd.dat");
+}
+
+TEST(positions_and_masks_of_a_mesh_are_applied_or_named) {
+    write_file("m.msh",
+               "$MeshFormat\n2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 -70 42 5\n2 -69.99 42 5\n3 -69.99 "
+               "42.01 5\n4 -70 42.01 5\n$EndNodes\n$Elements\n1\n1 3 0 1 2 3 4\n$EndElements\n");
+    check_area("m.msh", "could be in degrees", 1e-4);
+    check_area("m.msh, coordinates: degrees", "", PATCH);
+    write_square(
+        "x:units = \"km\"; y:units = \"km\"; double lon(n), lat(n); byte land_mask(n);",
+        "lon = -70, -69.99, -69.99, -70; lat = 42, 42, 42.01, 42.01; land_mask = 0, 0, 0, 1;");
+    check_area("m.nc", "position 'lon, lat'|mask 'land_mask'", 1e6);
+    check_area("m.nc, coordinates: degrees, mask: ''", "", PATCH);
+    write_netcdf("j = 2; b = 1; n = 3; e = 2; two = 2;",
+                 "int net, ends(b, two), m, branch(n), pairs(e, two); double jx(j), jy(j), "
+                 "offset(n), m_node_x(n), m_node_y(n);"
+                 "net:cf_role = \"mesh_topology\"; net:node_coordinates = \"jx jy\"; "
+                 "net:edge_node_connectivity = \"ends\";"
+                 "m:cf_role = \"mesh_topology\"; m:coordinate_space = \"net\"; m:node_coordinates "
+                 "= \"branch offset\"; m:edge_node_connectivity = \"pairs\";",
+                 "jx = 0, 600; jy = 0, 0; ends = 0, 1; m_node_x = 0, 300, 600; m_node_y = 0, 400, "
+                 "0; pairs = 0, 1, 1, 2;");
+    check_area("m.nc", "", 1000);
+    check_area("m.nc, variable: net", "", 600);
+}
+
 TEST(other_files_are_named_for_what_they_are) {
     const char *const others[][3] = {{"a.2dm", "MESH2D\nE3T 1 1 2 3 1\n", "2DM"},
                                      {"a.csv", "x,y,z,u\n1,2,3,4\n5,6,7,8\n", "a table"},
@@ -255,4 +321,6 @@ TEST(other_files_are_named_for_what_they_are) {
 TEST_MAIN(false, T(cf_marks_missing_values_in_many_ways), T(cf_units_and_directions_count),
           T(ugrid_says_what_it_cannot_be), T(polygons_are_cells), T(meshes_cover_the_whole_sphere),
           T(rasters_are_cells_with_land), T(text_meshes_load_as_their_models_load_them),
+          T(a_gap_is_named_only_where_it_is_needed), T(a_variable_s_unit_is_applied_or_named),
+          T(fvcom_meshes_load), T(positions_and_masks_of_a_mesh_are_applied_or_named),
           T(other_files_are_named_for_what_they_are))

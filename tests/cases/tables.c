@@ -1,5 +1,5 @@
 /* Tables and formulas as modellers have them. */
-#include "command.h"
+#include "warnings.h"
 
 /* Two layers, centred 5 and 15 m down, under the surface flux `f`, for an hour. */
 static const char *case_for(const char *table, const char *data) {
@@ -78,6 +78,123 @@ TEST(series_may_have_dates) {
         check_refused(case_for(faults[i][0], SERIES), faults[i][1]);
 }
 
+/* Each falls from 20 at the surface to 10 at 20 m, unless it is misread. */
+static void check_profile(const char *table, const char *keys, const char *warning) {
+    const char *path = case_for(table, text("f: 0, T: {csv: table.csv, %s}", keys));
+    const double *found = numbers_at(run_warned(path, warning), "fields.T.probe");
+    set_context(table);
+    assert_between(largest_difference(found, VALUES(17.5, 12.5), 2), 0, 1e-4);
+}
+
+#define D_T "depth: d, value: T"
+
+TEST(a_stated_unit_is_applied_or_named) {
+    const char *const tables[][3] = {
+        {"\"d [salt water, ft]\",T\n0,20\n65.617,10\n", D_T, ""},
+        {"d (Feet below surface),T\n0,20\n65.617,10\n", "depth: d (Feet below surface), value: T",
+         ""},
+        {"d (fathoms) T (deg C)\n0 20\n10.936 10\n", D_T, ""},
+        {"d,T\nbar,degrees C\n0,20\n2,10\n", D_T, ""},
+        {"d [kPa],T [PSS-78]\n0,20\n200,10\n", D_T, ""},
+        {"d [db],T [PSU]\n0,20\n20,10\n", D_T, ""},
+        {"d (PSI),T\n0,20\n29.0075,10\n", D_T, ""},
+        {"d (psia),T\n14.696,20\n43.7035,10\n", D_T, ""},
+        {"s (%),T\n100,20\n0,10\n", "sigma: s, value: T", ""},
+        {"d_ft,T\n0,20\n65.617,10\n", "depth: d_ft, value: T", "'ft', by its name"},
+        {"d (cubits),T\n0,20\n20,10\n", D_T, "unit 'cubits' of 'd' is not applied"},
+        {"d (m-1),T\n0,20\n20,10\n", D_T, "unit 'm-1'"},
+        {"# units: feet\nd,T\n0,20\n20,10\n", D_T, "note '# units: feet'"},
+        {"d,T (deg F)\n0,20\n20,10\n", D_T, "unit 'deg F' of 'T'|`units`"},
+        {"d,T (deg F)\n0,20\n20,10\n", D_T ", units: deg F", ""},
+        {"d,T (deg F)\n0,68\n20,50\n", D_T ", units: degC", ""},
+        {"d,T\nm,cm/s\n0,2000\n20,1000\n", D_T ", units: m/s", ""}};
+    for (int i = 0; i < COUNT(tables); i++)
+        check_profile(tables[i][0], tables[i][1], tables[i][2]);
+    run_warned(text("%s --set case.units.T=degC", case_for("d,T (K)\n0,290\n", PROFILE)),
+               "unit 'K'");
+    check_refused(case_for("d,T (K)\n0,290\n", "f: 0, T: {csv: table.csv, " D_T ", units: m}"),
+                  "'K'|cannot be turned into 'm'");
+}
+
+TEST(nines_are_gaps_only_among_other_values) {
+    check_profile("d,T\n0,20\n9,99.99\n20,10\n", D_T, "99.99 under 'T' is taken as a gap");
+    check_profile("d,T\n-0.1,20.05\n-999,3\n20,10\n", D_T, "missing in 1 of 3");
+    const struct {
+        const char *table, *warning;
+        double most;
+    } kept[] = {{"d,T\n0,999.9\n20,999.9\n", "as a value", 999.9},
+                {"d,T\n0,999.9\n5,-999\n15,9999\n20,999.9\n", "missing in 2 of 4", 999.9},
+                {"d,T\n0,-999\n20,-999\n", "-999 under 'T' is taken as a value", -999},
+                {"d,T\n0,20\n5,99\n20,10\n", "99 under 'T' is taken as a value", 99},
+                {"d,T\n5,99.9\n15,70\n", "", 99.9},
+                {"d,T\n0,-1\n5,-9.990e-29\n20,-1\n", "missing in 1 of 3", -1}};
+    for (int i = 0; i < COUNT(kept); i++)
+        assert_near(number_at(run_warned(case_for(kept[i].table, PROFILE), kept[i].warning),
+                              "fields.T.max"),
+                    kept[i].most, 1e-12);
+}
+
+#define SEABIRD                                                                                    \
+    "* Sea-Bird SBE 9 Data File:\r\n# name 0 = prDM: Pressure, Digiquartz [db]\r\n"                \
+    "# name 1 = c0uS/cm: Conductivity [uS/cm]\r\n# name 2 = t090C: Temperature [ITS-90, deg "      \
+    "C]\r\n"                                                                                       \
+    "# name 3 = timeJ: Julian Days\r\n# start_time = Feb 29 2020 12:00:00 [NMEA time]\r\n"         \
+    "# bad_flag = -7.7\r\n*END*\r\n      0.000-218.764914    20.0000       60.5\r\n"               \
+    "      9.000   1.000000       -7.7      60.75\r\n     20.000   1.000000    10.0000         "   \
+    "61\r\n"
+
+TEST(raw_casts_load) {
+    check_profile(SEABIRD, "depth: prDM, value: t090C", "missing in 1 of 3");
+    check_refused(case_for(SEABIRD, PROFILE), "Sea-Bird|no column 'd'|prDM c0uS/cm t090C");
+    const char *path = case_for(SEABIRD, "f: {csv: table.csv, t: timeJ, value: prDM, units: db}");
+    assert_near(number_at(run_json(1, text("%s --set case.time.start=2020-02-29T13:00", path)),
+                          "fields.T.total_after"),
+                3600 * 1.5 * 1.5, 1e-6);
+    check_profile("d,T\n1,0\n0,20\n8,16\n7.9,0\n8,0\n20,10\n19,0\n10,0\n1,0\n", D_T,
+                  "way down|6 of 9 rows");
+    check_profile("d,T\n19.9,0\n20,10\n12,14\n12.1,0\n0,20\n", D_T, "way up");
+    check_profile("d,note,T\n0,\"one\r\ntwo, \"\"2\"\"\n\n3\",20\n10,\"\",15\n20,,10\n", D_T, "");
+    check_profile("\"d\n(cm)\",T,note\n0,20,\"\n2000,10,\"\n", D_T, "");
+    check_refused(case_for("d,T,note\n0,20,\"a\nb\"\n20,x,\n", PROFILE), "table.csv:4");
+}
+
+/* As above: from 13:00 UTC, the hour brings 3 x 3600. An empty warning means that it does. */
+TEST(a_stated_zone_or_clock_is_applied_or_named) {
+    const char *const tables[][3] = {
+        {"time (UTC-08:00),f\n2020-02-29 04:00,0\n2020-02-29 06:00,4\n", "time", ""},
+        {"\"Date Time, GMT+05:30\",f\n2020-02-29 05:30 PM,0\n2020-02-29 07:30 PM,4\n",
+         "'Date Time, GMT+05:30'", ""},
+        {"time_PST,f\n2020-02-29T0400,0\n20200229T060000,4\n", "time_PST", ""},
+        {"time,f\nCET,\n2020-02-29 13:00,0\n2020-02-29 14:00Z,4\n", "time", ""},
+        {"time\ttz_cd\tf\n2020-02-29 07:00\tEST\t0\n2020-02-29 10:00\tEDT\t4\n", "time", ""},
+        {"date,time,f\n2020-02-29,12:00,0\n2020-02-29,14:00,4\n", "date", ""},
+        {"date time f\n2020-02-29 12:00 0\n2020-02-29 14:00 4\n", "time", ""},
+        {"SampleDate,f,SampleTime (UTC+1)\n2020-02-29,0,13:00\n2020-02-29,4,15:00\n", "SampleDate",
+         ""},
+        {"date,hour,f\n2020-02-29,9,-6\n2020-02-29,14,4\n", "date", ""},
+        {"a,b,f\n20200229,930,-5\n20200229,1400,4\n", "[a, b]", ""},
+        {"#YY MM DD hh mm f\n#yr mo dy hr mn m/s\n2020 02 29 11 30 -1\n2020 02 29 14 00 4\n",
+         "[YY, MM, DD, hh, mm]", ""},
+        {",f\n2020-02-29 12:00:00+00:00,0\n2020-02-29 14:00:00+00:00,4\n", "''", ""},
+        {"t (Hrs since 2020-02-29T0400 PST),f\n0,0\n2,4\n", "t", ""},
+        {"time (CST),f\n2020-02-29 12:00,0\n2020-02-29 14:00,4\n", "time", "zone 'CST'"},
+        {"time [Europe/Oslo],f\n2020-02-29,0\n2020-03-01,4\n", "time", "zone 'Europe/Oslo'"},
+        {"local_time,f\n2020-02-29,0\n2020-03-01,4\n", "local_time", "zone 'local_time'"},
+        {"Times are PST\ntime,f\n2020-02-29,0\n2020-03-01,4\n", "time", "note 'Times are PST'"},
+        {"date,sunrise,f\n2020-02-29,7:01,0\n2020-03-01,6:59,4\n", "date", "'sunrise'|midnight"},
+        {"date,n,f\n2020-02-29,1,0\n2020-02-29,2,0\n2020-03-01,1,4\n", "date", "give their mean"},
+        {"t (months),f\n0,0\n9000,4\n", "t (months)", "unit 'months'"}};
+    for (int i = 0; i < COUNT(tables); i++) {
+        const char *path =
+            case_for(tables[i][0], text("f: {csv: table.csv, t: %s, value: f}", tables[i][1]));
+        const lamina_entry *run =
+            run_warned(text("%s --set case.time.start=2020-02-29T1300", path), tables[i][2]);
+        set_context(tables[i][0]);
+        if (!tables[i][2][0])
+            assert_near(number_at(run, "fields.T.total_after"), 3 * 3600, 1e-9);
+    }
+}
+
 TEST(formulas_stand_in_any_order) {
     const char *data = "T: a + b, a: 2 * b, <<: {b: c - z, c: 1}, f: 0";
     const double *found = numbers_at(run_json(1, case_for("", data)), "fields.T.probe");
@@ -104,4 +221,7 @@ TEST(no_length_of_formula_aborts) {
 }
 
 TEST_MAIN(false, T(profiles_load_unedited), T(doubtful_profiles_are_refused_or_warned_of),
-          T(series_may_have_dates), T(formulas_stand_in_any_order), T(no_length_of_formula_aborts))
+          T(series_may_have_dates), T(a_stated_unit_is_applied_or_named),
+          T(nines_are_gaps_only_among_other_values), T(raw_casts_load),
+          T(a_stated_zone_or_clock_is_applied_or_named), T(formulas_stand_in_any_order),
+          T(no_length_of_formula_aborts))
