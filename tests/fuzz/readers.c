@@ -23,13 +23,15 @@ static void read_configuration(const char *path, const char *text, size_t size) 
 
 /* The file's length chooses among the ways to read it. */
 static void read_for_case(const char *path, bool mesh, size_t size) {
-    static const char *const options[] = {"element: cell", "coordinates: degrees",
-                                          "coordinates: degrees, element: cell",
-                                          "coordinates: metres"};
+    static const char *const options[] = {
+        "element: cell", "coordinates: degrees", "coordinates: degrees, element: cell",
+        "coordinates: metres", "coordinates: degrees, crop: {x: [-20, 20]}, thin: 2"};
+    static const char *const knots[] = {"z", "z", "z", "''", "[z, time]"};
     lamina_config *config = NULL;
-    if (lamina_config_parse(format_text("{case: {mesh: {file: %s, %s}}, csv: %s, z: z, value: q}",
-                                        path, options[size % COUNT(options)], path),
-                            &config) != LAMINA_OK)
+    const char *source =
+        format_text("{case: {mesh: {file: %s, %s}}, csv: %s, z: %s, value: q}", path,
+                    options[size % COUNT(options)], path, knots[size % COUNT(knots)]);
+    if (lamina_config_parse(source, &config) != LAMINA_OK)
         abort();
     const lamina_entry *root = lamina_config_root(config);
     grid whole;
