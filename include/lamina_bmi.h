@@ -64,6 +64,10 @@ Bmi *register_bmi_lamina(Bmi *table);
 /* BMI 2.1's get_bmi_version, for which the standard's C structure has no member. */
 int lamina_get_bmi_version(Bmi *table, char *version);
 
+/* The warnings of `initialize` about the case's files, counted from 0; NULL after the last. Each
+ * lasts until `finalize`. */
+const char *lamina_get_bmi_warning(Bmi *table, int index);
+
 #ifdef __cplusplus
 }
 #endif

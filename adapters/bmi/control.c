@@ -150,6 +150,14 @@ int lamina_get_bmi_version(Bmi *table, char *version) {
     return copy_text(version, "2.1");
 }
 
+const char *lamina_get_bmi_warning(Bmi *table, int index) {
+    const bmi_state *self = table ? table->data : NULL;
+    const warning *found = self && index >= 0 ? self->space.warnings : NULL;
+    for (; found && index > 0; index--)
+        found = found->next;
+    return found ? found->text : NULL;
+}
+
 Bmi *register_bmi_lamina(Bmi *table) {
     if (!table)
         return NULL;

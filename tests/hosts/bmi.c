@@ -37,6 +37,15 @@ TEST(every_function_is_there_and_fails_politely_at_first) {
     assert_done(model.finalize(&model));
 }
 
+TEST(a_coupler_can_read_the_warnings) {
+    write_file("dem.asc", "ncols 2\nnrows 1\nxllcorner 7\nyllcorner 46\ncellsize 1\n1 2\n");
+    Bmi model = start("{file: dem.asc}");
+    assert_mentions(lamina_get_bmi_warning(&model, 0), "could be in degrees");
+    assert_null(lamina_get_bmi_warning(&model, 1));
+    assert_done(model.finalize(&model));
+    assert_null(lamina_get_bmi_warning(&model, 0));
+}
+
 TEST(variables_have_units_and_sizes) {
     Bmi model = start("{columns: 3}");
     const char *const expected[][2] = {{"heat", "K"},  {"dye", "1"}, {"h", "m"},
@@ -115,5 +124,5 @@ TEST(the_grids_describe_the_mesh) {
 }
 
 TEST_MAIN(false, T(every_function_is_there_and_fails_politely_at_first),
-          T(variables_have_units_and_sizes), T(two_models_step_behind_lasting_pointers),
-          T(the_grids_describe_the_mesh))
+          T(a_coupler_can_read_the_warnings), T(variables_have_units_and_sizes),
+          T(two_models_step_behind_lasting_pointers), T(the_grids_describe_the_mesh))
