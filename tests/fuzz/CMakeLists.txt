@@ -5,7 +5,7 @@ if(LAMINA_FUZZ)
        ${PROJECT_SOURCE_DIR}/component/base/material.c
        ${PROJECT_SOURCE_DIR}/component/base/pool.c)
   file(GLOB_RECURSE case_readers ${PROJECT_SOURCE_DIR}/adapters/case/*.c)
-  list(FILTER case_readers EXCLUDE REGEX "/(model/[a-z]*|data|evaluation|formula|partition)\\.c$")
+  list(FILTER case_readers EXCLUDE REGEX "/(model/[a-z_]*|data|evaluation|formula|partition)\\.c$")
   add_executable(fuzz_readers readers.c ${readers} ${case_readers})
   set(flags -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
   target_compile_options(fuzz_readers PRIVATE ${flags})
