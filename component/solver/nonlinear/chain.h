@@ -70,6 +70,7 @@ typedef struct {
     const lm_material *material;
     lm_real parameters[LM_PARAMETERS];
     lm_real regularization;
+    lm_real fastest; /* speed in the last solve */
     lm_slip bed;
     lm_stress bed_law; /* at bed.speed */
     lm_pair mean;      /* of the velocity, if the bed's law takes that */

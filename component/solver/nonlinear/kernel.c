@@ -188,9 +188,10 @@ LM_INLINE lm_sweep_outcome iterate(int components, batch *self) {
     lm_newton *newton = self->newton;
     lm_chain *chain = &self->chain;
     lm_lanes failed = start(components, self);
+    const lm_real final = chain->regularization;
     for (int iteration = 0; !failed && !(failed = evaluate(components, self)); iteration++) {
         const bool lags = iteration == 0 && newton->goal != LM_CONVERGED;
-        lm_lanes done = self->lanes;
+        lm_lanes done = self->lanes & lm_lanes_of(lm_equal(chain->regularization, final));
         if (!lags || looks_for_rest(self))
             done &= ~lm_lanes_of(lm_linearize_chain(components, chain, iteration));
         if (lags || done)
@@ -202,6 +203,7 @@ LM_INLINE lm_sweep_outcome iterate(int components, batch *self) {
         if (iteration == chain->material->max_iterations)
             return fail(self, self->lanes, true);
         lm_solve_chain(components, chain, iteration);
+        chain->regularization = lm_continued(chain, iteration, final);
         if (lags && !(self->lanes &= lm_lanes_of(lm_starts_to_yield(components, chain))))
             break;
     }

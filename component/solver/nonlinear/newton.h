@@ -5,9 +5,29 @@
 
 #include "solver/nonlinear/chain.h"
 
-/* From this iteration on, the test functions stay as they are, and every third step goes halfway.
- * That ends the rare cycles. */
-enum { LM_DAMPED_FROM = 20 };
+/* Nearly all columns converge in a few iterations. Two remedies serve the others.
+ *
+ * Damping ends the rare cycles: the test functions stay as they are, and every third step goes
+ * halfway. Continuation is for a yield surface that crosses many layers, one or two in each step:
+ * the regularization is raised to the flow's own shear, and then brought down again. */
+enum { LM_DAMPED_FROM = 20, LM_CONTINUED_FROM = 30, LM_DAMPED_AGAIN_FROM = 60 };
+
+LM_INLINE bool lm_can_continue(const lm_chain *chain) {
+    return chain->material->max_iterations > LM_DAMPED_AGAIN_FROM;
+}
+
+LM_INLINE bool lm_is_damped(const lm_chain *chain, int iteration) {
+    return iteration >= LM_DAMPED_FROM &&
+           !(lm_can_continue(chain) && iteration >= LM_CONTINUED_FROM &&
+             iteration < LM_DAMPED_AGAIN_FROM);
+}
+
+/* The regularization for the next iteration, on its way to the `final` one. */
+LM_INLINE lm_real lm_continued(const lm_chain *chain, int iteration, lm_real final) {
+    if (iteration + 1 == LM_CONTINUED_FROM && lm_can_continue(chain))
+        return lm_max(10 * chain->fastest / chain->bed.depth, final);
+    return lm_max(0.25 * chain->regularization, final);
+}
 
 LM_INLINE lm_flank lm_flank_of(const lm_chain *chain, lm_index node, lm_real kv) {
     const lm_node *own = &chain->nodes[node];
@@ -45,9 +65,10 @@ LM_INLINE lm_pair lm_residual_of(int components, const lm_node *node, bool has_s
 
 /* After lm_evaluate_laws. Returns the lanes where the last solve's stresses are not the laws'. */
 LM_INLINE lm_mask lm_linearize_chain(int components, lm_chain *chain, int iteration) {
+    const bool damped = lm_is_damped(chain, iteration);
     chain->criterion.has_predicted = iteration > 0;
     /* A plug that is at yield throughout has no direction of shear to converge to. */
-    chain->criterion.excess = chain->criterion.tolerance * (iteration < LM_DAMPED_FROM ? 1 : 1000);
+    chain->criterion.excess = chain->criterion.tolerance * (damped ? 1000 : 1);
     const lm_criterion criterion = chain->criterion;
     lm_mask off = lm_mask_of(iteration > 0 ? 0 : LM_ALL_LANES);
     lm_pair above = {0};
@@ -56,7 +77,7 @@ LM_INLINE lm_mask lm_linearize_chain(int components, lm_chain *chain, int iterat
         const lm_pair below = lm_residual_of(components, &chain->nodes[r + 1],
                                              iteration > 0 && lm_has_sides(chain, r + 1));
         const lm_real before[] = {link->from_above, link->from_below};
-        if (chain->scheme.ramp != 0 && iteration < LM_DAMPED_FROM)
+        if (chain->scheme.ramp != 0 && !damped)
             lm_update_test_functions(chain, r);
         const lm_pair error =
             lm_pair_sum(components, before[0] - link->from_above, above,
@@ -198,7 +219,7 @@ LM_INLINE void lm_add_tangent_of_mean(int components, const lm_chain *chain) {
 
 /* Solves the linearized chain, and moves all its velocities and dashpots there. */
 LM_INLINE void lm_solve_chain(int components, lm_chain *chain, int iteration) {
-    const bool halfway = iteration >= LM_DAMPED_FROM && iteration % 3 == 0;
+    const bool halfway = lm_is_damped(chain, iteration) && iteration % 3 == 0;
     lm_equation reached = lm_wall_equation(components, chain, LM_SURFACE);
     for (lm_index r = 0; r <= chain->layers; r++)
         reached = lm_eliminate_link(components, chain, r, reached);
@@ -225,6 +246,7 @@ LM_INLINE void lm_solve_chain(int components, lm_chain *chain, int iteration) {
     lm_move_to(components, &lm_wall_node(chain, LM_BOTTOM)->dashpot, slip, halfway);
     lm_move_to(components, &chain->nodes->dashpot,
                lm_minus(components, u, chain->walls[LM_SURFACE].value), halfway);
+    chain->fastest = fastest;
     const lm_real creep = chain->material->stops ? 10 * lm_wall_creep(chain) : lm_all(0);
     chain->criterion.negligible = lm_fma(lm_all(chain->criterion.tolerance), fastest, creep);
 }
