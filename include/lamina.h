@@ -269,7 +269,10 @@ typedef enum lamina_diagnostic {
     LAMINA_INTERFACE_FLUX = 1, /* per interface, upward [field x m/s]: all that crossed it */
     LAMINA_DISSIPATION = 2,    /* per interface [field^2 x m/s]: kv (dq/dz)^2 dz, and drag q^2 */
     LAMINA_BED_STRESS = 3,     /* per column: the flux out through the bottom */
-    LAMINA_DEPOSITED = 4       /* per column [field x m]: what settled out in the step */
+    LAMINA_DEPOSITED = 4,      /* per column [field x m]: what settled out in the step */
+    /* Of a field with a law of the flow. */
+    LAMINA_TOTAL_VISCOSITY = 5, /* per interface [m2/s]: kv, with what the laws add */
+    LAMINA_STATIC_HEIGHT = 6    /* per column [m]: of the layers at rest on the bed */
 } lamina_diagnostic;
 
 /* With `diagnostics: true`, copies a result of the last step to an array laid out as for

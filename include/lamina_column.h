@@ -115,8 +115,9 @@ typedef enum lamina_role {
     LAMINA_ARG_SURFACE_SLIP_LENGTH = 67,
     LAMINA_ARG_SURFACE_LAYER_VALUE = 68,
 
-    /* Laws of the flow, per column, which make the step nonlinear. Stresses and pressures are over
-     * the density [m2/s2]. docs/granular.md has the equations. */
+    /* Laws of the flow, per column, which make the step nonlinear. Those from MU_S to WIDTH may be
+     * per layer, by lamina_layered. Stresses and pressures are over the density [m2/s2].
+     * docs/granular.md has the equations. */
     LAMINA_ARG_GRAVITY = 80, /* [m/s2], normal to the bed; default: 9.81 */
     LAMINA_ARG_MU_S = 81,    /* mu(I) needs this and the next three */
     LAMINA_ARG_MU_2 = 82,
@@ -138,12 +139,17 @@ typedef enum lamina_role {
     LAMINA_ARG_POULIQUEN_LENGTH = 98, /* [m] */
     LAMINA_ARG_POULIQUEN_BETA = 99,   /* default: 0.136 */
     LAMINA_ARG_PORE_PRESSURE = 100,   /* per interface */
-    LAMINA_ARG_BOTTOM_LAW = 120,      /* from lamina_bed_argument */
-    LAMINA_ARG_REGULARIZATION = 121,  /* number [1/s]: the shear of creep; default: 1e-6 */
-    LAMINA_ARG_STOPS = 122,           /* switch: what is below yield comes exactly to rest */
-    LAMINA_ARG_LAGGED = 123,          /* switch: one solve, with the laws at the step's start */
-    LAMINA_ARG_TOLERANCE = 124,       /* number: of the stresses; default: 1e-8 */
-    LAMINA_ARG_MAX_ITERATIONS = 125   /* number; default: 100 */
+    LAMINA_ARG_FULL_GRAVITY = 101, /* [m/s2] in Voellmy's and Pouliquen's laws; default: GRAVITY */
+    LAMINA_ARG_BOTTOM_LAW = 120,   /* from lamina_bed_argument */
+    LAMINA_ARG_REGULARIZATION = 121, /* number [1/s]: the shear of creep; default: 1e-6 */
+    LAMINA_ARG_STOPS = 122,          /* switch: what is below yield comes exactly to rest */
+    LAMINA_ARG_LAGGED = 123,         /* switch: one solve, with the laws at the step's start */
+    LAMINA_ARG_TOLERANCE = 124,      /* number: of the stresses; default: 1e-8 */
+    LAMINA_ARG_MAX_ITERATIONS = 125, /* number; default: 100 */
+    LAMINA_ARG_BOTTOM_MEAN_SPEED =
+        126,                       /* switch: the bed's laws take the depth mean, not the slip */
+    LAMINA_ARG_KV_RESULT = 127,    /* per interface [m2/s], written: the viscosity with the laws */
+    LAMINA_ARG_STATIC_HEIGHT = 128 /* per column [m], written: of the layers at rest on the bed */
 } lamina_role;
 
 typedef enum lamina_type { LAMINA_DOUBLE = 0, LAMINA_FLOAT = 1, LAMINA_INT = 2 } lamina_type;
@@ -157,13 +163,14 @@ typedef struct lamina_argument {
     const void *data;
     ptrdiff_t strides[3];
     double number; /* stands for every entry if `data` is NULL */
-    int form;      /* LAMINA_ARRAY, LAMINA_NUMBER or LAMINA_INNER */
+    int form;      /* LAMINA_ARRAY, or one of those after it */
 } lamina_argument;
 
 enum {
     LAMINA_ARRAY = 0,
     LAMINA_NUMBER = 1,
-    LAMINA_INNER = 2 /* an array per interface that leaves out both walls: k = 0 is the second */
+    LAMINA_INNER = 2,  /* an array per interface that leaves out both walls: k = 0 is the second */
+    LAMINA_LAYERED = 3 /* a material's parameter with an entry per layer, and not per column */
 };
 
 static inline lamina_argument lamina_doubles(lamina_role role, const double *data, ptrdiff_t i,
@@ -191,6 +198,11 @@ static inline lamina_argument lamina_number(lamina_role role, double number) {
 
 static inline lamina_argument lamina_inner(lamina_argument array) {
     array.form = LAMINA_INNER;
+    return array;
+}
+
+static inline lamina_argument lamina_layered(lamina_argument array) {
+    array.form = LAMINA_LAYERED;
     return array;
 }
 
@@ -223,8 +235,8 @@ static inline lamina_argument lamina_bed_argument(const lamina_bed_function *bed
  * a field and its result. Two new values for one entry are refused.
  *
  * Each thread keeps the work space of its largest call until it ends, or the library is unloaded:
- * 8 bytes a cell and field, and with a law of the flow 16 bytes a cell more. A bed's law may make
- * calls of its own, on other arrays. */
+ * 8 bytes a cell and field, and with a law of the flow up to 40 bytes a cell more. A bed's law may
+ * make calls of its own, on other arrays. */
 LAMINA_API lamina_status lamina_diffuse(ptrdiff_t ni, ptrdiff_t nj, int layers, double dt,
                                         int count, const lamina_argument *arguments);
 

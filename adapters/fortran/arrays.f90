@@ -10,7 +10,8 @@ module lamina_arrays
   public :: lamina_bind, lamina_get_diagnostic
 
   integer, parameter, public :: LAMINA_INTERFACE_FLUX = 1, LAMINA_DISSIPATION = 2, &
-    LAMINA_BED_STRESS = 3, LAMINA_DEPOSITED = 4
+    LAMINA_BED_STRESS = 3, LAMINA_DEPOSITED = 4, &
+    LAMINA_TOTAL_VISCOSITY = 5, LAMINA_STATIC_HEIGHT = 6
   integer, parameter :: ip = c_intptr_t
   !> As in lamina.h and base/kinds.h.
   integer(c_int), parameter :: FIND_AXIS = -2, NO_AXIS = -3, DOUBLES = 0, FLOATS = 1, INTS = 2, &
@@ -80,7 +81,8 @@ contains
     character(*), intent(in) :: field
     integer, intent(in) :: diagnostic
     real(c_double), allocatable, intent(out) :: values(:, :)
-    allocate (values(merge(instance%layers + 1, 1, diagnostic <= LAMINA_DISSIPATION), &
+    allocate (values(merge(instance%layers + 1, 1, &
+      diagnostic <= LAMINA_DISSIPATION .or. diagnostic == LAMINA_TOTAL_VISCOSITY), &
       instance%columns), source=0.0_c_double)
     status = c_diagnostic(instance%handle, to_c(field), int(diagnostic, c_int), values, &
       size(values, 1, ip), 1_ip)

@@ -23,7 +23,8 @@ module lamina_tiles
         side_friction, width, bottom_friction, bottom_resistance, bottom_voellmy, pouliquen_mu_1, &
         pouliquen_mu_2, pouliquen_mu_3, pouliquen_length, pouliquen_beta, pore_pressure, &
         regularization, stops, lagged, tolerance, max_iterations, result, v, v_result, &
-        bottom_law, layer_dim, tracers, empty_thickness) &
+        bottom_law, layer_dim, tracers, empty_thickness, &
+        full_gravity, bottom_mean_speed, kv_result, static_height) &
         bind(c, name='lamina_fortran_diffuse_2')
       import
       type(*), dimension(..), intent(in) :: dt, thickness
@@ -49,6 +50,8 @@ module lamina_tiles
         pouliquen_mu_3, pouliquen_length, pouliquen_beta, pore_pressure, regularization, stops, &
         lagged, tolerance, max_iterations
       type(*), dimension(..), intent(inout), optional :: result, v, v_result
+      type(*), dimension(..), intent(in), optional :: full_gravity, bottom_mean_speed
+      type(*), dimension(..), intent(inout), optional :: kv_result, static_height
       procedure(lamina_bed_law), optional :: bottom_law
       type(*), dimension(..), intent(in), optional :: layer_dim, tracers, empty_thickness
     end function

@@ -8,7 +8,7 @@ module lamina
   use lamina_any_kind
   use lamina_any_meshes
   use lamina_arrays, only: lamina_bind, LAMINA_INTERFACE_FLUX, LAMINA_DISSIPATION, &
-    LAMINA_BED_STRESS, LAMINA_DEPOSITED
+    LAMINA_BED_STRESS, LAMINA_DEPOSITED, LAMINA_TOTAL_VISCOSITY, LAMINA_STATIC_HEIGHT
   use lamina_column
   use lamina_configs, only: lamina_config, lamina_entry, lamina_config_read, lamina_config_parse, &
     lamina_config_set, lamina_config_destroy, lamina_config_root, lamina_entry_kind_of, &

@@ -46,11 +46,17 @@ lamina_status lamina_get_diagnostic(const lamina *instance, const char *field,
                                     lamina_diagnostic diagnostic, double *data,
                                     ptrdiff_t column_stride, ptrdiff_t layer_stride) {
     const lm_field_state *state = NULL;
-    if (diagnostic < LAMINA_INTERFACE_FLUX || diagnostic > LAMINA_DEPOSITED)
+    if (diagnostic < LAMINA_INTERFACE_FLUX || diagnostic > LAMINA_STATIC_HEIGHT)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is not a lamina_diagnostic", diagnostic);
     LM_TRY(find_results(instance, field, true, &state));
     const lm_diagnostics *recorded = &state->diagnostics;
+    const lm_material *material =
+        &instance->settings.problem.fields[state - instance->fields].material;
+    if (diagnostic >= LAMINA_TOTAL_VISCOSITY && !material->kv_result)
+        return LM_FAIL(LAMINA_BAD_ARGUMENT, "that needs a law of the flow in fields.%s", field);
     const double *const arrays[] = {
+        [LAMINA_TOTAL_VISCOSITY] = material->kv_result ? material->kv_result->data : NULL,
+        [LAMINA_STATIC_HEIGHT] = material->kv_result ? material->static_height->data : NULL,
         [LAMINA_INTERFACE_FLUX] = recorded->flux,
         [LAMINA_DISSIPATION] = recorded->dissipation,
         [LAMINA_BED_STRESS] = recorded->totals + LM_THROUGH_BOTTOM * recorded->columns,
@@ -59,7 +65,9 @@ lamina_status lamina_get_diagnostic(const lamina *instance, const char *field,
                           : diagnostic == LAMINA_DEPOSITED ? instance->duration
                                                            : 1;
     const lm_problem *problem = &instance->settings.problem;
-    const lm_index count = diagnostic <= LAMINA_DISSIPATION ? problem->layer_count + 1 : 1;
+    const lm_index count = diagnostic <= LAMINA_DISSIPATION || diagnostic == LAMINA_TOTAL_VISCOSITY
+                               ? problem->layer_count + 1
+                               : 1;
     for (lm_index i = 0; i < instance->mesh->owned; i++) {
         LM_TRY(LM_REQUIRE(data));
         for (lm_index k = 0; k < count && !(problem->masked && problem->masked[i]); k++)

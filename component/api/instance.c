@@ -38,6 +38,17 @@ static lm_diagnostics new_diagnostics(lm_pool *pool, lm_index columns, lm_index 
                             LM_NEW(pool, double, (columns * LM_COLUMN_TOTALS))};
 }
 
+static void keep_law_results(lm_pool *pool, lm_index columns, lm_index layers,
+                             lm_material *material) {
+    lm_array *views = LM_NEW(pool, lm_array, 2);
+    if (!views)
+        return;
+    views[0] = lm_doubles(LM_NEW(pool, double, (columns * (layers + 1))), 1, columns);
+    views[1] = lm_doubles(LM_NEW(pool, double, columns), 1, 0);
+    material->kv_result = &views[0];
+    material->static_height = &views[1];
+}
+
 static lamina_status configure(lamina *self, const lamina_config *config) {
     static const lm_wall closed = {.kind = LM_WALL_FLUX};
     LM_TRY(lm_settings_read(config, &self->settings));
@@ -58,6 +69,9 @@ static lamina_status configure(lamina *self, const lamina_config *config) {
         if (problem->fields[f].diagnostics)
             self->fields[f].diagnostics =
                 new_diagnostics(&self->pool, self->mesh->owned, problem->layer_count);
+        if (problem->fields[f].diagnostics && lm_has_any_law(&problem->fields[f].material))
+            keep_law_results(&self->pool, self->mesh->owned, problem->layer_count,
+                             &problem->fields[f].material);
         LM_TRY(match_tags(self, &problem->fields[f]));
     }
     return lm_check_against_mesh(self);

@@ -18,6 +18,9 @@ static lamina_status prepare(lm_step *s) {
         if (recorded.totals)
             memset(recorded.totals + LM_WAS_WET * recorded.columns, 0,
                    (size_t)recorded.columns * sizeof(double));
+        const lm_array *kv = problem->fields[f].material.kv_result;
+        for (lm_index at = 0; kv && at < recorded.columns * (problem->layer_count + 1); at++)
+            lm_write_at(kv, at, 0);
     }
     if (!s->steady)
         LM_TRY(lm_check_step(s->dt));

@@ -77,7 +77,7 @@ typedef struct {
     lm_lateral lateral;
     lm_input parameters[LM_PARAMETERS]; /* but for the bed's */
     double regularization;
-    int lagged, stops;
+    int lagged, stops, per_layer, mean_speed, pore_interfaces;
     lm_material material; /* the views of all those */
     int diagnostics;
     int component, component_count; /* a vector's components are consecutive fields */

@@ -1,12 +1,24 @@
 /* Settings that bear on each other. */
 #include "config/settings.h"
 
+static void describe_material(lm_field *field) {
+    lm_material *material = &field->material;
+    *material = (lm_material){.regularization = field->regularization,
+                              .lagged = field->lagged,
+                              .stops = field->stops,
+                              .mean_speed = field->mean_speed};
+    for (lm_parameter p = 0; p < LM_PARAMETERS; p++) {
+        const lm_input *input = lm_parameter_of(field, p);
+        material->of[p] = input->key ? &input->view : NULL;
+        if (field->per_layer && lm_may_be_layered(p) && input->varies) {
+            field->parameters[p].location = LAMINA_AT_LAYERS;
+            material->layered |= 1U << p;
+        }
+    }
+}
+
 void lm_place_inputs(lm_field *field) {
-    field->material = (lm_material){
-        .regularization = field->regularization, .lagged = field->lagged, .stops = field->stops};
-    for (lm_parameter p = 0; p < LM_PARAMETERS; p++)
-        field->material.of[p] =
-            lm_parameter_of(field, p)->key ? &lm_parameter_of(field, p)->view : NULL;
+    describe_material(field);
     lm_input *const unknowns[] = {&field->values, &field->source, &field->sink,
                                   &field->relaxation.rate, &field->relaxation.target};
     for (size_t i = 0; field->location == LM_ON_INTERFACES && i < sizeof unknowns / sizeof(void *);
@@ -14,12 +26,17 @@ void lm_place_inputs(lm_field *field) {
         unknowns[i]->location = LAMINA_AT_INTERFACES;
         unknowns[i]->skips_walls = true;
     }
-    for (int i = 0; field->interfaces == LM_INNER_INTERFACES && i < field->input_count; i++)
-        if (field->inputs[i]->location == LAMINA_AT_INTERFACES && field->inputs[i]->varies &&
-            field->inputs[i] != &field->parameters[LM_PORE_PRESSURE]) {
-            field->inputs[i]->location = LAMINA_AT_INNER_INTERFACES;
-            field->inputs[i]->view.form = LAMINA_INNER;
+    for (int i = 0; i < field->input_count; i++) {
+        lm_input *input = field->inputs[i];
+        const int interfaces = input == &field->parameters[LM_PORE_PRESSURE]
+                                   ? field->pore_interfaces
+                                   : field->interfaces;
+        if (interfaces == LM_INNER_INTERFACES && input->location == LAMINA_AT_INTERFACES &&
+            input->varies) {
+            input->location = LAMINA_AT_INNER_INTERFACES;
+            input->view.form = LAMINA_INNER;
         }
+    }
 }
 
 /* Those that are numbers. A step checks the others. */

@@ -94,13 +94,17 @@ static lamina_status check_start(const lm_problem *problem, const lamina_mesh *m
 
 static lamina_status check_parameters(const lm_problem *problem, const lamina_mesh *mesh,
                                       const lm_field *field) {
-    for (lm_index i = 0; lm_has_any_law(&field->material) && i < mesh->owned; i++) {
-        const lm_parameter bad = lm_find_bad_parameter(&field->material, i, 0, 0);
-        char rule[LM_RULE_TEXT_SIZE];
-        if (bad != LM_PARAMETERS && lm_column_is_wet(problem, i))
-            return lm_bad_value(problem, mesh, lm_parameter_of(field, bad), i, 0,
-                                lm_read(field->material.of[bad], i, 0),
-                                lm_describe_rule(bad, rule));
+    const lm_material *material = &field->material;
+    for (lm_index i = 0; lm_has_any_law(material) && i < mesh->owned; i++) {
+        const lm_range layers = material->layered ? lm_active_layers(problem, i) : (lm_range){0, 1};
+        for (lm_index k = layers.low; k < layers.high; k++) {
+            const lm_parameter bad = lm_find_bad_parameter(material, i, 0, k);
+            char rule[LM_RULE_TEXT_SIZE];
+            if (bad != LM_PARAMETERS && lm_column_is_wet(problem, i))
+                return lm_bad_value(problem, mesh, lm_parameter_of(field, bad), i, k,
+                                    lm_parameter_at(material, bad, i, 0, k),
+                                    lm_describe_rule(bad, rule));
+        }
     }
     return LAMINA_OK;
 }

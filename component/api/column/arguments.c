@@ -10,7 +10,7 @@ static lamina_status check_form(const lm_call *call, const lm_given *common,
     const lm_role role = lm_role_of(given->role);
     const bool per_interface =
         lm_is_per_interface(role.shape, lm_is_on(common, LAMINA_ARG_ON_INTERFACES));
-    if (given->form < LAMINA_ARRAY || given->form > LAMINA_INNER || given->type < LAMINA_DOUBLE ||
+    if (given->form < LAMINA_ARRAY || given->form > LAMINA_LAYERED || given->type < LAMINA_DOUBLE ||
         given->type > LAMINA_INT)
         return REFUSE("`%s` has a form or a type that this release does not know", role.name);
     if (given->form == LAMINA_NUMBER)
@@ -19,8 +19,10 @@ static lamina_status check_form(const lm_call *call, const lm_given *common,
                    : LAMINA_OK;
     if (role.shape <= LM_SETTING)
         return REFUSE("`%s` must be a number", role.name);
-    if (given->form == LAMINA_INNER && (!per_interface || given->role == LAMINA_ARG_PORE_PRESSURE))
+    if (given->form == LAMINA_INNER && !per_interface)
         return REFUSE("`%s` has no walls to leave out", role.name);
+    if (given->form == LAMINA_LAYERED && !lm_role_may_be_layered(given->role))
+        return REFUSE("`%s` is no parameter of a material, so it cannot be layered", role.name);
     if (role.written && given->type == LAMINA_INT)
         return REFUSE("`%s` must hold doubles or floats", role.name);
     const bool is_empty =

@@ -25,7 +25,7 @@ typedef struct {
     bool written; /* in the active layers of wet columns; a field only if it has no result */
 } lm_role;
 
-enum { LM_ROLE_COUNT = LAMINA_ARG_MAX_ITERATIONS + 1 };
+enum { LM_ROLE_COUNT = LAMINA_ARG_STATIC_HEIGHT + 1 };
 
 extern const lm_role lm_roles[LM_ROLE_COUNT];
 
@@ -35,6 +35,14 @@ LM_INLINE lm_role lm_role_of(lamina_role role) {
     lm_role found = lm_roles[(unsigned)role < LM_ROLE_COUNT ? role : 0];
     found.name = parameter < LM_PARAMETERS ? lm_parameter_rules[parameter].name : found.name;
     return found;
+}
+
+static inline lm_role_shape lm_shape_of(const lm_array *array) {
+    return array->form == LAMINA_LAYERED ? LM_PER_LAYER : lm_role_of(array->role).shape;
+}
+
+static inline bool lm_role_may_be_layered(lamina_role role) {
+    return role >= LAMINA_ARG_MU_S && role <= LAMINA_ARG_WIDTH;
 }
 
 static inline bool lm_is_per_interface(lm_role_shape shape, bool on_interfaces) {
@@ -82,6 +90,11 @@ lamina_status lm_separate_arrays(lm_call *call, const lm_sweep *sweep);
 /* In material.c. Gives the tracer this material, if it has any law. */
 lamina_status lm_describe_material(const lm_given *given, lm_material *material, lm_tracer *tracer);
 bool lm_have_same_material(const lm_material *a, const lm_material *b);
+bool lm_share_a_result(const lm_material *a, const lm_material *b);
+
+/* The doubles that hold a copy of the laws' results. With `back`, the copy is put back. */
+lm_index lm_law_results_size(const lm_call *call);
+void lm_copy_law_results(const lm_call *call, double *copy, bool back);
 
 /* In failure.c. Names the bad value in the column where a sweep failed, or else the overflow. */
 lamina_status lm_explain_failure(const lm_call *call, const lm_sweep *sweep,

@@ -26,7 +26,9 @@ static lamina_status find_sizes(const lm_call *call, const lm_sweep *sweep, size
     const lm_index undo_rows = sweep->rows * (1 + has_laws);
     *room = (sizes){doubles_for(sizeof(lm_tracer) * (size_t)sweep->tracer_count),
                     lm_sweep_scratch_size(sweep->layers),
-                    has_laws ? lm_law_space_size(lm_plane_size(sweep), sweep->layers) : 0,
+                    has_laws ? lm_law_space_size(lm_plane_size(sweep), sweep->layers) +
+                                   lm_law_results_size(call)
+                             : 0,
                     lm_sweep_undo_size(sweep->end, undo_rows, sweep->layers),
                     lm_whole_lines(lm_plane_size(sweep)),
                     doubles_for(sizeof(lm_material)),
@@ -43,7 +45,10 @@ static lamina_status check_company(const lm_sweep *sweep, int t) {
     if (sweep->on_interfaces && !lm_same_array(tracer->distance, sweep->tracers->distance))
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "fields on interfaces must share their `distance`");
     if (!tracer->second_component)
-        return LAMINA_OK;
+        return t > 0 && lm_share_a_result(sweep->tracers->material, tracer->material)
+                   ? LM_FAIL(LAMINA_BAD_ARGUMENT, "with several fields, `kv_result` and "
+                                                  "`static_height` must follow their own")
+                   : LAMINA_OK;
     if (t == 0 || tracer[-1].second_component)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "a second component must follow a first");
     if (!lm_have_same_matrix(tracer - 1, tracer) ||
@@ -73,10 +78,14 @@ static lamina_status describe_tracers(const lm_call *call, const lm_given *commo
 }
 
 /* A host's law may call this library, which must leave this call's work space alone. */
-static lm_sweep_outcome sweep_with_laws(lm_sweep *sweep) {
+static lm_sweep_outcome sweep_with_laws(const lm_call *call, lm_sweep *sweep) {
+    double *old_results = sweep->law_space + lm_law_space_size(lm_plane_size(sweep), sweep->layers);
+    lm_copy_law_results(call, old_results, false);
     lm_spaces *held = lm_hold_spaces();
     const lm_sweep_outcome outcome = lm_sweep_with_laws(sweep);
     lm_release_spaces(held);
+    if (outcome.failed)
+        lm_copy_law_results(call, old_results, true);
     return outcome;
 }
 
@@ -114,7 +123,8 @@ static lamina_status diffuse(lm_call *call) {
     sweep.scratch = memory + room.tracers;
     sweep.law_space = sweep.scratch + room.scratch;
     LM_TRY(describe_tracers(call, &common, room, sweep.law_space + room.laws, &sweep));
-    const lm_sweep_outcome outcome = room.laws ? sweep_with_laws(&sweep) : lm_sweep_run(&sweep);
+    const lm_sweep_outcome outcome =
+        room.laws ? sweep_with_laws(call, &sweep) : lm_sweep_run(&sweep);
     return outcome.failed ? lm_explain_failure(call, &sweep, outcome) : LAMINA_OK;
 }
 

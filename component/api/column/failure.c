@@ -25,8 +25,7 @@ static lamina_status complain(const column *c, lamina_role role, lm_index k, con
         return LAMINA_OK; /* what is not given is zero, and valid */
     char place[96];
     (void)snprintf(place, sizeof place,
-                   lm_role_of(array->role).shape == LM_PER_COLUMN ? "(%td, %td)"
-                                                                  : "(%td, %td, %td)",
+                   lm_shape_of(array) == LM_PER_COLUMN ? "(%td, %td)" : "(%td, %td, %td)",
                    c->i + base, c->j + base, k + base - (array->form == LAMINA_INNER));
     return LM_FAIL(LAMINA_BAD_DATA, "%s`%s` is %g at %s; it must be %s",
                    role < LAMINA_ARG_FIELD ? "" : c->field, lm_role_of(array->role).name,
@@ -80,7 +79,7 @@ static bool uses_wall(const column *c, const lm_tracer *tracer, lamina_role role
 
 static lamina_status check_role(const column *c, const lm_tracer *tracer, lamina_role role) {
     const lm_role_shape shape = lm_role_of(role).shape;
-    if (!c->given->of[role] || shape < LM_PER_COLUMN ||
+    if (!c->given->of[role] || shape < LM_PER_COLUMN || lm_role_may_be_layered(role) ||
         (lm_role_of(role).written && !lm_starts_field(role)))
         return LAMINA_OK;
     if (shape == LM_PER_COLUMN)
@@ -96,10 +95,13 @@ static lamina_status check_field(column *c) {
     lm_tracer tracer;
     lm_material material;
     LM_TRY(lm_describe_tracer(c->sweep, c->given, &material, &tracer));
-    const lm_parameter bad = lm_find_bad_parameter(&material, c->i, c->j, 0);
-    char rule[LM_RULE_TEXT_SIZE];
-    if (bad != LM_PARAMETERS)
-        return complain(c, LAMINA_ARG_GRAVITY + bad, 0, lm_describe_rule(bad, rule));
+    for (lm_index k = c->water[0]; k <= c->water[1]; k++) {
+        const lm_parameter bad = lm_find_bad_parameter(&material, c->i, c->j, k);
+        char rule[LM_RULE_TEXT_SIZE];
+        if (bad != LM_PARAMETERS)
+            return complain(c, LAMINA_ARG_GRAVITY + bad, lm_is_layered(&material, bad) ? k : 0,
+                            lm_describe_rule(bad, rule));
+    }
     for (lamina_role role = LAMINA_ARG_FIELD; (int)role < LM_ROLE_COUNT; role++)
         LM_TRY(check_role(c, &tracer, role));
     for (lm_index k = c->active[0] + c->sweep->on_interfaces; k <= c->active[1]; k++) {

@@ -28,18 +28,27 @@ lamina_status lm_describe_material(const lm_given *given, lm_material *material,
     *material = (lm_material){.regularization = 1e-6,
                               .tolerance = 1e-8,
                               .lagged = lm_is_on(given, LAMINA_ARG_LAGGED),
-                              .stops = lm_is_on(given, LAMINA_ARG_STOPS)};
+                              .stops = lm_is_on(given, LAMINA_ARG_STOPS),
+                              .mean_speed = lm_is_on(given, LAMINA_ARG_BOTTOM_MEAN_SPEED),
+                              .kv_result = given->of[LAMINA_ARG_KV_RESULT],
+                              .static_height = given->of[LAMINA_ARG_STATIC_HEIGHT]};
     if (bed && bed->data)
         material->bed = *(const lamina_bed_function *)bed->data;
     if (bed && bed->data && !material->bed.law)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "`bottom_law` has no function");
-    for (lm_parameter p = 0; p < LM_PARAMETERS; p++)
+    for (lm_parameter p = 0; p < LM_PARAMETERS; p++) {
         material->of[p] = given->of[LAMINA_ARG_GRAVITY + p];
+        material->layered |= (unsigned)(material->of[p] && material->of[p]->form == LAMINA_LAYERED)
+                             << p;
+    }
     for (lm_parameter p = 0; p < LM_PARAMETERS; p++)
         if (material->of[p])
             LM_TRY(check_complete(material, p));
+    const lm_array *result = material->kv_result ? material->kv_result : material->static_height;
     if (!lm_has_any_law(material))
-        return LAMINA_OK;
+        return result ? LM_FAIL(LAMINA_BAD_ARGUMENT, "`%s` needs a law of the flow",
+                                lm_role_of(result->role).name)
+                      : LAMINA_OK;
     double most = 100;
     LM_TRY(read_setting(given, LAMINA_ARG_REGULARIZATION, 1e-30, 1e30, &material->regularization));
     LM_TRY(read_setting(given, LAMINA_ARG_TOLERANCE, 1e-14, 0.9, &material->tolerance));
@@ -50,17 +59,53 @@ lamina_status lm_describe_material(const lm_given *given, lm_material *material,
         return LAMINA_OK;
     return LM_FAIL(
         LAMINA_BAD_ARGUMENT,
-        "in this call a law of the flow goes with no velocity, settling, interface flux or "
-        "implicit sinks; an instance takes those");
+        "in this call a law of the flow goes with no settling, interface flux, implicit sinks "
+        "or velocity into a depositing bed; an instance takes those");
 }
 
 bool lm_have_same_material(const lm_material *a, const lm_material *b) {
     if (!a || !b)
         return a == b;
     bool same = a->bed.law == b->bed.law && a->bed.context == b->bed.context &&
-                a->lagged == b->lagged && a->stops == b->stops &&
+                a->lagged == b->lagged && a->stops == b->stops && a->mean_speed == b->mean_speed &&
                 a->regularization == b->regularization;
     for (lm_parameter p = 0; p < LM_PARAMETERS; p++)
         same &= lm_same_array(a->of[p], b->of[p]);
     return same;
+}
+
+bool lm_share_a_result(const lm_material *a, const lm_material *b) {
+    return a && b &&
+           ((a->kv_result && a->kv_result == b->kv_result) ||
+            (a->static_height && a->static_height == b->static_height));
+}
+
+/* Its entries in each column, or 0 if it is no result of a law. */
+static lm_index entries_of(const lm_call *call, const lm_array *array) {
+    if (array->role == LAMINA_ARG_KV_RESULT)
+        return call->layers + (lm_is_inner(array) ? -1L : 1L);
+    return array->role == LAMINA_ARG_STATIC_HEIGHT;
+}
+
+lm_index lm_law_results_size(const lm_call *call) {
+    lm_index entries = 0;
+    for (int a = 0; a < call->count; a++)
+        entries += entries_of(call, &call->arguments[a]);
+    return lm_whole_lines(call->ni * call->nj * entries);
+}
+
+void lm_copy_law_results(const lm_call *call, double *copy, bool back) {
+    for (int a = 0; a < call->count; a++) {
+        const lm_array array = call->arguments[a];
+        const lm_index entries = entries_of(call, &array);
+        for (lm_index j = 0; entries > 0 && j < call->nj; j++)
+            for (lm_index i = 0; i < call->ni; i++)
+                for (lm_index k = 0; k < entries; k++, copy++) {
+                    const ptrdiff_t at = lm_offset(&array, i, j, k + lm_is_inner(&array));
+                    if (back)
+                        lm_write_at(&array, at, *copy);
+                    else
+                        *copy = lm_read_at(&array, at);
+                }
+    }
 }

@@ -14,6 +14,7 @@
 
 /* base/material.c has its name and its range. */
 #define PARAMETER(role, unit, meaning) ROLE(role, NULL, LM_PER_COLUMN, unit, meaning, ANY_SIGN)
+#define MATERIAL(role, unit, meaning) PARAMETER(role, unit, meaning "; may be per layer")
 
 #define WALL_ROLES(WALL, wall)                                                                     \
     ROLE(WALL##_FLUX, wall "_flux", LM_PER_COLUMN, "[q] m/s",                                      \
@@ -84,17 +85,17 @@ const lm_role lm_roles[LM_ROLE_COUNT] = {
     WALL_ROLES(SURFACE, "surface"),
 
     PARAMETER(GRAVITY, "m/s2", "Normal to the bed; default: 9.81"),
-    PARAMETER(MU_S, "1", "The static friction of mu(I), which needs mu_2, i_0 and diameter too"),
-    PARAMETER(MU_2, "1", "The friction that mu(I) tends to in fast flow"),
-    PARAMETER(I_0, "1", "The inertial number at which mu(I) is halfway there"),
-    PARAMETER(DIAMETER, "m", "Of the grains"),
-    PARAMETER(PACKING, "1", "The grains' part of the volume; default: 0.6"),
-    PARAMETER(COHESION, "m2/s2", "A stress over the density, which adds to that of mu(I)"),
-    PARAMETER(YIELD_STRESS, "m2/s2", "Of a Bingham or Herschel-Bulkley fluid, over the density"),
-    PARAMETER(CONSISTENCY, "m2 s^(flow_index - 2)", "Its stress rises by this x shear^flow_index"),
-    PARAMETER(FLOW_INDEX, "1", "The power of the shear; default: 1"),
-    PARAMETER(SIDE_FRICTION, "1", "Coulomb's friction on two side walls"),
-    PARAMETER(WIDTH, "m", "The distance between the side walls"),
+    MATERIAL(MU_S, "1", "The static friction of mu(I), which needs mu_2, i_0 and diameter too"),
+    MATERIAL(MU_2, "1", "The friction that mu(I) tends to in fast flow"),
+    MATERIAL(I_0, "1", "The inertial number at which mu(I) is halfway there"),
+    MATERIAL(DIAMETER, "m", "Of the grains"),
+    MATERIAL(PACKING, "1", "The grains' part of the volume; default: 0.6"),
+    MATERIAL(COHESION, "m2/s2", "A stress over the density, which adds to that of mu(I)"),
+    MATERIAL(YIELD_STRESS, "m2/s2", "Of a Bingham or Herschel-Bulkley fluid, over the density"),
+    MATERIAL(CONSISTENCY, "m2 s^(flow_index - 2)", "Its stress rises by this x shear^flow_index"),
+    MATERIAL(FLOW_INDEX, "1", "The power of the shear; default: 1"),
+    MATERIAL(SIDE_FRICTION, "1", "Coulomb's friction on two side walls"),
+    MATERIAL(WIDTH, "m", "The distance between the side walls"),
     PARAMETER(BOTTOM_FRICTION, "1", "Coulomb's friction at the bed"),
     PARAMETER(BOTTOM_RESISTANCE, "m2/s2", "A fixed stress against the slip, over the density"),
     PARAMETER(BOTTOM_VOELLMY, "m/s2", "Voellmy's xi"),
@@ -105,13 +106,21 @@ const lm_role lm_roles[LM_ROLE_COUNT] = {
     PARAMETER(POULIQUEN_BETA, "1", "The Froude number of its slowest steady flow; default: 0.136"),
     ROLE(PORE_PRESSURE, NULL, LM_PER_INTERFACE, "m2/s2",
          "Over the density; it is taken from the pressure on the grains", ANY_SIGN),
+    PARAMETER(FULL_GRAVITY, "m/s2",
+              "In Voellmy's term and Pouliquen's Froude number; default: gravity"),
     ROLE(BOTTOM_LAW, "bottom_law", LM_FUNCTION_ROLE, "m2/s2",
          "The bed's stress over the density, from (i, j, slip, depth, pressure)", ANY_SIGN),
     SETTING(REGULARIZATION, "regularization", "1/s", "The shear of creep; default: 1e-6"),
     SWITCH(STOPS, "stops", "What is below yield comes exactly to rest"),
     SWITCH(LAGGED, "lagged", "One solve, with the laws at the step's start"),
     SETTING(TOLERANCE, "tolerance", "1", "Of the stresses in the iteration; default: 1e-8"),
-    SETTING(MAX_ITERATIONS, "max_iterations", "", "Of the nonlinear iteration; default: 100")};
+    SETTING(MAX_ITERATIONS, "max_iterations", "", "Of the nonlinear iteration; default: 100"),
+    SWITCH(BOTTOM_MEAN_SPEED, "bottom_mean_speed",
+           "The bed's laws take the depth-mean speed, and not the slip"),
+    ROLE(KV_RESULT, "kv_result", LM_PER_INTERFACE, "m2/s",
+         "Gets the viscosity, with what the laws add", WRITTEN),
+    ROLE(STATIC_HEIGHT, "static_height", LM_PER_COLUMN, "m",
+         "Gets the height of the layers at rest on the bed", WRITTEN)};
 /* clang-format on */
 
 _Static_assert(LAMINA_ARG_PORE_PRESSURE - LAMINA_ARG_GRAVITY == LM_PORE_PRESSURE,

@@ -37,6 +37,8 @@ static lamina_status refuse_shape(const frame *f, const lamina_shaped *given) {
     if (lm_is_per_interface(role.shape, f->on_interfaces))
         (void)snprintf(need, sizeof need, "%td entries a column, or %td without the walls",
                        f->layers + 1, f->layers - 1);
+    else if (lm_role_may_be_layered(given->role))
+        (void)snprintf(need, sizeof need, "one entry a column, or %td", f->layers);
     else if (role.shape != LM_PER_COLUMN)
         (void)snprintf(need, sizeof need, "%td entries a column", f->layers);
     return REFUSE("`%s` has the shape (%s), and the field has (%s); it needs %s", role.name,
@@ -102,13 +104,13 @@ static bool fits_layers(const frame *f, lm_role_shape shape, ptrdiff_t entries, 
     return entries == f->layers + 1 || entries == f->layers - 1;
 }
 
-static lamina_status unpack(const frame *f, const lamina_shaped *given, unpacked *made) {
+static bool fits_shape(const frame *f, lm_role_shape shape, const lamina_shaped *given,
+                       unpacked *made) {
     *made = (unpacked){
         .first = {given->role, given->type, given->data, .number = given->number,
                   .form = given->data || given->rank > 0 ? LAMINA_ARRAY : LAMINA_NUMBER}};
     if (given->rank == 0)
-        return LAMINA_OK;
-    const lm_role_shape shape = lm_role_of(given->role).shape;
+        return true;
     const int full_rank = f->rank - (shape == LM_PER_COLUMN);
     made->per_tracer =
         f->has_tracers && given->rank == full_rank + 1 && given->role >= LAMINA_ARG_FIELD;
@@ -127,7 +129,17 @@ static lamina_status unpack(const frame *f, const lamina_shaped *given, unpacked
         fits &= given->extents[rank] == f->tracers;
     } else if (f->has_tracers && lm_role_of(given->role).written)
         fits = false;
-    return fits ? LAMINA_OK : refuse_shape(f, given);
+    return fits;
+}
+
+/* A material's parameter is per layer if it cannot be per column. */
+static lamina_status unpack(const frame *f, const lamina_shaped *given, unpacked *made) {
+    if (fits_shape(f, lm_role_of(given->role).shape, given, made))
+        return LAMINA_OK;
+    if (!lm_role_may_be_layered(given->role) || !fits_shape(f, LM_PER_LAYER, given, made))
+        return refuse_shape(f, given);
+    made->first.form = LAMINA_LAYERED;
+    return LAMINA_OK;
 }
 
 static lamina_argument of_tracer(const unpacked *array, ptrdiff_t tracer) {

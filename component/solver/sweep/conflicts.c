@@ -40,8 +40,8 @@ const char *lm_material_conflict(const lm_sweep *sweep, const lm_tracer *tracer)
 }
 
 bool lm_sweep_can_iterate(const lm_tracer *tracer) {
-    return !tracer->velocity && !tracer->settling && !tracer->interface_flux &&
-           !tracer->implicit_sinks;
+    return !(tracer->velocity && tracer->depositing) && !tracer->settling &&
+           !tracer->interface_flux && !tracer->implicit_sinks;
 }
 
 const char *lm_tracer_conflict(const lm_sweep *sweep, const lm_tracer *tracer) {
