@@ -2,7 +2,6 @@
 #include "solver/nonlinear/nonlinear.h"
 
 #include "base/processor.h"
-#include "scheme/column/empty.h"
 
 #include <string.h>
 
@@ -45,7 +44,7 @@ static bool find_water(const lm_sweep *sweep, lm_wet_column *column) {
     const lm_index top = column->active[!sweep->top_down];
     const lm_index bed = column->active[sweep->top_down];
     double *mass = column->empty_mass;
-    double limit = LM_EMPTY;
+    double limit = lm_max(sweep->scheme.empty_thickness, LM_VANISHED);
     column->top = skip_empty(sweep, column, top, bed, limit, &mass[LM_SURFACE]);
     if (column->top < column->active[0] || column->top > column->active[1]) {
         if (lm_vanished(mass[LM_SURFACE]))
@@ -72,7 +71,7 @@ static lm_sweep_outcome list_columns(lm_newton *newton, lm_wet_column *list) {
     const bool along_i = sweep->axis == LM_ACROSS_I;
     const bool is_ranged = sweep->first_layer || sweep->last_layer;
     lm_wet_column *next = list;
-    for (lm_index row = 0; row < sweep->rows; row++) {
+    for (lm_index row = sweep->first_row; row < sweep->rows; row++) {
         for (lm_index at = sweep->first; at < sweep->end; at++) {
             *next = (lm_wet_column){along_i ? at : row, along_i ? row : at,
                                     row * (sweep->end - sweep->first) + at - sweep->first,
@@ -132,17 +131,13 @@ static lm_sweep_outcome step_linearly(const lm_newton *newton) {
     sweep.scheme.with_laws = true;
     sweep.water = &accepted;
     sweep.land = NULL;
+    sweep.continues = true;
     sweep.tracers = tracers;
-    for (int c = 0; c < group->tracer_count; c++) {
-        const lm_undo undo = group->tracers[c].undo;
+    for (int c = 0; c < group->tracer_count; c++)
         tracers[c] = linear_tracer(&group->tracers[c], &found);
-        tracers[c].undo =
-            (lm_undo){undo.values + undo.count * group->layers * lm_sweep_width(group),
-                      undo.places + undo.count, 0};
-    }
     const lm_sweep_outcome outcome = lm_sweep_run(&sweep);
     for (int c = 0; c < group->tracer_count && !outcome.failed; c++)
-        group->tracers[c].undo.count += tracers[c].undo.count;
+        group->tracers[c].undo.count = tracers[c].undo.count;
     return outcome;
 }
 
@@ -186,8 +181,9 @@ void lm_finish_columns(const lm_newton *newton) {
 }
 
 static lm_sweep_outcome take_step(lm_newton *newton) {
-    memset(newton->planes + LM_ACCEPTED * newton->plane_size, 0,
-           (size_t)newton->plane_size * sizeof(double));
+    const lm_index start = newton->sweep->first_row * (newton->sweep->end - newton->sweep->first);
+    memset(newton->planes + LM_ACCEPTED * newton->plane_size + start, 0,
+           (size_t)(newton->plane_size - start) * sizeof(double));
     const lm_sweep_outcome outcome = lm_run_newton(newton);
     return outcome.failed ? outcome : step_linearly(newton);
 }
@@ -235,7 +231,7 @@ static lm_sweep_outcome step_group(const lm_sweep *group) {
 
 lm_sweep_outcome lm_sweep_with_laws(lm_sweep *sweep) {
     lm_tracer *end = sweep->tracers + sweep->tracer_count;
-    for (lm_tracer *tracer = sweep->tracers; tracer < end; tracer++)
+    for (lm_tracer *tracer = sweep->tracers; tracer < end && !sweep->continues; tracer++)
         tracer->undo.count = 0;
     lm_sweep_outcome outcome = {0};
     lm_sweep part = *sweep;
