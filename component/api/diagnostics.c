@@ -35,10 +35,12 @@ lamina_status lamina_get_statistic(const lamina *instance, const char *field,
                         statistic >= LAMINA_CHANGE && statistic <= LAMINA_TOTAL_DISSIPATED,
                         &state));
     LM_TRY(LM_REQUIRE(value));
-    *value = statistic == LAMINA_RESIDUAL     ? state->effort.residual
-             : statistic == LAMINA_CORRECTION ? state->effort.correction
-             : statistic == LAMINA_SUBSTEPS   ? state->effort.substeps
-                                              : state->statistics[statistic];
+    *value = statistic == LAMINA_RESIDUAL           ? state->effort.residual
+             : statistic == LAMINA_CORRECTION       ? state->effort.correction
+             : statistic == LAMINA_SUBSTEPS         ? state->effort.substeps
+             : statistic == LAMINA_SWEEPS           ? state->effort.sweeps
+             : statistic == LAMINA_GMRES_ITERATIONS ? state->effort.gmres_iterations
+                                                    : state->statistics[statistic];
     return LAMINA_OK;
 }
 

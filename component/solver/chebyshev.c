@@ -16,8 +16,8 @@ static double bound_after(double radius, int sweeps) {
     return 1 / cosh(sweeps * acosh(1 / radius));
 }
 
-/* Slopes within the layers can take eigenvalues a little below -radius, and in a stiff step those
- * would grow. So the sweeps are for the operator times this. */
+/* Parabolas within the layers can take eigenvalues a little below -radius, and in a stiff step
+ * those would grow. So the sweeps are for the operator times this. */
 static double damping_for(double radius) {
     return 1 / (1 + 0.1 * radius * radius);
 }
@@ -72,6 +72,7 @@ lamina_status lm_chebyshev_solve(lm_chebyshev *self, lm_index size, lm_chebyshev
     last.previous = last.x = run->solution;
     last.load = run->load;
     LM_TRY(self->relax(self->context, &last));
+    run->sweeps = at.sweeps;
     run->iterations = (at.sweeps - 1) / self->per_iteration + 1;
     run->diverged = !(sqrt(last.squares) <= LAG);
     if (at.lags && !run->diverged)

@@ -24,8 +24,8 @@ typedef struct {
     double wanted; /* residual */
     int most_iterations;
     double *solution, *image; /* the operator on it; the two may change places */
-    int iterations;
-    bool diverged; /* as with the complex eigenvalues of very unequal layers */
+    int sweeps, iterations;   /* that they count as */
+    bool diverged;            /* as with the complex eigenvalues of very unequal layers */
 } lm_chebyshev_run;
 
 /* Collective. Ends early once the sweeps gain much less than they should. `size` counts this

@@ -60,6 +60,7 @@ static lamina_status apply_after_sweeps(void *context, lm_gmres_request *request
     request->direction = run.solution;
     request->result = run.image;
     krylov->iterations += run.iterations;
+    krylov->effort->sweeps += run.sweeps;
     request->is_last = run.diverged || krylov->iterations >= krylov->iterations_allowed;
     return LAMINA_OK;
 }
@@ -243,12 +244,14 @@ static bool knows_residual(const lm_gmres *gmres, lm_gmres_outcome outcome) {
 
 /* Takes a cycle, and drops a preconditioner that has had its turn or is of no use. */
 static lamina_status advance(lm_krylov *krylov, double goal, double enough, double *change,
-                             progress *at, int *iterations) {
+                             progress *at) {
+    int *iterations = &krylov->effort->iterations;
     const lm_preconditioner chosen = krylov->preconditioner;
     const double before = at->residual;
     const lm_gmres gmres = plan_cycle(krylov, *iterations, goal / before);
     lm_gmres_outcome outcome = {0};
     lamina_status status = run_cycle(krylov, gmres, before, change, &outcome);
+    krylov->effort->gmres_iterations += outcome.iterations;
     *iterations += krylov->iterations > 0 ? krylov->iterations : 1;
     if (status == LAMINA_OK && knows_residual(&gmres, outcome))
         at->residual = lm_min(before * outcome.residual, goal);
@@ -269,6 +272,8 @@ lamina_status lm_krylov_solve(lm_krylov *krylov, lm_scaled_system system,
                               lm_preconditioner preconditioner, double *change, lm_effort *effort) {
     int *iterations = &effort->iterations;
     const lm_problem *problem = krylov->layers->problem;
+    effort->gmres_iterations = effort->sweeps = 0;
+    krylov->effort = effort;
     krylov->system = system;
     krylov->u = system.guess ? krylov->space + 2 * stride_of(krylov) : change;
     krylov->preconditioner = preconditioner;
@@ -285,7 +290,7 @@ lamina_status lm_krylov_solve(lm_krylov *krylov, lm_scaled_system system,
             break;
         if (*iterations >= problem->max_iterations)
             return give_up(system.key, problem, *iterations, at.residual / at.scale);
-        LM_TRY(advance(krylov, lm_max(goal, level), enough, change, &at, iterations));
+        LM_TRY(advance(krylov, lm_max(goal, level), enough, change, &at));
     }
     effort->residual = at.scale > 0 ? at.residual / at.scale : 0;
     return LAMINA_OK;

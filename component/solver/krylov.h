@@ -7,7 +7,8 @@
 #include "solver/chebyshev.h"
 
 typedef struct {
-    int iterations;
+    int iterations; /* as solver.max_iterations counts them */
+    int gmres_iterations, sweeps;
     double residual;   /* relative */
     double correction; /* of lm_balance, on this rank */
     int substeps;
@@ -44,9 +45,10 @@ typedef struct {
     lm_scaled_system system;
     lm_preconditioner preconditioner;
     double *spare;
-    double *space;          /* of a short cycle; between cycles its first vector is the defect */
-    double *u;              /* between cycles: its third, or without a guess the change itself */
-    const double *load;     /* stands in for minus the defect while u is zero; otherwise NULL */
+    double *space;      /* of a short cycle; between cycles its first vector is the defect */
+    double *u;          /* between cycles: its third, or without a guess the change itself */
+    const double *load; /* stands in for minus the defect while u is zero; otherwise NULL */
+    lm_effort *effort;
     int iterations;         /* of this cycle */
     int iterations_allowed; /* to its sweeps */
 } lm_krylov;

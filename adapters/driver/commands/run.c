@@ -24,7 +24,7 @@ static lamina_status collect(const model *self, field_result *result) {
     int iterations = 0;
     TRY(lamina_iterations(self->instance, name, &iterations));
     result->iterations = iterations > result->iterations ? iterations : result->iterations;
-    for (lamina_statistic s = LAMINA_RESIDUAL; s <= LAMINA_SUBSTEPS; s++) {
+    for (lamina_statistic s = LAMINA_RESIDUAL; s <= LAMINA_GMRES_ITERATIONS; s++) {
         const bool of_budget = s >= LAMINA_CHANGE && s <= LAMINA_TOTAL_DISSIPATED;
         double value = 0;
         if (result->diagnosed || !of_budget)

@@ -21,10 +21,14 @@ static void print_field(const field_result *result, int width) {
         printf("%15.2e  ", change / fabs(result->total_before));
     else
         printf("%15s  ", "-");
+    const int iterations = (int)result->statistics[LAMINA_GMRES_ITERATIONS];
+    const int sweeps = (int)result->statistics[LAMINA_SWEEPS];
     if (result->iterations > 0)
-        printf("GMRES, at most %d iteration%s", result->iterations, plural(result->iterations));
+        printf("GMRES, at most %d iteration%s", iterations, plural(iterations));
     else
         printf("direct");
+    if (sweeps > 0)
+        printf(" and %d sweep%s", sweeps, plural(sweeps));
     if (result->statistics[LAMINA_SUBSTEPS] > 0)
         printf("; at most %.0f explicit", result->statistics[LAMINA_SUBSTEPS]);
     const double nonlinear = result->statistics[LAMINA_NONLINEAR_ITERATIONS];
@@ -143,6 +147,8 @@ static void print_json_field(const field_result *result, int layers) {
     print_number(", \"nonlinear_iterations\": ", result->statistics[LAMINA_NONLINEAR_ITERATIONS]);
     print_number(", \"correction\": ", result->statistics[LAMINA_CORRECTION]);
     print_number(", \"substeps\": ", result->statistics[LAMINA_SUBSTEPS]);
+    print_number(", \"gmres_iterations\": ", result->statistics[LAMINA_GMRES_ITERATIONS]);
+    print_number(", \"sweeps\": ", result->statistics[LAMINA_SWEEPS]);
     if (result->diagnosed)
         print_json_diagnostics(result, layers);
     printf("}");

@@ -14,7 +14,7 @@ typedef struct {
     double *probe;
     bool diagnosed;
     /* By lamina_statistic: the largest of any step, and for the budget the sum of all. */
-    double statistics[LAMINA_SUBSTEPS + 1];
+    double statistics[LAMINA_GMRES_ITERATIONS + 1];
     /* On this rank's columns: of the last step, and the deposit of all. */
     double *flux, *dissipation, *bed_stress, *deposited, *last_deposit;
     double *probe_flux, *probe_bed_stress;

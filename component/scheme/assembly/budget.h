@@ -5,7 +5,7 @@
 #include "scheme/assembly/assembly.h"
 #include "scheme/column/diagnostics.h"
 
-enum { LM_STATISTICS = LAMINA_SUBSTEPS + 1 };
+enum { LM_STATISTICS = LAMINA_GMRES_ITERATIONS + 1 };
 
 /* Collective. `assembly` is the field's unmixed one, made before the step; `result` has
  * the new values. `u`, less the reference, has room for the ghosts. Writes the budget's entries of
