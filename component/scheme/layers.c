@@ -95,11 +95,12 @@ static void mix_empty_layers(const lm_layers *layers, lm_index i, double *q) {
     }
 }
 
-void lm_layers_gather_values(const lm_layers *layers, const lm_input *input, double *array) {
-    gather(layers, input, layers->given, array);
+bool lm_layers_gather_values(const lm_layers *layers, const lm_input *input, double *array) {
+    const bool valid = gather(layers, input, layers->given, array);
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         if (layers->has_empties[i])
             mix_empty_layers(layers, i, array + i * layers->count);
+    return valid;
 }
 
 double lm_layers_depth(const lm_layers *layers, lm_index i) {
@@ -209,7 +210,10 @@ lamina_status lm_layers_update(lm_layers *layers) {
     const lm_exchange *exchange = &layers->exchange;
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         layers->given[i] = lm_active_layers(problem, i);
-    const bool valid = gather(layers, &problem->thickness, layers->given, layers->thickness);
+    bool valid = gather(layers, &problem->thickness, layers->given, layers->thickness);
+    for (lm_index i = 0; valid && i < layers->mesh->owned; i++)
+        valid = lm_vanished(layers->surveys[i].greatest) ||
+                lm_is_valid(lm_read(&problem->bed.view, i, 0), false);
     LM_TRY(lm_agree(exchange->comm, valid ? LAMINA_OK : lm_check_geometry(problem, layers->mesh)));
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         describe_column(layers, i);

@@ -51,7 +51,7 @@ lamina_status lm_layers_update(lm_layers *layers);
 bool lm_layers_gather(const lm_layers *layers, const lm_input *input, double *array);
 
 /* The same for a field. The empty layers at a wall are mixed with the outer layer of water. */
-void lm_layers_gather_values(const lm_layers *layers, const lm_input *input, double *array);
+bool lm_layers_gather_values(const lm_layers *layers, const lm_input *input, double *array);
 
 /* Gives the layers that were trimmed the value at their wall, in an owned column. */
 void lm_layers_fill_empties(const lm_layers *layers, lm_index i, int wall, double value,

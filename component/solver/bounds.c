@@ -1,5 +1,5 @@
-/* Limited slopes, negative weights and GMRES's tolerance can each take a value a little beyond the
- * range of its data. */
+/* Frozen parabolas, negative weights and GMRES's tolerance can each take a value a little beyond
+ * the range of its data. */
 #include "solver/balance.h"
 
 #include "solver/kernels.h"

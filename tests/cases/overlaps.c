@@ -8,40 +8,37 @@ TEST(the_step_is_the_dense_solve_but_for_a_small_correction) {
     const char *const preconditioners[] = {"auto", "columns", "multigrid", "layers"};
     const int trials = world_size() == 1 ? 480 : 48;
     int corrected = 0;
-    int visible = 0; /* where a thick layer at a wall holds the pycnocline */
+    int visible = 0; /* so far out of bounds that the step may be solved again */
     for (int trial = 0; trial < trials; trial++) {
         seed((uint64_t)trial);
         slice s = random_slice(12, (bed_kind)(trial % BED_KINDS));
         s.settling = trial / 4 % 3 == 1 ? log_uniform(1e-5, 1e-3) : 0;
         s.surface_flux = trial / 4 % 3 == 2 ? 1e-8 : 0;
-        const double *exact = dense_slice_step(&s);
+        double *exact = dense_slice_step(&s);
+        slice before = s;
+        before.q = copy_of(s.q, s.columns * s.layers);
         host self =
             open_on(line_of(&s), &s, "",
                     text("tolerance: 1e-12, preconditioner: %s", preconditioners[trial / 12 % 4]));
         assert_ok(step_host(&self, s.dt));
         const double correction = statistic_of(&self, "q", LAMINA_CORRECTION);
-        assert_between(correction, 0, 0.15);
-        visible += correction > 0.01;
+
+        const range old = range_of(&before, 1e-6);
+        before.q = exact;
+        const range found = range_of(&before, 1e-6);
+        const bool overshoots = s.settling > 0
+                                    ? found.low < -1e-3
+                                    : fmax(old.low - found.low, found.high - old.high) > 1e-3;
+        assert_between(correction, 0, 0.01);
+        visible += overshoots;
         corrected += correction > 1e-8;
-        for (int cell = 0; cell < s.columns * s.layers; cell++)
+        for (int cell = 0; !overshoots && cell < s.columns * s.layers; cell++)
             if (s.h[cell] > 1e-6)
                 assert_near(s.q[cell], exact[cell], correction + 1e-7 * fmax(1, exact[cell]));
         close_host(&self);
     }
     assert_between(corrected, 0, trials / 4.0);
     assert_between(visible, 0, 1 + trials / 40.0);
-}
-
-typedef struct {
-    double low, high;
-} range;
-
-static range range_of(const slice *s, double thinnest) {
-    range seen = {INFINITY, -INFINITY};
-    for (int cell = 0; cell < s->columns * s->layers; cell++)
-        if (s->h[cell] > thinnest)
-            seen = (range){fmin(seen.low, s->q[cell]), fmax(seen.high, s->q[cell])};
-    return seen;
 }
 
 static void check_bounded_steps(host *self, const slice *s, bool gains) {
@@ -115,6 +112,7 @@ TEST(a_resting_pycnocline_hardly_moves) {
             assert_ok(step_host(&self, s.dt));
         for (int cell = 0; cell < cells; cell++)
             moved[cell] = pow(s.q[cell] - moved[cell], 2);
+
         assert_between((double)sqrtl(total_of(&self, s.h, moved, s.layers, false) /
                                      total_of(&self, s.h, filled(cells, 1), s.layers, false)),
                        0, limits[trial]);

@@ -70,3 +70,11 @@ plane line_of(const slice *s) {
     stretch(&mesh, s->dx * (s->columns - 1));
     return mesh;
 }
+
+range range_of(const slice *s, double thinnest) {
+    range seen = {INFINITY, -INFINITY};
+    for (int cell = 0; cell < s->columns * s->layers; cell++)
+        if (s->h[cell] > thinnest)
+            seen = (range){fmin(seen.low, s->q[cell]), fmax(seen.high, s->q[cell])};
+    return seen;
+}

@@ -19,4 +19,11 @@ host open_on(plane mesh, const slice *s, const char *scheme, const char *solver)
 
 plane line_of(const slice *s);
 
+typedef struct {
+    double low, high;
+} range;
+
+/* Of the values in layers thicker than that. */
+range range_of(const slice *s, double thinnest);
+
 #endif

@@ -1,14 +1,16 @@
 #include "slice.h"
 
 #include "dense.h"
+#include "parabolas.h"
 #include "testing.h"
 
 typedef struct {
     const slice *s;
     int size;
-    int *low, *high;       /* of each column's water */
-    double *z;             /* of each cell's bottom */
-    double *factor, *rate; /* the limiter's; what a cell loses sideways */
+    int *low, *high; /* of each column's water */
+    double *z;       /* of each cell's bottom */
+    double *rate;    /* what a cell loses sideways */
+    parabola *profiles;
     long double *residual; /* [cell][cell, then the known part] */
 } model;
 
@@ -36,39 +38,58 @@ static double top_of(const model *m, int cell) {
     return m->z[cell] + m->s->h[cell];
 }
 
-static double difference(const model *m, int cell) {
-    return m->s->q[above(m, cell)] - m->s->q[below(m, cell)];
+/* A piece's old value, and the weights of the changes of three cells in its own. */
+enum { TERMS = 3 };
+typedef struct {
+    double old;
+    int cells[TERMS];
+    double weights[TERMS];
+} form;
+
+static form mean_of(const model *m, int cell) {
+    return (form){m->s->q[cell], {cell, cell, cell}, {1}};
 }
 
-static double slope_size(const model *m, int cell) {
+/* Each edge moves by a share of a difference: to the next layer, or at a wall from the inner one.
+ */
+static form piece_of(const model *m, int cell, double low, double high) {
     const double *q = m->s->q;
-    const int low = below(m, cell);
-    const int high = above(m, cell);
-    if (low == high)
-        return 0;
-    const double central = fabs(difference(m, cell)) / (centre(m, high) - centre(m, low));
-    if (low == cell || high == cell) {
-        const int i = column_of(m, cell);
-        return m->high[i] - m->low[i] == 2 ? central
-                                           : fmin(central, slope_size(m, low + high - cell));
+    const int lower = below(m, cell);
+    const int upper = above(m, cell);
+    const int others[] = {lower == cell ? upper : lower, upper == cell ? lower : upper};
+    const double edges[] = {m->profiles[cell].bottom, m->profiles[cell].top};
+    const double most = lower == cell || upper == cell ? 0.5 : 2.0 / 3;
+    double weights[2];
+    edge_weights((low - m->z[cell]) / m->s->h[cell], (high - m->z[cell]) / m->s->h[cell], weights);
+    form piece = mean_of(m, cell);
+    for (int e = 0; e < 2; e++) {
+        const double share = edges[e] == 0 ? 0 : edges[e] / (q[others[e]] - q[cell]);
+        piece.old += weights[e] * edges[e];
+        piece.cells[1 + e] = others[e];
+        piece.weights[1 + e] = 0.8 * weights[e] * fmax(-most, fmin(share, most));
+        piece.weights[0] -= piece.weights[1 + e];
     }
-    if ((q[cell] - q[low]) * (q[high] - q[cell]) <= 0)
-        return 0;
-    return fmin(central, 2 * fmin(fabs(q[cell] - q[low]), fabs(q[high] - q[cell])) / m->s->h[cell]);
+    return piece;
 }
 
-/* An exchange between cells a and b, of their values at heights above their centres. */
-static void exchange(const model *m, double conductance, const int cells[2],
-                     const double heights[2]) {
+static void add_change(const model *m, long double *row, long double factor, form piece) {
+    for (int t = 0; t < TERMS; t++) {
+        row[piece.cells[t]] += factor * piece.weights[t];
+        row[m->size] += factor * piece.weights[t] * m->s->q[piece.cells[t]];
+    }
+}
+
+/* The limiter acts on the old values alone. */
+static void exchange(const model *m, double conductance, form here, form there) {
+    const int cells[] = {here.cells[0], there.cells[0]};
+    const double jump = limited(there.old - here.old, m->profiles[cells[0]], m->profiles[cells[1]]);
     for (int to = 0; to < 2; to++) {
         long double *row = row_of(m, m->residual, cells[to]);
+        const long double factor = (to ? -1 : 1) * m->s->dt * conductance;
         m->rate[cells[to]] += conductance / m->s->h[cells[to]];
-        for (int of = 0; of < 2; of++) {
-            const long double weight = (of == to ? 1 : -1) * m->s->dt * conductance;
-            row[cells[of]] += weight;
-            row[above(m, cells[of])] += weight * heights[of] * m->factor[cells[of]];
-            row[below(m, cells[of])] -= weight * heights[of] * m->factor[cells[of]];
-        }
+        row[m->size] += factor * jump;
+        add_change(m, row, factor, here);
+        add_change(m, row, -factor, there);
     }
 }
 
@@ -82,8 +103,8 @@ static void add_overlaps(const model *m, int i) {
             const double low = fmax(m->z[a], m->z[b]);
             const double high = fmin(top_of(m, a), top_of(m, b));
             if (high > low)
-                exchange(m, horizontal_rate(m, a, b) * (high - low), (int[]){a, b},
-                         VALUES((low + high) / 2 - centre(m, a), (low + high) / 2 - centre(m, b)));
+                exchange(m, horizontal_rate(m, a, b) * (high - low), piece_of(m, a, low, high),
+                         piece_of(m, b, low, high));
         }
     }
 }
@@ -119,7 +140,7 @@ static void add_wedge(const model *m, int deep, int shallow, int outward) {
         const double middle = resistance + ((start + end) / 2 - reached) / kv;
         const double rate = horizontal_rate(m, cell, outer);
         exchange(m, share * (end - start) / 2 * rate / (1 + rate * height * middle),
-                 (int[]){cell, outer}, VALUES(0, 0));
+                 mean_of(m, cell), mean_of(m, outer));
         resistance += (end - reached) / kv;
         reached = end;
     }
@@ -157,9 +178,8 @@ static void describe_column(const model *m, int i) {
         row_of(m, m->residual, cell)[m->size] = h * (s->q[cell] + s->dt * s->source[cell]);
         z += s->h[cell];
     }
-    for (int cell = m->low[i]; cell < m->high[i]; cell++)
-        m->factor[cell] =
-            difference(m, cell) == 0 ? 0 : slope_size(m, cell) / fabs(difference(m, cell));
+    fit_parabolas(m->high[i] - m->low[i], s->h + m->low[i], s->q + m->low[i],
+                  m->profiles + m->low[i]);
 }
 
 static bool is_wet(const model *m, int i) {
@@ -175,7 +195,7 @@ double *dense_slice_step(const slice *s) {
                      keep((size_t)s->columns, sizeof(int)),
                      filled(size, 0),
                      filled(size, 0),
-                     filled(size, 0),
+                     keep((size_t)size, sizeof(parabola)),
                      keep(entries, sizeof(long double))};
     for (int i = 0; i < s->columns; i++)
         describe_column(&m, i);

@@ -1,6 +1,6 @@
-/* A matrix like that of the faces, for the preconditioners. It has no slopes within the layers, and
- * what a layer exchanges with a neighbour's layers above or below its own number goes to the next
- * one there. So its blocks are tridiagonal, and the columns' own are those of the sweep. */
+/* A matrix like that of the faces, for the preconditioners. It has no parabolas within the layers,
+ * and what a layer exchanges with a neighbour's layers above or below its own number goes to the
+ * next one there. So its blocks are tridiagonal, and the columns' own are those of the sweep. */
 #include "scheme/assembly/assembly.h"
 
 enum { BELOW, SAME, ABOVE };
@@ -13,7 +13,7 @@ static totals find_totals(const lm_assembly *assembly, lm_index i, lm_index slot
     const lm_conductances *faces = &assembly->faces->conductances;
     const lm_graph *graph = &assembly->layers->mesh->graph;
     const totals found = {{assembly->lines.below, assembly->lines.column, assembly->lines.above}};
-    assembly->faces->kernel->face_totals(faces, assembly->faces->slopes.slopes, i, slot, found.of);
+    assembly->faces->kernel->face_totals(faces, i, slot, found.of);
     for (lm_index w = faces->wedge_starts ? faces->wedge_starts[i] : 0;
          faces->wedge_starts && w < faces->wedge_starts[i + 1]; w++) {
         const lm_wedge wedge = faces->wedges[w];

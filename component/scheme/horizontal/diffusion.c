@@ -1,8 +1,9 @@
 #include "scheme/horizontal/diffusion.h"
 
 #include "scheme/check.h"
+#include "scheme/horizontal/parabola.h"
 
-/* Differences below this part of a field's size are noise, which must not decide its slopes. */
+/* Differences below this part of a field's size are noise, which must not decide its shares. */
 #define NOISE 1e-9
 
 static lm_index most_neighbours(const lamina_mesh *mesh) {
@@ -14,24 +15,38 @@ static lm_index most_neighbours(const lamina_mesh *mesh) {
     return most;
 }
 
+static lm_profile_job new_profile_job(const lm_layers *layers, lm_profiles profiles,
+                                      lm_pool *pool) {
+    lm_profile_job job = {layers, .share_weight = lm_weight_of_shares(layers->problem->theta),
+                          .profiles = profiles};
+    double **const lines[] = {&job.rises, &job.gradients, &job.curvatures, &job.bottoms,
+                              &job.tops,  &job.packed.h,  &job.packed.x};
+    for (size_t l = 0; l < sizeof lines / sizeof *lines; l++)
+        *lines[l] = lm_pool_padded(pool, profiles.line);
+    job.packed.profile = lm_pool_padded(pool, LM_PROFILE_LINES * profiles.line);
+    if (layers->problem->horizontal_time != LM_EXPLICIT) {
+        job.bottom_shares = lm_layers_new_array(layers, pool);
+        job.top_shares = lm_layers_new_array(layers, pool);
+    }
+    return job;
+}
+
 void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *layers) {
     const lamina_mesh *mesh = layers->mesh;
     *self = (lm_horizontal){.kernel = lm_flux_kernel_for(layers->problem),
                             .kh = lm_layers_new_array(layers, pool),
                             .largest_kh = LM_NEW(pool, double, mesh->owned),
                             .reaches = lm_find_reaches(layers, pool),
-                            .held = LM_NEW(pool, const lm_input *, mesh->owned),
-                            .side_rates = LM_NEW(pool, double, mesh->owned)};
+                            .held = LM_NEW(pool, const lm_input *, mesh->owned)};
     self->conductances.links = LM_NEW(pool, lm_face_link, most_neighbours(mesh));
     lm_faces_create(&self->faces, pool, layers);
+    if (layers->problem->horizontal_time == LM_EXPLICIT && !mesh->cells)
+        self->allowed =
+            (lm_allowances){lm_layers_new_array(layers, pool), lm_layers_new_array(layers, pool)};
     if (!self->faces.level)
         return;
-    const bool keeps_factors = layers->problem->horizontal_time != LM_EXPLICIT;
-    self->slopes = (lm_slope_job){
-        layers, .factors = keeps_factors ? lm_layers_new_array(layers, pool) : NULL,
-        .slopes = lm_new_slope_lines(layers, self->reaches, pool),
-        .packed = {lm_pool_padded(pool, layers->count), lm_pool_padded(pool, layers->count),
-                   lm_pool_padded(pool, layers->count), lm_pool_padded(pool, layers->count)}};
+    self->conductances.profiles = lm_new_profiles(layers, self->reaches, pool);
+    self->profiles = new_profile_job(layers, self->conductances.profiles, pool);
     self->conductances.wedge_gains = lm_pool_padded(pool, layers->count);
     self->conductances.wedge_conductances = lm_pool_padded(pool, layers->count);
     self->wedge_starts = LM_NEW(pool, lm_index, mesh->owned + 1);
@@ -91,7 +106,7 @@ lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, 
         return LAMINA_OK;
     double most[] = {size, !has_wedges_for(self, field, is_explicit)};
     LM_TRY(lm_comm_max(layers->exchange.comm, most, 2));
-    self->slopes.noise = lm_max(NOISE * most[0], 1e-250);
+    self->profiles.noise = lm_max(NOISE * most[0], 1e-250);
     self->is_like_last = most[1] == 0;
     if (self->is_like_last)
         return LAMINA_OK;
@@ -107,7 +122,7 @@ static lm_inflow inflow_at(const lm_horizontal *self, const lm_side *side, lm_in
                           lm_horizontal_kh(self, side->column, k));
 }
 
-/* Returns the largest rate of any layer. */
+/* Returns the largest rate of any layer, with all that it had before. */
 static double add_side(const lm_horizontal *self, const lm_side *side, const lm_flux_job *job) {
     const lm_layers *layers = self->faces.layers;
     const lm_index i = side->column;
@@ -119,35 +134,26 @@ static double add_side(const lm_horizontal *self, const lm_side *side, const lm_
         job->result[at] += job->scale * per_area *
                            (inflow.flux + inflow.conductance * (inflow.value - job->x[at]));
         if (job->rates)
-            job->rates[at] += per_area * inflow.conductance;
-        stiffest = lm_max(stiffest, per_area * inflow.conductance);
+            stiffest = lm_max(stiffest, job->rates[at] += per_area * inflow.conductance);
     }
     return stiffest;
 }
 
-/* Returns the largest rate that they add to any layer. */
-static double add_sides(const lm_horizontal *self, const lm_flux_job *job) {
-    const lamina_mesh *mesh = self->faces.layers->mesh;
-    for (lm_index s = 0; s < mesh->side_count; s++)
-        self->side_rates[mesh->sides[s].column] = 0;
-    double stiffest = 0;
-    for (const lm_side *side = mesh->sides; side < mesh->sides + mesh->side_count; side++)
-        if (!lm_is_closed(lm_lateral_wall(self->field, side->tag)))
-            stiffest =
-                lm_max(stiffest, self->side_rates[side->column] += add_side(self, side, job));
-    return stiffest;
-}
-
-double lm_horizontal_apply(const lm_horizontal *self, lm_flux_job job, bool limits) {
-    const lm_index stretch = lm_stretch_length(self->faces.layers) * self->faces.layers->count;
+double lm_horizontal_apply(const lm_horizontal *self, lm_flux_job job) {
+    const lm_layers *layers = self->faces.layers;
+    const lm_index stretch = lm_stretch_length(layers) * layers->count;
     job.ahead[job.ahead_count++] = job.result + stretch;
     if (job.rates)
         job.ahead[job.ahead_count++] = job.rates + stretch;
-    lm_flux_pass pass = lm_flux_pass_start(self, job, limits);
+    lm_flux_pass pass = lm_flux_pass_start(self, job);
     while (lm_flux_pass_continue(&pass))
-        pass.job.result = job.result + pass.columns.end * self->faces.layers->count;
-    return pass.job.stiffest +
-           (self->has_open_sides && job.task != LM_INFLOWS ? add_sides(self, &job) : 0);
+        pass.job.result = job.result + pass.columns.end * layers->count;
+    double stiffest = pass.job.stiffest;
+    const bool adds_sides = self->has_open_sides && job.task != LM_INFLOWS;
+    for (lm_index s = 0; adds_sides && s < layers->mesh->side_count; s++)
+        if (!lm_is_closed(lm_lateral_wall(self->field, layers->mesh->sides[s].tag)))
+            stiffest = lm_max(stiffest, add_side(self, &layers->mesh->sides[s], &job));
+    return stiffest;
 }
 
 double lm_horizontal_inflow(const lm_horizontal *self, const double *base, const double *change) {

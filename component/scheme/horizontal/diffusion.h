@@ -12,14 +12,14 @@ typedef struct {
     const lm_field *field;
     lm_conductances conductances;
     double *kh;
-    double *largest_kh;    /* per owned column, if it varies */
-    lm_index *reaches;     /* of lm_find_reaches */
-    lm_slope_job slopes;   /* on the level */
-    const lm_input **held; /* per owned column: the lateral value that holds it, or NULL */
-    bool any_held;         /* on this rank */
+    double *largest_kh;      /* per owned column, if it varies */
+    lm_index *reaches;       /* of lm_find_reaches */
+    lm_profile_job profiles; /* on the level */
+    const lm_input **held;   /* per owned column: the lateral value that holds it, or NULL */
+    bool any_held;           /* on this rank */
     bool has_open_sides;
-    bool is_like_last;  /* on the level: it has the conductances of the field before it */
-    double *side_rates; /* per owned column: the stiffest layer of each side, summed */
+    bool is_like_last;     /* on the level: it has the conductances of the field before it */
+    lm_allowances allowed; /* by negative weights, in an explicit step */
     /* For the wedges. */
     const lm_field *wedges_of; /* in this step, if other fields may take them over */
     bool wedges_are_explicit;
@@ -47,9 +47,9 @@ lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, 
 typedef struct {
     const lm_horizontal *horizontal;
     lm_flux_job job;
-    lm_slope_job slopes;
+    lm_profile_job profiles;
     lm_stretch columns; /* done last */
-    lm_index sloped;    /* the owned columns before this one have their slopes */
+    lm_index profiled;  /* the owned columns before this one have their profiles */
 } lm_flux_pass;
 
 /* The columns of a whole stretch. */
@@ -59,20 +59,24 @@ lm_index lm_stretch_length(const lm_layers *layers);
 lm_index *lm_find_reaches(const lm_layers *layers, lm_pool *pool);
 
 /* As few as a pass needs. Check the pool afterwards. */
-lm_slope_lines lm_new_slope_lines(const lm_layers *layers, const lm_index *reaches, lm_pool *pool);
+lm_profiles lm_new_profiles(const lm_layers *layers, const lm_index *reaches, lm_pool *pool);
 
-/* The ghosts of x must be current. A pass that `limits` finds the limiter's factors at x; in an
- * implicit step they then serve the other passes. The job may have up to three arrays `ahead`,
- * which are then asked for stretch by stretch. */
-lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, lm_flux_job job, bool limits);
+/* The ghosts of x must be current. The job may have up to three arrays `ahead`, which are then
+ * asked for stretch by stretch. */
+lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, lm_flux_job job);
 
 /* Does the job in the next stretch, without the mesh's boundary, and returns whether there was
  * one. */
 bool lm_flux_pass_continue(lm_flux_pass *pass);
 
-/* A whole pass, with the boundary. Returns the largest rate, if the task finds them.
- */
-double lm_horizontal_apply(const lm_horizontal *self, lm_flux_job job, bool limits);
+/* A whole pass, with the boundary. Returns the largest rate, if the task finds them. Open sides
+ * count in that only if the job has `rates`. */
+double lm_horizontal_apply(const lm_horizontal *self, lm_flux_job job);
+
+/* Collective. Adds the edges of negative weight to the `result` of an explicit step from x through
+ * the others, as far as that makes no new extremum. */
+lamina_status lm_add_negative_edges(const lm_horizontal *self, const double *x, double dt,
+                                    double *result);
 
 static inline double lm_horizontal_kh(const lm_horizontal *self, lm_index i, lm_index k) {
     const lm_conductances *own = &self->conductances;

@@ -7,7 +7,7 @@
  *
  *     kh dz weight (q_there(z) - q_here(z)),
  *
- * where q(z) is a layer's mean plus its limited slope. So nothing passes through rock or an empty
+ * where q(z) is a layer's parabola; see parabola.h. So nothing passes through rock or an empty
  * layer, and level layers give the usual flux. */
 #ifndef LM_SCHEME_HORIZONTAL_FACES_H
 #define LM_SCHEME_HORIZONTAL_FACES_H

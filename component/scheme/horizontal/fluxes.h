@@ -31,16 +31,38 @@ LM_INLINE lm_index lm_other_cell(lm_wedge wedge) {
 typedef struct {
     lm_index cell; /* the other column's first */
     double weight; /* times kh, if that is uniform */
-    const double *z, *slopes;
+    const double *z, *profile;
     const lm_shifts *shifts;
     const lm_span *window; /* only for a negative weight */
 } lm_face_link;
+
+/* A column's profile has these lines: an lm_parabola, and the range of an lm_surroundings. */
+enum {
+    LM_BOTTOM_LINE,
+    LM_TOP_LINE,
+    LM_BEND_LINE,
+    LM_LEAST_LINE,
+    LM_GREATEST_LINE,
+    LM_PROFILE_LINES
+};
+
+/* A profile is needed only while a pass is near its column, so columns far apart share memory. */
+typedef struct {
+    double *memory;
+    const lm_index *starts; /* of each local column's */
+    lm_index line;          /* from one line to the next */
+} lm_profiles;
+
+LM_INLINE double *lm_profile_of(lm_profiles profiles, lm_index column) {
+    return profiles.memory + profiles.starts[column];
+}
 
 /* What one field's fluxes depend on, beside its values. */
 typedef struct {
     const lm_faces *faces;
     const double *kh; /* [local column][layer], or NULL for `uniform_kh` */
     double uniform_kh;
+    lm_profiles profiles; /* on the level */
     lm_wedge *wedges;
     lm_index *wedge_starts; /* per owned column, and one more; NULL if there are none */
     double *wedge_gains, *wedge_conductances; /* a line each, zero between uses */
@@ -56,18 +78,10 @@ typedef struct {
 typedef enum {
     LM_GAINS,           /* result = keep x + scale g */
     LM_GAINS_AND_RATES, /* the same, and the rates */
-    LM_INFLOWS,         /* result = g + rate x, to which the mesh's boundary adds nothing */
+    /* result = g + rate x, to which the mesh's boundary adds nothing. It is linear in x: the edges
+     * keep the shares of the last other task, and no piece is limited. */
+    LM_INFLOWS,
 } lm_flux_task;
-
-/* A column's slopes are needed only while a pass is near it, so columns far apart share a line. */
-typedef struct {
-    double *lines;
-    const lm_index *starts; /* of each local column's */
-} lm_slope_lines;
-
-LM_INLINE double *lm_slopes_of(lm_slope_lines slopes, lm_index column) {
-    return slopes.lines + slopes.starts[column];
-}
 
 enum { LM_MOST_AHEAD = 8 };
 
@@ -76,38 +90,56 @@ typedef struct {
     lm_flux_task task;
     const double *x;
     double keep, scale;
-    double *result;  /* from the first column of the stretch on; may be overrun by a vector */
-    double *rates;   /* or NULL */
-    double stiffest; /* raised to the largest rate */
-    lm_slope_lines slopes;
+    double *result;     /* from the first column of the stretch on; may be overrun by a vector */
+    double *rates;      /* or NULL */
+    double stiffest;    /* raised to the largest rate */
+    bool only_positive; /* leaves out the edges of negative weight */
     /* What will be needed soon. The loop asks for it, as many entries as it writes. */
     const double *ahead[LM_MOST_AHEAD];
     int ahead_count;
 } lm_flux_job;
 
-/* Each layer's limited slope is a factor on the difference of its two neighbours, or at a wall of
- * itself and its neighbour. */
+/* An edge lies a share of the way to the next layer's mean. At a wall, it lies that share of the
+ * inner difference beyond the layer's own. */
 typedef struct {
     const lm_layers *layers;
     const double *x;
-    bool limits;     /* the factors are found anew, at x */
-    double noise;    /* differences below this count less and less */
-    double *factors; /* NULL if it always `limits` */
-    lm_slope_lines slopes;
+    bool is_frozen; /* the edges come from the shares, and not the shares from the edges */
+    double noise;   /* differences below this have less and less of a share */
+    double share_weight;
+    double *bottom_shares, *top_shares; /* NULL if it is never frozen */
+    lm_profiles profiles;
+    double *rises, *gradients, *curvatures, *bottoms, *tops; /* a line each */
     struct {
-        double *h, *x, *factors, *slopes;
-    } packed; /* lines, for a column without its empty layers */
-} lm_slope_job;
+        double *h, *x, *profile;
+    } packed; /* for a column without its empty layers */
+} lm_profile_job;
+
+/* The shares that each layer allows of what the negative edges would bring it, and take from it. */
+typedef struct {
+    double *take, *give;
+} lm_allowances;
+
+/* Arrays run [local column][layer]. */
+typedef struct {
+    const double *x;
+    double dt;
+    double *result; /* of the step from x through the other edges */
+    lm_allowances allowed;
+    bool applies; /* them to the result; or else it finds them */
+} lm_correction_job;
 
 typedef struct {
     /* The elevations of all local columns must be known. */
     void (*find_shifts)(const lm_faces *faces);
-    void (*find_slopes)(const lm_slope_job *job, lm_stretch columns);
+    void (*find_profiles)(const lm_profile_job *job, lm_stretch columns);
     void (*apply)(const lm_conductances *conductances, lm_flux_job *job, lm_stretch columns);
+    void (*correct)(const lm_conductances *conductances, const lm_correction_job *job,
+                    lm_stretch columns);
     /* The conductance of each layer of a column toward one neighbour's layers below its own
      * number, at it and above it, without the wedges. They may be overrun by a vector. */
-    void (*face_totals)(const lm_conductances *conductances, lm_slope_lines slopes, lm_index column,
-                        lm_index slot, double *const totals[3]);
+    void (*face_totals)(const lm_conductances *conductances, lm_index column, lm_index slot,
+                        double *const totals[3]);
 } lm_flux_kernel;
 
 const lm_flux_kernel *lm_fluxes_portable(void);

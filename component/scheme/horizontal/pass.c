@@ -1,4 +1,4 @@
-/* A pass of the fluxes over the owned columns. Slopes are found just ahead of the stretch that
+/* A pass of the fluxes over the owned columns. Profiles are found just ahead of the stretch that
  * needs them, so that on a mesh in any sensible order each array comes from memory once. */
 #include "scheme/horizontal/diffusion.h"
 
@@ -23,39 +23,40 @@ lm_index *lm_find_reaches(const lm_layers *layers, lm_pool *pool) {
     return reaches;
 }
 
-/* The most owned columns whose slopes a pass has found and still needs. */
+/* The most owned columns whose profiles a pass has found and still needs. */
 static lm_index widest_front(const lm_layers *layers, const lm_index *reaches) {
     const lamina_mesh *mesh = layers->mesh;
     lm_index widest = 1;
-    lm_index sloped = 0;
+    lm_index profiled = 0;
     for (lm_index i = 0; i < mesh->owned; i++) {
         const lm_index reach = reaches[i / lm_stretch_length(layers)];
-        sloped = reach > sloped ? reach : sloped;
+        profiled = reach > profiled ? reach : profiled;
         for (lm_index slot = mesh->graph.starts[i]; slot < mesh->graph.starts[i + 1]; slot++)
-            if (sloped - mesh->graph.columns[slot] > widest)
-                widest = sloped - mesh->graph.columns[slot];
+            if (profiled - mesh->graph.columns[slot] > widest)
+                widest = profiled - mesh->graph.columns[slot];
     }
     return widest;
 }
 
-lm_slope_lines lm_new_slope_lines(const lm_layers *layers, const lm_index *reaches, lm_pool *pool) {
+lm_profiles lm_new_profiles(const lm_layers *layers, const lm_index *reaches, lm_pool *pool) {
     const lamina_mesh *mesh = layers->mesh;
     const lm_index ring = reaches ? widest_front(layers, reaches) : 1;
+    const lm_index line = lm_whole_lines(layers->count);
+    const lm_index size = LM_PROFILE_LINES * line;
     lm_index *starts = LM_NEW(pool, lm_index, mesh->local);
     for (lm_index i = 0; starts && i < mesh->local; i++)
-        starts[i] = (i < mesh->owned ? i % ring : ring + i - mesh->owned) * layers->count;
-    return (lm_slope_lines){
-        lm_pool_padded(pool, (ring + mesh->local - mesh->owned) * layers->count), starts};
+        starts[i] = (i < mesh->owned ? i % ring : ring + i - mesh->owned) * size;
+    return (lm_profiles){lm_pool_padded(pool, (ring + mesh->local - mesh->owned) * size), starts,
+                         line};
 }
 
-lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, lm_flux_job job, bool limits) {
+lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, lm_flux_job job) {
     const lamina_mesh *mesh = self->faces.layers->mesh;
-    lm_flux_pass pass = {self, job, .slopes = self->slopes};
-    pass.job.slopes = self->slopes.slopes;
-    pass.slopes.x = job.x;
-    pass.slopes.limits = limits;
+    lm_flux_pass pass = {self, job, .profiles = self->profiles};
+    pass.profiles.x = job.x;
+    pass.profiles.is_frozen = job.task == LM_INFLOWS;
     if (self->faces.level)
-        self->kernel->find_slopes(&pass.slopes, (lm_stretch){mesh->owned, mesh->local});
+        self->kernel->find_profiles(&pass.profiles, (lm_stretch){mesh->owned, mesh->local});
     return pass;
 }
 
@@ -71,15 +72,14 @@ static void look_past(const lm_flux_pass *pass, lm_index reach, lm_flux_job *job
     for (int a = 0; a < job->ahead_count; a++)
         job->ahead[a] += pass->columns.first * layers->count;
     look_ahead(job, job->x + cell);
-    if (!self->faces.level) {
-        look_ahead(job, layers->thickness + cell);
+    look_ahead(job, layers->thickness + cell);
+    if (!self->faces.level)
         return;
-    }
     look_ahead(job, lm_elevations(&self->faces, reach));
-    look_ahead(job, layers->thickness +
-                        (pass->slopes.limits ? cell : pass->columns.end * layers->count));
-    if (pass->slopes.factors)
-        look_ahead(job, pass->slopes.factors + cell);
+    if (!pass->profiles.top_shares)
+        return;
+    look_ahead(job, pass->profiles.bottom_shares + cell);
+    look_ahead(job, pass->profiles.top_shares + cell);
 }
 
 LM_INLINE void ask_for_pages(const lm_flux_job *job, lm_index stretch, lm_index cells) {
@@ -88,25 +88,56 @@ LM_INLINE void ask_for_pages(const lm_flux_job *job, lm_index stretch, lm_index 
         lm_ask_for_pages(job->ahead[a], (STRETCHES + 1) * cells * (ptrdiff_t)sizeof(double));
 }
 
-bool lm_flux_pass_continue(lm_flux_pass *pass) {
+/* One past the last owned column that the present stretch reads. */
+static lm_index reach_of(const lm_flux_pass *pass) {
     const lm_horizontal *self = pass->horizontal;
-    const lm_layers *layers = self->faces.layers;
-    const lm_index owned = layers->mesh->owned;
+    return self->reaches[pass->columns.first / lm_stretch_length(self->faces.layers)];
+}
+
+/* Moves to the next stretch, if there is one, and finds the profiles that it needs. */
+static bool enter_next(lm_flux_pass *pass) {
+    const lm_horizontal *self = pass->horizontal;
+    const lm_index owned = self->faces.layers->mesh->owned;
     const lm_index first = pass->columns.end;
-    const lm_index length = lm_stretch_length(layers);
-    const lm_index end = first + length;
+    const lm_index end = first + lm_stretch_length(self->faces.layers);
     if (first == owned)
         return false;
     pass->columns = (lm_stretch){first, end < owned ? end : owned};
-    const lm_index reach = self->reaches[first / length];
-    if (self->faces.level && reach > pass->sloped) {
-        self->kernel->find_slopes(&pass->slopes, (lm_stretch){pass->sloped, reach});
-        pass->sloped = reach;
+    if (self->faces.level && reach_of(pass) > pass->profiled) {
+        self->kernel->find_profiles(&pass->profiles, (lm_stretch){pass->profiled, reach_of(pass)});
+        pass->profiled = reach_of(pass);
     }
+    return true;
+}
+
+bool lm_flux_pass_continue(lm_flux_pass *pass) {
+    const lm_horizontal *self = pass->horizontal;
+    const lm_index length = lm_stretch_length(self->faces.layers);
+    if (!enter_next(pass))
+        return false;
     lm_flux_job job = pass->job;
-    look_past(pass, reach, &job);
-    ask_for_pages(&job, first / length, length * layers->count);
+    look_past(pass, reach_of(pass), &job);
+    ask_for_pages(&job, pass->columns.first / length, length * self->faces.layers->count);
     self->kernel->apply(&self->conductances, &job, pass->columns);
     pass->job.stiffest = job.stiffest;
     return true;
+}
+
+static void correct_all(const lm_horizontal *self, const lm_correction_job *job) {
+    lm_flux_pass pass = lm_flux_pass_start(self, (lm_flux_job){LM_GAINS, .x = job->x});
+    while (enter_next(&pass))
+        self->kernel->correct(&self->conductances, job, pass.columns);
+}
+
+lamina_status lm_add_negative_edges(const lm_horizontal *self, const double *x, double dt,
+                                    double *result) {
+    const lm_layers *layers = self->faces.layers;
+    lm_correction_job job = {x, dt, .allowed = self->allowed};
+    job.result = result;
+    correct_all(self, &job);
+    LM_TRY(lm_layers_share(layers, job.allowed.take, layers->count));
+    LM_TRY(lm_layers_share(layers, job.allowed.give, layers->count));
+    job.applies = true;
+    correct_all(self, &job);
+    return LAMINA_OK;
 }

@@ -1,9 +1,7 @@
-/* Horizontal diffusion in explicit sub-steps. */
+/* Horizontal diffusion in explicit sub-steps. The limits on its fluxes keep the bounds. */
 #include "solver/faces/faces.h"
 
-/* In a sub-step no layer gives away more than this part of itself. It then stays between its
- * neighbours with any limited slope, and no mode changes its sign. */
-#define MOST_GIVEN 0.5
+#include "scheme/horizontal/parabola.h"
 
 static double total_of(const lm_face_step *self) {
     const lm_layers *layers = self->iteration->layers;
@@ -17,9 +15,15 @@ static double total_of(const lm_face_step *self) {
 
 /* From q to `next`. Returns the rate of the stiffest layer, if it `measures`. */
 static double advance(const lm_face_step *self, double dt, bool measures) {
-    const lm_flux_job job = {measures ? LM_GAINS_AND_RATES : LM_GAINS, self->q, .keep = 1,
-                             .scale = dt, .result = self->next};
-    return lm_horizontal_apply(&self->horizontal, job, true);
+    const lm_flux_job job = {measures ? LM_GAINS_AND_RATES : LM_GAINS,
+                             self->q,
+                             .keep = 1,
+                             .scale = dt,
+                             .result = self->next,
+                             .rates = measures && self->horizontal.has_open_sides ? self->own_rate
+                                                                                  : NULL,
+                             .only_positive = true};
+    return lm_horizontal_apply(&self->horizontal, job);
 }
 
 /* The empty layers at a wall share what its outer layer has gained. */
@@ -36,22 +40,16 @@ static void share_with_empties(const lm_layers *layers, const double *old, doubl
     }
 }
 
-/* Only a wall layer's extrapolation and a negative weight can leave the bounds. */
-static lamina_status accept(lm_face_step *self, lm_effort *effort) {
+/* Completes the sub-step that `advance` began, and makes its result q. */
+static lamina_status accept(lm_face_step *self, double dt) {
     const lm_layers *layers = self->iteration->layers;
-    const lm_faces *faces = &self->horizontal.faces;
     double *values = self->next;
+    if (self->horizontal.faces.has_negative)
+        LM_TRY(lm_add_negative_edges(&self->horizontal, self->q, dt, values));
     share_with_empties(layers, self->q, values);
     self->next = self->q;
     self->q = values;
     lm_hold_columns(self, 1, values);
-    if (faces->level || faces->has_negative) {
-        const lm_balance balance = {layers, &self->iteration->basins, lm_explicit_storage,
-                                    self,   .open = self->is_held,    .change = values};
-        double moved = 0;
-        LM_TRY(lm_restore_bounds(&balance, self->bounds, false, &moved));
-        effort->correction = lm_max(effort->correction, moved);
-    }
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         for (int wall = 0; layers->has_empties[i] && wall < LM_WALL_COUNT; wall++)
             lm_layers_fill_empties(
@@ -69,9 +67,9 @@ static lamina_status take_first(lm_face_step *self, lm_effort *effort) {
     if (self->horizontal.is_like_last && closed && self->last_substeps > 0) {
         effort->substeps = self->last_substeps;
         advance(self, dt / effort->substeps, false);
-        return accept(self, effort);
+        return accept(self, dt / effort->substeps);
     }
-    double needed = ceil(dt * advance(self, dt, true) / MOST_GIVEN);
+    double needed = ceil(dt * advance(self, dt, true) / LM_EXPLICIT_BOUND);
     LM_TRY(lm_comm_max(layers->exchange.comm, &needed, 1));
     if (!(needed <= layers->problem->max_substeps))
         return LM_FAIL(
@@ -83,7 +81,7 @@ static lamina_status take_first(lm_face_step *self, lm_effort *effort) {
     self->last_substeps = closed ? effort->substeps : 0;
     if (effort->substeps > 1)
         advance(self, dt / effort->substeps, false);
-    return accept(self, effort);
+    return accept(self, dt / effort->substeps);
 }
 
 lamina_status lm_step_explicitly(lm_face_step *self, lm_effort *effort) {
@@ -91,10 +89,6 @@ lamina_status lm_step_explicitly(lm_face_step *self, lm_effort *effort) {
     const lm_horizontal *horizontal = &self->horizontal;
     const bool counts_inflow = horizontal->has_open_sides && self->field->diagnostics;
     self->brought = counts_inflow ? -total_of(self) : 0;
-    if (horizontal->faces.level || horizontal->faces.has_negative) {
-        LM_TRY(lm_iteration_need_basins(self->iteration));
-        lm_find_horizontal_bounds(self);
-    }
     if (horizontal->has_open_sides) {
         lm_hold_columns(self, 1, self->q);
         LM_TRY(lm_layers_share(layers, self->q, layers->count));
@@ -103,7 +97,7 @@ lamina_status lm_step_explicitly(lm_face_step *self, lm_effort *effort) {
     for (int taken = 1; taken < effort->substeps; taken++) {
         LM_TRY(lm_layers_share(layers, self->q, layers->count));
         advance(self, self->scheme.dt / effort->substeps, false);
-        LM_TRY(accept(self, effort));
+        LM_TRY(accept(self, self->scheme.dt / effort->substeps));
     }
     self->brought += counts_inflow ? total_of(self) : 0;
     return LAMINA_OK;

@@ -18,17 +18,19 @@ typedef struct {
     lm_bounds *bounds; /* per owned column, as are the next three */
     double *net_gain;
     bool *open, *is_held;
-    double brought; /* on this rank: what has come into q from outside, where a budget needs it */
+    double brought;   /* on this rank: what has come into q from outside, where a budget needs it */
+    double *own_rate; /* what each layer loses sideways, in proportion to its value */
     /* Of an explicit step. */
     double *next;
     int last_substeps; /* of the field before; 0 if its open sides had a say */
     /* Of an implicit step. */
-    double *own_rate;  /* what each layer loses sideways, in proportion to its value */
-    double *load;      /* scaled by the column blocks; at the end, the layers' horizontal gains */
-    double *change;    /* u - q */
-    double *old_gains; /* -L q, for diagnostics */
-    double *stretch;   /* room for the layers of one */
-    double stiffest;   /* the largest own rate on this rank */
+    double *side_source; /* the fluxes that are given on open sides, per volume */
+    double *load;        /* scaled by the column blocks; at the end, the layers' horizontal gains */
+    double *change;      /* u - q */
+    double *old_gains;   /* -L q, for diagnostics */
+    bool has_old_gains;  /* or else they are found when they are wanted */
+    double *stretch;     /* room for the layers of one */
+    double stiffest;     /* the largest own rate on this rank */
 } lm_face_step;
 
 /* Check the pool afterwards. */
@@ -47,6 +49,10 @@ lamina_status lm_step_explicitly(lm_face_step *self, lm_effort *effort);
 
 /* Finds `change`. The field must have only the coefficients that scheme/laws.h leaves. */
 lamina_status lm_solve_implicitly(lm_face_step *self, lm_effort *effort);
+
+/* After that, if the correction was large: solves again, with the fluxes linearized at the result.
+ */
+lamina_status lm_refine_implicit_step(lm_face_step *self, lm_effort *effort);
 
 /* What lm_solve_implicitly does before it iterates, for a `change` that is known. */
 lamina_status lm_linearize_faces(lm_face_step *self);
@@ -68,14 +74,10 @@ double lm_hold_columns(const lm_face_step *self, double part, double *x);
 lamina_status lm_choose_for_faces(const lm_face_step *self, int *preconditioner, bool *takes_sweeps,
                                   lm_chebyshev *sweeps);
 
-/* In totals.c. Local. Fills `bounds` and `open` for the horizontal terms alone. */
-void lm_find_horizontal_bounds(const lm_face_step *self);
-
-/* The same for the whole step, and `net_gain`. */
+/* In totals.c. Local. Completes `bounds`, and fills `net_gain`, `open` and `is_held`. */
 void lm_find_column_balances(const lm_face_step *self);
 
-/* For lm_balance: of the whole step, and of the horizontal terms alone. */
-const double *lm_implicit_storage(const void *step, lm_index i, double *room);
-const double *lm_explicit_storage(const void *step, lm_index i, double *room);
+/* For lm_balance. */
+const double *lm_face_storage(const void *step, lm_index i, double *room);
 
 #endif

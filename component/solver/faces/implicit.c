@@ -1,5 +1,5 @@
-/* Horizontal diffusion within the implicit step. The limiter's factors are those of the step's
- * start, so the system is linear.
+/* Horizontal diffusion within the implicit step. The old values q have the explicit step's fluxes.
+ * Their change has those of parabolas whose edges keep their shares, so the system is linear.
  *
  * With L the horizontal operator and D what it takes from each layer in proportion to its own
  * value, the column block B is the vertical step with D as one more sink. For the change x = u - q,
@@ -12,6 +12,11 @@
 #include "scheme/check.h"
 
 #include <string.h>
+
+/* A step is solved again, so many times at most, while its correction is above this part of the
+ * field's range. */
+#define LARGE_CORRECTION 0.009
+enum { MOST_ROUNDS = 4 };
 
 static lm_array view_of(const lm_face_step *self, const double *array) {
     return lm_doubles(array, self->iteration->layers->count, 1);
@@ -70,8 +75,7 @@ static lamina_status relax(void *context, lm_relaxation *sweep) {
     lm_flux_pass pass = lm_flux_pass_start(
         &self->horizontal,
         (lm_flux_job){LM_INFLOWS, sweep->x, .result = self->stretch,
-                      .ahead = {sweep->load, sweep->result, self->own_rate}, .ahead_count = 3},
-        false);
+                      .ahead = {sweep->load, sweep->result, self->own_rate}, .ahead_count = 3});
     lm_relax_loop *update = LM_WIDEST_OF(lm_relax, layers->problem->instructions);
     lm_sweep_outcome outcome = {0};
     lm_sum sums[2] = {{0}}; /* the squares, and the ranks that failed */
@@ -112,11 +116,10 @@ lamina_status lm_linearize_faces(lm_face_step *self) {
         self->brought = lm_hold_columns(self, self->scheme.theta, self->q);
         LM_TRY(lm_layers_share(layers, self->q, layers->count));
     }
-    self->stiffest =
-        lm_horizontal_apply(&self->horizontal,
-                            (lm_flux_job){LM_GAINS_AND_RATES, self->q, .scale = 1,
-                                          .result = self->load, .rates = self->own_rate},
-                            true);
+    self->stiffest = lm_horizontal_apply(
+        &self->horizontal, (lm_flux_job){LM_GAINS_AND_RATES, self->q, .scale = 1,
+                                         .result = self->load, .rates = self->own_rate});
+    self->has_old_gains = false;
     lm_find_column_balances(self);
     return LAMINA_OK;
 }
@@ -124,7 +127,7 @@ lamina_status lm_linearize_faces(lm_face_step *self) {
 static lamina_status restore_totals_and_bounds(const lm_face_step *self, lm_effort *effort) {
     const lm_balance balance = {self->iteration->layers,
                                 &self->iteration->basins,
-                                lm_implicit_storage,
+                                lm_face_storage,
                                 self,
                                 self->net_gain,
                                 self->open,
@@ -139,10 +142,10 @@ static lamina_status restore_totals_and_bounds(const lm_face_step *self, lm_effo
     return LAMINA_OK;
 }
 
-lamina_status lm_solve_implicitly(lm_face_step *self, lm_effort *effort) {
+/* For the gains that are in `load`. */
+static lamina_status solve_linear(lm_face_step *self, lm_effort *effort) {
     lm_iteration *iteration = self->iteration;
     *effort = (lm_effort){0};
-    LM_TRY(lm_linearize_faces(self));
     LM_TRY(judge(self, solve_columns(self, all_columns(self), true, self->load)));
     int preconditioner = LM_AUTO;
     bool takes_sweeps = false;
@@ -159,15 +162,66 @@ lamina_status lm_solve_implicitly(lm_face_step *self, lm_effort *effort) {
     return restore_totals_and_bounds(self, effort);
 }
 
+lamina_status lm_solve_implicitly(lm_face_step *self, lm_effort *effort) {
+    LM_TRY(lm_linearize_faces(self));
+    return solve_linear(self, effort);
+}
+
+/* Leaves in `load` and `old_gains` what the fluxes' tangent at q + change gives at q. */
+static lamina_status linearize_at_change(lm_face_step *self) {
+    const lm_layers *layers = self->iteration->layers;
+    double *u = self->old_gains;
+    LM_TRY(lm_layers_share(layers, self->change, layers->count));
+    for (lm_index at = 0; at < layers->mesh->local * layers->count; at++)
+        u[at] = self->q[at] + self->change[at];
+    lm_horizontal_apply(&self->horizontal,
+                        (lm_flux_job){LM_GAINS, u, .scale = 1, .result = self->load});
+    lm_horizontal_apply(&self->horizontal,
+                        (lm_flux_job){LM_INFLOWS, self->change, .result = self->old_gains});
+    for (lm_index at = 0; at < size_of(self); at++)
+        self->old_gains[at] = self->load[at] +=
+            self->own_rate[at] * self->change[at] - self->old_gains[at];
+    self->has_old_gains = true;
+    return LAMINA_OK;
+}
+
+static lamina_status is_far_out(const lm_face_step *self, double correction, bool *far) {
+    const lm_layers *layers = self->iteration->layers;
+    double most[] = {correction, -DBL_MAX, -DBL_MAX};
+    for (lm_index i = 0; i < layers->mesh->owned; i++) {
+        most[1] = layers->wet[i] ? lm_max(most[1], -self->bounds[i].low) : most[1];
+        most[2] = layers->wet[i] ? lm_max(most[2], self->bounds[i].high) : most[2];
+    }
+    LM_TRY(lm_comm_max(layers->exchange.comm, most, 3));
+    *far = most[0] > LARGE_CORRECTION * (most[1] + most[2]) + self->horizontal.profiles.noise;
+    return LAMINA_OK;
+}
+
+lamina_status lm_refine_implicit_step(lm_face_step *self, lm_effort *effort) {
+    bool far = self->horizontal.faces.level && lm_is_monotone(self->scheme);
+    for (int round = 0; far && round < MOST_ROUNDS; round++) {
+        LM_TRY(is_far_out(self, effort->correction, &far));
+        if (!far)
+            break;
+        const lm_effort before = *effort;
+        LM_TRY(linearize_at_change(self));
+        LM_TRY(solve_linear(self, effort));
+        effort->iterations += before.iterations;
+        effort->sweeps += before.sweeps;
+        effort->gmres_iterations += before.gmres_iterations;
+    }
+    return LAMINA_OK;
+}
+
 /* The sweep's budget takes the gain -L u as source - rate x change. */
 static lamina_status find_final_gains(const lm_face_step *self) {
     const lm_layers *layers = self->iteration->layers;
     LM_TRY(lm_layers_share(layers, self->change, layers->count));
     lm_horizontal_apply(&self->horizontal,
-                        (lm_flux_job){LM_INFLOWS, self->change, .result = self->load}, false);
-    lm_horizontal_apply(&self->horizontal,
-                        (lm_flux_job){LM_GAINS, self->q, .scale = 1, .result = self->old_gains},
-                        false);
+                        (lm_flux_job){LM_INFLOWS, self->change, .result = self->load});
+    if (!self->has_old_gains)
+        lm_horizontal_apply(&self->horizontal, (lm_flux_job){LM_GAINS, self->q, .scale = 1,
+                                                             .result = self->old_gains});
     lm_add_scaled(size_of(self), 1, self->old_gains, self->load);
     return LAMINA_OK;
 }

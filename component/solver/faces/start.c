@@ -1,6 +1,8 @@
 /* What the explicit and the implicit step share. */
 #include "solver/faces/faces.h"
 
+#include "scheme/check.h"
+
 void lm_face_step_create(lm_face_step *self, lm_pool *pool, lm_iteration *iteration,
                          const lm_columns *columns) {
     const lm_layers *layers = iteration->layers;
@@ -12,10 +14,11 @@ void lm_face_step_create(lm_face_step *self, lm_pool *pool, lm_iteration *iterat
                            .net_gain = LM_NEW(pool, double, owned),
                            .open = LM_NEW(pool, bool, owned),
                            .is_held = LM_NEW(pool, bool, owned)};
+    self->own_rate = lm_layers_new_array(layers, pool);
     if (layers->problem->horizontal_time == LM_EXPLICIT) {
         self->next = lm_layers_new_array(layers, pool);
     } else {
-        self->own_rate = lm_layers_new_array(layers, pool);
+        self->side_source = lm_layers_new_array(layers, pool);
         self->load = lm_layers_new_array(layers, pool);
         self->old_gains = lm_layers_new_array(layers, pool);
         self->stretch = lm_pool_padded(pool, lm_stretch_length(layers) * layers->count);
@@ -31,7 +34,12 @@ lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *
     self->index = index;
     self->scheme = scheme;
     self->brought = 0;
-    lm_layers_gather_values(layers, &field->values, self->q);
+    const lm_field *given = &layers->problem->fields[index];
+    /* A limiter would turn a NaN into a number. */
+    const bool valid = lm_layers_gather_values(layers, &field->values, self->q);
+    LM_TRY(lm_agree(layers->exchange.comm,
+                    valid ? LAMINA_OK
+                          : lm_check_input(layers->problem, layers->mesh, &given->values)));
     double size = 0;
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         self->bounds[i] = (lm_bounds){layers->surveys[i].least, layers->surveys[i].greatest};
@@ -40,7 +48,6 @@ lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *
     }
     LM_TRY(lm_layers_share(layers, self->q, layers->count));
     /* The wedges take the host's own kv, unless a law of the shear has added to it. */
-    const lm_field *given = &layers->problem->fields[index];
     return lm_horizontal_prepare(
         &self->horizontal, given->is_sheared && !is_explicit ? field : given, size, is_explicit);
 }
