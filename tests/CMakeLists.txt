@@ -4,7 +4,8 @@ set(LAMINA_BAY_FILE ${PROJECT_SOURCE_DIR}/../shared/data/ADH_SanDiego.nc
     CACHE FILEPATH "The San Diego Bay mesh; its test is skipped without it")
 
 add_library(test_support STATIC support/checks.c support/command.c support/dense.c support/flows.c
-  support/host.c support/rough.c support/slice.c support/testing.c)
+  support/host.c support/parabolas.c support/resting.c support/rough.c support/slice.c
+  support/testing.c)
 target_include_directories(test_support PUBLIC support)
 target_compile_options(test_support PUBLIC -Wall -Wextra)
 target_compile_definitions(test_support PUBLIC
@@ -75,6 +76,8 @@ lamina_test(cases/ocean)
 lamina_test(cases/slopes)
 lamina_test(cases/overlaps 1 3)
 lamina_test(cases/faces 1 3)
+lamina_test(cases/bounded 1 3)
+lamina_test(cases/resting)
 if(LAMINA_BUILD_DRIVER)
   lamina_test(cases/bay)
   lamina_test(cases/beds)

@@ -1,5 +1,7 @@
 add_executable(bench_accuracy accuracy.c entrainment.c)
 target_link_libraries(bench_accuracy PRIVATE column_support)
+add_executable(bench_false_mixing false_mixing.c)
+target_link_libraries(bench_false_mixing PRIVATE test_support)
 
 if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux) # whose /proc measures the memory
   return()
