@@ -12,26 +12,8 @@
 #ifndef LM_SCHEME_HORIZONTAL_FACES_H
 #define LM_SCHEME_HORIZONTAL_FACES_H
 
+#include "scheme/horizontal/exchange.h"
 #include "scheme/layers.h"
-
-/* Along a layer, a column's thickness counts as at most this many times the thinnest of its face or
- * element. A thin layer then carries no more than its harmonic mean would. */
-#define LM_THICKNESS_RATIO 3
-
-LM_INLINE lm_real lm_carrying_thickness(lm_real own, lm_real thinnest) {
-    return lm_where(lm_less(lm_all(LM_EMPTY), thinnest),
-                    lm_min(own, LM_THICKNESS_RATIO * thinnest));
-}
-
-/* The sum of that over a face's two columns. */
-LM_INLINE lm_real lm_carrying_pair(lm_real a, lm_real b) {
-    const lm_real thinner = lm_min(a, b);
-    return lm_where(lm_less(lm_all(LM_EMPTY), thinner),
-                    lm_min(a + b, (1 + LM_THICKNESS_RATIO) * thinner));
-}
-
-/* Thinner pieces carry nothing: they belong to an empty layer, or to round-off in z. */
-#define LM_SLIVER (2 * LM_EMPTY)
 
 /* Elevations. */
 typedef struct {

@@ -110,10 +110,8 @@ LM_INLINE piece piece_along_layers(unsigned how, const geometry *in, own_layers 
     const lm_real h = lm_load(in->h + link->cell + m);
     if (!(how & VARYING_KH))
         return (piece){.size = lm_carrying_pair(own.h, h)};
-    const lm_real thinner = lm_min(own.h, h);
-    const lm_real kh = lm_load(in->given.kh + link->cell + m);
-    return (piece){.size = lm_carrying_thickness(own.h, thinner) * own.kh +
-                           lm_carrying_thickness(h, thinner) * kh};
+    return (piece){.size =
+                       lm_diffusing_pair(own.h, own.kh, h, lm_load(in->given.kh + link->cell + m))};
 }
 
 LM_INLINE piece piece_at(unsigned how, const geometry *in, own_layers own, const lm_face_link *link,

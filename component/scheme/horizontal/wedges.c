@@ -1,19 +1,5 @@
-/* Where one column's water reaches beyond its neighbour's, the face has a wedge that overlaps
- * nothing. Left closed, well-mixed water would diffuse through the shallower depth and not the mean
- * one, which is of first order.
- *
- * So half of each layer in the wedge exchanges with the neighbour's outer layer, through its
- * horizontal conductance and the vertical one up to that layer, in series:
- *
- *     conductance = (dz / 2) kh weight / (1 + kh height resistance / distance^2),
- *
- * where `resistance` is the integral of dz / kv. That is zero for kv = 0. */
+/* Lists the wedges of exchange.h, for each owned column. */
 #include "scheme/horizontal/diffusion.h"
-
-/* The wedge counts as no higher than this many times the neighbour's depth; or, in an explicit
- * step, its outer layer's thickness, which bounds the sub-steps that it adds. */
-#define MOST_DEPTHS (LM_THICKNESS_RATIO - 1)
-#define MOST_THICKNESSES 8
 
 /* Wedges read a few entries of each column, which are asked for this many columns ahead. */
 enum { AHEAD = 16 };
@@ -72,10 +58,9 @@ static double share_that_counts(const list *out, const wedge *w) {
     const lm_layers *layers = out->self->faces.layers;
     const lm_span water = out->self->faces.water[w->shallow];
     const double h = layers->thickness[w->shallow * layers->count + w->outer];
-    double most = MOST_DEPTHS * (water.high - water.low);
-    most = out->is_explicit ? lm_min(most, MOST_THICKNESSES * h) : most;
-    const double height = w->height - w->gap;
-    return h <= LM_EMPTY ? 0 : height <= most ? 1 : most / height;
+    return h <= LM_EMPTY
+               ? 0
+               : lm_wedge_share(w->height - w->gap, water.high - water.low, h, out->is_explicit);
 }
 
 /* Lists the wedge's layers from the wall outward, as column i has them. */
@@ -84,7 +69,7 @@ static void add_wedge(list *out, const wedge *w, lm_index i, lm_index slot) {
     const lm_range active = self->faces.layers->active[w->deep];
     const lm_index far = w->outward > 0; /* a layer's outer interface, after its own index */
     const lm_index last = far ? active.high - 1 : active.low;
-    const double weight = 0.5 * self->faces.weights[slot] * share_that_counts(out, w);
+    const double weight = self->faces.weights[slot] * share_that_counts(out, w);
     const double steepness =
         w->height / (self->faces.distances[slot] * self->faces.distances[slot]);
     lm_index k = last;
@@ -96,12 +81,13 @@ static void add_wedge(list *out, const wedge *w, lm_index i, lm_index slot) {
         const double start = lm_max(beyond(self, w, k + !far), 0);
         const double end = beyond(self, w, k + far);
         const double per_kv = 1 / kv_near(self, w->deep, k + !far);
-        const double middle = resistance + (0.5 * (start + end) - reached + DBL_MIN) * per_kv;
-        resistance += (end - reached + DBL_MIN) * per_kv;
+        const double middle = lm_wedge_resistance(resistance, reached, 0.5 * (start + end), per_kv);
+        resistance = lm_wedge_resistance(resistance, reached, end, per_kv);
         reached = end;
         const double kh = 0.5 * (lm_horizontal_kh(self, w->deep, k) +
                                  lm_horizontal_kh(self, w->shallow, w->outer));
-        const double conductance = (end - start) * kh * weight / (1 + kh * steepness * middle);
+        const double conductance =
+            weight * lm_wedge_conductance(end - start, kh, steepness, middle);
         if (!(conductance > 0 && end - start > LM_SLIVER) || out->count++ >= out->capacity)
             continue;
         const lm_index n = self->faces.layers->count;
