@@ -12,8 +12,8 @@ import lamina
 
 HEADER = (Path(__file__).parents[2] / "include/lamina_column.h").read_text()
 RENAMED = {"field": "q", "diffusivity": "kv"}
-NAMES = {RENAMED.get(role, role) for role in re.findall(r"lamina_arg_(\w+) = \d", HEADER.lower())
-         } - {"second_component"}
+ROLES = re.findall(r"lamina_arg_(\w+)\s+=\s+\d", HEADER.lower())
+NAMES = {RENAMED.get(role, role) for role in ROLES} - {"second_component"}
 
 
 class Help(unittest.TestCase):

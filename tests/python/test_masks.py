@@ -82,6 +82,13 @@ class Masks(Columns):
             self.step(masked(self.q, self.outside), result=result)
             assert_allclose(result.filled(FILL), self.stepped(self.outside), rtol=1e-12)
 
+    def test_so_does_any_other_output(self):
+        u = masked(np.zeros((2, 3)), [[False, False, True], 3 * [True]])
+        height = np.ma.masked_all(2)
+        lamina.diffuse(1, 0.5, u, yield_stress=1, consistency=0.1, stops=True, bottom_value=0,
+                       static_height=height)
+        self.assertEqual(height.tolist(), [1, None])
+
     def test_nan_is_an_error_unless_it_is_to_be_skipped(self):
         q = np.where(self.outside, np.nan, self.q)
         with self.assertRaisesRegex(lamina.LaminaError, "`q` is nan"):
