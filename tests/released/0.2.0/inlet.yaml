@@ -2,7 +2,7 @@
 version: 1
 layers: {count: 4, thickness: h, bed: bed, order: top-down}
 fields:
-  heat: {vertical_diffusivity: kv, horizontal_diffusivity: 2, surface: {flux: sun}}
+  heat: {vertical_diffusivity: kv, surface: {flux: sun}}
   silt: {vertical_diffusivity: kv, settling: {velocity: 1.0e-4, bed: depositing}, diagnostics: true}
 case:
   mesh: {file: inlet.asc, coordinates: degrees}
