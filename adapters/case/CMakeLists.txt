@@ -15,7 +15,8 @@ add_library(lamina_case STATIC
   mesh/formats/corners.c mesh/formats/esri.c mesh/formats/foreign.c mesh/formats/formats.c
   mesh/formats/fvcom.c mesh/formats/fvcom_grid.c mesh/formats/gmsh.c mesh/formats/masks.c
   mesh/formats/mpas.c mesh/formats/netcdf_raster.c mesh/formats/numbered.c mesh/formats/raster.c
-  mesh/formats/raster_variables.c mesh/formats/ugrid.c mesh/formats/window.c
+  mesh/formats/raster_positions.c mesh/formats/raster_variables.c mesh/formats/ugrid.c
+  mesh/formats/window.c
   data/cast.c data/clock.c data/csv.c data/data.c data/evaluation.c data/formula.c data/gaps.c
   data/headings.c data/plans.c data/row_dates.c data/seabird.c data/series.c data/table.c
   data/table_units.c data/variables.c

@@ -19,4 +19,8 @@ typedef struct {
     span spans[2]; /* of two, the places that are read; only the first may start again */
 } plane;
 
+static inline int64_t count_places(plane on) {
+    return on.spans[0].count * on.spans[1].count;
+}
+
 #endif

@@ -92,10 +92,6 @@ static bool is_land(mask by, double value) {
     return (fabs(value) > fmax(by.half, rounding)) == by.marks_land;
 }
 
-static int64_t count_places(plane on) {
-    return on.spans[0].count * on.spans[1].count;
-}
-
 static void apply(mask by, plane on, const double *marks, double *values) {
     for (int64_t at = 0; at < count_places(on); at++)
         values[at] = is_land(by, marks[at]) ? NAN : values[at];
