@@ -237,6 +237,9 @@ TEST(a_variable_s_unit_is_applied_or_named) {
         assert_near(number_at(run_warned(case_for("m.nc", ways[i][0], ""), ways[i][1]),
                               "fields.q.total_after"),
                     30.48, 1e-12);
+    write_square("double d(n); d:standard_name = \"sea_floor_depth\";", "d = 5, 5, 5, 5;");
+    run_warned(text("%s --set layers.bed=h", case_for("m.nc", "{variable: d}", "")),
+               "'sea_floor_depth'|an elevation");
     write_square(
         "double t(t), v(t, n); t:units = \"hours since 2020-01-01\"; t:time_zone = \"EST\";",
         "t = 0, 1; v = 0, 0, 0, 0, 3600, 3600, 3600, 3600;");

@@ -46,6 +46,12 @@ static void read_for_case(const char *path, bool mesh, size_t size) {
     lamina_config_destroy(&config);
 }
 
+/* UDUNITS loses a word's few bytes when it meets bad syntax. */
+/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the sanitizer's name */
+const char *__lsan_default_suppressions(void) {
+    return "leak:utlex";
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static workspace space;
     static FILE *file;

@@ -164,14 +164,21 @@ bool is_clock(const char *text) {
     return count_digits(text) > 0 && text[count_digits(text)] == ':' && read_rest(text, &(date){0});
 }
 
+/* As in "UTC 8", whose sign was lost. */
+static bool is_followed_by_offset(const char *rest) {
+    rest += strspn(rest, " _");
+    return isdigit((unsigned char)*rest) || starts_with(rest, "minus") || starts_with(rest, "plus");
+}
+
 /* An offset with no name needs its minutes, as in +01:00, and Etc/GMT+8 has the other sign. */
 bool find_zone(const char *text, double *ahead) {
     for (const char *at = text; *at && !starts_with(at, "Etc/"); at++) {
         const char *word = at;
         if (at > text && isalnum((unsigned char)at[-1]))
             continue;
-        if (take_named_zone(&word, ahead) ||
-            (*at != ' ' && take_offset(&word, true, ahead) && word - at > 4))
+        if (take_named_zone(&word, ahead))
+            return *ahead != 0 || !is_followed_by_offset(word);
+        if (*at != ' ' && take_offset(&word, true, ahead) && word - at > 4)
             return true;
     }
     *ahead = 0;

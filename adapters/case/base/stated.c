@@ -58,7 +58,7 @@ static bool changes(conversion by) {
 /* A unit of SI is what Lamina counts in, and one with no dimension fits any case. */
 static conversion without_request(statement unit, wanted_unit wanted) {
     const conversion to_field = find_conversion(unit.text, wanted.of_field);
-    const double metres = wanted.is_geometry ? metres_in(unit.text) : 0;
+    const double metres = wanted.is_bed || wanted.is_thickness ? metres_in(unit.text) : 0;
     if (metres > 0 && metres != 1) {
         warn("%s: '%s' is turned from '%.80s' to metres, for `layers` and for formulas alike",
              unit.path, unit.name, unit.text);

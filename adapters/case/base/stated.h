@@ -31,7 +31,7 @@ double apply_zone(statement zone);
 typedef struct {
     const lamina_entry *asked; /* the datum's `units`, or NULL */
     const char *of_field;      /* from `case.units`, or "" */
-    bool is_geometry;          /* `layers` takes it as it is, so it must be in metres */
+    bool is_bed, is_thickness; /* `layers` takes it as it is, so it must be in metres */
 } wanted_unit;
 
 lamina_status apply_value_unit(statement unit, wanted_unit wanted, int64_t count, double *values);

@@ -44,14 +44,15 @@ static lamina_status read_variable(const grid *mesh, const data_table *table, wa
     return LAMINA_OK;
 }
 
+static bool names(const lamina_entry *root, const char *key, const datum *item) {
+    return strcmp(lamina_entry_text(lamina_entry_find(root, key)), item->name) == 0;
+}
+
 static wanted_unit unit_for(const lamina_entry *root, const datum *item) {
     const lamina_entry *of_fields = lamina_entry_find(root, "case.units");
-    wanted_unit unit = {lamina_entry_find(item->entry, "units"),
-                        .of_field = lamina_entry_text(lamina_entry_find(of_fields, item->name))};
-    for (const char *const *key = KEYS("layers.bed", "layers.thickness"); *key; key++)
-        unit.is_geometry |=
-            strcmp(lamina_entry_text(lamina_entry_find(root, *key)), item->name) == 0;
-    return unit;
+    return (wanted_unit){lamina_entry_find(item->entry, "units"),
+                         lamina_entry_text(lamina_entry_find(of_fields, item->name)),
+                         names(root, "layers.bed", item), names(root, "layers.thickness", item)};
 }
 
 static lamina_status read_datum(const char *case_path, const lamina_entry *root, data_table *table,

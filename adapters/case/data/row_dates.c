@@ -19,7 +19,7 @@ static bool hints_at_zone(const char *text) {
             return true;
         word = strpbrk(word + length, LETTERS);
     }
-    return mentions(text, KEYS("local", "eastern", "central", "mountain", "pacific"));
+    return mentions(text, KEYS("local", "utc", "gmt", "eastern", "central", "mountain", "pacific"));
 }
 
 /* Whether the heading is one of the words, with nothing after it but brackets or a zone. */
@@ -117,10 +117,14 @@ static bool is_pattern(const char *unit) {
 static void check_notes(const text_table *table) {
     text_file notes = {.rest = format_text("%s", table->notes)};
     for (double ahead = 0; next_line(&notes);) {
-        const bool has_zone = find_zone(notes.line, &ahead);
-        if (has_zone ? ahead != 0 && mentions(notes.line, KEYS("time", "zone", "tz", "UTC", "GMT"))
-                     : mentions(notes.line, KEYS("local time", "time zone", "timezone")) != NULL)
-            pass_over((statement){table->file.path, NULL, notes.line}, "note",
+        const char *line = notes.line;
+        const bool has_zone = find_zone(line, &ahead);
+        const bool is_doubtful =
+            has_zone && ahead != 0 ? mentions(line, KEYS("time", "zone", "tz", "UTC", "GMT"))
+            : has_zone             ? mentions(line, KEYS("offset", "local"))
+                       : mentions(line, KEYS("local time", "time zone", "timezone", " LST"));
+        if (is_doubtful)
+            pass_over((statement){table->file.path, NULL, line}, "note",
                       "the times are taken as UTC; put their zone in the heading, as in (UTC-8)");
     }
 }

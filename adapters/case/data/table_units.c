@@ -89,6 +89,15 @@ static lamina_status read_origin(const text_table *table, statement unit, series
     return LAMINA_OK;
 }
 
+/* As in "m above bed". A depth counts down from z = 0, and z counts up. */
+static void check_direction(statement unit, table_axis axis) {
+    const bool is_contrary = axis == BY_DEPTH ? mentions(unit.text, KEYS("above", "positive up"))
+                                              : mentions(unit.text, KEYS("below", "positive down"));
+    if (is_contrary || mentions(unit.text, KEYS("bed", "bottom", "floor")))
+        pass_over(unit, "level or direction",
+                  axis == BY_DEPTH ? "`depth` counts down from z = 0" : "`z` counts up from 0");
+}
+
 lamina_status convert_knots(const text_table *table, table_axis axis, series *result) {
     if (result->dated)
         return LAMINA_OK;
@@ -100,6 +109,8 @@ lamina_status convert_knots(const text_table *table, table_axis axis, series *re
         unit.text = "";
     if (axis == BY_TIME)
         TRY(read_origin(table, unit, result));
+    if (kind == UNIT_OF_HEIGHT)
+        check_direction(unit, axis);
     const conversion by = apply_unit(unit, kind);
     for (int64_t i = 0; i < result->count; i++)
         result->knots[i] = (axis == BY_DEPTH ? -1 : 1) * (by.scale * result->knots[i] + by.offset);

@@ -10,7 +10,7 @@ typedef struct {
     const grid *source;
     const lamina_entry *datum;
     file_variable *result;
-    const char *positive, *unit; /* as the file has them */
+    const char *positive, *unit, *role; /* as the file has them */
 } request;
 
 static double *at_raster_cells(const grid *source, const double *by_rows) {
@@ -93,6 +93,7 @@ static lamina_status read_from_netcdf(const input_file *file, void *context) {
     TRY(find_variable(file, lamina_entry_text(file->entry), &found));
     asked->positive = attribute_of(&found, "positive");
     asked->unit = attribute_of(&found, "units");
+    asked->role = attribute_of(&found, "standard_name");
     const plane on = plane_of(source, &found);
     const int64_t records = count_records(&found, on);
     if (records == 0)
@@ -143,10 +144,16 @@ static lamina_status finish(const request *asked, const char *name, wanted_unit 
     const int64_t count =
         asked->source->columns.node_count * (result->values ? 1 : result->records.count);
     TRY(apply_value_unit((statement){asked->source->file, name, asked->unit}, unit, count, values));
+    int64_t above = 0;
     for (int64_t i = 0; i < count; i++) {
         values[i] = result->downward == stored_downward ? values[i] : -values[i];
         result->gaps += isnan(values[i]) != 0;
+        above += values[i] > 0;
     }
+    if (unit.is_bed && !asked->positive[0] && mentions(asked->role, KEYS("depth")) &&
+        2 * above > count - result->gaps)
+        pass_over((statement){asked->source->file, name, asked->role}, "standard_name",
+                  "layers.bed is an elevation; turn the sign by a formula");
     return LAMINA_OK;
 }
 
@@ -155,7 +162,7 @@ lamina_status read_file_variable(const grid *source, const lamina_entry *datum, 
     const lamina_entry *name = NULL;
     const lamina_entry *times = lamina_entry_find(datum, "t");
     const lamina_entry *record = lamina_entry_find(datum, "record");
-    request asked = {source, datum, result, "", ""};
+    request asked = {source, datum, result, "", "", ""};
     TRY(lamina_entry_check_keys(datum,
                                 KEYS("variable", "record", "t", "positive", "units", "csv")));
     TRY(require(datum, "variable", &name));
