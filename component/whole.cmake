@@ -19,12 +19,15 @@ add_library(lamina_objects OBJECT
   scheme/assembly/face_terms.c
   scheme/assembly/layer_terms.c scheme/assembly/lifting.c scheme/assembly/quadrature.c
   scheme/assembly/system.c scheme/assembly/vertical_terms.c scheme/assembly/walls.c
-  solver/balance.c solver/bounds.c solver/chebyshev.c
-  solver/column_blocks.c solver/columns.c solver/coupled.c
-  solver/iteration.c solver/krylov.c solver/layer_blocks.c solver/nonlinear/coupling.c
-  solver/vectors.c
-  solver/faces/choice.c
-  solver/faces/explicit.c solver/faces/implicit.c solver/faces/start.c solver/faces/totals.c
+  solver/assembled/assembled.c
+  solver/balance/balance.c solver/balance/bounds.c
+  solver/blocks/column_blocks.c solver/blocks/layer_blocks.c
+  solver/columns.c
+  solver/faces/choice.c solver/faces/explicit.c solver/faces/implicit.c solver/faces/start.c
+  solver/faces/totals.c
+  solver/krylov/chebyshev.c solver/krylov/iteration.c solver/krylov/krylov.c
+  solver/krylov/vectors.c
+  solver/nonlinear/coupling.c
   solver/multigrid/aggregates.c
   solver/multigrid/coarsen.c solver/multigrid/cycle.c solver/multigrid/galerkin.c
   solver/multigrid/hierarchy.c solver/multigrid/pattern.c)
@@ -43,7 +46,7 @@ target_link_libraries(lamina_bridge PRIVATE lamina_dependency::trilinos MPI::MPI
 
 set(objects ${column_objects} $<TARGET_OBJECTS:lamina_objects> $<TARGET_OBJECTS:lamina_bridge>)
 lamina_add_kernels(lamina_horizontal objects SETS portable ${LAMINA_INSTRUCTION_SETS}
-                   SOURCES scheme/gather.c scheme/horizontal/kernel.c solver/relaxation.c
+                   SOURCES scheme/gather.c scheme/horizontal/kernel.c solver/krylov/jacobi.c
                    LIBRARIES MPI::MPI_C)
 
 add_library(lamina SHARED ${objects})

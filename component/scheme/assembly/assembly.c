@@ -1,5 +1,7 @@
 #include "scheme/assembly/assembly.h"
 
+#include "scheme/assembly/terms.h"
+
 static lm_assembly_lines new_lines(lm_pool *pool, lm_index count) {
     lm_assembly_lines lines;
     double **named[] = {&lines.thinnest, &lines.thickness, &lines.kh,          &lines.diffusion,

@@ -2,7 +2,7 @@
 #ifndef LM_SCHEME_ASSEMBLY_BUDGET_H
 #define LM_SCHEME_ASSEMBLY_BUDGET_H
 
-#include "scheme/assembly/assembly.h"
+#include "scheme/assembly/state.h"
 #include "scheme/column/diagnostics.h"
 
 enum { LM_STATISTICS = LAMINA_GMRES_ITERATIONS + 1 };

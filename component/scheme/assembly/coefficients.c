@@ -1,5 +1,5 @@
 /* Copies a field's inputs from the host's layout to the assembly's, ghosts included. */
-#include "scheme/assembly/assembly.h"
+#include "scheme/assembly/terms.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* A matrix like that of the faces, for the preconditioners. It has no parabolas within the layers,
  * and what a layer exchanges with a neighbour's layers above or below its own number goes to the
  * next one there. So its blocks are tridiagonal, and the columns' own are those of the sweep. */
-#include "scheme/assembly/assembly.h"
+#include "scheme/assembly/terms.h"
 
 enum { BELOW, SAME, ABOVE };
 

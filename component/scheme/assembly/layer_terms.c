@@ -5,6 +5,7 @@
  * and its mixing into the rows of three layers by the vertical test functions. The residuals are
  * built in the middle band, and mixed in place. */
 #include "scheme/assembly/quadrature.h"
+#include "scheme/assembly/terms.h"
 
 #include <string.h>
 

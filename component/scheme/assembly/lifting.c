@@ -2,6 +2,7 @@
  * g (z - z_s), with g = flux / kv. That vanishes at every knot, so it enters through the horizontal
  * term and the sink alone, and the layer's mean is the unknown minus g h / 2. */
 #include "scheme/assembly/quadrature.h"
+#include "scheme/assembly/terms.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #ifndef LM_SCHEME_ASSEMBLY_QUADRATURE_H
 #define LM_SCHEME_ASSEMBLY_QUADRATURE_H
 
-#include "scheme/assembly/assembly.h"
+#include "scheme/assembly/state.h"
 
 typedef struct {
     const lm_assembly *assembly;

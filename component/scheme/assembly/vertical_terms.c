@@ -5,6 +5,7 @@
  *
  * layer_terms.c has added kh grad(u) . grad(phi); here is the rest. */
 #include "scheme/assembly/quadrature.h"
+#include "scheme/assembly/terms.h"
 
 /* Indexed by the layer below the interface. */
 typedef struct {

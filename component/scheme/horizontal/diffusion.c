@@ -36,7 +36,7 @@ void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *l
     *self = (lm_horizontal){.kernel = lm_flux_kernel_for(layers->problem),
                             .kh = lm_layers_new_array(layers, pool),
                             .largest_kh = LM_NEW(pool, double, mesh->owned),
-                            .reaches = lm_find_reaches(layers, pool),
+                            .fronts = lm_find_fronts(layers, pool),
                             .held = LM_NEW(pool, const lm_input *, mesh->owned)};
     self->conductances.links = LM_NEW(pool, lm_face_link, most_neighbours(mesh));
     lm_faces_create(&self->faces, pool, layers);
@@ -45,7 +45,7 @@ void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *l
             (lm_allowances){lm_layers_new_array(layers, pool), lm_layers_new_array(layers, pool)};
     if (!self->faces.level)
         return;
-    self->conductances.profiles = lm_new_profiles(layers, self->reaches, pool);
+    self->conductances.profiles = lm_new_profiles(layers, self->fronts, pool);
     self->profiles = new_profile_job(layers, self->conductances.profiles, pool);
     self->conductances.wedge_gains = lm_pool_padded(pool, layers->count);
     self->conductances.wedge_conductances = lm_pool_padded(pool, layers->count);
@@ -141,10 +141,10 @@ static double add_side(const lm_horizontal *self, const lm_side *side, const lm_
 
 double lm_horizontal_apply(const lm_horizontal *self, lm_flux_job job) {
     const lm_layers *layers = self->faces.layers;
-    const lm_index stretch = lm_stretch_length(layers) * layers->count;
-    job.ahead[job.ahead_count++] = job.result + stretch;
+    const lm_index strip = lm_strip_length(layers) * layers->count;
+    job.ahead[job.ahead_count++] = job.result + strip;
     if (job.rates)
-        job.ahead[job.ahead_count++] = job.rates + stretch;
+        job.ahead[job.ahead_count++] = job.rates + strip;
     lm_flux_pass pass = lm_flux_pass_start(self, job);
     while (lm_flux_pass_continue(&pass))
         pass.job.result = job.result + pass.columns.end * layers->count;

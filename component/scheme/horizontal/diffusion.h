@@ -13,7 +13,7 @@ typedef struct {
     lm_conductances conductances;
     double *kh;
     double *largest_kh;      /* per owned column, if it varies */
-    lm_index *reaches;       /* of lm_find_reaches */
+    lm_index *fronts;        /* of lm_find_fronts */
     lm_profile_job profiles; /* on the level */
     const lm_input **held;   /* per owned column: the lateral value that holds it, or NULL */
     bool any_held;           /* on this rank */
@@ -43,29 +43,29 @@ lamina_status lm_horizontal_update(lm_horizontal *self);
 lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, double size,
                                     bool is_explicit);
 
-/* One flux job, done in stretches of columns that are short enough to stay in the caches. */
+/* One flux job, done in strips of columns that are short enough to stay in the caches. */
 typedef struct {
     const lm_horizontal *horizontal;
     lm_flux_job job;
     lm_profile_job profiles;
-    lm_stretch columns; /* done last */
-    lm_index profiled;  /* the owned columns before this one have their profiles */
+    lm_interval columns; /* done last */
+    lm_index profiled;   /* the owned columns before this one have their profiles */
 } lm_flux_pass;
 
-/* The columns of a whole stretch. */
-lm_index lm_stretch_length(const lm_layers *layers);
+/* The columns of a whole strip. */
+lm_index lm_strip_length(const lm_layers *layers);
 
-/* For each stretch: one past the last owned column that is in it, or beside it. */
-lm_index *lm_find_reaches(const lm_layers *layers, lm_pool *pool);
+/* For each strip: one past the last owned column that is in it, or beside it. */
+lm_index *lm_find_fronts(const lm_layers *layers, lm_pool *pool);
 
 /* As few as a pass needs. Check the pool afterwards. */
-lm_profiles lm_new_profiles(const lm_layers *layers, const lm_index *reaches, lm_pool *pool);
+lm_profiles lm_new_profiles(const lm_layers *layers, const lm_index *fronts, lm_pool *pool);
 
 /* The ghosts of x must be current. The job may have up to three arrays `ahead`, which are then
- * asked for stretch by stretch. */
+ * asked for strip by strip. */
 lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, lm_flux_job job);
 
-/* Does the job in the next stretch, without the mesh's boundary, and returns whether there was
+/* Does the job in the next strip, without the mesh's boundary, and returns whether there was
  * one. */
 bool lm_flux_pass_continue(lm_flux_pass *pass);
 

@@ -24,9 +24,9 @@ void lm_faces_create(lm_faces *faces, lm_pool *pool, const lm_layers *layers) {
         return;
     const lm_index heights = faces->width + mesh->local * (layers->count + faces->width);
     faces->vectors = (layers->count + faces->width - 1) / faces->width;
-    faces->water = LM_NEW(pool, lm_span, mesh->local);
+    faces->water = LM_NEW(pool, lm_heights, mesh->local);
     faces->distances = LM_NEW(pool, double, slot_count(mesh));
-    faces->windows = LM_NEW(pool, lm_span, mesh->cells ? 0 : slot_count(mesh));
+    faces->windows = LM_NEW(pool, lm_heights, mesh->cells ? 0 : slot_count(mesh));
     faces->shifts = LM_NEW(pool, lm_shifts, ((slot_count(mesh) - mesh->owned) * faces->vectors));
     faces->z = LM_NEW(pool, double, heights + faces->width);
     for (lm_index at = 0; faces->z && at < heights + faces->width; at++)
@@ -84,7 +84,7 @@ static void find_elevations(const lm_faces *faces) {
         double height = z[0] = layers->level_bed[i];
         for (lm_index k = 0, n = layers->wet[i] ? layers->count : 0; k < n; k++)
             z[k + 1] = height += h[k];
-        faces->water[i] = (lm_span){z[layers->active[i].low], z[layers->active[i].high]};
+        faces->water[i] = (lm_heights){z[layers->active[i].low], z[layers->active[i].high]};
     }
 }
 
@@ -93,16 +93,17 @@ static void find_elevations(const lm_faces *faces) {
 static void narrow_windows(const lm_faces *faces, const lm_element *element) {
     const lamina_mesh *mesh = faces->layers->mesh;
     const int count = element->reference->node_count;
-    lm_span common = {-DBL_MAX, DBL_MAX};
+    lm_heights common = {-DBL_MAX, DBL_MAX};
     for (int a = 0; a < count; a++) {
-        const lm_span own = faces->water[element->nodes[a]];
-        common = (lm_span){lm_max(common.low, own.low), lm_min(common.high, own.high)};
+        const lm_heights own = faces->water[element->nodes[a]];
+        common = (lm_heights){lm_max(common.low, own.low), lm_min(common.high, own.high)};
     }
     for (int a = 0; a < count; a++) {
         for (int b = 0; element->nodes[a] < mesh->owned && b < count; b++) {
-            lm_span *window =
+            lm_heights *window =
                 &faces->windows[lm_graph_slot(&mesh->graph, element->nodes[a], element->nodes[b])];
-            *window = (lm_span){lm_max(common.low, window->low), lm_min(common.high, window->high)};
+            *window =
+                (lm_heights){lm_max(common.low, window->low), lm_min(common.high, window->high)};
         }
     }
 }
@@ -115,7 +116,7 @@ lamina_status lm_faces_update(lm_faces *faces) {
         return LAMINA_OK;
     find_elevations(faces);
     for (lm_index slot = 0; faces->has_negative && slot < slot_count(mesh); slot++)
-        faces->windows[slot] = (lm_span){-DBL_MAX, DBL_MAX};
+        faces->windows[slot] = (lm_heights){-DBL_MAX, DBL_MAX};
     for (lm_index e = 0; faces->has_negative && e < mesh->element_count; e++)
         if (lm_element_is_wet(&mesh->elements[e], layers->wet))
             narrow_windows(faces, &mesh->elements[e]);
@@ -128,7 +129,7 @@ bool lm_is_aligned(const lm_faces *faces, lm_index column) {
     const lm_graph *graph = &layers->mesh->graph;
     const double *here = lm_elevations(faces, column);
     for (lm_index slot = graph->starts[column] + 1; slot < graph->starts[column + 1]; slot++) {
-        const lm_span water = faces->water[graph->columns[slot]];
+        const lm_heights water = faces->water[graph->columns[slot]];
         const double *there = lm_elevations(faces, graph->columns[slot]);
         for (lm_index k = 0; faces->weights[slot] != 0 && k < layers->count; k++) {
             const double low = lm_max(here[k], water.low) + LM_SLIVER;

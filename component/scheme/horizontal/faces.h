@@ -18,7 +18,7 @@
 /* Elevations. */
 typedef struct {
     double low, high;
-} lm_span;
+} lm_heights;
 
 /* A vector of layers from k on meets the other column's from k + first to before k + end. */
 typedef struct {
@@ -35,10 +35,10 @@ typedef struct {
     bool has_negative; /* weights, on any rank: obtuse triangles and long rectangles have them */
     /* On the level. */
     lm_index width, vectors; /* of the kernel's vectors, and their count in a column */
-    lm_span *water;          /* local */
+    lm_heights *water;       /* local */
     double *z;               /* of the interfaces; see lm_elevations */
-    lm_span *windows;  /* per slot, for negative weights: where the whole element holds water */
-    lm_shifts *shifts; /* [slot that is not a column's own][vector] */
+    lm_heights *windows; /* per slot, for negative weights: where the whole element holds water */
+    lm_shifts *shifts;   /* [slot that is not a column's own][vector] */
 } lm_faces;
 
 /* NaN stands between the columns, so that a vector which overhangs one overlaps nothing there. */

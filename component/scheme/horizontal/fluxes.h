@@ -33,7 +33,7 @@ typedef struct {
     double weight; /* times kh, if that is uniform */
     const double *z, *profile;
     const lm_shifts *shifts;
-    const lm_span *window; /* only for a negative weight */
+    const lm_heights *window; /* only for a negative weight */
 } lm_face_link;
 
 /* A column's profile has these lines: an lm_parabola, and the range of an lm_surroundings. */
@@ -71,7 +71,7 @@ typedef struct {
 
 typedef struct {
     lm_index first, end;
-} lm_stretch;
+} lm_interval;
 
 /* At the values x, a layer gains g per volume. Of that, -rate x is what it loses in proportion to
  * its own value. */
@@ -90,7 +90,7 @@ typedef struct {
     lm_flux_task task;
     const double *x;
     double keep, scale;
-    double *result;     /* from the first column of the stretch on; may be overrun by a vector */
+    double *result;     /* from the first column of the strip on; may be overrun by a vector */
     double *rates;      /* or NULL */
     double stiffest;    /* raised to the largest rate */
     bool only_positive; /* leaves out the edges of negative weight */
@@ -127,15 +127,15 @@ typedef struct {
     double *result; /* of the step from x through the other edges */
     lm_allowances allowed;
     bool applies; /* them to the result; or else it finds them */
-} lm_correction_job;
+} lm_negative_job;
 
 typedef struct {
     /* The elevations of all local columns must be known. */
     void (*find_shifts)(const lm_faces *faces);
-    void (*find_profiles)(const lm_profile_job *job, lm_stretch columns);
-    void (*apply)(const lm_conductances *conductances, lm_flux_job *job, lm_stretch columns);
-    void (*correct)(const lm_conductances *conductances, const lm_correction_job *job,
-                    lm_stretch columns);
+    void (*find_profiles)(const lm_profile_job *job, lm_interval columns);
+    void (*apply)(const lm_conductances *conductances, lm_flux_job *job, lm_interval columns);
+    void (*add_negative)(const lm_conductances *conductances, const lm_negative_job *job,
+                         lm_interval columns);
     /* The conductance of each layer of a column toward one neighbour's layers below its own
      * number, at it and above it, without the wedges. They may be overrun by a vector. */
     void (*face_totals)(const lm_conductances *conductances, lm_index column, lm_index slot,

@@ -14,7 +14,7 @@ LM_INLINE inflow add_face(unsigned how, const geometry *in, const double *x, lm_
     const bool negative = is_negative(how, link);
     if (how & ONLY_INFLOWS && !negative)
         here.x.mean = lm_all(0);
-    const lm_stretch met = layers_met(how, link, k);
+    const lm_interval met = layers_met(how, link, k);
     inflow face = {lm_all(0), lm_all(0)};
     lm_index m = met.first;
     do {
@@ -37,7 +37,7 @@ static void face_totals(const lm_conductances *conductances, lm_index i, lm_inde
     const lm_face_link link = link_of(how, &in, i, slot);
     for (lm_index k = 0; k < in.n; k += LM_WIDTH) {
         const own_layers own = own_layers_at(how, &in, i, k);
-        const lm_stretch met = link.weight > 0 ? layers_met(how, &link, k) : (lm_stretch){0, 0};
+        const lm_interval met = link.weight > 0 ? layers_met(how, &link, k) : (lm_interval){0, 0};
         lm_real sums[3] = {lm_all(0), lm_all(0), lm_all(0)};
         for (lm_index m = met.first; m < met.end; m++) {
             lm_real *sum = &sums[1 + LM_COMPARE(m, k)];
@@ -126,8 +126,8 @@ LM_INLINE lm_real apply_to_column(unsigned how, const geometry *in, const lm_flu
     return stiffest;
 }
 
-LM_INLINE void apply_to_stretch(unsigned how, const lm_conductances *conductances,
-                                lm_flux_job *given, lm_stretch columns) {
+LM_INLINE void apply_to_strip(unsigned how, const lm_conductances *conductances, lm_flux_job *given,
+                              lm_interval columns) {
     const lm_flux_job job = *given;
     const geometry in = geometry_of(conductances);
     lm_real stiffest = lm_all(job.stiffest);
@@ -150,18 +150,19 @@ LM_INLINE unsigned flag_of(lm_flux_task task) {
 
 #define DEFINE_LOOP(task, terms)                                                                   \
     static void apply_##task##_##terms(const lm_conductances *given, lm_flux_job *job,             \
-                                       lm_stretch columns) {                                       \
-        apply_to_stretch(flag_of(task) | (terms), given, job, columns);                            \
+                                       lm_interval columns) {                                      \
+        apply_to_strip(flag_of(task) | (terms), given, job, columns);                              \
     }
 EACH_LOOP(DEFINE_LOOP)
 
 #define LIST_LOOP(task, terms) [task][terms] = apply_##task##_##terms,
-static void apply(const lm_conductances *given, lm_flux_job *job, lm_stretch columns) {
+static void apply(const lm_conductances *given, lm_flux_job *job, lm_interval columns) {
     static __typeof__(apply) *const loops[][MEASURES] = {EACH_LOOP(LIST_LOOP)};
     loops[job->task][terms_of(given)](given, job, columns);
 }
 
 const lm_flux_kernel *LM_ENTRY(lm_fluxes)(void) {
-    static const lm_flux_kernel kernel = {find_shifts, find_profiles, apply, correct, face_totals};
+    static const lm_flux_kernel kernel = {find_shifts, find_profiles, apply, add_negative,
+                                          face_totals};
     return &kernel;
 }

@@ -26,7 +26,7 @@ typedef struct {
 LM_INLINE void tally_face(unsigned how, const geometry *in, const double *x,
                           const lm_allowances *allowed, lm_index cell, const lm_face_link *link,
                           tally *t) {
-    const lm_stretch met = layers_met(how, link, t->k);
+    const lm_interval met = layers_met(how, link, t->k);
     for (lm_index m = met.first; m < met.end; m++) {
         const piece p = piece_at(how, in, t->own, link, m);
         const lm_mask open = is_open_piece(how, p);
@@ -64,8 +64,8 @@ LM_INLINE lm_real share_that_fits(lm_real room, lm_real wanted) {
                      lm_all(1));
 }
 
-LM_INLINE void correct_column(unsigned how, const geometry *in, const lm_correction_job *job,
-                              lm_index i) {
+LM_INLINE void add_negative_to_column(unsigned how, const geometry *in, const lm_negative_job *job,
+                                      lm_index i) {
     for (lm_index k = 0, at = i * in->n; k < in->n; k += LM_WIDTH, at += LM_WIDTH) {
         const tally t = tally_layers(how, in, job->x, job->applies ? &job->allowed : NULL, i, k);
         const lm_mask holds = lm_less(lm_all(LM_EMPTY), t.own.h) & lm_first_lanes(in->n - k);
@@ -82,12 +82,12 @@ LM_INLINE void correct_column(unsigned how, const geometry *in, const lm_correct
     }
 }
 
-static void correct(const lm_conductances *conductances, const lm_correction_job *job,
-                    lm_stretch columns) {
+static void add_negative(const lm_conductances *conductances, const lm_negative_job *job,
+                         lm_interval columns) {
     const geometry in = geometry_of(conductances);
     for (lm_index i = columns.first; i < columns.end; i++)
         if (has_negative_edge(&in, i))
-            correct_column(terms_of(conductances), &in, job, i);
+            add_negative_to_column(terms_of(conductances), &in, job, i);
 }
 
 #endif

@@ -51,9 +51,9 @@ LM_INLINE bool is_negative(unsigned how, const lm_face_link *link) {
 
 /* The layers from k on meet the other column's from `first` on, from the next on, and so on before
  * `end`. No shifts at all still give one piece, which is closed and costs less than a test. */
-LM_INLINE lm_stretch layers_met(unsigned how, const lm_face_link *link, lm_index k) {
+LM_INLINE lm_interval layers_met(unsigned how, const lm_face_link *link, lm_index k) {
     const lm_shifts shifts = how & LEVEL ? link->shifts[(size_t)k / LM_WIDTH] : (lm_shifts){0, 1};
-    return (lm_stretch){k + shifts.first, k + shifts.end};
+    return (lm_interval){k + shifts.first, k + shifts.end};
 }
 
 /* A vector of a column's layers. */

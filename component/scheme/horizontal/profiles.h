@@ -176,7 +176,7 @@ LM_INLINE bool has_empties_within(const lm_layers *layers, lm_index i, water at)
     return any;
 }
 
-static void find_profiles(const lm_profile_job *given, lm_stretch columns) {
+static void find_profiles(const lm_profile_job *given, lm_interval columns) {
     const lm_profile_job job = *given;
     const lm_layers layers = *job.layers;
     for (lm_index i = columns.first; i < columns.end; i++) {

@@ -53,7 +53,7 @@ LM_INLINE bool still_cover(lm_shifts shifts, opening at, lm_index n) {
 LM_INLINE void find_face_shifts(const lm_faces *faces, lm_index i, lm_index slot) {
     const lm_index n = faces->layers->count;
     const lm_index j = faces->layers->mesh->graph.columns[slot];
-    lm_span open = faces->water[j];
+    lm_heights open = faces->water[j];
     if (faces->weights[slot] < 0)
         open = faces->windows[slot];
     const double *here = lm_elevations(faces, i);

@@ -56,7 +56,7 @@ static double beyond(const lm_horizontal *self, const wedge *w, lm_index interfa
 
 static double share_that_counts(const list *out, const wedge *w) {
     const lm_layers *layers = out->self->faces.layers;
-    const lm_span water = out->self->faces.water[w->shallow];
+    const lm_heights water = out->self->faces.water[w->shallow];
     const double h = layers->thickness[w->shallow * layers->count + w->outer];
     return h <= LM_EMPTY
                ? 0
@@ -99,13 +99,13 @@ static void add_wedge(list *out, const wedge *w, lm_index i, lm_index slot) {
 static void add_face(list *out, lm_index i, lm_index slot, int wall) {
     const lm_faces *faces = &out->self->faces;
     const lm_index j = faces->layers->mesh->graph.columns[slot];
-    const lm_span here = faces->water[i];
-    const lm_span there = faces->water[j];
+    const lm_heights here = faces->water[i];
+    const lm_heights there = faces->water[j];
     const double further = wall == LM_BOTTOM ? there.low - here.low : here.high - there.high;
     if (!(fabs(further) > LM_SLIVER))
         return;
-    const lm_span deep = further > 0 ? here : there;
-    const lm_span shallow = further > 0 ? there : here;
+    const lm_heights deep = further > 0 ? here : there;
+    const lm_heights shallow = further > 0 ? there : here;
     wedge w = {further > 0 ? i : j, further > 0 ? j : i, wall == LM_BOTTOM ? -1 : 1,
                .edge = wall == LM_BOTTOM ? shallow.low : shallow.high, .height = fabs(further)};
     w.outer = lm_wall_layer(faces->layers->active[w.shallow], wall);

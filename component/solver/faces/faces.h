@@ -4,7 +4,7 @@
 #define LM_SOLVER_FACES_FACES_H
 
 #include "solver/columns.h"
-#include "solver/iteration.h"
+#include "solver/krylov/iteration.h"
 
 /* Arrays run [local column][layer]. Those that a kind of step does not use are never touched. */
 typedef struct {
@@ -29,7 +29,7 @@ typedef struct {
     double *change;      /* u - q */
     double *old_gains;   /* -L q, for diagnostics */
     bool has_old_gains;  /* or else they are found when they are wanted */
-    double *stretch;     /* room for the layers of one */
+    double *strip;       /* room for the layers of one */
     double stiffest;     /* the largest own rate on this rank */
 } lm_face_step;
 

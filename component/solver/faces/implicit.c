@@ -28,12 +28,12 @@ static lamina_status judge(const lm_face_step *self, lm_sweep_outcome outcome) {
                     outcome.failed ? lm_overflow(layers->mesh, self->field, outcome.i) : LAMINA_OK);
 }
 
-static lm_stretch all_columns(const lm_face_step *self) {
-    return (lm_stretch){0, self->iteration->layers->mesh->owned};
+static lm_interval all_columns(const lm_face_step *self) {
+    return (lm_interval){0, self->iteration->layers->mesh->owned};
 }
 
 /* `x` starts at the first of the columns. */
-static void clear_held_columns(const lm_face_step *self, lm_stretch columns, double *x) {
+static void clear_held_columns(const lm_face_step *self, lm_interval columns, double *x) {
     const lm_index n = self->iteration->layers->count;
     for (lm_index i = columns.first; self->horizontal.any_held && i < columns.end; i++)
         if (self->horizontal.held[i])
@@ -42,7 +42,7 @@ static void clear_held_columns(const lm_face_step *self, lm_stretch columns, dou
 
 /* Replaces the horizontal `gains` of some columns' layers by the change that the columns make of
  * them: alone, or `with_load` together with all else that acts in a column. */
-static lm_sweep_outcome solve_columns(const lm_face_step *self, lm_stretch columns, bool with_load,
+static lm_sweep_outcome solve_columns(const lm_face_step *self, lm_interval columns, bool with_load,
                                       double *gains) {
     const lm_layers *layers = self->iteration->layers;
     const lm_array arrays[] = {view_of(self, self->own_rate),
@@ -66,24 +66,24 @@ static lm_sweep_outcome solve_columns(const lm_face_step *self, lm_stretch colum
     return outcome;
 }
 
-/* J x is inverse(B) W (D - L) x. Each stretch of columns goes through all stages at once. */
-static lamina_status relax(void *context, lm_relaxation *sweep) {
+/* J x is inverse(B) W (D - L) x. Each strip of columns goes through all stages at once. */
+static lamina_status jacobi(void *context, lm_jacobi *sweep) {
     const lm_face_step *self = context;
     const lm_layers *layers = self->iteration->layers;
     const lm_index n = layers->count;
     LM_TRY(lm_layers_share(layers, sweep->x, n));
     lm_flux_pass pass = lm_flux_pass_start(
         &self->horizontal,
-        (lm_flux_job){LM_INFLOWS, sweep->x, .result = self->stretch,
+        (lm_flux_job){LM_INFLOWS, sweep->x, .result = self->strip,
                       .ahead = {sweep->load, sweep->result, self->own_rate}, .ahead_count = 3});
-    lm_relax_loop *update = LM_WIDEST_OF(lm_relax, layers->problem->instructions);
+    lm_jacobi_loop *update = LM_WIDEST_OF(lm_jacobi_update, layers->problem->instructions);
     lm_sweep_outcome outcome = {0};
     lm_sum sums[2] = {{0}}; /* the squares, and the ranks that failed */
     while (!outcome.failed && lm_flux_pass_continue(&pass)) {
-        const lm_stretch columns = pass.columns;
-        outcome = solve_columns(self, columns, false, self->stretch);
+        const lm_interval columns = pass.columns;
+        outcome = solve_columns(self, columns, false, self->strip);
         sums[0].high +=
-            update(sweep, columns.first * n, (columns.end - columns.first) * n, self->stretch);
+            update(sweep, columns.first * n, (columns.end - columns.first) * n, self->strip);
         sums[1].high = outcome.failed;
     }
     LM_TRY(lm_comm_sum(layers->exchange.comm, sums, 2));
@@ -97,11 +97,11 @@ static lm_index size_of(const lm_face_step *self) {
 
 static lamina_status defect(void *context, bool with_load, double *x, double *result) {
     const lm_face_step *self = context;
-    lm_relaxation sweep = {.of_x = 1, .of_jx = -1, .of_load = -with_load};
+    lm_jacobi sweep = {.of_x = 1, .of_jx = -1, .of_load = -with_load};
     sweep.previous = sweep.x = x;
     sweep.load = with_load ? self->load : x;
     sweep.result = result;
-    return relax(context, &sweep);
+    return jacobi(context, &sweep);
 }
 
 static const double *scaled_load(void *context, double *room) { // NOLINT: others write to it
@@ -149,7 +149,7 @@ static lamina_status solve_linear(lm_face_step *self, lm_effort *effort) {
     LM_TRY(judge(self, solve_columns(self, all_columns(self), true, self->load)));
     int preconditioner = LM_AUTO;
     bool takes_sweeps = false;
-    lm_chebyshev sweeps = {.relax = relax, .context = self};
+    lm_chebyshev sweeps = {.jacobi = jacobi, .context = self};
     LM_TRY(lm_choose_for_faces(self, &preconditioner, &takes_sweeps, &sweeps));
     if (preconditioner != LM_COLUMNS) {
         LM_TRY(lm_iteration_need_assembly(iteration));

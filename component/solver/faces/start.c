@@ -21,7 +21,7 @@ void lm_face_step_create(lm_face_step *self, lm_pool *pool, lm_iteration *iterat
         self->side_source = lm_layers_new_array(layers, pool);
         self->load = lm_layers_new_array(layers, pool);
         self->old_gains = lm_layers_new_array(layers, pool);
-        self->stretch = lm_pool_padded(pool, lm_stretch_length(layers) * layers->count);
+        self->strip = lm_pool_padded(pool, lm_strip_length(layers) * layers->count);
         self->change = lm_layers_new_array(layers, pool);
     }
     lm_horizontal_create(&self->horizontal, pool, layers);

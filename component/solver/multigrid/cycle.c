@@ -1,6 +1,6 @@
 /* The V-cycle. With B a level's own blocks and N the rest, each level is given its right-hand side
  * `scaled` by inverse(B), so a Jacobi sweep is x = scaled - inverse(B) N x. */
-#include "solver/kernels.h"
+#include "solver/blocks/kernels.h"
 #include "solver/multigrid/multigrid.h"
 
 /* Two Jacobi sweeps a side, damped by the roots of the Chebyshev polynomial for the upper three
@@ -8,7 +8,7 @@
 static const double roots[] = {0.89, 0.36};
 
 static double damping(const lm_level *level, lm_index i, int sweep) {
-    return level->reach[i] > 0 ? 1 / (roots[sweep] * level->reach[i]) : 1;
+    return level->eigenvalue[i] > 0 ? 1 / (roots[sweep] * level->eigenvalue[i]) : 1;
 }
 
 static lm_index layer_count(const lm_multigrid *grid) {

@@ -1,5 +1,5 @@
 /* The matrices of all levels, and their smoothers. */
-#include "solver/kernels.h"
+#include "solver/blocks/kernels.h"
 #include "solver/multigrid/multigrid.h"
 
 /* Conductances are merged into the bands, up to this many times the rest of the diagonal: enough to
@@ -65,7 +65,8 @@ LM_WIDE static void make_smoother(const lm_level *level, lm_index n, lm_index i,
         sums[!is_own] += fabs(lm_add_up(width, blocks));
     }
     /* Gershgorin's bound for modes that are uniform in z; those that are not can reach 2. */
-    level->reach[i] = sums[1] > 0 && sums[0] > 0 ? lm_min(lm_max(1 + sums[1] / sums[0], 2), 8) : 0;
+    level->eigenvalue[i] =
+        sums[1] > 0 && sums[0] > 0 ? lm_min(lm_max(1 + sums[1] / sums[0], 2), 8) : 0;
     factor(level->own, n, i, lm_bands_at(own, n));
 }
 

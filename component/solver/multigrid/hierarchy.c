@@ -1,5 +1,5 @@
 /* Building the levels from the 2D mesh. */
-#include "solver/kernels.h"
+#include "solver/blocks/kernels.h"
 #include "solver/multigrid/multigrid.h"
 
 enum { WET = 1, FIXED = 2 };
@@ -82,7 +82,7 @@ static void allocate_levels(lm_multigrid *grid) {
             level->neighbours[band] =
                 LM_NEW(pool, float, (n * (level->graph.starts[level->owned] - level->owned)));
         level->own = lm_factors_new(pool, level->owned * n);
-        level->reach = LM_NEW(pool, double, level->owned);
+        level->eigenvalue = LM_NEW(pool, double, level->owned);
         level->spare = lm_pool_padded(pool, level->local * n);
         for (lm_index i = 0; i < level->owned; i++) {
             const lm_index needed =

@@ -8,7 +8,7 @@
 #define LM_SOLVER_MULTIGRID_MULTIGRID_H
 
 #include "scheme/assembly/assembly.h"
-#include "solver/factors.h"
+#include "solver/blocks/factors.h"
 
 enum { LM_MAX_LEVELS = 24 };
 
@@ -44,7 +44,8 @@ typedef struct {
     /* The smoother reads the neighbours' blocks in single precision, which halves its traffic. */
     float *neighbours[3]; /* the bands of lm_neighbours */
     lm_factors own;
-    double *reach; /* owned: a bound on the local eigenvalues of block Jacobi; 0 if it is exact */
+    double
+        *eigenvalue; /* owned: a bound on the local eigenvalues of block Jacobi; 0 if it is exact */
     double *spare;
     double *x, *rhs; /* on the finest level, the caller has them */
 } lm_level;

@@ -9,7 +9,7 @@
 
 #include "scheme/laws.h"
 #include "scheme/points.h"
-#include "solver/coupled.h"
+#include "solver/assembled/assembled.h"
 #include "solver/faces/faces.h"
 #include "solver/nonlinear/nonlinear.h"
 

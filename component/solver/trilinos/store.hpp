@@ -5,7 +5,7 @@
 #include "solver/trilinos/bridge.h"
 
 extern "C" {
-#include "solver/vectors.h"
+#include "solver/krylov/vectors.h"
 }
 
 #include <memory>

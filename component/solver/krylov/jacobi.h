@@ -1,6 +1,6 @@
 /* One sweep of block Jacobi, and what is made of it. */
-#ifndef LM_SOLVER_RELAXATION_H
-#define LM_SOLVER_RELAXATION_H
+#ifndef LM_SOLVER_KRYLOV_JACOBI_H
+#define LM_SOLVER_KRYLOV_JACOBI_H
 
 #include "base/numbers.h"
 
@@ -14,12 +14,12 @@ typedef struct {
     double *result; /* may be `previous` */
     double damping;
     double squares; /* of the residual load + damping (J x - x), summed over all ranks */
-} lm_relaxation;
+} lm_jacobi;
 
 /* Does `count` entries from `first` on, rounded up to a cache line, and returns their squares. `jx`
  * starts at the first. Once per instruction set. */
-typedef double lm_relax_loop(const lm_relaxation *sweep, lm_index first, lm_index count,
-                             const double *jx);
-lm_relax_loop lm_relax_portable, lm_relax_avx2, lm_relax_avx512;
+typedef double lm_jacobi_loop(const lm_jacobi *sweep, lm_index first, lm_index count,
+                              const double *jx);
+lm_jacobi_loop lm_jacobi_update_portable, lm_jacobi_update_avx2, lm_jacobi_update_avx512;
 
 #endif

@@ -1,10 +1,10 @@
 /* Restarted GMRES on a system scaled by its column blocks. Belos runs each cycle; whether to stop
  * is decided here, on the true residual unless Chebyshev sweeps have just given it. */
-#ifndef LM_SOLVER_KRYLOV_H
-#define LM_SOLVER_KRYLOV_H
+#ifndef LM_SOLVER_KRYLOV_KRYLOV_H
+#define LM_SOLVER_KRYLOV_KRYLOV_H
 
 #include "scheme/layers.h"
-#include "solver/chebyshev.h"
+#include "solver/krylov/chebyshev.h"
 
 typedef struct {
     int iterations; /* as solver.max_iterations counts them */

@@ -1,4 +1,4 @@
-#include "solver/layer_blocks.h"
+#include "solver/blocks/layer_blocks.h"
 
 #include <string.h>
 

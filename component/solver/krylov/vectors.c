@@ -1,6 +1,6 @@
-#include "solver/vectors.h"
+#include "solver/krylov/vectors.h"
 
-#include "solver/kernels.h"
+#include "solver/blocks/kernels.h"
 
 /* The entries of a block stay in the second cache while groups of the other vectors pass. Memory is
  * fastest when it serves a few long streams at once. */

@@ -1,6 +1,6 @@
-#include "solver/iteration.h"
+#include "solver/krylov/iteration.h"
 
-#include "solver/layer_blocks.h"
+#include "solver/blocks/layer_blocks.h"
 
 lamina_status lm_iteration_need_assembly(lm_iteration *self) {
     if (self->assembly_pool.blocks)

@@ -1,5 +1,5 @@
 /* After m sweeps the residual is T_m(J / radius) / T_m(1 / radius) times the load. */
-#include "solver/chebyshev.h"
+#include "solver/krylov/chebyshev.h"
 
 #include <string.h>
 
@@ -32,7 +32,7 @@ typedef struct {
 
 /* Stops one sweep short of the wanted residual. */
 static lamina_status iterate(const lm_chebyshev *self, const lm_chebyshev_run *run, course *at) {
-    lm_relaxation sweep = {run->load, run->load, .previous = run->load, .damping = at->damping};
+    lm_jacobi sweep = {run->load, run->load, .previous = run->load, .damping = at->damping};
     double weight = 2;
     double expected = at->radius;
     for (at->sweeps = 1; !at->lags && expected > run->wanted &&
@@ -44,7 +44,7 @@ static lamina_status iterate(const lm_chebyshev *self, const lm_chebyshev_run *r
         sweep.of_x = weight * (1 - at->damping);
         sweep.of_previous = at->sweeps > 1 ? 1 - weight : 0;
         sweep.result = at->room[at->sweeps % 2];
-        LM_TRY(self->relax(self->context, &sweep));
+        LM_TRY(self->jacobi(self->context, &sweep));
         const double lag = sqrt(sweep.squares) / bound_after(at->radius, at->sweeps);
         at->lags = !(lag <= LAG);
         expected = lag * bound_after(at->radius, at->sweeps + 1);
@@ -68,10 +68,10 @@ lamina_status lm_chebyshev_solve(lm_chebyshev *self, lm_index size, lm_chebyshev
     run->solution = at.room[1 - at.sweeps % 2];
     if (at.sweeps == 1)
         memcpy(run->solution, run->load, (size_t)size * sizeof *run->load);
-    lm_relaxation last = {.of_x = 1, .of_jx = -1, .damping = damping, .result = run->image};
+    lm_jacobi last = {.of_x = 1, .of_jx = -1, .damping = damping, .result = run->image};
     last.previous = last.x = run->solution;
     last.load = run->load;
-    LM_TRY(self->relax(self->context, &last));
+    LM_TRY(self->jacobi(self->context, &last));
     run->sweeps = at.sweeps;
     run->iterations = (at.sweeps - 1) / self->per_iteration + 1;
     run->diverged = !(sqrt(last.squares) <= LAG);

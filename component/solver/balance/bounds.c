@@ -1,8 +1,8 @@
 /* Frozen parabolas, negative weights and GMRES's tolerance can each take a value a little beyond
  * the range of its data. */
-#include "solver/balance.h"
+#include "solver/balance/balance.h"
 
-#include "solver/kernels.h"
+#include "solver/blocks/kernels.h"
 
 /* Of a basin: what its columns could not keep, and the two ways in which its layers can take that.
  * The first leaves alone what stands at either bound, such as water that a dye has not reached. */

@@ -1,5 +1,5 @@
 /* The update at the end of a Jacobi sweep. A kernel. */
-#include "solver/relaxation.h"
+#include "solver/krylov/jacobi.h"
 
 #include "base/lanes.h"
 
@@ -7,7 +7,7 @@
 enum { SUMS = 8, VECTORS = SUMS / LM_WIDTH };
 
 /* Returns the residual. */
-LM_INLINE lm_real relax_vector(const lm_relaxation *s, lm_index at, lm_real jx) {
+LM_INLINE lm_real relax_vector(const lm_jacobi *s, lm_index at, lm_real jx) {
     const lm_real x = lm_load(s->x + at);
     const lm_real load = lm_load(s->load + at);
     lm_real result = lm_fma(lm_all(s->of_jx), jx, s->of_x * x);
@@ -16,9 +16,9 @@ LM_INLINE lm_real relax_vector(const lm_relaxation *s, lm_index at, lm_real jx) 
     return lm_fma(lm_all(s->damping), jx - x, load);
 }
 
-double LM_ENTRY(lm_relax)(const lm_relaxation *sweep, lm_index first, lm_index count,
-                          const double *jx) {
-    const lm_relaxation own = *sweep;
+double LM_ENTRY(lm_jacobi_update)(const lm_jacobi *sweep, lm_index first, lm_index count,
+                                  const double *jx) {
+    const lm_jacobi own = *sweep;
     lm_real squares[VECTORS] = {0};
     for (lm_index done = 0; done < count; done += SUMS) {
         LM_UNROLLED (v, VECTORS) {

@@ -1,4 +1,4 @@
-#include "solver/coupled.h"
+#include "solver/assembled/assembled.h"
 
 #include "scheme/check.h"
 

@@ -1,6 +1,6 @@
 /* Restoring what an exact solve would keep: each basin's total, and its bounds. */
-#ifndef LM_SOLVER_BALANCE_H
-#define LM_SOLVER_BALANCE_H
+#ifndef LM_SOLVER_BALANCE_BALANCE_H
+#define LM_SOLVER_BALANCE_BALANCE_H
 
 #include "scheme/layers.h"
 

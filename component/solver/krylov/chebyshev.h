@@ -1,13 +1,13 @@
 /* Block Jacobi sweeps with Chebyshev's weights, as a preconditioner of flexible GMRES. A sweep
  * gains about as much as an iteration of GMRES would, and needs no orthogonalization. */
-#ifndef LM_SOLVER_CHEBYSHEV_H
-#define LM_SOLVER_CHEBYSHEV_H
+#ifndef LM_SOLVER_KRYLOV_CHEBYSHEV_H
+#define LM_SOLVER_KRYLOV_CHEBYSHEV_H
 
 #include "base/error.h"
-#include "solver/relaxation.h"
+#include "solver/krylov/jacobi.h"
 
 typedef struct {
-    lamina_status (*relax)(void *context, lm_relaxation *sweep); /* collective */
+    lamina_status (*jacobi)(void *context, lm_jacobi *sweep); /* collective */
     void *context;
     /* Most of J's eigenvalues are smaller than this. It rises if the sweeps find that too many are
      * not, but only up to the second. */

@@ -1,8 +1,8 @@
-#include "solver/krylov.h"
+#include "solver/krylov/krylov.h"
 
-#include "solver/kernels.h"
+#include "solver/blocks/kernels.h"
+#include "solver/krylov/vectors.h"
 #include "solver/trilinos/bridge.h"
-#include "solver/vectors.h"
 
 #include <float.h>
 #include <math.h>

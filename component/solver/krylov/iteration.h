@@ -1,9 +1,9 @@
 /* What the iterative solves share: GMRES, its preconditioners, and the basins. */
-#ifndef LM_SOLVER_ITERATION_H
-#define LM_SOLVER_ITERATION_H
+#ifndef LM_SOLVER_KRYLOV_ITERATION_H
+#define LM_SOLVER_KRYLOV_ITERATION_H
 
-#include "solver/balance.h"
-#include "solver/krylov.h"
+#include "solver/balance/balance.h"
+#include "solver/krylov/krylov.h"
 #include "solver/multigrid/multigrid.h"
 
 /* Starts zeroed, and must not move. Each part is made when it is first needed. */

@@ -1,9 +1,9 @@
 /* The solve of a field through its assembled system. */
-#ifndef LM_SOLVER_COUPLED_H
-#define LM_SOLVER_COUPLED_H
+#ifndef LM_SOLVER_ASSEMBLED_ASSEMBLED_H
+#define LM_SOLVER_ASSEMBLED_ASSEMBLED_H
 
-#include "solver/column_blocks.h"
-#include "solver/iteration.h"
+#include "solver/blocks/column_blocks.h"
+#include "solver/krylov/iteration.h"
 
 /* Its parts point at each other, so it must not move. */
 typedef struct {

@@ -1,6 +1,6 @@
 /* The vector arithmetic of GMRES on this rank. Each reads its many vectors once, block by block. */
-#ifndef LM_SOLVER_VECTORS_H
-#define LM_SOLVER_VECTORS_H
+#ifndef LM_SOLVER_KRYLOV_VECTORS_H
+#define LM_SOLVER_KRYLOV_VECTORS_H
 
 #include <stddef.h>
 
