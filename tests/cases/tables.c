@@ -101,6 +101,9 @@ TEST(a_stated_unit_is_applied_or_named) {
         {"d (psia),T\n14.696,20\n43.7035,10\n", D_T, ""},
         {"s (%),T\n100,20\n0,10\n", "sigma: s, value: T", ""},
         {"d_ft,T\n0,20\n65.617,10\n", "depth: d_ft, value: T", "'ft', by its name"},
+        {"DepthFeet,T\n0,20\n65.617,10\n", "depth: DepthFeet, value: T", "'Feet', by its name"},
+        {"bar,T\n0,20\n2,10\n", "depth: bar, value: T", "'bar', by its name"},
+        {"PrDM,T\n0,20\n20,10\n", "depth: PrDM, value: T", ""},
         {"d (cubits),T\n0,20\n20,10\n", D_T, "unit 'cubits' of 'd' is not applied"},
         {"d (m above bed),T\n0,20\n20,10\n", D_T, "level or direction 'm above bed'"},
         {"d (m-1),T\n0,20\n20,10\n", D_T, "unit 'm-1'"},
@@ -185,6 +188,7 @@ TEST(a_stated_zone_or_clock_is_applied_or_named) {
         {"Times are PST\ntime,f\n2020-02-29,0\n2020-03-01,4\n", "time", "note 'Times are PST'"},
         {"date,sunrise,f\n2020-02-29,7:01,0\n2020-03-01,6:59,4\n", "date", "'sunrise'|midnight"},
         {"date,n,f\n2020-02-29,1,0\n2020-02-29,2,0\n2020-03-01,1,4\n", "date", "give their mean"},
+        {"t_yr,f\n0,0\n9000,4\n", "t_yr", "unit 'yr'"},
         {"t (months),f\n0,0\n9000,4\n", "t (months)", "unit 'months'"}};
     for (int i = 0; i < COUNT(tables); i++) {
         const char *path =

@@ -179,8 +179,8 @@ static lamina_status open_table(reader *in, const char *case_path, const lamina_
     TRY(open_text(file, path, &table->file));
     TRY(is_seabird(&table->file) ? read_seabird_header(table) : find_heading(table));
     for (int c = KNOT; c <= VALUE; c++) {
-        in->places[c] = table->places[c * parts];
-        in->names[c] = table->names[c * parts];
+        in->places[c] = table->places[c == KNOT ? 0 : parts];
+        in->names[c] = table->names[c == KNOT ? 0 : parts];
     }
     in->dates = find_date_columns(table);
     return LAMINA_OK;

@@ -18,9 +18,9 @@ bool is_seabird(const text_file *file) {
 }
 
 /* From "Feb 09 2015 08:26:04" to ISO 8601, or NULL. */
-static const char *read_start(char *line) {
+static const char *read_start(const char *line) {
     static const char months[] = "JanFebMarAprMayJunJulAugSepOctNovDec";
-    text_file words = {.line = line};
+    text_file words = {.line = format_text("%s", line)};
     const char *name = take_word(&words);
     const char *month = strlen(name) == 3 ? strstr(months, name) : NULL;
     const char *day = take_word(&words);

@@ -2,6 +2,7 @@
 
 #include "data/gaps.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -32,13 +33,22 @@ bool take_row_of_units(text_table *table) {
     return taken;
 }
 
-/* As in depth_ft and time/h; or "" if the heading's last word is no unit of that quantity. */
+static bool starts_word(const char *at) {
+    return strchr("_ /.,-", at[-1]) ||
+           (islower((unsigned char)at[-1]) && isupper((unsigned char)at[0]) &&
+            islower((unsigned char)at[1]));
+}
+
+/* As in depth_ft, DepthFeet, time/h and hours; or "" if the heading's last word is no unit of that
+ * quantity. A short heading alone, such as d or h, is a name. */
 static const char *unit_at_end(const char *heading, quantity kind) {
     const char *last = heading + strlen(heading);
-    while (last > heading && !strchr("_ /.,-", last[-1]))
+    while (last > heading && !starts_word(last))
         last--;
-    const bool is_word = last > heading && *last > '9';
-    return is_word && conversion_of(last, kind).scale > 0 ? last : "";
+    if (*last <= '9' || (last == heading && strlen(last) < 3))
+        return "";
+    const bool varies = kind == UNIT_OF_TIME && parse_time_unit(last, false).varies;
+    return varies || conversion_of(last, kind).scale > 0 ? last : "";
 }
 
 static void check_notes(const text_table *table, quantity kind) {
@@ -68,9 +78,10 @@ static statement unit_of_knots(const text_table *table, quantity kind) {
     if (unit.text[0])
         return unit;
     unit.text = unit_at_end(heading, kind);
+    const double scale = conversion_of(unit.text, kind).scale;
     if (!unit.text[0])
         check_notes(table, kind);
-    else if (conversion_of(unit.text, kind).scale != 1)
+    else if (scale > 0 && scale != 1)
         warn("%s: '%s' is taken to be in '%s', by its name", unit.path, heading, unit.text);
     return unit;
 }
@@ -78,7 +89,7 @@ static statement unit_of_knots(const text_table *table, quantity kind) {
 /* A case that has always spelled out the heading "t (months)" goes on running, with a warning. */
 static lamina_status read_origin(const text_table *table, statement unit, series *result) {
     const time_unit found = parse_time_unit(unit.text, false);
-    if (found.varies && !strpbrk(unit.name, "(["))
+    if (found.varies && !strstr(unit.name, unit.text))
         return REJECT(table->file.entry, "%s has its times in '%.40s', whose length varies",
                       unit.path, unit.text);
     result->dated = found.seconds > 0 && !isnan(found.origin.seconds);
