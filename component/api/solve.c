@@ -103,8 +103,8 @@ static lamina_status commit_faces(const lm_step *step, int f) {
 }
 
 static lamina_status solve_by_faces(const lm_step *step, int f) {
-    LM_TRY(start_faces(step, f));
-    LM_TRY(lm_solve_implicitly(&step->self->faces, &step->self->fields[f].effort));
+    LM_TRY(lm_solve_implicitly(&step->self->faces, f, &step->self->effective[f].field, step->scheme,
+                               &step->self->fields[f].effort));
     LM_TRY(lm_refine_implicit_step(&step->self->faces, &step->self->fields[f].effort));
     return commit_faces(step, f);
 }

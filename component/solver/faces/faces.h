@@ -48,7 +48,8 @@ lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *
 lamina_status lm_step_explicitly(lm_face_step *self, lm_effort *effort);
 
 /* Finds `change`. The field must have only the coefficients that scheme/laws.h leaves. */
-lamina_status lm_solve_implicitly(lm_face_step *self, lm_effort *effort);
+lamina_status lm_solve_implicitly(lm_face_step *self, int index, const lm_field *field,
+                                  lm_scheme scheme, lm_effort *effort);
 
 /* After that, if the correction was large: solves again, with the fluxes linearized at the result.
  */

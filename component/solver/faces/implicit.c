@@ -162,7 +162,9 @@ static lamina_status solve_linear(lm_face_step *self, lm_effort *effort) {
     return restore_totals_and_bounds(self, effort);
 }
 
-lamina_status lm_solve_implicitly(lm_face_step *self, lm_effort *effort) {
+lamina_status lm_solve_implicitly(lm_face_step *self, int index, const lm_field *field,
+                                  lm_scheme scheme, lm_effort *effort) {
+    LM_TRY(lm_face_step_start(self, index, field, scheme, false));
     LM_TRY(lm_linearize_faces(self));
     return solve_linear(self, effort);
 }

@@ -202,10 +202,11 @@ static lamina_status solve_component(const lm_nonlinear *work, lm_nonlinear_solv
     lm_face_step *faces = solve->faces;
     lm_assembly *assembly = faces ? NULL : &solve->coupled->iteration->assembly;
     lm_effort effort;
-    LM_TRY(faces ? lm_face_step_start(faces, index_of(solve, c), field, solve->newton.scheme, false)
-                 : lm_assemble(assembly, field, solve->newton.scheme, LM_WHOLE_SYSTEM));
-    LM_TRY(faces ? lm_solve_implicitly(faces, &effort)
-                 : lm_coupled_solve(solve->coupled, solve->neighbours, &effort));
+    if (!faces)
+        LM_TRY(lm_assemble(assembly, field, solve->newton.scheme, LM_WHOLE_SYSTEM));
+    LM_TRY(
+        faces ? lm_solve_implicitly(faces, index_of(solve, c), field, solve->newton.scheme, &effort)
+              : lm_coupled_solve(solve->coupled, solve->neighbours, &effort));
     if (effort.iterations < solve->efforts[c].iterations)
         effort.iterations = solve->efforts[c].iterations;
     solve->efforts[c] = effort;
