@@ -27,10 +27,11 @@ void lm_columns_create(lm_columns *self, lm_pool *pool, const lm_problem *proble
         const int part = (int)(at % threads);
         const lm_index columns = start_of_part(self, part + 1) - start_of_part(self, part);
         const bool has_laws = lm_has_any_law(&problem->fields[at / threads].material);
-        double *memory =
-            lm_pool_reserve(pool, lm_sweep_undo_size(columns, 1 + has_laws, problem->layer_count));
+        double *memory = lm_pool_reserve(
+            pool, lm_sweep_undo_size(columns, 1 + 2 * has_laws, problem->layer_count));
         if (memory)
-            self->undos[at] = lm_sweep_undo_in(memory, columns, 1 + has_laws, problem->layer_count);
+            self->undos[at] =
+                lm_sweep_undo_in(memory, columns, 1 + 2 * has_laws, problem->layer_count);
         if (has_laws && !self->law_spaces[part])
             self->law_spaces[part] =
                 lm_pool_reserve(pool, lm_law_space_size(columns, problem->layer_count));

@@ -23,7 +23,7 @@ static lamina_status find_sizes(const lm_call *call, const lm_sweep *sweep, size
     bool has_laws = false;
     for (int a = 0; a < call->count; a++)
         has_laws |= call->arguments[a].role >= LAMINA_ARG_GRAVITY;
-    const lm_index undo_rows = sweep->rows * (1 + has_laws);
+    const lm_index undo_rows = sweep->rows * (has_laws ? 3 : 1);
     *room = (sizes){doubles_for(sizeof(lm_tracer) * (size_t)sweep->tracer_count),
                     lm_sweep_scratch_size(sweep->layers),
                     has_laws ? lm_law_space_size(lm_plane_size(sweep), sweep->layers) +

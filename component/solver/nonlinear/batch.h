@@ -12,8 +12,8 @@ enum { ROW_ARRAYS = 4 };
 typedef struct {
     lm_newton *newton;
     const lm_tracer *tracers;
-    const lm_wet_column *columns[LM_WIDTH]; /* spare lanes repeat the first */
-    lm_index down;                          /* from a level to the one below it */
+    lm_wet_column *columns[LM_WIDTH]; /* spare lanes repeat the first */
+    lm_index down;                    /* from a level to the one below it */
     lm_real *rows[ROW_ARRAYS];
     const lm_real *zeros;
     lm_lanes lanes;   /* those that still iterate */

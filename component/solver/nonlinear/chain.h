@@ -77,6 +77,8 @@ typedef struct {
     lm_bed_callback *ask_host;
     void *context;
     lm_scheme scheme;
+    bool settles_creep; /* no jump is negligible */
+    bool may_freeze;    /* its test functions, in place of damping them */
     lm_criterion criterion;
 } lm_chain;
 

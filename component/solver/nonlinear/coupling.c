@@ -3,8 +3,10 @@
 #include "scheme/check.h"
 
 /* A plug's shear comes back from a linear step as a difference of velocities, so `stops` cannot
- * make the regularization as small as in independent columns. */
+ * make the regularization as small as in independent columns. Where even this drowns in the linear
+ * solver's error, and so keeps the iteration from settling, it is given up. */
 #define STOPPING 1e-2
+enum { STOPPING_ITERATIONS = 20 };
 
 /* A retention that keeps a column where a lateral value holds it. */
 #define HELD 1e40
@@ -278,8 +280,11 @@ static lamina_status converge(const lm_nonlinear *work, lm_nonlinear_solve *solv
         const lamina_status status = step_linearly(work, solve, largest);
         const bool gives_up =
             status > LAMINA_OK || solve->iterations >= problem->max_nonlinear_iterations;
-        if (steady && (status == LAMINA_SINGULAR || !(largest[SIZE] < LM_ORDINARY) ||
-                       (is_absurd && gives_up)))
+        const double limit = lm_has_any_law(&solve->laws->given->material)
+                                 ? LM_ABSURD_SHEAR * LM_ABSURD_SHEAR * largest[DEPTH]
+                                 : LM_ORDINARY;
+        if (steady &&
+            (status == LAMINA_SINGULAR || !(largest[SIZE] <= limit) || (is_absurd && gives_up)))
             return runs_away(solve);
         LM_TRY(status);
         /* A flow that stops is known no better than the linear solver knows its change. */
@@ -293,6 +298,8 @@ static lamina_status converge(const lm_nonlinear *work, lm_nonlinear_solve *solv
                 "%s: the nonlinear iteration did not converge: after %d iterations it still "
                 "moves by %.2g of the solution; " LM_NONLINEAR_ADVICE,
                 solve->laws->given->values.key, solve->iterations, largest[MOVE] / largest[SIZE]);
+        if (solve->iterations == STOPPING_ITERATIONS)
+            solve->newton.regularization = solve->laws->given->regularization;
         LM_TRY(solve_columns(work, solve, LM_CONVERGED));
     }
     return LAMINA_OK;
@@ -305,7 +312,7 @@ lamina_status lm_nonlinear_iterate(const lm_nonlinear *work, lm_nonlinear_solve 
         return LAMINA_OK;
     bool reverses = false;
     for (lm_index at = 0; at < solve->newton.count; at++)
-        reverses |= *lm_entry(&solve->newton, LM_ACCEPTED, &work->columns[at]) == 0;
+        reverses |= work->columns[at].verdict == LM_REVERSED;
     LM_TRY(lm_comm_any(solve->laws->layers->exchange.comm, &reverses));
     if (reverses)
         solve->newton.scheme = lm_at_theta_one(solve->newton.scheme);

@@ -188,21 +188,28 @@ static lm_sweep_outcome take_step(lm_newton *newton) {
     return outcome.failed ? outcome : step_linearly(newton);
 }
 
-/* Moves the columns that were not accepted to the front of the list, and takes them again. */
-static lm_sweep_outcome retake_at_theta_one(lm_newton *newton, lm_wet_column *list) {
+/* Moves the columns with that verdict to the front of the list, and takes their step again. */
+static lm_sweep_outcome retake(lm_newton *newton, lm_verdict verdict, lm_scheme scheme) {
     lm_newton again = *newton;
-    again.scheme = lm_at_theta_one(newton->scheme);
+    again.scheme = scheme;
     again.count = 0;
-    for (lm_wet_column *column = list; column < list + newton->count; column++) {
-        const lm_wet_column own = *column;
-        if (*lm_entry(newton, LM_ACCEPTED, &own) != 0)
+    for (lm_index at = 0; at < newton->count; at++) {
+        const lm_wet_column own = newton->columns[at];
+        if (own.verdict != verdict)
             continue;
-        *column = list[again.count];
-        list[again.count++] = own;
+        newton->columns[at] = newton->columns[again.count];
+        newton->columns[again.count++] = own;
     }
     const lm_sweep_outcome outcome = again.count > 0 ? take_step(&again) : (lm_sweep_outcome){0};
     newton->iterations = again.iterations;
     return outcome;
+}
+
+static lm_scheme as_finite_volumes(lm_scheme scheme) {
+    scheme.ramp = 0;
+    scheme.unlimited = DBL_MAX;
+    scheme.high_order = false;
+    return scheme;
 }
 
 static lm_sweep_outcome step_group(const lm_sweep *group) {
@@ -221,8 +228,10 @@ static lm_sweep_outcome step_group(const lm_sweep *group) {
     lm_sweep_outcome outcome = list_columns(&newton, list);
     if (!outcome.failed)
         outcome = take_step(&newton);
-    if (!outcome.failed && group->scheme.theta < 1)
-        outcome = retake_at_theta_one(&newton, list);
+    if (!outcome.failed)
+        outcome = retake(&newton, LM_REVERSED, lm_at_theta_one(group->scheme));
+    if (!outcome.failed)
+        outcome = retake(&newton, LM_STALLED, as_finite_volumes(lm_at_theta_one(group->scheme)));
     if (!outcome.failed)
         lm_finish_columns(&newton);
     group->tracers->iterations = newton.iterations;

@@ -1,6 +1,6 @@
 /* Newton's method on a batch of columns, until its last has converged. Each is written out as soon
  * as it has, so its result does not depend on the others. */
-#include "solver/nonlinear/loading.h"
+#include "solver/nonlinear/defect.h"
 #include "solver/nonlinear/rest.h"
 #include "solver/nonlinear/start.h"
 
@@ -127,6 +127,7 @@ LM_INLINE void write_coefficients(int components, const batch *self, lm_lanes la
     if (self->newton->is_coupled)
         find_conductances(chain, self->rows[0]);
     EACH_LANE(lane, lanes) {
+        self->columns[lane]->verdict = reversed >> lane & 1U ? LM_REVERSED : LM_SOLVED;
         *lm_entry(self->newton, LM_ACCEPTED, self->columns[lane]) = !(reversed >> lane & 1U);
         *lm_entry(self->newton, LM_STATIC_HEIGHT, self->columns[lane]) = lm_lane(height, lane);
         write_walls(self, lane);
@@ -151,6 +152,8 @@ LM_INLINE lm_lanes evaluate(int components, batch *self) {
 LM_INLINE lm_lanes start(int components, batch *self) {
     lm_chain *chain = &self->chain;
     const lm_real forcing = load_chain(self);
+    if (self->newton->last_step)
+        load_last_step(self);
     const lm_lanes bad = self->lanes & ~lm_lanes_of(lm_stays_below(self->seen, DBL_MAX));
     if (bad)
         return bad;
@@ -200,6 +203,13 @@ LM_INLINE lm_sweep_outcome iterate(int components, batch *self) {
         newton->iterations = iteration > newton->iterations ? iteration : newton->iterations;
         if (!self->lanes || newton->goal == LM_LAGGED)
             break;
+        if (iteration == LM_LAST_RESORT && chain->scheme.ramp != 0 && !chain->may_freeze) {
+            EACH_LANE(lane, self->lanes) {
+                self->columns[lane]->verdict = LM_STALLED;
+                *lm_entry(newton, LM_ACCEPTED, self->columns[lane]) = 0;
+            }
+            break;
+        }
         if (iteration == chain->material->max_iterations)
             return fail(self, self->lanes, true);
         lm_solve_chain(components, chain, iteration);
@@ -218,6 +228,17 @@ LM_SEPARATE lm_sweep_outcome iterate_vector(batch *self) {
     return iterate(LM_MAX_COMPONENTS, self);
 }
 
+static void choose_method(const lm_newton *newton, lm_chain *chain) {
+    chain->scheme.with_laws = true;
+    /* A coupled step only takes a correction from the test functions. */
+    chain->may_freeze = newton->is_coupled || !lm_is_patient(chain);
+    /* Coupled columns must settle even in their creep. So must those whose test functions do not
+     * narrow, and pass the side walls' force on a resting layer to the next. */
+    chain->settles_creep =
+        newton->is_coupled ||
+        (lm_has_sides(chain, 1) && chain->scheme.ramp != 0 && chain->scheme.unlimited != 0);
+}
+
 lm_sweep_outcome LM_ENTRY(lm_newton)(lm_newton *newton) {
     const lm_sweep *sweep = newton->sweep;
     const lm_index length = sweep->layers + 2;
@@ -229,6 +250,7 @@ lm_sweep_outcome LM_ENTRY(lm_newton)(lm_newton *newton) {
                   .chain = {sweep->layers, nodes, links, .material = sweep->tracers->material,
                             .ask_host = ask_for_bed_stress, .context = &self,
                             .scheme = newton->scheme}};
+    choose_method(newton, &self.chain);
     for (int a = 0; a < ROW_ARRAYS; a++)
         self.rows[a] = rows + (a + 1) * length;
     lm_sweep_outcome outcome = {0};

@@ -250,44 +250,6 @@ LM_SEPARATE void load_pressure(batch *self) {
     chain->bed.pressure = above;
 }
 
-/* Replaces the loads by those under which the last coefficients give the linear step's velocity. */
-LM_SEPARATE void load_last_step(batch *self) {
-    const lm_newton *newton = self->newton;
-    const lm_chain *chain = &self->chain;
-    const lm_real *retention = read_layers(self, &newton->last_step->retention, self->rows[0]);
-    const lm_real *slopes =
-        read_interfaces(self, &newton->last_step->slope_conductance, self->rows[1]);
-    const lm_array sinks = lm_profile_view(newton, LM_SINKS);
-    const lm_array conductances = lm_profile_view(newton, LM_CONDUCTANCES);
-    for (lm_index r = 1; r <= chain->layers; r++) {
-        lm_link *link = &chain->links[r];
-        chain->nodes[r].retention = retention[r];
-        chain->nodes[r].mass = chain->nodes[r].thickness * retention[r];
-        link->linear =
-            (lm_upwind){link->linear.forward + slopes[r], link->linear.backward + slopes[r]};
-    }
-    const lm_real *sink =
-        read_layers(self, chain->material->of[LM_SIDE_FRICTION] ? &sinks : NULL, self->rows[0]);
-    const lm_real *conductance = read_interfaces(self, &conductances, self->rows[2]);
-    for (int c = 0; c < newton->sweep->tracer_count; c++) {
-        const lm_real *u = read_layers(self, &newton->last_step->velocity[c], self->rows[3]);
-        const lm_real bed = chain->walls[LM_BOTTOM].value.of[c];
-        lm_real above = conductance[0] * (chain->walls[LM_SURFACE].value.of[c] - u[1]);
-        for (lm_index r = 1; r <= chain->layers; r++) {
-            lm_node *node = &chain->nodes[r];
-            const lm_real next =
-                r < chain->layers ? lm_select(is_water(chain, r + 1), u[r + 1], bed) : bed;
-            const lm_real below = (conductance[r] + slopes[r]) * (u[r] - next);
-            node->u.of[c] = lm_select(is_water(chain, r), u[r], bed);
-            node->load.of[c] =
-                lm_fma(chain->scheme.rate * node->thickness, sink[r], node->mass) * u[r];
-            node->inflow.of[c] = lm_where(is_water(chain, r), below - above);
-            self->chain.criterion.round_off += (16 * DBL_EPSILON) * lm_abs(node->load.of[c]);
-            above = below;
-        }
-    }
-}
-
 /* Returns the sum of the forces' sizes. Bad data show in self->seen. */
 static lm_real load_chain(batch *self) {
     lm_chain *chain = &self->chain;
@@ -306,8 +268,6 @@ static lm_real load_chain(batch *self) {
     load_links(self);
     load_materials(self);
     load_pressure(self);
-    if (self->newton->last_step)
-        load_last_step(self);
     return forcing;
 }
 

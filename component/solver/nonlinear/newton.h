@@ -5,27 +5,32 @@
 
 #include "solver/nonlinear/chain.h"
 
-/* Nearly all columns converge in a few iterations. Two remedies serve the others.
+/* Nearly all columns converge in a few iterations. The others meet these remedies in turn:
  *
- * Damping ends the rare cycles: the test functions stay as they are, and every third step goes
- * halfway. Continuation is for a yield surface that crosses many layers, one or two in each step:
- * the regularization is raised to the flow's own shear, and then brought down again. */
-enum { LM_DAMPED_FROM = 20, LM_CONTINUED_FROM = 30, LM_DAMPED_AGAIN_FROM = 60 };
+ * - damping, which ends cycles: every third step goes halfway, and the test functions always do;
+ * - continuation, for a yield surface that crosses many layers, one or two in each step: the
+ *   regularization is raised to the flow's own shear, and then brought down again;
+ * - damping again. A limit on the iterations that has no room for this gets only the first. */
+enum {
+    LM_DAMPED_FROM = 20,
+    LM_CONTINUED_FROM = 30,
+    LM_DAMPED_AGAIN_FROM = 60,
+    LM_LAST_RESORT = 80
+};
 
-LM_INLINE bool lm_can_continue(const lm_chain *chain) {
-    return chain->material->max_iterations > LM_DAMPED_AGAIN_FROM;
+LM_INLINE bool lm_is_patient(const lm_chain *chain) {
+    return chain->material->max_iterations >= LM_LAST_RESORT;
 }
 
 LM_INLINE bool lm_is_damped(const lm_chain *chain, int iteration) {
-    return iteration >= LM_DAMPED_FROM &&
-           !(lm_can_continue(chain) && iteration >= LM_CONTINUED_FROM &&
-             iteration < LM_DAMPED_AGAIN_FROM);
+    const bool continues = iteration >= LM_CONTINUED_FROM && iteration < LM_DAMPED_AGAIN_FROM;
+    return iteration >= LM_DAMPED_FROM && !(continues && lm_is_patient(chain));
 }
 
 /* The regularization for the next iteration, on its way to the `final` one. */
 LM_INLINE lm_real lm_continued(const lm_chain *chain, int iteration, lm_real final) {
-    if (iteration + 1 == LM_CONTINUED_FROM && lm_can_continue(chain))
-        return lm_max(10 * chain->fastest / chain->bed.depth, final);
+    if (iteration + 1 == LM_CONTINUED_FROM && lm_is_patient(chain))
+        return lm_clamp(10 * chain->fastest / chain->bed.depth, final, lm_max(lm_all(1e8), final));
     return lm_max(0.25 * chain->regularization, final);
 }
 
@@ -66,6 +71,7 @@ LM_INLINE lm_pair lm_residual_of(int components, const lm_node *node, bool has_s
 /* After lm_evaluate_laws. Returns the lanes where the last solve's stresses are not the laws'. */
 LM_INLINE lm_mask lm_linearize_chain(int components, lm_chain *chain, int iteration) {
     const bool damped = lm_is_damped(chain, iteration);
+    const bool frozen = iteration >= LM_DAMPED_FROM && chain->may_freeze;
     chain->criterion.has_predicted = iteration > 0;
     /* A plug that is at yield throughout has no direction of shear to converge to. */
     chain->criterion.excess = chain->criterion.tolerance * (damped ? 1000 : 1);
@@ -77,11 +83,15 @@ LM_INLINE lm_mask lm_linearize_chain(int components, lm_chain *chain, int iterat
         const lm_pair below = lm_residual_of(components, &chain->nodes[r + 1],
                                              iteration > 0 && lm_has_sides(chain, r + 1));
         const lm_real before[] = {link->from_above, link->from_below};
-        if (chain->scheme.ramp != 0 && !damped)
+        if (chain->scheme.ramp != 0 && !frozen)
             lm_update_test_functions(chain, r);
         const lm_pair error =
             lm_pair_sum(components, before[0] - link->from_above, above,
                         lm_scaled(components, link->from_below - before[1], below));
+        if (iteration >= LM_DAMPED_FROM) {
+            link->from_above = 0.5 * (link->from_above + before[0]);
+            link->from_below = 0.5 * (link->from_below + before[1]);
+        }
         off |= lm_linearize(components, &link->upper.dashpot, error, &criterion);
         if (link->is_split)
             off |= link->split & lm_linearize(components, &link->lower.dashpot, error, &criterion);
@@ -248,7 +258,8 @@ LM_INLINE void lm_solve_chain(int components, lm_chain *chain, int iteration) {
                lm_minus(components, u, chain->walls[LM_SURFACE].value), halfway);
     chain->fastest = fastest;
     const lm_real creep = chain->material->stops ? 10 * lm_wall_creep(chain) : lm_all(0);
-    chain->criterion.negligible = lm_fma(lm_all(chain->criterion.tolerance), fastest, creep);
+    if (!chain->settles_creep)
+        chain->criterion.negligible = lm_fma(lm_all(chain->criterion.tolerance), fastest, creep);
 }
 
 #endif

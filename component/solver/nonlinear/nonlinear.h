@@ -9,6 +9,12 @@
 
 #include "solver/sweep/sweep.h"
 
+typedef enum {
+    LM_SOLVED,
+    LM_REVERSED, /* by friction, which a theta below 1 lets turn a flow round */
+    LM_STALLED   /* its test functions and its viscosity have found no agreement */
+} lm_verdict;
+
 /* A column with water in it. Levels are layers as the arrays count them. */
 typedef struct {
     lm_index i, j;
@@ -16,11 +22,12 @@ typedef struct {
     lm_index active[2];  /* the lowest and the highest level */
     lm_index top, count; /* the level at the surface of the water, and its number of layers */
     double empty_mass[LM_WALL_COUNT];
+    lm_verdict verdict;
 } lm_wet_column;
 
 /* What Newton's method leaves lies in planes, with an entry for each column. */
 enum {
-    LM_ACCEPTED, /* 1, or 0 where a theta below 1 would let friction reverse the flow */
+    LM_ACCEPTED, /* not zero where the verdict is LM_SOLVED */
     LM_STATIC_HEIGHT,
     LM_WALL_DRAGS,
     LM_ROBIN_COEFFICIENTS = LM_WALL_DRAGS + LM_WALL_COUNT,
@@ -59,7 +66,7 @@ typedef struct {
     lm_scheme scheme;
     lm_newton_goal goal;
     double regularization;
-    const lm_wet_column *columns;
+    lm_wet_column *columns;
     lm_index count;
     double *chain; /* lm_chain_size doubles, from the start of a cache line */
     double *planes;
@@ -125,7 +132,7 @@ static inline lm_index lm_plane_size(const lm_sweep *sweep) {
 /* The doubles of a sweep's `law_space`. */
 lm_index lm_law_space_size(lm_index columns, int layers);
 
-/* As lm_sweep_run, for tracers of which some have a material. Those need twice the undo. */
+/* As lm_sweep_run, for tracers of which some have a material. Those need three times the undo. */
 lm_sweep_outcome lm_sweep_with_laws(lm_sweep *sweep);
 
 /* kernel.c, once per instruction set. */
