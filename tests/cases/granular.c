@@ -159,7 +159,45 @@ TEST(rough_states_converge) {
     }
 }
 
-TEST_MAIN(true, T(the_flow_converges_to_the_bagnold_profile),
+/* A heap on a slope, thick in the middle and dry at one end, whose columns drag each other. */
+TEST(unlike_neighbours_converge) {
+    enum { CELLS = 12, N = 8 };
+    const char *const beds[] = {"value: 0", "friction: 0.45", "friction: 0.3, voellmy: 800"};
+    const char *asked = getenv("LAMINA_TEST_COLUMNS");
+    for (int trial = 0; trial < (asked ? strtol(asked, NULL, 10) : 400) / CELLS; trial++) {
+        seed((uint64_t)trial);
+        const plane points = unit_mesh(LAMINA_SEGMENT, CELLS - 1, 0);
+        const plane mesh = trial % 2 ? points : as_cells(points);
+        const double kh = log_uniform(1e-5, 0.1);
+        const double push = uniform(0, 6);
+        const bool stops = one_of(2);
+        host self =
+            open_host(MPI_COMM_WORLD, &mesh,
+                      text("layers: {count: %d, thickness: h}\nfields: {u: {%s" RHEOLOGY
+                           ", horizontal_diffusivity: %g, source: %g, stops: %s, bottom: {%s}}}",
+                           N, trial % 4 < 2 ? "" : "components: [u, v], ", kh, push,
+                           stops ? "true" : "false", beds[trial % 3]));
+        double *h = filled(CELLS * N, 0);
+        double *u = filled(CELLS * N, 0);
+        const double speed = one_of(3) * log_uniform(0.01, 1);
+        for (int cell = N; cell < CELLS * N; cell++) {
+            const int i = cell / N;
+            h[cell] = 0.1 / N * sin(PI * i / CELLS);
+            u[cell] = speed * (cell % N + 1) / N * cos(i);
+        }
+        bind_array(&self, "h", h, N);
+        bind_array(&self, "u", u, N);
+        if (trial % 4 >= 2)
+            bind_array(&self, "v", random_values(CELLS * N, -0.1 * speed, 0.1 * speed), N);
+        const double dt = log_uniform(1e-3, 1);
+        set_context(text("trial %d", trial));
+        for (int step = 0; step < 3; step++)
+            assert_ok(step_host(&self, dt));
+        close_host(&self);
+    }
+}
+
+TEST_MAIN(true, T(unlike_neighbours_converge), T(the_flow_converges_to_the_bagnold_profile),
           T(a_stretched_surface_leaves_all_columns_alike),
           T(below_the_angle_of_repose_it_stops_and_only_creeps),
           T(a_sliding_layer_stops_and_does_not_reverse), T(a_stalled_iteration_is_recoverable),

@@ -271,10 +271,106 @@ TEST(the_two_paths_agree_in_each_scheme) {
     }
 }
 
-TEST_MAIN(true, T(a_bed_that_sticks_is_no_slip), T(friction_stops_a_flow_at_any_theta),
-          T(a_thin_layer_stops_within_one_step), T(a_slope_with_no_steady_flow_says_so),
-          T(each_column_has_its_own_material), T(side_walls_leave_a_flowing_layer_over_a_heap),
-          T(beds_give_their_terminal_speeds),
+static double *diagnostic(const flow *f, lamina_diagnostic which, int count) {
+    double *values = filled(COLUMNS * count, NAN);
+    assert_ok(lamina_get_diagnostic(f->self.instance, "u", which, values, count, 1));
+    return values;
+}
+
+/* Half of the layers are a rough deposit, and Bagnold's flow runs over it. */
+TEST(each_layer_has_its_own_material) {
+    for (int i = 0; i < 2 * PATHS; i++) {
+        flow f = open_flow(
+            i % 2, 64, 0.04, "",
+            text(
+                "material: per-layer, rheology: {mu_s: low, mu_2: 0.64, i_0: 0.279, "
+                "diameter: 1e-3}, source: 4.4145, bottom: {value: 0}, diagnostics: true, stops: %s",
+                i < 2 ? "true" : "false"));
+        double *low = filled(COLUMNS * 64, 0.38);
+        for (int cell = 0; cell < COLUMNS * 64; cell++)
+            low[cell] = cell % 64 < 32 ? 0.55 : 0.38;
+        bind_array(&f.self, "low", low, 64);
+        run(&f, 12, 1e3);
+        assert_near(2 * mean_of(&f, 1) / bagnold_mean(0.45, G, 0.02, 1e-3), 1, 2e-3);
+        assert_near(diagnostic(&f, LAMINA_STATIC_HEIGHT, 1)[2], 0.02, 1e-15);
+        const double shear = 2.5 * bagnold_mean(0.45, G, 0.01, 1e-3) / 0.01;
+        assert_near(diagnostic(&f, LAMINA_TOTAL_VISCOSITY, 65)[48] * shear / (0.45 * G * 0.01), 1,
+                    1e-5);
+        assert_near(diagnostic(&f, LAMINA_INTERFACE_FLUX, 65)[48] / (-0.45 * G * 0.01), 1, 1e-5);
+        low[64 + 40] = 0.7;
+        assert_fails(step_host(&f.self, 1), LAMINA_BAD_DATA, "rheology.mu_2|column 1|from mu_s");
+        low[64 + 40] = -1;
+        assert_fails(step_host(&f.self, 1), LAMINA_BAD_DATA, "rheology.mu_s|column 1, layer 40");
+        close_host(&f.self);
+    }
+}
+
+/* In a Bingham fluid under a steady exchange w,  K u' = stress - yield + w u. */
+TEST(mass_is_exchanged_beside_a_law) {
+    for (int path = 0; path < PATHS; path++) {
+        flow f =
+            open_flow(path, 200, 1, "",
+                      "viscoplastic: {yield_stress: 0.3, consistency: 0.5}, vertical_velocity: "
+                      "-0.4, bottom: {value: 0}, surface: {flux: 2}");
+        run(&f, 12, 1e3);
+        assert_near(f.u[199] / (1.7 / -0.4 * expm1(-0.8 * 0.9975)), 1, 3e-3);
+        close_host(&f.self);
+    }
+}
+
+TEST(the_published_beds_give_their_speeds) {
+    const char *field = "gravity: 8.4957092, full_gravity: 9.81, source: 4.905, bottom_speed: "
+                        "mean, vertical_diffusivity: 1.5, bottom: ";
+    const double stop = 0.5 * (0.26 / (tan(PI / 6) - 0.38) - 1);
+    const char *const beds[] = {"friction: 0.2, voellmy: 500",
+                                "pouliquen: {mu_1: 0.38, mu_2: 0.64, mu_3: 0.41, length: 0.5}"};
+    const double speeds[] = {sqrt(500 * 1.5 * (0.5 - 0.2 * cos(PI / 6))),
+                             0.136 * sqrt(G * 1.5) * 1.5 / stop};
+    for (int i = 0; i < 2 * PATHS; i++) {
+        flow f = open_flow(i % 2, 8, 1.5, "vertical: lumped", text("%s{%s}", field, beds[i / 2]));
+        run(&f, 12, 1e3);
+        assert_near(mean_of(&f, 1), speeds[i / 2], 1e-5);
+        close_host(&f.self);
+    }
+}
+
+TEST(a_lid_grips_confined_grains) {
+    for (int path = 0; path < PATHS; path++) {
+        flow f = open_flow(path, 4, 1, "",
+                           GRAINS ", gravity: 0, pore_pressure: p, pore_interfaces: inner, bottom: "
+                                  "{value: 0}, surface: {value: 1}");
+        bind_array(&f.self, "p", filled(COLUMNS * 3, -5), 3);
+        run(&f, 12, 1e3);
+        assert_between(largest_difference(f.u, VALUES(0.125, 0.375, 0.625, 0.875), 4), 0, 1e-5);
+        close_host(&f.self);
+    }
+}
+
+TEST(slow_flows_keep_their_speed) {
+    for (int path = 0; path < PATHS; path++) {
+        flow f = open_flow(path, 32, 100, "",
+                           "viscoplastic: {consistency: 1e4, flow_index: 0.333333333333}, source: "
+                           "0.5, bottom: {value: 0}, stops: true");
+        run(&f, 3, 1e12);
+        assert_near(f.u[31] / 3.125e-6, 1, 1e-3);
+        close_host(&f.self);
+        for (int lagged = 0; lagged < 2; lagged++) {
+            f = open_flow(path, 1, 10, "",
+                          text("source: 1, bottom: {friction: 0.1}, stops: true, lagged: %s",
+                               lagged ? "true" : "false"));
+            run(&f, 100, 1e-4);
+            assert_between(f.u[0] / (0.019 * 1e-2), lagged ? 0.01 : 0.99, 1.1);
+            close_host(&f.self);
+        }
+    }
+}
+
+TEST_MAIN(true, T(each_layer_has_its_own_material), T(mass_is_exchanged_beside_a_law),
+          T(the_published_beds_give_their_speeds), T(a_lid_grips_confined_grains),
+          T(slow_flows_keep_their_speed), T(a_bed_that_sticks_is_no_slip),
+          T(friction_stops_a_flow_at_any_theta), T(a_thin_layer_stops_within_one_step),
+          T(a_slope_with_no_steady_flow_says_so), T(each_column_has_its_own_material),
+          T(side_walls_leave_a_flowing_layer_over_a_heap), T(beds_give_their_terminal_speeds),
           T(between_its_two_angles_a_layer_neither_starts_nor_stops), T(mud_flows_under_a_plug),
           T(cohesion_holds_a_thin_layer), T(pore_pressure_lowers_the_friction),
           T(deposits_rest_exactly_and_slow_starts_do_not),

@@ -15,7 +15,8 @@ function(lamina_column_test name library)
   add_test(NAME column/${name} COMMAND column_${name})
 endfunction()
 
-foreach(name avalanche basilisk bits call orders terms walls)
+lamina_column_test(avalanche column_support avalanche.c family.c)
+foreach(name basilisk bits call grains orders terms walls)
   lamina_column_test(${name} column_support ${name}.c)
 endforeach()
 

@@ -1,172 +1,258 @@
-/* Seeded granular columns: 1 to 50 unequal layers, depths of 1e-6 to 10 m, and steps of 1e-4 to 10
- * s. LAMINA_TEST_COLUMNS sets how many. */
-#include "plain.h"
+/* The answers for the seeded family of granular columns. LAMINA_TEST_COLUMNS sets how many. */
+#include "family.h"
 
-enum { BATCH = 20, NO_SLIP = 0, BEDS = 7 };
-#define MU_S 0.38
-#define MU_2 0.64
-
-typedef struct {
-    int n, components, bed;
-    double dt;
-    double *h, *u[2], *push[2], *gravity, *friction;
-} flow;
-
-/* At rest, sliding as a block, sheared, or in disorder. */
-static void fill_column(const flow *f, int i) {
-    const double depth = log_uniform(1e-6, 10);
-    const double slope =
-        one_of(4) ? uniform(0, 0.9) : one_of(2) * MU_S * (1 + uniform(-1e-3, 1e-3));
-    const double speed = one_of(4) ? log_uniform(1e-3, 10) * sqrt(9.81 * depth) : 0;
-    const double heading = f->components == 2 ? uniform(0, 2 * PI) : PI * (one_of(4) == 0);
-    const int shape = one_of(4);
-    double *h = f->h + (ptrdiff_t)i * f->n;
-    double sum = 0;
-    for (int k = 0; k < f->n; k++)
-        sum += h[k] = log_uniform(1, i % 2 ? 2 : 30);
-    f->gravity[i] = 9.81 / hypot(1, slope);
-    f->push[0][i] = f->gravity[i] * slope;
-    f->friction[i] = uniform(0, 1);
-    for (int k = 0; k < f->n; k++) {
-        const double size = speed * (shape == 0   ? 1
-                                     : shape == 1 ? uniform(-1, 1)
-                                                  : 1 - pow(1 - (k + 0.5) / f->n, 1.5));
-        h[k] *= depth / sum;
-        f->u[0][i * f->n + k] = size * cos(heading);
-        f->u[1][i * f->n + k] =
-            f->components == 2 ? size * sin(heading + (shape == 3) * 0.1 * k) : 0;
-    }
-}
-
-static flow random_flow(void) {
-    flow f = {1 + one_of(50), 1 + one_of(2), one_of(BEDS), .dt = log_uniform(1e-4, 10)};
-    f.h = filled(BATCH * f.n, 0);
-    f.gravity = filled(BATCH, 0);
-    f.friction = filled(BATCH, 0);
-    for (int c = 0; c < 2; c++) {
-        f.u[c] = filled(BATCH * f.n, 0);
-        f.push[c] = filled(BATCH, 0);
-    }
-    for (int i = 0; i < BATCH; i++)
-        fill_column(&f, i);
-    return f;
-}
-
-static void add_bed(call *c, const flow *f) {
-    static const lamina_role roles[BEDS] = {
-        LAMINA_ARG_BOTTOM_VALUE,          LAMINA_ARG_BOTTOM_FRICTION,    LAMINA_ARG_BOTTOM_FRICTION,
-        LAMINA_ARG_BOTTOM_QUADRATIC_DRAG, LAMINA_ARG_BOTTOM_SLIP_LENGTH, LAMINA_ARG_BOTTOM_ROBIN,
-        LAMINA_ARG_POULIQUEN_LENGTH};
-    add(c, f->bed == NO_SLIP ? lamina_number(roles[NO_SLIP], 0)
-                             : lamina_doubles(roles[f->bed], f->friction, 1, 0, 0));
-    if (f->bed == 2)
-        add_number(c, LAMINA_ARG_BOTTOM_VOELLMY, 1000);
-    for (int p = 0; f->bed == 6 && p < 3; p++)
-        add_number(c, LAMINA_ARG_POULIQUEN_MU_1 + p, VALUES(0.38, 0.59, 0.41)[p]);
-}
-
-static call call_of(const flow *f, lamina_scheme scheme) {
-    call c = start_call(BATCH, f->n, f->h, scheme);
-    add_array(&c, LAMINA_ARG_GRAVITY, f->gravity, 1);
-    for (int p = 0; p < 4; p++)
-        add_number(&c, LAMINA_ARG_MU_S + p, VALUES(MU_S, MU_2, 0.279, 1e-3)[p]);
-    add_bed(&c, f);
-    return c;
-}
-
-static void add_velocity(call *c, const flow *f) {
-    for (int m = 0; m < f->components; m++) {
-        add_array(c, m ? LAMINA_ARG_SECOND_COMPONENT : LAMINA_ARG_FIELD, f->u[m], f->n);
-        add(c, lamina_doubles(LAMINA_ARG_SOURCE, f->push[m], 1, 0, 0));
-    }
-}
-
-static void add_extras(call *c) {
-    add_number(c, LAMINA_ARG_THETA, one_of(4) ? 1 : 0.5);
-    add_number(c, LAMINA_ARG_STOPS, one_of(4) == 0);
-    if (one_of(6) == 0) {
-        add_number(c, LAMINA_ARG_SIDE_FRICTION, 0.18);
-        add_number(c, LAMINA_ARG_WIDTH, log_uniform(0.01, 10));
-    }
-    if (one_of(6) == 0) {
-        add_number(c, LAMINA_ARG_YIELD_STRESS, log_uniform(1e-4, 1));
-        add_number(c, LAMINA_ARG_CONSISTENCY, log_uniform(1e-6, 1));
-        add_number(c, LAMINA_ARG_FLOW_INDEX, log_uniform(0.2, 2));
-    }
-}
+/* Within this part of a stress, which is what a plug at yield is accepted at. */
+#define SLACK 3e-5
 
 static int batches(void) {
     const char *asked = getenv("LAMINA_TEST_COLUMNS");
-    return (int)((asked ? strtol(asked, NULL, 10) : 10000) / BATCH);
+    return (int)((asked ? strtol(asked, NULL, 10) : 6000) / BATCH);
 }
 
-TEST(no_column_fails) {
-    const lamina_scheme schemes[] = {LAMINA_MONOTONE,   LAMINA_LUMPED,   LAMINA_MONOTONE,
-                                     LAMINA_HIGH_ORDER, LAMINA_MONOTONE, LAMINA_CONSISTENT,
-                                     LAMINA_COMPACT};
+/* One column after a step, with the velocity at which its laws acted. */
+typedef struct {
+    const flow *f;
+    int i, first;
+    double old[2][50], u[2][50], mean[2][50];
+    double pressure[51], depth, fastest;
+    double stopped; /* the speed that `stops` may have taken away */
+} column;
+
+static column column_of(const flow *f, double *const old[2], int i, double theta) {
+    column c = {f, i, .first = i * f->n};
+    for (int k = f->n; k >= 0; k--) {
+        c.pressure[k] = f->gravity[i] * c.depth - f->pore[c.first + i + k];
+        c.depth += k > 0 ? f->h[c.first + k - 1] : 0;
+    }
+    for (int k = 0; k < f->n; k++) {
+        for (int m = 0; m < 2; m++) {
+            c.old[m][k] = old[m][c.first + k];
+            c.u[m][k] = f->u[m][c.first + k];
+            c.mean[m][k] = theta * c.u[m][k] + (1 - theta) * c.old[m][k];
+        }
+        c.fastest =
+            fmax(c.fastest, hypot(c.mean[0][k], c.mean[1][k]) + hypot(c.old[0][k], c.old[1][k]));
+    }
+    c.stopped = f->stops * 2e-10 * c.depth;
+    return c;
+}
+
+static double of(const column *c, int parameter, int k) {
+    return c->f->of[parameter][c->first + k];
+}
+
+static double shear_law(const column *c, int k, double shear, double pressure) {
+    const double scale = of(c, I_0, k) * sqrt(of(c, PACKING, k) * pressure) / of(c, DIAMETER, k);
+    const double mu = of(c, MU_S, k) + (of(c, MU_2, k) - of(c, MU_S, k)) * shear / (scale + shear);
+    return mu * pressure + of(c, COHESION, k) +
+           (c->f->mud ? of(c, YIELD, k) + of(c, CONSISTENCY, k) * pow(shear, of(c, INDEX, k)) : 0);
+}
+
+static double mean_speed(const column *c, const double u[2][50]) {
+    double sum[2] = {0};
+    for (int k = 0; k < c->f->n; k++)
+        for (int m = 0; m < 2; m++)
+            sum[m] += c->f->h[c->first + k] * u[m][k];
+    return hypot(sum[0], sum[1]) / c->depth;
+}
+
+/* What is slower than 100 times the regularization was at rest, but that has a range. So `rests`
+ * chooses where it is in doubt. */
+static double pouliquen(const column *c, double speed, double gravity, bool rests) {
+    const double old = c->f->published ? mean_speed(c, c->old) : hypot(c->old[0][0], c->old[1][0]);
+    const double critical = 0.136 * sqrt(gravity * c->depth);
+    const double depth = c->depth * fmin(critical / speed, 1);
+    const double awake = rests && old < 1.01e-4 * c->depth ? 0 : pow(fmin(old / critical, 1), 1e-3);
+    return 0.38 + 0.21 / (1 + depth / c->f->friction[c->i]) + 0.03 * (1 - awake);
+}
+
+static double bed_law(const column *c, int highest, double slip, double pressure) {
+    const flow *f = c->f;
+    const double speed = f->published ? mean_speed(c, c->mean) : slip;
+    const double gravity = f->published ? 9.81 : f->gravity[c->i];
+    if (f->bed == ROBIN || f->bed == DRAG)
+        return f->friction[c->i] * slip * (f->bed == DRAG ? slip : 1);
+    if (f->bed == POULIQUEN)
+        return pouliquen(c, speed, gravity, highest) * pressure;
+    return f->friction[c->i] * pressure + (f->bed == VOELLMY) * gravity * speed * speed / 1000;
+}
+
+/* The rate at which a law has this stress, by bisection; from below or from above. */
+static double inverse(double (*law)(const column *, int, double, double), const column *c, int k,
+                      double stress, double pressure, bool above) {
+    double ends[] = {1e-20, 1e20};
+    for (int step = 0; step < 28; step++) {
+        const double middle = sqrt(ends[0] * ends[1]);
+        ends[law(c, k, middle, pressure) > stress] = middle;
+    }
+    return ends[above];
+}
+
+/* The least or the greatest jump at interface k under a stress. The half layers and the bed are in
+ * series. Test functions take the pressure from up to a quarter of a layer away. */
+static double jump_under(const column *c, int k, double stress, bool greatest) {
+    const flow *f = c->f;
+    const int beside = greatest ? k + (k < f->n) : k - (k > 0);
+    const double pressure =
+        c->pressure[k] + (f->scheme != LAMINA_LUMPED) * (c->pressure[beside] - c->pressure[k]) / 4;
+    const double creep = greatest * 300e-6;
+    double jump = 0;
+    if (k == 0 && f->bed != NO_SLIP && f->bed != SLIP_LENGTH)
+        jump = inverse(bed_law, c, !greatest, stress, c->pressure[0], greatest) + creep * c->depth;
+    for (int layer = k - (k > 0); layer <= k && layer < f->n && (k > 0 || f->bed != DRAG); layer++)
+        jump +=
+            (inverse(shear_law, c, layer, stress, pressure, greatest) + creep) *
+            (f->h[c->first + layer] / 2 + (k == 0 && f->bed == SLIP_LENGTH) * f->friction[c->i]);
+    return jump;
+}
+
+static void find_jump(const column *c, int k, double jump[2]) {
+    for (int m = 0; m < 2; m++)
+        jump[m] = (k < c->f->n ? c->mean[m][k]
+                   : m         ? 0
+                               : c->f->lid_speed[c->i]) -
+                  (k > 0 ? c->mean[m][k - 1] : 0);
+}
+
+/* Whether the jump is what the laws make of a stress that is known to within `noise`. */
+static bool obeys_laws(const column *c, int k, const double stress[2], double noise) {
+    double jump[2];
+    find_jump(c, k, jump);
+    const double size = hypot(stress[0], stress[1]);
+    const double found = hypot(jump[0], jump[1]);
+    const double error = SLACK * size + noise;
+    const double negligible = 3e-8 * c->fastest + c->stopped;
+    const double across = fabs(stress[0] * jump[1] - stress[1] * jump[0]);
+    const double against = -(stress[0] * jump[0] + stress[1] * jump[1]);
+    return found >= jump_under(c, k, size - error, false) - negligible - 2e-6 * c->depth &&
+           found <= jump_under(c, k, size + error, true) + negligible &&
+           fmax(across, against) <= error * found + size * negligible;
+}
+
+static double carried_up(const column *c, int m, int k) {
+    const double w = c->f->upward[c->first + c->i + k];
+    return w == 0 ? 0 : w * c->mean[m][w > 0 ? k - 1 : k];
+}
+
+/* In finite volumes, the momentum that the layers above an interface have lost gives its stress.
+ * Side walls take an unknown part from a layer at rest, so the walk ends there. */
+static bool is_balanced(const column *c) {
+    const flow *f = c->f;
+    double stress[] = {f->traction[c->i], 0};
+    double noise = 0;
+    for (int k = f->n - 1; k >= 0; k--) {
+        const double h = f->h[c->first + k];
+        const double speed = hypot(c->mean[0][k], c->mean[1][k]);
+        const double sides =
+            of(c, SIDES, k) * (c->pressure[k] + c->pressure[k + 1]) / of(c, WIDTH, k);
+        if (f->sides && speed < 1e-3 * c->depth + 1e-6 * c->fastest)
+            return true;
+        for (int m = 0; m < 2; m++)
+            stress[m] += h * (f->push[m][c->i] + (c->old[m][k] - c->u[m][k]) / f->dt -
+                              (f->sides ? sides * c->mean[m][k] / speed : 0)) +
+                         carried_up(c, m, k) - carried_up(c, m, k + 1);
+        noise += h * ((1e-13 * c->fastest + c->stopped) / f->dt + 1e-6 * sides);
+        if (!obeys_laws(c, k, stress, noise))
+            return false;
+    }
+    return true;
+}
+
+/* In any scheme, the viscosity that comes back makes a stress of each jump that is resolved. */
+static bool has_lawful_viscosity(const column *c) {
+    const flow *f = c->f;
+    const bool has_half_layer = f->bed == NO_SLIP;
+    for (int k = !has_half_layer; k < f->n + f->lid; k++) {
+        double stress[2];
+        find_jump(c, k, stress);
+        const double size = hypot(stress[0], stress[1]);
+        const double conductance =
+            2 * f->kv[c->first + c->i + k] /
+            ((k > 0 ? f->h[c->first + k - 1] : 0) + (k < f->n ? f->h[c->first + k] : 0));
+        for (int m = 0; m < 2; m++)
+            stress[m] *= conductance;
+        const double noise = conductance * (3e-8 * c->fastest + c->stopped);
+        if (size > 1e-6 * c->fastest && !obeys_laws(c, k, stress, noise))
+            return false;
+    }
+    return true;
+}
+
+/* A column that friction would have turned round has taken its step at theta = 1. */
+static bool is_right(const flow *f, double *const old[2], int i) {
+    for (int attempt = 0; attempt < 2; attempt++) {
+        const column c = column_of(f, old, i, attempt ? 1 : f->theta);
+        if (has_lawful_viscosity(&c) && (f->scheme != LAMINA_LUMPED || f->lid || is_balanced(&c)))
+            return true;
+    }
+    return false;
+}
+
+TEST(the_stresses_balance_and_are_those_of_the_laws) {
     for (int trial = 0; trial < batches(); trial++) {
         seed((uint64_t)trial);
         const flow f = random_flow();
-        call c = call_of(&f, schemes[trial % COUNT(schemes)]);
-        add_extras(&c);
-        add_velocity(&c, &f);
-        set_context(text("trial %d", trial));
-        for (int step = 0; step < 3; step++)
+        const call c = call_of(&f);
+        double *const old[] = {filled(BATCH * f.n, 0), filled(BATCH * f.n, 0)};
+        for (int step = 0; step < 3; step++) {
+            for (int m = 0; m < 2; m++)
+                memcpy(old[m], f.u[m], (size_t)(BATCH * f.n) * sizeof(double));
+            set_context(text("trial %d, step %d", trial, step));
             assert_ok(run(&c, f.dt));
-    }
-}
-
-/* The momentum that the layers above an interface have lost gives its stress. That must be the
- * law's where the grains shear, and within the yield stress elsewhere. */
-static void check_stresses(const flow *f, double *const old[2], int i) {
-    const double *h = f->h + (ptrdiff_t)i * f->n;
-    double stress[2] = {0};
-    double depth = 0;
-    double noise = 0;
-    for (int k = f->n - 1, cell = i * f->n + k; k >= 0; k--, cell--) {
-        double jump[2];
-        for (int m = 0; m < 2; m++) {
-            stress[m] += h[k] * (f->push[m][i] + (old[m][cell] - f->u[m][cell]) / f->dt);
-            jump[m] = f->u[m][cell] - (k ? f->u[m][cell - 1] : 0);
-            noise += 1e-14 * h[k] * fabs(f->u[m][cell]) / f->dt;
+            for (int i = 0; i < BATCH && step == trial % 3; i++)
+                assert_between(is_right(&f, old, i), true, true);
         }
-        depth += h[k];
-        const double pressure = f->gravity[i] * depth;
-        const double size = hypot(jump[0], jump[1]);
-        const double shear = 2 * size / (h[k] + (k ? h[k - 1] : 0));
-        const double inertial = shear * 1e-3 / sqrt(0.6 * pressure);
-        const double law = (MU_S + (MU_2 - MU_S) * inertial / (0.279 + inertial)) * pressure;
-        assert_between(hypot(stress[0], stress[1]), 0, law * (1 + 1e-4) + noise);
-        for (int m = 0; m < 2 && shear > 1e-2 && size > 1e-7 * hypot(f->u[0][cell], f->u[1][cell]);
-             m++)
-            assert_near(stress[m], law * jump[m] / size, 1e-5 * law + noise);
     }
 }
 
-TEST(the_stresses_are_those_of_the_law) {
-    for (int trial = 0; trial < batches() / 2; trial++) {
+/* The greatest ratio of stress to the law's at a shear, in a column at rest on a bed of no slip. */
+static double overload(const column *c, double shear) {
+    double stress = c->f->traction[c->i];
+    double most = 0;
+    for (int k = c->f->n - 1; k >= 0; k--) {
+        stress += c->f->h[c->first + k] * c->f->push[0][c->i];
+        const double yield = fmin(shear_law(c, k, shear, c->pressure[k]),
+                                  shear_law(c, k - (k > 0), shear, c->pressure[k]));
+        most = fmax(most, fabs(stress) / yield);
+    }
+    return most;
+}
+
+TEST(a_column_moves_if_it_is_above_yield_and_only_then) {
+    for (int trial = 0; trial < batches(); trial++) {
         seed((uint64_t)trial);
         flow f = random_flow();
+        f.scheme = LAMINA_LUMPED;
         f.bed = NO_SLIP;
-        double *const old[] = {copy_of(f.u[0], BATCH * f.n), copy_of(f.u[1], BATCH * f.n)};
-        call c = call_of(&f, LAMINA_LUMPED);
-        add_velocity(&c, &f);
+        f.stops = true;
+        f.lagged = trial % 2;
+        f.sides = f.lid = false;
+        for (int m = 0; m < 2; m++)
+            memset(f.u[m], 0, (size_t)(BATCH * f.n) * sizeof(double));
+        const call c = call_of(&f);
         set_context(text("trial %d", trial));
         assert_ok(run(&c, f.dt));
-        for (int i = 0; i < BATCH; i++)
-            check_stresses(&f, old, i);
+        for (int i = 0; i < BATCH; i++) {
+            const column after = column_of(&f, f.u, i, 1);
+            if (overload(&after, 1e-10) > 1 + 1e-4) {
+                assert_between(after.fastest, 1e-300, INFINITY);
+                assert_between(f.height[i], 0, after.depth * (1 - 1e-9));
+            } else if (overload(&after, 0) < 1 - 1e-4) {
+                assert_between(after.fastest, 0, 0);
+                assert_near(f.height[i] / after.depth, 1, 1e-12);
+            }
+        }
     }
 }
 
 TEST(a_column_has_the_same_bits_in_any_company) {
-    for (int trial = 0; trial < 60; trial++) {
+    for (int trial = 0; trial < 100; trial++) {
         seed((uint64_t)trial);
-        const flow f = random_flow();
+        flow f = random_flow();
+        f.lagged = trial % 4 == 0;
         const int cells = BATCH * f.n;
         double *const old[] = {copy_of(f.u[0], cells), copy_of(f.u[1], cells)};
-        call c = call_of(&f, LAMINA_MONOTONE);
-        add_extras(&c);
-        add_velocity(&c, &f);
+        call c = call_of(&f);
         assert_ok(run(&c, f.dt));
         const double *together = copy_of(f.u[0], cells);
         for (int m = 0; m < 2; m++)
@@ -180,37 +266,6 @@ TEST(a_column_has_the_same_bits_in_any_company) {
     }
 }
 
-static int refuse(void *context, ptrdiff_t i, ptrdiff_t j, double speed, double depth,
-                  double pressure, double *stress) {
-    (void)context;
-    *stress = i == 13 && j == 0 ? -1 : speed * depth + pressure;
-    return 0;
-}
-
-TEST(bad_parameters_are_named_and_change_nothing) {
-    seed(3);
-    flow f = random_flow();
-    f.bed = 1;
-    const double *old = copy_of(f.u[0], BATCH * f.n);
-    call good = call_of(&f, LAMINA_MONOTONE);
-    add_velocity(&good, &f);
-    double *limits = filled(BATCH, MU_2);
-    limits[17] = 0.3;
-    call c = good;
-    c.arguments[4] = lamina_doubles(LAMINA_ARG_MU_2, limits, 1, 0, 0);
-    assert_fails(run(&c, 1), LAMINA_BAD_DATA, "`mu_2` is 0.3 at (17, 0)|from mu_s");
-    c.arguments[4] = lamina_number(LAMINA_ARG_COHESION, 1);
-    assert_fails(run(&c, 1), LAMINA_BAD_ARGUMENT, "needs `mu_2`");
-    c.arguments[4] = good.arguments[4];
-    c.arguments[7] = lamina_bed_argument(&(lamina_bed_function){refuse, NULL});
-    assert_fails(run(&c, 1), LAMINA_BAD_DATA, "the bed's law|(13, 0)");
-    c.arguments[7] = lamina_number(LAMINA_ARG_MAX_ITERATIONS, 1);
-    assert_fails(run(&c, 1), LAMINA_NOT_CONVERGED, "did not converge|max_iterations");
-    f.friction[19] = NAN;
-    assert_fails(run(&good, 1), LAMINA_BAD_DATA, "`bottom_friction` is nan at (19, 0)");
-    assert_between(largest_difference(f.u[0], old, BATCH * f.n), 0, 0);
-}
-
-TEST_MAIN(T(no_column_fails), T(the_stresses_are_those_of_the_law),
-          T(a_column_has_the_same_bits_in_any_company),
-          T(bad_parameters_are_named_and_change_nothing))
+TEST_MAIN(T(the_stresses_balance_and_are_those_of_the_laws),
+          T(a_column_moves_if_it_is_above_yield_and_only_then),
+          T(a_column_has_the_same_bits_in_any_company))
