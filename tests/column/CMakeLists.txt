@@ -21,7 +21,7 @@ foreach(name basilisk bits call grains orders terms walls)
 endforeach()
 
 if(LAMINA_BUILD_FORTRAN AND LAMINA_FORTRAN_HAS_ANY_RANK)
-  lamina_column_test(recipes lamina::column_fortran checks.f90 recipes.f90)
+  lamina_column_test(recipes lamina::column_fortran checks.f90 ${recipe_sources})
   lamina_column_test(sections lamina::column_fortran checks.f90 fixed_form.f sections.f90)
   foreach(name recipes sections)
     target_compile_options(column_${name} PRIVATE ${LAMINA_FORTRAN_WARNINGS} ${LAMINA_FORTRAN_CHECKS}

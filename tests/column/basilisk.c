@@ -1,17 +1,11 @@
 /* The recipe for Basilisk, against the equations of its layered solver. */
 #include "plain.h"
 
+#include "basilisk.inc"
+
 typedef struct {
     double dt, D, dst, s_b, lambda_b;
 } setting;
-
-static void step(int nl, const double *h, setting given, const double *s) {
-    const double dt = given.dt, D = given.D, dst = given.dst, s_b = given.s_b;
-    const double lambda_b = given.lambda_b;
-    lamina_status status = LAMINA_OK;
-#include "basilisk.inc"
-    assert_ok(status);
-}
 
 /* The bed's gradient is that of the parabola with the two lowest means and Navier's condition. */
 static double *expected(int nl, const double *h, setting given, const double *s) {
@@ -40,7 +34,8 @@ TEST(the_recipe_keeps_the_digits) {
         const double *h = random_values(nl, 0.02, 0.5);
         double *s = random_values(nl, -1, 1);
         const double *right = expected(nl, h, given, s);
-        step(nl, h, given, s);
+        assert_ok(diffuse_column(LAMINA_LUMPED, nl, 1, h, s, given.dt, given.D, given.dst,
+                                 given.s_b, given.lambda_b));
         assert_between(largest_difference(s, right, nl), 0, 1e-12);
     }
 }
