@@ -73,6 +73,13 @@ static inline bool lm_is_layered(const lm_material *material, lm_parameter p) {
     return material->layered >> p & 1U;
 }
 
+/* Whether it has the law within the flow that this parameter belongs to. */
+static inline bool lm_has_law_of(const lm_material *material, lm_parameter p) {
+    const lm_parameter law = lm_parameter_rules[p].law;
+    return material->of[p] || material->of[law] ||
+           (law == LM_YIELD_STRESS && material->of[LM_CONSISTENCY]);
+}
+
 static inline bool lm_has_shear_law(const lm_material *material) {
     return material->of[LM_MU_S] || material->of[LM_YIELD_STRESS] || material->of[LM_CONSISTENCY];
 }

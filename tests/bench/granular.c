@@ -16,11 +16,15 @@ typedef struct {
     double wet, target;
     int components;
     bool lagged, rests;
+    bool segregated, deposit, rougher; /* by layer: the diameter, and mu_s in one jump or in all */
+    bool exchange, results;
 } scenario;
 
 typedef struct {
     scenario chosen;
     double h[CELLS], start[2][CELLS], u[2][CELLS];
+    double diameter[CELLS], mu_s[CELLS];
+    double upward[CELLS + COLUMNS], kv[CELLS + COLUMNS], height[COLUMNS];
     double gravity[COLUMNS], push[2][COLUMNS];
 } avalanche;
 
@@ -39,6 +43,9 @@ static void fill(avalanche *a) {
         a->push[1][i] = 0;
         for (int k = 0, cell = i * LAYERS; k < LAYERS; k++, cell++) {
             a->h[cell] = depth / LAYERS;
+            a->diameter[cell] = 1e-3 * (0.5 + (k + 0.5) / LAYERS);
+            a->mu_s[cell] = a->chosen.deposit ? (k < LAYERS / 4 ? 0.5 : 0.38) : 0.4 - 0.002 * k;
+            a->upward[cell + i] = 0.01 * sqrt(9.81 * depth) * sin(3.14159 * k / LAYERS) * cos(i);
             a->start[0][cell] =
                 a->chosen.rests ? 0 : sqrt(9.81 * depth) * (1 - pow(1 - (k + 0.5) / LAYERS, 1.5));
             a->start[1][cell] = 0.3 * a->start[0][cell];
@@ -49,7 +56,7 @@ static void fill(avalanche *a) {
 /* From `start` to `u`. */
 static void step_ours(void *context) {
     const avalanche *a = context;
-    lamina_argument arguments[15] = {lamina_doubles(LAMINA_ARG_THICKNESS, a->h, LAYERS, 0, 1),
+    lamina_argument arguments[18] = {lamina_doubles(LAMINA_ARG_THICKNESS, a->h, LAYERS, 0, 1),
                                      lamina_doubles(LAMINA_ARG_GRAVITY, a->gravity, 1, 0, 0),
                                      lamina_number(LAMINA_ARG_MU_S, 0.38),
                                      lamina_number(LAMINA_ARG_MU_2, 0.64),
@@ -58,6 +65,17 @@ static void step_ours(void *context) {
                                      lamina_number(LAMINA_ARG_BOTTOM_VALUE, 0),
                                      lamina_number(LAMINA_ARG_LAGGED, a->chosen.lagged)};
     int count = 8;
+    if (a->chosen.deposit || a->chosen.rougher)
+        arguments[2] = lamina_layered(lamina_doubles(LAMINA_ARG_MU_S, a->mu_s, LAYERS, 0, 1));
+    if (a->chosen.segregated)
+        arguments[5] =
+            lamina_layered(lamina_doubles(LAMINA_ARG_DIAMETER, a->diameter, LAYERS, 0, 1));
+    if (a->chosen.exchange)
+        arguments[count++] = lamina_doubles(LAMINA_ARG_VELOCITY, a->upward, LAYERS + 1, 0, 1);
+    if (a->chosen.results) {
+        arguments[count++] = lamina_doubles(LAMINA_ARG_KV_RESULT, a->kv, LAYERS + 1, 0, 1);
+        arguments[count++] = lamina_doubles(LAMINA_ARG_STATIC_HEIGHT, a->height, 1, 0, 0);
+    }
     for (int c = 0; c < a->chosen.components; c++) {
         arguments[count++] = lamina_doubles(c ? LAMINA_ARG_SECOND_COMPONENT : LAMINA_ARG_FIELD,
                                             a->start[c], LAYERS, 0, 1);
@@ -77,12 +95,18 @@ static void step_theirs(void *context) {
 }
 
 int main(void) {
-    static const scenario scenarios[] = {{"converged", 1, 3, .components = 1},
-                                         {"converged, a tenth wet", 0.1, 3, .components = 1},
-                                         {"converged, a hundredth wet", 0.01, 3, .components = 1},
-                                         {"converged, at rest", 1, 3, 1, .rests = true},
-                                         {"converged vector", 1, 5, .components = 2},
-                                         {"lagged", 1, 0.5, 1, .lagged = true}};
+    static const scenario scenarios[] = {
+        {"converged", 1, 1.5, .components = 1},
+        {"converged, diameter per layer", 1, 1.5, 1, .segregated = true},
+        {"converged, over a deposit", 1, 1.5, 1, .deposit = true},
+        {"converged, mu_s per layer", 1, 3, 1, .rougher = true},
+        {"converged, with exchange", 1, 1.5, 1, .exchange = true},
+        {"converged, with results", 1, 1.5, 1, .results = true},
+        {"converged, a tenth wet", 0.1, 3, .components = 1},
+        {"converged, a hundredth wet", 0.01, 3, .components = 1},
+        {"converged, at rest", 1, 3, 1, .rests = true},
+        {"converged vector", 1, 5, .components = 2},
+        {"lagged", 1, 0.5, 1, .lagged = true}};
     static avalanche a;
     printf("mu(I) in %d columns of %d layers\n", COLUMNS, LAYERS);
     for (size_t s = 0; s < sizeof scenarios / sizeof *scenarios; s++) {

@@ -22,11 +22,7 @@ typedef struct {
     lm_chain chain;
 } batch;
 
-/* Where the arrays have the layer of node r, or the interface of link r. */
-LM_INLINE lm_index level_of_node(const batch *self, const lm_wet_column *column, lm_index r) {
-    return column->top + (r - 1) * self->down;
-}
-
+/* Where the arrays have the interface of link r. */
 LM_INLINE lm_index level_of_link(const batch *self, const lm_wet_column *column, lm_index r) {
     return column->top + r * self->down + (self->down < 0);
 }
@@ -64,9 +60,18 @@ LM_INLINE void read_lane(const batch *self, const lm_array *array, lm_index lane
 
 /* By node. Zero outside the water. */
 LM_SEPARATE const lm_real *read_layers(const batch *self, const lm_array *array, lm_real *rows) {
-    for (lm_index lane = 0; array && lane < LM_WIDTH; lane++)
-        read_lane(self, array, lane, self->columns[lane]->top, 1, self->columns[lane]->count, rows);
-    return array ? rows : self->zeros;
+    if (!array)
+        return self->zeros;
+    if (array->data && array->strides[LM_ALONG_K] != 0) {
+        for (lm_index lane = 0; lane < LM_WIDTH; lane++)
+            read_lane(self, array, lane, self->columns[lane]->top, 1, self->columns[lane]->count,
+                      rows);
+        return rows;
+    }
+    const lm_real value = read_per_column(self, array);
+    for (lm_index r = 1; r <= self->chain.layers; r++)
+        rows[r] = lm_where(lm_is_water(&self->chain, r), value);
+    return rows;
 }
 
 /* Whether an array per interface has an entry for link r. */

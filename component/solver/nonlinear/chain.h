@@ -97,6 +97,10 @@ LM_INLINE lm_mask lm_is_at_wall(const lm_chain *chain, int wall, lm_index r) {
     return lm_equal(wall == LM_BOTTOM ? chain->bed_link : lm_all(0), lm_all((double)r));
 }
 
+LM_INLINE lm_mask lm_is_water(const lm_chain *chain, lm_index node) {
+    return lm_at_most(lm_all((double)node), chain->bed_link);
+}
+
 LM_INLINE bool lm_has_sides(const lm_chain *chain, lm_index node) {
     return chain->material->of[LM_SIDE_FRICTION] && node > 0 && node <= chain->layers;
 }

@@ -34,7 +34,7 @@ static void add_defect(batch *self, int c, const lm_real *conductance, const lm_
     for (lm_index r = 1; r <= chain->layers; r++) {
         lm_node *node = &chain->nodes[r];
         const lm_real sides = chain->scheme.rate * node->thickness * node->side_sink;
-        node->u.of[c] = lm_select(is_water(chain, r), u[r], node->u.of[c]);
+        node->u.of[c] = lm_select(lm_is_water(chain, r), u[r], node->u.of[c]);
         residual[r] = lm_fma(node->mass + sides, u[r], -node->load.of[c]);
         node->load.of[c] += (node->thickness * node->retention - node->mass) * u[r];
         chain->criterion.round_off += (16 * DBL_EPSILON) * lm_abs(node->load.of[c]);
@@ -51,7 +51,7 @@ static void add_defect(batch *self, int c, const lm_real *conductance, const lm_
         const lm_real below =
             lm_fma(conductance[r] + slopes[r], node->u.of[c] - node[1].u.of[c], share * mixed);
         if (r > 0)
-            node->inflow.of[c] = lm_where(is_water(chain, r), residual[r] + below - above);
+            node->inflow.of[c] = lm_where(lm_is_water(chain, r), residual[r] + below - above);
         above = below;
     }
 }

@@ -1,6 +1,7 @@
 /* Columns that are independent: Newton's method, and then the sweep with its coefficients. */
 #include "solver/nonlinear/nonlinear.h"
 
+#include "base/elementary.h"
 #include "base/processor.h"
 
 #include <string.h>
@@ -37,6 +38,21 @@ static lm_index skip_empty(const lm_sweep *sweep, const lm_wet_column *column, l
     }
     *mass = sum;
     return from;
+}
+
+/* A quick look for what most of an avalanche's columns are: all zeros. */
+static bool is_plainly_dry(const lm_array *thickness, const lm_wet_column *column) {
+    if (!thickness->data || thickness->type != LAMINA_DOUBLE)
+        return false;
+    const double *h =
+        (const double *)thickness->data + lm_offset(thickness, column->i, column->j, 0);
+    const ptrdiff_t step = thickness->strides[LM_ALONG_K];
+    lm_bits any = lm_bits_of(h[column->active[0] * step]);
+    if (any)
+        return false;
+    _Pragma("GCC unroll 4") for (lm_index k = column->active[0]; k <= column->active[1]; k++) any |=
+        lm_bits_of(h[k * step]);
+    return !any;
 }
 
 /* Returns whether the column has any water. In a film, only vanished layers are empty. */
@@ -82,7 +98,8 @@ static lm_sweep_outcome list_columns(lm_newton *newton, lm_wet_column *list) {
                 return (lm_sweep_outcome){true, next->i, next->j, .tracer = sweep->tracers->id};
             if (is_ranged)
                 lm_sweep_active_levels(sweep, at, row, next->active);
-            next += next->active[0] <= next->active[1] && find_water(sweep, next);
+            next += next->active[0] <= next->active[1] && !is_plainly_dry(sweep->thickness, next) &&
+                    find_water(sweep, next);
         }
     }
     newton->columns = list;

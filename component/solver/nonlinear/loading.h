@@ -7,10 +7,6 @@
 #include "solver/nonlinear/batch.h"
 #include "solver/nonlinear/materials.h"
 
-LM_INLINE lm_mask is_water(const lm_chain *chain, lm_index node) {
-    return lm_at_most(lm_all((double)node), chain->bed_link);
-}
-
 LM_INLINE lm_real at_bed(const lm_chain *chain, const lm_real *rows) {
     double lanes[LM_WIDTH];
     for (lm_index lane = 0; lane < LM_WIDTH; lane++)
@@ -68,7 +64,7 @@ LM_SEPARATE void load_masses(batch *self) {
         node->sink = sink[r];
         node->side_sink = lm_all(0);
         node->retention =
-            lm_where(is_water(chain, r), lm_retention(chain->scheme, sink[r] + rate[r]));
+            lm_where(lm_is_water(chain, r), lm_retention(chain->scheme, sink[r] + rate[r]));
         const lm_real more = lm_where(lm_is_at_wall(chain, LM_BOTTOM, r), beyond[LM_BOTTOM]) +
                              (r == 1 ? beyond[LM_SURFACE] : lm_all(0));
         node->mass = lm_fma(h[r], node->retention, more);
@@ -100,7 +96,7 @@ LM_SEPARATE lm_real load_forces(batch *self, int c) {
             scheme.rate * (lm_where(lm_is_at_wall(chain, LM_BOTTOM, r), fluxes[LM_BOTTOM]) +
                            (r == 1 ? fluxes[LM_SURFACE] : lm_all(0)));
         node->old.of[c] = old;
-        node->u.of[c] = lm_select(is_water(chain, r), old, chain->walls[LM_BOTTOM].value.of[c]);
+        node->u.of[c] = lm_select(lm_is_water(chain, r), old, chain->walls[LM_BOTTOM].value.of[c]);
         forcing += lm_abs(force);
         size += lm_abs(node->load.of[c]);
     }
@@ -240,7 +236,8 @@ LM_SEPARATE void load_pressure(batch *self) {
         total += lm_abs(pore[r]);
         const lm_real own =
             lm_max(lm_fma(chain->parameters[LM_GRAVITY], depth, -pore[r]), lm_all(0));
-        const lm_real below = chain->links[r].pressure = lm_select(is_water(chain, r), own, above);
+        const lm_real below = chain->links[r].pressure =
+            lm_select(lm_is_water(chain, r), own, above);
         node->weight = below - above;
         if (lm_has_sides(chain, r))
             node->side_force = lm_side_wall_force(material_of(chain, r), 0.5 * (above + below));

@@ -22,7 +22,7 @@ static void load_layer_parameter(batch *self, lm_parameter p) {
     lm_real value = chain->parameters[p];
     for (lm_index r = 1; r <= chain->layers; r++) {
         if (varies)
-            value = lm_select(lm_at_most(lm_all((double)r), chain->bed_link), given[r], value);
+            value = lm_select(lm_is_water(chain, r), given[r], value);
         chain->nodes[r].material[p] = value;
         if (checks)
             watch_rule(self, p, chain->nodes[r].material);
@@ -35,24 +35,26 @@ static void join_materials(const lm_chain *chain, lm_index r) {
     lm_link *link = &chain->links[r];
     const lm_node *above = &chain->nodes[r];
     const lm_node *below = above + 1;
-    const lm_real lower = lm_max(0.5 * below->thickness, lm_all(0.5 * LM_GAP));
+    const lm_real lower = 0.5 * lm_max(below->thickness, lm_all(LM_GAP));
     const lm_real upper =
-        lm_max(link->upper.distance - lower, lm_max(0.5 * above->thickness, lm_all(0.5 * LM_GAP)));
-    lm_mask differs[2] = {lm_mask_of(0), lm_mask_of(0)}; /* in the scale, and otherwise */
-    for (lm_parameter p = LM_MU_S; p <= LM_FLOW_INDEX; p++) {
-        link->material[p] = above->material[p];
-        if (lm_is_layered(chain->material, p))
-            differs[!lm_only_scales_shear(chain->material, p)] |=
-                lm_not(lm_equal(above->material[p], below->material[p]));
+        lm_max(link->upper.distance - lower, 0.5 * lm_max(above->thickness, lm_all(LM_GAP)));
+    lm_mask rescaled = link->split = lm_mask_of(0);
+    for (unsigned left = chain->material->layered; left; left &= left - 1) {
+        const lm_parameter p = (lm_parameter)__builtin_ctz(left);
+        const lm_mask differs = lm_not(lm_equal(above->material[p], below->material[p]));
+        if (lm_only_scales_shear(chain->material, p))
+            rescaled |= differs;
+        else if (p < LM_SIDE_FRICTION)
+            link->split |= differs;
     }
-    link->upper.material = link->material;
-    link->split = differs[1];
+    rescaled &= lm_not(link->split);
+    if (lm_any(rescaled)) {
+        link->upper.material = memcpy(link->material, above->material, sizeof link->material);
+        link->material[LM_DIAMETER] = lm_select(
+            rescaled, lm_diameter_in_series(above->material, upper, below->material, lower),
+            above->material[LM_DIAMETER]);
+    }
     link->is_split = lm_any(link->split);
-    if (lm_any(differs[0]))
-        link->material[LM_DIAMETER] =
-            lm_select(differs[0] & lm_not(link->split),
-                      lm_diameter_in_series(above->material, upper, below->material, lower),
-                      above->material[LM_DIAMETER]);
     if (!link->is_split)
         return;
     link->upper.distance = lm_select(link->split, upper, link->upper.distance);
@@ -72,7 +74,7 @@ LM_SEPARATE void load_materials(batch *self) {
                                           : lm_all(lm_parameter_rules[p].fallback);
         if (per_column && !lm_is_layered(material, lm_parameter_rules[p].at_least))
             watch_rule(self, p, chain->parameters);
-        if (material->layered && lm_may_be_layered(p))
+        if (material->layered && lm_may_be_layered(p) && lm_has_law_of(material, p))
             load_layer_parameter(self, p);
     }
     if (!material->of[LM_FULL_GRAVITY])

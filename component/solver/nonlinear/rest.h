@@ -76,7 +76,7 @@ LM_INLINE lm_real lm_find_static_bed(int components, const lm_chain *chain) {
                lm_sides_hold(components, chain, r);
         node->creep_speed = lm_select(held, slow, node->creep_speed);
         on_bed &= held | lm_equal(lm_extent(components, node->u), lm_all(0)) |
-                  lm_less(chain->bed_link, lm_all((double)r));
+                  lm_not(lm_is_water(chain, r));
         height += lm_where(on_bed, node->thickness);
         gained -= lm_slow_gain(components, chain, node);
     }
@@ -128,7 +128,7 @@ LM_INLINE lm_mask lm_find_reversals(int components, const lm_chain *chain) {
         lm_mask here = lm_reverses(components, chain, node, lm_wall_node(chain, LM_BOTTOM), size);
         if (r > 1 && lm_has_shear_law(chain->material))
             here |= lm_reverses(components, chain, node - 1, node, size);
-        any |= here & lm_at_most(lm_all((double)r), chain->bed_link);
+        any |= here & lm_is_water(chain, r);
     }
     return any;
 }
