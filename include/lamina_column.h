@@ -94,6 +94,7 @@ typedef enum lamina_role {
     LAMINA_ARG_VELOCITY = 33,          /* per interface [m/s], upward: implicit upwind advection */
     LAMINA_ARG_SETTLING = 34,          /* per interface [m/s], downward: exponentially fitted */
     LAMINA_ARG_DEPOSITING = 35,        /* switch: what moves down leaves through the bed */
+    LAMINA_ARG_FLUX_RESULT = 36, /* per interface [q m/s]: receives the step's whole upward flux */
 
     /* The walls, per column. The first five may stand together, and add up. */
     LAMINA_ARG_BOTTOM_FLUX = 40,           /* [q m/s] */
@@ -159,7 +160,7 @@ typedef struct lamina_argument {
     lamina_role role;
     lamina_type type;
     /* Entry (i, j, k) is data[i strides[0] + j strides[1] + k strides[2]]. Strides may be negative,
-     * and 0 repeats an entry. Only a FIELD, a SECOND_COMPONENT or a RESULT is ever written. */
+     * and 0 repeats an entry. Only fields and results are ever written. */
     const void *data;
     ptrdiff_t strides[3];
     double number; /* stands for every entry if `data` is NULL */

@@ -16,6 +16,15 @@
 #define LM_UNROLLED(index, count)                                                                  \
     _Pragma("GCC unroll 8") for (lm_index index = 0; (index) < (count); (index)++)
 
+#define LM_RARELY(condition) __builtin_expect((condition) != 0, 0)
+
+/* The index, hidden from the optimizer. That would otherwise keep a pointer running through every
+ * array of a loop, also those that this run does not read. */
+LM_INLINE lm_index lm_opaque(lm_index index) {
+    __asm__("" : "+r"(index));
+    return index;
+}
+
 /* A bit for each lane. */
 typedef unsigned lm_lanes;
 #define LM_ALL_LANES ((1U << LM_WIDTH) - 1)
@@ -79,6 +88,12 @@ typedef struct {
 LM_INLINE void lm_keep_watch(lm_watch *seen, lm_real coefficient) {
     seen->least = lm_min(seen->least, coefficient);
     seen->total += coefficient;
+}
+
+/* It counts toward the sum with a weight. With 0 it need only be finite. */
+LM_INLINE void lm_keep_weighted_watch(lm_watch *seen, lm_real coefficient, double weight) {
+    seen->least = lm_min(seen->least, coefficient);
+    seen->total = lm_fma(lm_all(weight), coefficient, seen->total);
 }
 
 LM_INLINE lm_mask lm_stays_below(lm_watch seen, double limit) {

@@ -124,6 +124,42 @@ TEST(bits_do_not_depend_on_the_strides) {
     }
 }
 
+/* Returns the fluxes as [k][j][i], with 7 where they were not written. */
+static double *fluxes_by(const ocean *o, lamina_type type, const int by[3], bool inner) {
+    double *wide = filled(CELLS + PLANE, 7), *found = filled(CELLS + PLANE, 7);
+    float *narrow = keep(CELLS + PLANE, sizeof *narrow);
+    for (int at = 0; at < CELLS + PLANE; at++)
+        narrow[at] = 7;
+    const lamina_argument flux =
+        type == LAMINA_FLOAT
+            ? lamina_floats(LAMINA_ARG_FLUX_RESULT, narrow + inner * by[2], by[0], by[1], by[2])
+            : lamina_doubles(LAMINA_ARG_FLUX_RESULT, wide + inner * by[2], by[0], by[1], by[2]);
+    call made = describe(o, 0, LAMINA_LUMPED);
+    add(&made, planes(LAMINA_ARG_FIELD, copy_of(o->q[0], CELLS)));
+    add(&made, inner ? lamina_inner(flux) : flux);
+    assert_ok(run_on(&made, NI, NJ));
+    for (int at = 0; at < CELLS + PLANE; at++)
+        found[at] = type == LAMINA_FLOAT ? narrow[PLACE(at)] : wide[PLACE(at)];
+    return found;
+}
+
+TEST(fluxes_go_to_the_active_interfaces_of_any_array) {
+    seed(7);
+    const ocean o = draw_ocean();
+    const int strides[][3] = {{1, NI, PLANE}, {NK + 1, NI * (NK + 1), 1}};
+    const double *expected = fluxes_by(&o, LAMINA_DOUBLE, strides[0], false);
+    for (int c = 0; c < 8; c++) {
+        const double *found = fluxes_by(&o, c % 2, strides[c / 2 % 2], c / 4);
+        for (int at = 0; at < CELLS + PLANE; at++) {
+            const int k = at / PLANE, first = o.first[at % PLANE];
+            const bool written = k >= first && first < NK && !(c / 4 && k % NK == 0);
+            assert_between(fabs(found[at]), written ? 0 : 7, written ? 1 : 7);
+            if (written)
+                assert_near(found[at], c % 2 ? (float)expected[at] : expected[at], 0);
+        }
+    }
+}
+
 static void *step_row_often(void *made) {
     for (int step = 0; step < 50; step++)
         assert_ok(run_on(made, NI, 1));
@@ -155,6 +191,8 @@ TEST(a_bad_value_is_named_and_changes_nothing) {
     call made = describe(&o, 0, LAMINA_MONOTONE);
     for (int f = 0; f < FIELDS; f++)
         add(&made, planes(LAMINA_ARG_FIELD, q[f] = copy_of(o.q[f], CELLS)));
+    const double *flux = copy_of(o.kv, CELLS + PLANE), *old_flux = copy_of(flux, CELLS + PLANE);
+    add(&made, planes(LAMINA_ARG_FLUX_RESULT, flux));
     const struct {
         double *array, value;
         const char *words;
@@ -168,6 +206,8 @@ TEST(a_bad_value_is_named_and_changes_nothing) {
         faults[c].array[CELLS - 1] = good;
         for (int f = 0; f < FIELDS; f++)
             assert_same(q[f], o.q[f]);
+        assert_same(flux, old_flux);
+        assert_same(flux + PLANE, old_flux + PLANE);
     }
 }
 
@@ -197,5 +237,6 @@ TEST(bad_arguments_are_refused) {
 }
 
 TEST_MAIN(T(bits_do_not_depend_on_the_company), T(bits_do_not_depend_on_the_strides),
-          T(the_monotone_schemes_make_no_new_extrema), T(threads_step_rows_at_once),
+          T(the_monotone_schemes_make_no_new_extrema),
+          T(fluxes_go_to_the_active_interfaces_of_any_array), T(threads_step_rows_at_once),
           T(a_bad_value_is_named_and_changes_nothing), T(bad_arguments_are_refused))

@@ -158,6 +158,55 @@ TEST(lumped_is_finite_volumes_with_any_terms) {
     }
 }
 
+/* The upward flux of finite volumes, from u = theta q' + (1 - theta) q. */
+static double flux_between(const column *c, const double *u, int k) {
+    const double w = entry(c->velocity, k);
+    return conductance_at(c, k) * (u[k - 1] - u[k]) + w * u[k - (w > 0)] + entry(c->flux, k);
+}
+
+static void check_budget(const column *c, lamina_scheme scheme, const double *old, const double *q,
+                         const double *flux) {
+    double *u = filled(c->n, 0);
+    for (int k = 0; k < c->n; k++) {
+        const double before = old[k] / (c->content ? c->h[k] : 1);
+        u[k] = c->theta * q[k] + (1 - c->theta) * before;
+        const double sunk = c->implicit_sinks ? q[k] : u[k];
+        const double gain = entry(c->source, k) - entry(c->sink, k) * sunk +
+                            entry(c->rate, k) * (c->target[k] - sunk);
+        assert_near(flux[k] - flux[k + 1], c->h[k] * ((q[k] - before) / c->dt - gain), 1e-13);
+        if (k > 0 && scheme == LAMINA_LUMPED)
+            assert_near(flux[k], flux_between(c, u, k), 1e-13);
+    }
+    for (int w = 0; w < 2; w++) {
+        const wall given = c->walls[w];
+        const int edge = w ? c->n : 0;
+        const double drag = given.kind == DRAG ? given.coefficient * u[edge - w] : 0;
+        if (given.kind <= DRAG)
+            assert_near(flux[edge],
+                        entry(c->flux, edge) + (w ? -1 : 1) * (1e-4 * given.value - drag), 1e-13);
+    }
+}
+
+TEST(the_fluxes_are_the_steps_own_and_close_each_budget) {
+    seed(3);
+    for (int trial = 0; trial < 2000; trial++) {
+        set_context(text("trial %d", trial));
+        const column c = draw_column();
+        const lamina_scheme scheme = trial % 2 ? LAMINA_LUMPED : LAMINA_MONOTONE + trial / 2 % 5;
+        const double *old = random_values(COLUMNS * c.n, -1, 1);
+        double *q = copy_of(old, COLUMNS * c.n), *same = copy_of(old, COLUMNS * c.n);
+        const double *flux = filled(COLUMNS * (c.n + 1), NAN);
+        call made = describe(&c, scheme, true, same);
+        assert_ok(run(&made, c.dt));
+        made = describe(&c, scheme, true, q);
+        add_array(&made, LAMINA_ARG_FLUX_RESULT, flux, c.n + 1);
+        assert_ok(run(&made, c.dt));
+        assert_between(largest_difference(q, same, COLUMNS * c.n), 0, 0);
+        for (ptrdiff_t i = 0; i < COLUMNS; i++)
+            check_budget(&c, scheme, old + i * c.n, q + i * c.n, flux + i * (c.n + 1));
+    }
+}
+
 static double dot(const double *a, const double *b, int count) {
     double sum = 0;
     for (int k = 0; k < count; k++)
@@ -186,4 +235,6 @@ TEST(the_transpose_passes_the_dot_product_test) {
     }
 }
 
-TEST_MAIN(T(lumped_is_finite_volumes_with_any_terms), T(the_transpose_passes_the_dot_product_test))
+TEST_MAIN(T(lumped_is_finite_volumes_with_any_terms),
+          T(the_fluxes_are_the_steps_own_and_close_each_budget),
+          T(the_transpose_passes_the_dot_product_test))

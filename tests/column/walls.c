@@ -139,7 +139,101 @@ TEST(empty_thickness_says_which_layer_feels_the_bed) {
     }
 }
 
-TEST_MAIN(T(quadratic_drag_is_exact_for_a_free_slab_at_any_theta),
+/* MOM6's velocity: films under the water, with strong couplings and a drag under the lowest. */
+TEST(films_keep_their_digits_under_a_strong_drag_or_sink) {
+    seed(3);
+    for (int trial = 0; trial < 2000; trial++) {
+        const int films = one_of(20), n = films + 1 + one_of(20);
+        const double dt = 900, drag = trial % 3 ? log_uniform(1e-3, 1e7) : 0;
+        double *h = random_values(n, 1, 100), *c = random_values(n + 1, 1e-6, 1e-2);
+        double *u = random_values(n, 0.01, 1), *sink = filled(n, 0), *flux = filled(n + 1, 0);
+        row *rows = keep((size_t)n, sizeof *rows);
+        for (int k = 0; k < films; k++) {
+            h[k] = trial % 2 ? 1e-10 : 1e-3;
+            c[k] = log_uniform(1, 100);
+            sink[k] = trial % 3 == 1 ? 0 : log_uniform(1, 100) / h[k];
+        }
+        c[0] = drag;
+        c[n] = 0;
+        for (int k = 0; k < n; k++)
+            rows[k] = (row){-dt * (long double)c[k],
+                            h[k] + dt * (h[k] * (long double)sink[k] + c[k] + c[k + 1]),
+                            -dt * (long double)c[k + 1], h[k] * (long double)u[k]};
+        call made = start_call(1, n, h, LAMINA_LUMPED);
+        add_array(&made, LAMINA_ARG_FIELD, u, n);
+        add_array(&made, LAMINA_ARG_CONDUCTANCE, c, n + 1);
+        if (trial % 3 != 1)
+            add_array(&made, LAMINA_ARG_SINK, sink, n);
+        add_array(&made, LAMINA_ARG_FLUX_RESULT, flux, n + 1);
+        add_number(&made, LAMINA_ARG_BOTTOM_DRAG, drag);
+        add_number(&made, LAMINA_ARG_EMPTY_THICKNESS, 0);
+        assert_ok(run(&made, dt));
+        const double *expected = solve_rows(rows, n);
+        set_context(text("trial %d", trial));
+        for (int k = 0; k < n; k++)
+            assert_near(u[k] / expected[k], 1, 1e-12);
+        assert_near(flux[0], -drag * expected[0], 1e-12 * drag * expected[0]);
+    }
+}
+
+/* Sunlight: 5e-5 enters at the surface, and none leaves at the bed. */
+TEST(an_interface_flux_leaves_only_by_its_entry_at_the_wall) {
+    for (int c = 0; c < 4; c++) {
+        const double film = c % 2 * 1e-10, h[] = {film, 10, 10, c < 2 ? 1 : film};
+        double q[4] = {0}, flux[5];
+        call made = start_call(1, 4, h, LAMINA_MONOTONE);
+        add_array(&made, LAMINA_ARG_FIELD, q, 4);
+        add_number(&made, LAMINA_ARG_DIFFUSIVITY, 1e-3);
+        add_array(&made, LAMINA_ARG_INTERFACE_FLUX, VALUES(0, -1e-5, -3e-5, -4e-5, -5e-5), 5);
+        add_array(&made, LAMINA_ARG_FLUX_RESULT, flux, 5);
+        assert_ok(run(&made, 3600));
+        assert_near(h[0] * q[0] + 10 * (q[1] + q[2]) + h[3] * q[3], 0.18, 1e-15);
+        for (int k = 0; k < 4; k++)
+            assert_near(3600 * (flux[k] - flux[k + 1]), h[k] * q[k], 1e-15);
+    }
+}
+
+static const double *step_on_interfaces(int pad, double film, lamina_role role) {
+    double *h = filled(4 + 2 * pad, film), *q = filled(5 + 2 * pad, 1);
+    memcpy(h + pad, VALUES(1, 2, 1, 3), sizeof(double[4]));
+    call made = start_call(1, 4 + 2 * pad, h, LAMINA_MONOTONE);
+    add_number(&made, LAMINA_ARG_ON_INTERFACES, 1);
+    add_array(&made, LAMINA_ARG_FIELD, q, 5 + 2 * pad);
+    add_number(&made, LAMINA_ARG_DIFFUSIVITY, 1e-3);
+    add_number(&made, role, 2e-3);
+    add_number(&made, role + LAMINA_ARG_SURFACE_FLUX - LAMINA_ARG_BOTTOM_FLUX, 1e-3);
+    assert_ok(run(&made, 600));
+    return q + pad + 1;
+}
+
+TEST(empty_layers_change_nothing_on_the_interfaces_in_the_water) {
+    const lamina_role kinds[] = {LAMINA_ARG_BOTTOM_FLUX, LAMINA_ARG_BOTTOM_DRAG,
+                                 LAMINA_ARG_BOTTOM_VALUE, LAMINA_ARG_BOTTOM_LAYER_VALUE};
+    for (int c = 0; c < 16; c++)
+        assert_between(
+            largest_difference(step_on_interfaces(1 + c % 2, c / 2 % 2 * 1e-10, kinds[c / 4]),
+                               step_on_interfaces(0, 0, kinds[c / 4]), 3),
+            0, 0);
+}
+
+/* A flux of 1 through kv = 1 gives u = z. */
+TEST(the_high_order_scheme_takes_a_recipe_with_parabolic_walls) {
+    double u[3] = {0};
+    call made = start_call(1, 3, filled(3, 1), LAMINA_HIGH_ORDER);
+    add_array(&made, LAMINA_ARG_FIELD, u, 3);
+    add_number(&made, LAMINA_ARG_DIFFUSIVITY, 1);
+    add_number(&made, LAMINA_ARG_PARABOLIC_WALLS, 1);
+    add_number(&made, LAMINA_ARG_BOTTOM_VALUE, 0);
+    add_number(&made, LAMINA_ARG_SURFACE_FLUX, 1);
+    assert_ok(run(&made, 1e15));
+    assert_between(largest_difference(u, VALUES(0.5, 1.5, 2.5), 3), 0, 1e-13);
+}
+
+TEST_MAIN(T(films_keep_their_digits_under_a_strong_drag_or_sink),
+          T(an_interface_flux_leaves_only_by_its_entry_at_the_wall),
+          T(empty_layers_change_nothing_on_the_interfaces_in_the_water),
+          T(the_high_order_scheme_takes_a_recipe_with_parabolic_walls),
+          T(quadratic_drag_is_exact_for_a_free_slab_at_any_theta),
           T(a_forced_film_rises_to_its_terminal_speed),
           T(a_bed_drag_gives_every_scheme_the_right_stress), T(heavy_rain_leaves_salt_positive),
           T(empty_layers_at_a_wall_change_nothing_in_the_water),

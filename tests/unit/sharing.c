@@ -68,9 +68,9 @@ TEST(floats_are_computed_in_double_and_rounded_once) {
         assert_ok(lamina_step(self.instance, 1e-3));
         flux = 1e60;
         assert_fails(lamina_step(self.instance, 1e-3), LAMINA_OVERFLOW, "fields.q");
-        for (int at = 0; at < CELLS; at++)
+        for (int at = 0; at < CELLS; at++) /* to either neighbour, so that totals are kept */
             assert_near(singles[1][at / COLUMNS][at % COLUMNS],
-                        (float)doubles[1][at / COLUMNS][at % COLUMNS], 0);
+                        doubles[1][at / COLUMNS][at % COLUMNS], 0x1p-23);
         close_host(&self);
     }
 }

@@ -51,6 +51,8 @@ lamina_status lm_read_common(const lm_call *call, lm_given *common, int *field_c
         LM_TRY(check_form(call, common, &call->arguments[a]));
     if (*field_count == 0 || !common->of[LAMINA_ARG_THICKNESS])
         return REFUSE("the call needs `thickness` and a field");
+    if (common->of[LAMINA_ARG_FLUX_RESULT])
+        return REFUSE("`flux_result` must follow its field");
     return common->of[LAMINA_ARG_RESULT] ? REFUSE("`result` must follow its field") : LAMINA_OK;
 }
 
@@ -164,6 +166,7 @@ lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given,
     *tracer =
         (lm_tracer){.values = of[LAMINA_ARG_FIELD],
                     .result = of[LAMINA_ARG_RESULT] ? of[LAMINA_ARG_RESULT] : of[LAMINA_ARG_FIELD],
+                    .flux_result = of[LAMINA_ARG_FLUX_RESULT],
                     .diffusivity = of[LAMINA_ARG_DIFFUSIVITY],
                     .distance = of[LAMINA_ARG_DISTANCE],
                     .conductance = of[LAMINA_ARG_CONDUCTANCE],

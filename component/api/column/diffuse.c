@@ -7,7 +7,7 @@
 /* The parts of the work space, in doubles. */
 typedef struct {
     lm_index tracers, scratch, laws;
-    lm_index undo, drag, material; /* of each field */
+    lm_index undo, drag, material, fluxes; /* of each field */
     lm_index undo_rows;
 } sizes;
 
@@ -21,8 +21,11 @@ static lamina_status find_sizes(const lm_call *call, const lm_sweep *sweep, size
     if (cells > (double)PTRDIFF_MAX / 256)
         return LM_OUT_OF_MEMORY();
     bool has_laws = false;
-    for (int a = 0; a < call->count; a++)
+    bool has_fluxes = false;
+    for (int a = 0; a < call->count; a++) {
         has_laws |= call->arguments[a].role >= LAMINA_ARG_GRAVITY;
+        has_fluxes |= call->arguments[a].role == LAMINA_ARG_FLUX_RESULT;
+    }
     const lm_index undo_rows = sweep->rows * (has_laws ? 3 : 1);
     *room = (sizes){doubles_for(sizeof(lm_tracer) * (size_t)sweep->tracer_count),
                     lm_sweep_scratch_size(sweep->layers),
@@ -32,12 +35,13 @@ static lamina_status find_sizes(const lm_call *call, const lm_sweep *sweep, size
                     lm_sweep_undo_size(sweep->end, undo_rows, sweep->layers),
                     lm_whole_lines(lm_plane_size(sweep)),
                     doubles_for(sizeof(lm_material)),
+                    has_fluxes ? lm_sweep_undo_size(sweep->end, undo_rows, sweep->layers + 1) : 0,
                     undo_rows};
     return LAMINA_OK;
 }
 
 static lm_index per_field(sizes room) {
-    return room.undo + room.drag + room.material;
+    return room.undo + room.drag + room.material + room.fluxes;
 }
 
 static lamina_status check_company(const lm_sweep *sweep, int t) {
@@ -71,6 +75,7 @@ static lamina_status describe_tracers(const lm_call *call, const lm_given *commo
         LM_TRY(check_company(sweep, t));
         tracer->id = t;
         tracer->undo = lm_sweep_undo_in(memory, sweep->end, room.undo_rows, sweep->layers);
+        tracer->old_fluxes = memory + per_field(room) - room.fluxes;
         tracer->found_drag[LM_SURFACE] =
             tracer->second_component ? tracer[-1].found_drag[LM_SURFACE] : memory + room.undo;
     }

@@ -57,7 +57,7 @@ static lamina_status find_layers(column *c) {
     double limit = LM_VANISHED;
     for (lm_index k = c->active[0]; k <= c->active[1]; k++)
         limit = entry(c, LAMINA_ARG_THICKNESS, k) > empty ? empty : limit;
-    for (int e = 0; e < 2 && !c->sweep->on_interfaces; e++)
+    for (int e = 0; e < 2; e++)
         while (c->water[0] < c->water[1] && entry(c, LAMINA_ARG_THICKNESS, c->water[e]) <= limit)
             c->water[e] += e ? -1 : 1;
     return LAMINA_OK;
@@ -84,7 +84,8 @@ static lamina_status check_role(const column *c, const lm_tracer *tracer, lamina
         return LAMINA_OK;
     if (shape == LM_PER_COLUMN)
         return check_entries(c, role, 0, 0);
-    const lm_index *layers = role == LAMINA_ARG_FIELD ? c->active : c->water;
+    const lm_index *layers =
+        role == LAMINA_ARG_FIELD || role == LAMINA_ARG_INTERFACE_FLUX ? c->active : c->water;
     if (shape == LM_PER_UNKNOWN)
         return check_entries(c, role, layers[0] + c->sweep->on_interfaces, layers[1]);
     return check_entries(c, role, layers[0] + !uses_wall(c, tracer, role, 0),

@@ -80,6 +80,8 @@ const lm_role lm_roles[LM_ROLE_COUNT] = {
     ROLE(SETTLING, "settling", LM_PER_INNER_INTERFACE, "m/s",
          "Downward, and fitted so that its equilibrium with kv is exact", ANY_SIGN),
     SWITCH(DEPOSITING, "depositing", "What moves down leaves through the bed"),
+    ROLE(FLUX_RESULT, "flux_result", LM_PER_INTERFACE, "[q] m/s",
+         "Receives the step's upward flux, which closes each layer's budget", WRITTEN),
 
     WALL_ROLES(BOTTOM, "bottom"),
     WALL_ROLES(SURFACE, "surface"),

@@ -51,7 +51,7 @@ typedef struct {
  */
 LM_INLINE lm_offset_line lm_offset_of_empties(lm_scheme scheme, lm_own_terms empty, lm_real kv,
                                               lm_own_terms outer, lm_real inflow) {
-    const lm_mask open = lm_less(lm_all(0), kv) & lm_less(kv, lm_all(LM_ORDINARY));
+    const lm_mask open = lm_less(lm_all(0), kv) & lm_less(scheme.rate * kv, lm_all(1e200));
     const lm_real retention = outer.sum / outer.thickness;
     scheme.regular = false;
     const lm_coupling link = lm_ramp_coupling(scheme, (lm_flank){empty.thickness, retention, kv},
@@ -116,9 +116,10 @@ LM_INLINE lm_closure lm_room_at_wall(lm_scheme scheme, const lm_wall_layers *at)
 LM_INLINE lm_closure lm_high_order_closure(lm_scheme scheme, const lm_wall_layers *at) {
     const lm_real h = lm_max(at->thickness[0], lm_all(LM_GAP));
     const lm_real ratio = lm_select(at->alone, lm_all(1), at->thickness[1] / h);
-    const lm_real kv = lm_max(at->kv[0], lm_all(1 / LM_ORDINARY));
-    const lm_real second = kv / lm_near(at->kv[1], kv, 4);
-    const lm_real third = lm_select(at->alone, second, kv / lm_near(at->kv[2], kv / second, 2));
+    const lm_real kv = lm_some_diffusion(scheme, at->kv[0], h);
+    const lm_real second = kv / lm_near(scheme.rate * at->kv[1], kv, 4);
+    const lm_real third =
+        lm_select(at->alone, second, kv / lm_near(scheme.rate * at->kv[2], kv / second, 2));
     const lm_real full = 1 / (12 * lm_max(ratio, lm_all(0.5)) * (1 + ratio));
     const lm_closure room = lm_room_at_wall(scheme, at);
     /* The weights, over h, and each times kv at the wall over kv at its own interface. */

@@ -25,7 +25,8 @@ LM_INLINE lm_real lm_log_law(lm_real thickness, lm_real roughness) {
  * state, and no step passes the terminal speed. */
 LM_INLINE lm_real lm_drag_speed(lm_real old, lm_real free, lm_real braking) {
     const lm_real push = lm_max(free - old, lm_all(0));
-    const lm_real f = 1 / lm_hypot(lm_all(1), lm_sqrt(braking) * lm_sqrt(push));
+    /* The root of a ratio, which unlike the product stays in range, and is exact in any units. */
+    const lm_real f = 1 / lm_hypot(lm_all(1), push * lm_sqrt(braking / push));
     const lm_real pushed = push * f;
     const lm_real both = old + pushed;
     const lm_real speed = pushed * (pushed / both) / (1 + f) + (old / both) * (old * f + pushed);
@@ -35,7 +36,7 @@ LM_INLINE lm_real lm_drag_speed(lm_real old, lm_real free, lm_real braking) {
 /* Patankar's treatment scales an outflow by the new value over the old, which makes it a drag. A
  * layer that holds nothing gives nothing. */
 LM_INLINE lm_real lm_patankar_drag(lm_real flux, lm_real old) {
-    const lm_real drag = lm_min(lm_max(-flux, lm_all(0)) / old, lm_all(1e20));
+    const lm_real drag = lm_min(lm_max(-flux, lm_all(0)) / old, lm_all(1e70));
     return lm_where(lm_less(lm_all(0), old), drag);
 }
 

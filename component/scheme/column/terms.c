@@ -19,7 +19,8 @@ static lm_scheme with_weights(lm_method method, double dt, double mass, double r
                        .ramp = ramps[method.vertical],
                        .unlimited = narrows ? 0 : DBL_MAX,
                        .high_order = method.vertical == LM_HIGH_ORDER,
-                       .parabolic_walls = method.parabolic_walls,
+                       .parabolic_walls =
+                           method.parabolic_walls && method.vertical != LM_HIGH_ORDER,
                        .two_stage = method.two_stage};
 }
 

@@ -26,9 +26,11 @@
 /* By default, a layer of at most this thickness is empty: see empty.h. */
 #define LM_EMPTY 1e-9
 
-/* With steps and coefficients up to this size, and no layer under LM_GAP, a column is regular:
- * none of the products below can leave the range of doubles. */
+/* A column is regular if its step is at most LM_ORDINARY, its lengths lie from LM_GAP to
+ * LM_REGULAR, and so do rate x its coefficients, or below. None of the products here can then leave
+ * the range of doubles. Those limits leave room for any choice of units. */
 #define LM_ORDINARY 1e30
+#define LM_REGULAR 1e50
 
 typedef struct {
     double dt; /* 1 in a steady solve */
@@ -121,6 +123,11 @@ LM_INLINE lm_coupling lm_divided(lm_coupling scaled) {
                          scaled.from_b * inverse, lm_all(1)};
 }
 
+/* Finite volumes, with the conductance kv / distance. */
+LM_INLINE lm_coupling lm_volume_coupling(lm_scheme scheme, lm_real kv, lm_real distance) {
+    return (lm_coupling){scheme.rate * kv, lm_all(0), lm_all(0), distance};
+}
+
 /* The margin keeps round-off from turning a zero off-diagonal positive. */
 #define LM_JUST_UNDER (1 - 8 * DBL_EPSILON)
 
@@ -136,9 +143,10 @@ LM_INLINE lm_coupling lm_ramp_coupling(lm_scheme scheme, lm_flank a, lm_real kv,
         storage *= lm_at_least(scheme, lm_max(a.retention, b.retention), 1e-160);
     lm_real unlimited = lm_all(scheme.unlimited);
     if (!scheme.regular) /* A ramp would leak mass into a vanished layer that has no way out. */
-        unlimited = lm_select(lm_vanished(lm_min(a.thickness, b.thickness)) &
-                                  lm_less(diffusion, lm_all(1e40 * scheme.hold)),
-                              lm_all(0), unlimited);
+        unlimited =
+            lm_select(lm_vanished(lm_min(a.thickness, b.thickness)) &
+                          lm_less(diffusion, lm_max(1e-30 * storage, lm_all(1e40 * scheme.hold))),
+                      lm_all(0), unlimited);
     const lm_real overlap =
         lm_min((0.25 * scheme.ramp) * storage, lm_fma(diffusion, lm_all(LM_JUST_UNDER), unlimited));
     const lm_real span = lm_double_distance(scheme, a.thickness, b.thickness);
@@ -149,10 +157,15 @@ LM_INLINE lm_coupling lm_ramp_coupling(lm_scheme scheme, lm_flank a, lm_real kv,
     return lm_divided((lm_coupling){diffusion, share * a.thickness, share * b.thickness, span});
 }
 
-/* A neighbouring diffusivity, held within `factor` of `kv`. Left free, one that vanishes at a wall
+/* rate kv, where it divides: no less than is round-off across this thickness. */
+LM_INLINE lm_real lm_some_diffusion(lm_scheme scheme, lm_real kv, lm_real thickness) {
+    const lm_real least = lm_max(thickness * thickness * (1e-15 * scheme.mass), lm_all(1e-72));
+    return lm_max(scheme.rate * kv, least);
+}
+
+/* A neighbouring rate kv, held within `factor` of this one. Left free, one that vanishes at a wall
  * would ruin the log layer beside it. */
-LM_INLINE lm_real lm_near(lm_real neighbour, lm_real kv, double factor) {
-    const lm_real own = lm_max(kv, lm_all(1 / LM_ORDINARY));
+LM_INLINE lm_real lm_near(lm_real neighbour, lm_real own, double factor) {
     return lm_clamp(neighbour, own * (1 / factor), own * factor);
 }
 
@@ -174,15 +187,14 @@ typedef struct {
     lm_real above, below;
 } lm_ratio;
 
-/* 12 lag, where lag = min(weight / far_kv, rate / (h retention)) and
- * weight = (h^2 + h other - other^2) / (12 h). */
-LM_INLINE lm_ratio lm_lag(lm_scheme scheme, lm_flank own, lm_real other) {
+/* 12 lag / rate, where lag = min(weight / far_kv, rate / (h retention)) and
+ * weight = (h^2 + h other - other^2) / (12 h). `far` is rate far_kv. */
+LM_INLINE lm_ratio lm_lag(lm_scheme scheme, lm_flank own, lm_real far, lm_real other) {
     const lm_real h = lm_at_least(scheme, own.thickness, LM_GAP);
     const lm_real retention = lm_at_least(scheme, own.retention, 1e-160);
     const lm_real weight = lm_max(lm_fma(h - other, other, h * h), lm_all(0));
-    const lm_ratio lag = {
-        lm_min(weight * retention, (12 * LM_JUST_UNDER * scheme.rate) * own.far_kv),
-        own.far_kv * (h * retention)};
+    const lm_ratio lag = {lm_min(weight * retention, (12 * LM_JUST_UNDER) * far),
+                          far * (h * retention)};
     return scheme.regular ? lag : (lm_ratio){lag.above / lag.below, lm_all(1)};
 }
 
@@ -195,17 +207,19 @@ LM_INLINE lm_ratio lm_lag(lm_scheme scheme, lm_flank own, lm_real other) {
 LM_INLINE lm_coupling lm_high_order_coupling(lm_scheme scheme, lm_flank a, lm_real kv, lm_flank b) {
     const double spread = scheme.with_laws ? 1 : 4;
     const lm_real trust = scheme.with_laws ? lm_all(1.0 / 6) : lm_resolved(scheme, a, kv, b);
-    a.far_kv = lm_near(a.far_kv, kv, spread);
-    b.far_kv = lm_near(b.far_kv, kv, spread);
-    const lm_ratio lag_a = lm_lag(scheme, a, b.thickness);
-    const lm_ratio lag_b = lm_lag(scheme, b, a.thickness);
+    const lm_real own = scheme.rate * kv;
+    const lm_real some = lm_some_diffusion(scheme, kv, lm_max(a.thickness, b.thickness));
+    const lm_real far_a = lm_near(scheme.rate * a.far_kv, some, spread);
+    const lm_real far_b = lm_near(scheme.rate * b.far_kv, some, spread);
+    const lm_ratio lag_a = lm_lag(scheme, a, far_a, b.thickness);
+    const lm_ratio lag_b = lm_lag(scheme, b, far_b, a.thickness);
     const lm_real common = lag_a.below * lag_b.below;
     const lm_real of_a = trust * (lag_a.above * lag_b.below);
     const lm_real of_b = trust * (lag_b.above * lag_a.below);
     const lm_real span = lm_double_distance(scheme, a.thickness, b.thickness);
     const lm_coupling scaled = {
-        ((2 * scheme.rate) * kv) * common, kv * of_a, kv * of_b,
-        lm_fma(of_a, kv - a.far_kv, lm_fma(of_b, kv - b.far_kv, span * common))};
+        ((2 * scheme.rate) * kv) * common, own * of_a, own * of_b,
+        lm_fma(of_a, own - far_a, lm_fma(of_b, own - far_b, span * common))};
     return scheme.regular ? scaled : lm_divided(scaled);
 }
 
@@ -257,10 +271,15 @@ LM_INLINE lm_real lm_margin_to_collapse(lm_real q, lm_real u) {
     return lm_fma(lm_all(256), lm_abs(u), -lm_abs(q));
 }
 
-/* q' from u = base + change, where `stretch` is 1 / theta. Where the base is q, only the last
+/* q' - base, from u = base + change and q = base + rest, where `stretch` is 1 / theta. */
+LM_INLINE lm_real lm_stretched(double stretch, lm_real rest, lm_real change) {
+    return lm_fma(lm_all(stretch - 1), change - rest, change);
+}
+
+/* q' itself. Where the base is q, only the last
  * addition rounds at q's scale. */
 LM_INLINE lm_real lm_end_of_step(double stretch, lm_real q, lm_real base, lm_real change) {
-    return base + (change + (stretch - 1) * ((base - q) + change) + 0.0);
+    return base + (lm_stretched(stretch, q - base, change) + 0.0);
 }
 
 #endif

@@ -33,8 +33,8 @@ LM_INLINE layers read_layers(bool loaded, lm_scheme scheme, const lm_lone_column
         const lm_real rate = optional(c->rate, k);
         const lm_real sink = optional(c->sink, k);
         const lm_real source = lm_fma(rate, optional(c->target, k), optional(c->source, k));
-        lm_keep_watch(seen, rate);
-        lm_keep_watch(seen, sink);
+        lm_keep_weighted_watch(seen, rate, scheme.rate);
+        lm_keep_weighted_watch(seen, sink, scheme.rate);
         at.flank.retention = lm_retention(scheme, sink + rate);
         at.own.sum = h * at.flank.retention;
         at.own.load = h * (scheme.rate * lm_fma(-(sink + rate), at.q, source));
@@ -53,14 +53,14 @@ LM_INLINE bool find_coefficients(bool loaded, lm_scheme scheme, lm_lone_column c
     const lm_index last = c.layers - 1 - LM_WIDTH;
     scheme.lossless = !loaded;
     lm_watch seen = {lm_all(0), lm_all(0)};
-    lm_keep_watch(&seen, lm_all(c.kv[0]));
-    lm_keep_watch(&seen, lm_all(c.kv[c.layers]));
+    lm_keep_weighted_watch(&seen, lm_all(c.kv[0]), scheme.rate);
+    lm_keep_weighted_watch(&seen, lm_all(c.kv[c.layers]), scheme.rate);
     for (lm_index k = 0;; k = k + LM_WIDTH < last ? k + LM_WIDTH : last) {
         const layers a = read_layers(loaded, scheme, &c, k, &seen);
         const layers b = read_layers(loaded, scheme, &c, k + 1, &seen);
         const lm_real kv = lm_load(c.kv + k + 1);
         const lm_coupling link = lm_divided(lm_ramp_coupling(scheme, a.flank, kv, b.flank));
-        lm_keep_watch(&seen, kv);
+        lm_keep_weighted_watch(&seen, kv, scheme.rate);
         lm_store(out.upward + k, lm_fma(-link.from_a, a.own.sum, link.conductance));
         lm_store(out.downward + k, lm_fma(-link.from_b, b.own.sum, link.conductance));
         lm_store(out.flux + k,
@@ -69,7 +69,7 @@ LM_INLINE bool find_coefficients(bool loaded, lm_scheme scheme, lm_lone_column c
         keep_layers(out, k, a);
         if (k == last) {
             keep_layers(out, k + 1, b);
-            return lm_lanes_of(lm_stays_below(seen, LM_ORDINARY)) == LM_ALL_LANES;
+            return lm_lanes_of(lm_stays_below(seen, LM_REGULAR)) == LM_ALL_LANES;
         }
     }
 }

@@ -5,23 +5,24 @@
 #include "solver/sweep/diffusivity.h"
 
 LM_SEPARATE void open_drift(tile *t, const lm_tracer *tracer, matrix *m) {
-    const stream settling = m->drift = m->settling = open_whole(t, tracer->settling, SETTLING);
-    m->drift_scale = -toward_far_wall(t);
-    if (!tracer->velocity)
+    open_rows(t, tracer->settling, AT_INTERFACES, SETTLING, DOUBLES_AT_WALLS, &m->settling);
+    m->drift = m->settling;
+    m->drift_scale = tracer->velocity ? toward_far_wall(t) : -toward_far_wall(t);
+    if (tracer->velocity)
+        open_rows(t, tracer->velocity, AT_INTERFACES, VELOCITY, DOUBLES, &m->drift);
+    if (!tracer->velocity || !tracer->settling)
         return;
-    const stream upward = m->drift = open_whole(t, tracer->velocity, VELOCITY);
-    m->drift_scale = toward_far_wall(t);
-    if (!tracer->settling)
-        return;
+    const lm_index inner = lm_is_inner(tracer->velocity);
     row *rows = tile_array(t, DRIFT);
-    for (lm_index r = 0; r <= t->n; r++)
+    for (lm_index r = inner; r <= t->n - inner; r++)
         LM_EACH_VECTOR (j)
-            rows[r].v[j] = row_of(&upward, r, j) - row_of(&settling, r, j);
+            rows[r].v[j] = row_of(&m->drift, r, j) - row_of(&m->settling, r, j);
     m->drift = stream_of(rows);
 }
 
 LM_INLINE void start_matrix(const tile *t, matrix *m) {
-    m->sink = m->relaxation_rate = m->lateral_rate = m->drift = m->settling = no_rows(t);
+    m->distance = m->sink = m->relaxation_rate = m->lateral_rate = m->drift = m->settling =
+        no_rows(t);
     m->drift_scale = 1;
     memset(m->closures, 0, sizeof m->closures);
 }
@@ -29,30 +30,28 @@ LM_INLINE void start_matrix(const tile *t, matrix *m) {
 LM_INLINE void open_matrix(tile *t, const lm_tracer *tracer, matrix *m) {
     LM_EACH_VECTOR (j)
         m->bad[j] = m->unusual[j] = 0;
+    m->terms = tracer->terms & (WITH_DRIFT | KEEPS_FACTORS);
     if (t->terms & WITH_SINK)
-        m->sink = open_stream(t, tracer->sink, AT_UNKNOWNS, SINK);
+        open_rows(t, tracer->sink, AT_UNKNOWNS, SINK, DOUBLES, &m->sink);
     if (t->terms & WITH_RELAXATION)
-        m->relaxation_rate = open_stream(t, tracer->relaxation_rate, AT_UNKNOWNS, RATE);
+        open_rows(t, tracer->relaxation_rate, AT_UNKNOWNS, RATE, DOUBLES, &m->relaxation_rate);
     if (t->terms & WITH_LATERAL)
-        m->lateral_rate = open_stream(t, tracer->lateral ? tracer->lateral->rate : NULL,
-                                      AT_UNKNOWNS, LATERAL_RATE);
+        open_rows(t, tracer->lateral ? tracer->lateral->rate : NULL, AT_UNKNOWNS, LATERAL_RATE,
+                  DOUBLES, &m->lateral_rate);
     if (t->terms & WITH_DRIFT)
         open_drift(t, tracer, m);
     open_diffusivity(t, tracer, m);
-}
-
-LM_SEPARATE stream values_of_content(const tile *t, const stream *content, row *rows) {
-    for (lm_index r = t->active.outermost[NEAR]; r <= t->active.outermost[FAR]; r++)
-        LM_EACH_VECTOR (j)
-            rows[r].v[j] = lm_value_of_content(row_of(content, r, j), row_of(&t->h, r, j));
-    return stream_of(rows);
+    m->factors = factors_from(t, FACTORS, m->terms);
 }
 
 LM_INLINE void start_member(const tile *t, member *field, int component) {
     field->tracer = t->sweep->tracers;
     field->arrays = MEMBER_ARRAYS + component * PER_MEMBER;
     field->unknown = tile_array(t, field->arrays + UNKNOWN);
-    field->source = field->target = field->interface_flux = field->lateral_source = no_rows(t);
+    field->base = tile_array(t, field->arrays + BASE);
+    field->rest = tile_array(t, field->arrays + REST);
+    field->replaced = field->source = field->target = field->interface_flux =
+        field->lateral_source = no_rows(t);
     memset(field->walls, 0, sizeof field->walls);
     memset(field->seen, 0, sizeof field->seen);
 }
@@ -60,19 +59,20 @@ LM_INLINE void start_member(const tile *t, member *field, int component) {
 LM_INLINE void open_member(tile *t, member *field, lm_tracer *tracer) {
     const int arrays = field->arrays;
     field->tracer = tracer;
-    field->q = open_stream(t, tracer->values, AT_UNKNOWNS, arrays + VALUES);
-    if (tracer->content && !t->sweep->transposed)
-        field->q = values_of_content(t, &field->q, tile_array(t, arrays + CONTENT));
+    open_rows(t, tracer->values, AT_UNKNOWNS, arrays + VALUES, ANY_TYPE, &field->q);
+    field->terms = (tracer->terms & ~(unsigned)KEEPS_FACTORS) |
+                   (field->q.floats || t->h.floats ? WITH_FLOATS : 0U);
     if (t->terms & WITH_SOURCE)
-        field->source = open_stream(t, tracer->source, AT_UNKNOWNS, arrays + SOURCE);
+        open_rows(t, tracer->source, AT_UNKNOWNS, arrays + SOURCE, ANY_TYPE, &field->source);
     if (t->terms & WITH_RELAXATION)
-        field->target = open_stream(t, tracer->relaxation_target, AT_UNKNOWNS, arrays + TARGET);
+        open_rows(t, tracer->relaxation_target, AT_UNKNOWNS, arrays + TARGET, DOUBLES,
+                  &field->target);
     if (t->terms & WITH_FLUX)
-        field->interface_flux =
-            open_stream(t, tracer->interface_flux, AT_INTERFACES, arrays + FLUX);
+        open_rows(t, tracer->interface_flux, AT_INTERFACES, arrays + FLUX, DOUBLES,
+                  &field->interface_flux);
     if (t->terms & WITH_LATERAL)
-        field->lateral_source = open_stream(t, tracer->lateral ? tracer->lateral->source : NULL,
-                                            AT_UNKNOWNS, arrays + LATERAL_SOURCE);
+        open_rows(t, tracer->lateral ? tracer->lateral->source : NULL, AT_UNKNOWNS,
+                  arrays + LATERAL_SOURCE, DOUBLES, &field->lateral_source);
 }
 
 #endif

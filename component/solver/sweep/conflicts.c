@@ -4,8 +4,6 @@
 const char *lm_method_conflict(lm_method method, bool transposed) {
     if (method.two_stage && method.theta != 1)
         return "the two-stage step has no theta";
-    if (method.parabolic_walls && method.vertical == LM_HIGH_ORDER)
-        return "the high-order scheme has its own closure, and no parabolic walls";
     if (transposed && (method.two_stage || method.theta < 0.5))
         return "only a step with theta from 0.5 to 1 has a transpose";
     return NULL;
@@ -57,6 +55,8 @@ const char *lm_tracer_conflict(const lm_sweep *sweep, const lm_tracer *tracer) {
                                  tracer->velocity || tracer->settling || tracer->diagnostics))
         return "a field on interfaces has no conductance, interface flux, velocity, settling or "
                "diagnostics";
+    if (tracer->flux_result && (sweep->on_interfaces || sweep->transposed))
+        return "a field on interfaces and the transposed step have no flux result";
     if (sweep->transposed && tracer->diagnostics)
         return "the transposed step has no diagnostics";
     const char *conflict = wall_conflict(sweep, tracer, &tracer->walls[LM_BOTTOM]);

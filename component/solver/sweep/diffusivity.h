@@ -1,4 +1,5 @@
-/* The scheme's own kv, where the host has distances or conductances, or something settles. */
+/* A tile's conductances. Finite volumes take the host's own. The test functions and the walls'
+ * closures need a kv, which is derived from them, as it is where something settles. */
 #ifndef LM_SOLVER_SWEEP_DIFFUSIVITY_H
 #define LM_SOLVER_SWEEP_DIFFUSIVITY_H
 
@@ -10,14 +11,8 @@ LM_INLINE bool reads_wall_kv(const tile *t, const lm_tracer *tracer, int end) {
            lm_sweep_uses_wall_kv(t->sweep, wall_at(t, tracer, end));
 }
 
-/* An array per interface, of which rows 0 and n may be read. */
-LM_INLINE stream open_whole(tile *t, const lm_array *array, int spare) {
-    return lm_is_inner(array) ? open_copy(t, array, AT_INTERFACES, spare)
-                              : open_stream(t, array, AT_INTERFACES, spare);
-}
-
-/* What kv is derived from. The common sets have a loop of their own. */
-enum { BY_DISTANCE = 1, BY_CONDUCTANCE = 2, FITTED = 4, OF_LAYERS = 8 };
+/* What kv is derived from, beside BY_DISTANCE and BY_CONDUCTANCE. */
+enum { FITTED = 1, OF_LAYERS = 2 };
 
 typedef struct {
     stream h, host_h, given, distance, settling;
@@ -28,8 +23,7 @@ typedef struct {
 /* Of interface r, with the distance `own` between the centres on its sides. */
 LM_INLINE lm_real derive_kv(unsigned how, const kv_recipe *from, lm_index r, lm_index j,
                             lm_real own, lm_mask inner, lm_watch *seen) {
-    ask_for_next(&from->given, r, j);
-    lm_real kv = row_of(&from->given, r, j);
+    lm_real kv = fetch(&from->given, r, j);
     lm_keep_watch(seen, kv);
     if (how & OF_LAYERS) {
         const lm_real next = row_of(&from->given, r + 1, j);
@@ -40,16 +34,13 @@ LM_INLINE lm_real derive_kv(unsigned how, const kv_recipe *from, lm_index r, lm_
     if (how & BY_CONDUCTANCE) {
         kv = lm_kv_of_conductance(kv, own);
     } else if (how & BY_DISTANCE) {
-        ask_for_next(&from->distance, r, j);
-        lm_real distance = row_of(&from->distance, r, j);
+        lm_real distance = fetch(&from->distance, r, j);
         distance = from->has_inner_distances ? lm_select(inner, distance, own) : distance;
         lm_keep_watch(seen, distance);
         kv = lm_kv_over(kv, distance, own);
     }
-    if (how & FITTED) {
-        ask_for_next(&from->settling, r, j);
-        kv = lm_select(inner, lm_fitted_kv(kv, row_of(&from->settling, r, j), own), kv);
-    }
+    if (how & FITTED)
+        kv = lm_select(inner, lm_fitted_kv(kv, fetch(&from->settling, r, j), own), kv);
     return kv;
 }
 
@@ -74,7 +65,7 @@ LM_SEPARATE void derive_near_wall(unsigned how, const tile *t, const kv_recipe *
 /* The interfaces that lie within the water in all lanes. */
 LM_INLINE void derive_inside(unsigned how, const tile *t, kv_recipe from,
                              lm_watch seen[LM_VECTORS]) {
-    from.h.floats = from.given.floats = from.distance.floats = from.settling.floats = false;
+    from.given.floats = from.distance.floats = from.settling.floats = false;
     lm_watch own[LM_VECTORS];
     LM_EACH_VECTOR (j)
         own[j] = seen[j];
@@ -103,8 +94,10 @@ LM_SEPARATE void derive_diffusivity(unsigned how, tile *t, const lm_tracer *trac
     const kv_recipe from = {
         t->h,
         how & OF_LAYERS ? t->host_h : t->h,
-        open_whole(t, tracer->conductance ? tracer->conductance : tracer->diffusivity, GIVEN_KV),
-        open_whole(t, how & OF_LAYERS ? NULL : tracer->distance, DISTANCE),
+        open_stream(t, tracer->conductance ? tracer->conductance : tracer->diffusivity,
+                    AT_INTERFACES, GIVEN_KV, DOUBLES_AT_WALLS),
+        open_stream(t, how & OF_LAYERS ? NULL : tracer->distance, AT_INTERFACES, GIVEN_DISTANCE,
+                    DOUBLES_AT_WALLS),
         m->settling,
         lm_is_inner(tracer->distance),
         {reads_wall_kv(t, tracer, NEAR), reads_wall_kv(t, tracer, FAR)},
@@ -115,8 +108,6 @@ LM_SEPARATE void derive_diffusivity(unsigned how, tile *t, const lm_tracer *trac
         derive_near_wall(how, t, &from, r, seen);
     if (how == FITTED)
         derive_inside(FITTED, t, from, seen);
-    else if (how == BY_DISTANCE)
-        derive_inside(BY_DISTANCE, t, from, seen);
     else
         derive_inside(how, t, from, seen);
     for (r = r > t->water.innermost[FAR] ? r : t->water.innermost[FAR] + 1;
@@ -133,15 +124,26 @@ LM_SEPARATE void derive_diffusivity(unsigned how, tile *t, const lm_tracer *trac
 }
 
 LM_INLINE void open_diffusivity(tile *t, const lm_tracer *tracer, matrix *m) {
-    const unsigned how = (tracer->distance ? BY_DISTANCE : 0U) |
-                         (tracer->conductance ? BY_CONDUCTANCE : 0U) |
-                         (tracer->settling && !tracer->reduced ? FITTED : 0U) |
-                         (t->sweep->on_interfaces ? OF_LAYERS : 0U);
-    m->lacks_wall_rows = lm_is_inner(tracer->diffusivity);
-    if (how || (t->sweep->scheme.high_order && m->lacks_wall_rows))
-        derive_diffusivity(how, t, tracer, m);
-    else
-        m->kv = open_stream(t, tracer->diffusivity, AT_INTERFACES, KV);
+    const lm_scheme *scheme = &t->sweep->scheme;
+    const lm_array *given = tracer->conductance ? tracer->conductance : tracer->diffusivity;
+    const unsigned ratio =
+        (tracer->distance ? BY_DISTANCE : 0U) | (tracer->conductance ? BY_CONDUCTANCE : 0U);
+    const unsigned others = (tracer->settling && !tracer->reduced ? FITTED : 0U) |
+                            (t->sweep->on_interfaces ? OF_LAYERS : 0U);
+    const bool exchanges = lm_wall_exchanges(tracer->walls[LM_BOTTOM].kind) ||
+                           lm_wall_exchanges(tracer->walls[LM_SURFACE].kind);
+    m->terms |= scheme->high_order ? HIGH_ORDER | (exchanges ? REACHES : 0U)
+                : scheme->ramp > 0 ? 0U
+                                   : VOLUMES;
+    m->lacks_wall_rows = lm_is_inner(given);
+    if (others || (ratio && (exchanges || !(m->terms & VOLUMES))) ||
+        (scheme->high_order && m->lacks_wall_rows)) {
+        derive_diffusivity(ratio | others, t, tracer, m);
+        return;
+    }
+    open_rows(t, given, AT_INTERFACES, HOST_KV, scheme->high_order ? DOUBLES : ANY_TYPE, &m->kv);
+    open_rows(t, tracer->distance, AT_INTERFACES, DISTANCE, ANY_TYPE, &m->distance);
+    m->terms |= ratio | (m->kv.floats || m->distance.floats ? WITH_FLOATS : 0U);
 }
 
 #endif

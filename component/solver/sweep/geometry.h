@@ -6,7 +6,7 @@
 #include "solver/sweep/streams.h"
 
 /* An undo record of more cells than this would only push the host's data out of the caches. */
-enum { CACHED_CELLS = 1 << 18 };
+enum { CACHED_CELLS = 1 << 15 };
 
 /* The first column that no tile has taken. */
 typedef struct {
@@ -126,6 +126,7 @@ LM_INLINE void skip_empty_layers(tile *t, int end, lm_lanes lanes[LM_VECTORS]) {
     const lm_index first = t->active.outermost[end];
     const bool ranged = t->sweep->first_layer || t->sweep->last_layer;
     lm_mask searching[LM_VECTORS];
+    bool goes_on = true;
     lm_real edge[LM_VECTORS];
     lm_real mass[LM_VECTORS];
     LM_EACH_VECTOR (j) {
@@ -133,16 +134,19 @@ LM_INLINE void skip_empty_layers(tile *t, int end, lm_lanes lanes[LM_VECTORS]) {
         edge[j] = lm_all((double)first);
         mass[j] = lm_all(0);
     }
-    for (lm_index r = first, stop = t->active.outermost[!end] + inward;
-         r != stop && lm_any(searching[0] | searching[LM_VECTORS - 1]); r += inward) {
+    for (lm_index r = first, stop = t->active.outermost[!end] + inward; r != stop && goes_on;
+         r += inward) {
+        const row given = fetch_row(&h, r);
+        lm_mask any = lm_mask_of(0);
         LM_EACH_VECTOR (j) {
-            ask_for_next(&h, r, j);
-            const lm_real given = row_of(&h, r, j);
-            const lm_real own = ranged ? lm_where(lies_within(&t->active, r, j), given) : given;
+            const lm_real own =
+                ranged ? lm_where(lies_within(&t->active, r, j), given.v[j]) : given.v[j];
             searching[j] &= is_empty(own, t->empty_limit.v[j]);
             mass[j] = lm_select(searching[j], mass[j] + own, mass[j]);
             edge[j] = lm_select(searching[j], edge[j] + (double)inward, edge[j]);
+            any |= searching[j];
         }
+        goes_on = lm_any(any);
     }
     LM_EACH_VECTOR (j) {
         t->water.ends[end].v[j] = edge[j];
@@ -210,12 +214,41 @@ LM_SEPARATE stream thickness_around_interfaces(tile *t) {
     const lm_array *distance = t->sweep->tracers->distance;
     t->host_h = t->h;
     if (distance)
-        return open_stream(t, distance, AT_UNKNOWNS, THICKNESS);
+        return open_stream(t, distance, AT_UNKNOWNS, THICKNESS, DOUBLES);
     row *rows = tile_array(t, THICKNESS);
     for (lm_index r = 0; r < t->n; r++)
         LM_EACH_VECTOR (j)
             rows[r].v[j] = 0.5 * (row_of(&t->host_h, r, j) + row_of(&t->host_h, r + 1, j));
     return stream_of(rows);
+}
+
+/* It lies in the water if both of them do. */
+LM_SEPARATE void find_water_on_interfaces(tile *t) {
+    move_end(&t->active, FAR, 1);
+    take_active_layers_for_water(t);
+    find_water(t);
+    move_end(&t->active, FAR, -1);
+    move_end(&t->water, FAR, -1);
+    LM_EACH_VECTOR (j)
+        t->wet[j] &= lm_lanes_of(lm_at_most(t->water.ends[NEAR].v[j], t->water.ends[FAR].v[j]));
+    for (int end = NEAR; end <= FAR && any_of(t->wet); end++)
+        measure_end(t, end, &t->water);
+    t->h = thickness_around_interfaces(t);
+}
+
+LM_INLINE unsigned terms_of(const lm_sweep *sweep, const lm_tracer *tracer) {
+    const lm_tracer *next = tracer + 1;
+    const bool leads = next < sweep->tracers + sweep->tracer_count && next->follows;
+    return (tracer->source ? WITH_SOURCE : 0U) | (tracer->sink ? WITH_SINK : 0U) |
+           (tracer->relaxation_rate ? WITH_SINK | WITH_RELAXATION : 0U) |
+           (tracer->interface_flux ? WITH_FLUX : 0U) |
+           (tracer->velocity || tracer->settling ? WITH_DRIFT : 0U) |
+           (tracer->lateral ? WITH_LATERAL : 0U) |
+           (tracer->content && !sweep->transposed ? WITH_CONTENT : 0U) |
+           (tracer->result != tracer->values ? WITH_RESULT : 0U) |
+           (leads || tracer->diagnostics || sweep->scheme.two_stage || sweep->transposed
+                ? KEEPS_FACTORS
+                : 0U);
 }
 
 LM_INLINE bool has_wall_terms(const lm_tracer *tracer) {
@@ -238,10 +271,11 @@ LM_INLINE void start_tiles(tile *t, const lm_sweep *sweep) {
     t->is_large =
         (sweep->end - sweep->first) * sweep->rows * t->n * sweep->tracer_count > CACHED_CELLS;
     t->terms = 0;
-    t->has_wall_terms = t->reads_floats = t->has_empties[NEAR] = t->has_empties[FAR] = false;
-    for (const lm_tracer *tracer = sweep->tracers; tracer < sweep->tracers + sweep->tracer_count;
+    t->has_wall_terms = t->has_empties[NEAR] = t->has_empties[FAR] = false;
+    memset(t->opened, 0, sizeof t->opened);
+    for (lm_tracer *tracer = sweep->tracers; tracer < sweep->tracers + sweep->tracer_count;
          tracer++) {
-        t->terms |= terms_of(tracer);
+        t->terms |= tracer->terms = terms_of(sweep, tracer);
         t->has_wall_terms |= has_wall_terms(tracer);
     }
     activate_all_layers(t);
@@ -256,10 +290,11 @@ LM_INLINE bool open_tile(tile *t, lm_lanes bad[LM_VECTORS]) {
     if (!any_of(t->wet))
         return false;
     t->ahead_count = 0;
-    t->h = open_stream(t, t->sweep->thickness, AT_LAYERS, HOST_THICKNESS);
+    open_rows(t, t->sweep->thickness, AT_LAYERS, HOST_THICKNESS, ANY_TYPE, &t->h);
     if (t->sweep->on_interfaces)
-        t->h = thickness_around_interfaces(t);
-    find_water(t);
+        find_water_on_interfaces(t);
+    else
+        find_water(t);
     return false;
 }
 

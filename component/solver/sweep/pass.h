@@ -1,71 +1,104 @@
 /* One solve of some lanes of a tile, and the terms of a layer in it.
  *
- * It solves for the change u - q. A constant then stays exactly constant, and round-off scales
- * with the change, so that totals do not drift. Where a value collapses, its change would hide the
- * new value's digits; such a column is solved again, for u itself. */
+ * The unknown is u - base. The base is q, so that a constant stays exactly constant, and round-off
+ * scales with the change, so that totals do not drift. But where a value collapses, its change
+ * would hide the new value's digits. There the solve is direct: the base is 0, and q is its rest.
+ * A strong drag or sink foretells that. Any other collapse is seen afterwards, and solved again. */
 #ifndef LM_SOLVER_SWEEP_PASS_H
 #define LM_SOLVER_SWEEP_PASS_H
 
 #include "solver/sweep/coefficients.h"
+
+/* A loss is strong if it takes this many times a layer's content in a step. */
+#define STRONG 128.0
 
 typedef struct {
     tile *t;
     matrix *m;
     lm_scheme scheme;
     double late; /* 1 / theta */
-    lm_lanes lanes[LM_VECTORS];
+    lm_lanes lanes[LM_VECTORS], direct[LM_VECTORS];
     bool careful;
-    row base_share; /* if careful: the part of q that the unknown leaves out, 1 or 0 */
+    bool repeats; /* it is direct in all lanes */
     enum { ONLY_STAGE, FIRST_STAGE, SECOND_STAGE } stage;
     double stretch; /* the result is q + stretch x (u - q) */
 } pass;
+
+/* A coefficient per time counts with this weight toward the limit of regular data. A careful pass
+ * asks only that it be finite. */
+LM_INLINE double weight_of_rates(const pass *p) {
+    return p->careful ? 0 : p->scheme.rate;
+}
 
 /* All that the rows are read from. Loops copy it, so that their stores cannot alias it. */
 typedef struct {
     lm_scheme scheme;
     stream h, q, source, sink, relaxation_rate, target, lateral_rate, lateral_source;
-    row base_share;
-    double sink_weight; /* 1 / theta if sinks act on q', and otherwise 1 */
-    double lowest_sink; /* that is valid */
+    lm_mask direct[LM_VECTORS];
+    double sink_weight;              /* 1 / theta if sinks act on q', and otherwise 1 */
+    double lowest_sink, strong_sink; /* that is valid, and that makes its layer direct */
+    double weight;
 } layer_inputs;
 
 LM_INLINE layer_inputs inputs_of(const pass *p, const member *field) {
-    const bool implicit = field->tracer->implicit_sinks;
-    return (layer_inputs){p->scheme,
-                          p->t->h,
-                          field->q,
-                          field->source,
-                          p->m->sink,
-                          p->m->relaxation_rate,
-                          field->target,
-                          p->m->lateral_rate,
-                          field->lateral_source,
-                          p->base_share,
-                          implicit ? p->late : 1,
-                          field->tracer->signed_sink ? -DBL_MAX : 0};
-}
-
-/* Tells the compiler the streams' types. A careful loop takes either. */
-LM_INLINE void fix_types(unsigned terms, layer_inputs *in) {
-    if (!(terms & CAREFUL))
-        in->h.floats = in->q.floats = in->source.floats = terms & FLOATS;
-    in->sink.floats = in->relaxation_rate.floats = in->target.floats = false;
-    in->lateral_rate.floats = in->lateral_source.floats = false;
+    const lm_tracer *tracer = field->tracer;
+    layer_inputs in = {p->scheme,
+                       p->t->h,
+                       field->q,
+                       field->source,
+                       p->m->sink,
+                       p->m->relaxation_rate,
+                       field->target,
+                       p->m->lateral_rate,
+                       field->lateral_source,
+                       .sink_weight = tracer->implicit_sinks ? p->late : 1,
+                       tracer->signed_sink ? -DBL_MAX : 0,
+                       tracer->lateral ? DBL_MAX : STRONG * p->scheme.mass,
+                       weight_of_rates(p)};
+    in.sink.floats = in.relaxation_rate.floats = in.target.floats = false;
+    in.lateral_rate.floats = in.lateral_source.floats = false;
+    LM_EACH_VECTOR (j)
+        in.direct[j] = lm_mask_of(p->direct[j]);
+    return in;
 }
 
 typedef struct {
     lm_real h, q, source, sink, relaxation_rate, target, lateral_rate, lateral_source;
 } layer_data;
 
+/* With `READ(stream)` for those of the terms, and 0 for the others. */
+#define LAYER_DATA(terms, in, h, q, READ)                                                          \
+    ((layer_data){h, q, (terms)&WITH_SOURCE ? READ(&(in)->source) : lm_all(0),                     \
+                  (terms)&WITH_SINK ? READ(&(in)->sink) : lm_all(0),                               \
+                  (terms)&WITH_RELAXATION ? READ(&(in)->relaxation_rate) : lm_all(0),              \
+                  (terms)&WITH_RELAXATION ? READ(&(in)->target) : lm_all(0),                       \
+                  (terms)&WITH_LATERAL ? READ(&(in)->lateral_rate) : lm_all(0),                    \
+                  (terms)&WITH_LATERAL ? READ(&(in)->lateral_source) : lm_all(0)})
+
+/* Completes a layer's thickness and value. */
+LM_INLINE layer_data read_terms(unsigned terms, const layer_inputs *in, lm_index r, lm_index j,
+                                lm_real h, lm_real q) {
+#define READ(rows) fetch(rows, r, j)
+    return LAYER_DATA(terms, in, h, q, READ);
+#undef READ
+}
+
 LM_INLINE layer_data read_layer(const layer_inputs *in, lm_index r, lm_index j) {
-    return (layer_data){row_of(&in->h, r, j),
-                        row_of(&in->q, r, j),
-                        row_of(&in->source, r, j),
-                        row_of(&in->sink, r, j),
-                        row_of(&in->relaxation_rate, r, j),
-                        row_of(&in->target, r, j),
-                        row_of(&in->lateral_rate, r, j),
-                        row_of(&in->lateral_source, r, j)};
+    return read_terms(WITH_ALL, in, r, j, row_of(&in->h, r, j), row_of(&in->q, r, j));
+}
+
+/* Of an entry of the field. */
+LM_INLINE lm_real value_of(unsigned terms, lm_real entry, lm_real h) {
+    return terms & WITH_CONTENT ? lm_value_of_content(entry, h) : entry;
+}
+
+/* The layer that lies `steps` from a wall. */
+LM_INLINE layer_data pick_layer(unsigned terms, const tile *t, const layer_inputs *in, int end,
+                                lm_index steps, lm_index j) {
+#define READ(rows) (steps ? pick_inward(t, rows, false, end, steps, j) : pick(t, rows, end, 0, j))
+    const lm_real h = READ(&in->h);
+    return LAYER_DATA(terms, in, h, value_of(terms, READ(&in->q), h), READ);
+#undef READ
 }
 
 /* Relaxation is a source, and a sink. */
@@ -77,57 +110,59 @@ LM_INLINE lm_real whole_sink(layer_data data) {
     return data.sink + data.relaxation_rate;
 }
 
-/* The weight of q on the right-hand side, per thickness. */
-LM_INLINE lm_real memory_of(const layer_inputs *in, layer_data data) {
-    return lm_retention(in->scheme, (in->sink_weight - 1) * whole_sink(data));
+/* The weight of q on the right-hand side. */
+LM_INLINE lm_real memory_of(unsigned terms, const layer_inputs *in, layer_data data) {
+    lm_real memory = data.h;
+    if (terms & (WITH_SINK | CAREFUL))
+        memory *= lm_retention(in->scheme, (in->sink_weight - 1) * whole_sink(data));
+    return terms & CAREFUL ? lm_select(lm_vanished(data.h), lm_all(in->scheme.hold), memory)
+                           : memory;
 }
 
 LM_INLINE layer layer_terms(unsigned terms, const layer_inputs *in, layer_data data, lm_index j) {
     const lm_scheme scheme = in->scheme;
     layer own = {data.h, data.q, data.q, lm_all(1), data.h, lm_all(0)};
-    if (!(terms & (WITH_SOURCE | WITH_SINK | WITH_LATERAL)))
-        return own;
-    if (terms & CAREFUL)
-        own.base *= in->base_share.v[j];
-    lm_real gain = terms & WITH_SOURCE ? data.source : lm_all(0);
-    lm_real loss = lm_all(0);
-    if (terms & WITH_SINK) {
-        const bool relaxes = terms & WITH_RELAXATION;
-        const lm_real sink = relaxes ? whole_sink(data) : data.sink;
-        gain = lm_fma(-sink, own.base, relaxes ? whole_source(data) : gain);
-        loss = in->sink_weight * sink;
-    }
-    if (terms & WITH_LATERAL) {
-        gain += data.lateral_source;
-        loss += data.lateral_rate;
-    }
-    if (terms & (WITH_SINK | WITH_LATERAL)) {
+    lm_mask direct = in->direct[j];
+    if (terms & WITH_SINK)
+        direct |= lm_less(lm_all(in->strong_sink), scheme.rate * data.sink);
+    if (terms & WITH_REST)
+        own.base = lm_where(lm_not(direct), data.q);
+    if (terms & (WITH_SINK | WITH_LATERAL | CAREFUL)) {
+        const lm_real sink = terms & WITH_RELAXATION ? whole_sink(data) : data.sink;
+        lm_real gain =
+            lm_fma(-sink, own.base, terms & WITH_RELAXATION ? whole_source(data) : data.source);
+        lm_real loss = in->sink_weight * sink;
+        if (terms & WITH_LATERAL) {
+            gain += data.lateral_source;
+            loss += data.lateral_rate;
+        }
         own.retention = lm_retention(scheme, loss);
         own.sum = data.h * own.retention;
+        own.load = data.h * (scheme.rate * gain);
+    } else if (terms & WITH_SOURCE) {
+        own.load = data.h * (scheme.rate * data.source);
     }
-    own.load = data.h * (scheme.rate * gain);
-    if (terms & CAREFUL) {
-        const lm_real rest = data.q - own.base;
-        const lm_mask vanished = lm_vanished(data.h);
-        own.sum = lm_select(vanished, lm_all(scheme.hold), own.sum);
-        own.load += rest * lm_select(vanished, lm_all(scheme.hold), data.h * memory_of(in, data));
-    }
+    if (terms & WITH_REST && (!(terms & WITH_SINK) || lm_any(direct)))
+        own.load = lm_fma(data.q - own.base, memory_of(terms, in, data), own.load);
+    if (terms & CAREFUL)
+        own.sum = lm_select(lm_vanished(data.h), lm_all(scheme.hold), own.sum);
     return own;
 }
 
 /* A bad q, source or target needs no watching: it shows in the result. */
 LM_INLINE void watch_layer(unsigned terms, const layer_inputs *in, layer_data data, layer own,
-                           lm_watch *seen) {
-    seen->total += data.h;
+                           watch *seen) {
+    watch_length(seen, data.h);
+    lm_watch *rates = &seen->coefficients;
     if (terms & WITH_RELAXATION)
-        lm_keep_watch(seen, data.relaxation_rate);
+        lm_keep_weighted_watch(rates, data.relaxation_rate, in->weight);
     if (terms & WITH_SINK) {
-        seen->total += lm_abs(data.sink);
-        seen->least = lm_min(lm_min(seen->least, data.sink - in->lowest_sink),
-                             own.retention - LM_LEAST_RETENTION * in->scheme.mass);
+        rates->total = lm_fma(lm_all(in->weight), lm_abs(data.sink), rates->total);
+        rates->least = lm_min(lm_min(rates->least, data.sink - in->lowest_sink),
+                              own.retention - LM_LEAST_RETENTION * in->scheme.mass);
     }
     if (terms & WITH_LATERAL)
-        seen->total += data.lateral_rate;
+        rates->total = lm_fma(lm_all(in->weight), data.lateral_rate, rates->total);
 }
 
 #endif

@@ -2,48 +2,53 @@
 #ifndef LM_SOLVER_SWEEP_SAVING_H
 #define LM_SOLVER_SWEEP_SAVING_H
 
-#include "solver/sweep/streams.h"
+#include "solver/sweep/diffusivity.h"
 
-LM_INLINE void save(saving to, lm_index n, lm_index r, lm_index j, lm_real value) {
+LM_INLINE void save(saving to, lm_index r, row values) {
+    double *rows = to.rows + lm_opaque(r) * LM_WIDTH;
     if (to.far)
-        lm_store_far(to.rows + (j * n + r) * LM_WIDTH, value);
-    else
-        lm_store(to.rows + (j * n + r) * LM_WIDTH, value);
-}
-
-LM_INLINE void save_rows(const tile *t, saving to, stream from, lm_index first, lm_index last) {
-    for (lm_index r = first, n = t->n; r <= last; r++)
         LM_EACH_VECTOR (j)
-            save(to, n, r, j, row_of(&from, r, j));
+            lm_store_far(rows + j * to.count * LM_WIDTH, values.v[j]);
+    else
+        LM_EACH_VECTOR (j)
+            lm_store(rows + j * to.count * LM_WIDTH, values.v[j]);
 }
 
-/* The rows that an elimination `follows` through are left to it: its arithmetic hides the stores.
- */
-LM_INLINE void start_saving(tile *t, member *field, bool follows) {
-    const lm_sweep *sweep = t->sweep;
+LM_INLINE void save_rows(saving to, stream from, lm_index first, lm_index last) {
+    for (lm_index r = first; r <= last; r++)
+        save(to, r, fetch_row(&from, r));
+}
+
+LM_INLINE saving saving_in(const tile *t, double *record, lm_index count) {
+    const saving to = {record + t->count * count * LM_WIDTH, count, t->is_large};
+    ask_for_pages(t, to.rows, count * (ptrdiff_t)sizeof(row));
+    return to;
+}
+
+/* The rows of water are left to the elimination, whose arithmetic hides the stores. */
+LM_INLINE void start_saving(tile *t, member *field) {
     lm_tracer *tracer = field->tracer;
     field->unsaved.rows = NULL;
-    if (!tracer->undo.values || sweep->finds_drag)
+    if (!tracer->undo.values || t->sweep->finds_drag)
         return;
-    LM_EACH_VECTOR (j)
+    LM_EACH_VECTOR (j) {
         tracer->undo.places[t->count + j] =
             (lm_place_in_rows){t->places[j].start, t->places[j].row, 0};
-    LM_EACH_VECTOR (j)
         tracer->undo.count += t->places[j].lanes != 0;
-    const saving to = {tracer->undo.values + t->count * t->n * LM_WIDTH, t->is_large};
-    ask_for_pages(t, to.rows, t->n * (ptrdiff_t)sizeof(row));
-    const lm_index *active = t->active.outermost;
-    if (!follows || tracer->result != tracer->values || tracer->content) {
-        save_rows(t, to, open_stream(t, tracer->result, AT_UNKNOWNS, field->arrays + REPLACED),
-                  active[NEAR], active[FAR]);
-        const window replaced = window_on(t, tracer->result, AT_UNKNOWNS);
-        if (is_in_place(t, tracer->result))
-            look_ahead(t, &replaced);
-        return;
     }
-    save_rows(t, to, field->q, active[NEAR], t->water.outermost[NEAR]);
-    save_rows(t, to, field->q, t->water.outermost[FAR] + 1, active[FAR]);
-    field->unsaved = to;
+    const lm_index *active = t->active.outermost;
+    const saving to = field->unsaved = saving_in(t, tracer->undo.values, t->n);
+    field->replaced = field->terms & WITH_RESULT ? open_stream(t, tracer->result, AT_UNKNOWNS,
+                                                               field->arrays + REPLACED, ANY_TYPE)
+                                                 : field->q;
+    if (t->has_empties[NEAR] || t->has_empties[FAR]) {
+        save_rows(to, field->replaced, active[NEAR], t->water.outermost[NEAR] - 1);
+        save_rows(to, field->replaced, t->water.outermost[FAR] + 1, active[FAR]);
+    }
+    if (tracer->flux_result)
+        save_rows(saving_in(t, tracer->old_fluxes, t->n + 1),
+                  open_stream(t, tracer->flux_result, AT_INTERFACES, FLUXES, DOUBLES_AT_WALLS),
+                  active[NEAR], active[FAR] + 1);
 }
 
 #endif

@@ -8,11 +8,13 @@
 #include "solver/sweep/transposition.h"
 
 /* One lane's water in the tile's own rows, from the far wall. */
-LM_INLINE lm_column column_of(const tile *t, lm_index j, lm_index lane, row *h, row *kv) {
+LM_INLINE lm_column column_of(const tile *t, lm_index j, lm_index lane) {
     const lm_index near = (lm_index)lm_lane(t->water.ends[NEAR].v[j], lane);
     const lm_index far = (lm_index)lm_lane(t->water.ends[FAR].v[j], lane);
-    return (lm_column){far - near + 1, -LM_ROW, (double *)&h[far].v[j] + lane,
-                       (double *)&kv[far + 1].v[j] + lane, t->sweep->scheme.empty_thickness};
+    return (lm_column){far - near + 1, -LM_ROW,
+                       (double *)&tile_array(t, CAREFUL_THICKNESS)[far].v[j] + lane,
+                       (double *)&tile_array(t, CAREFUL_KV)[far + 1].v[j] + lane,
+                       t->sweep->scheme.empty_thickness};
 }
 
 /* The lanes with two barriers beside empty layers, which may cut some of those off. */
@@ -28,30 +30,25 @@ LM_SEPARATE lm_lanes find_cut_off(const tile *t, const matrix *m, lm_index j) {
     return lm_lanes_of(lm_less(lm_all(1), barriers));
 }
 
+/* A careful pass takes all valid data. */
+LM_INLINE lm_lanes can_take(const pass *p, lm_watch seen) {
+    return lm_lanes_of(lm_stays_below(seen, p->careful ? DBL_MAX : LM_REGULAR));
+}
+
 LM_INLINE void judge_matrix(const pass *p, lm_index j) {
     matrix *m = p->m;
-    const lm_real thinnest = m->thinnest.v[j];
-    if (p->careful) {
-        m->bad[j] |= ~lm_lanes_of(lm_stays_below(m->seen[j], DBL_MAX));
-        return;
-    }
-    m->unusual[j] = m->bad[j] | ~lm_lanes_of(lm_stays_below(m->seen[j], LM_ORDINARY) &
-                                             lm_at_most(lm_all(LM_GAP), thinnest));
-    if (p->lanes[j] & lm_lanes_of(lm_at_most(thinnest, p->t->empty_limit.v[j])))
+    const watch seen = m->seen[j];
+    m->unusual[j] = m->bad[j] | ~can_take(p, seen.coefficients) |
+                    lm_lanes_of(lm_less(seen.thinnest, lm_all(p->careful ? 0 : LM_GAP)));
+    if (!p->careful &&
+        p->t->wet[j] & lm_lanes_of(lm_at_most(seen.thinnest, p->t->empty_limit.v[j])))
         m->unusual[j] |= find_cut_off(p->t, m, j);
 }
 
 /* Leaves out of the pass the lanes that it cannot solve. */
 LM_INLINE void eliminate_all(pass *p, member *fields, int count, bool reuses) {
-    matrix *m = p->m;
     const bool has_terms = p->t->has_wall_terms;
-    if (!reuses)
-        close_walls(p, fields);
-    for (int c = 0; c < count; c++)
-        read_walls(p, &fields[c]);
-    if (has_terms && lm_has_quadratic_drag(wall_at(p->t, fields->tracer, NEAR)))
-        LM_EACH_VECTOR (j)
-            add_near_quadratic_drag(p, fields, count, j);
+    open_walls(p, fields, count, reuses);
     for (int c = 0; c < count; c++) {
         eliminate_member(p, &fields[c], reuses || c > 0);
         p->t->ahead_count = 0;
@@ -61,96 +58,128 @@ LM_INLINE void eliminate_all(pass *p, member *fields, int count, bool reuses) {
     LM_EACH_VECTOR (j) {
         if (!reuses)
             judge_matrix(p, j);
-        p->lanes[j] &= ~(p->careful ? m->bad[j] : m->unusual[j]);
+        p->lanes[j] &= ~p->m->unusual[j];
         for (int c = 0; c < count && has_terms; c++)
-            p->lanes[j] &=
-                lm_lanes_of(lm_stays_below(fields[c].seen[j], p->careful ? DBL_MAX : LM_ORDINARY));
+            p->lanes[j] &= can_take(p, fields[c].seen[j]);
     }
 }
 
 /* The substitution then finds the given change in every row. */
 LM_SEPARATE void take_given_change(const pass *p, member *field) {
     tile *t = p->t;
-    const stream given = open_stream(t, field->tracer->lateral->change, AT_UNKNOWNS, GIVEN_CHANGE);
+    const stream given =
+        open_stream(t, field->tracer->lateral->change, AT_UNKNOWNS, GIVEN_CHANGE, DOUBLES);
+    row *gain = tile_array(t, CHANGE);
     LM_EACH_VECTOR (j) {
         for (lm_index r = t->water.outermost[NEAR]; r <= t->water.outermost[FAR]; r++) {
             field->unknown[r].v[j] = row_of(&given, r, j);
-            p->m->factors.gain[r].v[j] = lm_all(0);
+            gain[r].v[j] = lm_all(0);
         }
         field->last_unknown.v[j] = pick(t, &given, FAR, 0, j);
     }
+    p->m->factors.gain = gain;
 }
 
-LM_SEPARATE void finish_vanished_layers(const pass *p, lm_index j) {
+LM_SEPARATE void finish_vanished_layers(const pass *p, const member *field, lm_index j) {
     const tile *t = p->t;
     const bool held[LM_WALL_COUNT] = {false, false};
+    row *u = tile_array(t, MEAN);
+    for (lm_index r = t->water.outermost[NEAR]; r <= t->water.outermost[FAR]; r++)
+        u[r].v[j] = field->base[r].v[j] + field->unknown[r].v[j];
     for (lm_index lane = 0; lane < LM_WIDTH; lane++) {
         if (!(p->lanes[j] >> lane & 1U))
             continue;
         const lm_index far = (lm_index)lm_lane(t->water.ends[FAR].v[j], lane);
-        lm_finish_vanished_layers(
-            column_of(t, j, lane, tile_array(t, CAREFUL_THICKNESS), tile_array(t, CAREFUL_KV)),
-            held, (double *)&tile_array(t, MEAN)[far].v[j] + lane,
-            (double *)&tile_array(t, RESULT)[far].v[j] + lane);
+        lm_finish_vanished_layers(column_of(t, j, lane), held, (double *)&u[far].v[j] + lane,
+                                  (double *)&tile_array(t, RESULT)[far].v[j] + lane);
     }
 }
 
-LM_INLINE void finish_member(const pass *p, member *field) {
-    const lm_tracer *tracer = field->tracer;
+LM_INLINE void solve_last_equation(const pass *p, member *field) {
+    const lm_lateral_terms *lateral = field->tracer->lateral;
     LM_EACH_VECTOR (j) {
         const equation last = last_equation(p, field, j);
         field->last_inverse.v[j] = 1 / last.sum;
         field->last_unknown.v[j] = field->last_inverse.v[j] * last.load;
     }
-    if (tracer->lateral && tracer->lateral->change)
+    if (lateral && lateral->change)
         take_given_change(p, field);
-    const bool mends = p->careful && p->stage == ONLY_STAGE && p->stretch != 1;
-    const destination to = destination_of(p, field, mends);
-    (p->t->sweep->transposed ? apply_transpose : choose_substitution(p, field))(p, field, &to);
-    if (p->stage == FIRST_STAGE)
+    for (lm_index j = 0; j < LM_VECTORS && wants_fluxes(field->tracer); j++) {
+        const lm_real taken =
+            lm_fma(p->m->last_sum.v[j], field->last_unknown.v[j], -field->reached[j].load);
+        field->taken.v[j] = p->stage == SECOND_STAGE
+                                ? (1 - LM_STAGE) * field->taken.v[j] + LM_STAGE * taken
+                                : taken;
+    }
+}
+
+LM_INLINE void finish_member(const pass *p, member *field) {
+    const tile *t = p->t;
+    const lm_tracer *tracer = field->tracer;
+    const bool is_last = p->stage != FIRST_STAGE;
+    const bool mends = p->careful && is_last && p->stretch != 1 && !t->sweep->transposed;
+    const bool staged = mends || !is_last || !is_in_place(t, tracer->result, LAMINA_FLOAT);
+    const stream to = staged ? stream_of(tile_array(t, is_last ? RESULT : STAGE))
+                      : field->terms & WITH_RESULT || p->stage != ONLY_STAGE
+                          ? host_stream(t, tracer->result, AT_UNKNOWNS)
+                          : field->q;
+    solve_last_equation(p, field);
+    if (t->sweep->transposed)
+        apply_transpose(p, field, &to);
+    else
+        write_results(p, field, &to);
+    if (p->stage != ONLY_STAGE && wants_fluxes(tracer))
+        join_stages(p, field);
+    if (!is_last)
         return;
     LM_EACH_VECTOR (j) {
-        if (mends && !p->t->sweep->transposed)
-            finish_vanished_layers(p, j);
+        if (mends)
+            finish_vanished_layers(p, field, j);
         if (tracer->diagnostics && p->lanes[j])
             diagnose(p, field, j);
         if (tracer->undo.values)
-            tracer->undo.places[p->t->count + j].lanes |= p->lanes[j];
+            tracer->undo.places[t->count + j].lanes |= p->lanes[j];
     }
-    if (to.staged)
-        copy_out(p->t, tracer->result, p->lanes, tile_array(p->t, RESULT));
+    if (tracer->flux_result)
+        write_fluxes(p, field);
+    if (staged)
+        copy_out(t, window_on(t, tracer->result, AT_UNKNOWNS), &t->active, p->lanes,
+                 tile_array(t, RESULT));
+}
+
+LM_SEPARATE void solve_stage(pass *p, member *fields, int count, bool reuses) {
+    eliminate_all(p, fields, count, reuses);
+    for (int c = 0; c < count && !p->t->sweep->finds_drag; c++)
+        finish_member(p, &fields[c]);
 }
 
 /* Both stages are backward Euler with one matrix. The second starts from the first one's change,
  * stretched to the rest of the step. */
 LM_SEPARATE void solve_in_two_stages(pass *p, member *field, bool reuses) {
     const stream old = field->q;
+    const unsigned terms = field->terms;
     p->stage = FIRST_STAGE;
     p->stretch = (1 - LM_STAGE) / LM_STAGE;
-    eliminate_all(p, field, 1, reuses);
-    finish_member(p, field);
+    solve_stage(p, field, 1, reuses);
     field->q = stream_of(tile_array(p->t, STAGE));
+    field->terms &= ~(unsigned)WITH_CONTENT;
     p->stage = SECOND_STAGE;
     p->stretch = 1;
-    eliminate_all(p, field, 1, true);
-    finish_member(p, field);
+    solve_stage(p, field, 1, true);
     field->q = old;
+    field->terms = terms;
 }
 
-LM_SEPARATE void solve(pass *p, member *fields, int count, bool reuses) {
+LM_INLINE void solve(pass *p, member *fields, int count, bool reuses) {
     const lm_lateral_terms *lateral = fields->tracer->lateral;
     for (int c = 0; c < count; c++)
         LM_EACH_VECTOR (j)
-            fields[c].collapsed[j] = fields[c].overflowed[j] = 0;
-    if (p->scheme.two_stage) {
-        for (int c = 0; c < count; c++)
-            solve_in_two_stages(p, &fields[c], reuses || c > 0);
-        return;
-    }
+            fields[c].spoilt[j] = 0;
     p->stretch = lateral && lateral->change_only ? 1 : p->late;
-    eliminate_all(p, fields, count, reuses);
-    for (int c = 0; c < count && !p->t->sweep->finds_drag; c++)
-        finish_member(p, &fields[c]);
+    if (!p->scheme.two_stage)
+        solve_stage(p, fields, count, reuses);
+    for (int c = 0; c < count && p->scheme.two_stage; c++)
+        solve_in_two_stages(p, &fields[c], reuses || c > 0);
 }
 
 #endif

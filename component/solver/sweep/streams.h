@@ -143,55 +143,89 @@ LM_INLINE void look_ahead(tile *t, const window *view) {
         (lookahead){(const char *)view->array->data + next * size, stride * size};
 }
 
-/* Whether the loops work on the host's own rows. */
-LM_INLINE bool is_in_place(const tile *t, const lm_array *array) {
-    return array->type == (t->reads_floats ? LAMINA_FLOAT : LAMINA_DOUBLE) &&
-           (array->strides[t->sweep->axis] == 1 || LM_WIDTH == 1) &&
+/* Whether the loops work on the host's own rows, if they take doubles, or floats too. */
+LM_INLINE bool is_in_place(const tile *t, const lm_array *array, lamina_type narrowest) {
+    return array->type <= narrowest && (array->strides[t->sweep->axis] == 1 || LM_WIDTH == 1) &&
            array->strides[LM_ALONG_K] != 0 && array->data && t->present == LM_WIDTH;
 }
 
-LM_INLINE stream host_stream(const tile *t, const lm_array *array, location where) {
-    const window view = window_on(t, array, where);
-    stream rows = {.stride = view.along, .floats = t->reads_floats};
+LM_INLINE layout layout_of(const tile *t, const lm_array *array, location where) {
+    const ptrdiff_t size = lm_entry_size(array);
+    const ptrdiff_t *strides = array->strides;
+    return (layout){{{(char *)array->data + size * lm_offset(array, 0, 0, t->first_level[where])},
+                     size * t->direction * strides[LM_ALONG_K],
+                     array->type == LAMINA_FLOAT},
+                    size * strides[t->sweep->axis],
+                    size * strides[!t->sweep->axis]};
+}
+
+LM_INLINE stream stream_in(const tile *t, const layout *found) {
+    stream rows = found->origin;
     LM_EACH_VECTOR (j)
-        rows.at[j] = (char *)array->data + view.origin[j] * (t->reads_floats ? 4 : 8);
+        rows.at[j] = found->origin.at[0] + t->places[j].start * found->by_column +
+                     t->places[j].row * found->by_row;
     return rows;
 }
 
-LM_INLINE stream no_rows(const tile *t) {
-    stream rows = stream_of(tile_array(t, ZEROS));
-    rows.stride = 0;
-    return rows;
+LM_INLINE stream host_stream(const tile *t, const lm_array *array, location where) {
+    const layout found = layout_of(t, array, where);
+    return stream_in(t, &found);
 }
 
-/* Returns the stride of the copy. In it, the rows that an array of inner interfaces lacks are zero.
- */
-LM_SEPARATE ptrdiff_t copy_array(tile *t, const lm_array *array, location where, row *rows) {
+/* In the copy, the rows that an array of inner interfaces lacks are zero. */
+LM_INLINE stream copy_array(tile *t, const lm_array *array, location where, row *rows) {
     const bool inner = where == AT_INTERFACES && array->form == LAMINA_INNER;
+    stream copy = stream_of(rows);
     if (!array->data || (array->strides[LM_ALONG_K] == 0 && !inner)) {
         LM_EACH_VECTOR (j)
             rows->v[j] = per_column(t, array, j);
-        return 0;
+        copy.stride = 0;
+        return copy;
     }
     const window view = window_on(t, array, where);
     look_ahead(t, &view);
     if (inner)
         rows[0] = rows[view.to] = (row){0};
     copy_in(t, view, rows);
-    return LM_ROW;
+    return copy;
 }
 
-LM_INLINE stream open_copy(tile *t, const lm_array *array, location where, int spare) {
-    stream rows = stream_of(tile_array(t, spare));
-    rows.stride = copy_array(t, array, where, tile_array(t, spare));
-    return rows;
+/* What a stream must have. */
+typedef enum { ANY_TYPE, DOUBLES, DOUBLES_AT_WALLS } need;
+
+/* Notes the layout of an array that is read in place, or whose copy serves all tiles. */
+LM_SEPARATE void open_anew(tile *t, const lm_array *array, location where, int spare, need needs,
+                           stream *rows) {
+    t->opened[spare] = array;
+    if (is_in_place(t, array, needs == ANY_TYPE ? LAMINA_FLOAT : LAMINA_DOUBLE) &&
+        !(needs == DOUBLES_AT_WALLS && lm_is_inner(array))) {
+        t->layouts[spare] = layout_of(t, array, where);
+        *rows = stream_in(t, &t->layouts[spare]);
+        return;
+    }
+    *rows = copy_array(t, array, where, tile_array(t, spare));
+    t->layouts[spare] = (layout){.origin = *rows};
+    if (array->data && (array->strides[LM_ACROSS_I] || array->strides[LM_ACROSS_J]))
+        t->opened[spare] = NULL;
 }
 
-/* The tile's array `spare` holds the copy, if one is needed. */
-LM_INLINE stream open_stream(tile *t, const lm_array *array, location where, int spare) {
+/* The tile's array `spare` holds the copy, if one is needed. It must always have the same `needs`
+ * for one array. */
+LM_INLINE void open_rows(tile *t, const lm_array *array, location where, int spare, need needs,
+                         stream *rows) {
     if (!array)
-        return no_rows(t);
-    return is_in_place(t, array) ? host_stream(t, array, where) : open_copy(t, array, where, spare);
+        *rows = no_rows(t);
+    else if (t->opened[spare] == array)
+        *rows = stream_in(t, &t->layouts[spare]);
+    else
+        open_anew(t, array, where, spare, needs, rows);
+}
+
+LM_INLINE stream open_stream(tile *t, const lm_array *array, location where, int spare,
+                             need needs) {
+    stream rows;
+    open_rows(t, array, where, spare, needs, &rows);
+    return rows;
 }
 
 LM_INLINE void write_lanes(const lm_array *array, ptrdiff_t offset, lm_mask mask, lm_real value) {
@@ -201,14 +235,14 @@ LM_INLINE void write_lanes(const lm_array *array, ptrdiff_t offset, lm_mask mask
         lm_store_where((double *)array->data + offset, mask, value);
 }
 
-LM_INLINE void copy_out_squares(const tile *t, window view, lm_lanes lanes, lm_index j,
+LM_INLINE void copy_out_squares(window view, const extent *range, lm_lanes lanes, lm_index j,
                                 const row *rows) {
     const lm_array array = *view.array;
     const lm_index whole_to =
-        lanes == LM_ALL_LANES && t->active.innermost[NEAR] == 0 && array.type == LAMINA_DOUBLE
-            ? t->active.innermost[FAR]
+        lanes == LM_ALL_LANES && range->innermost[NEAR] <= view.from && array.type == LAMINA_DOUBLE
+            ? range->innermost[FAR]
             : -1;
-    for (lm_index r = 0; r < view.to; r += LM_WIDTH) {
+    for (lm_index r = view.from; r < view.to; r += LM_WIDTH) {
         const lm_index corner = corner_of_square(&view, r);
         const ptrdiff_t offset = view.origin[j] + corner * view.along;
         lm_real square[LM_WIDTH];
@@ -216,7 +250,7 @@ LM_INLINE void copy_out_squares(const tile *t, window view, lm_lanes lanes, lm_i
         for (lm_index k = 0; k < LM_WIDTH; k++, from += view.along)
             square[k] = from->v[j];
         lm_transpose(square);
-        if (whole_to >= r + LM_WIDTH - 1 || whole_to == view.to - 1) {
+        if (whole_to >= r + LM_WIDTH - 1 || whole_to >= view.to - 1) {
             LM_UNROLLED (lane, LM_WIDTH)
                 lm_store((double *)array.data + offset + lane * view.across, square[lane]);
             continue;
@@ -224,21 +258,19 @@ LM_INLINE void copy_out_squares(const tile *t, window view, lm_lanes lanes, lm_i
         const lm_real numbers = (double)corner + (double)view.along * lm_lane_numbers();
         LM_UNROLLED (lane, LM_WIDTH)
             if (lanes >> lane & 1U)
-                write_lanes(
-                    &array, offset + lane * view.across,
-                    lm_at_most(lm_all(lm_lane(t->active.ends[NEAR].v[j], lane)), numbers) &
-                        lm_at_most(numbers, lm_all(lm_lane(t->active.ends[FAR].v[j], lane))),
-                    square[lane]);
+                write_lanes(&array, offset + lane * view.across,
+                            lm_at_most(lm_all(lm_lane(range->ends[NEAR].v[j], lane)), numbers) &
+                                lm_at_most(numbers, lm_all(lm_lane(range->ends[FAR].v[j], lane))),
+                            square[lane]);
     }
 }
 
-LM_INLINE void copy_out_rows(const tile *t, window view, lm_lanes lanes, lm_index j,
+LM_INLINE void copy_out_rows(const tile *t, window view, extent range, lm_lanes lanes, lm_index j,
                              const row *rows) {
     const bool adjacent = has_adjacent(t, &view, view.array->type);
     const lm_array array = *view.array;
-    const extent active = t->active;
-    for (lm_index r = active.outermost[NEAR]; r <= active.outermost[FAR]; r++) {
-        const lm_mask mask = lm_mask_of(lanes) & lies_within(&active, r, j);
+    for (lm_index r = view.from; r < view.to && r <= range.outermost[FAR]; r++) {
+        const lm_mask mask = lm_mask_of(lanes) & lies_within(&range, r, j);
         const ptrdiff_t offset = view.origin[j] + r * view.along;
         if (adjacent)
             write_lanes(&array, offset, mask, rows[r].v[j]);
@@ -248,33 +280,38 @@ LM_INLINE void copy_out_rows(const tile *t, window view, lm_lanes lanes, lm_inde
     }
 }
 
-/* Writes the active layers of some lanes. */
-LM_SEPARATE void copy_out(const tile *t, const lm_array *array, const lm_lanes lanes[LM_VECTORS],
-                          const row *rows) {
-    const window view = window_on(t, array, AT_UNKNOWNS);
+/* Writes a range of rows, in some lanes. */
+LM_SEPARATE void copy_out(const tile *t, window view, const extent *range,
+                          const lm_lanes lanes[LM_VECTORS], const row *rows) {
     for (lm_index j = 0; j < LM_VECTORS; j++) {
         if (lanes[j] && can_transpose(t, &view))
-            copy_out_squares(t, view, lanes[j], j, rows);
+            copy_out_squares(view, range, lanes[j], j, rows);
         else if (lanes[j])
-            copy_out_rows(t, view, lanes[j], j, rows);
+            copy_out_rows(t, view, *range, lanes[j], j, rows);
     }
 }
 
 /* Each lane's value in its own row. */
 LM_INLINE lm_real pick_lane_by_lane(const stream *rows, lm_real which, lm_index j) {
-    return lm_gather(rows->at[j], rows->floats,
-                     lm_fma(which, lm_all((double)rows->stride), lm_lane_numbers()));
+    return lm_gather(
+        rows->at[j], rows->floats,
+        lm_fma(which, lm_all((double)(rows->stride >> (rows->floats ? 2 : 3))), lm_lane_numbers()));
 }
 
-/* Each lane's value in the row that lies `further` on from its outer layer at one wall. That row
- * must exist. */
-LM_INLINE lm_real pick(const tile *t, const stream *rows, int end, lm_index further, lm_index j) {
-    const lm_index r = t->water.outermost[end];
-    if (r == t->water.innermost[end] || rows->stride == 0)
+/* Each lane's value in the row that lies `further` on from one end of its range. That row must
+ * exist. */
+LM_INLINE lm_real pick_in(const tile *t, const extent *range, const stream *rows, int end,
+                          lm_index further, lm_index j) {
+    const lm_index r = range->outermost[end];
+    if (r == range->innermost[end] || rows->stride == 0)
         return row_of(rows, r + further, j);
-    const lm_real own =
-        lm_select(lm_mask_of(t->wet[j]), t->water.ends[end].v[j], lm_all((double)r));
+    const lm_real own = lm_select(lm_mask_of(t->wet[j]), range->ends[end].v[j], lm_all((double)r));
     return pick_lane_by_lane(rows, own + (double)further, j);
+}
+
+/* The same from its outer layer at one wall. */
+LM_INLINE lm_real pick(const tile *t, const stream *rows, int end, lm_index further, lm_index j) {
+    return pick_in(t, &t->water, rows, end, further, j);
 }
 
 /* The same for the entry of an array per interface at the wall itself. */
@@ -284,8 +321,8 @@ LM_INLINE lm_real pick_at_wall(const tile *t, const stream *rows, int end, lm_in
 
 /* The same `steps` inward, in an array per layer or, if `faces`, per interface. It stops at the
  * other wall. */
-LM_INLINE lm_real pick_inward(const tile *t, const stream *rows, bool faces, int end,
-                              lm_index steps, lm_index j) {
+LM_SEPARATE lm_real pick_inward(const tile *t, const stream *rows, bool faces, int end,
+                                lm_index steps, lm_index j) {
     const lm_real near = t->water.ends[NEAR].v[j];
     const lm_real far = t->water.ends[FAR].v[j] + (double)faces;
     const lm_real own =

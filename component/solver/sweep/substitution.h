@@ -2,91 +2,108 @@
 #ifndef LM_SOLVER_SWEEP_SUBSTITUTION_H
 #define LM_SOLVER_SWEEP_SUBSTITUTION_H
 
+#include "scheme/column/rounding.h"
 #include "solver/sweep/walls.h"
 
-/* What a loop is compiled for. */
-enum { FROM_SHARE = 1, RECORDS = 2, UNSTRETCHED = 4, CHANGE_ONLY = 8, IN_FLOATS = 16 };
-
-typedef struct {
-    stream rows;
-    bool staged; /* in the tile's own rows */
-} destination;
-
-LM_INLINE destination destination_of(const pass *p, const member *field, bool staged) {
-    const tile *t = p->t;
-    if (p->stage == FIRST_STAGE)
-        return (destination){stream_of(tile_array(t, STAGE)), false};
-    if (staged || !is_in_place(t, field->tracer->result))
-        return (destination){stream_of(tile_array(t, RESULT)), true};
-    return (destination){host_stream(t, field->tracer->result, AT_UNKNOWNS), false};
-}
-
-LM_INLINE void replace(const destination *to, lm_index r, lm_index j, lm_mask mask, lm_real value) {
-    void *at = address_in(&to->rows, r * to->rows.stride, j);
-    if (to->rows.floats)
-        lm_store_floats_where(at, mask, value);
-    else
-        lm_store_where(at, mask, value);
-}
+enum { STRETCHED = 1, CHANGE_ONLY = 2 };
 
 /* What a vector carries from row to row. */
 typedef struct {
-    lm_real unknown, result;
-    lm_real size, margin; /* the sum of the results' magnitudes; negative after a collapse */
+    lm_real unknown;
+    lm_real size;   /* of the results, each with a weight of its own: so a checksum too */
+    lm_real margin; /* negative after a collapse */
 } wake;
 
 typedef struct {
-    stream q;
-    const row *unknown, *gain;
-    destination to;
+    stream rest, to;
+    const row *base, *gain;
+    row *unknown;
     double stretch;
-    double kept; /* 1, or 0 if the result is the change alone */
-    row base_share;
-    row *mean, *change; /* u and q' - q, for the diagnostics */
-    bool adds_stage;
-    bool has_empties, empties_differ[2]; /* from their outer layer */
+    lm_mask lanes[LM_VECTORS];
 } substitution;
 
-LM_INLINE lm_real result_of(unsigned how, const substitution *s, lm_real q, lm_real unknown,
-                            lm_index j) {
-    if (how & FROM_SHARE)
-        return lm_end_of_step(s->stretch, s->kept * q, s->kept * s->base_share.v[j] * q, unknown);
-    if (how & CHANGE_ONLY)
-        return unknown;
-    return how & UNSTRETCHED ? q + unknown : lm_fma(lm_all(s->stretch), unknown, q);
+/* Near the walls, only `some` lanes have water in the row. The others stand still. */
+LM_INLINE wake substitute_row(unsigned how, bool some, const substitution *s, const extent *water,
+                              lm_index r, lm_index j, wake at) {
+    const lm_real base = s->base[r].v[j];
+    lm_real known = lm_fma(s->gain[r].v[j], at.unknown, s->unknown[r].v[j]);
+    if (some)
+        known = lm_select(lm_less(lm_all((double)r), water->ends[FAR].v[j]), known, at.unknown);
+    s->unknown[r].v[j] = known;
+    lm_real result = how & CHANGE_ONLY ? known : base + known;
+    if (how & STRETCHED)
+        result = base + lm_stretched(s->stretch, row_of(&s->rest, r, j), known);
+    const wake next = {known, lm_fma(at.size, lm_all(1 + 0x1p-16), lm_abs(result)),
+                       lm_min(at.margin, lm_margin_to_collapse(base, base + known))};
+    const lm_mask lanes = some ? s->lanes[j] & lies_within(water, r, j) : s->lanes[j];
+    replace(&s->to, r, j, lanes, result);
+    return some ? (wake){known, lm_select(lanes, next.size, at.size),
+                         lm_select(lanes, next.margin, at.margin)}
+                : next;
 }
 
-LM_INLINE void record(unsigned how, const substitution *s, lm_index r, lm_index j, lm_real q,
-                      lm_real unknown) {
-    const lm_real base = how & FROM_SHARE ? s->base_share.v[j] * q : q;
-    lm_real mean = base + unknown;
-    lm_real change = s->stretch * ((base - q) + unknown);
-    if (s->adds_stage) {
-        mean = (1 - LM_STAGE) * s->mean[r].v[j] + LM_STAGE * mean;
-        change += s->change[r].v[j];
+LM_INLINE void note_outcome(const pass *p, member *field, lm_index j, wake at) {
+    const lm_tracer *tracer = field->tracer;
+    const double limit = tracer->result->type == LAMINA_FLOAT ? FLT_MAX : DBL_MAX;
+    const bool may_collapse = !tracer->lateral && (p->careful || p->stage == ONLY_STAGE);
+    field->checksum.v[j] = at.size;
+    field->spoilt[j] |=
+        p->lanes[j] & (~lm_lanes_of(lm_at_most(at.size, lm_all(limit))) |
+                       (may_collapse ? lm_lanes_of(lm_less(at.margin, lm_all(0))) : 0));
+}
+
+LM_INLINE void substitute(unsigned how, const pass *p, member *field, const stream *to) {
+    const extent *water = &p->t->water;
+    substitution s = {rest_of(p->t, field), *to, field->base, p->m->factors.gain, field->unknown,
+                      .stretch = p->stretch};
+    s.rest.floats = s.to.floats = false;
+    wake at[LM_VECTORS];
+    LM_EACH_VECTOR (j) {
+        at[j] = (wake){.unknown = field->last_unknown.v[j]};
+        s.lanes[j] = lm_mask_of(p->lanes[j]);
     }
-    s->mean[r].v[j] = mean;
-    s->change[r].v[j] = change;
+    const lm_index all_from = water->innermost[NEAR];
+    const lm_index all_to = water->innermost[FAR] - 1;
+    for (lm_index r = water->outermost[FAR], first = water->outermost[NEAR]; r >= first; r--) {
+        for (; r >= all_from && r <= all_to; r--)
+            LM_EACH_VECTOR (j)
+                at[j] = substitute_row(how, false, &s, water, r, j, at[j]);
+        if (r >= first)
+            LM_EACH_VECTOR (j)
+                at[j] = substitute_row(how, true, &s, water, r, j, at[j]);
+    }
+    LM_EACH_VECTOR (j)
+        note_outcome(p, field, j, at[j]);
 }
 
-/* `known` is the row's unknown. */
-LM_INLINE wake finish_row(unsigned how, const substitution *s, lm_index r, lm_index j,
-                          lm_real known, wake at) {
-    const lm_real q = row_of(&s->q, r, j);
-    const lm_real result = result_of(how, s, q, known, j);
-    const lm_real u = how & FROM_SHARE ? s->base_share.v[j] * q + known : q + known;
-    if (how & RECORDS)
-        record(how, s, r, j, q, known);
-    return (wake){known, result, at.size + lm_abs(result),
-                  lm_min(at.margin, lm_margin_to_collapse(q, u))};
+LM_SEPARATE void substitute_plainly(const pass *p, member *field, const stream *to) {
+    substitute(0, p, field, to);
 }
 
-LM_INLINE lm_real substituted(const substitution *s, lm_index r, lm_index j, wake at) {
-    return lm_fma(s->gain[r].v[j], at.unknown, s->unknown[r].v[j]);
+LM_SEPARATE void substitute_anyhow(unsigned how, const pass *p, member *field, const stream *to) {
+    substitute(how, p, field, to);
 }
 
-LM_INLINE bool has_wall_value(const pass *p, const member *field, int end) {
-    return lm_wall_exchanges(wall_at(p->t, field->tracer, end)->kind) || has_offset(p, field, end);
+LM_SEPARATE void round_results(const pass *p, const member *field, stream to) {
+    const tile *t = p->t;
+    const row *results = tile_array(t, RESULT);
+    const stream h = t->h;
+    const extent water = t->water;
+    lm_rounding state[LM_VECTORS];
+    lm_mask lanes[LM_VECTORS];
+    LM_EACH_VECTOR (j) {
+        state[j] = lm_start_rounding(field->checksum.v[j]);
+        lanes[j] = lm_mask_of(p->lanes[j]);
+    }
+    for (lm_index r = water.outermost[NEAR]; r <= water.outermost[FAR]; r++) {
+        const row own = read_row(&h, r);
+        LM_EACH_VECTOR (j) {
+            const lm_mask wet = lanes[j] & lies_within(&water, r, j);
+            replace(&to, r, j, wet,
+                    lm_round_to_float(lm_where(wet, results[r].v[j]), lm_where(wet, own.v[j]),
+                                      &state[j]));
+        }
+    }
 }
 
 /* An empty layer beyond a wall takes the value at the wall. */
@@ -96,127 +113,49 @@ LM_INLINE lm_real value_beyond(const pass *p, const member *field, int end, lm_i
            (field->offsets[end][j].shift - field->offsets[end][j].pull * outer);
 }
 
-/* Near the walls. Lanes that have not started, or have finished, stand still. */
-LM_INLINE wake finish_some(unsigned how, const substitution *s, const pass *p, const member *field,
-                           lm_index r, lm_index j, wake at) {
+/* For the fluxes, it notes in the tile's array BEYOND how much content they gain. */
+LM_SEPARATE void fill_empties(unsigned how, const pass *p, const member *field, int end,
+                              stream to) {
     const tile *t = p->t;
-    const lm_real here = lm_all((double)r);
-    const lm_mask unfinished = lm_at_most(t->water.ends[NEAR].v[j], here);
-    const lm_mask moves = unfinished & lm_at_most(here, t->water.ends[FAR].v[j]);
-    const lm_real known =
-        lm_select(lm_less(here, t->water.ends[FAR].v[j]), substituted(s, r, j, at), at.unknown);
-    const wake next = finish_row(how, s, r, j, known, at);
-    at = (wake){known, lm_select(moves, next.result, at.result),
-                lm_select(moves, next.size, at.size), lm_select(moves, next.margin, at.margin)};
-    lm_real result = at.result;
-    if (s->empties_differ[NEAR])
-        result = lm_select(unfinished, result, value_beyond(p, field, NEAR, j, result));
-    replace(&s->to, r, j,
-            (s->has_empties ? lies_within(&t->active, r, j) : moves) & lm_mask_of(p->lanes[j]),
-            result);
-    return at;
-}
-
-/* The rows in which no lane has water. */
-LM_INLINE void fill_far_empties(const substitution *s, const pass *p, const wake at[LM_VECTORS]) {
-    const tile *t = p->t;
-    row last;
-    LM_EACH_VECTOR (j)
-        last.v[j] = lm_select(lm_mask_of(p->lanes[j]), t->active.ends[FAR].v[j], lm_all(-1));
-    for (lm_index r = t->water.outermost[FAR] + 1, end = t->active.outermost[FAR]; r <= end; r++)
-        LM_EACH_VECTOR (j)
-            replace(&s->to, r, j, lm_at_most(lm_all((double)r), last.v[j]), at[j].result);
-}
-
-LM_INLINE void note_outcome(const pass *p, member *field, lm_index j, wake at) {
-    const lm_tracer *tracer = field->tracer;
-    const double limit = tracer->result->type == LAMINA_FLOAT ? FLT_MAX : DBL_MAX;
-    const bool may_collapse = !tracer->lateral && (p->careful || p->stage == ONLY_STAGE);
-    field->outer[NEAR].v[j] = at.result;
-    field->overflowed[j] = p->lanes[j] & ~lm_lanes_of(lm_at_most(at.size, lm_all(limit)));
-    field->collapsed[j] |=
-        field->overflowed[j] |
-        (may_collapse ? p->lanes[j] & lm_lanes_of(lm_less(at.margin, lm_all(0))) : 0);
-}
-
-LM_INLINE substitution substitution_of(const pass *p, const member *field, destination to) {
-    const lm_lateral_terms *lateral = field->tracer->lateral;
-    const bool whole = !(lateral && lateral->change_only);
-    return (substitution){field->q,
-                          field->unknown,
-                          p->m->factors.gain,
-                          to,
-                          p->stretch,
-                          whole,
-                          p->base_share,
-                          tile_array(p->t, MEAN),
-                          tile_array(p->t, CHANGE),
-                          p->stage == SECOND_STAGE,
-                          p->t->has_empties[NEAR] || p->t->has_empties[FAR],
-                          {p->t->has_empties[NEAR] && whole && has_wall_value(p, field, NEAR),
-                           p->t->has_empties[FAR] && whole && has_wall_value(p, field, FAR)}};
-}
-
-LM_INLINE void substitute(unsigned how, const pass *p, member *field, const destination *to) {
-    const tile *t = p->t;
-    substitution s = substitution_of(p, field, *to);
-    if (!(how & FROM_SHARE))
-        s.q.floats = s.to.rows.floats = how & IN_FLOATS;
-    wake at[LM_VECTORS];
-    lm_mask lanes[LM_VECTORS];
+    const bool differs =
+        !(how & CHANGE_ONLY) &&
+        (lm_wall_exchanges(wall_at(t, field->tracer, end)->kind) || has_offset(p, field, end));
+    const extent beyond = empties_beyond(t, end, p->lanes);
+    row value;
     LM_EACH_VECTOR (j) {
-        const lm_real last = field->last_unknown.v[j];
-        field->outer[FAR].v[j] = result_of(how, &s, field->last[j].q, last, j);
-        at[j] = (wake){last, field->outer[FAR].v[j], lm_all(0), lm_all(0)};
-        if (s.empties_differ[FAR])
-            at[j].result = value_beyond(p, field, FAR, j, at[j].result);
-        lanes[j] = lm_mask_of(p->lanes[j]);
+        value.v[j] = pick(t, &to, end, 0, j);
+        value.v[j] = differs ? value_beyond(p, field, end, j, value.v[j]) : value.v[j];
     }
-    const lm_index first = t->active.outermost[NEAR];
-    const lm_index all_from = t->water.innermost[NEAR];
-    const lm_index all_to = t->water.innermost[FAR] - 1;
-    if (t->has_empties[FAR])
-        fill_far_empties(&s, p, at);
-    for (lm_index r = t->water.outermost[FAR]; r >= first;) {
-        for (const lm_index stop = r > all_to && all_to >= all_from ? all_to + 1 : first; r >= stop;
-             r--)
-            LM_EACH_VECTOR (j)
-                at[j] = finish_some(how, &s, p, field, r, j, at[j]);
-        for (; r >= all_from; r--) {
-            LM_EACH_VECTOR (j) {
-                at[j] = finish_row(how, &s, r, j, substituted(&s, r, j, at[j]), at[j]);
-                replace(&s.to, r, j, lanes[j], at[j].result);
-            }
+    for (lm_index j = 0; j < LM_VECTORS && wants_fluxes(field->tracer); j++) {
+        for (lm_index r = beyond.outermost[NEAR]; r <= beyond.outermost[FAR]; r++) {
+            lm_real *gained = &tile_array(t, BEYOND)[r].v[j];
+            const lm_real h = row_of(&t->h, r, j);
+            const lm_real gain =
+                h * (value.v[j] - value_of(field->terms, row_of(&field->q, r, j), h));
+            *gained = lm_select(lies_within(&beyond, r, j),
+                                p->stage == SECOND_STAGE ? *gained + gain : gain, *gained);
         }
     }
-    LM_EACH_VECTOR (j)
-        note_outcome(p, field, j, at[j]);
+    for (lm_index r = beyond.outermost[NEAR]; r <= beyond.outermost[FAR]; r++)
+        LM_EACH_VECTOR (j)
+            replace(&to, r, j, lies_within(&beyond, r, j), value.v[j]);
 }
 
-#define DEFINE_SUBSTITUTION(name, how)                                                             \
-    LM_SEPARATE void substitute_##name(const pass *p, member *field, const destination *to) {      \
-        substitute(how, p, field, to);                                                             \
-    }
-DEFINE_SUBSTITUTION(plainly, UNSTRETCHED)
-DEFINE_SUBSTITUTION(stretched, 0)
-DEFINE_SUBSTITUTION(floats, IN_FLOATS)
-DEFINE_SUBSTITUTION(change, CHANGE_ONLY)
-DEFINE_SUBSTITUTION(and_record, RECORDS)
-DEFINE_SUBSTITUTION(carefully, FROM_SHARE | RECORDS)
-
-typedef void substitution_loop(const pass *p, member *field, const destination *to);
-
-LM_INLINE substitution_loop *choose_substitution(const pass *p, const member *field) {
+LM_INLINE void write_results(const pass *p, member *field, const stream *to) {
     const lm_tracer *tracer = field->tracer;
-    if (p->careful)
-        return substitute_carefully;
-    if (tracer->diagnostics)
-        return substitute_and_record;
-    if (tracer->lateral && tracer->lateral->change_only)
-        return substitute_change;
-    if (p->t->reads_floats)
-        return substitute_floats;
-    return p->stretch == 1 ? substitute_plainly : substitute_stretched;
+    const unsigned how = (p->stretch != 1 ? STRETCHED : 0U) |
+                         (tracer->lateral && tracer->lateral->change_only ? CHANGE_ONLY : 0U);
+    const bool rounds = tracer->result->type == LAMINA_FLOAT && p->stage != FIRST_STAGE;
+    const stream own = stream_of(tile_array(p->t, RESULT));
+    if (how)
+        substitute_anyhow(how, p, field, rounds ? &own : to);
+    else
+        substitute_plainly(p, field, rounds ? &own : to);
+    if (rounds)
+        round_results(p, field, *to);
+    for (int end = NEAR; end <= FAR; end++)
+        if (p->t->has_empties[end])
+            fill_empties(how, p, field, end, *to);
 }
 
 #endif

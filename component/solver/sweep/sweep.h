@@ -38,6 +38,8 @@ typedef struct {
 
 typedef struct {
     const lm_array *values, *result;
+    const lm_array
+        *flux_result; /* per interface: the step's upward flux, in the columns it writes */
     const lm_array *diffusivity, *distance, *conductance;
     const lm_array *source, *sink, *relaxation_rate, *relaxation_target;
     const lm_array *interface_flux, *velocity, *settling;
@@ -54,10 +56,11 @@ typedef struct {
     /* [row][column]: the drags that the walls' quadratic laws come to. The sweep writes the
      * surface's for itself, and lm_sweep_find_drags either. */
     double *found_drag[LM_WALL_COUNT];
-    lm_undo undo; /* of lm_sweep_undo_in; without memory, nothing is kept */
+    lm_undo undo;       /* of lm_sweep_undo_in; without memory, nothing is kept */
+    double *old_fluxes; /* for a flux_result: room for the record of a sweep with one more layer */
     /* Set by the sweep. */
-    bool follows;    /* it has the matrix of the tracer before it */
-    int variants[2]; /* of the elimination: with its own factors, and with those that are kept */
+    bool follows; /* it has the matrix of the tracer before it */
+    unsigned terms;
 } lm_tracer;
 
 typedef struct {
@@ -172,6 +175,6 @@ lm_sweep_outcome lm_sweep_avx2(const lm_sweep *sweep);
 lm_sweep_outcome lm_sweep_avx512(const lm_sweep *sweep);
 
 /* The arrays of rows that a tile works in, and the most lanes in a row. */
-enum { LM_TILE_ARRAYS = 64, LM_TILE_LANES = 16 };
+enum { LM_TILE_ARRAYS = 60, LM_TILE_LANES = 16 };
 
 #endif

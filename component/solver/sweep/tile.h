@@ -19,59 +19,88 @@ enum { LM_VECTORS = LM_WIDTH == 1 ? 1 : 2, LM_ROW = LM_VECTORS * LM_WIDTH };
 
 enum { NEAR, FAR }; /* the walls, in the order of the rows */
 
-/* What a loop is compiled for. It gives the same bits with a term that is zero as without it. */
+/* What a loop does. It gives the same bits with a term that is zero as without it. */
 enum {
-    WITH_SOURCE = 1,
-    WITH_SINK = 2,
-    WITH_FLUX = 4,
-    WITH_DRIFT = 8,
-    WITH_LATERAL = 16,
-    WITH_RELAXATION = 32, /* only together with a sink */
-    WITH_ALL = 63,
-    HIGH_ORDER = 64,
-    CAREFUL = 128, /* for columns that are not regular, or collapse */
-    KEEPS_FACTORS = 256,
-    KEEPS_SHARES = 512, /* from_a and from_b too */
-    KEEPS_ALL = KEEPS_FACTORS | KEEPS_SHARES,
-    REUSES_FACTORS = 1024,
-    FLOATS = 2048
+    /* Of a tracer. */
+    WITH_SOURCE = 1 << 0,
+    WITH_SINK = 1 << 1,
+    WITH_RELAXATION = 1 << 2, /* only together with a sink */
+    WITH_FLUX = 1 << 3,
+    WITH_DRIFT = 1 << 4,
+    WITH_LATERAL = 1 << 5,
+    WITH_REST = 1 << 6, /* some layers may be solved directly: see pass.h */
+    WITH_ALL = (1 << 7) - 1,
+    LOADED = WITH_SOURCE | WITH_SINK | WITH_LATERAL | WITH_REST,
+    WITH_CONTENT = 1 << 7,
+    WITH_RESULT = 1 << 8, /* in another array than its values */
+    WITH_FLOATS = 1 << 9,
+    /* Of a matrix. */
+    VOLUMES = 1 << 10, /* finite volumes, whose conductance is a ratio: */
+    BY_DISTANCE = 1 << 11,
+    BY_CONDUCTANCE = 1 << 12,
+    HIGH_ORDER = 1 << 13,
+    REACHES = 1 << 14, /* a wall's closure takes in a second layer */
+    CAREFUL = 1 << 15, /* for columns that are not regular */
+    KEEPS_FACTORS = 1 << 16,
+    REUSES_FACTORS = 1 << 17,
+    WITH_COPIES = 1 << 18 /* of arrays, whose next tile it asks for */
 };
-
-LM_INLINE unsigned terms_of(const lm_tracer *tracer) {
-    return (tracer->source ? WITH_SOURCE : 0U) | (tracer->sink ? WITH_SINK : 0U) |
-           (tracer->relaxation_rate ? WITH_SINK | WITH_RELAXATION : 0U) |
-           (tracer->interface_flux ? WITH_FLUX : 0U) |
-           (tracer->velocity || tracer->settling ? WITH_DRIFT : 0U) |
-           (tracer->lateral ? WITH_LATERAL : 0U);
-}
 
 /* Rows of values: the host's own where they are adjacent, and otherwise a copy in doubles. */
 typedef struct {
-    void *at[LM_VECTORS];
-    ptrdiff_t stride;
+    char *at[LM_VECTORS];
+    ptrdiff_t stride; /* in bytes */
     bool floats;
 } stream;
 
-LM_INLINE void *address_in(const stream *rows, ptrdiff_t offset, lm_index j) {
-    return rows->floats ? (void *)((float *)rows->at[j] + offset) : (double *)rows->at[j] + offset;
+typedef struct {
+    lm_real v[LM_VECTORS];
+} row;
+
+LM_INLINE void *address_in(const stream *rows, lm_index r, lm_index j) {
+    return rows->at[j] + lm_opaque(r) * rows->stride;
 }
 
 LM_INLINE lm_real row_of(const stream *rows, lm_index r, lm_index j) {
-    const void *from = address_in(rows, r * rows->stride, j);
-    return rows->floats ? lm_load_floats(from) : lm_load(from);
+    const void *from = address_in(rows, r, j);
+    return LM_RARELY(rows->floats) ? lm_load_floats(from) : lm_load(from);
+}
+
+LM_INLINE row read_row(const stream *rows, lm_index r) {
+    row values;
+    if (LM_RARELY(rows->floats))
+        LM_EACH_VECTOR (j)
+            values.v[j] = lm_load_floats(address_in(rows, r, j));
+    else
+        LM_EACH_VECTOR (j)
+            values.v[j] = lm_load(address_in(rows, r, j));
+    return values;
 }
 
 /* Asks for the same row of the next tile: the processor's own prefetcher cannot follow so many
  * streams. The line that a vector straddles has been read. */
 LM_INLINE void ask_for_next(const stream *rows, lm_index r, lm_index j) {
-    const lm_index line = rows->floats ? 2 * LM_LINE_DOUBLES : LM_LINE_DOUBLES;
-    if (LM_WIDTH == line || (LM_WIDTH > 1 && j == 0))
-        __builtin_prefetch(address_in(rows, r * rows->stride + (LM_ROW + line - 1), j), 0, 2);
+    if (LM_WIDTH > 1 && j * LM_WIDTH % LM_LINE_DOUBLES == 0)
+        __builtin_prefetch((double *)address_in(rows, r, j) + (LM_ROW + LM_LINE_DOUBLES - 1), 0, 2);
 }
 
-typedef struct {
-    lm_real v[LM_VECTORS];
-} row;
+LM_INLINE lm_real fetch(const stream *rows, lm_index r, lm_index j) {
+    ask_for_next(rows, r, j);
+    return row_of(rows, r, j);
+}
+
+LM_INLINE row fetch_row(const stream *rows, lm_index r) {
+    LM_EACH_VECTOR (j)
+        ask_for_next(rows, r, j);
+    return read_row(rows, r);
+}
+
+LM_INLINE void replace(const stream *rows, lm_index r, lm_index j, lm_mask mask, lm_real value) {
+    if (LM_RARELY(rows->floats))
+        lm_store_floats_where(address_in(rows, r, j), mask, value);
+    else
+        lm_store_where(address_in(rows, r, j), mask, value);
+}
 
 /* Each lane's rows at the two walls, and the extremes of those over the wet lanes. */
 typedef struct {
@@ -83,6 +112,29 @@ LM_INLINE lm_mask lies_within(const extent *range, lm_index r, lm_index j) {
     return lm_at_most(range->ends[NEAR].v[j], lm_all((double)r)) &
            lm_at_most(lm_all((double)r), range->ends[FAR].v[j]);
 }
+
+LM_INLINE void move_end(extent *range, int end, lm_index by) {
+    range->outermost[end] += by;
+    range->innermost[end] += by;
+    LM_EACH_VECTOR (j)
+        range->ends[end].v[j] += (double)by;
+}
+
+/* What tells regular data from others. */
+typedef struct {
+    lm_watch coefficients;
+    lm_real thinnest; /* of the thicknesses and distances */
+} watch;
+
+LM_INLINE void watch_length(watch *seen, lm_real length) {
+    seen->coefficients.total += length;
+    seen->thinnest = lm_min(seen->thinnest, length);
+}
+
+/* A column sum of the matrix, and a right-hand side. */
+typedef struct {
+    lm_real sum, load;
+} equation;
 
 /* Those of lm_pivot, by the row before the interface, with inverse times the coupling's members. */
 typedef struct {
@@ -97,17 +149,17 @@ typedef struct {
 
 /* What the tracers with one matrix share. */
 typedef struct {
-    stream kv, sink, relaxation_rate, lateral_rate, settling, drift;
+    unsigned terms;
+    stream kv, distance; /* or a conductance, as the terms say */
+    stream sink, relaxation_rate, lateral_rate, settling, drift;
     bool lacks_wall_rows; /* rows 0 and n of kv */
     double drift_scale;   /* to a velocity toward the far wall */
     factor_rows factors;
     lm_closure closures[2][LM_VECTORS];
-    row last_h, last_own_sum; /* of the layer at the far wall */
-    row last_sum;             /* its column sum, but for the wall's terms */
-    lm_watch seen[LM_VECTORS];
-    row thinnest;
+    row last_sum; /* the column sum of the layer at the far wall, but for the wall's terms */
+    watch seen[LM_VECTORS];
     lm_lanes bad[LM_VECTORS];     /* in the arrays that kv was derived from */
-    lm_lanes unusual[LM_VECTORS]; /* to be solved carefully */
+    lm_lanes unusual[LM_VECTORS]; /* which this pass cannot solve */
 } matrix;
 
 /* A wall's condition in one step. Its inflow is
@@ -120,28 +172,39 @@ typedef struct {
 /* A tile's part of an undo record. */
 typedef struct {
     double *rows; /* [vector][row][lane], or NULL */
-    bool far;     /* it is written past the caches */
+    lm_index count;
+    bool far; /* it is written past the caches */
 } saving;
 
 /* One tracer in the tile. */
 typedef struct {
     lm_tracer *tracer;
     int arrays; /* its first, among the tile's */
+    unsigned terms;
     stream q, source, target, interface_flux, lateral_source;
-    saving unsaved; /* the old values that the next elimination is to save */
+    stream replaced;
+    saving unsaved; /* where the next elimination is to save that */
     wall_data walls[2][LM_VECTORS];
     row excess[2]; /* what the empty layers beyond a wall hold above the outer layer's value */
     lm_offset_line offsets[2][LM_VECTORS]; /* of those layers, in the outer layer's value */
-    row *unknown;                          /* inverse x load, before the substitution */
-    layer last[LM_VECTORS];                /* at the far wall */
-    row last_load, last_unknown;
-    row outer[2]; /* q' in the layers at the walls */
-    row last_inverse;
-    lm_watch seen[LM_VECTORS]; /* its walls' coefficients */
-    lm_lanes collapsed[LM_VECTORS], overflowed[LM_VECTORS];
+    layer outer[2][LM_VECTORS];            /* the layers at the walls */
+    row *base, *rest;
+    row *unknown; /* inverse x load, before the substitution */
+    equation reached[LM_VECTORS];
+    row last_inverse, last_unknown; /* at the far wall */
+    row checksum;
+    row taken;                   /* rate x the flux from beyond that layer */
+    lm_watch seen[LM_VECTORS];   /* its walls' coefficients */
+    lm_lanes spoilt[LM_VECTORS]; /* by a collapse or an overflow */
 } member;
 
-/* The same for an array that is copied. Addresses past its end are never dereferenced. */
+/* Where the rows of any vector lie, in bytes. */
+typedef struct {
+    stream origin;
+    ptrdiff_t by_column, by_row;
+} layout;
+
+/* What to ask for of an array that is copied. Addresses past its end are never dereferenced. */
 typedef struct {
     const char *at;
     ptrdiff_t stride;
@@ -160,8 +223,9 @@ typedef struct {
     lm_index direction, first_level[LOCATIONS]; /* of the rows, and of row 0, in the arrays */
     unsigned terms;                             /* of any tracer */
     bool has_wall_terms;                        /* besides a given flux */
-    bool reads_floats; /* thickness, kv, values and sources are all read in place as floats */
-    bool is_large;     /* for the caches */
+    const lm_array *opened[LM_TILE_ARRAYS];     /* last, for each of the tile's arrays */
+    layout layouts[LM_TILE_ARRAYS];
+    bool is_large; /* for the caches */
     /* This tile's. */
     lm_index count; /* of the vectors before it */
     lm_place_in_rows places[LM_VECTORS];
@@ -182,7 +246,9 @@ enum {
     HOST_THICKNESS,
     CAREFUL_THICKNESS,
     KV,
+    HOST_KV,
     GIVEN_KV,
+    GIVEN_DISTANCE,
     DISTANCE,
     SINK,
     RATE,
@@ -190,7 +256,6 @@ enum {
     VELOCITY,
     SETTLING,
     DRIFT,
-    PORE_PRESSURE,
     FACTORS,
     CAREFUL_KV = FACTORS + FACTOR_COUNT,
     CAREFUL_FACTORS,
@@ -199,12 +264,23 @@ enum {
     MEAN,
     CHANGE,
     GIVEN_CHANGE,
+    BEYOND,
     GAINED,
-    DIRECT,
-    DISSIPATION,
+    FLUXES,
     MEMBER_ARRAYS
 };
-enum { UNKNOWN, VALUES, CONTENT, REPLACED, SOURCE, TARGET, FLUX, LATERAL_SOURCE, PER_MEMBER };
+enum {
+    UNKNOWN,
+    BASE,
+    REST,
+    VALUES,
+    REPLACED,
+    SOURCE,
+    TARGET,
+    FLUX,
+    LATERAL_SOURCE,
+    PER_MEMBER
+};
 _Static_assert(MEMBER_ARRAYS + LM_MAX_COMPONENTS * PER_MEMBER <= LM_TILE_ARRAYS, "too few arrays");
 _Static_assert((int)LM_ROW <= (int)LM_TILE_LANES, "too wide a tile");
 
@@ -214,16 +290,59 @@ LM_INLINE row *tile_array(const tile *t, int index) {
 }
 
 LM_INLINE stream stream_of(row *rows) {
-    stream result = {.stride = LM_ROW};
+    stream result = {.stride = sizeof(row)};
     LM_EACH_VECTOR (j)
-        result.at[j] = &rows->v[j];
+        result.at[j] = (char *)&rows->v[j];
     return result;
+}
+
+LM_INLINE stream no_rows(const tile *t) {
+    stream rows = stream_of(tile_array(t, ZEROS));
+    rows.stride = 0;
+    return rows;
+}
+
+LM_INLINE stream rest_of(const tile *t, const member *field) {
+    return field->terms & WITH_REST ? stream_of(field->rest) : no_rows(t);
+}
+
+/* Then the carries and the pulls are the gains, and there are no shares. */
+LM_INLINE bool has_only_gains(unsigned terms) {
+    return (terms & (VOLUMES | WITH_DRIFT)) == VOLUMES;
+}
+
+LM_INLINE factor_rows factors_from(const tile *t, int first, unsigned terms) {
+    const int more = !has_only_gains(terms);
+    return (factor_rows){
+        tile_array(t, first),     tile_array(t, first + 1),        tile_array(t, first + 2 * more),
+        tile_array(t, first + 3), tile_array(t, first + 4 * more), tile_array(t, first + 5),
+        tile_array(t, first + 6)};
+}
+
+/* A coupling's from_a or from_b. */
+LM_INLINE lm_real share_of(const matrix *m, const row *kept, lm_index r, lm_index j) {
+    return m->terms & VOLUMES ? lm_all(0) : kept[r].v[j] / m->factors.inverse[r].v[j];
+}
+
+LM_INLINE bool wants_fluxes(const lm_tracer *tracer) {
+    return tracer->flux_result || tracer->diagnostics;
+}
+
+/* The rows of the empty layers at a wall, in some lanes. Only the outermost are measured. */
+LM_INLINE extent empties_beyond(const tile *t, int end, const lm_lanes lanes[LM_VECTORS]) {
+    const lm_index outward = end == NEAR ? -1 : 1;
+    extent beyond = t->active;
+    beyond.outermost[!end] = t->water.innermost[end] + outward;
+    LM_EACH_VECTOR (j)
+        beyond.ends[!end].v[j] =
+            lm_select(lm_mask_of(lanes[j]), t->water.ends[end].v[j] + (double)outward, lm_all(NAN));
+    return beyond;
 }
 
 /* For memory that the tiles take one after another, each `bytes` of it. */
 LM_INLINE void ask_for_pages(const tile *t, const void *from, ptrdiff_t bytes) {
     enum { TILES = 32 };
-    if (t->is_large && t->count % ((lm_index)TILES * LM_VECTORS) == 0)
+    if (t->is_large && t->count % ((lm_index)TILES * LM_VECTORS) < LM_VECTORS)
         lm_ask_for_pages(from, (TILES + 2) * bytes);
 }
 

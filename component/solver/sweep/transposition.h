@@ -64,8 +64,8 @@ LM_INLINE lm_real weighed(const adjoint *a, lm_index r) {
     for (int end = NEAR; end <= FAR; end++) {
         const lm_closure *closure = &a->p->m->closures[end][j];
         const lm_index other = end == NEAR ? r - 1 : r + 1;
-        const lm_real given = end == NEAR ? kept->from_b[other].v[j] / kept->inverse[other].v[j]
-                                          : kept->from_a[r].v[j] / kept->inverse[r].v[j];
+        const lm_real given = end == NEAR ? share_of(a->p->m, kept->from_b, other, j)
+                                          : share_of(a->p->m, kept->from_a, r, j);
         sum += lm_select(is_at(a, end, r), -closure->loss * z, given * (a->z[other].v[j] - z)) +
                lm_where(is_at(a, end, other), closure->reach * a->z[other].v[j]);
     }
@@ -76,8 +76,7 @@ LM_INLINE lm_real transposed_row(const adjoint *a, const layer_inputs *in, lm_in
     const pass *p = a->p;
     const lm_index j = a->j;
     const layer_data data = read_layer(in, r, j);
-    const lm_real own =
-        lm_select(lm_vanished(data.h), lm_all(p->scheme.hold), data.h * memory_of(in, data));
+    const lm_real own = memory_of(CAREFUL, in, data);
     lm_real result = (1 - p->stretch) * a->x[r].v[j] + p->stretch * own * weighed(a, r);
     for (int end = NEAR; end <= FAR; end++) {
         lm_real outer =
@@ -94,7 +93,7 @@ LM_INLINE lm_real transposed_row(const adjoint *a, const layer_inputs *in, lm_in
                                      : result;
 }
 
-LM_SEPARATE void apply_transpose(const pass *p, member *field, const destination *to) {
+LM_SEPARATE void apply_transpose(const pass *p, member *field, const stream *to) {
     const tile *t = p->t;
     const layer_inputs in = inputs_of(p, field);
     for (lm_index j = 0; j < LM_VECTORS; j++) {

@@ -37,24 +37,33 @@ void lm_sweep_active_levels(const lm_sweep *sweep, lm_index column, lm_index row
     levels[0] += sweep->on_interfaces;
 }
 
-static void undo_column(const lm_sweep *sweep, const lm_array *result, lm_index column,
-                        lm_index row, const double *saved, lm_index width) {
+/* Of an array that has `count` rows in a record: the unknowns, or the interfaces. */
+static void undo_column(const lm_sweep *sweep, const lm_array *array, lm_index column, lm_index row,
+                        lm_index count, const double *saved) {
+    const lm_index first = sweep->on_interfaces;
+    const lm_index width = lm_sweep_width(sweep);
     lm_index levels[2];
     lm_sweep_active_levels(sweep, column, row, levels);
-    for (lm_index k = levels[0]; k <= levels[1]; k++) {
-        const lm_index r = lm_sweep_level(sweep, k - sweep->on_interfaces, lm_sweep_rows(sweep));
-        lm_write_at(result, lm_sweep_offset(sweep, result, column, row, k), saved[r * width]);
-    }
+    for (lm_index k = levels[0]; k <= levels[1] + (count > sweep->layers); k++)
+        if (!lm_is_inner(array) || (k > 0 && k < sweep->layers))
+            lm_write_at(array, lm_sweep_offset(sweep, array, column, row, k),
+                        saved[lm_sweep_level(sweep, k - first, count) * width]);
 }
 
 void lm_sweep_undo_place(const lm_sweep *sweep, const lm_tracer *tracer, lm_index place,
                          unsigned lanes) {
     const lm_index width = lm_sweep_width(sweep);
+    const lm_index n = lm_sweep_rows(sweep);
     const lm_place_in_rows at = tracer->undo.places[place];
-    for (lm_index lane = 0; lane < width; lane++)
-        if ((lanes & at.lanes) >> lane & 1U)
-            undo_column(sweep, tracer->result, at.start + lane, at.row,
-                        tracer->undo.values + place * lm_sweep_rows(sweep) * width + lane, width);
+    for (lm_index lane = 0; lane < width; lane++) {
+        if (!((lanes & at.lanes) >> lane & 1U))
+            continue;
+        undo_column(sweep, tracer->result, at.start + lane, at.row, n,
+                    tracer->undo.values + place * n * width + lane);
+        if (tracer->flux_result)
+            undo_column(sweep, tracer->flux_result, at.start + lane, at.row, n + 1,
+                        tracer->old_fluxes + place * (n + 1) * width + lane);
+    }
 }
 
 void lm_sweep_undo(const lm_sweep *sweep) {

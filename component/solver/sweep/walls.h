@@ -5,43 +5,21 @@
 #include "scheme/column/drag.h"
 #include "solver/sweep/pass.h"
 
-/* A column sum of the matrix, and a right-hand side. */
-typedef struct {
-    lm_real sum, load;
-} equation;
-
-/* The layer that lies `steps` from a wall. */
-LM_INLINE layer_data pick_layer(unsigned terms, const tile *t, const layer_inputs *in, int end,
-                                lm_index steps, lm_index j) {
-#define PICK(rows, needed)                                                                         \
-    (!(needed) ? lm_all(0)                                                                         \
-     : steps   ? pick_inward(t, &in->rows, false, end, steps, j)                                   \
-               : pick(t, &in->rows, end, 0, j))
-    return (layer_data){PICK(h, true),
-                        PICK(q, true),
-                        PICK(source, terms & WITH_SOURCE),
-                        PICK(sink, terms & WITH_SINK),
-                        PICK(relaxation_rate, terms & WITH_RELAXATION),
-                        PICK(target, terms & WITH_RELAXATION),
-                        PICK(lateral_rate, terms & WITH_LATERAL),
-                        PICK(lateral_source, terms & WITH_LATERAL)};
-#undef PICK
-}
-
 LM_SEPARATE lm_closure close_wall(const pass *p, const member *field, int end, lm_index j,
                                   lm_watch *seen) {
     const tile *t = p->t;
     const lm_sweep_wall *wall = wall_at(t, field->tracer, end);
     const layer_inputs in = inputs_of(p, field);
+    const unsigned terms = field->terms | p->m->terms;
     const bool deep = p->scheme.high_order || p->scheme.parabolic_walls;
     lm_wall_layers at = {wall->kind, per_column(t, wall->coefficient, j),
                          .alone = lm_equal(t->water.ends[NEAR].v[j], t->water.ends[FAR].v[j])};
-    lm_keep_watch(seen, at.coefficient);
+    lm_keep_weighted_watch(seen, at.coefficient, 0);
     at.kv[0] = pick_at_wall(t, &p->m->kv, end, j);
     for (lm_index step = 0; step <= deep; step++) {
-        const layer_data data = pick_layer(WITH_ALL, t, &in, end, step, j);
+        const layer_data data = pick_layer(terms, t, &in, end, step, j);
         at.thickness[step] = data.h;
-        at.retention[step] = layer_terms(WITH_ALL, &in, data, j).retention;
+        at.retention[step] = layer_terms(terms, &in, data, j).retention;
         if (deep)
             at.kv[step + 1] = pick_inward(t, &p->m->kv, true, end, step + 1, j);
     }
@@ -50,41 +28,59 @@ LM_SEPARATE lm_closure close_wall(const pass *p, const member *field, int end, l
 
 LM_INLINE void close_walls(const pass *p, const member *field) {
     const tile *t = p->t;
-    lm_watch *seen = p->m->seen;
+    watch *seen = p->m->seen;
     LM_EACH_VECTOR (j)
-        seen[j] = (lm_watch){lm_all(0), lm_all(0)};
+        seen[j] = (watch){.thinnest = lm_all(DBL_MAX)};
     LM_UNROLLED (end, 2) {
         const bool exchanges = lm_wall_exchanges(wall_at(t, field->tracer, (int)end)->kind);
         for (lm_index j = 0; j < LM_VECTORS && t->has_wall_terms; j++)
-            p->m->closures[end][j] =
-                exchanges ? close_wall(p, field, (int)end, j, &seen[j]) : (lm_closure){0};
+            p->m->closures[end][j] = exchanges
+                                         ? close_wall(p, field, (int)end, j, &seen[j].coefficients)
+                                         : (lm_closure){0};
         if (reads_wall_kv(t, field->tracer, (int)end))
             LM_EACH_VECTOR (j)
-                lm_keep_watch(&seen[j], pick_at_wall(t, &p->m->kv, (int)end, j));
+                lm_keep_weighted_watch(&seen[j].coefficients,
+                                       pick_at_wall(t, &p->m->kv, (int)end, j), weight_of_rates(p));
     }
+}
+
+LM_INLINE void take_outer_layers(unsigned terms, const pass *p, member *field, bool watches) {
+    const tile *t = p->t;
+    const layer_inputs in = inputs_of(p, field);
+    for (int end = NEAR; end <= (t->has_wall_terms || t->has_empties[FAR] ? FAR : NEAR); end++) {
+        LM_EACH_VECTOR (j) {
+            const layer_data data = pick_layer(terms, t, &in, end, 0, j);
+            const layer own = field->outer[end][j] = layer_terms(terms, &in, data, j);
+            if (watches && end == NEAR)
+                watch_layer(terms, &in, data, own, &p->m->seen[j]);
+        }
+    }
+}
+
+LM_SEPARATE void find_outer_layers(const pass *p, member *field, bool watches) {
+    const bool has_rest = any_of(p->direct) || field->terms & WITH_SINK || p->careful;
+    field->terms = (field->terms & ~(unsigned)WITH_REST) | (has_rest ? WITH_REST : 0U);
+    if (field->terms & LOADED)
+        take_outer_layers(field->terms | p->m->terms, p, field, watches);
+    else
+        take_outer_layers(field->terms & WITH_CONTENT, p, field, watches);
 }
 
 LM_SEPARATE void find_excess(const tile *t, member *field, int end) {
     const stream h = t->h;
     const stream q = field->q;
-    const lm_index near = end == NEAR ? t->active.outermost[NEAR] : t->water.innermost[FAR] + 1;
-    const lm_index far = end == NEAR ? t->water.innermost[NEAR] - 1 : t->active.outermost[FAR];
-    row outer;
-    extent beyond;
+    const unsigned terms = field->terms;
+    const extent beyond = empties_beyond(t, end, t->wet);
     row excess = {0};
-    LM_EACH_VECTOR (j) {
-        outer.v[j] = pick(t, &q, end, 0, j);
-        beyond.ends[NEAR].v[j] =
-            end == NEAR ? t->active.ends[NEAR].v[j] : t->water.ends[FAR].v[j] + 1;
-        beyond.ends[FAR].v[j] =
-            end == NEAR ? t->water.ends[NEAR].v[j] - 1 : t->active.ends[FAR].v[j];
-    }
-    for (lm_index r = near; r <= far; r++) {
-        LM_EACH_VECTOR (j) {
-            ask_for_next(&q, r, j);
+    for (lm_index r = beyond.outermost[NEAR]; r <= beyond.outermost[FAR]; r++) {
+        const row own = read_row(&h, r);
+        row values = read_row(&q, r);
+        if (LM_RARELY(terms & WITH_CONTENT))
+            LM_EACH_VECTOR (j)
+                values.v[j] = value_of(terms, values.v[j], own.v[j]);
+        LM_EACH_VECTOR (j)
             excess.v[j] += lm_where(lies_within(&beyond, r, j),
-                                    row_of(&h, r, j) * (row_of(&q, r, j) - outer.v[j]));
-        }
+                                    own.v[j] * (values.v[j] - field->outer[end][j].q));
     }
     field->excess[end] = excess;
 }
@@ -96,10 +92,10 @@ LM_INLINE double *found_drag_at(const tile *t, const lm_tracer *tracer, int wall
 LM_INLINE lm_real quadratic_drag(const tile *t, const lm_sweep_wall *wall, lm_real thickness,
                                  lm_index j, lm_watch *seen) {
     lm_real drag = per_column(t, wall->quadratic_drag, j);
-    lm_keep_watch(seen, drag);
+    lm_keep_weighted_watch(seen, drag, 0);
     if (wall->roughness) {
         const lm_real roughness = per_column(t, wall->roughness, j);
-        lm_keep_watch(seen, roughness);
+        lm_keep_weighted_watch(seen, roughness, 0);
         drag += lm_log_law(thickness, roughness);
     }
     return drag;
@@ -114,18 +110,19 @@ LM_SEPARATE void add_wall_laws(const pass *p, member *field, int end, lm_index j
     if (wall->patankar_flux) {
         const lm_real flux = per_column(t, wall->patankar_flux, j);
         data->flux += lm_max(lm_all(0), flux);
-        data->end_drag = lm_patankar_drag(flux, pick(t, &field->q, end, 0, j));
-        field->seen[j].total += lm_abs(flux);
+        data->end_drag = lm_patankar_drag(flux, field->outer[end][j].q);
+        field->seen[j].total += 0 * flux;
     }
     if (tracer->depositing && wall == &tracer->walls[LM_BOTTOM]) {
         const lm_real drift = p->m->drift_scale * pick_at_wall(t, &p->m->drift, end, j);
         data->deposition = lm_max(lm_all(0), end == FAR ? drift : -drift);
         data->drag += tracer->reduced ? lm_all(0) : data->deposition;
-        field->seen[j].total += lm_abs(drift);
+        field->seen[j].total += weight_of_rates(p) * lm_abs(drift);
     }
+    /* What converges in the empty layers goes to the outer one. */
     if (tracer->interface_flux && !lm_is_inner(tracer->interface_flux))
         data->flux += (end == NEAR ? 1 : -1) * toward_far_wall(t) *
-                      pick_at_wall(t, &field->interface_flux, end, j);
+                      pick_in(t, &t->active, &field->interface_flux, end, end == FAR, j);
     if (wall->kind == LM_WALL_LAYER_VALUE) /* enough to outweigh all else */
         data->end_drag = lm_all((p->careful ? 1e250 : 1e100) * p->scheme.theta / p->scheme.rate);
 }
@@ -144,7 +141,7 @@ LM_SEPARATE void read_wall_terms(const pass *p, member *field) {
             data->value = per_column(t, wall->value, j);
             data->drag = per_column(t, wall->drag, j);
             data->end_drag = data->deposition = lm_all(0);
-            lm_keep_watch(&field->seen[j], data->drag);
+            lm_keep_weighted_watch(&field->seen[j], data->drag, weight_of_rates(p));
             if (has_laws)
                 add_wall_laws(p, field, end, j);
         }
@@ -164,9 +161,10 @@ LM_INLINE void read_walls(const pass *p, member *field) {
         read_wall_terms(p, field);
 }
 
-/* The empty layers beyond a wall add their mass to the outer layer's, as far as they follow it. */
+/* The empty layers beyond a wall add their mass to the outer layer's, as far as they follow it.
+ * An interface at the edge of the water has none. */
 LM_INLINE lm_real following(const pass *p, int end, lm_index j) {
-    return p->scheme.mass * (1 - p->m->closures[end][j].opening);
+    return (p->t->sweep->on_interfaces ? 0 : p->scheme.mass) * (1 - p->m->closures[end][j].opening);
 }
 
 LM_INLINE bool has_offset(const pass *p, const member *field, int end) {
@@ -174,7 +172,8 @@ LM_INLINE bool has_offset(const pass *p, const member *field, int end) {
     const lm_sweep_wall *wall = wall_at(p->t, tracer, end);
     return wall->flux && !wall->drag && !wall->patankar_flux && !lm_has_quadratic_drag(wall) &&
            !(tracer->depositing && wall == &tracer->walls[LM_BOTTOM]) && !tracer->lateral &&
-           !p->t->sweep->transposed && p->stage == ONLY_STAGE && p->stretch == 1;
+           !p->t->sweep->transposed && !p->t->sweep->on_interfaces && p->stage == ONLY_STAGE &&
+           p->stretch == 1;
 }
 
 /* The interface beside empty layers is an inner one, also in an array that has no others. */
@@ -185,14 +184,20 @@ LM_SEPARATE lm_offset_line find_offset(const pass *p, const member *field, int e
         lm_mask_of(t->wet[j]) & lm_not(lm_equal(t->water.ends[end].v[j], t->active.ends[end].v[j]));
     if (!lm_any(any))
         return (lm_offset_line){0};
-    const lm_real interface = t->water.ends[end].v[j] + (double)(end == FAR);
-    const lm_real kv = pick_lane_by_lane(&p->m->kv, lm_select(any, interface, lm_all(1)), j);
+    const lm_real interface =
+        lm_select(any, t->water.ends[end].v[j] + (double)(end == FAR), lm_all(1));
+    const lm_real own = 0.5 * outer.thickness;
+    lm_real kv = pick_lane_by_lane(&p->m->kv, interface, j);
+    if (p->m->terms & BY_CONDUCTANCE)
+        kv = lm_kv_of_conductance(kv, own);
+    if (p->m->terms & BY_DISTANCE)
+        kv = lm_kv_over(kv, pick_lane_by_lane(&p->m->distance, interface, j), own);
     return lm_offset_of_empties(p->scheme, empty, lm_where(any, kv), outer,
                                 p->scheme.rate *
                                     per_column(t, wall_at(t, field->tracer, end)->flux, j));
 }
 
-LM_INLINE equation empty_terms(const pass *p, member *field, int end, lm_index j, layer own) {
+LM_SEPARATE equation empty_terms(const pass *p, member *field, int end, lm_index j, layer own) {
     const lm_real mass = p->t->empty_mass[end].v[j];
     const lm_real excess = p->stage == SECOND_STAGE ? lm_all(0) : field->excess[end].v[j];
     const lm_real rest = own.q - own.base;
@@ -224,12 +229,12 @@ LM_INLINE equation exchange_terms(const pass *p, const member *field, int end, l
 }
 
 /* What a wall adds to the equation of its outer layer. */
-LM_INLINE equation wall_terms(const pass *p, member *field, int end, lm_index j, layer own) {
+LM_INLINE equation wall_terms(const pass *p, member *field, int end, lm_index j) {
     equation terms = {lm_all(0), p->scheme.rate * field->walls[end][j].flux};
     if (p->t->has_wall_terms)
-        terms = exchange_terms(p, field, end, j, own);
+        terms = exchange_terms(p, field, end, j, field->outer[end][j]);
     if (p->t->has_empties[end]) {
-        const equation beyond = empty_terms(p, field, end, j, own);
+        const equation beyond = empty_terms(p, field, end, j, field->outer[end][j]);
         terms = (equation){terms.sum + beyond.sum, terms.load + beyond.load};
     }
     return terms;
@@ -247,10 +252,9 @@ LM_SEPARATE void add_near_quadratic_drag(const pass *p, member *fields, int coun
     if (t->sweep->upside_down) {
         lm_real old[LM_MAX_COMPONENTS] = {0};
         for (int c = 0; c < count; c++)
-            old[c] = pick(t, &fields[c].q, NEAR, 0, j);
-        drag =
-            speed_of(old, count) * quadratic_drag(t, wall_at(t, fields->tracer, NEAR),
-                                                  pick(t, &t->h, NEAR, 0, j), j, &fields->seen[j]);
+            old[c] = fields[c].outer[NEAR][j].q;
+        drag = speed_of(old, count) * quadratic_drag(t, wall_at(t, fields->tracer, NEAR),
+                                                     fields->outer[NEAR][j].h, j, &fields->seen[j]);
     } else {
         const lm_array found = lm_doubles(found_drag_at(t, fields->tracer, LM_SURFACE, j), 1, 0);
         drag = read_lanes(&found, 0, 1, t->present);
@@ -259,9 +263,54 @@ LM_SEPARATE void add_near_quadratic_drag(const pass *p, member *fields, int coun
         fields[c].walls[NEAR][j].end_drag += drag;
 }
 
+/* Adds to the direct lanes those where a drag could make the outer layer collapse, and returns
+ * them. Under a theta of 1/2, u is too near q for a direct solve. */
+LM_SEPARATE lm_lanes find_strong_drags(pass *p, const member *field) {
+    if (field->tracer->lateral || p->late > 2)
+        return 0;
+    for (int end = NEAR; end <= FAR; end++) {
+        const lm_sweep_wall *wall = wall_at(p->t, field->tracer, end);
+        for (lm_index j = 0; j < LM_VECTORS && wall->kind == LM_WALL_FLUX; j++) {
+            const layer *own = &field->outer[end][j];
+            lm_real drag = field->walls[end][j].drag + field->walls[end][j].end_drag;
+            if (wall->quadratic_drag)
+                drag += per_column(p->t, wall->quadratic_drag, j) * lm_abs(own->q);
+            p->direct[j] |= p->lanes[j] & lm_lanes_of(lm_less((STRONG * p->scheme.mass) * own->h,
+                                                              p->scheme.rate * drag));
+        }
+    }
+    return any_of(p->direct);
+}
+
+/* Reads both walls, and starts each field's equation at the near one. */
+LM_INLINE void open_walls(pass *p, member *fields, int count, bool reuses) {
+    const bool has_terms = p->t->has_wall_terms;
+    LM_EACH_VECTOR (j)
+        p->direct[j] = p->repeats ? LM_ALL_LANES : 0;
+    if (!reuses)
+        close_walls(p, fields);
+    for (int c = 0; c < count; c++) {
+        find_outer_layers(p, &fields[c], !reuses && c == 0);
+        read_walls(p, &fields[c]);
+    }
+    if (has_terms && lm_has_quadratic_drag(wall_at(p->t, fields->tracer, NEAR)))
+        LM_EACH_VECTOR (j)
+            add_near_quadratic_drag(p, fields, count, j);
+    const bool changes = has_terms && !p->repeats && find_strong_drags(p, fields);
+    for (int c = 0; c < count; c++) {
+        if (changes)
+            find_outer_layers(p, &fields[c], false);
+        LM_EACH_VECTOR (j) {
+            const layer *own = &fields[c].outer[NEAR][j];
+            const equation wall = wall_terms(p, &fields[c], NEAR, j);
+            fields[c].reached[j] = (equation){own->sum + wall.sum, own->load + wall.load};
+        }
+    }
+}
+
 LM_INLINE equation last_equation(const pass *p, member *field, lm_index j) {
-    const equation wall = wall_terms(p, field, FAR, j, field->last[j]);
-    return (equation){p->m->last_sum.v[j] + wall.sum, field->last_load.v[j] + wall.load};
+    const equation wall = wall_terms(p, field, FAR, j);
+    return (equation){p->m->last_sum.v[j] + wall.sum, field->reached[j].load + wall.load};
 }
 
 /* With the rest of the column eliminated, the last equation tells how the outer layer would move
@@ -272,14 +321,14 @@ LM_INLINE lm_real far_quadratic_drag(const pass *p, member *fields, int count, l
     lm_real free[LM_MAX_COMPONENTS] = {0};
     lm_real inverse = lm_all(0);
     for (int c = 0; c < count; c++) {
-        const layer own = fields[c].last[j];
+        const layer own = fields[c].outer[FAR][j];
         const equation last = last_equation(p, &fields[c], j);
         inverse = 1 / last.sum;
         old[c] = own.q;
         free[c] = lm_end_of_step(late, own.q, own.base, inverse * last.load);
     }
-    const lm_real drag = quadratic_drag(p->t, wall_at(p->t, fields->tracer, FAR), fields->last[j].h,
-                                        j, &fields->seen[j]);
+    const lm_real drag = quadratic_drag(p->t, wall_at(p->t, fields->tracer, FAR),
+                                        fields->outer[FAR][j].h, j, &fields->seen[j]);
     return drag * lm_drag_speed(speed_of(old, count), speed_of(free, count),
                                 drag * (late * p->scheme.rate * inverse));
 }
