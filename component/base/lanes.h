@@ -18,13 +18,6 @@
 
 #define LM_RARELY(condition) __builtin_expect((condition) != 0, 0)
 
-/* The index, hidden from the optimizer. That would otherwise keep a pointer running through every
- * array of a loop, also those that this run does not read. */
-LM_INLINE lm_index lm_opaque(lm_index index) {
-    __asm__("" : "+r"(index));
-    return index;
-}
-
 /* A bit for each lane. */
 typedef unsigned lm_lanes;
 #define LM_ALL_LANES ((1U << LM_WIDTH) - 1)

@@ -23,6 +23,7 @@ LM_SEPARATE void open_drift(tile *t, const lm_tracer *tracer, matrix *m) {
 LM_INLINE void start_matrix(const tile *t, matrix *m) {
     m->distance = m->sink = m->relaxation_rate = m->lateral_rate = m->drift = m->settling =
         no_rows(t);
+    m->owner = NULL;
     m->drift_scale = 1;
     memset(m->closures, 0, sizeof m->closures);
 }
@@ -30,7 +31,8 @@ LM_INLINE void start_matrix(const tile *t, matrix *m) {
 LM_INLINE void open_matrix(tile *t, const lm_tracer *tracer, matrix *m) {
     LM_EACH_VECTOR (j)
         m->bad[j] = m->unusual[j] = 0;
-    m->terms = tracer->terms & (WITH_DRIFT | KEEPS_FACTORS);
+    if (m->owner != tracer)
+        choose_matrix(t, tracer, m);
     if (t->terms & WITH_SINK)
         open_rows(t, tracer->sink, AT_UNKNOWNS, SINK, DOUBLES, &m->sink);
     if (t->terms & WITH_RELAXATION)
@@ -41,7 +43,6 @@ LM_INLINE void open_matrix(tile *t, const lm_tracer *tracer, matrix *m) {
     if (t->terms & WITH_DRIFT)
         open_drift(t, tracer, m);
     open_diffusivity(t, tracer, m);
-    m->factors = factors_from(t, FACTORS, m->terms);
 }
 
 LM_INLINE void start_member(const tile *t, member *field, int component) {
@@ -63,7 +64,7 @@ LM_INLINE void open_member(tile *t, member *field, lm_tracer *tracer) {
     field->terms = (tracer->terms & ~(unsigned)KEEPS_FACTORS) |
                    (field->q.floats || t->h.floats ? WITH_FLOATS : 0U);
     if (t->terms & WITH_SOURCE)
-        open_rows(t, tracer->source, AT_UNKNOWNS, arrays + SOURCE, ANY_TYPE, &field->source);
+        open_rows(t, tracer->source, AT_UNKNOWNS, arrays + SOURCE, DOUBLES, &field->source);
     if (t->terms & WITH_RELAXATION)
         open_rows(t, tracer->relaxation_target, AT_UNKNOWNS, arrays + TARGET, DOUBLES,
                   &field->target);

@@ -6,13 +6,17 @@
 #include "scheme/column/conversions.h"
 #include "solver/sweep/streams.h"
 
+LM_INLINE const lm_array *diffusion_of(const lm_tracer *tracer) {
+    return tracer->conductance ? tracer->conductance : tracer->diffusivity;
+}
+
 LM_INLINE bool reads_wall_kv(const tile *t, const lm_tracer *tracer, int end) {
-    return !lm_is_inner(tracer->conductance ? tracer->conductance : tracer->diffusivity) &&
+    return !lm_is_inner(diffusion_of(tracer)) &&
            lm_sweep_uses_wall_kv(t->sweep, wall_at(t, tracer, end));
 }
 
 /* What kv is derived from, beside BY_DISTANCE and BY_CONDUCTANCE. */
-enum { FITTED = 1, OF_LAYERS = 2 };
+enum { FITTED = 1, OF_LAYERS = 2, AT_WALLS = 4 };
 
 typedef struct {
     stream h, host_h, given, distance, settling;
@@ -94,8 +98,7 @@ LM_SEPARATE void derive_diffusivity(unsigned how, tile *t, const lm_tracer *trac
     const kv_recipe from = {
         t->h,
         how & OF_LAYERS ? t->host_h : t->h,
-        open_stream(t, tracer->conductance ? tracer->conductance : tracer->diffusivity,
-                    AT_INTERFACES, GIVEN_KV, DOUBLES_AT_WALLS),
+        open_stream(t, diffusion_of(tracer), AT_INTERFACES, GIVEN_KV, DOUBLES_AT_WALLS),
         open_stream(t, how & OF_LAYERS ? NULL : tracer->distance, AT_INTERFACES, GIVEN_DISTANCE,
                     DOUBLES_AT_WALLS),
         m->settling,
@@ -123,27 +126,40 @@ LM_SEPARATE void derive_diffusivity(unsigned how, tile *t, const lm_tracer *trac
     m->lacks_wall_rows = false;
 }
 
-LM_INLINE void open_diffusivity(tile *t, const lm_tracer *tracer, matrix *m) {
+/* What is the same in all tiles. */
+LM_SEPARATE void choose_matrix(const tile *t, const lm_tracer *tracer, matrix *m) {
     const lm_scheme *scheme = &t->sweep->scheme;
-    const lm_array *given = tracer->conductance ? tracer->conductance : tracer->diffusivity;
     const unsigned ratio =
         (tracer->distance ? BY_DISTANCE : 0U) | (tracer->conductance ? BY_CONDUCTANCE : 0U);
-    const unsigned others = (tracer->settling && !tracer->reduced ? FITTED : 0U) |
-                            (t->sweep->on_interfaces ? OF_LAYERS : 0U);
     const bool exchanges = lm_wall_exchanges(tracer->walls[LM_BOTTOM].kind) ||
                            lm_wall_exchanges(tracer->walls[LM_SURFACE].kind);
+    m->owner = tracer;
+    m->terms = tracer->terms & (WITH_DRIFT | KEEPS_FACTORS);
     m->terms |= scheme->high_order ? HIGH_ORDER | (exchanges ? REACHES : 0U)
                 : scheme->ramp > 0 ? 0U
                                    : VOLUMES;
-    m->lacks_wall_rows = lm_is_inner(given);
-    if (others || (ratio && (exchanges || !(m->terms & VOLUMES))) ||
-        (scheme->high_order && m->lacks_wall_rows)) {
-        derive_diffusivity(ratio | others, t, tracer, m);
+    m->lacks_wall_rows = lm_is_inner(diffusion_of(tracer));
+    m->derives = (tracer->settling && !tracer->reduced ? FITTED : 0U) |
+                 (t->sweep->on_interfaces ? OF_LAYERS : 0U) |
+                 (scheme->high_order && m->lacks_wall_rows ? AT_WALLS : 0U);
+    if (m->derives || exchanges || !(m->terms & VOLUMES))
+        m->derives |= ratio;
+    else
+        m->terms |= ratio;
+    m->factors = factors_from(t, FACTORS, m->terms);
+}
+
+LM_INLINE void open_diffusivity(tile *t, const lm_tracer *tracer, matrix *m) {
+    if (m->derives) {
+        derive_diffusivity(m->derives, t, tracer, m);
         return;
     }
-    open_rows(t, given, AT_INTERFACES, HOST_KV, scheme->high_order ? DOUBLES : ANY_TYPE, &m->kv);
-    open_rows(t, tracer->distance, AT_INTERFACES, DISTANCE, ANY_TYPE, &m->distance);
-    m->terms |= ratio | (m->kv.floats || m->distance.floats ? WITH_FLOATS : 0U);
+    open_rows(t, diffusion_of(tracer), AT_INTERFACES, HOST_KV,
+              m->terms & HIGH_ORDER ? DOUBLES : ANY_TYPE, &m->kv);
+    if (m->terms & BY_DISTANCE)
+        open_rows(t, tracer->distance, AT_INTERFACES, DISTANCE, ANY_TYPE, &m->distance);
+    if (m->kv.floats || m->distance.floats)
+        m->terms |= WITH_FLOATS;
 }
 
 #endif

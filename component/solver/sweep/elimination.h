@@ -5,13 +5,12 @@
 #include "solver/sweep/pass.h"
 #include "solver/sweep/saving.h"
 
-/* A copy of what the loop reads and writes. */
+/* The loop's own copy of what it uses in every row, which its stores cannot alias. */
 typedef struct {
     layer_inputs layers;
-    stream kv, distance, drift, interface_flux, replaced;
+    stream h, q, kv, distance;
     double drift_weight, flux_weight;
-    factor_rows factors;
-    row *unknown, *base, *rest;
+    row *gain, *unknown, *base;
     saving unsaved;
 } elimination;
 
@@ -67,7 +66,7 @@ LM_INLINE factors factor(unsigned terms, const elimination *e, lm_index r, lm_in
         next += at->reach[NEAR] * next;
     }
     const lm_pivot pivot = lm_eliminate_scaled(sum, forward, backward, c.scale);
-    e->factors.gain[r - 1].v[j] = pivot.gain;
+    e->gain[r - 1].v[j] = pivot.gain;
     /* The second form has the shorter chain of dependencies, and the first the wider range. */
     *reached =
         terms & CAREFUL ? lm_fma(pivot.gain, sum, next) : lm_fma(backward * sum, pivot.per, next);
@@ -101,7 +100,8 @@ LM_INLINE lm_real pass_on(unsigned terms, const elimination *e, lm_index r, lm_i
     if (terms & WITH_DRIFT)
         moved = lm_fma(f.inverse, lm_carried(at->drift, at->a.base, at->b.base), moved);
     if (terms & WITH_FLUX)
-        moved = lm_fma(f.inverse, e->flux_weight * fetch(&e->interface_flux, r, j), moved);
+        moved = lm_fma(f.inverse, e->flux_weight * fetch(&e->layers.field->interface_flux, r, j),
+                       moved);
     if (terms & LOADED && terms & REACHES) {
         reached += at->reach[NEAR] * at->b.load;
         arriving += at->reach[FAR] * at->a.load;
@@ -115,24 +115,21 @@ typedef struct {
     row h, q, kv, distance;
 } main_rows;
 
-LM_INLINE main_rows read_main_rows(unsigned terms, elimination e, lm_index r, bool with_interface) {
-    if (!(terms & WITH_FLOATS))
-        e.layers.h.floats = e.layers.q.floats = e.kv.floats = e.distance.floats = false;
-    main_rows given = {fetch_row(&e.layers.h, r), .q = fetch_row(&e.layers.q, r)};
-    if (!with_interface || terms & REUSES_FACTORS)
-        return given;
-    given.kv = fetch_row(&e.kv, r);
-    if (terms & BY_DISTANCE)
-        given.distance = fetch_row(&e.distance, r);
-    return given;
-}
-
-/* Saves the field's row r, and turns content into values. */
+/* Also saves the field's row, and turns content into values. */
 LM_INLINE main_rows take_rows(unsigned terms, const elimination *e, lm_index r,
                               bool with_interface) {
-    main_rows given = read_main_rows(terms, *e, r, with_interface);
-    if (!LM_RARELY(!e->unsaved.rows))
-        save(e->unsaved, r, LM_RARELY(terms & WITH_RESULT) ? fetch_row(&e->replaced, r) : given.q);
+    const bool is_replaced = (terms & (SAVES | WITH_RESULT | WITH_FLOATS)) == SAVES;
+    /* The substitution asks for the rows that it replaces, so that memory is busy during both. */
+    main_rows given = {fetch_row(&e->h, r),
+                       .q = is_replaced ? read_row(&e->q, r) : fetch_row(&e->q, r)};
+    if (with_interface && !(terms & REUSES_FACTORS)) {
+        given.kv = fetch_row(&e->kv, r);
+        if (terms & BY_DISTANCE)
+            given.distance = fetch_row(&e->distance, r);
+    }
+    if (terms & SAVES)
+        save(e->unsaved, r,
+             LM_RARELY(terms & WITH_RESULT) ? fetch_row(&e->layers.field->replaced, r) : given.q);
     if (terms & WITH_CONTENT)
         LM_EACH_VECTOR (j)
             given.q.v[j] = terms & CAREFUL ? lm_value_of_content(given.q.v[j], given.h.v[j])
@@ -148,7 +145,7 @@ LM_INLINE layer take_layer(unsigned terms, const elimination *e, lm_index r, lm_
         watch_layer(terms, &e->layers, data, own, seen);
     e->base[r].v[j] = own.base + 0.0; /* so that no result is -0 in one loop and 0 in another */
     if (terms & WITH_REST)
-        e->rest[r].v[j] = own.q - own.base;
+        e->layers.field->rest[r].v[j] = own.q - own.base;
     return own;
 }
 
@@ -162,7 +159,7 @@ LM_INLINE void take_interface(unsigned terms, const elimination *e, lm_index r, 
     if (terms & BY_DISTANCE)
         watch_length(seen, at->distance);
     if (terms & WITH_DRIFT) {
-        const lm_real drift = e->drift_weight * fetch(&e->drift, r, j);
+        const lm_real drift = e->drift_weight * fetch(&e->layers.p->m->drift, r, j);
         at->drift = lm_upwind_of(drift);
         seen->coefficients.total += lm_abs(drift);
     }
@@ -178,10 +175,10 @@ LM_INLINE front advance(unsigned terms, const elimination *e, const pass *p, lm_
             between.reach[end] =
                 lm_where(lm_equal(p->t->water.ends[end].v[j], lm_all((double)(r - (end == NEAR)))),
                          p->m->closures[end][j].reach);
-    const factors f = terms & REUSES_FACTORS ? recall(&e->factors, r - 1, j)
+    const factors f = terms & REUSES_FACTORS ? recall(&p->m->factors, r - 1, j)
                                              : factor(terms, e, r, j, &between, &at.reached.sum);
     if (LM_RARELY(terms & KEEPS_FACTORS))
-        keep(terms, &e->factors, r - 1, j, f);
+        keep(terms, &p->m->factors, r - 1, j, f);
     at.reached.load = pass_on(terms, e, r, j, &between, f, at.reached.load);
     *last = between.b;
     return at;
@@ -219,37 +216,35 @@ LM_INLINE void advance_row(unsigned terms, bool some, const elimination *e, cons
     }
 }
 
-LM_INLINE elimination elimination_of(unsigned terms, const pass *p, const member *field) {
+LM_INLINE void start_elimination(unsigned terms, const pass *p, const member *field,
+                                 elimination *e) {
     const matrix *m = p->m;
-    elimination e = {inputs_of(p, field),
-                     m->kv,
-                     m->distance,
-                     m->drift,
-                     field->interface_flux,
-                     field->replaced,
-                     p->scheme.rate * m->drift_scale,
-                     p->scheme.rate * toward_far_wall(p->t),
-                     m->factors,
-                     field->unknown,
-                     field->base,
-                     field->rest,
-                     field->unsaved};
-    e.drift.floats = e.interface_flux.floats = false;
-    e.kv.floats &= !(terms & (HIGH_ORDER | CAREFUL));
-    e.layers.scheme.regular = !(terms & CAREFUL);
-    e.layers.scheme.high_order = terms & HIGH_ORDER;
-    e.layers.scheme.lossless = !(terms & (WITH_SINK | WITH_LATERAL | CAREFUL));
-    return e;
+    find_inputs(p, field, &e->layers);
+    e->layers.scheme.regular = !(terms & CAREFUL);
+    e->layers.scheme.high_order = terms & HIGH_ORDER;
+    e->layers.scheme.lossless = !(terms & (WITH_SINK | WITH_LATERAL | CAREFUL));
+    e->layers.weight = terms & CAREFUL ? 0 : p->scheme.rate;
+    e->h = copy_of(&p->t->h, terms & WITH_FLOATS);
+    e->q = copy_of(&field->q, terms & WITH_FLOATS);
+    e->kv = copy_of(&m->kv, terms & WITH_FLOATS && !(terms & (HIGH_ORDER | CAREFUL)));
+    e->distance = copy_of(&m->distance, terms & WITH_FLOATS);
+    e->drift_weight = p->scheme.rate * m->drift_scale;
+    e->flux_weight = p->scheme.rate * toward_far_wall(p->t);
+    e->gain = m->factors.gain;
+    e->unknown = field->unknown;
+    e->base = field->base;
+    e->unsaved = (saving){field->unsaved.rows, field->unsaved.count, field->unsaved.far};
 }
 
 /* Takes field->reached from the near wall's layer to the far one's. */
 LM_INLINE void eliminate(unsigned terms, const pass *p, member *field) {
     const tile *t = p->t;
-    const elimination e = elimination_of(terms, p, field);
+    elimination e;
+    start_elimination(terms, p, field, &e);
     const lm_index first = t->water.outermost[NEAR];
     const lm_index margin = (terms & REACHES) != 0;
     const lm_index all_from = t->water.innermost[NEAR] + margin + 1;
-    const lm_index all_to = t->water.innermost[FAR] - margin;
+    const lm_index all_to = terms & CAREFUL ? 0 : t->water.innermost[FAR] - margin;
     main_rows given = take_rows(terms, &e, first, false);
     layer last[LM_VECTORS];
     front at[LM_VECTORS];
@@ -259,10 +254,10 @@ LM_INLINE void eliminate(unsigned terms, const pass *p, member *field) {
     }
     if (terms & WITH_COPIES)
         ask_ahead(t, 0);
-    for (lm_index r = first + 1, end = t->water.outermost[FAR]; r <= end; r++) {
-        for (; r >= all_from && r <= all_to && !(terms & CAREFUL); r++)
+    for (lm_index r = first + 1, end = t->water.outermost[FAR]; r <= end;) {
+        for (const lm_index to = r < all_from ? 0 : all_to; r <= to; r++)
             advance_row(terms & ~(unsigned)REACHES, false, &e, p, r, last, at);
-        if (r <= end)
+        for (const lm_index to = r < all_from && all_from <= end ? all_from - 1 : end; r <= to; r++)
             advance_row(terms, true, &e, p, r, last, at);
     }
     LM_EACH_VECTOR (j) {
@@ -275,8 +270,10 @@ LM_INLINE void eliminate(unsigned terms, const pass *p, member *field) {
 }
 
 enum {
-    ANY_LAYOUT = WITH_CONTENT | WITH_FLOATS | WITH_RESULT | WITH_COPIES,
+    ANY_LAYOUT = WITH_CONTENT | WITH_FLOATS | WITH_RESULT | WITH_COPIES | SAVES,
     ANY_RATIO = BY_DISTANCE | BY_CONDUCTANCE,
+    DISTANCES = SAVES | VOLUMES | BY_DISTANCE,
+    CONDUCTANCES = SAVES | VOLUMES | BY_CONDUCTANCE,
     PLAIN = ANY_LAYOUT | KEEPS_FACTORS
 };
 
@@ -284,11 +281,15 @@ enum {
  * Those of finite volumes are what hosts have. */
 /* clang-format off */
 #define EACH_VARIANT(X) \
-    X(distances, VOLUMES | BY_DISTANCE, WITH_CONTENT | KEEPS_FACTORS) \
-    X(conductances, VOLUMES | BY_CONDUCTANCE, WITH_REST | KEEPS_FACTORS) \
-    X(ramps, 0, KEEPS_FACTORS) \
-    X(again, REUSES_FACTORS, WITH_CONTENT | VOLUMES | HIGH_ORDER) \
-    X(distances_with_drift, VOLUMES | BY_DISTANCE | WITH_DRIFT, WITH_CONTENT | KEEPS_FACTORS) \
+    X(distances, DISTANCES, 0) \
+    X(contents, DISTANCES | WITH_CONTENT, 0) \
+    X(conductances, CONDUCTANCES, 0) \
+    X(conductances_with_drag, CONDUCTANCES | WITH_REST, 0) \
+    X(ramps, SAVES, 0) \
+    X(again, SAVES | REUSES_FACTORS, WITH_CONTENT | VOLUMES | HIGH_ORDER) \
+    X(leading_volumes, SAVES | VOLUMES | KEEPS_FACTORS, ANY_RATIO | WITH_CONTENT) \
+    X(distances_with_drift, DISTANCES | WITH_DRIFT, WITH_CONTENT | KEEPS_FACTORS) \
+    X(volumes_with_sink, SAVES | VOLUMES | WITH_SINK | WITH_REST, ANY_RATIO | WITH_CONTENT) \
     X(volumes_with_terms, VOLUMES, PLAIN | ANY_RATIO | WITH_ALL) \
     X(ramps_anywhere, 0, PLAIN) \
     X(ramps_with_source, WITH_SOURCE, PLAIN | WITH_FLUX) \
@@ -307,7 +308,8 @@ enum {
 EACH_VARIANT(DEFINE_VARIANT)
 
 LM_INLINE void eliminate_member(const pass *p, member *field, bool reuses) {
-    unsigned terms = field->terms | p->m->terms | (p->t->ahead_count ? WITH_COPIES : 0U);
+    unsigned terms = field->terms | p->m->terms | (p->t->ahead_count ? WITH_COPIES : 0U) |
+                     (field->unsaved.rows ? SAVES : 0U);
     if (reuses)
         terms = (terms | REUSES_FACTORS) & ~(unsigned)(KEEPS_FACTORS | ANY_RATIO);
 #define TRY_VARIANT(name, fixed, others)                                                           \

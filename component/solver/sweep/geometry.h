@@ -66,39 +66,49 @@ LM_INLINE void measure_end(const tile *t, int end, extent *range) {
         (lm_index)(end == NEAR ? lm_greatest_lane(greatest) : lm_least_lane(least));
 }
 
-/* `first_layer` and `last_layer` may lie just outside the layers, which is how hosts mark land.
- * Returns the lanes where they lie further out. */
-LM_INLINE lm_lanes read_range(tile *t, lm_index j) {
+/* Of the layers that the host gives, the one at a wall; or NULL. */
+LM_INLINE const lm_array *outer_layer_at(const lm_sweep *sweep, int end) {
+    return (end == NEAR) == (sweep->counted_down != sweep->upside_down) ? sweep->first_layer
+                                                                        : sweep->last_layer;
+}
+
+/* It may lie just outside the layers, which is how hosts mark land. Returns the lanes where it lies
+ * further out. */
+LM_INLINE lm_lanes read_outer_layer(tile *t, const lm_array *given, int end, lm_index j) {
     const lm_sweep *sweep = t->sweep;
-    const lm_real layers = lm_all(sweep->layers);
-    const lm_real base = lm_all(sweep->index_base);
-    const lm_real bounds[] = {
-        sweep->first_layer ? per_column(t, sweep->first_layer, j) - base : lm_all(0),
-        sweep->last_layer ? per_column(t, sweep->last_layer, j) - base + 1 : layers};
-    lm_lanes good = LM_ALL_LANES;
-    for (int b = 0; b < 2; b++)
-        good &= lm_lanes_of(lm_at_most(lm_all(0), bounds[b]) & lm_at_most(bounds[b], layers) &
-                            lm_equal((bounds[b] + 0x1p52) - 0x1p52, bounds[b]));
     const bool same_way = sweep->counted_down != sweep->upside_down;
-    const lm_real near = t->active.ends[NEAR].v[j] = same_way ? bounds[0] : layers - bounds[1];
-    const lm_real far = t->active.ends[FAR].v[j] =
-        (same_way ? bounds[1] : layers - bounds[0]) - (1.0 + sweep->on_interfaces);
-    t->wet[j] &= good & lm_lanes_of(lm_at_most(near, far));
-    return t->places[j].lanes & ~good;
+    const lm_real layers = lm_all(sweep->layers);
+    const lm_real edge =
+        per_column(t, given, j) + (double)(((end == FAR) == same_way) - sweep->index_base);
+    lm_mask good = lm_at_most(lm_all(0), edge) & lm_at_most(edge, layers);
+    if (given->type != LAMINA_INT || !given->data)
+        good &= lm_equal((edge + 0x1p52) - 0x1p52, edge);
+    t->active.ends[end].v[j] =
+        (same_way ? edge : layers - edge) - (end == FAR ? 1.0 + sweep->on_interfaces : 0);
+    return ~lm_lanes_of(good);
 }
 
 /* Returns whether any lane is `bad`. */
 LM_INLINE bool find_active_layers(tile *t, lm_lanes bad[LM_VECTORS]) {
-    const lm_sweep *sweep = t->sweep;
+    const lm_array *given[] = {outer_layer_at(t->sweep, NEAR), outer_layer_at(t->sweep, FAR)};
     LM_EACH_VECTOR (j) {
         t->wet[j] = t->places[j].lanes;
-        bad[j] = sweep->first_layer || sweep->last_layer ? read_range(t, j) : 0;
+        bad[j] = 0;
     }
-    for (int end = NEAR; end <= FAR && any_of(t->wet); end++)
-        if ((end == NEAR) == (sweep->counted_down != sweep->upside_down) ? sweep->first_layer
-                                                                         : sweep->last_layer)
-            measure_end(t, end, &t->active);
-    return any_of(bad);
+    if (!given[NEAR] && !given[FAR])
+        return false;
+    LM_UNROLLED (end, 2)
+        if (given[end])
+            LM_EACH_VECTOR (j)
+                bad[j] |= t->wet[j] & read_outer_layer(t, given[end], (int)end, j);
+    LM_EACH_VECTOR (j)
+        t->wet[j] &= lm_lanes_of(lm_at_most(t->active.ends[NEAR].v[j], t->active.ends[FAR].v[j]));
+    if (any_of(bad))
+        return true;
+    LM_UNROLLED (end, 2)
+        if (given[end] && any_of(t->wet))
+            measure_end(t, (int)end, &t->active);
+    return false;
 }
 
 /* Unless they are given, the active layers are the same in every tile. */
@@ -121,7 +131,7 @@ LM_INLINE lm_mask is_empty(lm_real h, lm_real limit) {
 /* Moves one end of the water inward, past the empty layers. Leaves in `lanes` those that have no
  * others. Inactive layers pass for empty ones without mass. */
 LM_INLINE void skip_empty_layers(tile *t, int end, lm_lanes lanes[LM_VECTORS]) {
-    const stream h = t->h;
+    const stream h = copy_of(&t->h, true);
     const lm_index inward = end == NEAR ? 1 : -1;
     const lm_index first = t->active.outermost[end];
     const bool ranged = t->sweep->first_layer || t->sweep->last_layer;

@@ -50,7 +50,8 @@ static void take_back(const kernel *self, const lm_lanes lanes[LM_VECTORS]) {
  * it could not solve. */
 LM_SEPARATE void solve_lanes(kernel *self, pass *p, lm_lanes lanes[LM_VECTORS], bool reuses) {
     const bool may_repeat = !self->fields->tracer->lateral && !self->t.sweep->transposed;
-    memcpy(p->lanes, lanes, sizeof p->lanes);
+    LM_EACH_VECTOR (j)
+        p->lanes[j] = lanes[j];
     for (p->repeats = false;; p->repeats = true) {
         solve(p, self->fields, self->count, reuses);
         LM_EACH_VECTOR (j) {
@@ -91,7 +92,8 @@ LM_INLINE lm_sweep_outcome step_group(kernel *self, lm_tracer *first) {
         start_saving(t, &self->fields[c]);
     }
     lm_lanes lanes[LM_VECTORS];
-    memcpy(lanes, t->wet, sizeof lanes);
+    LM_EACH_VECTOR (j)
+        lanes[j] = t->wet[j];
     if (t->sweep->scheme.mass == 1) /* an enormous step has only the careful pass */
         solve_lanes(self, &self->ordinary, lanes, first->follows);
     return any_of(lanes) ? solve_carefully(self, lanes) : (lm_sweep_outcome){0};

@@ -17,7 +17,8 @@ typedef struct {
     matrix *m;
     lm_scheme scheme;
     double late; /* 1 / theta */
-    lm_lanes lanes[LM_VECTORS], direct[LM_VECTORS];
+    lm_lanes lanes[LM_VECTORS];
+    lm_mask direct[LM_VECTORS];
     bool careful;
     bool repeats; /* it is direct in all lanes */
     enum { ONLY_STAGE, FIRST_STAGE, SECOND_STAGE } stage;
@@ -30,36 +31,25 @@ LM_INLINE double weight_of_rates(const pass *p) {
     return p->careful ? 0 : p->scheme.rate;
 }
 
-/* All that the rows are read from. Loops copy it, so that their stores cannot alias it. */
+/* What a layer's terms are made from. */
 typedef struct {
+    const pass *p;
+    const member *field;
     lm_scheme scheme;
-    stream h, q, source, sink, relaxation_rate, target, lateral_rate, lateral_source;
-    lm_mask direct[LM_VECTORS];
     double sink_weight;              /* 1 / theta if sinks act on q', and otherwise 1 */
     double lowest_sink, strong_sink; /* that is valid, and that makes its layer direct */
     double weight;
 } layer_inputs;
 
-LM_INLINE layer_inputs inputs_of(const pass *p, const member *field) {
+LM_INLINE void find_inputs(const pass *p, const member *field, layer_inputs *in) {
     const lm_tracer *tracer = field->tracer;
-    layer_inputs in = {p->scheme,
-                       p->t->h,
-                       field->q,
-                       field->source,
-                       p->m->sink,
-                       p->m->relaxation_rate,
-                       field->target,
-                       p->m->lateral_rate,
-                       field->lateral_source,
-                       .sink_weight = tracer->implicit_sinks ? p->late : 1,
-                       tracer->signed_sink ? -DBL_MAX : 0,
-                       tracer->lateral ? DBL_MAX : STRONG * p->scheme.mass,
-                       weight_of_rates(p)};
-    in.sink.floats = in.relaxation_rate.floats = in.target.floats = false;
-    in.lateral_rate.floats = in.lateral_source.floats = false;
-    LM_EACH_VECTOR (j)
-        in.direct[j] = lm_mask_of(p->direct[j]);
-    return in;
+    in->p = p;
+    in->field = field;
+    in->scheme = p->scheme;
+    in->sink_weight = tracer->implicit_sinks ? p->late : 1;
+    in->lowest_sink = tracer->signed_sink ? -DBL_MAX : 0;
+    in->strong_sink = tracer->lateral ? DBL_MAX : STRONG * p->scheme.mass;
+    in->weight = weight_of_rates(p);
 }
 
 typedef struct {
@@ -68,12 +58,12 @@ typedef struct {
 
 /* With `READ(stream)` for those of the terms, and 0 for the others. */
 #define LAYER_DATA(terms, in, h, q, READ)                                                          \
-    ((layer_data){h, q, (terms)&WITH_SOURCE ? READ(&(in)->source) : lm_all(0),                     \
-                  (terms)&WITH_SINK ? READ(&(in)->sink) : lm_all(0),                               \
-                  (terms)&WITH_RELAXATION ? READ(&(in)->relaxation_rate) : lm_all(0),              \
-                  (terms)&WITH_RELAXATION ? READ(&(in)->target) : lm_all(0),                       \
-                  (terms)&WITH_LATERAL ? READ(&(in)->lateral_rate) : lm_all(0),                    \
-                  (terms)&WITH_LATERAL ? READ(&(in)->lateral_source) : lm_all(0)})
+    ((layer_data){h, q, (terms)&WITH_SOURCE ? READ(&(in)->field->source) : lm_all(0),              \
+                  (terms)&WITH_SINK ? READ(&(in)->p->m->sink) : lm_all(0),                         \
+                  (terms)&WITH_RELAXATION ? READ(&(in)->p->m->relaxation_rate) : lm_all(0),        \
+                  (terms)&WITH_RELAXATION ? READ(&(in)->field->target) : lm_all(0),                \
+                  (terms)&WITH_LATERAL ? READ(&(in)->p->m->lateral_rate) : lm_all(0),              \
+                  (terms)&WITH_LATERAL ? READ(&(in)->field->lateral_source) : lm_all(0)})
 
 /* Completes a layer's thickness and value. */
 LM_INLINE layer_data read_terms(unsigned terms, const layer_inputs *in, lm_index r, lm_index j,
@@ -84,7 +74,7 @@ LM_INLINE layer_data read_terms(unsigned terms, const layer_inputs *in, lm_index
 }
 
 LM_INLINE layer_data read_layer(const layer_inputs *in, lm_index r, lm_index j) {
-    return read_terms(WITH_ALL, in, r, j, row_of(&in->h, r, j), row_of(&in->q, r, j));
+    return read_terms(WITH_ALL, in, r, j, row_of(&in->p->t->h, r, j), row_of(&in->field->q, r, j));
 }
 
 /* Of an entry of the field. */
@@ -96,8 +86,8 @@ LM_INLINE lm_real value_of(unsigned terms, lm_real entry, lm_real h) {
 LM_INLINE layer_data pick_layer(unsigned terms, const tile *t, const layer_inputs *in, int end,
                                 lm_index steps, lm_index j) {
 #define READ(rows) (steps ? pick_inward(t, rows, false, end, steps, j) : pick(t, rows, end, 0, j))
-    const lm_real h = READ(&in->h);
-    return LAYER_DATA(terms, in, h, value_of(terms, READ(&in->q), h), READ);
+    const lm_real h = READ(&in->p->t->h);
+    return LAYER_DATA(terms, in, h, value_of(terms, READ(&in->field->q), h), READ);
 #undef READ
 }
 
@@ -122,7 +112,7 @@ LM_INLINE lm_real memory_of(unsigned terms, const layer_inputs *in, layer_data d
 LM_INLINE layer layer_terms(unsigned terms, const layer_inputs *in, layer_data data, lm_index j) {
     const lm_scheme scheme = in->scheme;
     layer own = {data.h, data.q, data.q, lm_all(1), data.h, lm_all(0)};
-    lm_mask direct = in->direct[j];
+    lm_mask direct = in->p->direct[j];
     if (terms & WITH_SINK)
         direct |= lm_less(lm_all(in->strong_sink), scheme.rate * data.sink);
     if (terms & WITH_REST)

@@ -5,7 +5,7 @@
 #include "solver/sweep/diffusivity.h"
 
 LM_INLINE void save(saving to, lm_index r, row values) {
-    double *rows = to.rows + lm_opaque(r) * LM_WIDTH;
+    double *rows = to.rows + r * LM_WIDTH;
     if (to.far)
         LM_EACH_VECTOR (j)
             lm_store_far(rows + j * to.count * LM_WIDTH, values.v[j]);
@@ -14,9 +14,9 @@ LM_INLINE void save(saving to, lm_index r, row values) {
             lm_store(rows + j * to.count * LM_WIDTH, values.v[j]);
 }
 
-LM_INLINE void save_rows(saving to, stream from, lm_index first, lm_index last) {
+LM_INLINE void save_rows(saving to, const stream *from, lm_index first, lm_index last) {
     for (lm_index r = first; r <= last; r++)
-        save(to, r, fetch_row(&from, r));
+        save(to, r, fetch_row(from, r));
 }
 
 LM_INLINE saving saving_in(const tile *t, double *record, lm_index count) {
@@ -38,17 +38,19 @@ LM_INLINE void start_saving(tile *t, member *field) {
     }
     const lm_index *active = t->active.outermost;
     const saving to = field->unsaved = saving_in(t, tracer->undo.values, t->n);
-    field->replaced = field->terms & WITH_RESULT ? open_stream(t, tracer->result, AT_UNKNOWNS,
-                                                               field->arrays + REPLACED, ANY_TYPE)
-                                                 : field->q;
+    if (field->terms & WITH_RESULT)
+        open_rows(t, tracer->result, AT_UNKNOWNS, field->arrays + REPLACED, ANY_TYPE,
+                  &field->replaced);
     if (t->has_empties[NEAR] || t->has_empties[FAR]) {
-        save_rows(to, field->replaced, active[NEAR], t->water.outermost[NEAR] - 1);
-        save_rows(to, field->replaced, t->water.outermost[FAR] + 1, active[FAR]);
+        const stream *old = field->terms & WITH_RESULT ? &field->replaced : &field->q;
+        save_rows(to, old, active[NEAR], t->water.outermost[NEAR] - 1);
+        save_rows(to, old, t->water.outermost[FAR] + 1, active[FAR]);
     }
-    if (tracer->flux_result)
-        save_rows(saving_in(t, tracer->old_fluxes, t->n + 1),
-                  open_stream(t, tracer->flux_result, AT_INTERFACES, FLUXES, DOUBLES_AT_WALLS),
-                  active[NEAR], active[FAR] + 1);
+    if (!tracer->flux_result)
+        return;
+    stream old;
+    open_rows(t, tracer->flux_result, AT_INTERFACES, FLUXES, DOUBLES_AT_WALLS, &old);
+    save_rows(saving_in(t, tracer->old_fluxes, t->n + 1), &old, active[NEAR], active[FAR] + 1);
 }
 
 #endif

@@ -78,6 +78,7 @@ LM_SEPARATE void take_given_change(const pass *p, member *field) {
         field->last_unknown.v[j] = pick(t, &given, FAR, 0, j);
     }
     p->m->factors.gain = gain;
+    p->m->owner = NULL;
 }
 
 LM_SEPARATE void finish_vanished_layers(const pass *p, const member *field, lm_index j) {
@@ -119,15 +120,18 @@ LM_INLINE void finish_member(const pass *p, member *field) {
     const bool is_last = p->stage != FIRST_STAGE;
     const bool mends = p->careful && is_last && p->stretch != 1 && !t->sweep->transposed;
     const bool staged = mends || !is_last || !is_in_place(t, tracer->result, LAMINA_FLOAT);
-    const stream to = staged ? stream_of(tile_array(t, is_last ? RESULT : STAGE))
-                      : field->terms & WITH_RESULT || p->stage != ONLY_STAGE
-                          ? host_stream(t, tracer->result, AT_UNKNOWNS)
-                          : field->q;
+    const stream *to = &field->q;
+    stream other;
+    if (staged || field->terms & WITH_RESULT || p->stage != ONLY_STAGE) {
+        other = staged ? stream_of(tile_array(t, is_last ? RESULT : STAGE))
+                       : host_stream(t, tracer->result, AT_UNKNOWNS);
+        to = &other;
+    }
     solve_last_equation(p, field);
     if (t->sweep->transposed)
-        apply_transpose(p, field, &to);
+        apply_transpose(p, field, to);
     else
-        write_results(p, field, &to);
+        write_results(p, field, to);
     if (p->stage != ONLY_STAGE && wants_fluxes(tracer))
         join_stages(p, field);
     if (!is_last)

@@ -59,10 +59,10 @@ LM_INLINE lm_real read_lanes(const lm_array *array, ptrdiff_t offset, ptrdiff_t 
     if (across == 0 || LM_WIDTH == 1)
         return lm_all(lm_read_at(array, offset));
     if (across == 1 && present == LM_WIDTH) {
-        if (array->type == LAMINA_DOUBLE) {
-            __builtin_prefetch((const double *)array->data + offset + 2L * LM_ROW);
+        __builtin_prefetch((const char *)array->data +
+                           (offset + 2L * LM_ROW) * lm_entry_size(array));
+        if (array->type == LAMINA_DOUBLE)
             return lm_load((const double *)array->data + offset);
-        }
         if (array->type == LAMINA_FLOAT)
             return lm_load_floats((const float *)array->data + offset);
         if (array->type == LAMINA_INT)
@@ -159,17 +159,19 @@ LM_INLINE layout layout_of(const tile *t, const lm_array *array, location where)
                     size * strides[!t->sweep->axis]};
 }
 
-LM_INLINE stream stream_in(const tile *t, const layout *found) {
-    stream rows = found->origin;
+LM_INLINE void find_stream(const tile *t, const layout *found, stream *rows) {
+    rows->stride = found->origin.stride;
+    rows->floats = found->origin.floats;
     LM_EACH_VECTOR (j)
-        rows.at[j] = found->origin.at[0] + t->places[j].start * found->by_column +
-                     t->places[j].row * found->by_row;
-    return rows;
+        rows->at[j] = found->origin.at[0] + t->places[j].start * found->by_column +
+                      t->places[j].row * found->by_row;
 }
 
 LM_INLINE stream host_stream(const tile *t, const lm_array *array, location where) {
     const layout found = layout_of(t, array, where);
-    return stream_in(t, &found);
+    stream rows;
+    find_stream(t, &found, &rows);
+    return rows;
 }
 
 /* In the copy, the rows that an array of inner interfaces lacks are zero. */
@@ -200,7 +202,7 @@ LM_SEPARATE void open_anew(tile *t, const lm_array *array, location where, int s
     if (is_in_place(t, array, needs == ANY_TYPE ? LAMINA_FLOAT : LAMINA_DOUBLE) &&
         !(needs == DOUBLES_AT_WALLS && lm_is_inner(array))) {
         t->layouts[spare] = layout_of(t, array, where);
-        *rows = stream_in(t, &t->layouts[spare]);
+        find_stream(t, &t->layouts[spare], rows);
         return;
     }
     *rows = copy_array(t, array, where, tile_array(t, spare));
@@ -216,7 +218,7 @@ LM_INLINE void open_rows(tile *t, const lm_array *array, location where, int spa
     if (!array)
         *rows = no_rows(t);
     else if (t->opened[spare] == array)
-        *rows = stream_in(t, &t->layouts[spare]);
+        find_stream(t, &t->layouts[spare], rows);
     else
         open_anew(t, array, where, spare, needs, rows);
 }

@@ -15,27 +15,29 @@ typedef struct {
 } wake;
 
 typedef struct {
-    stream rest, to;
-    const row *base, *gain;
+    stream to;
+    const row *base, *rest, *gain;
     row *unknown;
     double stretch;
     lm_mask lanes[LM_VECTORS];
+    row ends[2]; /* of the water in those lanes */
 } substitution;
 
 /* Near the walls, only `some` lanes have water in the row. The others stand still. */
-LM_INLINE wake substitute_row(unsigned how, bool some, const substitution *s, const extent *water,
-                              lm_index r, lm_index j, wake at) {
+LM_INLINE wake substitute_row(unsigned how, bool some, const substitution *s, lm_index r,
+                              lm_index j, wake at) {
     const lm_real base = s->base[r].v[j];
     lm_real known = lm_fma(s->gain[r].v[j], at.unknown, s->unknown[r].v[j]);
     if (some)
-        known = lm_select(lm_less(lm_all((double)r), water->ends[FAR].v[j]), known, at.unknown);
+        known = lm_select(lm_less(lm_all((double)r), s->ends[FAR].v[j]), known, at.unknown);
     s->unknown[r].v[j] = known;
     lm_real result = how & CHANGE_ONLY ? known : base + known;
     if (how & STRETCHED)
-        result = base + lm_stretched(s->stretch, row_of(&s->rest, r, j), known);
+        result = base + lm_stretched(s->stretch, s->rest ? s->rest[r].v[j] : lm_all(0), known);
     const wake next = {known, lm_fma(at.size, lm_all(1 + 0x1p-16), lm_abs(result)),
                        lm_min(at.margin, lm_margin_to_collapse(base, base + known))};
-    const lm_mask lanes = some ? s->lanes[j] & lies_within(water, r, j) : s->lanes[j];
+    const lm_mask lanes = some ? lies_between(s->ends, r, j) : s->lanes[j];
+    ask_for_next(&s->to, r, j);
     replace(&s->to, r, j, lanes, result);
     return some ? (wake){known, lm_select(lanes, next.size, at.size),
                          lm_select(lanes, next.margin, at.margin)}
@@ -54,23 +56,30 @@ LM_INLINE void note_outcome(const pass *p, member *field, lm_index j, wake at) {
 
 LM_INLINE void substitute(unsigned how, const pass *p, member *field, const stream *to) {
     const extent *water = &p->t->water;
-    substitution s = {rest_of(p->t, field), *to, field->base, p->m->factors.gain, field->unknown,
-                      .stretch = p->stretch};
-    s.rest.floats = s.to.floats = false;
+    substitution s;
+    s.to = copy_of(to, false);
+    s.rest = how & STRETCHED && field->terms & WITH_REST ? field->rest : NULL;
+    s.base = field->base;
+    s.gain = p->m->factors.gain;
+    s.unknown = field->unknown;
+    s.stretch = p->stretch;
     wake at[LM_VECTORS];
     LM_EACH_VECTOR (j) {
-        at[j] = (wake){.unknown = field->last_unknown.v[j]};
+        at[j] = (wake){field->last_unknown.v[j], lm_all(0), lm_all(0)};
         s.lanes[j] = lm_mask_of(p->lanes[j]);
+        s.ends[NEAR].v[j] = lm_select(s.lanes[j], water->ends[NEAR].v[j], lm_all(NAN));
+        s.ends[FAR].v[j] = water->ends[FAR].v[j];
     }
     const lm_index all_from = water->innermost[NEAR];
     const lm_index all_to = water->innermost[FAR] - 1;
-    for (lm_index r = water->outermost[FAR], first = water->outermost[NEAR]; r >= first; r--) {
-        for (; r >= all_from && r <= all_to; r--)
+    for (lm_index r = water->outermost[FAR], first = water->outermost[NEAR]; r >= first;) {
+        for (const lm_index stop = r > all_to && all_to >= all_from ? all_to + 1 : first; r >= stop;
+             r--)
             LM_EACH_VECTOR (j)
-                at[j] = substitute_row(how, false, &s, water, r, j, at[j]);
-        if (r >= first)
+                at[j] = substitute_row(how, true, &s, r, j, at[j]);
+        for (; r >= all_from; r--)
             LM_EACH_VECTOR (j)
-                at[j] = substitute_row(how, true, &s, water, r, j, at[j]);
+                at[j] = substitute_row(how, false, &s, r, j, at[j]);
     }
     LM_EACH_VECTOR (j)
         note_outcome(p, field, j, at[j]);
@@ -115,30 +124,31 @@ LM_INLINE lm_real value_beyond(const pass *p, const member *field, int end, lm_i
 
 /* For the fluxes, it notes in the tile's array BEYOND how much content they gain. */
 LM_SEPARATE void fill_empties(unsigned how, const pass *p, const member *field, int end,
-                              stream to) {
+                              const stream *rows) {
+    const stream to = copy_of(rows, true);
     const tile *t = p->t;
     const bool differs =
         !(how & CHANGE_ONLY) &&
         (lm_wall_exchanges(wall_at(t, field->tracer, end)->kind) || has_offset(p, field, end));
-    const extent beyond = empties_beyond(t, end, p->lanes);
+    const empties beyond = empties_beyond(t, end, p->lanes);
     row value;
     LM_EACH_VECTOR (j) {
         value.v[j] = pick(t, &to, end, 0, j);
         value.v[j] = differs ? value_beyond(p, field, end, j, value.v[j]) : value.v[j];
     }
     for (lm_index j = 0; j < LM_VECTORS && wants_fluxes(field->tracer); j++) {
-        for (lm_index r = beyond.outermost[NEAR]; r <= beyond.outermost[FAR]; r++) {
+        for (lm_index r = beyond.first; r <= beyond.last; r++) {
             lm_real *gained = &tile_array(t, BEYOND)[r].v[j];
             const lm_real h = row_of(&t->h, r, j);
             const lm_real gain =
                 h * (value.v[j] - value_of(field->terms, row_of(&field->q, r, j), h));
-            *gained = lm_select(lies_within(&beyond, r, j),
+            *gained = lm_select(lies_between(beyond.ends, r, j),
                                 p->stage == SECOND_STAGE ? *gained + gain : gain, *gained);
         }
     }
-    for (lm_index r = beyond.outermost[NEAR]; r <= beyond.outermost[FAR]; r++)
+    for (lm_index r = beyond.first; r <= beyond.last; r++)
         LM_EACH_VECTOR (j)
-            replace(&to, r, j, lies_within(&beyond, r, j), value.v[j]);
+            replace(&to, r, j, lies_between(beyond.ends, r, j), value.v[j]);
 }
 
 LM_INLINE void write_results(const pass *p, member *field, const stream *to) {
@@ -146,7 +156,9 @@ LM_INLINE void write_results(const pass *p, member *field, const stream *to) {
     const unsigned how = (p->stretch != 1 ? STRETCHED : 0U) |
                          (tracer->lateral && tracer->lateral->change_only ? CHANGE_ONLY : 0U);
     const bool rounds = tracer->result->type == LAMINA_FLOAT && p->stage != FIRST_STAGE;
-    const stream own = stream_of(tile_array(p->t, RESULT));
+    stream own;
+    if (rounds)
+        own = stream_of(tile_array(p->t, RESULT));
     if (how)
         substitute_anyhow(how, p, field, rounds ? &own : to);
     else
@@ -155,7 +167,7 @@ LM_INLINE void write_results(const pass *p, member *field, const stream *to) {
         round_results(p, field, *to);
     for (int end = NEAR; end <= FAR; end++)
         if (p->t->has_empties[end])
-            fill_empties(how, p, field, end, *to);
+            fill_empties(how, p, field, end, to);
 }
 
 #endif

@@ -42,8 +42,10 @@ enum {
     REACHES = 1 << 14, /* a wall's closure takes in a second layer */
     CAREFUL = 1 << 15, /* for columns that are not regular */
     KEEPS_FACTORS = 1 << 16,
+    /* Of one elimination. */
     REUSES_FACTORS = 1 << 17,
-    WITH_COPIES = 1 << 18 /* of arrays, whose next tile it asks for */
+    WITH_COPIES = 1 << 18, /* of arrays, whose next tile it asks for */
+    SAVES = 1 << 19        /* to the undo record */
 };
 
 /* Rows of values: the host's own where they are adjacent, and otherwise a copy in doubles. */
@@ -58,7 +60,15 @@ typedef struct {
 } row;
 
 LM_INLINE void *address_in(const stream *rows, lm_index r, lm_index j) {
-    return rows->at[j] + lm_opaque(r) * rows->stride;
+    return rows->at[j] + r * rows->stride;
+}
+
+/* For a loop to keep in registers. */
+LM_INLINE stream copy_of(const stream *rows, bool may_have_floats) {
+    stream copy = {.stride = rows->stride, .floats = may_have_floats && rows->floats};
+    LM_EACH_VECTOR (j)
+        copy.at[j] = rows->at[j];
+    return copy;
 }
 
 LM_INLINE lm_real row_of(const stream *rows, lm_index r, lm_index j) {
@@ -81,12 +91,13 @@ LM_INLINE row read_row(const stream *rows, lm_index r) {
  * streams. The line that a vector straddles has been read. */
 LM_INLINE void ask_for_next(const stream *rows, lm_index r, lm_index j) {
     if (LM_WIDTH > 1 && j * LM_WIDTH % LM_LINE_DOUBLES == 0)
-        __builtin_prefetch((double *)address_in(rows, r, j) + (LM_ROW + LM_LINE_DOUBLES - 1), 0, 2);
+        __builtin_prefetch((double *)address_in(rows, r, j) + (LM_ROW + LM_LINE_DOUBLES - 1), 0, 3);
 }
 
+/* From rows that hold doubles. */
 LM_INLINE lm_real fetch(const stream *rows, lm_index r, lm_index j) {
     ask_for_next(rows, r, j);
-    return row_of(rows, r, j);
+    return lm_load(address_in(rows, r, j));
 }
 
 LM_INLINE row fetch_row(const stream *rows, lm_index r) {
@@ -108,9 +119,13 @@ typedef struct {
     lm_index outermost[2], innermost[2];
 } extent;
 
+LM_INLINE lm_mask lies_between(const row ends[2], lm_index r, lm_index j) {
+    return lm_at_most(ends[NEAR].v[j], lm_all((double)r)) &
+           lm_at_most(lm_all((double)r), ends[FAR].v[j]);
+}
+
 LM_INLINE lm_mask lies_within(const extent *range, lm_index r, lm_index j) {
-    return lm_at_most(range->ends[NEAR].v[j], lm_all((double)r)) &
-           lm_at_most(lm_all((double)r), range->ends[FAR].v[j]);
+    return lies_between(range->ends, r, j);
 }
 
 LM_INLINE void move_end(extent *range, int end, lm_index by) {
@@ -149,7 +164,8 @@ typedef struct {
 
 /* What the tracers with one matrix share. */
 typedef struct {
-    unsigned terms;
+    const lm_tracer *owner; /* whose terms, factors and way to kv these are */
+    unsigned terms, derives;
     stream kv, distance; /* or a conductance, as the terms say */
     stream sink, relaxation_rate, lateral_rate, settling, drift;
     bool lacks_wall_rows; /* rows 0 and n of kv */
@@ -269,18 +285,7 @@ enum {
     FLUXES,
     MEMBER_ARRAYS
 };
-enum {
-    UNKNOWN,
-    BASE,
-    REST,
-    VALUES,
-    REPLACED,
-    SOURCE,
-    TARGET,
-    FLUX,
-    LATERAL_SOURCE,
-    PER_MEMBER
-};
+enum { UNKNOWN, BASE, REST, VALUES, REPLACED, SOURCE, TARGET, FLUX, LATERAL_SOURCE, PER_MEMBER };
 _Static_assert(MEMBER_ARRAYS + LM_MAX_COMPONENTS * PER_MEMBER <= LM_TILE_ARRAYS, "too few arrays");
 _Static_assert((int)LM_ROW <= (int)LM_TILE_LANES, "too wide a tile");
 
@@ -328,14 +333,22 @@ LM_INLINE bool wants_fluxes(const lm_tracer *tracer) {
     return tracer->flux_result || tracer->diagnostics;
 }
 
-/* The rows of the empty layers at a wall, in some lanes. Only the outermost are measured. */
-LM_INLINE extent empties_beyond(const tile *t, int end, const lm_lanes lanes[LM_VECTORS]) {
-    const lm_index outward = end == NEAR ? -1 : 1;
-    extent beyond = t->active;
-    beyond.outermost[!end] = t->water.innermost[end] + outward;
-    LM_EACH_VECTOR (j)
-        beyond.ends[!end].v[j] =
-            lm_select(lm_mask_of(lanes[j]), t->water.ends[end].v[j] + (double)outward, lm_all(NAN));
+/* The rows of the empty layers at a wall, in some lanes. */
+typedef struct {
+    row ends[2];
+    lm_index first, last;
+} empties;
+
+LM_INLINE empties empties_beyond(const tile *t, int end, const lm_lanes lanes[LM_VECTORS]) {
+    const bool near = end == NEAR;
+    empties beyond = {.first = near ? t->active.outermost[NEAR] : t->water.innermost[FAR] + 1,
+                      .last = near ? t->water.innermost[NEAR] - 1 : t->active.outermost[FAR]};
+    LM_EACH_VECTOR (j) {
+        beyond.ends[NEAR].v[j] =
+            lm_select(lm_mask_of(lanes[j]),
+                      near ? t->active.ends[NEAR].v[j] : t->water.ends[FAR].v[j] + 1, lm_all(NAN));
+        beyond.ends[FAR].v[j] = near ? t->water.ends[NEAR].v[j] - 1 : t->active.ends[FAR].v[j];
+    }
     return beyond;
 }
 

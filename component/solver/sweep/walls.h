@@ -9,7 +9,8 @@ LM_SEPARATE lm_closure close_wall(const pass *p, const member *field, int end, l
                                   lm_watch *seen) {
     const tile *t = p->t;
     const lm_sweep_wall *wall = wall_at(t, field->tracer, end);
-    const layer_inputs in = inputs_of(p, field);
+    layer_inputs in;
+    find_inputs(p, field, &in);
     const unsigned terms = field->terms | p->m->terms;
     const bool deep = p->scheme.high_order || p->scheme.parabolic_walls;
     lm_wall_layers at = {wall->kind, per_column(t, wall->coefficient, j),
@@ -31,25 +32,29 @@ LM_INLINE void close_walls(const pass *p, const member *field) {
     watch *seen = p->m->seen;
     LM_EACH_VECTOR (j)
         seen[j] = (watch){.thinnest = lm_all(DBL_MAX)};
-    LM_UNROLLED (end, 2) {
-        const bool exchanges = lm_wall_exchanges(wall_at(t, field->tracer, (int)end)->kind);
+    for (int end = NEAR;
+         end <= FAR && (t->has_wall_terms || t->sweep->checks_wall_kv || p->scheme.high_order);
+         end++) {
+        const bool exchanges = lm_wall_exchanges(wall_at(t, field->tracer, end)->kind);
         for (lm_index j = 0; j < LM_VECTORS && t->has_wall_terms; j++)
-            p->m->closures[end][j] = exchanges
-                                         ? close_wall(p, field, (int)end, j, &seen[j].coefficients)
-                                         : (lm_closure){0};
-        if (reads_wall_kv(t, field->tracer, (int)end))
+            p->m->closures[end][j] =
+                exchanges ? close_wall(p, field, end, j, &seen[j].coefficients) : (lm_closure){0};
+        if (reads_wall_kv(t, field->tracer, end))
             LM_EACH_VECTOR (j)
-                lm_keep_weighted_watch(&seen[j].coefficients,
-                                       pick_at_wall(t, &p->m->kv, (int)end, j), weight_of_rates(p));
+                lm_keep_weighted_watch(&seen[j].coefficients, pick_at_wall(t, &p->m->kv, end, j),
+                                       weight_of_rates(p));
     }
 }
 
 LM_INLINE void take_outer_layers(unsigned terms, const pass *p, member *field, bool watches) {
     const tile *t = p->t;
-    const layer_inputs in = inputs_of(p, field);
-    for (int end = NEAR; end <= (t->has_wall_terms || t->has_empties[FAR] ? FAR : NEAR); end++) {
+    layer_inputs in;
+    find_inputs(p, field, &in);
+    LM_UNROLLED (end, 2) {
+        if (end == FAR && !t->has_wall_terms && !t->has_empties[FAR])
+            break;
         LM_EACH_VECTOR (j) {
-            const layer_data data = pick_layer(terms, t, &in, end, 0, j);
+            const layer_data data = pick_layer(terms, t, &in, (int)end, 0, j);
             const layer own = field->outer[end][j] = layer_terms(terms, &in, data, j);
             if (watches && end == NEAR)
                 watch_layer(terms, &in, data, own, &p->m->seen[j]);
@@ -57,32 +62,43 @@ LM_INLINE void take_outer_layers(unsigned terms, const pass *p, member *field, b
     }
 }
 
-LM_SEPARATE void find_outer_layers(const pass *p, member *field, bool watches) {
-    const bool has_rest = any_of(p->direct) || field->terms & WITH_SINK || p->careful;
-    field->terms = (field->terms & ~(unsigned)WITH_REST) | (has_rest ? WITH_REST : 0U);
+LM_SEPARATE void take_loaded_layers(const pass *p, member *field, bool watches) {
+    take_outer_layers(field->terms | p->m->terms, p, field, watches);
+}
+
+/* `direct` says whether any lane is. */
+LM_INLINE void find_outer_layers(const pass *p, member *field, bool direct, bool watches) {
+    field->terms &= ~(unsigned)WITH_REST;
+    if (direct || field->terms & WITH_SINK || p->careful)
+        field->terms |= WITH_REST;
     if (field->terms & LOADED)
-        take_outer_layers(field->terms | p->m->terms, p, field, watches);
+        take_loaded_layers(p, field, watches);
     else
         take_outer_layers(field->terms & WITH_CONTENT, p, field, watches);
 }
 
-LM_SEPARATE void find_excess(const tile *t, member *field, int end) {
-    const stream h = t->h;
-    const stream q = field->q;
-    const unsigned terms = field->terms;
-    const extent beyond = empties_beyond(t, end, t->wet);
+LM_INLINE void add_up_excess(unsigned terms, const tile *t, member *field, int end) {
+    const stream h = copy_of(&t->h, terms & WITH_FLOATS);
+    const stream q = copy_of(&field->q, terms & WITH_FLOATS);
+    const empties beyond = empties_beyond(t, end, t->wet);
     row excess = {0};
-    for (lm_index r = beyond.outermost[NEAR]; r <= beyond.outermost[FAR]; r++) {
-        const row own = read_row(&h, r);
-        row values = read_row(&q, r);
-        if (LM_RARELY(terms & WITH_CONTENT))
-            LM_EACH_VECTOR (j)
-                values.v[j] = value_of(terms, values.v[j], own.v[j]);
-        LM_EACH_VECTOR (j)
-            excess.v[j] += lm_where(lies_within(&beyond, r, j),
-                                    own.v[j] * (values.v[j] - field->outer[end][j].q));
+    for (lm_index r = beyond.first; r <= beyond.last; r++) {
+        LM_EACH_VECTOR (j) {
+            const lm_real own = row_of(&h, r, j);
+            const lm_real above = value_of(terms, row_of(&q, r, j), own) - field->outer[end][j].q;
+            excess.v[j] = lm_select(lies_between(beyond.ends, r, j),
+                                    lm_fma(own, above, excess.v[j]), excess.v[j]);
+        }
     }
-    field->excess[end] = excess;
+    LM_EACH_VECTOR (j)
+        field->excess[end].v[j] = excess.v[j];
+}
+
+LM_SEPARATE void find_excess(const tile *t, member *field, int end) {
+    if (field->terms & (WITH_CONTENT | WITH_FLOATS))
+        add_up_excess(field->terms, t, field, end);
+    else
+        add_up_excess(0, t, field, end);
 }
 
 LM_INLINE double *found_drag_at(const tile *t, const lm_tracer *tracer, int wall, lm_index j) {
@@ -152,8 +168,9 @@ LM_INLINE void read_walls(const pass *p, member *field) {
     const tile *t = p->t;
     LM_UNROLLED (end, 2) {
         const lm_array *flux = wall_at(t, field->tracer, (int)end)->flux;
-        LM_EACH_VECTOR (j)
-            field->walls[end][j].flux = per_column(t, flux, j);
+        if (flux || t->has_wall_terms || t->sweep->tracer_count > 1)
+            LM_EACH_VECTOR (j)
+                field->walls[end][j].flux = per_column(t, flux, j);
         if (t->has_empties[end] && p->stage != SECOND_STAGE)
             find_excess(t, field, (int)end);
     }
@@ -263,11 +280,12 @@ LM_SEPARATE void add_near_quadratic_drag(const pass *p, member *fields, int coun
         fields[c].walls[NEAR][j].end_drag += drag;
 }
 
-/* Adds to the direct lanes those where a drag could make the outer layer collapse, and returns
- * them. Under a theta of 1/2, u is too near q for a direct solve. */
-LM_SEPARATE lm_lanes find_strong_drags(pass *p, const member *field) {
+/* Adds to the direct lanes those where a drag could make the outer layer collapse, and says
+ * if any are. Under a theta of 1/2, u is too near q for a direct solve. */
+LM_SEPARATE bool find_strong_drags(pass *p, const member *field) {
     if (field->tracer->lateral || p->late > 2)
-        return 0;
+        return false;
+    bool any = false;
     for (int end = NEAR; end <= FAR; end++) {
         const lm_sweep_wall *wall = wall_at(p->t, field->tracer, end);
         for (lm_index j = 0; j < LM_VECTORS && wall->kind == LM_WALL_FLUX; j++) {
@@ -275,22 +293,23 @@ LM_SEPARATE lm_lanes find_strong_drags(pass *p, const member *field) {
             lm_real drag = field->walls[end][j].drag + field->walls[end][j].end_drag;
             if (wall->quadratic_drag)
                 drag += per_column(p->t, wall->quadratic_drag, j) * lm_abs(own->q);
-            p->direct[j] |= p->lanes[j] & lm_lanes_of(lm_less((STRONG * p->scheme.mass) * own->h,
-                                                              p->scheme.rate * drag));
+            p->direct[j] |= lm_mask_of(p->lanes[j]) &
+                            lm_less((STRONG * p->scheme.mass) * own->h, p->scheme.rate * drag);
+            any |= lm_any(p->direct[j]);
         }
     }
-    return any_of(p->direct);
+    return any;
 }
 
 /* Reads both walls, and starts each field's equation at the near one. */
 LM_INLINE void open_walls(pass *p, member *fields, int count, bool reuses) {
     const bool has_terms = p->t->has_wall_terms;
     LM_EACH_VECTOR (j)
-        p->direct[j] = p->repeats ? LM_ALL_LANES : 0;
+        p->direct[j] = lm_mask_of(p->repeats ? LM_ALL_LANES : 0);
     if (!reuses)
         close_walls(p, fields);
     for (int c = 0; c < count; c++) {
-        find_outer_layers(p, &fields[c], !reuses && c == 0);
+        find_outer_layers(p, &fields[c], p->repeats, !reuses && c == 0);
         read_walls(p, &fields[c]);
     }
     if (has_terms && lm_has_quadratic_drag(wall_at(p->t, fields->tracer, NEAR)))
@@ -299,7 +318,7 @@ LM_INLINE void open_walls(pass *p, member *fields, int count, bool reuses) {
     const bool changes = has_terms && !p->repeats && find_strong_drags(p, fields);
     for (int c = 0; c < count; c++) {
         if (changes)
-            find_outer_layers(p, &fields[c], false);
+            find_outer_layers(p, &fields[c], true, false);
         LM_EACH_VECTOR (j) {
             const layer *own = &fields[c].outer[NEAR][j];
             const equation wall = wall_terms(p, &fields[c], NEAR, j);
