@@ -20,7 +20,7 @@ foreach(set native avx2)
   target_sources(bench_support PRIVATE $<TARGET_OBJECTS:loops_${set}>)
 endforeach()
 
-foreach(name vertical one_column lateral granular scaling traffic)
+foreach(name recipes vertical one_column lateral granular scaling traffic)
   add_executable(bench_${name} ${name}.c)
   target_link_libraries(bench_${name} PRIVATE bench_support lamina::lamina)
 endforeach()

@@ -1,11 +1,10 @@
 #include "loops.h"
 
 #include <math.h>
-#include <stdbool.h>
 
 #define INLINE static inline __attribute__((always_inline))
 
-enum { SOURCE = 1, LATERAL = 2, TOP = 4 };
+enum { SOURCE = 1, LATERAL = 2, TOP = 4, CONDUCTANCE = 8, CONTENT = 16, SECOND = 32 };
 
 INLINE double sideways(const double *h, const double *q, ptrdiff_t to) {
     return (h[0] + h[to]) * (q[to] - q[0]);
@@ -70,6 +69,63 @@ static void lateral(const host_tile *tile, double dt, double number) {
     solve_rows(LATERAL, *tile, dt, number);
 }
 
+INLINE void eliminate_volumes(int terms, const host_tile *t, ptrdiff_t at, ptrdiff_t k, double dt) {
+    const double *h = t->h + at;
+    const double *kv = (terms & CONDUCTANCE ? t->conductance : t->kv) + at + t->plane;
+    const double *distance = terms & CONDUCTANCE ? kv : t->distance + at + t->plane;
+    double *q = t->q + at;
+    double *second = terms & SECOND ? t->second + at : q;
+    const double *upper = terms & TOP ? t->flux + at : q - t->plane;
+    const double *second_upper = terms & TOP ? upper : second - t->plane;
+    double *gain = t->work + (k + 2) * t->ni;
+    double *kept = t->work;
+    double *above = t->work + t->ni;
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < t->ni; i++) {
+        const double below = terms & CONDUCTANCE ? dt * kv[i] : dt * kv[i] / distance[i];
+        const double sum = terms & TOP ? h[i] : h[i] + kept[i] * above[i];
+        const double inverse = 1 / (sum + below);
+        const double mass = terms & CONTENT ? 1 : h[i];
+        const double pull = terms & TOP ? dt : above[i];
+        q[i] = (mass * q[i] + pull * upper[i]) * inverse;
+        if (terms & SECOND)
+            second[i] = (mass * second[i] + pull * second_upper[i]) * inverse;
+        gain[i] = below * inverse;
+        kept[i] = sum * inverse;
+        above[i] = below;
+    }
+}
+
+INLINE void solve_volumes(int terms, host_tile t, double dt) {
+    for (ptrdiff_t at = 0; at < t.nj * t.row; at += t.row) {
+        eliminate_volumes(terms | TOP, &t, at, 0, dt);
+        for (ptrdiff_t k = 1; k < t.nk; k++)
+            eliminate_volumes(terms, &t, at + k * t.plane, k, dt);
+        for (ptrdiff_t k = t.nk - 2; k >= 0; k--) {
+            double *q = t.q + at + k * t.plane;
+            double *second = terms & SECOND ? t.second + at + k * t.plane : q;
+            const double *gain = t.work + (k + 2) * t.ni;
+#pragma omp simd
+            for (ptrdiff_t i = 0; i < t.ni; i++) {
+                q[i] += gain[i] * q[i + t.plane];
+                if (terms & SECOND)
+                    second[i] += gain[i] * second[i + t.plane];
+            }
+        }
+    }
+}
+
+static void volumes(const host_tile *tile, double dt) {
+    if (tile->second)
+        solve_volumes(CONDUCTANCE | SECOND, *tile, dt);
+    else if (tile->conductance)
+        solve_volumes(CONDUCTANCE, *tile, dt);
+    else if (tile->content)
+        solve_volumes(CONTENT, *tile, dt);
+    else
+        solve_volumes(0, *tile, dt);
+}
+
 static void column(ptrdiff_t n, double dt, const double *restrict h, const double *restrict kv,
                    double *restrict q, double *restrict work) {
     double *restrict conductance = work;
@@ -115,4 +171,4 @@ static void lagged(ptrdiff_t n, double dt, const double *h, double *u, double gr
         u[k] = (load[k] + (k + 1 < n ? conductance[k + 1] * u[k + 1] : 0)) / diagonal[k];
 }
 
-const host_loops LOOPS = {rows, lateral, column, lagged};
+const host_loops LOOPS = {rows, volumes, lateral, column, lagged};

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const names[ARRAYS] = {"h",    "kv",       "q0",    "q1",  "q2",   "q3",
-                                          "q4",   "q5",       "q6",    "q7",  "flux", "source",
-                                          "rate", "settling", "width", "bed", "next"};
+static const char *const names[ARRAYS] = {
+    "h",    "kv",     "q0",   "q1",       "q2",       "q3",          "q4",    "q5",  "q6",  "q7",
+    "flux", "source", "rate", "settling", "distance", "conductance", "width", "bed", "next"};
 
 tile new_tile(ptrdiff_t ni, ptrdiff_t nj, ptrdiff_t nk) {
     const ptrdiff_t row = ni + 2L * HALO;
@@ -30,7 +30,7 @@ tile new_tile(ptrdiff_t ni, ptrdiff_t nj, ptrdiff_t nk) {
                             self.arrays[FLUX] + inner,
                             NULL,
                             self.arrays[NEXT] + inner,
-                            allocate(ni * (nk + 2), sizeof(double))};
+                            .work = allocate(ni * (nk + 2), sizeof(double))};
     return self;
 }
 

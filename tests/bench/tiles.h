@@ -9,7 +9,21 @@ enum { HALO = 2, MOST_TRACERS = 8 };
 #define DT 600.0
 
 /* Each is a value per interface, of which a layer's or a column's is the first. */
-enum { H, KV, Q, FLUX = Q + MOST_TRACERS, SOURCE, RATE, SETTLING, WIDTH, BED, NEXT, ARRAYS };
+enum {
+    H,
+    KV,
+    Q,
+    FLUX = Q + MOST_TRACERS,
+    SOURCE,
+    RATE,
+    SETTLING,
+    DISTANCE,
+    CONDUCTANCE,
+    WIDTH,
+    BED,
+    NEXT,
+    ARRAYS
+};
 
 typedef struct {
     host_tile host;
@@ -23,7 +37,8 @@ typedef enum { AS_IT_IS, AS_FLOATS, LAYER_FASTEST } binding;
 tile new_tile(ptrdiff_t ni, ptrdiff_t nj, ptrdiff_t nk);
 void free_tile(tile *self);
 
-/* Binds the names h, kv, q0 to q7, flux, source, rate, settling, bed and last. */
+/* Binds the names h, kv, q0 to q7, flux, source, rate, settling, distance, conductance, bed and
+ * last. */
 lamina *open_tile(tile *self, const char *yaml, binding how);
 
 #endif
