@@ -4,8 +4,8 @@ lamina_find(yaml HEADER yaml.h LIBRARIES yaml PACKAGE libyaml-dev)
 include(trilinos.cmake)
 
 add_library(lamina_objects OBJECT
-  api/bind.c api/budget.c api/diagnostics.c api/inputs.c api/instance.c api/plan.c api/solve.c
-  api/section.c api/shapes.c api/step.c
+  api/bind.c api/diagnostics.c api/inputs.c api/instance.c api/plan.c api/section.c api/shapes.c
+  api/step.c
   base/comm.c base/pool.c base/records.c
   config/combinations.c config/complaints.c config/document.c config/entry.c config/keys.c
   config/number.c config/settings.c config/text_file.c config/values.c config/yaml_reader.c
@@ -19,6 +19,7 @@ add_library(lamina_objects OBJECT
   scheme/assembly/face_terms.c
   scheme/assembly/layer_terms.c scheme/assembly/lifting.c scheme/assembly/quadrature.c
   scheme/assembly/system.c scheme/assembly/vertical_terms.c scheme/assembly/walls.c
+  solver/solver.c
   solver/assembled/assembled.c
   solver/balance/balance.c solver/balance/bounds.c
   solver/blocks/column_blocks.c solver/blocks/layer_blocks.c
@@ -28,6 +29,8 @@ add_library(lamina_objects OBJECT
   solver/krylov/chebyshev.c solver/krylov/iteration.c solver/krylov/krylov.c
   solver/krylov/vectors.c
   solver/nonlinear/coupling.c
+  solver/paths/assembled.c solver/paths/budget.c solver/paths/coupled.c solver/paths/explicit.c
+  solver/paths/implicit.c solver/paths/swept.c
   solver/multigrid/aggregates.c
   solver/multigrid/coarsen.c solver/multigrid/cycle.c solver/multigrid/galerkin.c
   solver/multigrid/hierarchy.c solver/multigrid/pattern.c)

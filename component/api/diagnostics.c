@@ -9,12 +9,12 @@ lamina_status lamina_iterations(const lamina *instance, const char *field, int *
     int index = 0;
     LM_TRY(lm_find_field(instance, field, &index));
     LM_TRY(LM_REQUIRE(count));
-    *count = instance->fields[index].effort.iterations;
+    *count = instance->solver.reports[index].effort.iterations;
     return LAMINA_OK;
 }
 
 static lamina_status find_results(const lamina *self, const char *name, bool diagnosed,
-                                  const lm_field_state **state) {
+                                  const lm_report **report) {
     int index = 0;
     LM_TRY(lm_find_field(self, name, &index));
     if (diagnosed && !self->settings.problem.fields[index].diagnostics)
@@ -22,38 +22,38 @@ static lamina_status find_results(const lamina *self, const char *name, bool dia
     if (!self->solved)
         return LM_FAIL(LAMINA_BAD_ARGUMENT,
                        "there are no results: the last step failed, or none was taken");
-    *state = &self->fields[index];
+    *report = &self->solver.reports[index];
     return LAMINA_OK;
 }
 
 lamina_status lamina_get_statistic(const lamina *instance, const char *field,
                                    lamina_statistic statistic, double *value) {
-    const lm_field_state *state = NULL;
+    const lm_report *report = NULL;
     if (statistic < LAMINA_RESIDUAL || (int)statistic >= LM_STATISTICS)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is not a lamina_statistic", statistic);
     LM_TRY(find_results(instance, field,
                         statistic >= LAMINA_CHANGE && statistic <= LAMINA_TOTAL_DISSIPATED,
-                        &state));
+                        &report));
     LM_TRY(LM_REQUIRE(value));
-    *value = statistic == LAMINA_RESIDUAL           ? state->effort.residual
-             : statistic == LAMINA_CORRECTION       ? state->effort.correction
-             : statistic == LAMINA_SUBSTEPS         ? state->effort.substeps
-             : statistic == LAMINA_SWEEPS           ? state->effort.sweeps
-             : statistic == LAMINA_GMRES_ITERATIONS ? state->effort.gmres_iterations
-                                                    : state->statistics[statistic];
+    *value = statistic == LAMINA_RESIDUAL           ? report->effort.residual
+             : statistic == LAMINA_CORRECTION       ? report->effort.correction
+             : statistic == LAMINA_SUBSTEPS         ? report->effort.substeps
+             : statistic == LAMINA_SWEEPS           ? report->effort.sweeps
+             : statistic == LAMINA_GMRES_ITERATIONS ? report->effort.gmres_iterations
+                                                    : report->statistics[statistic];
     return LAMINA_OK;
 }
 
 lamina_status lamina_get_diagnostic(const lamina *instance, const char *field,
                                     lamina_diagnostic diagnostic, double *data,
                                     ptrdiff_t column_stride, ptrdiff_t layer_stride) {
-    const lm_field_state *state = NULL;
+    const lm_report *report = NULL;
     if (diagnostic < LAMINA_INTERFACE_FLUX || diagnostic > LAMINA_STATIC_HEIGHT)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is not a lamina_diagnostic", diagnostic);
-    LM_TRY(find_results(instance, field, true, &state));
-    const lm_diagnostics *recorded = &state->diagnostics;
+    LM_TRY(find_results(instance, field, true, &report));
+    const lm_diagnostics *recorded = &report->diagnostics;
     const lm_material *material =
-        &instance->settings.problem.fields[state - instance->fields].material;
+        &instance->settings.problem.fields[report - instance->solver.reports].material;
     if (diagnostic >= LAMINA_TOTAL_VISCOSITY && !material->kv_result)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "that needs a law of the flow in fields.%s", field);
     const double *const arrays[] = {
@@ -140,8 +140,8 @@ static lamina_status measure(lamina *self, const char *name, lm_function exact, 
     if (field->location == LM_ON_INTERFACES)
         return LM_FAIL(LAMINA_BAD_ARGUMENT,
                        "the norms are for fields in layers, and '%s' is on interfaces", name);
-    LM_TRY(lm_update_layers(self));
-    return lm_error_norms(&self->layers, &self->points, field, exact, l2, h1);
+    LM_TRY(lm_read_geometry(&self->solver, LM_LAYER_GEOMETRY));
+    return lm_error_norms(&self->solver.layers, &self->solver.points, field, exact, l2, h1);
 }
 
 lamina_status lamina_error_norms(lamina *instance, const char *field, lamina_function exact,

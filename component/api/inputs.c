@@ -75,7 +75,7 @@ static lamina_status resolve(lamina *self, lm_input *input, lm_binding *binding)
         return LAMINA_OK;
     case LM_FUNCTION:
         LM_TRY(view_copy(self, input, binding));
-        return lm_sample_columns(&self->points, binding->function, input, binding->copy);
+        return lm_sample_columns(&self->solver.points, binding->function, input, binding->copy);
     default:
         if (is_section(binding))
             return take_copy(self, input, binding);
@@ -188,6 +188,6 @@ void lm_return_fields(const lamina *self) {
 
 lamina_status lm_resolve_projected_source(lamina *self, lm_field *field) {
     const lm_binding *binding = lm_binding_of(self, field, &field->source);
-    return lm_agree(&self->comm, lm_project_source(&self->points, binding->function, &self->layers,
-                                                   binding->copy));
+    return lm_agree(&self->comm, lm_project_source(&self->solver.points, binding->function,
+                                                   &self->solver.layers, binding->copy));
 }

@@ -1,4 +1,4 @@
-/* Init and finalize, and the work space that is made on demand. */
+/* Init and finalize. */
 #include "api/instance.h"
 
 #include "base/floating.h"
@@ -32,12 +32,6 @@ static lamina_status match_tags(lamina *self, lm_field *field) {
     return LAMINA_OK;
 }
 
-static lm_diagnostics new_diagnostics(lm_pool *pool, lm_index columns, lm_index layers) {
-    return (lm_diagnostics){columns, LM_NEW(pool, double, (columns * (layers + 1))),
-                            LM_NEW(pool, double, (columns * (layers + 1))),
-                            LM_NEW(pool, double, (columns * LM_COLUMN_TOTALS))};
-}
-
 static void keep_law_results(lm_pool *pool, lm_index columns, lm_index layers,
                              lm_material *material) {
     lm_array *views = LM_NEW(pool, lm_array, 2);
@@ -50,25 +44,15 @@ static void keep_law_results(lm_pool *pool, lm_index columns, lm_index layers,
 }
 
 static lamina_status configure(lamina *self, const lamina_config *config) {
-    static const lm_wall closed = {.kind = LM_WALL_FLUX};
     LM_TRY(lm_settings_read(config, &self->settings));
     lm_problem *problem = &self->settings.problem;
     problem->masked = self->mesh->masked;
-    self->iteration.layers = &self->layers;
     self->bindings = LM_NEW(&self->pool, lm_binding, problem->input_count);
-    self->fields = LM_NEW(&self->pool, lm_field_state, problem->field_count);
-    self->effective = LM_NEW(&self->pool, lm_effective, problem->field_count);
-    self->tracers = LM_NEW(&self->pool, lm_tracer, problem->field_count);
-    self->closed_sides = LM_NEW(&self->pool, const lm_wall *, self->mesh->tag_count + 1);
-    lm_columns_create(&self->columns, &self->pool, problem, self->mesh);
-    lm_points_create(&self->points, &self->pool, problem, self->mesh);
+    self->plan.members = LM_NEW(&self->pool, lm_member, problem->field_count);
+    self->plan.groups = LM_NEW(&self->pool, lm_group, problem->field_count);
+    lm_solver_create(&self->solver, &self->pool, problem, self->mesh, &self->comm);
     LM_TRY(lm_pool_status(&self->pool));
-    for (int tag = 0; tag <= self->mesh->tag_count; tag++)
-        self->closed_sides[tag] = &closed;
     for (int f = 0; f < problem->field_count; f++) {
-        if (problem->fields[f].diagnostics)
-            self->fields[f].diagnostics =
-                new_diagnostics(&self->pool, self->mesh->owned, problem->layer_count);
         if (problem->fields[f].diagnostics && lm_has_any_law(&problem->fields[f].material))
             keep_law_results(&self->pool, self->mesh->owned, problem->layer_count,
                              &problem->fields[f].material);
@@ -143,12 +127,7 @@ void lamina_finalize(lamina **instance) {
         return;
     lamina *self = *instance;
     *instance = NULL;
-    lm_iteration_free(&self->iteration);
-    lm_horizontal_free(&self->faces.horizontal);
-    lm_pool_free(&self->faces_pool);
-    lm_pool_free(&self->nonlinear_pool);
-    lm_pool_free(&self->coupled_pool);
-    lm_pool_free(&self->layers_pool);
+    lm_solver_free(&self->solver);
     lm_pool_free(&self->pool);
     lm_settings_free(&self->settings);
     lm_comm_close(&self->comm);
@@ -168,28 +147,4 @@ lamina_status lm_find_field(const lamina *self, const char *name, int *index) {
         if (strcmp(problem->fields[*index].name, name) == 0)
             return LAMINA_OK;
     return LM_FAIL(LAMINA_BAD_ARGUMENT, "the configuration has no field '%s'", name);
-}
-
-lamina_status lm_update_layers(lamina *self) {
-    const lm_problem *problem = &self->settings.problem;
-    if (!self->layers_pool.blocks) {
-        lm_layers_create(&self->layers, &self->layers_pool, problem, self->mesh, &self->comm);
-        LM_TRY(lm_keep_if_complete(&self->comm, &self->layers_pool));
-    }
-    return lm_layers_update(&self->layers);
-}
-
-lamina_status lm_need_coupled(lamina *self) {
-    if (self->coupled_pool.blocks)
-        return LAMINA_OK;
-    LM_TRY(lm_iteration_need_assembly(&self->iteration));
-    lm_coupled_create(&self->coupled, &self->coupled_pool, &self->iteration);
-    return lm_keep_if_complete(&self->comm, &self->coupled_pool);
-}
-
-lamina_status lm_need_nonlinear(lamina *self) {
-    if (self->nonlinear_pool.blocks)
-        return LAMINA_OK;
-    lm_nonlinear_create(&self->nonlinear, &self->nonlinear_pool, &self->layers);
-    return lm_keep_if_complete(&self->comm, &self->nonlinear_pool);
 }

@@ -1,4 +1,4 @@
-/* Which path a field takes, and what no path can do. */
+/* Which path each field takes, what it shares there, and what no path can do. */
 #include "api/instance.h"
 
 #include "scheme/check.h"
@@ -19,9 +19,9 @@ static bool has_patankar_flux(const lm_field *field) {
 static lamina_status check_field_settings(const lamina *self, int f) {
     const lm_field *field = &self->settings.problem.fields[f];
     const lm_sweep sweep = lm_columns_sweep(
-        &self->columns, lm_scheme_for_step(lm_method_of(&self->settings.problem), 1), field);
-    lm_tracer tracer = lm_columns_tracer(&self->columns, f, field);
-    tracer.diagnostics = field->diagnostics ? &self->fields[f].diagnostics : NULL;
+        &self->solver.columns, lm_scheme_for_step(lm_method_of(&self->settings.problem), 1), field);
+    lm_tracer tracer = lm_columns_tracer(&self->solver.columns, f, field);
+    tracer.diagnostics = field->diagnostics ? &self->solver.reports[f].diagnostics : NULL;
     const char *conflict = lm_tracer_conflict(&sweep, &tracer);
     if (!conflict && field->component_count > 1 && has_patankar_flux(field))
         conflict = "a vector has no Patankar flux";
@@ -75,94 +75,134 @@ static lamina_status has_neighbours(const lamina *self, const lm_field *field, b
 }
 
 /* Along the layers, elements keep their Galerkin terms, which are definite on any mesh. */
-static bool takes_faces(const lm_step *step) {
-    const lm_problem *problem = &step->self->settings.problem;
-    return !step->steady && can_have_faces(step->self) &&
-           (problem->horizontal == LM_LEVEL ? problem->slopes != LM_GALERKIN
-                                            : step->self->mesh->cells);
+static bool takes_faces(const lamina *self) {
+    const lm_problem *problem = &self->settings.problem;
+    return can_have_faces(self) &&
+           (problem->horizontal == LM_LEVEL ? problem->slopes != LM_GALERKIN : self->mesh->cells);
 }
 
-static bool iterates_in_sweep(const lamina *self, int f) {
-    const lm_field *field = &self->settings.problem.fields[f];
-    bool can = !field->viscosity.law;
-    for (int c = 0, first = f - field->component; c < field->component_count; c++) {
-        const lm_tracer tracer =
-            lm_columns_tracer(&self->columns, first + c, field - field->component + c);
-        can &= lm_sweep_can_iterate(&tracer);
+static lm_tracer tracer_of(const lamina *self, int f) {
+    return lm_columns_tracer(&self->solver.columns, f, &self->settings.problem.fields[f]);
+}
+
+static const lm_path *choose_path(const lamina *self, const lm_member *member, bool diffuses,
+                                  bool steady) {
+    const lm_problem *problem = &self->settings.problem;
+    bool spreads = diffuses;
+    bool can_sweep = !steady;
+    for (int f = member->first; f < member->end; f++) {
+        const lm_tracer tracer = tracer_of(self, f);
+        spreads |= lm_has_open_sides(self->mesh, &problem->fields[f]);
+        can_sweep &= !member->is_nonlinear ||
+                     (!problem->fields[f].viscosity.law && lm_sweep_can_iterate(&tracer));
     }
-    return can;
+    if (!spreads || steady)
+        return can_sweep ? &lm_swept_path : &lm_assembled_path;
+    if (problem->horizontal_time == LM_EXPLICIT)
+        return can_sweep ? &lm_explicit_path : &lm_explicit_assembled_path;
+    return diffuses && takes_faces(self) ? &lm_implicit_path : &lm_assembled_path;
 }
 
-static const char *nonlinear_conflict(const lm_step *step, const lm_field *field) {
-    const lm_columns *columns = &step->self->columns;
-    const lm_sweep sweep = lm_columns_sweep(columns, step->scheme, field);
-    const lm_tracer tracer =
-        lm_columns_tracer(columns, (int)(field - columns->problem->fields), field);
-    return lm_material_conflict(&sweep, &tracer);
-}
-
-/* Why the field cannot take its path, or NULL. */
-static const char *obstacle(const lm_step *step, const lm_field *field,
-                            const lm_field_state *state) {
-    const lm_problem *problem = &step->self->settings.problem;
-    const bool only_swept = state->path == LM_SWEPT && !state->is_nonlinear;
-    if (field->location == LM_ON_INTERFACES &&
-        (!only_swept || state->takes_substeps || field->source_projected))
+/* Why a member's field cannot take the path, or NULL. */
+static const char *obstacle(const lamina *self, lm_scheme scheme, bool steady, const lm_path *path,
+                            const lm_member *member, int f) {
+    const lm_problem *problem = &self->settings.problem;
+    const lm_field *field = &problem->fields[f];
+    const bool is_plain = path == &lm_swept_path && !member->is_nonlinear;
+    const bool ends_plain = is_plain || (path == &lm_explicit_path && !member->is_nonlinear);
+    if (field->location == LM_ON_INTERFACES && (!is_plain || field->source_projected))
         return "a field on interfaces has only linear vertical steps, with no function as its "
                "source";
-    if (problem->transpose && (!only_swept || state->takes_substeps))
+    if (problem->transpose && !is_plain)
         return "only the linear vertical step has a transpose";
-    if (!only_swept && (step->scheme.two_stage || step->scheme.theta < 0.5))
+    if (!ends_plain && (scheme.two_stage || scheme.theta < 0.5))
         return "two stages, and a theta below 0.5, are for the linear vertical step; horizontal "
                "diffusion can go before it with scheme.horizontal_time: explicit";
-    if (step->steady && (has_patankar_flux(field) || (field->lagged && state->is_nonlinear)))
+    if (steady && (has_patankar_flux(field) || (field->lagged && member->is_nonlinear)))
         return "a Patankar flux, and lagged laws, need a time step";
-    if (state->is_nonlinear && nonlinear_conflict(step, field))
-        return nonlinear_conflict(step, field);
-    if (step->steady && state->neighbours && problem->horizontal == LM_LEVEL &&
+    const lm_sweep sweep = lm_columns_sweep(&self->solver.columns, scheme, field);
+    const lm_tracer tracer = tracer_of(self, f);
+    if (member->is_nonlinear && lm_material_conflict(&sweep, &tracer))
+        return lm_material_conflict(&sweep, &tracer);
+    if (steady && member->neighbours && problem->horizontal == LM_LEVEL &&
         problem->slopes == LM_OVERLAP)
         return "overlaps take their slopes from the start of a step, so a steady solve needs "
                "scheme.slopes: auto or galerkin";
     return NULL;
 }
 
-static lamina_status check_bed(lm_step *step) {
-    LM_TRY(lm_need_layers(step));
-    if (step->self->settings.problem.horizontal == LM_LEVEL && step->self->layers.bed_is_unknown)
-        return LM_REJECT(
-            setting(step->self, "layers"),
-            "layers.first and layers.last both vary, so level diffusion cannot tell how "
-            "high the layers lie; give layers.bed, or set scheme.horizontal: along-layer");
+/* Puts a member last in the first group that it can share with, or in a new one. Through the faces
+ * that depends on the bindings, which may differ among the ranks. */
+static lamina_status join_group(lamina *self, const lm_path *path, lm_member *member) {
+    const lm_problem *problem = &self->settings.problem;
+    lm_plan *plan = &self->plan;
+    int g = 0;
+    while (g < plan->group_count &&
+           !(plan->groups[g].path == path && path->can_share &&
+             path->can_share(problem, &problem->fields[plan->groups[g].members->first],
+                             &problem->fields[member->first])))
+        g++;
+    bool same = true;
+    if (path->needs == LM_FACE_GEOMETRY && plan->group_count > 0)
+        LM_TRY(lm_comm_same(&self->comm, g, &same));
+    if (!same || g == plan->group_count)
+        plan->groups[g = plan->group_count++] = (lm_group){path, NULL};
+    lm_member **last = &plan->groups[g].members;
+    while (*last)
+        last = &(*last)->next;
+    *last = member;
     return LAMINA_OK;
 }
 
-lamina_status lm_plan_field(lm_step *step, int f) {
-    lamina *self = step->self;
-    lm_field *field = &self->settings.problem.fields[f];
-    lm_field_state *state = &self->fields[f];
-    LM_TRY(has_neighbours(self, field, &state->neighbours));
-    if (state->neighbours)
-        LM_TRY(check_bed(step));
-    /* A vector's components take one path, though a list may open the sides to only one. */
-    const lm_field *first = field - field->component;
-    const bool spreads = state->neighbours || lm_has_open_sides(self->mesh, first) ||
-                         lm_has_open_sides(self->mesh, first + field->component_count - 1);
-    state->is_nonlinear = lm_is_nonlinear(field, step->steady);
-    state->takes_substeps =
-        spreads && !step->steady && self->settings.problem.horizontal_time == LM_EXPLICIT;
-    state->neighbours &= !state->takes_substeps;
-    if (state->neighbours && takes_faces(step))
-        state->path = LM_BY_FACES;
-    else if (step->steady || (state->is_nonlinear && !iterates_in_sweep(self, f)) ||
-             (spreads && !state->takes_substeps))
-        state->path = LM_ASSEMBLED;
+/* Plans the scalar or vector that starts at a field, and tells whether it `diffuses` sideways. */
+static lamina_status plan_member(lamina *self, lm_scheme scheme, bool steady, int first,
+                                 bool *diffuses) {
+    const lm_field *fields = self->settings.problem.fields;
+    lm_member *member = &self->plan.members[first];
+    *member = (lm_member){first, first + fields[first].component_count,
+                          .is_nonlinear = lm_is_nonlinear(&fields[first], steady)};
+    LM_TRY(has_neighbours(self, &fields[first], diffuses));
+    const lm_path *path = choose_path(self, member, *diffuses, steady);
     /* A quadratic triangle's mass is never lumped, once its columns are assembled. */
-    state->neighbours |= state->path != LM_SWEPT && self->mesh->cannot_lump;
-    const char *reason = obstacle(step, field, state);
-    if (reason)
-        return LM_REJECT(setting(self, field->values.key), "%s", reason);
-    if (!field->source_projected)
-        return LAMINA_OK;
-    LM_TRY(lm_need_layers(step));
-    return lm_resolve_projected_source(self, field);
+    member->neighbours = path == &lm_implicit_path ||
+                         (path == &lm_assembled_path && (*diffuses || self->mesh->cannot_lump));
+    for (int f = first; f < member->end; f++) {
+        const char *reason = obstacle(self, scheme, steady, path, member, f);
+        if (reason)
+            return LM_REJECT(setting(self, fields[f].values.key), "%s", reason);
+    }
+    return join_group(self, path, member);
+}
+
+static lm_geometry needed_geometry(const lamina *self) {
+    const lm_problem *problem = &self->settings.problem;
+    lm_geometry needed = LM_NO_GEOMETRY;
+    for (int f = 0; f < problem->field_count; f++)
+        if (problem->fields[f].source_projected)
+            needed = LM_LAYER_GEOMETRY;
+    for (int g = 0; g < self->plan.group_count; g++)
+        if (self->plan.groups[g].path->needs > needed)
+            needed = self->plan.groups[g].path->needs;
+    return needed;
+}
+
+lamina_status lm_plan_step(lamina *self, lm_scheme scheme, bool steady) {
+    const lm_problem *problem = &self->settings.problem;
+    bool any_diffuses = false;
+    self->plan.group_count = 0;
+    for (int f = 0; f < problem->field_count; f += problem->fields[f].component_count) {
+        bool diffuses = false;
+        LM_TRY(plan_member(self, scheme, steady, f, &diffuses));
+        any_diffuses |= diffuses;
+    }
+    LM_TRY(lm_read_geometry(&self->solver, needed_geometry(self)));
+    if (any_diffuses && problem->horizontal == LM_LEVEL && self->solver.layers.bed_is_unknown)
+        return LM_REJECT(
+            setting(self, "layers"),
+            "layers.first and layers.last both vary, so level diffusion cannot tell how "
+            "high the layers lie; give layers.bed, or set scheme.horizontal: along-layer");
+    for (int f = 0; f < problem->field_count; f++)
+        if (problem->fields[f].source_projected)
+            LM_TRY(lm_resolve_projected_source(self, &problem->fields[f]));
+    return LAMINA_OK;
 }

@@ -1,48 +1,36 @@
-/* The step: resolve the inputs, choose each field's path, solve, and undo all if any rank failed.
- */
+/* The step: resolve, plan, solve, commit. */
 #include "api/instance.h"
 
 #include "base/floating.h"
 #include "scheme/check.h"
 
-#include <string.h>
-
-static lamina_status prepare(lm_step *s) {
-    lm_problem *problem = &s->self->settings.problem;
-    s->self->pool.failed = false;
-    lm_columns_forget(&s->self->columns);
-    for (int f = 0; f < problem->field_count; f++) {
-        lm_field_state *state = &s->self->fields[f];
-        const lm_diagnostics recorded = state->diagnostics;
-        *state = (lm_field_state){recorded, .backup = state->backup};
-        if (recorded.totals)
-            memset(recorded.totals + LM_WAS_WET * recorded.columns, 0,
-                   (size_t)recorded.columns * sizeof(double));
-        const lm_array *kv = problem->fields[f].material.kv_result;
-        for (lm_index at = 0; kv && at < recorded.columns * (problem->layer_count + 1); at++)
-            lm_write_at(kv, at, 0);
-    }
-    if (!s->steady)
-        LM_TRY(lm_check_step(s->dt));
-    if (!s->steady && problem->surface_closure == LM_STRETCHED)
-        return LM_REJECT(lamina_entry_find(lamina_settings(s->self), "scheme.surface_closure"),
+/* Local. */
+static lamina_status resolve_locally(lamina *self, const double *dt, lm_scheme *scheme) {
+    const lm_problem *problem = &self->settings.problem;
+    if (dt)
+        LM_TRY(lm_check_step(*dt));
+    if (dt && problem->surface_closure == LM_STRETCHED)
+        return LM_REJECT(lamina_entry_find(lamina_settings(self), "scheme.surface_closure"),
                          "'stretched' is for steady solves; steps need 'half-layer'");
-    s->scheme = s->steady ? lm_scheme_for_steady(lm_method_of(problem))
-                          : lm_scheme_for_step(lm_method_of(problem), s->dt);
-    return lm_resolve_all(s->self);
+    *scheme = dt ? lm_scheme_for_step(lm_method_of(problem), *dt)
+                 : lm_scheme_for_steady(lm_method_of(problem));
+    return lm_resolve_all(self);
 }
 
-/* One reduction settles whether all ranks are ready and about to make the same collective calls. */
-static lamina_status agree_to_start(const lm_step *s, lamina_status ready) {
-    const lm_problem *problem = &s->self->settings.problem;
+/* Points every input at the host's data. One reduction settles whether all ranks are ready, and
+ * about to make the same collective calls. */
+static lamina_status resolve(lamina *self, const double *dt, lm_scheme *scheme) {
+    const lm_problem *problem = &self->settings.problem;
+    const lamina_status ready = resolve_locally(self, dt, scheme);
     uint32_t projected = 0;
     for (int f = 0; f < problem->field_count; f++)
         projected = projected * 31 + problem->fields[f].source_projected +
                     2U * (problem->fields[f].viscosity.law != NULL);
-    double values[] = {ready != LAMINA_OK, s->dt, -s->dt, projected, -(double)projected};
-    LM_TRY(lm_comm_max(&s->self->comm, values, 5));
+    const double step = dt ? *dt : 0;
+    double values[] = {ready != LAMINA_OK, step, -step, projected, -(double)projected};
+    LM_TRY(lm_comm_max(&self->comm, values, 5));
     if (values[0] > 0)
-        return lm_agree(&s->self->comm, ready);
+        return lm_agree(&self->comm, ready);
     if (values[1] != -values[2])
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "the ranks disagree on the step dt: %.17g to %.17g",
                        -values[2], values[1]);
@@ -52,72 +40,62 @@ static lamina_status agree_to_start(const lm_step *s, lamina_status ready) {
     return LAMINA_OK;
 }
 
-lamina_status lm_need_layers(lm_step *step) {
-    if (!step->has_layers)
-        LM_TRY(lm_update_layers(step->self));
-    step->has_layers = true;
+/* The first stage that writes to a field. */
+static lamina_status solve(lamina *self, lm_scheme scheme) {
+    const lm_plan *plan = &self->plan;
+    for (const lm_group *group = plan->groups; group < plan->groups + plan->group_count; group++)
+        LM_TRY(group->path->solve(&self->solver, scheme, group->members));
     return LAMINA_OK;
-}
-
-lamina_status lm_need_faces(lm_step *step) {
-    lamina *self = step->self;
-    LM_TRY(lm_need_layers(step));
-    if (!self->faces_pool.blocks) {
-        lm_face_step_create(&self->faces, &self->faces_pool, &self->iteration, &self->columns);
-        LM_TRY(lm_keep_if_complete(&self->comm, &self->faces_pool));
-    }
-    if (!step->has_faces)
-        LM_TRY(lm_horizontal_update(&self->faces.horizontal));
-    step->has_faces = true;
-    return LAMINA_OK;
-}
-
-static lamina_status solve_all(lm_step *s) {
-    LM_TRY(agree_to_start(s, prepare(s)));
-    for (int f = 0; f < s->self->settings.problem.field_count; f++)
-        LM_TRY(lm_plan_field(s, f));
-    return lm_solve_fields(s);
 }
 
 /* The fast loops notice only that something is not finite, and maybe on another rank than the one
  * with the cause. */
-static lamina_status find_bad_data(const lm_step *s) {
-    const lm_problem *problem = &s->self->settings.problem;
-    LM_TRY(lm_check_geometry(problem, s->self->mesh));
+static lamina_status find_bad_data(const lamina *self, lm_scheme scheme) {
+    const lm_problem *problem = &self->settings.problem;
+    LM_TRY(lm_check_geometry(problem, self->mesh));
     for (int f = 0; f < problem->field_count; f++)
-        LM_TRY(lm_check_field(problem, s->self->mesh, &problem->fields[f], s->scheme));
+        LM_TRY(lm_check_field(problem, self->mesh, &problem->fields[f], scheme));
     return LAMINA_OK;
 }
 
-static lamina_status fail(const lm_step *s, lamina_status status) {
-    lm_restore_fields(s->self);
-    if (status <= LAMINA_OK)
-        return status;
-    const lamina_status cause = lm_agree(&s->self->comm, find_bad_data(s));
+/* Gives the host all new values, or else all old ones. */
+static lamina_status commit(lamina *self, lm_scheme scheme, lamina_status status) {
+    self->solved = status == LAMINA_OK;
+    self->duration = scheme.dt;
+    if (self->solved) {
+        lm_return_fields(self);
+        return LAMINA_OK;
+    }
+    lm_columns_undo(&self->solver.columns);
+    const lamina_status cause =
+        status > LAMINA_OK ? lm_agree(&self->comm, find_bad_data(self, scheme)) : LAMINA_OK;
     return cause != LAMINA_OK ? cause : status;
 }
 
-static lamina_status run(lm_step s) {
-    LM_TRY(lm_comm_usable(&s.self->comm));
+/* Without `dt` the solve is steady. */
+static lamina_status run(lamina *self, const double *dt) {
+    LM_TRY(lm_comm_usable(&self->comm));
     fenv_t host;
     lm_floating_enter(&host);
-    lamina_status status = solve_all(&s);
-    s.self->solved = status == LAMINA_OK;
-    s.self->duration = s.scheme.dt;
-    if (!s.self->solved)
-        status = fail(&s, status);
-    else
-        lm_return_fields(s.self);
+    self->pool.failed = false;
+    lm_solver_start(&self->solver);
+    lm_scheme scheme = {0};
+    lamina_status status = resolve(self, dt, &scheme);
+    if (status == LAMINA_OK)
+        status = lm_plan_step(self, scheme, !dt);
+    if (status == LAMINA_OK)
+        status = solve(self, scheme);
+    status = commit(self, scheme, status);
     lm_floating_leave(&host);
     return status;
 }
 
 lamina_status lamina_step(lamina *instance, double dt) {
     LM_TRY(LM_REQUIRE(instance));
-    return run((lm_step){.self = instance, .dt = dt});
+    return run(instance, &dt);
 }
 
 lamina_status lamina_solve_steady(lamina *instance) {
     LM_TRY(LM_REQUIRE(instance));
-    return run((lm_step){.self = instance, .steady = true});
+    return run(instance, NULL);
 }

@@ -49,7 +49,7 @@ typedef struct {
     lm_wall wall; /* where no tag has one */
     lm_tagged_wall *tagged;
     int tagged_count;
-    const lm_wall **by_mesh_tag; /* set by api/; the first is for sides with no tag */
+    const lm_wall **by_mesh_tag; /* set by api/, the first for no tag; if NULL, `wall` serves all */
 } lm_lateral;
 
 /* A host's function of position, or of position and shear. */
@@ -194,7 +194,8 @@ static inline bool lm_drifts(const lm_field *field) {
 }
 
 static inline const lm_wall *lm_lateral_wall(const lm_field *field, int mesh_tag) {
-    return field->lateral.by_mesh_tag[mesh_tag + 1];
+    return field->lateral.by_mesh_tag ? field->lateral.by_mesh_tag[mesh_tag + 1]
+                                      : &field->lateral.wall;
 }
 
 #endif

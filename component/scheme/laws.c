@@ -90,9 +90,9 @@ static lamina_status replace(const lm_laws *laws, lm_input *input, lamina_locati
     return *array ? LAMINA_OK : LM_OUT_OF_MEMORY();
 }
 
-static lamina_status apply_stress(const lm_laws *laws, int wall) {
-    const lm_wall *given = &laws->given->walls[wall];
-    lm_effective *out = laws->effective;
+static lamina_status apply_stress(const lm_laws *laws, int component, int wall) {
+    const lm_wall *given = &laws->given[component].walls[wall];
+    lm_effective *out = laws->effective + component;
     LM_TRY(replace(laws, &out->field.walls[wall].flux, LAMINA_AT_BED, &out->stress_flux[wall]));
     for (lm_index i = 0; i < laws->mesh->owned; i++) {
         const double density = per_column(&given->density, i);
@@ -105,27 +105,45 @@ static lamina_status apply_stress(const lm_laws *laws, int wall) {
     return LAMINA_OK;
 }
 
-lamina_status lm_start_effective(const lm_laws *laws) {
-    laws->effective->field = *laws->given;
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        if (laws->given->walls[wall].stress.key)
-            LM_TRY(apply_stress(laws, wall));
+lamina_status lm_start_effective(const lm_laws *laws, const lm_input *values) {
+    for (int c = 0; c < laws->given->component_count; c++) {
+        lm_field *field = &laws->effective[c].field;
+        *field = laws->given[c];
+        if (values) {
+            field->values = values[c];
+            field->content = false;
+        }
+        if (laws->only_vertical) {
+            field->horizontal_diffusivity = (lm_input){.location = LAMINA_AT_LAYERS};
+            field->lateral = (lm_lateral){.wall.kind = LM_WALL_FLUX};
+        }
+        for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+            if (field->walls[wall].stress.key)
+                LM_TRY(apply_stress(laws, c, wall));
+    }
     return LAMINA_OK;
 }
 
-lamina_status lm_convert_content(const lm_laws *laws, int component) {
+lamina_status lm_read_old_values(const lm_laws *laws, lm_input values[LM_MAX_COMPONENTS]) {
     const lm_layers *layers = laws->layers;
-    lm_effective *out = laws->effective + component;
-    if (!out->field.content || laws->scheme.mass == 0)
-        return LAMINA_OK;
-    out->field.content = false;
-    LM_TRY(replace(laws, &out->field.values, LAMINA_AT_LAYERS, &out->values));
-    for (lm_index i = 0; i < laws->mesh->owned; i++)
-        for (lm_index k = layers->given[i].low, at = i * layers->count + k;
-             k < layers->given[i].high; k++, at++)
-            out->values[at] = lm_value_of_content(
-                lm_read(&laws->given[component].values.view, i, k), layers->thickness[at]);
+    for (int c = 0; c < laws->given->component_count; c++) {
+        values[c] = laws->given[c].values;
+        if (!laws->given->content || laws->scheme.mass == 0)
+            continue;
+        LM_TRY(replace(laws, &values[c], LAMINA_AT_LAYERS, &laws->effective[c].values));
+        for (lm_index i = 0; i < laws->mesh->owned; i++)
+            for (lm_index k = layers->given[i].low, at = i * layers->count + k;
+                 k < layers->given[i].high; k++, at++)
+                laws->effective[c].values[at] = lm_value_of_content(
+                    lm_read(&laws->given[c].values.view, i, k), layers->thickness[at]);
+    }
     return LAMINA_OK;
+}
+
+lamina_status lm_start_from_values(const lm_laws *laws) {
+    lm_input values[LM_MAX_COMPONENTS] = {{0}};
+    LM_TRY(lm_read_old_values(laws, values));
+    return lm_start_effective(laws, values);
 }
 
 /* A loss in proportion to q' = (u - (1 - theta) q) / theta is a larger one for u, and a gain. */

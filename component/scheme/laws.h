@@ -20,6 +20,7 @@ typedef struct {
     const lm_field *given;   /* the first component; the others follow it */
     lm_effective *effective; /* likewise */
     lm_scheme scheme;
+    bool only_vertical; /* the horizontal terms are left to explicit sub-steps */
     const double *found_drags[LM_WALL_COUNT]; /* what a step's quadratic drags come to */
 } lm_laws;
 
@@ -31,11 +32,15 @@ bool lm_has_laws(const lm_field *field);
 
 /* All are local. */
 
-/* Starts the first effective field: the given one, with any stress as a flux. */
-lamina_status lm_start_effective(const lm_laws *laws);
+/* Each component's values: the host's, or those that its content comes to. */
+lamina_status lm_read_old_values(const lm_laws *laws, lm_input values[LM_MAX_COMPONENTS]);
 
-/* Turns a component's content into values. */
-lamina_status lm_convert_content(const lm_laws *laws, int component);
+/* Makes the effective fields from the given ones, with any stress as a flux. They start from
+ * `values`, unless that is NULL. */
+lamina_status lm_start_effective(const lm_laws *laws, const lm_input *values);
+
+/* Both of those. */
+lamina_status lm_start_from_values(const lm_laws *laws);
 
 /* Applies the rest to all components. They share their kv; if that or a drag is nonlinear, the
  * arrays are left for the iteration to fill. */

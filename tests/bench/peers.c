@@ -14,13 +14,14 @@
 enum { N = 80, ROUNDS = 3 };
 
 static double time_peer(const problem *self) {
-    return time_hypre(&self->instance->iteration.assembly.system, self->instance->coupled.change);
+    return time_hypre(&self->instance->solver.iteration.assembly.system,
+                      self->instance->solver.coupled.change);
 }
 
 /* A new solver for the same system: its memory, factors, aggregates and coarse levels, and GMRES.
  */
 static double time_solver(const problem *self) {
-    const lm_assembly *solved = &self->instance->iteration.assembly;
+    const lm_assembly *solved = &self->instance->solver.iteration.assembly;
     lm_pool pool = {0};
     lm_iteration iteration = {.layers = solved->layers};
     lm_coupled fresh;

@@ -39,6 +39,7 @@ void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *l
                             .fronts = lm_find_fronts(layers, pool),
                             .held = LM_NEW(pool, const lm_input *, mesh->owned)};
     self->conductances.links = LM_NEW(pool, lm_face_link, most_neighbours(mesh));
+    self->conductances.faces = &self->faces;
     lm_faces_create(&self->faces, pool, layers);
     if (layers->problem->horizontal_time == LM_EXPLICIT && !mesh->cells)
         self->allowed =
@@ -57,9 +58,8 @@ void lm_horizontal_free(lm_horizontal *self) {
     lm_pool_free(&self->wedge_pool);
 }
 
-static lamina_status gather_kh(lm_horizontal *self) {
+static lamina_status gather_kh(lm_horizontal *self, const lm_input *kh) {
     const lm_layers *layers = self->faces.layers;
-    const lm_input *kh = &self->field->horizontal_diffusivity;
     self->conductances.kh = kh->varies ? self->kh : NULL;
     self->conductances.uniform_kh = kh->view.number;
     if (!kh->varies)
@@ -72,49 +72,39 @@ static lamina_status gather_kh(lm_horizontal *self) {
     return lm_layers_share(layers, self->kh, layers->count);
 }
 
-/* The host's arrays stay as they are during a step, and those that a law has made do not. */
-static bool is_as_given(const lm_problem *problem, const lm_field *field) {
-    bool found = false;
-    for (int f = 0; f < problem->field_count; f++)
-        found |= field == &problem->fields[f];
-    return found;
+/* The wedges take the host's own kv, unless a law of the shear adds to it within the step. */
+static bool has_changing_wedges(const lm_problem *problem, const lm_field *field) {
+    return problem->horizontal == LM_LEVEL && problem->horizontal_time == LM_IMPLICIT &&
+           field->is_sheared;
 }
 
-static bool has_wedges_for(const lm_horizontal *self, const lm_field *field, bool is_explicit) {
-    const lm_field *last = self->wedges_of;
-    return last && is_explicit == self->wedges_are_explicit &&
-           lm_same_array(&field->horizontal_diffusivity.view, &last->horizontal_diffusivity.view) &&
-           lm_same_array(&field->vertical_diffusivity.view, &last->vertical_diffusivity.view) &&
-           lm_same_array(&field->conductance.view, &last->conductance.view) &&
-           !field->conductance.key == !last->conductance.key;
+bool lm_have_same_conductances(const lm_problem *problem, const lm_field *a, const lm_field *b) {
+    const bool same_kv =
+        lm_same_array(&a->vertical_diffusivity.view, &b->vertical_diffusivity.view) &&
+        lm_same_array(&a->conductance.view, &b->conductance.view) &&
+        !a->conductance.key == !b->conductance.key;
+    return lm_same_array(&a->horizontal_diffusivity.view, &b->horizontal_diffusivity.view) &&
+           (same_kv || problem->horizontal != LM_LEVEL) && !has_changing_wedges(problem, a) &&
+           !has_changing_wedges(problem, b);
 }
 
-lamina_status lm_horizontal_update(lm_horizontal *self) {
-    self->wedges_of = NULL;
-    return lm_faces_update(&self->faces);
+lamina_status lm_find_conductances(lm_horizontal *self, const lm_field *field) {
+    LM_TRY(gather_kh(self, &field->horizontal_diffusivity));
+    return self->faces.level && !has_changing_wedges(self->faces.layers->problem, field)
+               ? lm_find_wedges(self, field)
+               : LAMINA_OK;
 }
 
-lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, double size,
-                                    bool is_explicit) {
+lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, double size) {
     const lm_layers *layers = self->faces.layers;
     self->field = field;
-    self->conductances.faces = &self->faces;
     self->any_held = lm_find_held_columns(layers, field, self->held);
     self->has_open_sides = lm_has_open_sides(layers->mesh, field);
-    LM_TRY(gather_kh(self));
     if (!self->faces.level)
         return LAMINA_OK;
-    double most[] = {size, !has_wedges_for(self, field, is_explicit)};
-    LM_TRY(lm_comm_max(layers->exchange.comm, most, 2));
-    self->profiles.noise = lm_max(NOISE * most[0], 1e-250);
-    self->is_like_last = most[1] == 0;
-    if (self->is_like_last)
-        return LAMINA_OK;
-    self->wedges_of = NULL;
-    LM_TRY(lm_find_wedges(self, is_explicit));
-    self->wedges_of = is_as_given(layers->problem, field) ? field : NULL;
-    self->wedges_are_explicit = is_explicit;
-    return LAMINA_OK;
+    LM_TRY(lm_comm_max(layers->exchange.comm, &size, 1));
+    self->profiles.noise = lm_max(NOISE * size, 1e-250);
+    return has_changing_wedges(layers->problem, field) ? lm_find_wedges(self, field) : LAMINA_OK;
 }
 
 static lm_inflow inflow_at(const lm_horizontal *self, const lm_side *side, lm_index k) {

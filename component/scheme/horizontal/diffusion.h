@@ -18,11 +18,8 @@ typedef struct {
     const lm_input **held;   /* per owned column: the lateral value that holds it, or NULL */
     bool any_held;           /* on this rank */
     bool has_open_sides;
-    bool is_like_last;     /* on the level: it has the conductances of the field before it */
     lm_allowances allowed; /* by negative weights, in an explicit step */
     /* For the wedges. */
-    const lm_field *wedges_of; /* in this step, if other fields may take them over */
-    bool wedges_are_explicit;
     lm_pool wedge_pool;
     lm_index wedge_capacity;
     lm_index *wedge_starts;
@@ -35,13 +32,16 @@ void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *l
 /* Frees what is not in that pool. Safe on a zeroed structure. */
 void lm_horizontal_free(lm_horizontal *self);
 
-/* Collective. For the layers as they are now. */
-lamina_status lm_horizontal_update(lm_horizontal *self);
+/* Local. Whether lm_find_conductances would find the same for both. */
+bool lm_have_same_conductances(const lm_problem *problem, const lm_field *a, const lm_field *b);
 
-/* Collective. Turns to a field, after that, and checks its kh. `size` is the magnitude
- * of its values on this rank. An `explicit` step takes wedges of a limited height. */
-lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, double size,
-                                    bool is_explicit);
+/* Collective, after lm_faces_update. Checks a field's kh, and finds what the faces and their wedges
+ * conduct. */
+lamina_status lm_find_conductances(lm_horizontal *self, const lm_field *field);
+
+/* Collective. Turns to a field with those conductances. `size` is the magnitude of its values on
+ * this rank. */
+lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, double size);
 
 /* One flux job, done in strips of columns that are short enough to stay in the caches. */
 typedef struct {
@@ -93,7 +93,7 @@ double lm_horizontal_side_inflow(const lm_horizontal *self, const lm_side *side,
                                  const double *change);
 double lm_horizontal_inflow(const lm_horizontal *self, const double *base, const double *change);
 
-/* In wedges.c. Collective. */
-lamina_status lm_find_wedges(lm_horizontal *self, bool is_explicit);
+/* In wedges.c. Collective. With the field's kv. */
+lamina_status lm_find_wedges(lm_horizontal *self, const lm_field *field);
 
 #endif

@@ -6,14 +6,13 @@ enum { AHEAD = 16 };
 
 typedef struct {
     const lm_horizontal *self;
-    bool is_explicit;
+    const lm_field *field;
     lm_wedge *wedges;
     lm_index count, capacity; /* those beyond the capacity are only counted */
 } list;
 
-static double own_kv(const lm_horizontal *self, lm_index i, lm_index k) {
-    const lm_field *field = self->field;
-    const double *h = self->faces.layers->thickness + i * self->faces.layers->count;
+static double own_kv(const lm_layers *layers, const lm_field *field, lm_index i, lm_index k) {
+    const double *h = layers->thickness + i * layers->count;
     if (field->conductance.key)
         return lm_read(&field->conductance.view, i, k) * 0.5 * (h[k - 1] + h[k]);
     const lm_array *kv = &field->vertical_diffusivity.view;
@@ -22,22 +21,22 @@ static double own_kv(const lm_horizontal *self, lm_index i, lm_index k) {
 }
 
 /* At the inner interface nearest to k. A column of one layer is well mixed. */
-static double kv_near(const lm_horizontal *self, lm_index i, lm_index k) {
-    const lm_layers *layers = self->faces.layers;
+static double kv_near(const list *out, lm_index i, lm_index k) {
+    const lm_layers *layers = out->self->faces.layers;
     const lm_range active = layers->active[i];
     if (active.high - active.low == 1)
         return DBL_MAX;
     k = k <= active.low ? active.low + 1 : k >= active.high ? active.high - 1 : k;
-    return i < layers->mesh->owned ? own_kv(self, i, k)
-                                   : self->shared_kv[i * (layers->count + 1) + k];
+    return i < layers->mesh->owned ? own_kv(layers, out->field, i, k)
+                                   : out->self->shared_kv[i * (layers->count + 1) + k];
 }
 
-static lamina_status share_kv(const lm_horizontal *self) {
+static lamina_status share_kv(const lm_horizontal *self, const lm_field *field) {
     const lm_layers *layers = self->faces.layers;
     const lm_halo *halo = &layers->mesh->halo;
     for (const lm_index *i = halo->sent; i < halo->sent + halo->sent_count; i++)
         for (lm_index k = layers->active[*i].low + 1; k < layers->active[*i].high; k++)
-            self->shared_kv[*i * (layers->count + 1) + k] = own_kv(self, *i, k);
+            self->shared_kv[*i * (layers->count + 1) + k] = own_kv(layers, field, *i, k);
     return lm_layers_share(layers, self->shared_kv, layers->count + 1);
 }
 
@@ -58,9 +57,9 @@ static double share_that_counts(const list *out, const wedge *w) {
     const lm_layers *layers = out->self->faces.layers;
     const lm_heights water = out->self->faces.water[w->shallow];
     const double h = layers->thickness[w->shallow * layers->count + w->outer];
-    return h <= LM_EMPTY
-               ? 0
-               : lm_wedge_share(w->height - w->gap, water.high - water.low, h, out->is_explicit);
+    return h <= LM_EMPTY ? 0
+                         : lm_wedge_share(w->height - w->gap, water.high - water.low, h,
+                                          layers->problem->horizontal_time == LM_EXPLICIT);
 }
 
 /* Lists the wedge's layers from the wall outward, as column i has them. */
@@ -80,7 +79,7 @@ static void add_wedge(list *out, const wedge *w, lm_index i, lm_index slot) {
     for (; k != last + w->outward && weight > 0 && resistance < DBL_MAX; k += w->outward) {
         const double start = lm_max(beyond(self, w, k + !far), 0);
         const double end = beyond(self, w, k + far);
-        const double per_kv = 1 / kv_near(self, w->deep, k + !far);
+        const double per_kv = 1 / kv_near(out, w->deep, k + !far);
         const double middle = lm_wedge_resistance(resistance, reached, 0.5 * (start + end), per_kv);
         resistance = lm_wedge_resistance(resistance, reached, end, per_kv);
         reached = end;
@@ -124,9 +123,9 @@ LM_INLINE void ask_for_beds(const lm_faces *faces, lm_index i) {
     __builtin_prefetch(lm_elevations(faces, j) + layers->active[j].low + LM_LINE_DOUBLES, 0, 2);
 }
 
-static lm_index list_wedges(const lm_horizontal *self, bool is_explicit) {
+static lm_index list_wedges(const lm_horizontal *self, const lm_field *field) {
     const lamina_mesh *mesh = self->faces.layers->mesh;
-    list out = {self, is_explicit, self->conductances.wedges, 0, self->wedge_capacity};
+    list out = {self, field, self->conductances.wedges, 0, self->wedge_capacity};
     for (lm_index i = 0; i < mesh->owned; i++) {
         ask_for_beds(&self->faces, i);
         for (int wall = 0; wall < LM_WALL_COUNT; wall++)
@@ -139,15 +138,15 @@ static lm_index list_wedges(const lm_horizontal *self, bool is_explicit) {
     return out.count;
 }
 
-lamina_status lm_find_wedges(lm_horizontal *self, bool is_explicit) {
-    LM_TRY(share_kv(self));
-    const lm_index count = list_wedges(self, is_explicit);
+lamina_status lm_find_wedges(lm_horizontal *self, const lm_field *field) {
+    LM_TRY(share_kv(self, field));
+    const lm_index count = list_wedges(self, field);
     if (count > self->wedge_capacity) {
         const lm_index capacity = count + count / 2; /* tides change the count */
         lm_pool_free(&self->wedge_pool);
         self->conductances.wedges = LM_NEW(&self->wedge_pool, lm_wedge, capacity);
         self->wedge_capacity = self->conductances.wedges ? capacity : 0;
-        list_wedges(self, is_explicit);
+        list_wedges(self, field);
     }
     self->conductances.wedge_starts = count > 0 ? self->wedge_starts : NULL;
     return lm_agree(self->faces.layers->exchange.comm,

@@ -40,6 +40,12 @@ static void share_with_empties(const lm_layers *layers, const double *old, doubl
     }
 }
 
+static void swap(double **a, double **b) {
+    double *first = *a;
+    *a = *b;
+    *b = first;
+}
+
 /* Completes the sub-step that `advance` began, and makes its result q. */
 static lamina_status accept(lm_face_step *self, double dt) {
     const lm_layers *layers = self->iteration->layers;
@@ -47,8 +53,7 @@ static lamina_status accept(lm_face_step *self, double dt) {
     if (self->horizontal.faces.has_negative)
         LM_TRY(lm_add_negative_edges(&self->horizontal, self->q, dt, values));
     share_with_empties(layers, self->q, values);
-    self->next = self->q;
-    self->q = values;
+    swap(&self->q, &self->next);
     lm_hold_columns(self, 1, values);
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         for (int wall = 0; layers->has_empties[i] && wall < LM_WALL_COUNT; wall++)
@@ -58,17 +63,10 @@ static lamina_status accept(lm_face_step *self, double dt) {
     return LAMINA_OK;
 }
 
-/* The first sub-step tries the whole step, which is mostly enough, and measures how many it needs.
- */
-static lamina_status take_first(lm_face_step *self, lm_effort *effort) {
+/* Begins a sub-step of the whole dt, which is mostly enough, and measures how many are needed. */
+static lamina_status try_one(const lm_face_step *self, int *count) {
     const lm_layers *layers = self->iteration->layers;
     const double dt = self->scheme.dt;
-    const bool closed = !self->horizontal.has_open_sides;
-    if (self->horizontal.is_like_last && closed && self->last_substeps > 0) {
-        effort->substeps = self->last_substeps;
-        advance(self, dt / effort->substeps, false);
-        return accept(self, dt / effort->substeps);
-    }
     double needed = ceil(dt * advance(self, dt, true) / LM_EXPLICIT_BOUND);
     LM_TRY(lm_comm_max(layers->exchange.comm, &needed, 1));
     if (!(needed <= layers->problem->max_substeps))
@@ -77,28 +75,34 @@ static lamina_status take_first(lm_face_step *self, lm_effort *effort) {
             "%s: explicit horizontal diffusion needs %.3g sub-steps, and solver.max_substeps "
             "is %d; take a smaller step, or set scheme.horizontal_time: implicit",
             self->field->values.key, needed, layers->problem->max_substeps);
-    effort->substeps = needed > 1 ? (int)needed : 1;
-    self->last_substeps = closed ? effort->substeps : 0;
-    if (effort->substeps > 1)
-        advance(self, dt / effort->substeps, false);
-    return accept(self, dt / effort->substeps);
+    *count = needed > 1 ? (int)needed : 1;
+    return LAMINA_OK;
 }
 
-lamina_status lm_step_explicitly(lm_face_step *self, lm_effort *effort) {
+lamina_status lm_step_explicitly(lm_face_step *self, int index, const lm_input *values,
+                                 lm_scheme scheme, lm_substeps *taken) {
     const lm_layers *layers = self->iteration->layers;
-    const lm_horizontal *horizontal = &self->horizontal;
-    const bool counts_inflow = horizontal->has_open_sides && self->field->diagnostics;
-    self->brought = counts_inflow ? -total_of(self) : 0;
-    if (horizontal->has_open_sides) {
+    const lm_field *field = &layers->problem->fields[index];
+    if (field->component > 0)
+        swap(&self->q, &self->kept);
+    LM_TRY(lm_face_step_start(self, index, field, values, scheme));
+    const bool counts_inflow = self->horizontal.has_open_sides && field->diagnostics;
+    const double before = counts_inflow ? total_of(self) : 0;
+    if (self->horizontal.has_open_sides) {
         lm_hold_columns(self, 1, self->q);
         LM_TRY(lm_layers_share(layers, self->q, layers->count));
     }
-    LM_TRY(take_first(self, effort));
-    for (int taken = 1; taken < effort->substeps; taken++) {
-        LM_TRY(lm_layers_share(layers, self->q, layers->count));
-        advance(self, self->scheme.dt / effort->substeps, false);
-        LM_TRY(accept(self, self->scheme.dt / effort->substeps));
+    const bool tries = taken->count == 0;
+    if (tries)
+        LM_TRY(try_one(self, &taken->count));
+    for (int done = 0; done < taken->count; done++) {
+        if (done > 0)
+            LM_TRY(lm_layers_share(layers, self->q, layers->count));
+        if (!tries || taken->count > 1)
+            advance(self, scheme.dt / taken->count, false);
+        LM_TRY(accept(self, scheme.dt / taken->count));
     }
-    self->brought += counts_inflow ? total_of(self) : 0;
+    taken->values = self->q;
+    taken->brought = counts_inflow ? total_of(self) - before : 0;
     return LAMINA_OK;
 }

@@ -18,12 +18,12 @@ typedef struct {
     lm_bounds *bounds; /* per owned column, as are the next three */
     double *net_gain;
     bool *open, *is_held;
-    double brought;   /* on this rank: what has come into q from outside, where a budget needs it */
-    double *own_rate; /* what each layer loses sideways, in proportion to its value */
+    const lm_input **holders; /* room for lm_find_held_columns */
+    double *own_rate;         /* what each layer loses sideways, in proportion to its value */
     /* Of an explicit step. */
-    double *next;
-    int last_substeps; /* of the field before; 0 if its open sides had a say */
+    double *next, *kept;
     /* Of an implicit step. */
+    double brought;      /* on this rank: what lateral values have added to q */
     double *side_source; /* the fluxes that are given on open sides, per volume */
     double *load;        /* scaled by the column blocks; at the end, the layers' horizontal gains */
     double *change;      /* u - q */
@@ -37,17 +37,20 @@ typedef struct {
 void lm_face_step_create(lm_face_step *self, lm_pool *pool, lm_iteration *iteration,
                          const lm_columns *columns);
 
-/* All are collective, and come after lm_horizontal_update. A status of LAMINA_OVERFLOW may stand
+/* All are collective, and come after lm_find_conductances. A status of LAMINA_OVERFLOW may stand
  * for bad data that nothing has checked. */
 
-/* Gathers the field's values into q, with the ghosts. */
-lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *field,
-                                 lm_scheme scheme, bool is_explicit);
+typedef struct {
+    int count;            /* given if it is known, or else 0 */
+    const double *values; /* which last while the vector's other component takes its own */
+    double brought;       /* through this rank's sides, where a budget needs it */
+} lm_substeps;
 
-/* Leaves in q the values after the horizontal sub-steps. */
-lamina_status lm_step_explicitly(lm_face_step *self, lm_effort *effort);
+/* Takes the horizontal sub-steps of the problem's field `index`, from `values`. */
+lamina_status lm_step_explicitly(lm_face_step *self, int index, const lm_input *values,
+                                 lm_scheme scheme, lm_substeps *taken);
 
-/* Finds `change`. The field must have only the coefficients that scheme/laws.h leaves. */
+/* Finds its `change`. `field` has the coefficients that scheme/laws.h leaves. */
 lamina_status lm_solve_implicitly(lm_face_step *self, int index, const lm_field *field,
                                   lm_scheme scheme, lm_effort *effort);
 
@@ -56,15 +59,21 @@ lamina_status lm_solve_implicitly(lm_face_step *self, int index, const lm_field 
 lamina_status lm_refine_implicit_step(lm_face_step *self, lm_effort *effort);
 
 /* What lm_solve_implicitly does before it iterates, for a `change` that is known. */
-lamina_status lm_linearize_faces(lm_face_step *self);
+lamina_status lm_linearize_faces(lm_face_step *self, int index, const lm_field *field,
+                                 lm_scheme scheme);
 
 /* Writes the new values to the host from `change`, and the diagnostics if they are given. */
 lamina_status lm_finish_implicitly(lm_face_step *self, const lm_diagnostics *diagnostics);
 
-/* Local. After the sweep, gives the columns that a lateral value holds exactly that. */
-void lm_write_held_columns(lm_face_step *self);
+/* Local. After the sweep, gives the columns that a lateral value holds exactly that. Returns
+ * what this adds to the total. */
+double lm_write_held_columns(const lm_face_step *self, int index);
 
 /* ---- The parts ---- */
+
+/* Collective. Gathers the values into q, with the ghosts. */
+lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *field,
+                                 const lm_input *values, lm_scheme scheme);
 
 /* Local. Moves the held columns of x by `part` of the way to their value. Returns what this adds
  * to the total. */

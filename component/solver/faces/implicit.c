@@ -110,8 +110,10 @@ static const double *scaled_load(void *context, double *room) { // NOLINT: other
 }
 
 /* Leaves -L q in `load`. Held columns count at their u from here on. */
-lamina_status lm_linearize_faces(lm_face_step *self) {
+lamina_status lm_linearize_faces(lm_face_step *self, int index, const lm_field *field,
+                                 lm_scheme scheme) {
     const lm_layers *layers = self->iteration->layers;
+    LM_TRY(lm_face_step_start(self, index, field, &field->values, scheme));
     if (self->horizontal.has_open_sides) {
         self->brought = lm_hold_columns(self, self->scheme.theta, self->q);
         LM_TRY(lm_layers_share(layers, self->q, layers->count));
@@ -164,8 +166,7 @@ static lamina_status solve_linear(lm_face_step *self, lm_effort *effort) {
 
 lamina_status lm_solve_implicitly(lm_face_step *self, int index, const lm_field *field,
                                   lm_scheme scheme, lm_effort *effort) {
-    LM_TRY(lm_face_step_start(self, index, field, scheme, false));
-    LM_TRY(lm_linearize_faces(self));
+    LM_TRY(lm_linearize_faces(self, index, field, scheme));
     return solve_linear(self, effort);
 }
 

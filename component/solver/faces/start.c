@@ -13,10 +13,12 @@ void lm_face_step_create(lm_face_step *self, lm_pool *pool, lm_iteration *iterat
                            .bounds = LM_NEW(pool, lm_bounds, owned),
                            .net_gain = LM_NEW(pool, double, owned),
                            .open = LM_NEW(pool, bool, owned),
-                           .is_held = LM_NEW(pool, bool, owned)};
+                           .is_held = LM_NEW(pool, bool, owned),
+                           .holders = LM_NEW(pool, const lm_input *, owned)};
     self->own_rate = lm_layers_new_array(layers, pool);
     if (layers->problem->horizontal_time == LM_EXPLICIT) {
         self->next = lm_layers_new_array(layers, pool);
+        self->kept = lm_layers_new_array(layers, pool);
     } else {
         self->side_source = lm_layers_new_array(layers, pool);
         self->load = lm_layers_new_array(layers, pool);
@@ -28,7 +30,7 @@ void lm_face_step_create(lm_face_step *self, lm_pool *pool, lm_iteration *iterat
 }
 
 lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *field,
-                                 lm_scheme scheme, bool is_explicit) {
+                                 const lm_input *values, lm_scheme scheme) {
     const lm_layers *layers = self->iteration->layers;
     self->field = field;
     self->index = index;
@@ -36,7 +38,7 @@ lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *
     self->brought = 0;
     const lm_field *given = &layers->problem->fields[index];
     /* A limiter would turn a NaN into a number. */
-    const bool valid = lm_layers_gather_values(layers, &field->values, self->q);
+    const bool valid = lm_layers_gather_values(layers, values, self->q);
     LM_TRY(lm_agree(layers->exchange.comm,
                     valid ? LAMINA_OK
                           : lm_check_input(layers->problem, layers->mesh, &given->values)));
@@ -47,9 +49,7 @@ lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *
             size = lm_max(lm_max(-self->bounds[i].low, self->bounds[i].high), size);
     }
     LM_TRY(lm_layers_share(layers, self->q, layers->count));
-    /* The wedges take the host's own kv, unless a law of the shear has added to it. */
-    return lm_horizontal_prepare(
-        &self->horizontal, given->is_sheared && !is_explicit ? field : given, size, is_explicit);
+    return lm_horizontal_prepare(&self->horizontal, field, size);
 }
 
 double lm_hold_columns(const lm_face_step *self, double part, double *x) {
@@ -67,17 +67,19 @@ double lm_hold_columns(const lm_face_step *self, double part, double *x) {
     return lm_sum_value(added);
 }
 
-void lm_write_held_columns(lm_face_step *self) {
+double lm_write_held_columns(const lm_face_step *self, int index) {
     const lm_layers *layers = self->iteration->layers;
-    const lm_array *result = &layers->problem->fields[self->index].values.view;
+    const lm_field *field = &layers->problem->fields[index];
+    const lm_array *result = &field->values.view;
+    const bool any = lm_find_held_columns(layers, field, self->holders);
     lm_sum added = {0};
-    for (lm_index i = 0; self->horizontal.any_held && i < layers->mesh->owned; i++) {
-        const lm_input *value = self->horizontal.held[i];
+    for (lm_index i = 0; any && i < layers->mesh->owned; i++) {
+        const lm_input *value = self->holders[i];
         for (lm_index k = layers->given[i].low; value && k < layers->given[i].high; k++) {
             lm_sum_add(&added, layers->weight[i] * layers->thickness[i * layers->count + k] *
                                    (lm_read(&value->view, i, k) - lm_read(result, i, k)));
             lm_write_at(result, lm_offset(result, i, 0, k), lm_read(&value->view, i, k));
         }
     }
-    self->brought += lm_sum_value(added);
+    return lm_sum_value(added);
 }

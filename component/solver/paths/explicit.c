@@ -1,0 +1,59 @@
+/* The paths with explicit horizontal sub-steps, from whose result the vertical step starts. A group
+ * shares its conductances, and so the number of its sub-steps where the sides are closed. */
+#include "solver/paths/paths.h"
+
+/* The vertical step has moved the columns that a lateral value holds. */
+static lamina_status finish(lm_solver *solver, int f, lm_substeps taken) {
+    lm_report *report = &solver->reports[f];
+    lm_sum brought = {taken.brought + lm_write_held_columns(&solver->faces, f), 0};
+    report->effort.substeps = taken.count;
+    if (!lm_diagnostics_of(solver, f))
+        return LAMINA_OK;
+    LM_TRY(lm_comm_sum(solver->comm, &brought, 1));
+    report->statistics[LAMINA_CHANGE] += lm_sum_value(brought);
+    report->statistics[LAMINA_THROUGH_SIDES] += lm_sum_value(brought);
+    return LAMINA_OK;
+}
+
+static lamina_status solve_member(lm_solver *solver, lm_scheme scheme, const lm_member *member,
+                                  lm_implicit_part *vertical, int *closed_count) {
+    lm_laws laws = lm_laws_of(solver, scheme, member);
+    laws.only_vertical = true;
+    lm_input values[LM_MAX_COMPONENTS];
+    lm_substeps taken[LM_MAX_COMPONENTS] = {{0}};
+    LM_TRY(lm_agree(solver->comm, lm_read_old_values(&laws, values)));
+    for (int c = 0, f = member->first; f < member->end; c++, f++) {
+        const bool closed = !lm_has_open_sides(solver->mesh, &laws.given[c]);
+        taken[c].count = closed ? *closed_count : 0;
+        LM_TRY(lm_step_explicitly(&solver->faces, f, &values[c], scheme, &taken[c]));
+        values[c].view = lm_doubles(taken[c].values, solver->layers.count, 1);
+        *closed_count = closed ? taken[c].count : *closed_count;
+    }
+    LM_TRY(lm_agree(solver->comm, lm_start_effective(&laws, values)));
+    LM_TRY(vertical(solver, &laws, member));
+    for (int f = member->first; f < member->end; f++)
+        LM_TRY(finish(solver, f, taken[f - member->first]));
+    return LAMINA_OK;
+}
+
+static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_member *group,
+                           lm_implicit_part *vertical) {
+    int closed_count = 0;
+    LM_TRY(lm_find_conductances(&solver->faces.horizontal, &solver->problem->fields[group->first]));
+    for (const lm_member *member = group; member; member = member->next)
+        LM_TRY(solve_member(solver, scheme, member, vertical, &closed_count));
+    return LAMINA_OK;
+}
+
+static lamina_status solve_and_sweep(lm_solver *solver, lm_scheme scheme, const lm_member *group) {
+    return solve(solver, scheme, group, lm_sweep_member);
+}
+
+static lamina_status solve_and_assemble(lm_solver *solver, lm_scheme scheme,
+                                        const lm_member *group) {
+    return solve(solver, scheme, group, lm_assemble_member);
+}
+
+const lm_path lm_explicit_path = {LM_FACE_GEOMETRY, lm_have_same_conductances, solve_and_sweep};
+const lm_path lm_explicit_assembled_path = {LM_FACE_GEOMETRY, lm_have_same_conductances,
+                                            solve_and_assemble};

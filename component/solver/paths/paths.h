@@ -1,0 +1,47 @@
+/* What the paths share. All is collective, unless it says otherwise. */
+#ifndef LM_SOLVER_PATHS_PATHS_H
+#define LM_SOLVER_PATHS_PATHS_H
+
+#include "scheme/check.h"
+#include "solver/solver.h"
+
+static inline lm_laws lm_laws_of(lm_solver *solver, lm_scheme scheme, const lm_member *member) {
+    return (lm_laws){solver->problem,
+                     solver->mesh,
+                     &solver->layers,
+                     solver->pool,
+                     &solver->problem->fields[member->first],
+                     &solver->effective[member->first],
+                     .scheme = scheme};
+}
+
+static inline const lm_diagnostics *lm_diagnostics_of(const lm_solver *solver, int field) {
+    return solver->problem->fields[field].diagnostics ? &solver->reports[field].diagnostics : NULL;
+}
+
+/* The implicit part of a member's step, from its effective fields. */
+typedef lamina_status lm_implicit_part(lm_solver *solver, lm_laws *laws, const lm_member *member);
+lm_implicit_part lm_sweep_member, lm_assemble_member;
+
+/* In swept.c. Local. Of an effective field; and what a sweep of such met. */
+lm_tracer lm_tracer_of(const lm_solver *solver, int field);
+lamina_status lm_judge_sweep(const lm_solver *solver, lm_sweep_outcome outcome);
+
+/* In coupled.c. Local. Reduces the effective fields to linear coefficients. */
+lamina_status lm_reduce_member(const lm_solver *solver, lm_laws *laws, const lm_member *member,
+                               bool checks_all);
+
+/* `solve` has the laws and the linear solver. `write` takes a field from solver->nonlinear. */
+lamina_status lm_iterate_member(lm_solver *solver, const lm_member *member,
+                                lm_nonlinear_solve solve,
+                                lamina_status (*write)(lm_solver *, lm_scheme, int field));
+
+/* Each report gets the largest correction of any rank. */
+lamina_status lm_share_corrections(const lm_solver *solver, const lm_member *member);
+
+/* In budget.c. The statistics of a field that has just been swept, from its diagnostics and from
+ * what this rank adds to its change and to the flow through the sides. */
+lamina_status lm_add_up_budget(const lm_solver *solver, double dt, int field, double change,
+                               double through_sides);
+
+#endif

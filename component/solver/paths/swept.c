@@ -1,0 +1,71 @@
+/* The path of independent columns. One pass of the sweep serves a whole group. */
+#include "solver/paths/paths.h"
+
+lm_tracer lm_tracer_of(const lm_solver *solver, int field) {
+    lm_tracer tracer = lm_columns_tracer(&solver->columns, field, &solver->effective[field].field);
+    tracer.diagnostics = lm_diagnostics_of(solver, field);
+    return tracer;
+}
+
+lamina_status lm_judge_sweep(const lm_solver *solver, lm_sweep_outcome outcome) {
+    if (!outcome.failed)
+        return LAMINA_OK;
+    const lm_field *field = &solver->problem->fields[outcome.tracer];
+    if (outcome.unconverged)
+        return lm_unconverged(solver->problem, solver->mesh, field, outcome.i);
+    return (outcome.law_failed ? lm_bed_law_failed : lm_overflow)(solver->mesh, field, outcome.i);
+}
+
+static lamina_status sweep_tracers(const lm_solver *solver, lm_scheme scheme, int count) {
+    return lm_judge_sweep(solver, lm_columns_run(&solver->columns, scheme, solver->tracers, count));
+}
+
+static lamina_status report(const lm_solver *solver, double dt, const lm_member *member) {
+    for (int f = member->first; f < member->end; f++) {
+        double *iterations = &solver->reports[f].statistics[LAMINA_NONLINEAR_ITERATIONS];
+        if (lm_diagnostics_of(solver, f))
+            LM_TRY(lm_add_up_budget(solver, dt, f, 0, 0));
+        if (member->is_nonlinear) {
+            *iterations = lm_columns_iterations(&solver->columns, f);
+            LM_TRY(lm_comm_max(solver->comm, iterations, 1));
+        }
+    }
+    return LAMINA_OK;
+}
+
+lamina_status lm_sweep_member(lm_solver *solver, lm_laws *laws, const lm_member *member) {
+    for (int f = member->first; f < member->end; f++)
+        solver->tracers[f - member->first] = lm_tracer_of(solver, f);
+    LM_TRY(
+        lm_agree(solver->comm, sweep_tracers(solver, laws->scheme, member->end - member->first)));
+    return report(solver, laws->scheme.dt, member);
+}
+
+/* Local. */
+static lamina_status sweep_group(lm_solver *solver, lm_scheme scheme, const lm_member *group) {
+    int count = 0;
+    for (const lm_member *member = group; member; member = member->next) {
+        const lm_laws laws = lm_laws_of(solver, scheme, member);
+        LM_TRY(lm_start_effective(&laws, NULL));
+        if (!solver->mesh->connected)
+            LM_TRY(lm_check_input(laws.problem, laws.mesh, &laws.given->horizontal_diffusivity));
+        for (int f = member->first; f < member->end; f++)
+            solver->tracers[count++] = lm_tracer_of(solver, f);
+    }
+    return sweep_tracers(solver, scheme, count);
+}
+
+static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_member *group) {
+    LM_TRY(lm_agree(solver->comm, sweep_group(solver, scheme, group)));
+    for (const lm_member *member = group; member; member = member->next)
+        LM_TRY(report(solver, scheme.dt, member));
+    return LAMINA_OK;
+}
+
+/* Fields on interfaces may each have their own distances. */
+static bool lie_in_layers(const lm_problem *problem, const lm_field *a, const lm_field *b) {
+    (void)problem;
+    return a->location == LM_IN_LAYERS && b->location == LM_IN_LAYERS;
+}
+
+const lm_path lm_swept_path = {LM_NO_GEOMETRY, lie_in_layers, solve};
