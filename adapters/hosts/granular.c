@@ -5,7 +5,8 @@
  * along the layers, to second order; exchanges mass between them to make them equal again; and
  * calls Lamina, with gravity and the pressure gradient as the source.
  *
- * Usage: host_granular [CELLS]. Prints the shape at five times, and the outcome, as JSON. */
+ * Usage: host_granular [CELLS]. Prints the shape and the static bed at five times, and the outcome,
+ * as JSON. */
 #include <lamina.h>
 #include <math.h>
 #include <stdio.h>
@@ -25,6 +26,7 @@ static const char settings[] =
     "    rheology: {mu_s: 0.48, mu_2: 0.74, i_0: 0.279, diameter: 7.0e-4}\n"
     "    gravity: normal\n"
     "    stops: true\n"
+    "    diagnostics: true\n"
     "    source: push\n"
     "    bottom: {value: 0}\n";
 
@@ -35,6 +37,7 @@ typedef struct {
     int cells;
     double dx, normal;
     double depth[MOST_CELLS], push[MOST_CELLS + 1];
+    double resting[MOST_CELLS + 1]; /* the height of the static bed */
     profile u[MOST_CELLS + 1], h[MOST_CELLS + 1];
     profile passed[MOST_CELLS + 1];  /* through a face in this step, as a thickness */
     profile moved[MOST_CELLS];       /* the layers' thicknesses after that */
@@ -125,6 +128,7 @@ static void step(chute *c, lamina *rheology, double dt) {
         c->push[i] = c->normal * (tan(slope) - (c->depth[i] - c->depth[i - 1]) / c->dx);
     }
     check(lamina_step(rheology, dt));
+    check(lamina_get_diagnostic(rheology, "u", LAMINA_STATIC_HEIGHT, c->resting, 1, 0));
 }
 
 static lamina *couple(chute *c) {
@@ -165,6 +169,9 @@ static void print_shape(const chute *c, double time) {
     printf("%s{\"time\": %.3g, \"depths\": [", time > 0 ? ", " : "{\"shapes\": [", time);
     for (int i = 0; i < c->cells; i++)
         printf("%s%.4g", i > 0 ? ", " : "", c->depth[i]);
+    printf("], \"static\": [");
+    for (int i = 1; i < c->cells; i++)
+        printf("%s%.4g", i > 1 ? ", " : "", c->resting[i]);
     printf("]}");
 }
 
@@ -180,6 +187,8 @@ int main(int argc, char **argv) {
     c.normal = 9.81 * cos(slope);
     for (int i = 0; i < c.cells; i++)
         c.depth[i] = height * fmax(0, fmin(1, width / c.dx - i));
+    for (int i = 1; i < c.cells; i++)
+        c.resting[i] = (c.depth[i - 1] + c.depth[i]) / 2;
     lamina *rheology = couple(&c);
     const int steps = (int)ceil(duration * sqrt(c.normal * height) / (0.2 * c.dx));
     double peak = 0;
