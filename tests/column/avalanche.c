@@ -134,11 +134,27 @@ static double carried_up(const column *c, int m, int k) {
     return w == 0 ? 0 : w * c->mean[m][w > 0 ? k - 1 : k];
 }
 
-/* In finite volumes, the momentum that the layers above an interface have lost gives its stress.
+static double conductance_of(const column *c, int k) {
+    const double *h = c->f->h + c->first;
+    return 2 * c->f->kv[c->first + c->i + k] / ((k > 0 ? h[k - 1] : 0) + (k < c->f->n ? h[k] : 0));
+}
+
+/* What the tolerance of the velocities is worth in the stress of a jump that it resolves. */
+static double noise_of_jump(const column *c, int k) {
+    double jump[2];
+    find_jump(c, k, jump);
+    return hypot(jump[0], jump[1]) > 1e-6 * c->fastest ? conductance_of(c, k) * 3e-8 * c->fastest
+                                                       : 0;
+}
+
+/* The momentum that the layers above an interface have lost gives its stress. That must be the one
+ * that comes back and, in finite volumes, the laws'.
  * Side walls take an unknown part from a layer at rest, so the walk ends there. */
 static bool is_balanced(const column *c) {
     const flow *f = c->f;
-    double stress[] = {f->traction[c->i], 0};
+    const int top = c->first + c->i + f->n;
+    double stress[] = {f->lid ? -f->flux[0][top] : f->traction[c->i],
+                       f->lid ? -f->flux[1][top] : 0};
     double noise = 0;
     for (int k = f->n - 1; k >= 0; k--) {
         const double h = f->h[c->first + k];
@@ -152,7 +168,11 @@ static bool is_balanced(const column *c) {
                               (f->sides ? sides * c->mean[m][k] / speed : 0)) +
                          carried_up(c, m, k) - carried_up(c, m, k + 1);
         noise += h * ((1e-13 * c->fastest + c->stopped) / f->dt + 1e-6 * sides);
-        if (!obeys_laws(c, k, stress, noise))
+        for (int m = 0; m < 2; m++)
+            if (fabs(stress[m] - carried_up(c, m, k) + f->flux[m][top - f->n + k]) >
+                noise + 1e-9 * c->pressure[0])
+                return false;
+        if (f->scheme == LAMINA_LUMPED && !obeys_laws(c, k, stress, noise + noise_of_jump(c, k)))
             return false;
     }
     return true;
@@ -166,9 +186,7 @@ static bool has_lawful_viscosity(const column *c) {
         double stress[2];
         find_jump(c, k, stress);
         const double size = hypot(stress[0], stress[1]);
-        const double conductance =
-            2 * f->kv[c->first + c->i + k] /
-            ((k > 0 ? f->h[c->first + k - 1] : 0) + (k < f->n ? f->h[c->first + k] : 0));
+        const double conductance = conductance_of(c, k);
         for (int m = 0; m < 2; m++)
             stress[m] *= conductance;
         const double noise = conductance * (3e-8 * c->fastest + c->stopped);
@@ -182,7 +200,7 @@ static bool has_lawful_viscosity(const column *c) {
 static bool is_right(const flow *f, double *const old[2], int i) {
     for (int attempt = 0; attempt < 2; attempt++) {
         const column c = column_of(f, old, i, attempt ? 1 : f->theta);
-        if (has_lawful_viscosity(&c) && (f->scheme != LAMINA_LUMPED || f->lid || is_balanced(&c)))
+        if (has_lawful_viscosity(&c) && is_balanced(&c))
             return true;
     }
     return false;

@@ -100,7 +100,8 @@ flow random_flow(void) {
     f.published = one_of(2);
     double **const of_columns[] = {&f.push[0],  &f.push[1],   &f.gravity, &f.friction,
                                    &f.traction, &f.lid_speed, &f.height};
-    double **const of_levels[] = {&f.h, &f.u[0], &f.u[1], &f.upward, &f.pore, &f.kv};
+    double **const of_levels[] = {&f.h,    &f.u[0], &f.u[1],    &f.upward,
+                                  &f.pore, &f.kv,   &f.flux[0], &f.flux[1]};
     for (int a = 0; a < COUNT(of_columns); a++)
         *of_columns[a] = filled(BATCH, 0);
     for (int a = 0; a < COUNT(of_levels); a++)
@@ -158,6 +159,7 @@ call call_of(const flow *f) {
         const lamina_role top = f->lid ? LAMINA_ARG_SURFACE_VALUE : LAMINA_ARG_SURFACE_FLUX;
         add_array(&c, m ? LAMINA_ARG_SECOND_COMPONENT : LAMINA_ARG_FIELD, f->u[m], f->n);
         add(&c, lamina_doubles(LAMINA_ARG_SOURCE, f->push[m], 1, 0, 0));
+        add_array(&c, LAMINA_ARG_FLUX_RESULT, f->flux[m], f->n + 1);
         add(&c, m ? lamina_number(top, 0)
                   : lamina_doubles(top, f->lid ? f->lid_speed : f->traction, 1, 0, 0));
     }

@@ -36,7 +36,7 @@ typedef struct {
     bool stops, lagged, mud, sides, exchange, pores, inner_pores, confined, lid, published;
     double *h, *u[2], *push[2], *gravity, *friction, *traction, *lid_speed;
     double *of[KINDS], *upward, *pore;
-    double *kv, *height; /* results */
+    double *kv, *height, *flux[2]; /* results */
 } flow;
 
 flow random_flow(void);
