@@ -26,7 +26,7 @@ static void take(call *self, lamina_role role, const char *name, lm_given given)
     lamina_shaped *made = &self->list[self->count];
     if ((int)kind == LM_NO_KIND) {
         self->status = LM_REFUSE("`%s` must hold reals, integers or logicals", name);
-    } else if (given->rank == 0) {
+    } else if (given->rank == 0 && !(role == LAMINA_ARG_STATIC_HEIGHT && kind <= LAMINA_FLOAT)) {
         append(self, (lamina_shaped){role, .number = lm_kind_load(kind, given->base_addr)}, given,
                name);
     } else {
