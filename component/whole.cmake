@@ -13,8 +13,8 @@ add_library(lamina_objects OBJECT
   mesh/graph.c mesh/halo.c mesh/measure.c mesh/mesh.c mesh/reference.c mesh/unstructured.c
   scheme/check.c scheme/laws.c scheme/layers.c scheme/norms.c scheme/points.c
   scheme/column/test_functions.c
-  scheme/horizontal/diffusion.c scheme/horizontal/faces.c scheme/horizontal/pass.c
-  scheme/horizontal/sides.c scheme/horizontal/wedges.c
+  scheme/horizontal/diffusion.c scheme/horizontal/faces.c scheme/horizontal/parts.c
+  scheme/horizontal/pass.c scheme/horizontal/sides.c scheme/horizontal/wedges.c
   scheme/assembly/assembly.c scheme/assembly/budget.c scheme/assembly/coefficients.c
   scheme/assembly/face_terms.c
   scheme/assembly/layer_terms.c scheme/assembly/lifting.c scheme/assembly/quadrature.c

@@ -247,7 +247,7 @@ static const lm_key solver_keys[] = {
     {"instructions", CHOICES("auto", "avx512", "avx2", "portable"), IN_PROBLEM(instructions),
      .fallback = "auto", .help = "the widest instruction set that the kernels may use"},
     {"threads", LM_KEY_INTEGER, IN_PROBLEM(threads), .fallback = "1", .low = 1,
-     .high = LM_MAX_THREADS, .help = "OpenMP threads of the vertical sweep"},
+     .high = LM_MAX_THREADS, .help = "OpenMP threads of the vertical sweep and the horizontal fluxes"},
     {0}};
 
 const lm_key lm_problem_keys[] = {

@@ -1,4 +1,5 @@
-/* Fields that share a factorization, and fields in single precision. */
+/* Fields that share a factorization or their conductances, threads that share the faces, and fields
+ * in single precision. */
 #include "host.h"
 
 enum { N = 9, COLUMNS = 70, CELLS = N * COLUMNS, TRACERS = 19 };
@@ -45,6 +46,50 @@ TEST(company_and_diagnostics_change_no_bit) {
     }
 }
 
+enum { SIDE = 32, PLANE = SIDE * SIDE, SPREADING = 5 };
+
+/* The first, the third and the last have the same conductances, and the last has open sides. */
+static double *spread(const plane *mesh, const char *scheme, int threads, int first, int count) {
+    static const char *const terms[SPREADING] = {
+        "kv, horizontal_diffusivity: 1e-3", "kv, horizontal_diffusivity: 3e-3",
+        "kv, horizontal_diffusivity: 1e-3", "1e-6, horizontal_diffusivity: 1e-3",
+        "kv, horizontal_diffusivity: 1e-3, lateral: {value: 1}"};
+    const char *fields = "";
+    for (int f = first; f < first + count; f++)
+        fields = text("%s  t%d: {vertical_diffusivity: %s}\n", fields, f, terms[f]);
+    host self = open_host(MPI_COMM_SELF, mesh,
+                          text("layers: {count: %d, thickness: h, bed: bed}\nscheme: {%s}\n"
+                               "solver: {threads: %d}\nfields:\n%s",
+                               N, scheme, threads, fields));
+    seed(5);
+    bind_array(&self, "h", random_values(PLANE * N, 0.5, 1), N);
+    bind_array(&self, "bed", random_values(PLANE, -2, 0), 1);
+    double *kv = random_values(PLANE * (N + 1), 1e-3, 1);
+    double *all = random_values(SPREADING * PLANE * N, -1, 9);
+    if (count > 1 || first != 3)
+        bind_array(&self, "kv", kv, N + 1);
+    for (ptrdiff_t f = first; f < first + count; f++)
+        bind_array(&self, text("t%td", f), all + f * PLANE * N, N);
+    assert_ok(step_host(&self, 0.2));
+    close_host(&self);
+    return all;
+}
+
+TEST(company_and_threads_change_no_bit_of_horizontal_diffusion) {
+    const plane meshes[] = {as_cells(unit_mesh(LAMINA_QUADRILATERAL, SIDE - 1, 0)),
+                            unit_mesh(LAMINA_TRIANGLE, SIDE - 1, 0.3)};
+    const char *const schemes[] = {"", "horizontal_time: explicit",
+                                   "horizontal: along-layer, horizontal_time: explicit"};
+    for (int m = 0; m < COUNT(meshes); m++) {
+        for (int s = 0; s < COUNT(schemes); s++) {
+            const double *together = spread(&meshes[m], schemes[s], 3, 0, SPREADING);
+            for (ptrdiff_t f = 0; f < SPREADING; f++)
+                assert_memory_equal(spread(&meshes[m], schemes[s], 1, (int)f, 1) + f * PLANE * N,
+                                    together + f * PLANE * N, sizeof(double[PLANE][N]));
+        }
+    }
+}
+
 TEST(floats_are_computed_in_double_and_rounded_once) {
     for (int kh = 0; kh < 2; kh++) {
         const plane mesh = unit_mesh(LAMINA_SEGMENT, COLUMNS - 1, 0);
@@ -76,4 +121,5 @@ TEST(floats_are_computed_in_double_and_rounded_once) {
 }
 
 TEST_MAIN(true, T(company_and_diagnostics_change_no_bit),
+          T(company_and_threads_change_no_bit_of_horizontal_diffusion),
           T(floats_are_computed_in_double_and_rounded_once))

@@ -1,55 +1,24 @@
 #include "scheme/horizontal/diffusion.h"
 
 #include "scheme/check.h"
-#include "scheme/horizontal/parabola.h"
 
 /* Differences below this part of a field's size are noise, which must not decide its shares. */
 #define NOISE 1e-9
-
-static lm_index most_neighbours(const lamina_mesh *mesh) {
-    lm_index most = 0;
-    for (lm_index i = 0; i < mesh->owned; i++) {
-        const lm_index count = mesh->graph.starts[i + 1] - mesh->graph.starts[i];
-        most = count > most ? count : most;
-    }
-    return most;
-}
-
-static lm_profile_job new_profile_job(const lm_layers *layers, lm_profiles profiles,
-                                      lm_pool *pool) {
-    lm_profile_job job = {layers, .share_weight = lm_weight_of_shares(layers->problem->theta),
-                          .profiles = profiles};
-    double **const lines[] = {&job.rises, &job.gradients, &job.curvatures, &job.bottoms,
-                              &job.tops,  &job.packed.h,  &job.packed.x};
-    for (size_t l = 0; l < sizeof lines / sizeof *lines; l++)
-        *lines[l] = lm_pool_padded(pool, profiles.line);
-    job.packed.profile = lm_pool_padded(pool, LM_PROFILE_LINES * profiles.line);
-    if (layers->problem->horizontal_time != LM_EXPLICIT) {
-        job.bottom_shares = lm_layers_new_array(layers, pool);
-        job.top_shares = lm_layers_new_array(layers, pool);
-    }
-    return job;
-}
 
 void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *layers) {
     const lamina_mesh *mesh = layers->mesh;
     *self = (lm_horizontal){.kernel = lm_flux_kernel_for(layers->problem),
                             .kh = lm_layers_new_array(layers, pool),
                             .largest_kh = LM_NEW(pool, double, mesh->owned),
-                            .fronts = lm_find_fronts(layers, pool),
                             .held = LM_NEW(pool, const lm_input *, mesh->owned)};
-    self->conductances.links = LM_NEW(pool, lm_face_link, most_neighbours(mesh));
     self->conductances.faces = &self->faces;
     lm_faces_create(&self->faces, pool, layers);
+    lm_create_parts(self, pool);
     if (layers->problem->horizontal_time == LM_EXPLICIT && !mesh->cells)
         self->allowed =
             (lm_allowances){lm_layers_new_array(layers, pool), lm_layers_new_array(layers, pool)};
     if (!self->faces.level)
         return;
-    self->conductances.profiles = lm_new_profiles(layers, self->fronts, pool);
-    self->profiles = new_profile_job(layers, self->conductances.profiles, pool);
-    self->conductances.wedge_gains = lm_pool_padded(pool, layers->count);
-    self->conductances.wedge_conductances = lm_pool_padded(pool, layers->count);
     self->wedge_starts = LM_NEW(pool, lm_index, mesh->owned + 1);
     self->shared_kv = lm_pool_reserve(pool, mesh->local * (layers->count + 1));
 }
@@ -103,7 +72,7 @@ lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, 
     if (!self->faces.level)
         return LAMINA_OK;
     LM_TRY(lm_comm_max(layers->exchange.comm, &size, 1));
-    self->profiles.noise = lm_max(NOISE * size, 1e-250);
+    self->noise = lm_max(NOISE * size, 1e-250);
     return has_changing_wedges(layers->problem, field) ? lm_find_wedges(self, field) : LAMINA_OK;
 }
 
@@ -131,14 +100,7 @@ static double add_side(const lm_horizontal *self, const lm_side *side, const lm_
 
 double lm_horizontal_apply(const lm_horizontal *self, lm_flux_job job) {
     const lm_layers *layers = self->faces.layers;
-    const lm_index strip = lm_strip_length(layers) * layers->count;
-    job.ahead[job.ahead_count++] = job.result + strip;
-    if (job.rates)
-        job.ahead[job.ahead_count++] = job.rates + strip;
-    lm_flux_pass pass = lm_flux_pass_start(self, job);
-    while (lm_flux_pass_continue(&pass))
-        pass.job.result = job.result + pass.columns.end * layers->count;
-    double stiffest = pass.job.stiffest;
+    double stiffest = lm_pass_all_parts(self, job);
     const bool adds_sides = self->has_open_sides && job.task != LM_INFLOWS;
     for (lm_index s = 0; adds_sides && s < layers->mesh->side_count; s++)
         if (!lm_is_closed(lm_lateral_wall(self->field, layers->mesh->sides[s].tag)))

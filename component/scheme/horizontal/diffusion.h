@@ -5,6 +5,15 @@
 #include "scheme/horizontal/fluxes.h"
 #include "scheme/horizontal/sides.h"
 
+/* One thread's strips, and its work space. */
+typedef struct {
+    lm_interval columns;
+    lm_index first_needed;   /* the first column that is among them, or beside them */
+    lm_profile_job profiles; /* on the level */
+    double *wedge_gains, *wedge_conductances;
+    lm_face_link *links;
+} lm_flux_part;
+
 /* Arrays run [local column][layer]. Those that a step does not use are never touched. */
 typedef struct {
     lm_faces faces;
@@ -12,11 +21,13 @@ typedef struct {
     const lm_field *field;
     lm_conductances conductances;
     double *kh;
-    double *largest_kh;      /* per owned column, if it varies */
-    lm_index *fronts;        /* of lm_find_fronts */
-    lm_profile_job profiles; /* on the level */
-    const lm_input **held;   /* per owned column: the lateral value that holds it, or NULL */
-    bool any_held;           /* on this rank */
+    double *largest_kh; /* per owned column, if it varies */
+    lm_index *fronts;   /* per strip: one past the last owned column that is in it, or beside it */
+    lm_flux_part *parts;
+    int part_count;
+    double noise;          /* of lm_profile_job */
+    const lm_input **held; /* per owned column: the lateral value that holds it, or NULL */
+    bool any_held;         /* on this rank */
     bool has_open_sides;
     lm_allowances allowed; /* by negative weights, in an explicit step */
     /* For the wedges. */
@@ -43,10 +54,12 @@ lamina_status lm_find_conductances(lm_horizontal *self, const lm_field *field);
  * this rank. */
 lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, double size);
 
-/* One flux job, done in strips of columns that are short enough to stay in the caches. */
+/* One part of a flux job, done in strips of columns that are short enough to stay in the caches. */
 typedef struct {
     const lm_horizontal *horizontal;
+    const lm_flux_part *part;
     lm_flux_job job;
+    lm_conductances conductances;
     lm_profile_job profiles;
     lm_interval columns; /* done last */
     lm_index profiled;   /* the owned columns before this one have their profiles */
@@ -55,22 +68,21 @@ typedef struct {
 /* The columns of a whole strip. */
 lm_index lm_strip_length(const lm_layers *layers);
 
-/* For each strip: one past the last owned column that is in it, or beside it. */
-lm_index *lm_find_fronts(const lm_layers *layers, lm_pool *pool);
-
-/* As few as a pass needs. Check the pool afterwards. */
-lm_profiles lm_new_profiles(const lm_layers *layers, const lm_index *fronts, lm_pool *pool);
+/* Shares the strips out among the threads. Check the pool afterwards. */
+void lm_create_parts(lm_horizontal *self, lm_pool *pool);
 
 /* The ghosts of x must be current. The job may have up to three arrays `ahead`, which are then
  * asked for strip by strip. */
-lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, lm_flux_job job);
+lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, int part, lm_flux_job job);
 
 /* Does the job in the next strip, without the mesh's boundary, and returns whether there was
  * one. */
 bool lm_flux_pass_continue(lm_flux_pass *pass);
 
-/* A whole pass, with the boundary. Returns the largest rate, if the task finds them. Open sides
- * count in that only if the job has `rates`. */
+/* All parts. Returns the largest rate, if the task finds them. */
+double lm_pass_all_parts(const lm_horizontal *self, lm_flux_job job);
+
+/* The same with the boundary. Open sides count in the rate only if the job has `rates`. */
 double lm_horizontal_apply(const lm_horizontal *self, lm_flux_job job);
 
 /* Collective. Adds the edges of negative weight to the `result` of an explicit step from x through

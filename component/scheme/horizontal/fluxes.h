@@ -90,7 +90,7 @@ typedef struct {
     lm_flux_task task;
     const double *x;
     double keep, scale;
-    double *result;     /* from the first column of the strip on; may be overrun by a vector */
+    double *result;     /* from the first column of the strip on */
     double *rates;      /* or NULL */
     double stiffest;    /* raised to the largest rate */
     bool only_positive; /* leaves out the edges of negative weight */

@@ -89,9 +89,17 @@ LM_INLINE void ask_for_links(unsigned how, const geometry *in, lm_index i) {
         lm_prefetch_stream(lm_shifts_of(&in->faces, i, slot + 1), at, sizeof(lm_shifts));
 }
 
-/* `done` counts the results before this column's. */
+/* A vector may overhang its column, but not the strip: the next may be another thread's. */
+LM_INLINE void store_within(double *to, lm_index room, lm_real value) {
+    if (__builtin_expect(room >= LM_WIDTH, 1))
+        lm_store(to, value);
+    else
+        lm_store_where(to, lm_first_lanes(room), value);
+}
+
+/* `done` counts the strip's results before this column's, and `cells` all of them. */
 LM_INLINE lm_real apply_to_column(unsigned how, const geometry *in, const lm_flux_job *job,
-                                  lm_index i, lm_index done, lm_real stiffest) {
+                                  lm_index i, lm_index done, lm_index cells, lm_real stiffest) {
     const bool has_wedges = how & LEVEL && in->given.wedge_starts;
     if (has_wedges)
         add_up_wedges(how, in, job->x, i);
@@ -113,14 +121,14 @@ LM_INLINE lm_real apply_to_column(unsigned how, const geometry *in, const lm_flu
             sum.conductance += take_from(in->given.wedge_conductances + k);
         const lm_mask holds = lm_less(lm_all(LM_EMPTY), own.h) & lm_first_lanes(in->n - k);
         const lm_real gain = lm_where(holds, inverse * sum.gain);
-        lm_store(job->result + done + k,
-                 how & ONLY_INFLOWS ? gain
-                                    : lm_fma(lm_all(job->scale), gain, job->keep * here.x.mean));
+        store_within(
+            job->result + done + k, cells - done - k,
+            how & ONLY_INFLOWS ? gain : lm_fma(lm_all(job->scale), gain, job->keep * here.x.mean));
         if (how & MEASURES) {
             const lm_real rate = lm_where(holds, inverse * sum.conductance);
             stiffest = lm_max(rate, stiffest);
             if (job->rates)
-                lm_store(job->rates + i * in->n + k, rate);
+                store_within(job->rates + i * in->n + k, cells - done - k, rate);
         }
     }
     return stiffest;
@@ -132,7 +140,8 @@ LM_INLINE void apply_to_strip(unsigned how, const lm_conductances *conductances,
     const geometry in = geometry_of(conductances);
     lm_real stiffest = lm_all(job.stiffest);
     for (lm_index i = columns.first; i < columns.end; i++)
-        stiffest = apply_to_column(how, &in, &job, i, (i - columns.first) * in.n, stiffest);
+        stiffest = apply_to_column(how, &in, &job, i, (i - columns.first) * in.n,
+                                   (columns.end - columns.first) * in.n, stiffest);
     given->stiffest = lm_greatest_lane(stiffest);
 }
 

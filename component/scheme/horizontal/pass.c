@@ -3,60 +3,46 @@
 #include "scheme/horizontal/diffusion.h"
 
 #include "base/prefetch.h"
+#include "base/threads.h"
 
-/* A strip is a whole number of the sweep's tiles. */
-enum { STRIP_CELLS = 2560, TILE_COLUMNS = 16 };
-
-lm_index lm_strip_length(const lm_layers *layers) {
-    return (STRIP_CELLS / TILE_COLUMNS + layers->count - 1) / layers->count * TILE_COLUMNS;
-}
-
-lm_index *lm_find_fronts(const lm_layers *layers, lm_pool *pool) {
-    const lamina_mesh *mesh = layers->mesh;
-    const lm_index length = lm_strip_length(layers);
-    lm_index *fronts = LM_NEW(pool, lm_index, mesh->owned / length + 1);
-    for (lm_index i = 0; fronts && i < mesh->owned; i++)
-        for (lm_index slot = mesh->graph.starts[i]; slot < mesh->graph.starts[i + 1]; slot++)
-            if (mesh->graph.columns[slot] < mesh->owned &&
-                mesh->graph.columns[slot] >= fronts[i / length])
-                fronts[i / length] = mesh->graph.columns[slot] + 1;
-    return fronts;
-}
-
-/* The most owned columns whose profiles a pass has found and still needs. */
-static lm_index widest_front(const lm_layers *layers, const lm_index *fronts) {
-    const lamina_mesh *mesh = layers->mesh;
-    lm_index widest = 1;
-    lm_index profiled = 0;
-    for (lm_index i = 0; i < mesh->owned; i++) {
-        const lm_index front = fronts[i / lm_strip_length(layers)];
-        profiled = front > profiled ? front : profiled;
-        for (lm_index slot = mesh->graph.starts[i]; slot < mesh->graph.starts[i + 1]; slot++)
-            if (profiled - mesh->graph.columns[slot] > widest)
-                widest = profiled - mesh->graph.columns[slot];
+/* A part finds again the profiles of others' columns, but only its own shares. The last part has
+ * those of the ghosts. */
+static void find_profiles(const lm_flux_pass *pass, lm_index first, lm_index end) {
+    const lm_horizontal *self = pass->horizontal;
+    const lm_interval own = pass->part->columns;
+    const lm_index ends[] = {own.first, own.end < self->faces.layers->mesh->owned ? own.end : end,
+                             end};
+    for (int piece = 0; piece < 3; piece++) {
+        const lm_interval columns = {first, ends[piece] < end ? ends[piece] : end};
+        if (columns.end <= first)
+            continue;
+        lm_profile_job job = pass->profiles;
+        if (piece != 1 && !job.is_frozen)
+            job.bottom_shares = job.top_shares = NULL;
+        self->kernel->find_profiles(&job, columns);
+        first = columns.end;
     }
-    return widest;
 }
 
-lm_profiles lm_new_profiles(const lm_layers *layers, const lm_index *fronts, lm_pool *pool) {
-    const lamina_mesh *mesh = layers->mesh;
-    const lm_index ring = fronts ? widest_front(layers, fronts) : 1;
-    const lm_index line = lm_whole_lines(layers->count);
-    const lm_index size = LM_PROFILE_LINES * line;
-    lm_index *starts = LM_NEW(pool, lm_index, mesh->local);
-    for (lm_index i = 0; starts && i < mesh->local; i++)
-        starts[i] = (i < mesh->owned ? i % ring : ring + i - mesh->owned) * size;
-    return (lm_profiles){lm_pool_padded(pool, (ring + mesh->local - mesh->owned) * size), starts,
-                         line};
-}
-
-lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, lm_flux_job job) {
+lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, int part, lm_flux_job job) {
     const lamina_mesh *mesh = self->faces.layers->mesh;
-    lm_flux_pass pass = {self, job, .profiles = self->profiles};
+    const lm_flux_part *own = &self->parts[part];
+    lm_flux_pass pass = {self,
+                         own,
+                         job,
+                         self->conductances,
+                         own->profiles,
+                         {own->columns.first, own->columns.first},
+                         own->first_needed};
+    pass.conductances.profiles = own->profiles.profiles;
+    pass.conductances.wedge_gains = own->wedge_gains;
+    pass.conductances.wedge_conductances = own->wedge_conductances;
+    pass.conductances.links = own->links;
     pass.profiles.x = job.x;
     pass.profiles.is_frozen = job.task == LM_INFLOWS;
+    pass.profiles.noise = self->noise;
     if (self->faces.level)
-        self->kernel->find_profiles(&pass.profiles, (lm_interval){mesh->owned, mesh->local});
+        find_profiles(&pass, mesh->owned, mesh->local);
     return pass;
 }
 
@@ -97,14 +83,14 @@ static lm_index front_of(const lm_flux_pass *pass) {
 /* Moves to the next strip, if there is one, and finds the profiles that it needs. */
 static bool enter_next(lm_flux_pass *pass) {
     const lm_horizontal *self = pass->horizontal;
-    const lm_index owned = self->faces.layers->mesh->owned;
+    const lm_index last = pass->part->columns.end;
     const lm_index first = pass->columns.end;
     const lm_index end = first + lm_strip_length(self->faces.layers);
-    if (first == owned)
+    if (first == last)
         return false;
-    pass->columns = (lm_interval){first, end < owned ? end : owned};
+    pass->columns = (lm_interval){first, end < last ? end : last};
     if (self->faces.level && front_of(pass) > pass->profiled) {
-        self->kernel->find_profiles(&pass->profiles, (lm_interval){pass->profiled, front_of(pass)});
+        find_profiles(pass, pass->profiled, front_of(pass));
         pass->profiled = front_of(pass);
     }
     return true;
@@ -118,15 +104,45 @@ bool lm_flux_pass_continue(lm_flux_pass *pass) {
     lm_flux_job job = pass->job;
     look_past(pass, front_of(pass), &job);
     ask_for_pages(&job, pass->columns.first / length, length * self->faces.layers->count);
-    self->kernel->apply(&self->conductances, &job, pass->columns);
+    self->kernel->apply(&pass->conductances, &job, pass->columns);
     pass->job.stiffest = job.stiffest;
     return true;
 }
 
-static void pass_negative(const lm_horizontal *self, const lm_negative_job *job) {
-    lm_flux_pass pass = lm_flux_pass_start(self, (lm_flux_job){LM_GAINS, .x = job->x});
+typedef struct {
+    const lm_horizontal *horizontal;
+    lm_flux_job job;
+    const lm_negative_job *negative;
+    double *stiffest; /* per part */
+} shared_job;
+
+static void pass_part(void *context, int part) {
+    const shared_job *all = context;
+    const lm_index n = all->horizontal->faces.layers->count;
+    lm_flux_pass pass = lm_flux_pass_start(all->horizontal, part, all->job);
+    do
+        pass.job.result = all->job.result + pass.columns.end * n;
+    while (lm_flux_pass_continue(&pass));
+    all->stiffest[part] = pass.job.stiffest;
+}
+
+double lm_pass_all_parts(const lm_horizontal *self, lm_flux_job job) {
+    const lm_index strip = lm_strip_length(self->faces.layers) * self->faces.layers->count;
+    job.ahead[job.ahead_count++] = job.result + strip;
+    if (job.rates)
+        job.ahead[job.ahead_count++] = job.rates + strip;
+    double stiffest[LM_MAX_THREADS] = {0};
+    lm_run_parts(self->part_count, pass_part, &(shared_job){self, job, .stiffest = stiffest});
+    for (int part = 1; part < self->part_count; part++)
+        stiffest[0] = lm_max(stiffest[part], stiffest[0]);
+    return stiffest[0];
+}
+
+static void pass_negative(void *context, int part) {
+    const shared_job *all = context;
+    lm_flux_pass pass = lm_flux_pass_start(all->horizontal, part, all->job);
     while (enter_next(&pass))
-        self->kernel->add_negative(&self->conductances, job, pass.columns);
+        all->horizontal->kernel->add_negative(&pass.conductances, all->negative, pass.columns);
 }
 
 lamina_status lm_add_negative_edges(const lm_horizontal *self, const double *x, double dt,
@@ -134,10 +150,11 @@ lamina_status lm_add_negative_edges(const lm_horizontal *self, const double *x, 
     const lm_layers *layers = self->faces.layers;
     lm_negative_job job = {x, dt, .allowed = self->allowed};
     job.result = result;
-    pass_negative(self, &job);
+    shared_job all = {self, {LM_GAINS, .x = x}, .negative = &job};
+    lm_run_parts(self->part_count, pass_negative, &all);
     LM_TRY(lm_layers_share(layers, job.allowed.take, layers->count));
     LM_TRY(lm_layers_share(layers, job.allowed.give, layers->count));
     job.applies = true;
-    pass_negative(self, &job);
+    lm_run_parts(self->part_count, pass_negative, &all);
     return LAMINA_OK;
 }

@@ -29,7 +29,8 @@ typedef struct {
     double *change;      /* u - q */
     double *old_gains;   /* -L q, for diagnostics */
     bool has_old_gains;  /* or else they are found when they are wanted */
-    double *strip;       /* room for the layers of one */
+    double *strips;      /* room for one in each part, after room for all columns */
+    double *squares;     /* per strip, of a Jacobi sweep */
     double stiffest;     /* the largest own rate on this rank */
 } lm_face_step;
 

@@ -9,6 +9,7 @@
  * and each inverse is a sweep with a horizontal gain as its source. */
 #include "solver/faces/faces.h"
 
+#include "base/threads.h"
 #include "scheme/check.h"
 
 #include <string.h>
@@ -22,31 +23,28 @@ static lm_array view_of(const lm_face_step *self, const double *array) {
     return lm_doubles(array, self->iteration->layers->count, 1);
 }
 
-static lamina_status judge(const lm_face_step *self, lm_sweep_outcome outcome) {
+/* The first failure of any part, on any rank. */
+static lamina_status judge(const lm_face_step *self, const lm_sweep_outcome *outcomes, int count) {
     const lm_layers *layers = self->iteration->layers;
-    return lm_agree(layers->exchange.comm,
-                    outcome.failed ? lm_overflow(layers->mesh, self->field, outcome.i) : LAMINA_OK);
+    lamina_status status = LAMINA_OK;
+    for (int part = 0; part < count && status == LAMINA_OK; part++)
+        if (outcomes[part].failed)
+            status = lm_overflow(layers->mesh, self->field, outcomes[part].i);
+    return lm_agree(layers->exchange.comm, status);
 }
 
-static lm_interval all_columns(const lm_face_step *self) {
-    return (lm_interval){0, self->iteration->layers->mesh->owned};
-}
-
-/* `x` starts at the first of the columns. */
 static void clear_held_columns(const lm_face_step *self, lm_interval columns, double *x) {
     const lm_index n = self->iteration->layers->count;
     for (lm_index i = columns.first; self->horizontal.any_held && i < columns.end; i++)
         if (self->horizontal.held[i])
-            memset(x + (i - columns.first) * n, 0, (size_t)n * sizeof *x);
+            memset(x + i * n, 0, (size_t)n * sizeof *x);
 }
 
-/* Replaces the horizontal `gains` of some columns' layers by the change that the columns make of
+/* Replaces the horizontal `gains` of a part's columns by the change that the columns make of
  * them: alone, or `with_load` together with all else that acts in a column. */
-static lm_sweep_outcome solve_columns(const lm_face_step *self, lm_interval columns, bool with_load,
-                                      double *gains) {
-    const lm_layers *layers = self->iteration->layers;
-    const lm_array arrays[] = {view_of(self, self->own_rate),
-                               view_of(self, gains - columns.first * layers->count),
+static lm_sweep_outcome solve_columns(const lm_face_step *self, int part, lm_interval columns,
+                                      bool with_load, double *gains) {
+    const lm_array arrays[] = {view_of(self, self->own_rate), view_of(self, gains),
                                view_of(self, self->q)};
     const lm_lateral_terms lateral = {&arrays[0], &arrays[1], .change_only = true};
     lm_tracer tracer = lm_columns_tracer(self->columns, self->index, self->field);
@@ -59,6 +57,7 @@ static lm_sweep_outcome solve_columns(const lm_face_step *self, lm_interval colu
     lm_sweep sweep = lm_columns_sweep(self->columns, self->scheme, self->field);
     sweep.first = columns.first;
     sweep.end = columns.end;
+    sweep.scratch += part * lm_sweep_scratch_size(sweep.layers);
     sweep.tracers = &tracer;
     sweep.tracer_count = 1;
     const lm_sweep_outcome outcome = lm_sweep_run(&sweep);
@@ -66,29 +65,62 @@ static lm_sweep_outcome solve_columns(const lm_face_step *self, lm_interval colu
     return outcome;
 }
 
-/* J x is inverse(B) W (D - L) x. Each strip of columns goes through all stages at once. */
+typedef struct {
+    const lm_face_step *step;
+    const lm_jacobi *jacobi;
+    lm_sweep_outcome *outcomes; /* per part */
+} shared_job;
+
+static void solve_loaded_part(void *context, int part) {
+    const shared_job *all = context;
+    const lm_face_step *self = all->step;
+    all->outcomes[part] =
+        solve_columns(self, part, self->horizontal.parts[part].columns, true, self->load);
+}
+
+/* J x is inverse(B) W (D - L) x. Each strip of columns goes through all stages at once. It stays in
+ * one place, in the caches, and the array of all columns that the sweep wants slides along it. */
+static void sweep_part(void *context, int part) {
+    const shared_job *all = context;
+    const lm_face_step *self = all->step;
+    const lm_layers *layers = self->iteration->layers;
+    const lm_index n = layers->count;
+    const lm_index length = lm_strip_length(layers);
+    const lm_index place = (layers->mesh->owned / length + 1 + part) * length;
+    double *strip = self->strips + place * n;
+    lm_flux_pass pass = lm_flux_pass_start(
+        &self->horizontal, part,
+        (lm_flux_job){LM_INFLOWS, all->jacobi->x, .result = strip,
+                      .ahead = {all->jacobi->load, all->jacobi->result, self->own_rate},
+                      .ahead_count = 3});
+    lm_jacobi_loop *update = LM_WIDEST_OF(lm_jacobi_update, layers->problem->instructions);
+    lm_sweep_outcome outcome = {0};
+    while (!outcome.failed && lm_flux_pass_continue(&pass)) {
+        const lm_interval columns = pass.columns;
+        outcome =
+            solve_columns(self, part, columns, false, self->strips + (place - columns.first) * n);
+        self->squares[columns.first / length] =
+            update(all->jacobi, columns.first * n, (columns.end - columns.first) * n, strip);
+    }
+    all->outcomes[part] = outcome;
+}
+
+/* The squares are added in the strips' order, so that the threads change no bit. */
 static lamina_status jacobi(void *context, lm_jacobi *sweep) {
     const lm_face_step *self = context;
     const lm_layers *layers = self->iteration->layers;
-    const lm_index n = layers->count;
-    LM_TRY(lm_layers_share(layers, sweep->x, n));
-    lm_flux_pass pass = lm_flux_pass_start(
-        &self->horizontal,
-        (lm_flux_job){LM_INFLOWS, sweep->x, .result = self->strip,
-                      .ahead = {sweep->load, sweep->result, self->own_rate}, .ahead_count = 3});
-    lm_jacobi_loop *update = LM_WIDEST_OF(lm_jacobi_update, layers->problem->instructions);
-    lm_sweep_outcome outcome = {0};
-    lm_sum sums[2] = {{0}}; /* the squares, and the ranks that failed */
-    while (!outcome.failed && lm_flux_pass_continue(&pass)) {
-        const lm_interval columns = pass.columns;
-        outcome = solve_columns(self, columns, false, self->strip);
-        sums[0].high +=
-            update(sweep, columns.first * n, (columns.end - columns.first) * n, self->strip);
-        sums[1].high = outcome.failed;
-    }
+    const int parts = self->horizontal.part_count;
+    LM_TRY(lm_layers_share(layers, sweep->x, layers->count));
+    lm_sweep_outcome outcomes[LM_MAX_THREADS];
+    lm_run_parts(parts, sweep_part, &(shared_job){self, sweep, outcomes});
+    lm_sum sums[2] = {{0}}; /* the squares, and the parts that failed */
+    for (lm_index strip = 0; strip * lm_strip_length(layers) < layers->mesh->owned; strip++)
+        sums[0].high += self->squares[strip];
+    for (int part = 0; part < parts; part++)
+        sums[1].high += outcomes[part].failed;
     LM_TRY(lm_comm_sum(layers->exchange.comm, sums, 2));
     sweep->squares = lm_sum_value(sums[0]);
-    return sums[1].high > 0 ? judge(self, outcome) : LAMINA_OK;
+    return sums[1].high > 0 ? judge(self, outcomes, parts) : LAMINA_OK;
 }
 
 static lm_index size_of(const lm_face_step *self) {
@@ -140,7 +172,7 @@ static lamina_status restore_totals_and_bounds(const lm_face_step *self, lm_effo
     if (lm_is_monotone(self->scheme))
         LM_TRY(
             lm_restore_bounds(&balance, self->bounds, lm_drifts(self->field), &effort->correction));
-    clear_held_columns(self, all_columns(self), self->change);
+    clear_held_columns(self, (lm_interval){0, self->iteration->layers->mesh->owned}, self->change);
     return LAMINA_OK;
 }
 
@@ -148,7 +180,10 @@ static lamina_status restore_totals_and_bounds(const lm_face_step *self, lm_effo
 static lamina_status solve_linear(lm_face_step *self, lm_effort *effort) {
     lm_iteration *iteration = self->iteration;
     *effort = (lm_effort){0};
-    LM_TRY(judge(self, solve_columns(self, all_columns(self), true, self->load)));
+    lm_sweep_outcome outcomes[LM_MAX_THREADS];
+    lm_run_parts(self->horizontal.part_count, solve_loaded_part,
+                 &(shared_job){self, NULL, outcomes});
+    LM_TRY(judge(self, outcomes, self->horizontal.part_count));
     int preconditioner = LM_AUTO;
     bool takes_sweeps = false;
     lm_chebyshev sweeps = {.jacobi = jacobi, .context = self};
@@ -196,7 +231,7 @@ static lamina_status is_far_out(const lm_face_step *self, double correction, boo
         most[2] = layers->wet[i] ? lm_max(most[2], self->bounds[i].high) : most[2];
     }
     LM_TRY(lm_comm_max(layers->exchange.comm, most, 3));
-    *far = most[0] > LARGE_CORRECTION * (most[1] + most[2]) + self->horizontal.profiles.noise;
+    *far = most[0] > LARGE_CORRECTION * (most[1] + most[2]) + self->horizontal.noise;
     return LAMINA_OK;
 }
 
@@ -245,5 +280,6 @@ lamina_status lm_finish_implicitly(lm_face_step *self, const lm_diagnostics *dia
     tracer.values = &arrays[3];
     tracer.lateral = &lateral;
     tracer.diagnostics = diagnostics;
-    return judge(self, lm_columns_run(self->columns, self->scheme, &tracer, 1));
+    const lm_sweep_outcome outcome = lm_columns_run(self->columns, self->scheme, &tracer, 1);
+    return judge(self, &outcome, 1);
 }

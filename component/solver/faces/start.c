@@ -15,6 +15,7 @@ void lm_face_step_create(lm_face_step *self, lm_pool *pool, lm_iteration *iterat
                            .open = LM_NEW(pool, bool, owned),
                            .is_held = LM_NEW(pool, bool, owned),
                            .holders = LM_NEW(pool, const lm_input *, owned)};
+    lm_horizontal_create(&self->horizontal, pool, layers);
     self->own_rate = lm_layers_new_array(layers, pool);
     if (layers->problem->horizontal_time == LM_EXPLICIT) {
         self->next = lm_layers_new_array(layers, pool);
@@ -22,11 +23,13 @@ void lm_face_step_create(lm_face_step *self, lm_pool *pool, lm_iteration *iterat
     } else {
         self->side_source = lm_layers_new_array(layers, pool);
         self->load = lm_layers_new_array(layers, pool);
+        const lm_index length = lm_strip_length(layers);
+        const lm_index room = (owned + length * (self->horizontal.part_count + 1)) * layers->count;
+        self->strips = lm_pool_padded(pool, room);
+        self->squares = LM_NEW(pool, double, owned / length + 1);
         self->old_gains = lm_layers_new_array(layers, pool);
-        self->strip = lm_pool_padded(pool, lm_strip_length(layers) * layers->count);
         self->change = lm_layers_new_array(layers, pool);
     }
-    lm_horizontal_create(&self->horizontal, pool, layers);
 }
 
 lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *field,
