@@ -365,12 +365,32 @@ TEST(slow_flows_keep_their_speed) {
     }
 }
 
-TEST_MAIN(true, T(each_layer_has_its_own_material), T(mass_is_exchanged_beside_a_law),
-          T(the_published_beds_give_their_speeds), T(a_lid_grips_confined_grains),
-          T(slow_flows_keep_their_speed), T(a_bed_that_sticks_is_no_slip),
-          T(friction_stops_a_flow_at_any_theta), T(a_thin_layer_stops_within_one_step),
-          T(a_slope_with_no_steady_flow_says_so), T(each_column_has_its_own_material),
-          T(side_walls_leave_a_flowing_layer_over_a_heap), T(beds_give_their_terminal_speeds),
+TEST(all_instruction_sets_give_the_same_bits) {
+    const char *const sets[] = {"auto", "avx2", "portable"};
+    double *u[COUNT(sets)];
+    for (int s = 0; s < COUNT(sets); s++) {
+        seed(5);
+        flow f = open_flow(
+            0, 9, 0.02, text("}\nsolver: {instructions: %s", sets[s]),
+            "material: per-layer, rheology: {mu_s: low, mu_2: 0.64, i_0: 0.279, diameter: 1e-3}, "
+            "source: 4.4, vertical_velocity: 1e-3, bottom_speed: mean, stops: true, bottom: "
+            "{friction: 0.4, voellmy: 500}");
+        bind_array(&f.self, "low", random_values(COLUMNS * 9, 0.3, 0.5), 9);
+        run(&f, 3, 0.05);
+        u[s] = f.u;
+        close_host(&f.self);
+        assert_between(largest_difference(u[s], u[0], COLUMNS * 9), 0, 0);
+    }
+    assert_between(u[0][8], 0.01, 1);
+}
+
+TEST_MAIN(true, T(all_instruction_sets_give_the_same_bits), T(each_layer_has_its_own_material),
+          T(mass_is_exchanged_beside_a_law), T(the_published_beds_give_their_speeds),
+          T(a_lid_grips_confined_grains), T(slow_flows_keep_their_speed),
+          T(a_bed_that_sticks_is_no_slip), T(friction_stops_a_flow_at_any_theta),
+          T(a_thin_layer_stops_within_one_step), T(a_slope_with_no_steady_flow_says_so),
+          T(each_column_has_its_own_material), T(side_walls_leave_a_flowing_layer_over_a_heap),
+          T(beds_give_their_terminal_speeds),
           T(between_its_two_angles_a_layer_neither_starts_nor_stops), T(mud_flows_under_a_plug),
           T(cohesion_holds_a_thin_layer), T(pore_pressure_lowers_the_friction),
           T(deposits_rest_exactly_and_slow_starts_do_not),

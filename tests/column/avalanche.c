@@ -147,6 +147,14 @@ static double noise_of_jump(const column *c, int k) {
                                                        : 0;
 }
 
+/* Under a lid the stress follows from the softest jump, and is no better known than that. */
+static double noise_under_lid(const column *c) {
+    double softest = INFINITY;
+    for (int k = 1; k <= c->f->n; k++)
+        softest = fmin(softest, conductance_of(c, k));
+    return softest * 3e-8 * c->fastest;
+}
+
 /* The momentum that the layers above an interface have lost gives its stress. That must be the one
  * that comes back and, in finite volumes, the laws'.
  * Side walls take an unknown part from a layer at rest, so the walk ends there. */
@@ -155,7 +163,7 @@ static bool is_balanced(const column *c) {
     const int top = c->first + c->i + f->n;
     double stress[] = {f->lid ? -f->flux[0][top] : f->traction[c->i],
                        f->lid ? -f->flux[1][top] : 0};
-    double noise = 0;
+    double noise = f->lid ? noise_under_lid(c) : 0;
     for (int k = f->n - 1; k >= 0; k--) {
         const double h = f->h[c->first + k];
         const double speed = hypot(c->mean[0][k], c->mean[1][k]);
@@ -167,7 +175,7 @@ static bool is_balanced(const column *c) {
             stress[m] += h * (f->push[m][c->i] + (c->old[m][k] - c->u[m][k]) / f->dt -
                               (f->sides ? sides * c->mean[m][k] / speed : 0)) +
                          carried_up(c, m, k) - carried_up(c, m, k + 1);
-        noise += h * ((1e-13 * c->fastest + c->stopped) / f->dt + 1e-6 * sides);
+        noise += h * ((1e-13 * c->fastest + c->stopped) / f->dt + SLACK * sides);
         for (int m = 0; m < 2; m++)
             if (fabs(stress[m] - carried_up(c, m, k) + f->flux[m][top - f->n + k]) >
                 noise + 1e-9 * c->pressure[0])

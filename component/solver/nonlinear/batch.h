@@ -22,6 +22,10 @@ typedef struct {
     lm_chain chain;
 } batch;
 
+#define EACH_LANE(lane, lanes)                                                                     \
+    for (lm_index lane = 0; (lane) < LM_WIDTH; (lane)++)                                           \
+        if ((lanes) >> (lane)&1U)
+
 /* Where the arrays have the interface of link r. */
 LM_INLINE lm_index level_of_link(const batch *self, const lm_wet_column *column, lm_index r) {
     return column->top + r * self->down + (self->down < 0);

@@ -10,7 +10,9 @@
  * - damping, which ends cycles: every third step goes halfway, and the test functions always do;
  * - continuation, for a yield surface that crosses many layers, one or two in each step: the
  *   regularization is raised to the flow's own shear, and then brought down again;
- * - damping again. A limit on the iterations that has no room for this gets only the first. */
+ * - damping again, and at last a new start in finite volumes.
+ *
+ * A limit on the iterations that has no room for all of them gets only the first. */
 enum {
     LM_DAMPED_FROM = 20,
     LM_CONTINUED_FROM = 30,
