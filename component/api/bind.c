@@ -29,9 +29,9 @@ static ptrdiff_t greatest_divisor(ptrdiff_t a, ptrdiff_t b) {
 }
 
 /* Whether two cells of a strided array are the same double. */
-static bool overlaps_itself(lm_binding view, lm_index columns, lm_index layers) {
-    const ptrdiff_t across = labs(view.column_stride);
-    const ptrdiff_t along = labs(view.layer_stride);
+static bool overlaps_itself(const ptrdiff_t *strides, lm_index columns, lm_index layers) {
+    const ptrdiff_t across = labs(strides[LM_ACROSS_I]);
+    const ptrdiff_t along = labs(strides[LM_ALONG_K]);
     if (across == 0 || along == 0)
         return (across == 0 && columns > 1) || (along == 0 && layers > 1 && columns > 0);
     const ptrdiff_t divisor = greatest_divisor(across, along);
@@ -40,24 +40,26 @@ static bool overlaps_itself(lm_binding view, lm_index columns, lm_index layers) 
 
 static lamina_status check_field_array(const lamina *self, const request *asked,
                                        const lm_input *field) {
-    const lm_binding array = asked->binding;
+    const lm_section *section = &asked->binding.section;
+    const ptrdiff_t *strides = section->array.strides;
     if (!asked->writable)
         return LM_FAIL(LAMINA_BAD_ARGUMENT,
                        "'%s' is a field, which only lamina_bind and lamina_bind_float can bind",
                        asked->name);
     const lm_index layers = lm_values_per_column(&self->settings.problem, field->location);
-    if (array.section.array.data ? lm_section_may_overlap_itself(&array.section, layers)
-                                 : overlaps_itself(array, self->mesh->owned, layers))
+    if (asked->binding.needs_copy ? lm_section_may_overlap_itself(section, layers)
+                                  : overlaps_itself(strides, self->mesh->owned, layers))
         return LM_FAIL(LAMINA_BAD_ARGUMENT,
                        "the strides %td and %td put two cells of the field '%s' in one place",
-                       array.column_stride, array.layer_stride, asked->name);
+                       strides[LM_ACROSS_I], strides[LM_ALONG_K], asked->name);
     return LAMINA_OK;
 }
 
 static lamina_status check_shapes(const lm_problem *problem, const request *asked,
                                   const lm_input *first, const lm_input *second) {
-    if (asked->binding.layer_stride == 0 || lm_values_per_column(problem, first->location) ==
-                                                lm_values_per_column(problem, second->location))
+    if (asked->binding.section.array.strides[LM_ALONG_K] == 0 ||
+        lm_values_per_column(problem, first->location) ==
+            lm_values_per_column(problem, second->location))
         return LAMINA_OK;
     return LM_FAIL(LAMINA_BAD_ARGUMENT,
                    "'%s' serves %s and %s, which differ in length; bind each by its key",
@@ -101,7 +103,8 @@ static lamina_status check_request(const lamina *self, const request *asked) {
                            "%s is no bottom's resistance, so '%s' cannot be a bed's law",
                            input->key, asked->name);
     }
-    if (asked->binding.type < LM_FUNCTION && !asked->binding.data && self->mesh->owned > 0)
+    if (asked->binding.type == LM_ARRAY && !asked->binding.section.array.data &&
+        self->mesh->owned > 0)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "'%s' cannot be bound to NULL", asked->name);
     return LAMINA_OK;
 }
@@ -123,36 +126,35 @@ static lamina_status bind(lamina *self, const request *asked) {
     return LAMINA_OK;
 }
 
-static lamina_status bind_array(lamina *self, const char *name, lm_binding_type type,
-                                const void *data, const ptrdiff_t strides[2], bool writable) {
-    /* Only fields are written, and they are bound only if `writable`. */
-    const lm_binding binding = {type, (void *)data, strides[0], .layer_stride = strides[1]};
-    return bind(self, &(request){name, binding, writable});
+/* An array that is used in place. Only fields are written, and only if they are `writable`. */
+static lamina_status bind_array(lamina *self, const char *name, lamina_type type, const void *data,
+                                ptrdiff_t across, ptrdiff_t along, bool writable) {
+    lm_section row = {lm_doubles(data, across, along),
+                      .extents = {self ? self->mesh->owned : 0, 1}};
+    row.array.type = type;
+    return bind(self, &(request){name, {LM_ARRAY, .section = row}, writable});
 }
 
 /* NOLINTBEGIN(readability-non-const-parameter): a step writes these arrays */
 lamina_status lamina_bind(lamina *instance, const char *name, double *data, ptrdiff_t column_stride,
                           ptrdiff_t layer_stride) {
-    return bind_array(instance, name, LM_DOUBLES, data, (ptrdiff_t[]){column_stride, layer_stride},
-                      true);
+    return bind_array(instance, name, LAMINA_DOUBLE, data, column_stride, layer_stride, true);
 }
 
 lamina_status lamina_bind_float(lamina *instance, const char *name, float *data,
                                 ptrdiff_t column_stride, ptrdiff_t layer_stride) {
-    return bind_array(instance, name, LM_FLOATS, data, (ptrdiff_t[]){column_stride, layer_stride},
-                      true);
+    return bind_array(instance, name, LAMINA_FLOAT, data, column_stride, layer_stride, true);
 }
 /* NOLINTEND(readability-non-const-parameter) */
 
 lamina_status lamina_bind_const(lamina *instance, const char *name, const double *data,
                                 ptrdiff_t column_stride, ptrdiff_t layer_stride) {
-    return bind_array(instance, name, LM_DOUBLES, data, (ptrdiff_t[]){column_stride, layer_stride},
-                      false);
+    return bind_array(instance, name, LAMINA_DOUBLE, data, column_stride, layer_stride, false);
 }
 
 lamina_status lamina_bind_int(lamina *instance, const char *name, const int *data,
                               ptrdiff_t column_stride) {
-    return bind_array(instance, name, LM_INTEGERS, data, (ptrdiff_t[]){column_stride, 0}, false);
+    return bind_array(instance, name, LAMINA_INT, data, column_stride, 0, false);
 }
 
 lamina_status lamina_bind_shaped(lamina *instance, const char *name, int layer_axis,
@@ -171,14 +173,10 @@ lamina_status lamina_bind_shaped(lamina *instance, const char *name, int layer_a
     if (array->data || array->rank > 0)
         LM_TRY(lm_fit_shape(instance->mesh, need, layer_axis, array, &section));
     const lm_array *host = &section.array;
-    lm_binding binding = {host->type == LAMINA_FLOAT ? LM_FLOATS
-                          : host->type == LAMINA_INT ? LM_INTEGERS
-                                                     : LM_DOUBLES,
-                          (void *)host->data, host->strides[LM_ACROSS_I],
-                          .layer_stride = host->strides[LM_ALONG_K]};
-    if (!lm_section_is_direct(&section, instance->mesh->owned))
-        binding.section = section;
-    return bind(instance, &(request){name, binding, true});
+    if (lm_section_is_direct(&section, instance->mesh->owned))
+        return bind_array(instance, name, host->type <= LAMINA_INT ? host->type : LAMINA_DOUBLE,
+                          host->data, host->strides[LM_ACROSS_I], host->strides[LM_ALONG_K], true);
+    return bind(instance, &(request){name, {LM_ARRAY, section, .needs_copy = true}, true});
 }
 
 lamina_status lamina_bind_function(lamina *instance, const char *name, lamina_function function,

@@ -7,36 +7,17 @@ static lm_index count_of(const lamina *self, const lm_input *input) {
     return lm_values_per_column(&self->settings.problem, input->location);
 }
 
-static int form_of(const lm_input *input) {
-    return input->location == LAMINA_AT_INNER_INTERFACES ? LAMINA_INNER : LAMINA_ARRAY;
-}
-
 static lamina_status need_copy(lamina *self, const lm_input *input, lm_binding *binding) {
     if (!binding->copy)
         binding->copy = LM_NEW(&self->pool, double, (self->mesh->owned * count_of(self, input)));
     return binding->copy ? LAMINA_OK : LM_OUT_OF_MEMORY();
 }
 
+/* For a function, which never serves only the inner interfaces. */
 static lamina_status view_copy(lamina *self, lm_input *input, lm_binding *binding) {
     LM_TRY(need_copy(self, input, binding));
     input->view = lm_doubles(binding->copy, count_of(self, input), 1);
-    input->view.form = form_of(input);
     return LAMINA_OK;
-}
-
-static bool is_section(const lm_binding *binding) {
-    return binding->section.array.data != NULL;
-}
-
-/* The host's array. One that is used in place is a single row. */
-static lm_section section_of(const lamina *self, const lm_binding *binding) {
-    if (is_section(binding))
-        return binding->section;
-    lm_array array = lm_doubles(binding->data, binding->column_stride, binding->layer_stride);
-    array.type = binding->type == LM_FLOATS     ? LAMINA_FLOAT
-                 : binding->type == LM_INTEGERS ? LAMINA_INT
-                                                : LAMINA_DOUBLE;
-    return (lm_section){array, .extents = {self->mesh->owned, 1}};
 }
 
 /* Turns an array in the host's order so that its layers count from the bed. */
@@ -47,17 +28,17 @@ static void view_from_bed(const lamina *self, lm_input *input, lm_array view) {
         view.data = (const char *)view.data + lm_host_order(problem, count, 0) *
                                                   view.strides[LM_ALONG_K] * lm_entry_size(&view);
     view.strides[LM_ALONG_K] *= problem->order == LM_TOP_DOWN ? -1 : 1;
-    view.form = form_of(input);
+    view.form = input->location == LAMINA_AT_INNER_INTERFACES ? LAMINA_INNER : LAMINA_ARRAY;
     input->view = view;
 }
 
 static lamina_status take_copy(lamina *self, lm_input *input, lm_binding *binding) {
-    const lm_section host = section_of(self, binding);
     const lm_index count = count_of(self, input);
     LM_TRY(need_copy(self, input, binding));
-    const lm_array copy = lm_section_copy(&host, self->mesh->owned, count, binding->copy);
+    const lm_array copy =
+        lm_section_copy(&binding->section, self->mesh->owned, count, binding->copy);
     if (count > 0)
-        lm_section_read(&host, count, &copy);
+        lm_section_read(&binding->section, count, &copy);
     view_from_bed(self, input, copy);
     return LAMINA_OK;
 }
@@ -77,9 +58,9 @@ static lamina_status resolve(lamina *self, lm_input *input, lm_binding *binding)
         LM_TRY(view_copy(self, input, binding));
         return lm_sample_columns(&self->solver.points, binding->function, input, binding->copy);
     default:
-        if (is_section(binding))
+        if (binding->needs_copy)
             return take_copy(self, input, binding);
-        view_from_bed(self, input, section_of(self, binding).array);
+        view_from_bed(self, input, binding->section.array);
         return LAMINA_OK;
     }
 }
@@ -92,12 +73,12 @@ static lm_binding *values_of(const lamina *self, int field) {
 /* A field whose array overlaps this input's, if any, among the first `count`. */
 static const lm_field *field_in(const lamina *self, const lm_input *input,
                                 const lm_binding *binding, int count) {
-    for (int f = 0; f < count && binding->data && self->mesh->owned > 0; f++) {
+    for (int f = 0; f < count && binding->section.array.data && self->mesh->owned > 0; f++) {
         const lm_field *field = &self->settings.problem.fields[f];
         const lm_binding *values = values_of(self, f);
-        if (values->data &&
-            lm_sections_may_overlap(section_of(self, binding), count_of(self, input),
-                                    section_of(self, values), count_of(self, &field->values)))
+        if (values->section.array.data &&
+            lm_sections_may_overlap(binding->section, count_of(self, input), values->section,
+                                    count_of(self, &field->values)))
             return field;
     }
     return NULL;
@@ -178,7 +159,7 @@ void lm_return_fields(const lamina *self) {
     for (int f = 0; f < self->settings.problem.field_count; f++) {
         const lm_binding *binding = values_of(self, f);
         const lm_index count = count_of(self, &self->settings.problem.fields[f].values);
-        if (!is_section(binding) || count == 0)
+        if (!binding->needs_copy || count == 0)
             continue;
         const lm_array copy =
             lm_section_copy(&binding->section, self->mesh->owned, count, binding->copy);

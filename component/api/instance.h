@@ -6,24 +6,15 @@
 #include "config/settings.h"
 #include "solver/solver.h"
 
-typedef enum {
-    LM_UNBOUND,
-    LM_DOUBLES,
-    LM_FLOATS,
-    LM_INTEGERS,
-    LM_FUNCTION,
-    LM_LAW,
-    LM_BED_LAW
-} lm_binding_type;
+typedef enum { LM_UNBOUND, LM_ARRAY, LM_FUNCTION, LM_LAW, LM_BED_LAW } lm_binding_type;
 
 /* What one input is bound to. */
 typedef struct {
     lm_binding_type type;
-    void *data;
-    ptrdiff_t column_stride, layer_stride;
+    lm_section section; /* the host's array; a single row if it is used in place */
+    bool needs_copy;    /* since no one stride leads through its columns, or for its kind */
     lm_function function;
-    double *copy;       /* a function's samples, a section's entries, or a field as it was */
-    lm_section section; /* without data if the array is used in place */
+    double *copy; /* a function's samples, a section's entries, or a field as it was */
 } lm_binding;
 
 /* Of one step. The arrays have room for every field. */

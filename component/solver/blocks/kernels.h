@@ -81,14 +81,4 @@ LM_INLINE double lm_add_up(lm_index count, const double *values) {
     return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
-LM_INLINE double lm_dot(lm_index count, const double *a, const double *b) {
-    lm_chunk sums = {0};
-    lm_index at = 0;
-    for (; at + LM_CHUNK <= count; at += LM_CHUNK)
-        sums += LM_CHUNK_AT(a + at) * LM_CHUNK_AT(b + at);
-    for (; at < count; at++)
-        sums[0] += a[at] * b[at];
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
-
 #endif
