@@ -30,7 +30,7 @@ void lm_solver_free(lm_solver *self) {
     lm_horizontal_free(&self->faces.horizontal);
     lm_pool_free(&self->faces_pool);
     lm_pool_free(&self->nonlinear_pool);
-    lm_pool_free(&self->coupled_pool);
+    lm_pool_free(&self->assembled_pool);
     lm_pool_free(&self->layers_pool);
 }
 

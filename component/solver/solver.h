@@ -26,11 +26,11 @@ typedef struct {
     lm_tracer *tracers;
 
     /* Made when first needed, so that vertical steps never pay for them. */
-    lm_pool layers_pool, faces_pool, coupled_pool, nonlinear_pool;
+    lm_pool layers_pool, faces_pool, assembled_pool, nonlinear_pool;
     lm_layers layers;
     lm_iteration iteration;
     lm_face_step faces;
-    lm_coupled coupled;
+    lm_assembled assembled;
     lm_nonlinear nonlinear;
 } lm_solver;
 

@@ -15,7 +15,7 @@ enum { N = 80, ROUNDS = 3 };
 
 static double time_peer(const problem *self) {
     return time_hypre(&self->instance->solver.iteration.assembly.system,
-                      self->instance->solver.coupled.change);
+                      self->instance->solver.assembled.change);
 }
 
 /* A new solver for the same system: its memory, factors, aggregates and coarse levels, and GMRES.
@@ -24,13 +24,13 @@ static double time_solver(const problem *self) {
     const lm_assembly *solved = &self->instance->solver.iteration.assembly;
     lm_pool pool = {0};
     lm_iteration iteration = {.layers = solved->layers};
-    lm_coupled fresh;
+    lm_assembled fresh;
     check(lm_iteration_need_assembly(&iteration));
-    lm_coupled_create(&fresh, &pool, &iteration);
+    lm_assembled_create(&fresh, &pool, &iteration);
     check(lm_pool_status(&pool));
     check(lm_assemble(&iteration.assembly, solved->field, solved->scheme, LM_WHOLE_SYSTEM));
     const double started = MPI_Wtime();
-    check(lm_coupled_solve(&fresh, true, &(lm_effort){0}));
+    check(lm_assembled_solve(&fresh, true, &(lm_effort){0}));
     const double seconds = MPI_Wtime() - started;
     lm_iteration_free(&iteration);
     lm_pool_free(&pool);

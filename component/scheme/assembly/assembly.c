@@ -35,7 +35,7 @@ void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, const lm_layers *l
         .down = LM_NEW(pool, double, (owned * n)),
         .reach = lm_pool_take(pool, owned, sizeof *assembly->reach),
         .retention = LM_NEW(pool, double, (owned * n)),
-        .fixed = LM_NEW(pool, const lm_input *, owned),
+        .held = LM_NEW(pool, const lm_input *, owned),
         .tilt = LM_NEW(pool, double, owned),
         .normal = LM_NEW(pool, double, owned),
         .lines = new_lines(pool, n)};
@@ -61,11 +61,11 @@ static void make_guess(const lm_assembly *assembly) {
     for (lm_index i = 0; i < assembly->layers->mesh->owned; i++) {
         for (lm_index at = i * n; at < (i + 1) * n; at++)
             guess[at] = remembers(assembly, at) ? assembly->q[at] : 0;
-        if (!assembly->fixed[i])
+        if (!assembly->held[i])
             continue;
         const lm_range active = assembly->layers->active[i];
         for (lm_index k = active.low, at = i * n + k; k < active.high; k++, at++) {
-            const double value = lm_read(&assembly->fixed[i]->view, i, k);
+            const double value = lm_read(&assembly->held[i]->view, i, k);
             const double old = remembers(assembly, at) ? 1 - assembly->scheme.theta : 0;
             guess[at] = old * guess[at] + (1 - old) * (value - assembly->reference);
         }
@@ -90,7 +90,7 @@ static lamina_status assemble(lm_assembly *assembly, const lm_field *field, lm_s
         lm_add_lifting(assembly);
     for (lm_index i = 0; !unmixed && i < assembly->layers->mesh->owned; i++)
         lm_system_fix_layers(&assembly->system, i,
-                             assembly->fixed[i] ? (lm_range){0, 0} : assembly->layers->active[i]);
+                             assembly->held[i] ? (lm_range){0, 0} : assembly->layers->active[i]);
     return LAMINA_OK;
 }
 
@@ -145,8 +145,8 @@ static void finish_column(const lm_assembly *assembly, lm_index i, const double 
                                   result + active.low);
     for (int wall = 0; layers->has_empties[i] && wall < LM_WALL_COUNT; wall++)
         lm_layers_fill_empties(layers, i, wall, value_at_wall(assembly, i, wall, result), result);
-    for (lm_index k = layers->given[i].low; assembly->fixed[i] && k < layers->given[i].high; k++)
-        result[k] = lm_read(&assembly->fixed[i]->view, i, k);
+    for (lm_index k = layers->given[i].low; assembly->held[i] && k < layers->given[i].high; k++)
+        result[k] = lm_read(&assembly->held[i]->view, i, k);
 }
 
 lamina_status lm_assembly_finish(lm_assembly *assembly, double *change, double *result) {

@@ -5,7 +5,7 @@
 #include "scheme/laws.h"
 
 /* The sums over columns: the statistics, and two that settle the sides' share. */
-enum { UNEXPLAINED = LM_STATISTICS, FIXED_COLUMNS, SUMS };
+enum { UNEXPLAINED = LM_STATISTICS, HELD_COLUMNS, SUMS };
 
 typedef struct {
     const lm_assembly *assembly;
@@ -102,10 +102,10 @@ static double find_fluxes(const column *c) {
     for (lm_index k = anchor - 1; k >= c->active.low; k--)
         c->flux[k] = c->flux[k + 1] + c->gain[k];
     double unexplained = 0;
-    const bool fixed = c->assembly->fixed[c->i];
+    const bool held = c->assembly->held[c->i];
     for (lm_index k = c->active.low; k <= c->active.high; k++) {
         const bool given = k == c->active.high && walls[LM_SURFACE].kind == LM_WALL_FLUX;
-        if (!given && !fixed)
+        if (!given && !held)
             continue;
         const double flux = given || has_width(link_at(c, k)) ? direct_flux(c, k) : 0;
         if (k == c->active.low || k == c->active.high)
@@ -188,7 +188,7 @@ static void add_column(const lm_assembly *assembly, lm_index i, const double *u,
         sums = ignored;
     find_gains(&c, u);
     lm_sum_add(&sums[UNEXPLAINED], find_fluxes(&c));
-    sums[FIXED_COLUMNS].high += assembly->fixed[i] != NULL;
+    sums[HELD_COLUMNS].high += assembly->held[i] != NULL;
     add_volume_terms(&c, sums);
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         add_empty_layers(&c, wall, sums);
@@ -220,7 +220,7 @@ lamina_status lm_diagnose(const lm_assembly *assembly, double *u, const double *
     add_sides(assembly, u, &sums[LAMINA_THROUGH_SIDES]);
     LM_TRY(lm_comm_sum(layers->exchange.comm, sums, SUMS));
     /* A column that is held at a value takes whatever that needs from outside. */
-    if (sums[FIXED_COLUMNS].high > 0)
+    if (sums[HELD_COLUMNS].high > 0)
         lm_sum_add(&sums[LAMINA_THROUGH_SIDES], lm_sum_value(sums[UNEXPLAINED]));
     for (int s = LAMINA_CHANGE; s <= LAMINA_TOTAL_DISSIPATED; s++)
         statistics[s] = (s == LAMINA_CHANGE ? 1 : assembly->scheme.dt) * lm_sum_value(sums[s]);

@@ -145,7 +145,7 @@ lamina_status lm_gather_coefficients(lm_assembly *assembly) {
     LM_TRY(gather_unless_zero(assembly, &field->sink, assembly->sink, &assembly->has_sink));
     LM_TRY(gather_unless_zero(assembly, &field->source, assembly->source, &assembly->has_source));
     gather_walls(assembly);
-    lm_find_held_columns(layers, field, assembly->fixed);
+    lm_find_held_columns(layers, field, assembly->held);
     if (lm_has_slope_terms(assembly))
         find_knots(assembly);
     LM_TRY(subtract_reference(assembly));

@@ -87,7 +87,7 @@ void lm_remove_lifting(const lm_assembly *assembly, const double *u, double *res
         const double spread = area > 0 ? 1 / area : 0;
         const double normal = kv + sums.normal[i] * spread;
         const double flux = kv * surface_derivative(assembly, i);
-        if (normal > 0 && !assembly->fixed[i])
+        if (normal > 0 && !assembly->held[i])
             result[top] -= 0.5 * layers->thickness[top] * (flux + sums.tilt[i] * spread) / normal;
     }
 }

@@ -45,8 +45,8 @@ typedef struct {
     double *up, *down;              /* of lm_test_functions */
     double (*reach)[LM_WALL_COUNT]; /* of lm_closure */
     double *retention;
-    const lm_input **fixed; /* the lateral value that a column is held at, or NULL */
-    double *tilt, *normal;  /* what a slope adds to a stretched surface's condition */
+    const lm_input **held; /* the lateral value that a column is held at, or NULL */
+    double *tilt, *normal; /* what a slope adds to a stretched surface's condition */
     lm_assembly_lines lines;
 } lm_assembly;
 

@@ -9,22 +9,22 @@
  * keeps: 4 kh dt / dx^2 on a square grid. */
 #define STIFF 4
 
-void lm_coupled_create(lm_coupled *coupled, lm_pool *pool, lm_iteration *iteration) {
+void lm_assembled_create(lm_assembled *assembled, lm_pool *pool, lm_iteration *iteration) {
     const lm_layers *layers = iteration->layers;
-    *coupled = (lm_coupled){.iteration = iteration,
-                            .change = lm_layers_new_array(layers, pool),
-                            .result = lm_layers_new_array(layers, pool),
-                            .bounds = LM_NEW(pool, lm_bounds, layers->mesh->owned)};
-    lm_column_blocks_create(&coupled->blocks, pool, &iteration->assembly.system);
+    *assembled = (lm_assembled){.iteration = iteration,
+                                .change = lm_layers_new_array(layers, pool),
+                                .result = lm_layers_new_array(layers, pool),
+                                .bounds = LM_NEW(pool, lm_bounds, layers->mesh->owned)};
+    lm_column_blocks_create(&assembled->blocks, pool, &iteration->assembly.system);
 }
 
-static lamina_status check_unique(const lm_coupled *coupled, const lm_field *field) {
-    const lm_layers *layers = coupled->iteration->assembly.layers;
+static lamina_status check_unique(const lm_assembled *assembled, const lm_field *field) {
+    const lm_layers *layers = assembled->iteration->assembly.layers;
     lm_index column = -1;
-    LM_TRY(lm_find_floating_basin(layers, &coupled->iteration->basins,
-                                  coupled->blocks.system->anchored, &column));
+    LM_TRY(lm_find_floating_basin(layers, &assembled->iteration->basins,
+                                  assembled->blocks.system->anchored, &column));
     if (column < 0)
-        column = lm_column_blocks_find_singular(&coupled->blocks);
+        column = lm_column_blocks_find_singular(&assembled->blocks);
     if (column < 0)
         return lm_agree(layers->exchange.comm, LAMINA_OK);
     return lm_agree(layers->exchange.comm,
@@ -78,23 +78,23 @@ static const double *scaled_load(void *context, double *room) {
     return room;
 }
 
-static lamina_status check_result(const lm_coupled *coupled, const lm_field *field) {
-    const lm_layers *layers = coupled->iteration->assembly.layers;
+static lamina_status check_result(const lm_assembled *assembled, const lm_field *field) {
+    const lm_layers *layers = assembled->iteration->assembly.layers;
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         for (lm_index k = layers->given[i].low; k < layers->given[i].high; k++)
-            if (!(fabs(coupled->result[i * layers->count + k]) <= DBL_MAX))
+            if (!(fabs(assembled->result[i * layers->count + k]) <= DBL_MAX))
                 return lm_overflow(layers->mesh, field, i);
     return LAMINA_OK;
 }
 
 /* Whether the exact solution stays within the range of its data: an M-matrix, and nothing added. */
-static bool is_bounded(const lm_coupled *coupled, const lm_field *field) {
-    const lm_layers *layers = coupled->iteration->assembly.layers;
+static bool is_bounded(const lm_assembled *assembled, const lm_field *field) {
+    const lm_layers *layers = assembled->iteration->assembly.layers;
     const lm_problem *problem = layers->problem;
     bool bounded = layers->mesh->cells && problem->horizontal == LM_ALONG_LAYER &&
-                   coupled->iteration->assembly.scheme.theta == 1 &&
-                   lm_is_monotone(coupled->iteration->assembly.scheme) &&
-                   !coupled->iteration->assembly.stretched && lm_input_is_zero(&field->source) &&
+                   assembled->iteration->assembly.scheme.theta == 1 &&
+                   lm_is_monotone(assembled->iteration->assembly.scheme) &&
+                   !assembled->iteration->assembly.stretched && lm_input_is_zero(&field->source) &&
                    !lm_drifts(field) && !field->interface_flux.key &&
                    field->sinks == LM_WEIGHTED_SINKS;
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
@@ -104,11 +104,11 @@ static bool is_bounded(const lm_coupled *coupled, const lm_field *field) {
     return bounded;
 }
 
-static void solve_directly(const lm_coupled *coupled) {
-    const lm_layers *layers = coupled->iteration->assembly.layers;
-    lm_column_blocks_solve(&coupled->blocks, coupled->change);
+static void solve_directly(const lm_assembled *assembled) {
+    const lm_layers *layers = assembled->iteration->assembly.layers;
+    lm_column_blocks_solve(&assembled->blocks, assembled->change);
     lm_add_scaled(layers->mesh->owned * layers->count, -1,
-                  coupled->iteration->assembly.system.guess, coupled->change);
+                  assembled->iteration->assembly.system.guess, assembled->change);
 }
 
 static const double *storage_of(const void *context, lm_index i, double *room) {
@@ -117,38 +117,38 @@ static const double *storage_of(const void *context, lm_index i, double *room) {
     return memcpy(room, system->storage + i * n, (size_t)n * sizeof *room);
 }
 
-static lamina_status solve_iteratively(lm_coupled *coupled, lm_effort *effort) {
-    lm_iteration *iteration = coupled->iteration;
+static lamina_status solve_iteratively(lm_assembled *assembled, lm_effort *effort) {
+    lm_iteration *iteration = assembled->iteration;
     const lm_assembly *assembly = &iteration->assembly;
     const lm_system *system = &assembly->system;
     int preconditioner = LM_AUTO;
     LM_TRY(choose_preconditioner(assembly, &preconditioner));
-    const lm_scaled_system scaled = {defect, scaled_load, &coupled->blocks, system->guess,
+    const lm_scaled_system scaled = {defect, scaled_load, &assembled->blocks, system->guess,
                                      assembly->field->values.key};
-    LM_TRY(lm_iterate(iteration, scaled, preconditioner, NULL, coupled->change, effort));
+    LM_TRY(lm_iterate(iteration, scaled, preconditioner, NULL, assembled->change, effort));
     const lm_balance balance = {assembly->layers, &iteration->basins, storage_of,
                                 system,           system->net_gain,   system->open,
-                                system->guess,    coupled->change};
+                                system->guess,    assembled->change};
     LM_TRY(lm_restore_totals(&balance, &effort->correction));
-    if (!is_bounded(coupled, assembly->field))
+    if (!is_bounded(assembled, assembly->field))
         return LAMINA_OK;
     for (lm_index i = 0; i < assembly->layers->mesh->owned; i++)
-        coupled->bounds[i] = (lm_bounds){assembly->range[0] - assembly->reference,
-                                         assembly->range[1] - assembly->reference};
-    return lm_restore_bounds(&balance, coupled->bounds, false, &effort->correction);
+        assembled->bounds[i] = (lm_bounds){assembly->range[0] - assembly->reference,
+                                           assembly->range[1] - assembly->reference};
+    return lm_restore_bounds(&balance, assembled->bounds, false, &effort->correction);
 }
 
-lamina_status lm_coupled_solve(lm_coupled *coupled, bool neighbours, lm_effort *effort) {
-    lm_assembly *assembly = &coupled->iteration->assembly;
+lamina_status lm_assembled_solve(lm_assembled *assembled, bool neighbours, lm_effort *effort) {
+    lm_assembly *assembly = &assembled->iteration->assembly;
     *effort = (lm_effort){0};
-    LM_TRY(lm_iteration_need_basins(coupled->iteration));
+    LM_TRY(lm_iteration_need_basins(assembled->iteration));
     if (assembly->scheme.mass == 0)
-        LM_TRY(check_unique(coupled, assembly->field));
-    lm_column_blocks_factor(&coupled->blocks);
+        LM_TRY(check_unique(assembled, assembly->field));
+    lm_column_blocks_factor(&assembled->blocks);
     if (neighbours)
-        LM_TRY(solve_iteratively(coupled, effort));
+        LM_TRY(solve_iteratively(assembled, effort));
     else
-        solve_directly(coupled);
-    LM_TRY(lm_assembly_finish(assembly, coupled->change, coupled->result));
-    return lm_agree(assembly->layers->exchange.comm, check_result(coupled, assembly->field));
+        solve_directly(assembled);
+    LM_TRY(lm_assembly_finish(assembly, assembled->change, assembled->result));
+    return lm_agree(assembly->layers->exchange.comm, check_result(assembled, assembly->field));
 }

@@ -12,13 +12,13 @@ typedef struct {
     double *change;    /* local; after a solve, u less the assembly's reference */
     double *result;    /* the field's new values: [owned column][layer] */
     lm_bounds *bounds; /* per owned column */
-} lm_coupled;
+} lm_assembled;
 
 /* The iteration must have its assembly. Check the pool afterwards. */
-void lm_coupled_create(lm_coupled *coupled, lm_pool *pool, lm_iteration *iteration);
+void lm_assembled_create(lm_assembled *assembled, lm_pool *pool, lm_iteration *iteration);
 
-/* Collective. Solves what has been assembled, and fills coupled->result. Without `neighbours` the
+/* Collective. Solves what has been assembled, and fills assembled->result. Without `neighbours` the
  * column blocks are the whole system, and the solve is direct. */
-lamina_status lm_coupled_solve(lm_coupled *coupled, bool neighbours, lm_effort *effort);
+lamina_status lm_assembled_solve(lm_assembled *assembled, bool neighbours, lm_effort *effort);
 
 #endif

@@ -70,7 +70,7 @@ LM_WIDE static void make_smoother(const lm_level *level, lm_index n, lm_index i,
     factor(level->own, n, i, lm_bands_at(own, n));
 }
 
-/* Fixed columns and inactive layers get empty rows: their own say nothing about the others. */
+/* Held columns and inactive layers get empty rows: their own say nothing about the others. */
 static const double *finest_row(const lm_multigrid *grid, lm_index i) {
     const lm_system *system = &grid->assembly->system;
     const lm_index n = system->layers->count;

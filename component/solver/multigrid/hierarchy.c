@@ -2,10 +2,10 @@
 #include "solver/blocks/kernels.h"
 #include "solver/multigrid/multigrid.h"
 
-enum { WET = 1, FIXED = 2 };
+enum { WET = 1, HELD = 2 };
 
 static uint8_t state_of(const lm_assembly *assembly, lm_index i) {
-    return (uint8_t)((assembly->layers->wet[i] ? WET : 0) | (assembly->fixed[i] ? FIXED : 0));
+    return (uint8_t)((assembly->layers->wet[i] ? WET : 0) | (assembly->held[i] ? HELD : 0));
 }
 
 static void add_stiffness(const lamina_mesh *mesh, const lm_element *element, double *laplacian) {

@@ -3,7 +3,7 @@
  * All layers share one smoothed-aggregation prolongator, built from the 2D mesh's Laplacian, and
  * the coarse matrices are Galerkin products. So every level has the fine one's form: a tridiagonal
  * block for each pair of neighbouring columns. The prolongators depend only on which columns are
- * wet and which are fixed, and are kept while that stays so. */
+ * wet and which are held, and are kept while that stays so. */
 #ifndef LM_SOLVER_MULTIGRID_MULTIGRID_H
 #define LM_SOLVER_MULTIGRID_MULTIGRID_H
 
@@ -36,7 +36,7 @@ typedef struct {
     lm_graph graph;
     lm_halo halo;
     lm_exchange exchange;
-    bool *free;        /* local: takes part, being neither dry nor fixed */
+    bool *free;        /* local: takes part, being neither dry nor held */
     double *laplacian; /* per slot, while the levels are planned */
     lm_transfer down;
 
@@ -54,7 +54,7 @@ typedef struct {
 typedef struct {
     lm_pool pool;
     const lm_assembly *assembly;
-    uint8_t *built_for; /* per owned column: wet, and fixed */
+    uint8_t *built_for; /* per owned column: wet, and held */
     lm_level levels[LM_MAX_LEVELS];
     int level_count;
     double scale; /* of the matrix, to bring it within the range of floats */

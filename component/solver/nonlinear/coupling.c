@@ -174,10 +174,10 @@ static void note_other_terms(const lm_nonlinear *work, const lm_nonlinear_solve 
                              const lm_wet_column *column) {
     const lm_layers *layers = solve->laws->layers;
     const lm_scheme scheme = solve->newton.scheme;
-    const lm_assembly *assembly = solve->faces ? NULL : &solve->coupled->iteration->assembly;
+    const lm_assembly *assembly = solve->faces ? NULL : &solve->assembled->iteration->assembly;
     const lm_index i = column->i;
     const lm_range water = layers->active[i];
-    const bool held = assembly ? assembly->fixed[i] : solve->faces->horizontal.held[i];
+    const bool held = assembly ? assembly->held[i] : solve->faces->horizontal.held[i];
     for (lm_index k = water.low, at = i * layers->count + k; k < water.high; k++, at++) {
         const double retention =
             assembly ? assembly->retention[at] - scheme.rate * side_sink(solve, column, k)
@@ -202,19 +202,19 @@ static lamina_status solve_component(const lm_nonlinear *work, lm_nonlinear_solv
     const lm_layers *layers = solve->laws->layers;
     const lm_field *field = &solve->laws->effective[c].field;
     lm_face_step *faces = solve->faces;
-    lm_assembly *assembly = faces ? NULL : &solve->coupled->iteration->assembly;
+    lm_assembly *assembly = faces ? NULL : &solve->assembled->iteration->assembly;
     lm_effort effort;
     if (!faces)
         LM_TRY(lm_assemble(assembly, field, solve->newton.scheme, LM_WHOLE_SYSTEM));
     LM_TRY(
         faces ? lm_solve_implicitly(faces, index_of(solve, c), field, solve->newton.scheme, &effort)
-              : lm_coupled_solve(solve->coupled, solve->neighbours, &effort));
+              : lm_assembled_solve(solve->assembled, solve->neighbours, &effort));
     if (effort.iterations < solve->efforts[c].iterations)
         effort.iterations = solve->efforts[c].iterations;
     solve->efforts[c] = effort;
     for (lm_index at = 0; at < layers->mesh->owned * layers->count; at++) {
-        work->solution[c][at] = faces ? faces->change[at] : solve->coupled->change[at];
-        work->result[c][at] = faces ? 0 : solve->coupled->result[at];
+        work->solution[c][at] = faces ? faces->change[at] : solve->assembled->change[at];
+        work->result[c][at] = faces ? 0 : solve->assembled->result[at];
     }
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         for (lm_index k = layers->active[i].low, at = i * layers->count + k;

@@ -31,8 +31,8 @@ void lm_nonlinear_create(lm_nonlinear *work, lm_pool *pool, const lm_layers *lay
 typedef struct {
     const lm_laws *laws;
     const lm_columns *columns;
-    lm_coupled *coupled; /* the linear steps are assembled, */
-    lm_face_step *faces; /* or else go through the faces */
+    lm_assembled *assembled; /* the linear steps are assembled, */
+    lm_face_step *faces;     /* or else go through the faces */
     lamina_points *points;
     bool neighbours;
     lm_effort efforts[LM_MAX_COMPONENTS]; /* the most iterations, and the last residual */

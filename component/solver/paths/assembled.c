@@ -37,11 +37,11 @@ static lamina_status write_field(lm_solver *solver, lm_scheme scheme, int f, dou
 }
 
 static lamina_status solve_field(lm_solver *solver, lm_scheme scheme, int f, bool neighbours) {
-    lm_coupled *coupled = &solver->coupled;
+    lm_assembled *assembled = &solver->assembled;
     LM_TRY(lm_assemble(&solver->iteration.assembly, &solver->effective[f].field, scheme,
                        LM_WHOLE_SYSTEM));
-    LM_TRY(lm_coupled_solve(coupled, neighbours, &solver->reports[f].effort));
-    return write_field(solver, scheme, f, coupled->change, coupled->result);
+    LM_TRY(lm_assembled_solve(assembled, neighbours, &solver->reports[f].effort));
+    return write_field(solver, scheme, f, assembled->change, assembled->result);
 }
 
 static lamina_status write_iterate(lm_solver *solver, lm_scheme scheme, int f) {
@@ -52,14 +52,14 @@ static lamina_status write_iterate(lm_solver *solver, lm_scheme scheme, int f) {
 
 lamina_status lm_assemble_member(lm_solver *solver, lm_laws *laws, const lm_member *member) {
     LM_TRY(lm_agree(solver->comm, lm_reduce_member(solver, laws, member, true)));
-    if (!solver->coupled_pool.blocks) {
+    if (!solver->assembled_pool.blocks) {
         LM_TRY(lm_iteration_need_assembly(&solver->iteration));
-        lm_coupled_create(&solver->coupled, &solver->coupled_pool, &solver->iteration);
-        LM_TRY(lm_keep_if_complete(solver->comm, &solver->coupled_pool));
+        lm_assembled_create(&solver->assembled, &solver->assembled_pool, &solver->iteration);
+        LM_TRY(lm_keep_if_complete(solver->comm, &solver->assembled_pool));
     }
     if (member->is_nonlinear)
         LM_TRY(lm_iterate_member(solver, member,
-                                 (lm_nonlinear_solve){laws, .coupled = &solver->coupled},
+                                 (lm_nonlinear_solve){laws, .assembled = &solver->assembled},
                                  write_iterate));
     for (int f = member->first; !member->is_nonlinear && f < member->end; f++)
         LM_TRY(solve_field(solver, laws->scheme, f, member->neighbours));
