@@ -7,7 +7,7 @@ bool lm_column_is_wet(const lm_problem *problem, lm_index column) {
     const lm_range active = lm_active_layers(problem, column);
     for (lm_index k = active.low; k < active.high; k++) {
         const double thickness = lm_read(&problem->thickness.view, column, k);
-        if (thickness < 0 || !lm_vanished(thickness))
+        if (thickness < 0 || !lm_holds_no_water(thickness))
             return true;
     }
     return false;

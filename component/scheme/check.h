@@ -6,6 +6,12 @@
 #include "mesh/mesh.h"
 #include "scheme/column/terms.h"
 
+/* A column is dry if all its layers are this thin. The sweep has the same rule, and must: its undo
+ * record leaves out the dry columns. */
+static inline bool lm_holds_no_water(double thickness) {
+    return thickness <= LM_VANISHED;
+}
+
 /* True also where a thickness is bad, so that it gets reported. */
 bool lm_column_is_wet(const lm_problem *problem, lm_index column);
 

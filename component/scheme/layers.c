@@ -154,7 +154,7 @@ static void find_areas(lm_layers *layers) {
 
 static void describe_column(lm_layers *layers, lm_index i) {
     const double *h = layers->thickness + i * layers->count;
-    if (lm_vanished(layers->surveys[i].greatest))
+    if (lm_holds_no_water(layers->surveys[i].greatest))
         layers->given[i] = (lm_range){0, 0};
     const lm_range given = layers->given[i];
     const bool has_empties =
@@ -212,7 +212,7 @@ lamina_status lm_layers_update(lm_layers *layers) {
         layers->given[i] = lm_active_layers(problem, i);
     bool valid = gather(layers, &problem->thickness, layers->given, layers->thickness);
     for (lm_index i = 0; valid && i < layers->mesh->owned; i++)
-        valid = lm_vanished(layers->surveys[i].greatest) ||
+        valid = lm_holds_no_water(layers->surveys[i].greatest) ||
                 lm_is_valid(lm_read(&problem->bed.view, i, 0), false);
     LM_TRY(lm_agree(exchange->comm, valid ? LAMINA_OK : lm_check_geometry(problem, layers->mesh)));
     for (lm_index i = 0; i < layers->mesh->owned; i++)

@@ -90,6 +90,30 @@ TEST(company_and_threads_change_no_bit_of_horizontal_diffusion) {
     }
 }
 
+/* The columns lie on either side of the thickness at which they count as dry, and on it. */
+TEST(an_assembled_field_is_restored_when_a_later_one_fails) {
+    const plane mesh = unit_mesh(LAMINA_SEGMENT, COLUMNS - 1, 0);
+    host self =
+        open_host(MPI_COMM_SELF, &mesh,
+                  text("layers: {count: %d, thickness: h}\nscheme: {horizontal: along-layer}\n"
+                       "fields: {a: {horizontal_diffusivity: 1, source: 1}, b: {source: 1e308}}",
+                       N));
+    const double thickness[] = {1, 1, 1e-20, 2e-100, 1e-100, 5e-101, 0};
+    double h[CELLS];
+    double old[CELLS];
+    double *a = random_values(CELLS, 1, 2);
+    for (int at = 0; at < CELLS; at++) {
+        h[at] = thickness[at / N % COUNT(thickness)];
+        old[at] = a[at];
+    }
+    bind_array(&self, "h", h, N);
+    bind_array(&self, "a", a, N);
+    bind_array(&self, "b", random_values(CELLS, 1, 2), N);
+    assert_fails(step_host(&self, 100), LAMINA_OVERFLOW, "fields.b");
+    assert_memory_equal(a, old, sizeof old);
+    close_host(&self);
+}
+
 TEST(floats_are_computed_in_double_and_rounded_once) {
     for (int kh = 0; kh < 2; kh++) {
         const plane mesh = unit_mesh(LAMINA_SEGMENT, COLUMNS - 1, 0);
@@ -122,4 +146,5 @@ TEST(floats_are_computed_in_double_and_rounded_once) {
 
 TEST_MAIN(true, T(company_and_diagnostics_change_no_bit),
           T(company_and_threads_change_no_bit_of_horizontal_diffusion),
+          T(an_assembled_field_is_restored_when_a_later_one_fails),
           T(floats_are_computed_in_double_and_rounded_once))

@@ -22,12 +22,12 @@ static lamina_status sweep_tracers(const lm_solver *solver, lm_scheme scheme, in
 
 static lamina_status report(const lm_solver *solver, double dt, const lm_member *member) {
     for (int f = member->first; f < member->end; f++) {
-        double *iterations = &solver->reports[f].statistics[LAMINA_NONLINEAR_ITERATIONS];
         if (lm_diagnostics_of(solver, f))
             LM_TRY(lm_add_up_budget(solver, dt, f, 0, 0));
         if (member->is_nonlinear) {
-            *iterations = lm_columns_iterations(&solver->columns, f);
-            LM_TRY(lm_comm_max(solver->comm, iterations, 1));
+            double iterations = lm_columns_iterations(&solver->columns, f);
+            LM_TRY(lm_comm_max(solver->comm, &iterations, 1));
+            solver->reports[f].statistics[LAMINA_NONLINEAR_ITERATIONS] = iterations;
         }
     }
     return LAMINA_OK;
