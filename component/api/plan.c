@@ -108,8 +108,8 @@ static const char *obstacle(const lamina *self, lm_scheme scheme, bool steady, c
                             const lm_member *member, int f) {
     const lm_problem *problem = &self->settings.problem;
     const lm_field *field = &problem->fields[f];
-    const bool is_plain = path == &lm_swept_path && !member->is_nonlinear;
-    const bool ends_plain = is_plain || (path == &lm_explicit_path && !member->is_nonlinear);
+    const bool ends_plain = path->ends_in_sweep && !member->is_nonlinear;
+    const bool is_plain = ends_plain && !path->takes_substeps;
     if (field->location == LM_ON_INTERFACES && (!is_plain || field->source_projected))
         return "a field on interfaces has only linear vertical steps, with no function as its "
                "source";
@@ -164,8 +164,8 @@ static lamina_status plan_member(lamina *self, lm_scheme scheme, bool steady, in
     LM_TRY(has_neighbours(self, &fields[first], diffuses));
     const lm_path *path = choose_path(self, member, *diffuses, steady);
     /* A quadratic triangle's mass is never lumped, once its columns are assembled. */
-    member->neighbours = path == &lm_implicit_path ||
-                         (path == &lm_assembled_path && (*diffuses || self->mesh->cannot_lump));
+    member->neighbours =
+        !path->takes_substeps && !path->ends_in_sweep && (*diffuses || self->mesh->cannot_lump);
     for (int f = first; f < member->end; f++) {
         const char *reason = obstacle(self, scheme, steady, path, member, f);
         if (reason)

@@ -47,6 +47,7 @@ typedef enum { LM_NO_GEOMETRY, LM_LAYER_GEOMETRY, LM_FACE_GEOMETRY } lm_geometry
 
 typedef struct {
     lm_geometry needs;
+    bool takes_substeps, ends_in_sweep;
     /* Local. Whether two fields may be in one group. NULL if none may. */
     bool (*can_share)(const lm_problem *problem, const lm_field *a, const lm_field *b);
     /* Collective. Writes the group's new values and reports, and the old values to the undo record.

@@ -72,4 +72,4 @@ static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_member 
     return lm_assemble_member(solver, &laws, member);
 }
 
-const lm_path lm_assembled_path = {LM_LAYER_GEOMETRY, NULL, solve};
+const lm_path lm_assembled_path = {LM_LAYER_GEOMETRY, .solve = solve};

@@ -54,6 +54,9 @@ static lamina_status solve_and_assemble(lm_solver *solver, lm_scheme scheme,
     return solve(solver, scheme, group, lm_assemble_member);
 }
 
-const lm_path lm_explicit_path = {LM_FACE_GEOMETRY, lm_have_same_conductances, solve_and_sweep};
-const lm_path lm_explicit_assembled_path = {LM_FACE_GEOMETRY, lm_have_same_conductances,
-                                            solve_and_assemble};
+const lm_path lm_explicit_path = {LM_FACE_GEOMETRY, .takes_substeps = true, .ends_in_sweep = true,
+                                  .can_share = lm_have_same_conductances, .solve = solve_and_sweep};
+
+const lm_path lm_explicit_assembled_path = {LM_FACE_GEOMETRY, .takes_substeps = true,
+                                            .can_share = lm_have_same_conductances,
+                                            .solve = solve_and_assemble};

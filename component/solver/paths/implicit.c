@@ -60,4 +60,5 @@ static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_member 
     return LAMINA_OK;
 }
 
-const lm_path lm_implicit_path = {LM_FACE_GEOMETRY, lm_have_same_conductances, solve};
+const lm_path lm_implicit_path = {LM_FACE_GEOMETRY, .can_share = lm_have_same_conductances,
+                                  .solve = solve};

@@ -68,4 +68,5 @@ static bool lie_in_layers(const lm_problem *problem, const lm_field *a, const lm
     return a->location == LM_IN_LAYERS && b->location == LM_IN_LAYERS;
 }
 
-const lm_path lm_swept_path = {LM_NO_GEOMETRY, lie_in_layers, solve};
+const lm_path lm_swept_path = {LM_NO_GEOMETRY, .ends_in_sweep = true, .can_share = lie_in_layers,
+                               .solve = solve};
