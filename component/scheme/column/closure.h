@@ -116,10 +116,10 @@ LM_INLINE lm_closure lm_room_at_wall(lm_scheme scheme, const lm_wall_layers *at)
 LM_INLINE lm_closure lm_high_order_closure(lm_scheme scheme, const lm_wall_layers *at) {
     const lm_real h = lm_max(at->thickness[0], lm_all(LM_GAP));
     const lm_real ratio = lm_select(at->alone, lm_all(1), at->thickness[1] / h);
-    const lm_real kv = lm_some_diffusion(scheme, at->kv[0], h);
-    const lm_real second = kv / lm_near(scheme.rate * at->kv[1], kv, 4);
+    const lm_real kv = lm_some_allowance(scheme, at->kv[0], h);
+    const lm_real second = kv / lm_near(lm_allowance(scheme, at->kv[1]), kv, 4);
     const lm_real third =
-        lm_select(at->alone, second, kv / lm_near(scheme.rate * at->kv[2], kv / second, 2));
+        lm_select(at->alone, second, kv / lm_near(lm_allowance(scheme, at->kv[2]), kv / second, 2));
     const lm_real full = 1 / (12 * lm_max(ratio, lm_all(0.5)) * (1 + ratio));
     const lm_closure room = lm_room_at_wall(scheme, at);
     /* The weights, over h, and each times kv at the wall over kv at its own interface. */

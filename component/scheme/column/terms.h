@@ -157,14 +157,20 @@ LM_INLINE lm_coupling lm_ramp_coupling(lm_scheme scheme, lm_flank a, lm_real kv,
     return lm_divided((lm_coupling){diffusion, share * a.thickness, share * b.thickness, span});
 }
 
-/* rate kv, where it divides: no less than is round-off across this thickness. */
-LM_INLINE lm_real lm_some_diffusion(lm_scheme scheme, lm_real kv, lm_real thickness) {
-    const lm_real least = lm_max(thickness * thickness * (1e-15 * scheme.mass), lm_all(1e-72));
-    return lm_max(scheme.rate * kv, least);
+/* The most that a lag's weight may be, beside this kv: 12 rate kv. */
+LM_INLINE lm_real lm_allowance(lm_scheme scheme, lm_real kv) {
+    return (12 * LM_JUST_UNDER * scheme.rate) * kv;
 }
 
-/* A neighbouring rate kv, held within `factor` of this one. Left free, one that vanishes at a wall
- * would ruin the log layer beside it. */
+/* The same where it divides: no less than is round-off across this thickness. */
+LM_INLINE lm_real lm_some_allowance(lm_scheme scheme, lm_real kv, lm_real thickness) {
+    const lm_real least =
+        lm_at_least(scheme, thickness * thickness * (1e-14 * scheme.mass), 1e-100);
+    return lm_max(lm_allowance(scheme, kv), least);
+}
+
+/* A neighbouring allowance, held within `factor` of this one. Left free, one that vanishes at a
+ * wall would ruin the log layer beside it. */
 LM_INLINE lm_real lm_near(lm_real neighbour, lm_real own, double factor) {
     return lm_clamp(neighbour, own * (1 / factor), own * factor);
 }
@@ -187,14 +193,13 @@ typedef struct {
     lm_real above, below;
 } lm_ratio;
 
-/* 12 lag / rate, where lag = min(weight / far_kv, rate / (h retention)) and
- * weight = (h^2 + h other - other^2) / (12 h). `far` is rate far_kv. */
+/* lag / rate, where lag = min(weight / far_kv, rate / (h retention)) and
+ * weight = (h^2 + h other - other^2) / (12 h). `far` is far_kv's allowance. */
 LM_INLINE lm_ratio lm_lag(lm_scheme scheme, lm_flank own, lm_real far, lm_real other) {
     const lm_real h = lm_at_least(scheme, own.thickness, LM_GAP);
     const lm_real retention = lm_at_least(scheme, own.retention, 1e-160);
     const lm_real weight = lm_max(lm_fma(h - other, other, h * h), lm_all(0));
-    const lm_ratio lag = {lm_min(weight * retention, (12 * LM_JUST_UNDER) * far),
-                          far * (h * retention)};
+    const lm_ratio lag = {lm_min(weight * retention, far), far * (h * retention)};
     return scheme.regular ? lag : (lm_ratio){lag.above / lag.below, lm_all(1)};
 }
 
@@ -207,10 +212,10 @@ LM_INLINE lm_ratio lm_lag(lm_scheme scheme, lm_flank own, lm_real far, lm_real o
 LM_INLINE lm_coupling lm_high_order_coupling(lm_scheme scheme, lm_flank a, lm_real kv, lm_flank b) {
     const double spread = scheme.with_laws ? 1 : 4;
     const lm_real trust = scheme.with_laws ? lm_all(1.0 / 6) : lm_resolved(scheme, a, kv, b);
-    const lm_real own = scheme.rate * kv;
-    const lm_real some = lm_some_diffusion(scheme, kv, lm_max(a.thickness, b.thickness));
-    const lm_real far_a = lm_near(scheme.rate * a.far_kv, some, spread);
-    const lm_real far_b = lm_near(scheme.rate * b.far_kv, some, spread);
+    const lm_real own = lm_allowance(scheme, kv);
+    const lm_real some = lm_some_allowance(scheme, kv, lm_max(a.thickness, b.thickness));
+    const lm_real far_a = lm_near(lm_allowance(scheme, a.far_kv), some, spread);
+    const lm_real far_b = lm_near(lm_allowance(scheme, b.far_kv), some, spread);
     const lm_ratio lag_a = lm_lag(scheme, a, far_a, b.thickness);
     const lm_ratio lag_b = lm_lag(scheme, b, far_b, a.thickness);
     const lm_real common = lag_a.below * lag_b.below;

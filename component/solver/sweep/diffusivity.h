@@ -69,6 +69,7 @@ LM_SEPARATE void derive_near_wall(unsigned how, const tile *t, const kv_recipe *
 /* The interfaces that lie within the water in all lanes. */
 LM_INLINE void derive_inside(unsigned how, const tile *t, kv_recipe from,
                              lm_watch seen[LM_VECTORS]) {
+    from.h.floats &= how != FITTED;
     from.given.floats = from.distance.floats = from.settling.floats = false;
     lm_watch own[LM_VECTORS];
     LM_EACH_VECTOR (j)
@@ -109,7 +110,7 @@ LM_SEPARATE void derive_diffusivity(unsigned how, tile *t, const lm_tracer *trac
     lm_index r = t->water.outermost[NEAR];
     for (; r <= t->water.innermost[NEAR]; r++)
         derive_near_wall(how, t, &from, r, seen);
-    if (how == FITTED)
+    if (how == FITTED && !t->h.floats)
         derive_inside(FITTED, t, from, seen);
     else
         derive_inside(how, t, from, seen);

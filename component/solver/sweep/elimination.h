@@ -8,9 +8,11 @@
 /* The loop's own copy of what it uses in every row, which its stores cannot alias. */
 typedef struct {
     layer_inputs layers;
-    stream h, q, kv, distance;
+    stream kv, distance, drift, interface_flux;
+    const stream *replaced;
     double drift_weight, flux_weight;
-    row *gain, *unknown, *base;
+    factor_rows factors;
+    row *unknown, *base, *rest;
     saving unsaved;
 } elimination;
 
@@ -66,7 +68,7 @@ LM_INLINE factors factor(unsigned terms, const elimination *e, lm_index r, lm_in
         next += at->reach[NEAR] * next;
     }
     const lm_pivot pivot = lm_eliminate_scaled(sum, forward, backward, c.scale);
-    e->gain[r - 1].v[j] = pivot.gain;
+    e->factors.gain[r - 1].v[j] = pivot.gain;
     /* The second form has the shorter chain of dependencies, and the first the wider range. */
     *reached =
         terms & CAREFUL ? lm_fma(pivot.gain, sum, next) : lm_fma(backward * sum, pivot.per, next);
@@ -86,6 +88,8 @@ LM_INLINE void keep(unsigned terms, const factor_rows *kept, lm_index r, lm_inde
         return;
     kept->carry[r].v[j] = f.carry;
     kept->pull[r].v[j] = f.pull;
+    if (!(terms & KEEPS_SHARES))
+        return;
     kept->from_a[r].v[j] = f.from_a;
     kept->from_b[r].v[j] = f.from_b;
 }
@@ -100,8 +104,7 @@ LM_INLINE lm_real pass_on(unsigned terms, const elimination *e, lm_index r, lm_i
     if (terms & WITH_DRIFT)
         moved = lm_fma(f.inverse, lm_carried(at->drift, at->a.base, at->b.base), moved);
     if (terms & WITH_FLUX)
-        moved = lm_fma(f.inverse, e->flux_weight * fetch(&e->layers.field->interface_flux, r, j),
-                       moved);
+        moved = lm_fma(f.inverse, e->flux_weight * fetch(&e->interface_flux, r, j), moved);
     if (terms & LOADED && terms & REACHES) {
         reached += at->reach[NEAR] * at->b.load;
         arriving += at->reach[FAR] * at->a.load;
@@ -115,21 +118,26 @@ typedef struct {
     row h, q, kv, distance;
 } main_rows;
 
+/* Finite volumes wait for memory. So they leave it to the substitution to ask for the next rows
+ * that it replaces, and memory is busy during both. */
+LM_INLINE bool asks_later(unsigned terms) {
+    return (terms & (VOLUMES | SAVES | WITH_RESULT | WITH_FLOATS | REUSES_FACTORS)) ==
+           (VOLUMES | SAVES);
+}
+
 /* Also saves the field's row, and turns content into values. */
 LM_INLINE main_rows take_rows(unsigned terms, const elimination *e, lm_index r,
                               bool with_interface) {
-    const bool is_replaced = (terms & (SAVES | WITH_RESULT | WITH_FLOATS)) == SAVES;
-    /* The substitution asks for the rows that it replaces, so that memory is busy during both. */
-    main_rows given = {fetch_row(&e->h, r),
-                       .q = is_replaced ? read_row(&e->q, r) : fetch_row(&e->q, r)};
+    main_rows given = {
+        terms & REUSES_FACTORS ? read_row(&e->layers.h, r) : fetch_row(&e->layers.h, r),
+        .q = asks_later(terms) ? read_row(&e->layers.q, r) : fetch_row(&e->layers.q, r)};
     if (with_interface && !(terms & REUSES_FACTORS)) {
         given.kv = fetch_row(&e->kv, r);
         if (terms & BY_DISTANCE)
             given.distance = fetch_row(&e->distance, r);
     }
     if (terms & SAVES)
-        save(e->unsaved, r,
-             LM_RARELY(terms & WITH_RESULT) ? fetch_row(&e->layers.field->replaced, r) : given.q);
+        save(e->unsaved, r, LM_RARELY(terms & WITH_RESULT) ? fetch_row(e->replaced, r) : given.q);
     if (terms & WITH_CONTENT)
         LM_EACH_VECTOR (j)
             given.q.v[j] = terms & CAREFUL ? lm_value_of_content(given.q.v[j], given.h.v[j])
@@ -143,9 +151,10 @@ LM_INLINE layer take_layer(unsigned terms, const elimination *e, lm_index r, lm_
     const layer own = layer_terms(terms, &e->layers, data, j);
     if (!(terms & REUSES_FACTORS))
         watch_layer(terms, &e->layers, data, own, seen);
-    e->base[r].v[j] = own.base + 0.0; /* so that no result is -0 in one loop and 0 in another */
+    if (keeps_base(terms))
+        e->base[r].v[j] = own.base;
     if (terms & WITH_REST)
-        e->layers.field->rest[r].v[j] = own.q - own.base;
+        e->rest[r].v[j] = own.q - own.base;
     return own;
 }
 
@@ -159,7 +168,7 @@ LM_INLINE void take_interface(unsigned terms, const elimination *e, lm_index r, 
     if (terms & BY_DISTANCE)
         watch_length(seen, at->distance);
     if (terms & WITH_DRIFT) {
-        const lm_real drift = e->drift_weight * fetch(&e->layers.p->m->drift, r, j);
+        const lm_real drift = e->drift_weight * fetch(&e->drift, r, j);
         at->drift = lm_upwind_of(drift);
         seen->coefficients.total += lm_abs(drift);
     }
@@ -175,10 +184,10 @@ LM_INLINE front advance(unsigned terms, const elimination *e, const pass *p, lm_
             between.reach[end] =
                 lm_where(lm_equal(p->t->water.ends[end].v[j], lm_all((double)(r - (end == NEAR)))),
                          p->m->closures[end][j].reach);
-    const factors f = terms & REUSES_FACTORS ? recall(&p->m->factors, r - 1, j)
+    const factors f = terms & REUSES_FACTORS ? recall(&e->factors, r - 1, j)
                                              : factor(terms, e, r, j, &between, &at.reached.sum);
-    if (LM_RARELY(terms & KEEPS_FACTORS))
-        keep(terms, &p->m->factors, r - 1, j, f);
+    if (terms & KEEPS_FACTORS)
+        keep(terms, &e->factors, r - 1, j, f);
     at.reached.load = pass_on(terms, e, r, j, &between, f, at.reached.load);
     *last = between.b;
     return at;
@@ -219,18 +228,24 @@ LM_INLINE void advance_row(unsigned terms, bool some, const elimination *e, cons
 LM_INLINE void start_elimination(unsigned terms, const pass *p, const member *field,
                                  elimination *e) {
     const matrix *m = p->m;
-    find_inputs(p, field, &e->layers);
+    find_inputs(terms, p, field, &e->layers);
     e->layers.scheme.regular = !(terms & CAREFUL);
     e->layers.scheme.high_order = terms & HIGH_ORDER;
     e->layers.scheme.lossless = !(terms & (WITH_SINK | WITH_LATERAL | CAREFUL));
     e->layers.weight = terms & CAREFUL ? 0 : p->scheme.rate;
-    e->h = copy_of(&p->t->h, terms & WITH_FLOATS);
-    e->q = copy_of(&field->q, terms & WITH_FLOATS);
     e->kv = copy_of(&m->kv, terms & WITH_FLOATS && !(terms & (HIGH_ORDER | CAREFUL)));
     e->distance = copy_of(&m->distance, terms & WITH_FLOATS);
+    if (terms & ALL_FLOATS)
+        e->layers.h.floats = e->layers.q.floats = e->kv.floats = true;
+    e->drift = copy_of(&m->drift, false);
+    e->interface_flux = copy_of(&field->interface_flux, false);
+    e->replaced = &field->replaced;
+    e->rest = field->rest;
     e->drift_weight = p->scheme.rate * m->drift_scale;
     e->flux_weight = p->scheme.rate * toward_far_wall(p->t);
-    e->gain = m->factors.gain;
+    const factor_rows *kept = &m->factors;
+    e->factors = (factor_rows){kept->gain, kept->inverse, kept->carry, kept->sum,
+                               kept->pull, kept->from_a,  kept->from_b};
     e->unknown = field->unknown;
     e->base = field->base;
     e->unsaved = (saving){field->unsaved.rows, field->unsaved.count, field->unsaved.far};
@@ -270,35 +285,45 @@ LM_INLINE void eliminate(unsigned terms, const pass *p, member *field) {
 }
 
 enum {
-    ANY_LAYOUT = WITH_CONTENT | WITH_FLOATS | WITH_RESULT | WITH_COPIES | SAVES,
     ANY_RATIO = BY_DISTANCE | BY_CONDUCTANCE,
     DISTANCES = SAVES | VOLUMES | BY_DISTANCE,
     CONDUCTANCES = SAVES | VOLUMES | BY_CONDUCTANCE,
-    PLAIN = ANY_LAYOUT | KEEPS_FACTORS
+    ANYWHERE = SAVES | WITH_RESULT | WITH_COPIES,
+    ANYTHING =
+        ANYWHERE | WITH_CONTENT | WITH_FLOATS | OUTLASTS | KEEPS_FACTORS | KEEPS_SHARES | WITH_ALL
 };
 
-/* The loops: what each is for, and what else it can take. The first that fits is the cheapest.
- * Those of finite volumes are what hosts have. */
+/* The loops: what each is for, and what else it can take, by a branch in each row. The first that
+ * fits is the cheapest. One with many branches takes half as long again. */
 /* clang-format off */
 #define EACH_VARIANT(X) \
-    X(distances, DISTANCES, 0) \
-    X(contents, DISTANCES | WITH_CONTENT, 0) \
-    X(conductances, CONDUCTANCES, 0) \
-    X(conductances_with_drag, CONDUCTANCES | WITH_REST, 0) \
+    X(distances, DISTANCES, OUTLASTS) \
+    X(contents, DISTANCES | WITH_CONTENT, OUTLASTS) \
+    X(conductances, CONDUCTANCES, OUTLASTS) \
     X(ramps, SAVES, 0) \
-    X(again, SAVES | REUSES_FACTORS, WITH_CONTENT | VOLUMES | HIGH_ORDER) \
-    X(leading_volumes, SAVES | VOLUMES | KEEPS_FACTORS, ANY_RATIO | WITH_CONTENT) \
+    X(again, REUSES_FACTORS, SAVES | VOLUMES | HIGH_ORDER) \
+    X(conductances_with_drag, CONDUCTANCES | WITH_REST, OUTLASTS | KEEPS_FACTORS) \
+    X(conductances_with_sink, CONDUCTANCES | WITH_SINK | WITH_REST, 0) \
+    X(leading_conductances, CONDUCTANCES | KEEPS_FACTORS, 0) \
     X(distances_with_drift, DISTANCES | WITH_DRIFT, WITH_CONTENT | KEEPS_FACTORS) \
-    X(volumes_with_sink, SAVES | VOLUMES | WITH_SINK | WITH_REST, ANY_RATIO | WITH_CONTENT) \
-    X(volumes_with_terms, VOLUMES, PLAIN | ANY_RATIO | WITH_ALL) \
-    X(ramps_anywhere, 0, PLAIN) \
-    X(ramps_with_source, WITH_SOURCE, PLAIN | WITH_FLUX) \
-    X(ramps_with_terms, 0, PLAIN | WITH_ALL) \
-    X(high_order, HIGH_ORDER, PLAIN) \
-    X(high_order_with_terms, HIGH_ORDER, PLAIN | WITH_ALL | REACHES) \
-    X(again_with_terms, REUSES_FACTORS, \
-      ANY_LAYOUT | VOLUMES | HIGH_ORDER | WITH_ALL | REACHES | CAREFUL) \
-    X(carefully, CAREFUL | WITH_REST, PLAIN | HIGH_ORDER | WITH_ALL | REACHES)
+    X(volumes, VOLUMES, ANYWHERE | ANY_RATIO | WITH_CONTENT | WITH_FLOATS | OUTLASTS | \
+      KEEPS_FACTORS) \
+    X(any_volumes, VOLUMES, ANYTHING | ANY_RATIO) \
+    X(floats, SAVES | WITH_FLOATS | ALL_FLOATS, KEEPS_FACTORS) \
+    X(leading_ramps, KEEPS_FACTORS, ANYWHERE | OUTLASTS | KEEPS_SHARES) \
+    X(ramps_anywhere, 0, ANYWHERE | WITH_CONTENT | OUTLASTS) \
+    X(source, WITH_SOURCE, SAVES | WITH_COPIES) \
+    X(flux, WITH_FLUX, SAVES | WITH_COPIES | WITH_SOURCE) \
+    X(sink, WITH_SINK, SAVES | WITH_COPIES | WITH_SOURCE) \
+    X(relaxation, WITH_SINK | WITH_RELAXATION, SAVES | WITH_COPIES | WITH_SOURCE) \
+    X(drift, WITH_DRIFT, SAVES | WITH_COPIES | WITH_SOURCE) \
+    X(lateral, WITH_LATERAL, ANYWHERE) \
+    X(any_ramps, 0, ANYTHING) \
+    X(high_order, HIGH_ORDER, SAVES | WITH_COPIES) \
+    X(any_high_order, HIGH_ORDER, ANYTHING | REACHES) \
+    X(again_anywhere, REUSES_FACTORS, ANYWHERE | WITH_CONTENT | WITH_FLOATS | VOLUMES | HIGH_ORDER) \
+    X(any_again, REUSES_FACTORS, ANYTHING | VOLUMES | HIGH_ORDER | REACHES | CAREFUL) \
+    X(carefully, CAREFUL | WITH_REST, ANYTHING | HIGH_ORDER | REACHES)
 /* clang-format on */
 
 #define DEFINE_VARIANT(name, fixed, others)                                                        \
@@ -307,11 +332,23 @@ enum {
     }
 EACH_VARIANT(DEFINE_VARIANT)
 
+/* Whether a tracer that reuses the factors may have a load, which the test functions share out. */
+LM_INLINE bool needs_shares(const pass *p, unsigned terms) {
+    return (terms & (KEEPS_FACTORS | VOLUMES)) == KEEPS_FACTORS &&
+           ((terms | p->t->terms) & LOADED || p->t->has_wall_terms || p->t->sweep->transposed);
+}
+
 LM_INLINE void eliminate_member(const pass *p, member *field, bool reuses) {
     unsigned terms = field->terms | p->m->terms | (p->t->ahead_count ? WITH_COPIES : 0U) |
                      (field->unsaved.rows ? SAVES : 0U);
     if (reuses)
         terms = (terms | REUSES_FACTORS) & ~(unsigned)(KEEPS_FACTORS | ANY_RATIO);
+    if (needs_shares(p, terms))
+        terms |= KEEPS_SHARES;
+    if ((terms & ~(unsigned)KEEPS_FACTORS) == (SAVES | WITH_FLOATS) && p->t->h.floats &&
+        field->q.floats && p->m->kv.floats)
+        terms |= ALL_FLOATS;
+    field->asks = asks_later(terms);
 #define TRY_VARIANT(name, fixed, others)                                                           \
     (terms & ~((unsigned)(others) & ~(unsigned)(fixed))) == (fixed) ? eliminate_##name:
     (EACH_VARIANT(TRY_VARIANT) eliminate_carefully)(terms, p, field);

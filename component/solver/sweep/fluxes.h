@@ -38,7 +38,7 @@ LM_INLINE lm_real account_for(unsigned terms, const layer_inputs *in, layer_data
 LM_INLINE budget add_up_gains(unsigned terms, const pass *p, const member *field, lm_index j) {
     const tile *t = p->t;
     layer_inputs in;
-    find_inputs(p, field, &in);
+    find_inputs(terms, p, field, &in);
     const row *base = field->base;
     const row *unknown = field->unknown;
     const row *beyond = t->has_empties[NEAR] || t->has_empties[FAR] ? tile_array(t, BEYOND) : NULL;
@@ -55,7 +55,7 @@ LM_INLINE budget add_up_gains(unsigned terms, const pass *p, const member *field
         const lm_real known = unknown[r].v[j];
         if (r <= water.outermost[FAR] && r >= water.outermost[NEAR])
             total += account_for(
-                terms, &in, read_terms(terms, &in, r, j, row_of(&t->h, r, j), lm_all(0)),
+                terms, &in, read_terms(terms, &in, r, j, row_of(&in.h, r, j), lm_all(0)),
                 base[r].v[j] + known, stretch * (known - row_of(&rest, r, j)), wet, &sums);
         if (beyond) {
             const lm_real gain = lm_where(lies_within(&t->active, r, j) & lm_not(wet),
@@ -114,7 +114,7 @@ LM_INLINE lm_real inflow_at_held_bed(const pass *p, const member *field, lm_inde
 LM_SEPARATE budget find_budget(const pass *p, const member *field, lm_index j) {
     const tile *t = p->t;
     const lm_tracer *tracer = field->tracer;
-    budget sums = field->terms & (WITH_SOURCE | WITH_SINK | WITH_LATERAL)
+    budget sums = field->terms & (WITH_SOURCE | WITH_SINK | WITH_LATERAL | WITH_FLOATS)
                       ? add_up_gains(field->terms, p, field, j)
                       : add_up_gains(0, p, field, j);
     const lm_real gained = tile_array(t, GAINED)[t->active.outermost[NEAR]].v[j];

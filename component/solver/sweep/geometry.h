@@ -255,6 +255,7 @@ LM_INLINE unsigned terms_of(const lm_sweep *sweep, const lm_tracer *tracer) {
            (tracer->velocity || tracer->settling ? WITH_DRIFT : 0U) |
            (tracer->lateral ? WITH_LATERAL : 0U) |
            (tracer->content && !sweep->transposed ? WITH_CONTENT : 0U) |
+           (wants_fluxes(tracer) ? OUTLASTS : 0U) |
            (tracer->result != tracer->values ? WITH_RESULT : 0U) |
            (leads || tracer->diagnostics || sweep->scheme.two_stage || sweep->transposed
                 ? KEEPS_FACTORS

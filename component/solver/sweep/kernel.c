@@ -53,7 +53,7 @@ LM_SEPARATE void solve_lanes(kernel *self, pass *p, lm_lanes lanes[LM_VECTORS], 
     LM_EACH_VECTOR (j)
         p->lanes[j] = lanes[j];
     for (p->repeats = false;; p->repeats = true) {
-        solve(p, self->fields, self->count, reuses);
+        solve(p, self->fields, self->count, reuses && !p->repeats);
         LM_EACH_VECTOR (j) {
             const lm_lanes spoilt =
                 self->fields[0].spoilt[j] | self->fields[self->count - 1].spoilt[j];

@@ -3,7 +3,8 @@
  * The unknown is u - base. The base is q, so that a constant stays exactly constant, and round-off
  * scales with the change, so that totals do not drift. But where a value collapses, its change
  * would hide the new value's digits. There the solve is direct: the base is 0, and q is its rest.
- * A strong drag or sink foretells that. Any other collapse is seen afterwards, and solved again. */
+ * A strong drag, or in finite volumes a sink, foretells that. Any other collapse is seen
+ * afterwards, and solved again. */
 #ifndef LM_SOLVER_SWEEP_PASS_H
 #define LM_SOLVER_SWEEP_PASS_H
 
@@ -31,24 +32,41 @@ LM_INLINE double weight_of_rates(const pass *p) {
     return p->careful ? 0 : p->scheme.rate;
 }
 
-/* What a layer's terms are made from. */
+/* Test functions would make that dearer than the second solve that it seldom spares. */
+LM_INLINE bool has_direct_sinks(unsigned terms) {
+    return (terms & (VOLUMES | WITH_SINK | WITH_LATERAL)) == (VOLUMES | WITH_SINK);
+}
+
+/* What a layer's terms are made from. A loop has its own copy, which its stores cannot alias. */
 typedef struct {
-    const pass *p;
-    const member *field;
     lm_scheme scheme;
+    stream h, q, source, sink, relaxation_rate, target, lateral_rate, lateral_source;
+    lm_mask has_base[LM_VECTORS];    /* the lanes that are not direct */
     double sink_weight;              /* 1 / theta if sinks act on q', and otherwise 1 */
     double lowest_sink, strong_sink; /* that is valid, and that makes its layer direct */
     double weight;
 } layer_inputs;
 
-LM_INLINE void find_inputs(const pass *p, const member *field, layer_inputs *in) {
+LM_INLINE void find_inputs(unsigned terms, const pass *p, const member *field, layer_inputs *in) {
     const lm_tracer *tracer = field->tracer;
-    in->p = p;
-    in->field = field;
+    const double per_step = p->scheme.mass / p->scheme.rate;
     in->scheme = p->scheme;
+    in->h = copy_of(&p->t->h, terms & WITH_FLOATS);
+    in->q = copy_of(&field->q, terms & WITH_FLOATS);
+    in->source = copy_of(&field->source, false);
+    in->sink = copy_of(&p->m->sink, false);
+    in->relaxation_rate = copy_of(&p->m->relaxation_rate, false);
+    in->target = copy_of(&field->target, false);
+    in->lateral_rate = copy_of(&p->m->lateral_rate, false);
+    in->lateral_source = copy_of(&field->lateral_source, false);
+    LM_EACH_VECTOR (j)
+        in->has_base[j] = lm_not(p->direct[j]);
     in->sink_weight = tracer->implicit_sinks ? p->late : 1;
-    in->lowest_sink = tracer->signed_sink ? -DBL_MAX : 0;
-    in->strong_sink = tracer->lateral ? DBL_MAX : STRONG * p->scheme.mass;
+    in->lowest_sink = !tracer->signed_sink ? 0
+                      : terms & WITH_RELAXATION
+                          ? -DBL_MAX
+                          : (LM_LEAST_RETENTION - 1) * per_step / in->sink_weight;
+    in->strong_sink = has_direct_sinks(field->terms | p->m->terms) ? STRONG * per_step : INFINITY;
     in->weight = weight_of_rates(p);
 }
 
@@ -58,12 +76,12 @@ typedef struct {
 
 /* With `READ(stream)` for those of the terms, and 0 for the others. */
 #define LAYER_DATA(terms, in, h, q, READ)                                                          \
-    ((layer_data){h, q, (terms)&WITH_SOURCE ? READ(&(in)->field->source) : lm_all(0),              \
-                  (terms)&WITH_SINK ? READ(&(in)->p->m->sink) : lm_all(0),                         \
-                  (terms)&WITH_RELAXATION ? READ(&(in)->p->m->relaxation_rate) : lm_all(0),        \
-                  (terms)&WITH_RELAXATION ? READ(&(in)->field->target) : lm_all(0),                \
-                  (terms)&WITH_LATERAL ? READ(&(in)->p->m->lateral_rate) : lm_all(0),              \
-                  (terms)&WITH_LATERAL ? READ(&(in)->field->lateral_source) : lm_all(0)})
+    ((layer_data){h, q, (terms)&WITH_SOURCE ? READ(&(in)->source) : lm_all(0),                     \
+                  (terms)&WITH_SINK ? READ(&(in)->sink) : lm_all(0),                               \
+                  (terms)&WITH_RELAXATION ? READ(&(in)->relaxation_rate) : lm_all(0),              \
+                  (terms)&WITH_RELAXATION ? READ(&(in)->target) : lm_all(0),                       \
+                  (terms)&WITH_LATERAL ? READ(&(in)->lateral_rate) : lm_all(0),                    \
+                  (terms)&WITH_LATERAL ? READ(&(in)->lateral_source) : lm_all(0)})
 
 /* Completes a layer's thickness and value. */
 LM_INLINE layer_data read_terms(unsigned terms, const layer_inputs *in, lm_index r, lm_index j,
@@ -74,7 +92,7 @@ LM_INLINE layer_data read_terms(unsigned terms, const layer_inputs *in, lm_index
 }
 
 LM_INLINE layer_data read_layer(const layer_inputs *in, lm_index r, lm_index j) {
-    return read_terms(WITH_ALL, in, r, j, row_of(&in->p->t->h, r, j), row_of(&in->field->q, r, j));
+    return read_terms(WITH_ALL, in, r, j, row_of(&in->h, r, j), row_of(&in->q, r, j));
 }
 
 /* Of an entry of the field. */
@@ -86,8 +104,8 @@ LM_INLINE lm_real value_of(unsigned terms, lm_real entry, lm_real h) {
 LM_INLINE layer_data pick_layer(unsigned terms, const tile *t, const layer_inputs *in, int end,
                                 lm_index steps, lm_index j) {
 #define READ(rows) (steps ? pick_inward(t, rows, false, end, steps, j) : pick(t, rows, end, 0, j))
-    const lm_real h = READ(&in->p->t->h);
-    return LAYER_DATA(terms, in, h, value_of(terms, READ(&in->field->q), h), READ);
+    const lm_real h = READ(&in->h);
+    return LAYER_DATA(terms, in, h, value_of(terms, READ(&in->q), h), READ);
 #undef READ
 }
 
@@ -112,11 +130,11 @@ LM_INLINE lm_real memory_of(unsigned terms, const layer_inputs *in, layer_data d
 LM_INLINE layer layer_terms(unsigned terms, const layer_inputs *in, layer_data data, lm_index j) {
     const lm_scheme scheme = in->scheme;
     layer own = {data.h, data.q, data.q, lm_all(1), data.h, lm_all(0)};
-    lm_mask direct = in->p->direct[j];
-    if (terms & WITH_SINK)
-        direct |= lm_less(lm_all(in->strong_sink), scheme.rate * data.sink);
+    lm_mask has_base = in->has_base[j];
+    if (terms & WITH_REST && terms & WITH_SINK)
+        has_base &= lm_at_most(data.sink, lm_all(in->strong_sink));
     if (terms & WITH_REST)
-        own.base = lm_where(lm_not(direct), data.q);
+        own.base = lm_where(has_base, data.q);
     if (terms & (WITH_SINK | WITH_LATERAL | CAREFUL)) {
         const lm_real sink = terms & WITH_RELAXATION ? whole_sink(data) : data.sink;
         lm_real gain =
@@ -132,7 +150,7 @@ LM_INLINE layer layer_terms(unsigned terms, const layer_inputs *in, layer_data d
     } else if (terms & WITH_SOURCE) {
         own.load = data.h * (scheme.rate * data.source);
     }
-    if (terms & WITH_REST && (!(terms & WITH_SINK) || lm_any(direct)))
+    if (terms & WITH_REST && (!(terms & WITH_SINK) || lm_lanes_of(has_base) != LM_ALL_LANES))
         own.load = lm_fma(data.q - own.base, memory_of(terms, in, data), own.load);
     if (terms & CAREFUL)
         own.sum = lm_select(lm_vanished(data.h), lm_all(scheme.hold), own.sum);
@@ -144,15 +162,13 @@ LM_INLINE void watch_layer(unsigned terms, const layer_inputs *in, layer_data da
                            watch *seen) {
     watch_length(seen, data.h);
     lm_watch *rates = &seen->coefficients;
+    if (terms & (WITH_SINK | WITH_LATERAL))
+        rates->total += own.retention;
+    if (terms & WITH_SINK)
+        rates->least = lm_min(rates->least, data.sink - in->lowest_sink);
     if (terms & WITH_RELAXATION)
-        lm_keep_weighted_watch(rates, data.relaxation_rate, in->weight);
-    if (terms & WITH_SINK) {
-        rates->total = lm_fma(lm_all(in->weight), lm_abs(data.sink), rates->total);
-        rates->least = lm_min(lm_min(rates->least, data.sink - in->lowest_sink),
+        rates->least = lm_min(lm_min(rates->least, data.relaxation_rate),
                               own.retention - LM_LEAST_RETENTION * in->scheme.mass);
-    }
-    if (terms & WITH_LATERAL)
-        rates->total = lm_fma(lm_all(in->weight), data.lateral_rate, rates->total);
 }
 
 #endif

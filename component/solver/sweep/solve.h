@@ -175,11 +175,10 @@ LM_SEPARATE void solve_in_two_stages(pass *p, member *field, bool reuses) {
 }
 
 LM_INLINE void solve(pass *p, member *fields, int count, bool reuses) {
-    const lm_lateral_terms *lateral = fields->tracer->lateral;
     for (int c = 0; c < count; c++)
         LM_EACH_VECTOR (j)
             fields[c].spoilt[j] = 0;
-    p->stretch = lateral && lateral->change_only ? 1 : p->late;
+    p->stretch = wants_change_only(fields->tracer) ? 1 : p->late;
     if (!p->scheme.two_stage)
         solve_stage(p, fields, count, reuses);
     for (int c = 0; c < count && p->scheme.two_stage; c++)

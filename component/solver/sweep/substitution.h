@@ -5,7 +5,9 @@
 #include "scheme/column/rounding.h"
 #include "solver/sweep/walls.h"
 
-enum { STRETCHED = 1, CHANGE_ONLY = 2 };
+/* What a loop is compiled for. A thorough one takes rests, and leaves the unknowns for the fluxes.
+ */
+enum { ASKS = 1, STRETCHED = 2, THOROUGH = 4, CHANGE_ONLY = 8 };
 
 /* What a vector carries from row to row. */
 typedef struct {
@@ -15,8 +17,8 @@ typedef struct {
 } wake;
 
 typedef struct {
-    stream to;
-    const row *base, *rest, *gain;
+    stream base, to;
+    const row *rest, *gain;
     row *unknown;
     double stretch;
     lm_mask lanes[LM_VECTORS];
@@ -26,18 +28,20 @@ typedef struct {
 /* Near the walls, only `some` lanes have water in the row. The others stand still. */
 LM_INLINE wake substitute_row(unsigned how, bool some, const substitution *s, lm_index r,
                               lm_index j, wake at) {
-    const lm_real base = s->base[r].v[j];
+    const lm_real base = row_of(&s->base, r, j);
     lm_real known = lm_fma(s->gain[r].v[j], at.unknown, s->unknown[r].v[j]);
     if (some)
         known = lm_select(lm_less(lm_all((double)r), s->ends[FAR].v[j]), known, at.unknown);
-    s->unknown[r].v[j] = known;
+    if (how & THOROUGH)
+        s->unknown[r].v[j] = known;
     lm_real result = how & CHANGE_ONLY ? known : base + known;
     if (how & STRETCHED)
         result = base + lm_stretched(s->stretch, s->rest ? s->rest[r].v[j] : lm_all(0), known);
     const wake next = {known, lm_fma(at.size, lm_all(1 + 0x1p-16), lm_abs(result)),
                        lm_min(at.margin, lm_margin_to_collapse(base, base + known))};
     const lm_mask lanes = some ? lies_between(s->ends, r, j) : s->lanes[j];
-    ask_for_next(&s->to, r, j);
+    if (how & ASKS)
+        ask_for_next(&s->to, r, j);
     replace(&s->to, r, j, lanes, result);
     return some ? (wake){known, lm_select(lanes, next.size, at.size),
                          lm_select(lanes, next.margin, at.margin)}
@@ -58,8 +62,9 @@ LM_INLINE void substitute(unsigned how, const pass *p, member *field, const stre
     const extent *water = &p->t->water;
     substitution s;
     s.to = copy_of(to, false);
-    s.rest = how & STRETCHED && field->terms & WITH_REST ? field->rest : NULL;
-    s.base = field->base;
+    s.rest = how & THOROUGH && field->terms & WITH_REST ? field->rest : NULL;
+    s.base = keeps_base(field->terms) ? stream_of(field->base) : copy_of(&field->q, false);
+    s.base.floats = false;
     s.gain = p->m->factors.gain;
     s.unknown = field->unknown;
     s.stretch = p->stretch;
@@ -85,34 +90,41 @@ LM_INLINE void substitute(unsigned how, const pass *p, member *field, const stre
         note_outcome(p, field, j, at[j]);
 }
 
-LM_SEPARATE void substitute_plainly(const pass *p, member *field, const stream *to) {
-    substitute(0, p, field, to);
-}
+#define DEFINE_SUBSTITUTION(name, how)                                                             \
+    LM_SEPARATE void substitute_##name(const pass *p, member *field, const stream *to) {           \
+        substitute(how, p, field, to);                                                             \
+    }
+DEFINE_SUBSTITUTION(plainly, 0)
+DEFINE_SUBSTITUTION(asking, ASKS)
+DEFINE_SUBSTITUTION(stretched, ASKS | STRETCHED)
+DEFINE_SUBSTITUTION(thoroughly, ASKS | STRETCHED | THOROUGH)
+DEFINE_SUBSTITUTION(change, CHANGE_ONLY)
 
-LM_SEPARATE void substitute_anyhow(unsigned how, const pass *p, member *field, const stream *to) {
-    substitute(how, p, field, to);
-}
-
-LM_SEPARATE void round_results(const pass *p, const member *field, stream to) {
+LM_SEPARATE void round_results(const pass *p, const member *field, const stream *rows) {
     const tile *t = p->t;
     const row *results = tile_array(t, RESULT);
-    const stream h = t->h;
-    const extent water = t->water;
+    const stream h = copy_of(&t->h, true);
+    const stream to = copy_of(rows, true);
     lm_rounding state[LM_VECTORS];
-    lm_mask lanes[LM_VECTORS];
+    row ends[2];
     LM_EACH_VECTOR (j) {
         state[j] = lm_start_rounding(field->checksum.v[j]);
-        lanes[j] = lm_mask_of(p->lanes[j]);
+        ends[NEAR].v[j] = lm_select(lm_mask_of(p->lanes[j]), t->water.ends[NEAR].v[j], lm_all(NAN));
+        ends[FAR].v[j] = t->water.ends[FAR].v[j];
     }
-    for (lm_index r = water.outermost[NEAR]; r <= water.outermost[FAR]; r++) {
+    for (lm_index r = t->water.outermost[NEAR], last = t->water.outermost[FAR]; r <= last; r++) {
         const row own = read_row(&h, r);
         LM_EACH_VECTOR (j) {
-            const lm_mask wet = lanes[j] & lies_within(&water, r, j);
+            const lm_mask wet = lies_between(ends, r, j);
             replace(&to, r, j, wet,
                     lm_round_to_float(lm_where(wet, results[r].v[j]), lm_where(wet, own.v[j]),
                                       &state[j]));
         }
     }
+}
+
+LM_INLINE bool wants_change_only(const lm_tracer *tracer) {
+    return tracer->lateral && tracer->lateral->change_only;
 }
 
 /* An empty layer beyond a wall takes the value at the wall. */
@@ -123,12 +135,11 @@ LM_INLINE lm_real value_beyond(const pass *p, const member *field, int end, lm_i
 }
 
 /* For the fluxes, it notes in the tile's array BEYOND how much content they gain. */
-LM_SEPARATE void fill_empties(unsigned how, const pass *p, const member *field, int end,
-                              const stream *rows) {
+LM_SEPARATE void fill_empties(const pass *p, const member *field, int end, const stream *rows) {
     const stream to = copy_of(rows, true);
     const tile *t = p->t;
     const bool differs =
-        !(how & CHANGE_ONLY) &&
+        !wants_change_only(field->tracer) &&
         (lm_wall_exchanges(wall_at(t, field->tracer, end)->kind) || has_offset(p, field, end));
     const empties beyond = empties_beyond(t, end, p->lanes);
     row value;
@@ -153,21 +164,22 @@ LM_SEPARATE void fill_empties(unsigned how, const pass *p, const member *field, 
 
 LM_INLINE void write_results(const pass *p, member *field, const stream *to) {
     const lm_tracer *tracer = field->tracer;
-    const unsigned how = (p->stretch != 1 ? STRETCHED : 0U) |
-                         (tracer->lateral && tracer->lateral->change_only ? CHANGE_ONLY : 0U);
+    const bool is_thorough =
+        field->terms & OUTLASTS || (p->stretch != 1 && field->terms & WITH_REST);
     const bool rounds = tracer->result->type == LAMINA_FLOAT && p->stage != FIRST_STAGE;
     stream own;
     if (rounds)
         own = stream_of(tile_array(p->t, RESULT));
-    if (how)
-        substitute_anyhow(how, p, field, rounds ? &own : to);
-    else
-        substitute_plainly(p, field, rounds ? &own : to);
+    (wants_change_only(tracer) ? substitute_change
+     : is_thorough             ? substitute_thoroughly
+     : p->stretch != 1         ? substitute_stretched
+     : field->asks             ? substitute_asking
+                               : substitute_plainly)(p, field, rounds ? &own : to);
     if (rounds)
-        round_results(p, field, *to);
+        round_results(p, field, to);
     for (int end = NEAR; end <= FAR; end++)
         if (p->t->has_empties[end])
-            fill_empties(how, p, field, end, to);
+            fill_empties(p, field, end, to);
 }
 
 #endif

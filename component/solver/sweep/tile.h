@@ -34,18 +34,21 @@ enum {
     WITH_CONTENT = 1 << 7,
     WITH_RESULT = 1 << 8, /* in another array than its values */
     WITH_FLOATS = 1 << 9,
+    OUTLASTS = 1 << 10, /* its base is needed after the results have been written */
     /* Of a matrix. */
-    VOLUMES = 1 << 10, /* finite volumes, whose conductance is a ratio: */
-    BY_DISTANCE = 1 << 11,
-    BY_CONDUCTANCE = 1 << 12,
-    HIGH_ORDER = 1 << 13,
-    REACHES = 1 << 14, /* a wall's closure takes in a second layer */
-    CAREFUL = 1 << 15, /* for columns that are not regular */
-    KEEPS_FACTORS = 1 << 16,
+    VOLUMES = 1 << 11, /* finite volumes, whose conductance is a ratio: */
+    BY_DISTANCE = 1 << 12,
+    BY_CONDUCTANCE = 1 << 13,
+    HIGH_ORDER = 1 << 14,
+    REACHES = 1 << 15, /* a wall's closure takes in a second layer */
+    CAREFUL = 1 << 16, /* for columns that are not regular */
+    KEEPS_FACTORS = 1 << 17,
+    KEEPS_SHARES = 1 << 18, /* from_a and from_b too */
     /* Of one elimination. */
-    REUSES_FACTORS = 1 << 17,
-    WITH_COPIES = 1 << 18, /* of arrays, whose next tile it asks for */
-    SAVES = 1 << 19        /* to the undo record */
+    REUSES_FACTORS = 1 << 19,
+    WITH_COPIES = 1 << 20, /* of arrays, whose next tile it asks for */
+    ALL_FLOATS = 1 << 21,  /* of the thickness, the field and kv */
+    SAVES = 1 << 22        /* to the undo record */
 };
 
 /* Rows of values: the host's own where they are adjacent, and otherwise a copy in doubles. */
@@ -91,7 +94,7 @@ LM_INLINE row read_row(const stream *rows, lm_index r) {
  * streams. The line that a vector straddles has been read. */
 LM_INLINE void ask_for_next(const stream *rows, lm_index r, lm_index j) {
     if (LM_WIDTH > 1 && j * LM_WIDTH % LM_LINE_DOUBLES == 0)
-        __builtin_prefetch((double *)address_in(rows, r, j) + (LM_ROW + LM_LINE_DOUBLES - 1), 0, 3);
+        __builtin_prefetch((double *)address_in(rows, r, j) + (LM_ROW + LM_LINE_DOUBLES - 1), 0, 2);
 }
 
 /* From rows that hold doubles. */
@@ -199,6 +202,7 @@ typedef struct {
     unsigned terms;
     stream q, source, target, interface_flux, lateral_source;
     stream replaced;
+    bool asks;      /* the substitution is to ask for the next tile's q */
     saving unsaved; /* where the next elimination is to save that */
     wall_data walls[2][LM_VECTORS];
     row excess[2]; /* what the empty layers beyond a wall hold above the outer layer's value */
@@ -305,6 +309,11 @@ LM_INLINE stream no_rows(const tile *t) {
     stream rows = stream_of(tile_array(t, ZEROS));
     rows.stride = 0;
     return rows;
+}
+
+/* Otherwise it is q, and read from there. */
+LM_INLINE bool keeps_base(unsigned terms) {
+    return terms & (WITH_REST | WITH_CONTENT | WITH_FLOATS | OUTLASTS);
 }
 
 LM_INLINE stream rest_of(const tile *t, const member *field) {

@@ -96,7 +96,7 @@ LM_INLINE lm_real transposed_row(const adjoint *a, const layer_inputs *in, lm_in
 LM_SEPARATE void apply_transpose(const pass *p, member *field, const stream *to) {
     const tile *t = p->t;
     layer_inputs in;
-    find_inputs(p, field, &in);
+    find_inputs(field->terms, p, field, &in);
     for (lm_index j = 0; j < LM_VECTORS; j++) {
         const adjoint a = {p, field, j, tile_array(t, MEAN), tile_array(t, CHANGE)};
         gather_adjoint(&a);

@@ -9,9 +9,9 @@ LM_SEPARATE lm_closure close_wall(const pass *p, const member *field, int end, l
                                   lm_watch *seen) {
     const tile *t = p->t;
     const lm_sweep_wall *wall = wall_at(t, field->tracer, end);
-    layer_inputs in;
-    find_inputs(p, field, &in);
     const unsigned terms = field->terms | p->m->terms;
+    layer_inputs in;
+    find_inputs(terms, p, field, &in);
     const bool deep = p->scheme.high_order || p->scheme.parabolic_walls;
     lm_wall_layers at = {wall->kind, per_column(t, wall->coefficient, j),
                          .alone = lm_equal(t->water.ends[NEAR].v[j], t->water.ends[FAR].v[j])};
@@ -49,7 +49,7 @@ LM_INLINE void close_walls(const pass *p, const member *field) {
 LM_INLINE void take_outer_layers(unsigned terms, const pass *p, member *field, bool watches) {
     const tile *t = p->t;
     layer_inputs in;
-    find_inputs(p, field, &in);
+    find_inputs(terms, p, field, &in);
     LM_UNROLLED (end, 2) {
         if (end == FAR && !t->has_wall_terms && !t->has_empties[FAR])
             break;
@@ -69,12 +69,12 @@ LM_SEPARATE void take_loaded_layers(const pass *p, member *field, bool watches) 
 /* `direct` says whether any lane is. */
 LM_INLINE void find_outer_layers(const pass *p, member *field, bool direct, bool watches) {
     field->terms &= ~(unsigned)WITH_REST;
-    if (direct || field->terms & WITH_SINK || p->careful)
+    if (direct || has_direct_sinks(field->terms | p->m->terms) || p->careful)
         field->terms |= WITH_REST;
     if (field->terms & LOADED)
         take_loaded_layers(p, field, watches);
     else
-        take_outer_layers(field->terms & WITH_CONTENT, p, field, watches);
+        take_outer_layers(field->terms & (WITH_CONTENT | WITH_FLOATS), p, field, watches);
 }
 
 LM_INLINE void add_up_excess(unsigned terms, const tile *t, member *field, int end) {
