@@ -67,9 +67,9 @@ LM_SEPARATE void derive_near_wall(unsigned how, const tile *t, const kv_recipe *
 }
 
 /* The interfaces that lie within the water in all lanes. */
-LM_INLINE void derive_inside(unsigned how, const tile *t, kv_recipe from,
+LM_INLINE void derive_inside(unsigned how, bool may_have_floats, const tile *t, kv_recipe from,
                              lm_watch seen[LM_VECTORS]) {
-    from.h.floats &= how != FITTED;
+    from.h.floats &= may_have_floats;
     from.given.floats = from.distance.floats = from.settling.floats = false;
     lm_watch own[LM_VECTORS];
     LM_EACH_VECTOR (j)
@@ -111,9 +111,9 @@ LM_SEPARATE void derive_diffusivity(unsigned how, tile *t, const lm_tracer *trac
     for (; r <= t->water.innermost[NEAR]; r++)
         derive_near_wall(how, t, &from, r, seen);
     if (how == FITTED && !t->h.floats)
-        derive_inside(FITTED, t, from, seen);
+        derive_inside(FITTED, false, t, from, seen);
     else
-        derive_inside(how, t, from, seen);
+        derive_inside(how, true, t, from, seen);
     for (r = r > t->water.innermost[FAR] ? r : t->water.innermost[FAR] + 1;
          r <= t->water.outermost[FAR] + 1; r++)
         derive_near_wall(how, t, &from, r, seen);

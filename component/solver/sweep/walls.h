@@ -140,7 +140,7 @@ LM_SEPARATE void add_wall_laws(const pass *p, member *field, int end, lm_index j
         data->flux += (end == NEAR ? 1 : -1) * toward_far_wall(t) *
                       pick_in(t, &t->active, &field->interface_flux, end, end == FAR, j);
     if (wall->kind == LM_WALL_LAYER_VALUE) /* enough to outweigh all else */
-        data->end_drag = lm_all((p->careful ? 1e250 : 1e100) * p->scheme.theta / p->scheme.rate);
+        data->end_drag = lm_all((p->careful ? 1e250 : LM_GRIP) * p->scheme.theta / p->scheme.rate);
 }
 
 LM_SEPARATE void read_wall_terms(const pass *p, member *field) {
