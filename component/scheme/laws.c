@@ -213,11 +213,22 @@ static lamina_status reduce_wall(const lm_laws *laws, int component, int wall, b
     return LAMINA_OK;
 }
 
+/* A wall's entry holds through the empty layers there. */
+static void fill_flux(const lm_layers *layers, const lm_input *flux, lm_index i, double *column) {
+    const lm_range given = layers->given[i];
+    const lm_range water = layers->active[i];
+    for (lm_index k = given.low; given.high > 0 && k <= given.high; k++) {
+        const lm_index from = k <= water.low ? given.low : k >= water.high ? given.high : k;
+        column[k] = has_entry(flux, given, from) ? lm_read(&flux->view, i, from) : 0;
+    }
+}
+
 /* The drift becomes one downward velocity, and both it and the explicit flux get all entries. */
 static lamina_status reduce_transport(const lm_laws *laws, int component) {
     const lm_field *given = laws->given + component;
     lm_effective *out = laws->effective + component;
-    const bool fills_flux = given->interface_flux.location == LAMINA_AT_INNER_INTERFACES;
+    const lm_input *flux = &given->interface_flux;
+    const bool fills_flux = flux->location == LAMINA_AT_INNER_INTERFACES || flux->varies;
     if (given->vertical_velocity.key) {
         LM_TRY(replace(laws, &out->field.settling.velocity, LAMINA_AT_INTERFACES, &out->drift));
         out->field.vertical_velocity.view = lm_number(0);
@@ -236,9 +247,9 @@ static lamina_status reduce_transport(const lm_laws *laws, int component) {
                 out->drift[at] = inner || (k == active.low && given->settling.bed == LM_DEPOSITING)
                                      ? downward_velocity(given, i, k)
                                      : 0;
-            if (fills_flux)
-                out->interface_flux[at] = inner ? lm_read(&given->interface_flux.view, i, k) : 0;
         }
+        if (fills_flux)
+            fill_flux(laws->layers, flux, i, out->interface_flux + i * (laws->layers->count + 1));
     }
     return LAMINA_OK;
 }

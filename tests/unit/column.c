@@ -150,6 +150,30 @@ TEST(a_flux_passes_through_vanished_layers_that_have_no_diffusivity) {
     }
 }
 
+/* 3 enters at the surface and 1 leaves at the bed, whatever passes the films' inner interfaces. */
+TEST(an_interface_flux_passes_through_empty_layers_at_the_walls) {
+    const double *h = VALUES(1e-10, 1, 2, 0);
+    const double *q = step_both_ways(
+        "}\nfields: {q: {vertical_diffusivity: 1, interface_flux: kv}}", 4,
+        (const double *[]){h, VALUES(-1, -7, -2, -9, -3), filled(4, 0), NULL, NULL}, 1);
+    assert_near(h[0] * q[0] + q[1] + 2 * q[2], 2, 1e-14);
+}
+
+/* The film's conductance of 1e-3 and the drag of 1e-2 act in series. */
+TEST(an_instance_solves_films_as_given) {
+    const plane mesh = bare_columns(1);
+    host self = open_host(MPI_COMM_SELF, &mesh,
+                          "layers: {count: 2, thickness: h, empty_thickness: 0}\n"
+                          "scheme: {vertical: lumped}\n"
+                          "fields: {u: {conductance: 1.0e-3, bottom: {drag: 1.0e-2}}}");
+    double u[] = {1, 1};
+    bind_array(&self, "h", VALUES(1e-12, 10), 2);
+    bind_array(&self, "u", u, 2);
+    assert_ok(step_host(&self, 1000));
+    assert_between(largest_difference(u, VALUES(1.0 / 12, 11.0 / 12), 2), 0, 1e-12);
+    close_host(&self);
+}
+
 TEST(a_value_that_collapses_keeps_its_digits) {
     const plane mesh = bare_columns(1);
     host self = open_host(MPI_COMM_SELF, &mesh,
@@ -186,5 +210,6 @@ TEST_MAIN(true, T(exact_cases_agree_in_each_scheme), T(random_columns_agree_with
           T(a_vanished_layer_is_the_limit_of_a_thin_one),
           T(a_vanished_layer_lies_on_the_profile_below_theta_one),
           T(a_flux_passes_through_vanished_layers_that_have_no_diffusivity),
-          T(a_value_that_collapses_keeps_its_digits), T(any_step_ends_at_the_steady_profile),
-          T(an_enormous_step_mixes_thin_layers))
+          T(an_interface_flux_passes_through_empty_layers_at_the_walls),
+          T(an_instance_solves_films_as_given), T(a_value_that_collapses_keeps_its_digits),
+          T(any_step_ends_at_the_steady_profile), T(an_enormous_step_mixes_thin_layers))
