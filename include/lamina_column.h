@@ -95,6 +95,8 @@ typedef enum lamina_role {
     LAMINA_ARG_SETTLING = 34,          /* per interface [m/s], downward: exponentially fitted */
     LAMINA_ARG_DEPOSITING = 35,        /* switch: what moves down leaves through the bed */
     LAMINA_ARG_FLUX_RESULT = 36, /* per interface [q m/s]: receives the step's whole upward flux */
+    /* switch: lamina_diffuse_shaped may step a single column as lamina_step_column does */
+    LAMINA_ARG_ALONE = 39,
 
     /* The walls, per column. The first five may stand together, and add up. */
     LAMINA_ARG_BOTTOM_FLUX = 40,           /* [q m/s] */

@@ -24,7 +24,7 @@ module lamina_tiles
         pouliquen_mu_2, pouliquen_mu_3, pouliquen_length, pouliquen_beta, pore_pressure, &
         regularization, stops, lagged, tolerance, max_iterations, result, v, v_result, &
         bottom_law, layer_dim, tracers, empty_thickness, &
-        full_gravity, bottom_mean_speed, kv_result, static_height, flux_result, v_flux_result) &
+        full_gravity, bottom_mean_speed, kv_result, static_height, flux_result, v_flux_result, alone) &
         bind(c, name='lamina_fortran_diffuse_2')
       import
       type(*), dimension(..), intent(in) :: dt, thickness
@@ -54,7 +54,7 @@ module lamina_tiles
       type(*), dimension(..), intent(inout), optional :: kv_result, static_height, flux_result, &
         v_flux_result
       procedure(lamina_bed_law), optional :: bottom_law
-      type(*), dimension(..), intent(in), optional :: layer_dim, tracers, empty_thickness
+      type(*), dimension(..), intent(in), optional :: layer_dim, tracers, empty_thickness, alone
     end function
 
     integer(status_kind) function lamina_step_column(dt, theta, scheme, thickness, kv, &

@@ -25,6 +25,11 @@ foreach(name recipes vertical one_column lateral granular scaling traffic)
   target_link_libraries(bench_${name} PRIVATE bench_support lamina::lamina)
 endforeach()
 
+if(LAMINA_BUILD_FORTRAN AND LAMINA_FORTRAN_HAS_ANY_RANK)
+  add_executable(bench_fortran_column fortran_column.f90)
+  target_link_libraries(bench_fortran_column PRIVATE lamina::column_fortran)
+endif()
+
 if(LAMINA_BUILD_PEERS)
   lamina_find(hypre HEADER HYPRE.h LIBRARIES HYPRE PACKAGE libhypre-dev)
   add_executable(bench_peers peers.c boomer.c)

@@ -83,6 +83,10 @@ lamina_status lm_describe_sweep(const lm_call *call, const lm_given *common, lm_
 lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given,
                                  lm_material *material, lm_tracer *tracer);
 
+/* In alone.c. Steps one column with the lone solver, if the call allows that and is of the kind.
+ * False leaves all as it was, also after any bad argument. */
+bool lm_step_alone(double dt, int count, const lamina_shaped *arguments);
+
 /* In overlaps.c. Refuses a call that would write one entry twice. If it would read an array that it
  * writes to, gives it other arguments, in which a copy stands for that array. */
 lamina_status lm_separate_arrays(lm_call *call, const lm_sweep *sweep);

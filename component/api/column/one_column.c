@@ -36,8 +36,8 @@ static lamina_status check_arguments(const lm_lone_column *given, double theta,
 static lamina_status check_data(const lm_lone_column *given) {
     LM_TRY(check_values("thickness", given->thickness, given->layers, true));
     LM_TRY(check_values("kv", given->kv, given->layers + 1, true));
-    LM_TRY(check_values("bottom", &given->data[LM_BOTTOM], 1, false));
-    LM_TRY(check_values("surface", &given->data[LM_SURFACE], 1, false));
+    LM_TRY(check_values("bottom", &given->walls[LM_BOTTOM].data, 1, false));
+    LM_TRY(check_values("surface", &given->walls[LM_SURFACE].data, 1, false));
     LM_TRY(check_values("source", given->source, given->layers, false));
     LM_TRY(check_values("sink", given->sink, given->layers, true));
     LM_TRY(check_values("relaxation_rate", given->rate, given->layers, true));
@@ -66,8 +66,8 @@ static bool sweep_column(const lm_lone_column *given, lm_scheme scheme, double *
                         .relaxation_target = view_of(given->target, &views[5]),
                         .undo = lm_sweep_undo_in(memory + lm_sweep_scratch_size(n), 1, 1, n)};
     for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
-        data[wall] = lm_number(given->data[wall]);
-        tracer.walls[wall] = given->has_value[wall]
+        data[wall] = lm_number(given->walls[wall].data);
+        tracer.walls[wall] = given->walls[wall].kind == LM_WALL_VALUE
                                  ? (lm_sweep_wall){LM_WALL_VALUE, .value = &data[wall]}
                                  : (lm_sweep_wall){LM_WALL_FLUX, .flux = &data[wall]};
     }
@@ -118,15 +118,16 @@ lamina_status lamina_step_column(int layers, double dt, double theta, lamina_sch
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         if (conditions[wall] != LAMINA_FLUX && conditions[wall] != LAMINA_VALUE)
             return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is no wall condition", (int)conditions[wall]);
-    lm_lone_column given = {layers,
-                            thickness,
-                            kv,
-                            {bottom_condition == LAMINA_VALUE, surface_condition == LAMINA_VALUE},
-                            {bottom, surface},
-                            source,
-                            sink,
-                            relaxation_rate,
-                            .target = relaxation_target};
+    lm_lone_column given = {
+        layers,
+        thickness,
+        kv,
+        {{bottom_condition == LAMINA_VALUE ? LM_WALL_VALUE : LM_WALL_FLUX, .data = bottom},
+         {surface_condition == LAMINA_VALUE ? LM_WALL_VALUE : LM_WALL_FLUX, .data = surface}},
+        source,
+        sink,
+        relaxation_rate,
+        .target = relaxation_target};
     given.q = q;
     const lm_arithmetic host = lm_arithmetic_enter();
     const lamina_status status = step(&given, dt, theta, scheme);

@@ -82,6 +82,7 @@ const lm_role lm_roles[LM_ROLE_COUNT] = {
     SWITCH(DEPOSITING, "depositing", "What moves down leaves through the bed"),
     ROLE(FLUX_RESULT, "flux_result", LM_PER_INTERFACE, "[q] m/s",
          "Receives the step's upward flux, which closes each layer's budget", WRITTEN),
+    SWITCH(ALONE, "alone", "A single column may take a faster solver, which agrees to round-off"),
 
     WALL_ROLES(BOTTOM, "bottom"),
     WALL_ROLES(SURFACE, "surface"),

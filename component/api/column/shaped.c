@@ -169,6 +169,9 @@ static int list_arguments(const frame *f, int common, int count, const unpacked 
 lamina_status lamina_diffuse_shaped(double dt, int layer_axis, int has_tracers, int count,
                                     const lamina_shaped *arguments) {
     LM_TRY(LM_REQUIRE(arguments));
+    if (!has_tracers && (layer_axis == 0 || layer_axis == -1) &&
+        lm_step_alone(dt, count, arguments))
+        return LAMINA_OK;
     frame f = {.layer_axis = layer_axis, .has_tracers = has_tracers != 0, .extents = {1, 1}};
     LM_TRY(find_frame(&f, count, arguments));
     const int common = (int)(f.field - arguments);

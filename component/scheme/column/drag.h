@@ -33,6 +33,9 @@ LM_INLINE lm_real lm_drag_speed(lm_real old, lm_real free, lm_real braking) {
     return lm_select(lm_less(lm_all(0), pushed), speed, old);
 }
 
+/* rate x a drag that outweighs all else in a regular column, and so gives a layer its value. */
+#define LM_GRIP 1e100
+
 /* Patankar's treatment scales an outflow by the new value over the old, which makes it a drag. A
  * layer that holds nothing gives nothing. */
 LM_INLINE lm_real lm_patankar_drag(lm_real flux, lm_real old) {

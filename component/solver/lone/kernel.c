@@ -2,7 +2,8 @@
 
 #include "base/lanes.h"
 #include "scheme/column/closure.h"
-#include "scheme/column/empty.h"
+#include "scheme/column/conversions.h"
+#include "scheme/column/drag.h"
 
 /* The interfaces must fill a vector, and under every instruction set, for the bits to be the same.
  */
@@ -24,8 +25,8 @@ LM_INLINE lm_real optional(const double *values, lm_index k) {
     return values ? lm_load(values + k) : lm_all(0);
 }
 
-LM_INLINE layers read_layers(bool loaded, lm_scheme scheme, const lm_lone_column *c, lm_index k,
-                             lm_watch *seen) {
+LM_INLINE layers read_layers(bool loaded, lm_scheme scheme, double sink_weight,
+                             const lm_lone_column *c, lm_index k, lm_watch *seen) {
     const lm_real h = lm_load(c->thickness + k);
     layers at = {lm_load(c->q + k), {h, lm_all(1), lm_all(0)}, {h, h, lm_all(0)}};
     lm_keep_watch(seen, h - 2 * lm_max(lm_all(scheme.empty_thickness), lm_all(LM_GAP)));
@@ -34,8 +35,10 @@ LM_INLINE layers read_layers(bool loaded, lm_scheme scheme, const lm_lone_column
         const lm_real sink = optional(c->sink, k);
         const lm_real source = lm_fma(rate, optional(c->target, k), optional(c->source, k));
         lm_keep_weighted_watch(seen, rate, scheme.rate);
-        lm_keep_weighted_watch(seen, sink, scheme.rate);
-        at.flank.retention = lm_retention(scheme, sink + rate);
+        at.flank.retention = lm_retention(scheme, sink_weight * (sink + rate));
+        lm_keep_watch(seen, at.flank.retention - LM_LEAST_RETENTION);
+        if (!c->implicit_sinks)
+            seen->least = lm_min(seen->least, sink);
         at.own.sum = h * at.flank.retention;
         at.own.load = h * (scheme.rate * lm_fma(-(sink + rate), at.q, source));
     }
@@ -53,12 +56,13 @@ LM_INLINE bool find_coefficients(bool loaded, lm_scheme scheme, lm_lone_column c
     const lm_index last = c.layers - 1 - LM_WIDTH;
     scheme.lossless = !loaded;
     lm_watch seen = {lm_all(0), lm_all(0)};
-    lm_keep_weighted_watch(&seen, lm_all(c.kv[0]), scheme.rate);
-    lm_keep_weighted_watch(&seen, lm_all(c.kv[c.layers]), scheme.rate);
+    const double sink_weight = c.implicit_sinks ? 1 / scheme.theta : 1;
+    for (int wall = 0; wall < LM_WALL_COUNT && !c.inner_kv; wall++)
+        lm_keep_weighted_watch(&seen, lm_all(c.kv[wall * c.layers]), scheme.rate);
     for (lm_index k = 0;; k = k + LM_WIDTH < last ? k + LM_WIDTH : last) {
-        const layers a = read_layers(loaded, scheme, &c, k, &seen);
-        const layers b = read_layers(loaded, scheme, &c, k + 1, &seen);
-        const lm_real kv = lm_load(c.kv + k + 1);
+        const layers a = read_layers(loaded, scheme, sink_weight, &c, k, &seen);
+        const layers b = read_layers(loaded, scheme, sink_weight, &c, k + 1, &seen);
+        const lm_real kv = lm_load(c.kv + k + !c.inner_kv);
         const lm_coupling link = lm_divided(lm_ramp_coupling(scheme, a.flank, kv, b.flank));
         lm_keep_weighted_watch(&seen, kv, scheme.rate);
         lm_store(out.upward + k, lm_fma(-link.from_a, a.own.sum, link.conductance));
@@ -89,7 +93,53 @@ LM_SEPARATE equation held_wall(const lm_scheme *scheme, const lm_lone_column *c,
     const double conductance = lm_lane(closure.conductance, 0);
     const double loss = lm_lane(closure.loss, 0);
     return (equation){conductance - loss * at->sum[k],
-                      conductance * (c->data[wall] - c->q[k]) - loss * at->load[k]};
+                      conductance * (c->walls[wall].data - c->q[k]) - loss * at->load[k]};
+}
+
+/* NaN for a drag that is not regular. */
+LM_INLINE equation wall_terms(const lm_scheme *scheme, const lm_lone_column *c, lines at,
+                              int wall) {
+    const lm_lone_wall *own = &c->walls[wall];
+    const double rate = scheme->rate;
+    const double q = c->q[wall == LM_BOTTOM ? 0 : c->layers - 1];
+    if (own->kind == LM_WALL_VALUE)
+        return held_wall(scheme, c, &(lines){.sum = at.sum, .load = at.load}, wall);
+    if (own->kind == LM_WALL_LAYER_VALUE)
+        return (equation){LM_GRIP, LM_GRIP * (scheme->theta * (own->data - q))};
+    if (own->drag == 0 && own->patankar_flux == 0)
+        return (equation){0, rate * own->data};
+    const double grip = rate * lm_lane(lm_patankar_drag(lm_all(own->patankar_flux), lm_all(q)), 0);
+    const double inflow =
+        own->data + (own->patankar_flux < 0 ? 0 * own->patankar_flux : own->patankar_flux);
+    const bool is_regular = own->drag >= 0 && rate * own->drag <= LM_REGULAR;
+    return (equation){rate * own->drag + grip / scheme->theta,
+                      is_regular ? rate * (inflow - own->drag * q) - grip * q : NAN};
+}
+
+/* The inner interfaces become the layers of another column, in the two arrays given. */
+LM_SEPARATE bool stagger(lm_lone_column *c, double empty_thickness, double *thickness, double *kv) {
+    const lm_index last = c->layers - 2 - LM_WIDTH;
+    lm_watch seen = {lm_all(0), lm_all(0)};
+    for (lm_index next = 0; next < last + LM_WIDTH; next += LM_WIDTH) {
+        const lm_index k = next < last ? next : last;
+        lm_real h[3];
+        LM_UNROLLED (s, 3) {
+            h[s] = lm_load(c->thickness + k + s);
+            lm_keep_watch(&seen, h[s] - 2 * empty_thickness);
+        }
+        const lm_real sides[] = {lm_load(c->kv + k), lm_load(c->kv + k + 1)};
+        const lm_real around[] = {0.5 * (h[0] + h[1]), 0.5 * (h[1] + h[2])};
+        LM_UNROLLED (s, 2) {
+            lm_keep_weighted_watch(&seen, sides[s], 0);
+            lm_store(thickness + k + s, around[s]);
+        }
+        lm_store(kv + k,
+                 lm_kv_over(0.5 * (sides[0] + sides[1]), h[1], 0.5 * (around[0] + around[1])));
+    }
+    c->layers--;
+    c->thickness = thickness;
+    c->kv = kv;
+    return lm_lanes_of(lm_stays_below(seen, LM_REGULAR)) == LM_ALL_LANES;
 }
 
 /* The equation that the elimination has reached. Its sum is kept as above / below, so that only
@@ -177,7 +227,7 @@ LM_INLINE bool write_results(lines at, double stretch, lm_index n, double *q) {
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): it is written through the lines */
 bool LM_ENTRY(lm_lone)(const lm_scheme *scheme, const lm_lone_column *column, double *scratch) {
-    const lm_index n = column->layers;
+    const lm_index n = column->layers - column->on_interfaces;
     if (n < FEWEST_LAYERS || scheme->mass != 1 || scheme->high_order)
         return false;
     const lm_index size = lm_whole_lines(n);
@@ -187,6 +237,14 @@ bool LM_ENTRY(lm_lone)(const lm_scheme *scheme, const lm_lone_column *column, do
                       scratch + 3 * size,
                       scratch + 4 * size,
                       scratch + 5 * size};
+    lm_lone_column staggered;
+    if (column->on_interfaces) {
+        staggered = *column;
+        if (!stagger(&staggered, scheme->empty_thickness + LM_GAP, scratch + 6 * size,
+                     scratch + 7 * size))
+            return false;
+        column = &staggered;
+    }
     lm_scheme regular = *scheme;
     regular.regular = true;
     if (!(column->source || column->sink || column->rate
@@ -195,10 +253,7 @@ bool LM_ENTRY(lm_lone)(const lm_scheme *scheme, const lm_lone_column *column, do
         return false;
     equation walls[LM_WALL_COUNT];
     LM_UNROLLED (wall, LM_WALL_COUNT)
-        walls[wall] =
-            column->has_value[wall]
-                ? held_wall(scheme, column, &(lines){.sum = at.sum, .load = at.load}, (int)wall)
-                : (equation){0, scheme->rate * column->data[wall]};
+        walls[wall] = wall_terms(scheme, column, at, (int)wall);
     substitute(at, n, eliminate_both_ways(at, n, walls));
     return write_results(at, 1 / scheme->theta, n, column->q);
 }
