@@ -271,12 +271,6 @@ TEST(the_two_paths_agree_in_each_scheme) {
     }
 }
 
-static double *diagnostic(const flow *f, lamina_diagnostic which, int count) {
-    double *values = filled(COLUMNS * count, NAN);
-    assert_ok(lamina_get_diagnostic(f->self.instance, "u", which, values, count, 1));
-    return values;
-}
-
 /* Half of the layers are a rough deposit, and Bagnold's flow runs over it. */
 TEST(each_layer_has_its_own_material) {
     for (int i = 0; i < 2 * PATHS; i++) {
@@ -292,11 +286,13 @@ TEST(each_layer_has_its_own_material) {
         bind_array(&f.self, "low", low, 64);
         run(&f, 12, 1e3);
         assert_near(2 * mean_of(&f, 1) / bagnold_mean(0.45, G, 0.02, 1e-3), 1, 2e-3);
-        assert_near(diagnostic(&f, LAMINA_STATIC_HEIGHT, 1)[2], 0.02, 1e-15);
+        assert_near(diagnostic_of(&f.self, "u", LAMINA_STATIC_HEIGHT, 1)[2], 0.02, 1e-15);
         const double shear = 2.5 * bagnold_mean(0.45, G, 0.01, 1e-3) / 0.01;
-        assert_near(diagnostic(&f, LAMINA_TOTAL_VISCOSITY, 65)[48] * shear / (0.45 * G * 0.01), 1,
-                    1e-5);
-        assert_near(diagnostic(&f, LAMINA_INTERFACE_FLUX, 65)[48] / (-0.45 * G * 0.01), 1, 1e-5);
+        assert_near(diagnostic_of(&f.self, "u", LAMINA_TOTAL_VISCOSITY, 65)[48] * shear /
+                        (0.45 * G * 0.01),
+                    1, 1e-5);
+        assert_near(diagnostic_of(&f.self, "u", LAMINA_INTERFACE_FLUX, 65)[48] / (-0.45 * G * 0.01),
+                    1, 1e-5);
         low[64 + 40] = 0.7;
         assert_fails(step_host(&f.self, 1), LAMINA_BAD_DATA, "rheology.mu_2|column 1|from mu_s");
         low[64 + 40] = -1;
