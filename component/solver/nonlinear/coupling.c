@@ -55,9 +55,9 @@ static lm_tracer tracer_for_newton(const lm_nonlinear_solve *solve, int c) {
     const lm_field *given = solve->laws->given + c;
     const lm_field *effective = &solve->laws->effective[c].field;
     const lm_tracer whole = lm_columns_tracer(solve->columns, index_of(solve, c), given);
-    lm_tracer tracer = {solve->laws->scheme.mass > 0 ? &effective->values.view : NULL,
-                        whole.result,
-                        &solve->host_kv,
+    lm_tracer tracer = {.values = solve->laws->scheme.mass > 0 ? &effective->values.view : NULL,
+                        .result = whole.result,
+                        .diffusivity = &solve->host_kv,
                         .source = whole.source,
                         .walls = {whole.walls[0], whole.walls[1]},
                         .material = &given->material};
