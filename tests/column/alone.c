@@ -102,9 +102,9 @@ TEST(bad_input_fails_as_in_the_sweep) {
         assert_near(statuses[0], statuses[1], 0);
         failures += statuses[0] != LAMINA_OK;
         if (statuses[0] != LAMINA_OK)
-            assert_near(
-                memcmp(found, made.list[1].data, (size_t)made.list[1].extents[0] * sizeof *found),
-                0, 0);
+            assert_near(0 != memcmp(found, made.list[1].data,
+                                    (size_t)made.list[1].extents[0] * sizeof *found),
+                        0, 0);
     }
     assert_between(failures, 1500, 3000);
 }

@@ -31,7 +31,7 @@ LM_SEPARATE lm_real direct_flux(const pass *p, const member *field, const budget
 }
 
 /* The arrays run from the bed up, and are 0 beyond the active layers. */
-LM_SEPARATE void diagnose(const pass *p, const member *field, lm_index j) {
+LM_SEPARATE void diagnose(const pass *p, const member *field, lm_index j, budget sums) {
     const tile *t = p->t;
     const lm_diagnostics out = *field->tracer->diagnostics;
     const factor_rows kept = p->m->factors;
@@ -43,7 +43,6 @@ LM_SEPARATE void diagnose(const pass *p, const member *field, lm_index j) {
     const lm_real ends[] = {t->water.ends[NEAR].v[j], t->water.ends[FAR].v[j] + 1};
     const lm_index start = t->places[j].start;
     const double per_rate = 1 / p->scheme.rate;
-    budget sums = find_budget(p, field, j);
     lm_real at_walls[2] = {0};
     for (int end = NEAR; end <= FAR && t->has_wall_terms; end++) {
         const wall_account wall = account_for_wall(p, field, end, j);

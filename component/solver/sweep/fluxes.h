@@ -6,6 +6,7 @@
 #ifndef LM_SOLVER_SWEEP_FLUXES_H
 #define LM_SOLVER_SWEEP_FLUXES_H
 
+#include "solver/sweep/saving.h"
 #include "solver/sweep/substitution.h"
 
 /* Of a vector's columns. The tile's array GAINED has, for each interface, what all the layers under
@@ -35,37 +36,41 @@ LM_INLINE lm_real account_for(unsigned terms, const layer_inputs *in, layer_data
     return gain;
 }
 
-LM_INLINE budget add_up_gains(unsigned terms, const pass *p, const member *field, lm_index j) {
+/* Only diagnostics want the `totals`. */
+LM_INLINE void add_up_gains(unsigned terms, bool with_empties, const pass *p, const member *field,
+                            budget totals[LM_VECTORS]) {
     const tile *t = p->t;
     layer_inputs in;
     find_inputs(terms, p, field, &in);
     const row *base = field->base;
     const row *unknown = field->unknown;
-    const row *beyond = t->has_empties[NEAR] || t->has_empties[FAR] ? tile_array(t, BEYOND) : NULL;
-    const extent water = t->water;
+    const row *rest = field->terms & WITH_REST ? field->rest : NULL;
+    const row *beyond = tile_array(t, BEYOND);
+    const row ends[] = {t->water.ends[NEAR], t->water.ends[FAR]};
     const double stretch = p->stretch;
-    stream rest = rest_of(t, field);
-    rest.floats = false;
     row *gained = tile_array(t, GAINED);
-    budget sums = {0};
-    lm_real total = gained[t->active.outermost[FAR] + 1].v[j] = lm_all(0);
+    budget sums[LM_VECTORS] = {0};
+    row total = gained[t->active.outermost[FAR] + 1] = (row){0};
     for (lm_index r = t->active.outermost[FAR], first = t->active.outermost[NEAR]; r >= first;
          r--) {
-        const lm_mask wet = lies_within(&water, r, j);
-        const lm_real known = unknown[r].v[j];
-        if (r <= water.outermost[FAR] && r >= water.outermost[NEAR])
-            total += account_for(
+        LM_EACH_VECTOR (j) {
+            const lm_mask wet = lies_between(ends, r, j);
+            const lm_real known = unknown[r].v[j];
+            total.v[j] += account_for(
                 terms, &in, read_terms(terms, &in, r, j, row_of(&in.h, r, j), lm_all(0)),
-                base[r].v[j] + known, stretch * (known - row_of(&rest, r, j)), wet, &sums);
-        if (beyond) {
-            const lm_real gain = lm_where(lies_within(&t->active, r, j) & lm_not(wet),
-                                          beyond[r].v[j] * (1 / in.scheme.dt));
-            sums.totals[LM_CHANGE] += gain;
-            total += gain;
+                base[r].v[j] + known, stretch * (rest ? known - rest[r].v[j] : known), wet,
+                &sums[j]);
+            if (with_empties) {
+                const lm_real gain = lm_where(lies_within(&t->active, r, j) & lm_not(wet),
+                                              beyond[r].v[j] * (1 / in.scheme.dt));
+                sums[j].totals[LM_CHANGE] += gain;
+                total.v[j] += gain;
+            }
+            gained[r].v[j] = total.v[j];
         }
-        gained[r].v[j] = total;
     }
-    return sums;
+    for (lm_index j = 0; j < LM_VECTORS && totals; j++)
+        totals[j] = sums[j];
 }
 
 /* Of the layer that lies `steps` from a wall. */
@@ -111,30 +116,38 @@ LM_INLINE lm_real inflow_at_held_bed(const pass *p, const member *field, lm_inde
                      wall.inflow);
 }
 
-LM_SEPARATE budget find_budget(const pass *p, const member *field, lm_index j) {
+LM_INLINE void find_anchor(const pass *p, const member *field, lm_index j, budget *sums) {
     const tile *t = p->t;
     const lm_tracer *tracer = field->tracer;
-    budget sums = field->terms & (WITH_SOURCE | WITH_SINK | WITH_LATERAL | WITH_FLOATS)
-                      ? add_up_gains(field->terms, p, field, j)
-                      : add_up_gains(0, p, field, j);
     const lm_real gained = tile_array(t, GAINED)[t->active.outermost[NEAR]].v[j];
     lm_real inflow[2];
     lm_mask given[2];
-    sums.held = lm_not(
+    sums->held = lm_not(
         lm_equal(per_column(t, tracer->lateral ? tracer->lateral->held : NULL, j), lm_all(0)));
     for (int end = NEAR; end <= FAR; end++) {
         inflow[end] = t->has_wall_terms ? account_for_wall(p, field, end, j).inflow
                                         : field->walls[end][j].flux;
         given[end] =
-            wall_at(t, tracer, end)->kind == LM_WALL_FLUX ? lm_mask_of(LM_ALL_LANES) : sums.held;
+            wall_at(t, tracer, end)->kind == LM_WALL_FLUX ? lm_mask_of(LM_ALL_LANES) : sums->held;
     }
-    sums.anchor = wall_at(t, tracer, FAR)->kind == LM_WALL_FLUX ? inflow[FAR]
-                  : wall_at(t, tracer, NEAR)->kind == LM_WALL_FLUX
-                      ? gained - inflow[NEAR]
-                      : inflow_at_held_bed(p, field, j);
-    sums.totals[LM_THROUGH_SURFACE] = lm_select(given[NEAR], inflow[NEAR], gained - sums.anchor);
-    sums.totals[LM_THROUGH_BOTTOM] = lm_select(given[FAR], inflow[FAR], sums.anchor);
-    return sums;
+    sums->anchor = wall_at(t, tracer, FAR)->kind == LM_WALL_FLUX ? inflow[FAR]
+                   : wall_at(t, tracer, NEAR)->kind == LM_WALL_FLUX
+                       ? gained - inflow[NEAR]
+                       : inflow_at_held_bed(p, field, j);
+    sums->totals[LM_THROUGH_SURFACE] = lm_select(given[NEAR], inflow[NEAR], gained - sums->anchor);
+    sums->totals[LM_THROUGH_BOTTOM] = lm_select(given[FAR], inflow[FAR], sums->anchor);
+}
+
+LM_SEPARATE void find_budgets(const pass *p, const member *field, budget sums[LM_VECTORS]) {
+    const bool with_empties = p->t->has_empties[NEAR] || p->t->has_empties[FAR];
+    if (field->terms & (WITH_SOURCE | WITH_SINK | WITH_LATERAL | WITH_FLOATS) || with_empties)
+        add_up_gains(field->terms, with_empties, p, field, sums);
+    else if (field->tracer->diagnostics)
+        add_up_gains(0, false, p, field, sums);
+    else
+        add_up_gains(0, false, p, field, NULL);
+    for (lm_index j = 0; j < LM_VECTORS; j++)
+        find_anchor(p, field, j, &sums[j]);
 }
 
 LM_INLINE lm_real flux_at(const extent *active, const budget *sums, const row *gained, lm_index r,
@@ -150,26 +163,36 @@ LM_INLINE extent active_interfaces(const tile *t) {
     return range;
 }
 
-LM_SEPARATE void write_fluxes(const pass *p, const member *field) {
-    const tile *t = p->t;
+/* What it first replaces in a tile goes to the undo record. */
+LM_SEPARATE void write_fluxes(const pass *p, member *field, const budget sums[LM_VECTORS]) {
+    tile *t = p->t;
     const lm_array *array = field->tracer->flux_result;
-    const bool staged = lm_is_inner(array) || !is_in_place(t, array, LAMINA_FLOAT);
-    const stream to =
-        staged ? stream_of(tile_array(t, FLUXES)) : host_stream(t, array, AT_INTERFACES);
+    const bool staged = lm_is_inner(array) || !is_in_place(t, array, LAMINA_DOUBLE);
+    stream given;
+    open_rows(t, array, AT_INTERFACES, FLUXES, DOUBLES_AT_WALLS, &given);
+    const stream to = staged ? stream_of(tile_array(t, RESULTING_FLUXES)) : copy_of(&given, false);
+    const stream old = copy_of(&given, false);
+    const saving unsaved = field->unsaved_fluxes;
     const extent range = active_interfaces(t);
     const row *gained = tile_array(t, GAINED);
-    budget sums[LM_VECTORS];
+    budget own[LM_VECTORS];
     lm_mask lanes[LM_VECTORS];
     LM_EACH_VECTOR (j) {
-        sums[j] = find_budget(p, field, j);
+        own[j].anchor = sums[j].anchor;
+        own[j].totals[LM_THROUGH_SURFACE] = sums[j].totals[LM_THROUGH_SURFACE];
         lanes[j] = lm_mask_of(p->lanes[j]);
     }
-    for (lm_index r = range.outermost[NEAR]; r <= range.outermost[FAR]; r++)
+    for (lm_index r = range.outermost[NEAR]; r <= range.outermost[FAR]; r++) {
+        if (unsaved.rows)
+            save(unsaved, r, fetch_row(&old, r));
         LM_EACH_VECTOR (j)
-            replace(&to, r, j, lanes[j] & lies_within(&range, r, j),
-                    flux_at(&range, &sums[j], gained, r, j));
+            lm_store_where(address_in(&to, r, j), lanes[j] & lies_within(&range, r, j),
+                           flux_at(&range, &own[j], gained, r, j));
+    }
+    field->unsaved_fluxes.rows = NULL;
     if (staged)
-        copy_out(t, window_on(t, array, AT_INTERFACES), &range, p->lanes, tile_array(t, FLUXES));
+        copy_out(t, window_on(t, array, AT_INTERFACES), &range, p->lanes,
+                 tile_array(t, RESULTING_FLUXES));
 }
 
 /* Fluxes see the two stages as one step, with the weighted mean of their u. */

@@ -2,7 +2,7 @@
 #ifndef LM_SOLVER_SWEEP_SAVING_H
 #define LM_SOLVER_SWEEP_SAVING_H
 
-#include "solver/sweep/diffusivity.h"
+#include "solver/sweep/streams.h"
 
 LM_INLINE void save(saving to, lm_index r, row values) {
     double *rows = to.rows + r * LM_WIDTH;
@@ -28,7 +28,7 @@ LM_INLINE saving saving_in(const tile *t, double *record, lm_index count) {
 /* The rows of water are left to the elimination, whose arithmetic hides the stores. */
 LM_INLINE void start_saving(tile *t, member *field) {
     lm_tracer *tracer = field->tracer;
-    field->unsaved.rows = NULL;
+    field->unsaved.rows = field->unsaved_fluxes.rows = NULL;
     if (!tracer->undo.values || t->sweep->finds_drag)
         return;
     LM_EACH_VECTOR (j) {
@@ -46,11 +46,8 @@ LM_INLINE void start_saving(tile *t, member *field) {
         save_rows(to, old, active[NEAR], t->water.outermost[NEAR] - 1);
         save_rows(to, old, t->water.outermost[FAR] + 1, active[FAR]);
     }
-    if (!tracer->flux_result)
-        return;
-    stream old;
-    open_rows(t, tracer->flux_result, AT_INTERFACES, FLUXES, DOUBLES_AT_WALLS, &old);
-    save_rows(saving_in(t, tracer->old_fluxes, t->n + 1), &old, active[NEAR], active[FAR] + 1);
+    if (tracer->flux_result)
+        field->unsaved_fluxes = saving_in(t, tracer->old_fluxes, t->n + 1);
 }
 
 #endif

@@ -114,6 +114,16 @@ LM_INLINE void solve_last_equation(const pass *p, member *field) {
     }
 }
 
+LM_SEPARATE void report_fluxes(const pass *p, member *field) {
+    budget sums[LM_VECTORS];
+    find_budgets(p, field, sums);
+    for (lm_index j = 0; j < LM_VECTORS && field->tracer->diagnostics; j++)
+        if (p->lanes[j])
+            diagnose(p, field, j, sums[j]);
+    if (field->tracer->flux_result)
+        write_fluxes(p, field, sums);
+}
+
 LM_INLINE void finish_member(const pass *p, member *field) {
     const tile *t = p->t;
     const lm_tracer *tracer = field->tracer;
@@ -139,13 +149,11 @@ LM_INLINE void finish_member(const pass *p, member *field) {
     LM_EACH_VECTOR (j) {
         if (mends)
             finish_vanished_layers(p, field, j);
-        if (tracer->diagnostics && p->lanes[j])
-            diagnose(p, field, j);
         if (tracer->undo.values)
             tracer->undo.places[t->count + j].lanes |= p->lanes[j];
     }
-    if (tracer->flux_result)
-        write_fluxes(p, field);
+    if (wants_fluxes(tracer))
+        report_fluxes(p, field);
     if (staged)
         copy_out(t, window_on(t, tracer->result, AT_UNKNOWNS), &t->active, p->lanes,
                  tile_array(t, RESULT));

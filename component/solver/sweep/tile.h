@@ -202,6 +202,7 @@ typedef struct {
     unsigned terms;
     stream q, source, target, interface_flux, lateral_source;
     stream replaced;
+    saving unsaved_fluxes;
     bool asks;      /* the substitution is to ask for the next tile's q */
     saving unsaved; /* where the next elimination is to save that */
     wall_data walls[2][LM_VECTORS];
@@ -287,6 +288,7 @@ enum {
     BEYOND,
     GAINED,
     FLUXES,
+    RESULTING_FLUXES,
     MEMBER_ARRAYS
 };
 enum { UNKNOWN, BASE, REST, VALUES, REPLACED, SOURCE, TARGET, FLUX, LATERAL_SOURCE, PER_MEMBER };
