@@ -101,7 +101,7 @@ check_deb() {
     cpack --config "$build/CPackConfig.cmake" -B "$work"
     depends=$(dpkg-deb --field lamina_*.deb Depends)
     echo "$depends"
-    for package in libtrilinos-ifpack2 libyaml libnetcdf libgfortran libopenmpi-dev; do
+    for package in libtrilinos-ifpack2 libyaml libnetcdf libudunits2-data libgfortran libopenmpi-dev; do
         [[ $depends == *"$package"* ]]
     done
     dpkg-deb --extract lamina_*.deb root

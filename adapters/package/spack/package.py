@@ -22,6 +22,7 @@ class Lamina(CMakePackage):
     depends_on("trilinos@13.2:+mpi+kokkos+tpetra+belos+ifpack2+amesos2", when="+whole")
     depends_on("netcdf-c", when="+driver")
     depends_on("muparser", when="+driver")
+    depends_on("udunits@2:", when="+driver", type=("build", "link", "run"))  # its database
     depends_on("metis@5:", when="+driver")
 
     def cmake_args(self) -> list[str]:
