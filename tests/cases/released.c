@@ -1,6 +1,6 @@
 /* What users stored with earlier releases. Each folder of tests/released is one, and never changes.
  */
-#include "command.h"
+#include "warnings.h"
 
 #define FIRST "'" SOURCE_DIR "/tests/released/0.1.0/"
 #define SECOND "'" SOURCE_DIR "/tests/released/0.2.0/"
@@ -68,7 +68,38 @@ TEST(a_restart_opens_on_a_raster_that_is_now_read_better) {
     assert_near(number_at(run, "mesh.columns"), 5, 0);
 }
 
+/* A network with a finer mesh on it, a staggered raster, and a raster in yards. */
+TEST(a_restart_opens_on_what_that_release_read_in_a_file) {
+    const char *const cases[][2] = {{"canal", "that release 0.2.0 chose"},
+                                    {"strait", "that release 0.2.0 chose"},
+                                    {"pond", ""}};
+    for (int i = 0; i < COUNT(cases); i++) {
+        const char *stem = text(SECOND "%s", cases[i][0]);
+        assert_int_equal(run_shell(text("ncgen -o %s %s.cdl'", scratch("m.nc"), stem)).status, 0);
+        const char *stored = text("%s.yaml' --set case.mesh.file=%s", stem, scratch("m.nc"));
+        check_restart(stored, stem, "fields.heat", 3);
+        run_warned(text("%s --set case.restart=%s-3.nc'", stored, stem), cases[i][1]);
+        check_refused(text("%s --set case.restart=" SECOND "sound-3.nc'", stored), "another mesh");
+    }
+}
+
+TEST(a_case_stays_on_the_network_that_has_its_variables) {
+    assert_int_equal(run_shell(text("ncgen -o %s " SECOND "canal.cdl'", scratch("m.nc"))).status,
+                     0);
+    const char *stored = text(SECOND "canal.yaml' --set case.mesh.file=%s", scratch("m.nc"));
+    assert_near(
+        number_at(run_warned(stored, "'mesh1d' is read, and not 'network'"), "mesh.columns"), 5, 0);
+    const lamina_entry *run =
+        run_warned(text("%s --set 'case.data.depth={variable: network_depth}'", stored),
+                   "that release 0.2.0 chose");
+    assert_near(number_at(run, "mesh.columns"), 3, 0);
+    check_refused(text("%s --set 'case.data.depth={variable: absent}'", stored),
+                  "no variable 'absent'");
+}
+
 TEST_MAIN(false, T(the_configurations_still_run), T(a_restart_continues_as_that_release_did),
           T(the_configurations_of_the_second_release_still_run),
           T(a_restart_opens_on_a_raster_that_is_now_read_better),
+          T(a_restart_opens_on_what_that_release_read_in_a_file),
+          T(a_case_stays_on_the_network_that_has_its_variables),
           T(an_output_still_serves_as_a_mesh))

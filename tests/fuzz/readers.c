@@ -37,7 +37,7 @@ static void read_for_case(const char *path, bool mesh, size_t size) {
     grid whole;
     series table;
     if (mesh)
-        (void)read_grid("case.yaml", root, &whole);
+        (void)read_grid("case.yaml", root, false, &whole);
     else if (read_csv("case.yaml", root, lamina_entry_find(root, "z"),
                       size % 2 ? BY_TIME : BY_DEPTH, (wanted_unit){.of_field = ""},
                       &table) == LAMINA_OK &&

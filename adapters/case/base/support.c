@@ -47,6 +47,12 @@ void warn(const char *format, ...) {
     (*last)->text = format_text("%s", text);
 }
 
+warning *swap_warnings(warning *others) {
+    warning *own = current->warnings;
+    current->warnings = others;
+    return own;
+}
+
 const warning *first_warning(void) {
     return current->warnings;
 }

@@ -41,6 +41,9 @@ void warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* Those of the workspace, oldest first, each once. */
 const warning *first_warning(void);
 
+/* Makes these the workspace's warnings, and returns those that it had. */
+warning *swap_warnings(warning *others);
+
 /* Whom the driver's code works for: the command, or one model of the BMI adapter. */
 typedef struct {
     MPI_Comm comm; /* MPI_COMM_SELF needs no MPI_Init */

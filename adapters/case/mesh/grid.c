@@ -103,7 +103,8 @@ static void show_as(const grid *shown, grid *result) {
     result->shown = NULL;
 }
 
-lamina_status read_grid(const char *case_path, const lamina_entry *root, grid *result) {
+lamina_status read_grid(const char *case_path, const lamina_entry *root, bool as_released,
+                        grid *result) {
     *result = (grid){0};
     const lamina_entry *mesh = NULL;
     const lamina_entry *source = NULL;
@@ -116,7 +117,7 @@ lamina_status read_grid(const char *case_path, const lamina_entry *root, grid *r
     TRY(read_element(choices, lamina_entry_key(source), &element, &degree));
     TRY(read_cell_options(choices, element, result));
     result->in_cells = element == CELL;
-    TRY(from_file ? read_mesh_file(case_path, root, result)
+    TRY(from_file ? read_mesh_file(case_path, root, as_released, result)
                   : generate_outline(source, element == TRIANGLE, result));
     const network given = result->outline;
     if (result->degrees && result->radius == 0 && !project_outline(&result->outline)) {

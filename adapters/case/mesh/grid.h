@@ -49,6 +49,8 @@ typedef struct grid {
     const char *format; /* NULL if the mesh was generated */
     double *heights;    /* from a text file: per node, or per place of a raster */
     const char *file;   /* the NetCDF file it came from, or NULL */
+    bool departs;       /* release 0.2.0 chose another mesh or other coordinates in that file */
+    double scales[2];   /* by which the file's x and y were multiplied, or 0 */
     const char *node_dimension, *face_dimension;
     struct {
         int64_t *places; /* of each element, by rows; NULL if the mesh is no raster */
@@ -66,8 +68,10 @@ static inline int corner_count(const network *mesh, int64_t e) {
 /* Positive for an anticlockwise face. On a sphere, for a radius of 1. */
 double signed_area(const network *mesh, int64_t e);
 
-/* `root` is the whole configuration. */
-lamina_status read_grid(const char *case_path, const lamina_entry *root, grid *result);
+/* `root` is the whole configuration. With `as_released`, a file that leaves a choice is read as
+ * release 0.2.0 read it. */
+lamina_status read_grid(const char *case_path, const lamina_entry *root, bool as_released,
+                        grid *result);
 
 /* In generate.c: the outline and its sides. */
 lamina_status generate_outline(const lamina_entry *entry, bool triangles, grid *result);

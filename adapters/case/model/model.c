@@ -2,12 +2,33 @@
 
 #include <string.h>
 
+static lamina_status read_mesh_and_data(model *self, bool as_released) {
+    const lamina_entry *root = lamina_config_root(self->setup.config);
+    free_data(&self->data);
+    self->data = (data_table){0};
+    TRY(read_grid(self->setup.path, root, as_released, &self->whole));
+    TRY(match_restart(self));
+    return read_data(self->setup.path, root, &self->whole, time_after(&self->setup, 0),
+                     &self->data);
+}
+
+/* A stored case may have its restart, or its variables, on what release 0.2.0 chose in the mesh's
+ * file. If it does not run on that either, the first failure stands. */
 static lamina_status read_files(const options *given, model *self) {
     TRY(read_case(given, &self->setup));
-    TRY(read_grid(self->setup.path, lamina_config_root(self->setup.config), &self->whole));
-    TRY(restart_clock(&self->setup));
-    return read_data(self->setup.path, lamina_config_root(self->setup.config), &self->whole,
-                     time_after(&self->setup, 0), &self->data);
+    const lamina_status status = read_mesh_and_data(self, false);
+    if (status == LAMINA_OK || !self->whole.departs)
+        return status;
+    const char *failure = format_text("%s", lamina_error_message());
+    warning *first_warnings = swap_warnings(NULL);
+    if (read_mesh_and_data(self, true) != LAMINA_OK) {
+        swap_warnings(first_warnings);
+        return FAIL(status, "%s", failure);
+    }
+    warn("%s is read with the mesh and coordinates that release 0.2.0 chose in it, since the case "
+         "does not fit today's choice (%s)",
+         self->whole.file, failure);
+    return LAMINA_OK;
 }
 
 static lamina_status read_settings(model *self) {

@@ -29,6 +29,9 @@ struct model {
     run_case setup;
     grid whole;
     partition part;
+    struct {
+        int64_t *rows, count; /* the file's row of each column, and how many it has */
+    } restart;
     data_table data;
     lamina_mesh *mesh;
     lamina *instance;
@@ -67,8 +70,9 @@ lamina_status solve_model(model *self, double dt);
  * in a wet column, if one is. */
 lamina_status explain_failure(const model *self, lamina_status status);
 
-/* In restart.c. They take the time, and later the fields, from `case.restart`, if that is set. */
-lamina_status restart_clock(run_case *setup);
+/* In restart.c. They take the time and the rows, and later the fields, from `case.restart`, if that
+ * is set. */
+lamina_status match_restart(model *self);
 lamina_status restart_model(model *self);
 
 /* In water.c. Collective. Surveys the water, and warns of data that miss it. */

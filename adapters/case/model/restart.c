@@ -6,17 +6,26 @@
 #include <netcdf.h>
 #include <string.h>
 
-static bool is_at(double *const stored[2], int64_t row, const double *x, const double *y,
-                  int64_t i) {
-    const double tolerance = 1e-13 * (fabs(x[i]) + fabs(y[i]));
-    return fabs(stored[0][row] - x[i]) <= tolerance && fabs(stored[1][row] - y[i]) <= tolerance;
+static bool is_at(const double stored[2], double x, double y) {
+    const double tolerance = 1e-13 * (fabs(x) + fabs(y));
+    return fabs(stored[0] - x) <= tolerance && fabs(stored[1] - y) <= tolerance;
 }
 
-/* The file's row of each column. For a raster, the file may also have land that is now masked, and
- * may have the coordinates of a rotated pole. */
-static lamina_status find_rows(const input_file *file, const grid *whole, int64_t *rows,
-                               int64_t *count) {
+/* Release 0.2.0 kept the coordinates of a rotated pole, and those in units that it did not know. */
+static bool is_column(const double stored[2], const grid *whole, int64_t i) {
+    const double x = whole->columns.x[i];
+    const double y = whole->columns.y[i];
+    return is_at(stored, x, y) || is_at(stored, whole->plane[0][i], whole->plane[1][i]) ||
+           (whole->scales[0] > 0 && is_at(stored, x / whole->scales[0], y / whole->scales[1]));
+}
+
+/* For a raster, the file may also have land that is now masked. */
+static lamina_status find_rows(const input_file *file, void *context) {
+    model *self = context;
+    const grid *whole = &self->whole;
     const network *columns = &whole->columns;
+    int64_t *rows = self->restart.rows = NEW(int64_t, columns->node_count);
+    int64_t *count = &self->restart.count;
     double *stored[2];
     bool same = true;
     for (int d = 0; d < 2; d++) {
@@ -29,8 +38,7 @@ static lamina_status find_rows(const input_file *file, const grid *whole, int64_
     }
     same &= whole->raster.places || *count == columns->node_count;
     for (int64_t i = 0, row = 0; same && i < columns->node_count; rows[i++] = row++) {
-        while (row < *count && !is_at(stored, row, columns->x, columns->y, i) &&
-               !is_at(stored, row, whole->plane[0], whole->plane[1], i))
+        while (row < *count && !is_column((double[]){stored[0][row], stored[1][row]}, whole, i))
             row++;
         same = row < *count;
     }
@@ -42,14 +50,16 @@ static lamina_status find_rows(const input_file *file, const grid *whole, int64_
     return LAMINA_OK;
 }
 
-static lamina_status read_field(const input_file *file, const model *self, const bound_input *field,
-                                const int64_t *rows, int64_t count) {
+static lamina_status read_field(const input_file *file, const model *self,
+                                const bound_input *field) {
+    const int64_t *rows = self->restart.rows;
     const int n = self->data.layer_count;
     const char *unmasked = format_text("%s.unmasked", field->name);
     variable found;
     double *values = NULL;
     TRY(find_variable(file, has_variable(file, unmasked) ? unmasked : field->name, &found));
-    if (found.rank != 2 || (int64_t)found.lengths[0] != count || found.lengths[1] != (size_t)n)
+    if (found.rank != 2 || (int64_t)found.lengths[0] != self->restart.count ||
+        found.lengths[1] != (size_t)n)
         return REJECT(file->entry, "%s: '%s' does not have %d layers in each column", file->path,
                       field->name, n);
     TRY(read_values(&found, NULL, NULL, &values));
@@ -61,8 +71,7 @@ static lamina_status read_field(const input_file *file, const model *self, const
     return LAMINA_OK;
 }
 
-static lamina_status read_time(const input_file *file, void *context) {
-    run_case *setup = context;
+static lamina_status read_time(const input_file *file, run_case *setup) {
     const double version =
         number_attribute(&(variable){.file = file, .id = NC_GLOBAL}, "lamina_output_version", 0);
     if (version < 1 || version > OUTPUT_VERSION)
@@ -87,19 +96,21 @@ static lamina_status read_state(const input_file *file, void *context) {
     if ((strcmp(order, "top-down") == 0) != self->data.top_down)
         return REJECT(file->entry, "%s has its layers %s, and this case does not", file->path,
                       order);
-    int64_t *rows = NEW(int64_t, self->whole.columns.node_count);
-    int64_t count = 0;
-    TRY(find_rows(file, &self->whole, rows, &count));
     for (const bound_input *field = self->inputs; field < self->inputs + self->input_count; field++)
         if (field->role == FIELD)
-            TRY(read_field(file, self, field, rows, count));
+            TRY(read_field(file, self, field));
     return LAMINA_OK;
 }
 
-lamina_status restart_clock(run_case *setup) {
-    return setup->files[RESTART] ? with_input_file(lamina_entry_find(setup->section, "restart"),
-                                                   setup->files[RESTART], read_time, setup)
-                                 : LAMINA_OK;
+static lamina_status read_time_and_rows(const input_file *file, void *context) {
+    TRY(read_time(file, &((model *)context)->setup));
+    return find_rows(file, context);
+}
+
+lamina_status match_restart(model *self) {
+    const lamina_entry *entry = lamina_entry_find(self->setup.section, "restart");
+    const char *path = self->setup.files[RESTART];
+    return path ? with_input_file(entry, path, read_time_and_rows, self) : LAMINA_OK;
 }
 
 lamina_status restart_model(model *self) {

@@ -40,10 +40,14 @@ coordinate_unit unit_of_coordinate(const variable *coordinate) {
     return is_named(coordinate, ALONG_X) || is_named(coordinate, ALONG_Y) ? DEGREES : NOT_STATED;
 }
 
-void scale_coordinate(const variable *coordinate, int64_t count, double *values) {
+double scale_of(const variable *coordinate) {
     const statement unit = {coordinate->file->path, coordinate->name,
                             attribute_of(coordinate, "units")};
-    const double scale = apply_unit(unit, UNIT_OF_POSITION).scale;
+    return apply_unit(unit, UNIT_OF_POSITION).scale;
+}
+
+void scale_coordinate(const variable *coordinate, int64_t count, double *values) {
+    const double scale = scale_of(coordinate);
     for (int64_t i = 0; i < count; i++)
         values[i] *= scale;
 }
@@ -125,13 +129,18 @@ lamina_status read_nodes(const mesh_source *source, const variable listed[2], gr
     variable others[2];
     const bool has_others = find_positions(source->netcdf, listed->dimensions[0], !degrees, others);
     const bool wants_others = asked_unit(source) == (degrees ? METRES : DEGREES);
-    const variable *xy = has_others && (wants_others || !is_in_use(listed)) ? others : listed;
+    const variable *xy = has_others && !source->as_released && (wants_others || !is_in_use(listed))
+                             ? others
+                             : listed;
+    whole->departs |= xy != listed;
     if (has_others && xy == listed && !degrees && asked_unit(source) == NOT_STATED)
         warn_of_position((const variable *[]){&others[0], &others[1]}, false);
     else if (!has_others)
         check_grid_mapping(xy, xy);
     TRY(read_coordinate(&xy[ALONG_X], &whole->outline.x));
     TRY(read_coordinate(&xy[ALONG_Y], &whole->outline.y));
+    for (int d = 0; d < 2; d++)
+        whole->scales[d] = scale_of(&xy[d]);
     whole->outline.node_count = (int64_t)xy->lengths[0];
     whole->node_dimension = xy->dimensions[0];
     return settle_unit(source, unit_of_coordinate(xy), false, whole);

@@ -10,6 +10,7 @@ horizontal_axis axis_of(const variable *coordinate);
 coordinate_unit unit_of_coordinate(const variable *coordinate);
 
 /* To metres or degrees. */
+double scale_of(const variable *coordinate);
 void scale_coordinate(const variable *coordinate, int64_t count, double *values);
 
 /* A list, scaled so. None may be missing. */

@@ -134,10 +134,12 @@ static lamina_status check_positions(const mesh_source *source, const grid *resu
     return LAMINA_OK;
 }
 
-lamina_status read_mesh_file(const char *case_path, const lamina_entry *root, grid *result) {
+lamina_status read_mesh_file(const char *case_path, const lamina_entry *root, bool as_released,
+                             grid *result) {
     mesh_source source = {lamina_entry_find(root, "case.mesh.file"),
                           lamina_entry_find(root, "case.mesh"), lamina_entry_find(root, "fields"),
-                          .layer_count = lamina_entry_find(root, "layers.count")};
+                          .layer_count = lamina_entry_find(root, "layers.count"),
+                          .as_released = as_released};
     TRY(read_path(case_path, source.entry, &source.path));
     TRY(read_any((request){source, result}));
     TRY(check_keys(&source, result));

@@ -17,6 +17,7 @@ typedef struct {
     const char *path;
     text_file *text;
     const input_file *netcdf;
+    bool as_released; /* as for read_grid */
 } mesh_source;
 
 typedef struct {
@@ -29,7 +30,8 @@ typedef struct {
 extern const mesh_format adcirc_format, esri_format, fvcom_format, fvcom_grid_format, gmsh_format,
     mpas_format, netcdf_raster_format, ugrid_format;
 
-lamina_status read_mesh_file(const char *case_path, const lamina_entry *root, grid *result);
+lamina_status read_mesh_file(const char *case_path, const lamina_entry *root, bool as_released,
+                             grid *result);
 
 /* Sets `result->degrees` from the case's `coordinates` and what the file has `stated`. If neither
  * tells and the numbers are `doubtful`, the case must. */

@@ -1,6 +1,7 @@
 /* NetCDF rasters, on one-dimensional coordinates as GEBCO's or two-dimensional ones as ROMS's. */
 #include "mesh/formats/netcdf_raster.h"
 
+#include "mesh/formats/coordinates.h"
 #include "mesh/formats/masks.h"
 
 #include <math.h>
@@ -70,14 +71,29 @@ static lamina_status check_size(const raster_reader *in) {
     return need_room(in->source, in->on.spans, share);
 }
 
+/* The coordinates that formulas see. */
+static const variable *const *seen_in(const mesh_source *source, const raster_variables *chosen) {
+    const bool is_asked = !source->as_released && asked_unit(source) == DEGREES;
+    return chosen->geographic[0] && (chosen->rotated || is_asked) ? chosen->geographic
+                                                                  : chosen->own;
+}
+
+static bool departs_from_release(mesh_source source, const variable *const xy[2]) {
+    source.as_released = true;
+    const raster_variables chosen = choose_raster(&source);
+    const variable *const *earlier = seen_in(&source, &chosen);
+    return chosen.values && (earlier[0]->id != xy[0]->id || earlier[1]->id != xy[1]->id);
+}
+
 static lamina_status read_raster(const mesh_source *source, grid *result) {
     raster_reader in = {source, .chosen = choose_raster(source)};
     if (!in.chosen.values)
         return REJECT(lamina_entry_find(source->options, "variable"),
                       "%s has no such variable on two horizontal coordinates", source->path);
-    const bool is_geographic =
-        in.chosen.geographic[0] && (in.chosen.rotated || asked_unit(source) == DEGREES);
-    const variable *const *xy = is_geographic ? in.chosen.geographic : in.chosen.own;
+    const variable *const *xy = seen_in(source, &in.chosen);
+    result->departs = departs_from_release(*source, xy);
+    for (int d = 0; d < 2; d++)
+        result->scales[d] = scale_of(xy[d]);
     double *axes[2] = {NULL, NULL};
     TRY(settle_unit(source, unit_of_coordinate(xy[0]), false, result));
     TRY(read_window(source, result->degrees, &in.through));

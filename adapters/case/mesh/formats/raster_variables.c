@@ -38,11 +38,13 @@ static bool is_listed(const variable *coordinate, const variable *values) {
 
 /* Lists with a unit are exact. Lists without one may be mere indices beside the real coordinates.
  * Among equals, as on a staggered grid, the variable names its own. */
-static int merit_of(const variable *coordinate, const variable *values, coordinate_unit preferred) {
+static int merit_of(const contents *file, const variable *coordinate, const variable *values,
+                    coordinate_unit preferred) {
     const coordinate_unit unit = unit_of_coordinate(coordinate);
     if (coordinate->rank == 1)
         return unit == NOT_STATED ? 1 : 6;
-    return ((unit == DEGREES) == (preferred == DEGREES) ? 4 : 2) + is_listed(coordinate, values);
+    return ((unit == DEGREES) == (preferred == DEGREES) ? 4 : 2) +
+           (!file->source->as_released && is_listed(coordinate, values));
 }
 
 /* Among those of at least that rank. */
@@ -52,8 +54,8 @@ static bool find_pair(const contents *file, const variable *values, int rank,
     for (const variable *at = file->all; values->rank >= 2 && at < file->all + file->count; at++) {
         const horizontal_axis axis =
             at->rank >= rank && lies_under(at, values) ? axis_of(at) : NO_AXIS;
-        if (axis != NO_AXIS && merit_of(at, values, preferred) > best[axis]) {
-            best[axis] = merit_of(at, values, preferred);
+        if (axis != NO_AXIS && merit_of(file, at, values, preferred) > best[axis]) {
+            best[axis] = merit_of(file, at, values, preferred);
             xy[axis] = at;
         }
     }
@@ -74,7 +76,8 @@ static bool is_rotated(const raster_variables *made, bool has_geographic) {
 
 static raster_variables with_coordinates(const contents *file, const variable *values) {
     const bool flat = is_flat(file);
-    const bool in_metres = flat || asked_unit(file->source) == METRES;
+    const bool in_metres =
+        flat || (!file->source->as_released && asked_unit(file->source) == METRES);
     raster_variables made = {.values = values};
     if (!find_pair(file, values, 1, in_metres ? METRES : DEGREES, made.own))
         return (raster_variables){0};

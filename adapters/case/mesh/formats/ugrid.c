@@ -60,26 +60,32 @@ static lamina_status find_coordinates(const variable *topology, variable chosen[
 }
 
 /* Faces come before edges, and a mesh with positions before the network that it is laid on. */
-static bool is_better(const variable *topology, const variable *than) {
+static bool is_better(const variable *topology, const variable *than, bool as_released) {
     if (has_faces(topology) != has_faces(than))
         return has_faces(topology);
-    return lies_on(topology, than) && find_coordinates(topology, (variable[2]){0}) == LAMINA_OK;
+    return !as_released && lies_on(topology, than) &&
+           find_coordinates(topology, (variable[2]){0}) == LAMINA_OK;
 }
 
-static const variable *choose_topology(const mesh_source *source) {
+static const variable *choose_topology(const mesh_source *source, bool as_released) {
     const lamina_entry *named = lamina_entry_find(source->options, "variable");
     int count = 0;
     const variable *all = list_variables_in(source->netcdf, &count);
     const variable *found = NULL;
     for (const variable *at = all; at < all + count; at++)
         if (is_topology(at) && (named ? strcmp(at->name, lamina_entry_text(named)) == 0
-                                      : !found || is_better(at, found)))
+                                      : !found || is_better(at, found, as_released)))
             found = at;
-    for (const variable *at = all; found && !named && at < all + count; at++)
-        if (is_topology(at) && at != found && !lies_on(found, at))
-            warn("%s: the mesh '%s' is read, and not '%s'; choose by `variable`", source->path,
-                 found->name, at->name);
     return found;
+}
+
+static void warn_of_others(const mesh_source *source, const variable *chosen) {
+    int count = 0;
+    const variable *all = list_variables_in(source->netcdf, &count);
+    for (const variable *at = all; at < all + count; at++)
+        if (is_topology(at) && at->id != chosen->id)
+            warn("%s: the mesh '%s' is read, and not '%s'; choose by `variable`", source->path,
+                 chosen->name, at->name);
 }
 
 /* Whether each face turns one way at all of its corners. */
@@ -121,10 +127,13 @@ static lamina_status read_elements(const variable *topology, connectivity from, 
 }
 
 static lamina_status read_ugrid(const mesh_source *source, grid *whole) {
-    const variable *topology = choose_topology(source);
+    const variable *topology = choose_topology(source, source->as_released);
     if (!topology)
         return REJECT(lamina_entry_find(source->options, "variable"),
                       "%s has no such mesh topology", source->path);
+    if (!lamina_entry_find(source->options, "variable"))
+        warn_of_others(source, topology);
+    whole->departs = topology->id != choose_topology(source, true)->id;
     const bool faces = has_faces(topology);
     if (!faces && number_attribute(topology, "topology_dimension", 1) > 1)
         return REJECT(source->entry,

@@ -1,0 +1,9 @@
+# pond-3.nc and pond-6.nc are what release 0.2.0 wrote for this case after 3 and 6 steps.
+# First: ncgen -o pond.nc pond.cdl
+layers: {count: 3, thickness: h}
+fields:
+  heat: {vertical_diffusivity: 1.0e-3, surface: {flux: 1.0e-4}}
+case:
+  mesh: {file: pond.nc}
+  time: {step: 600, count: 3}
+  data: {depth: {variable: depth}, h: depth / 3, heat: depth + z}
