@@ -303,7 +303,8 @@ TEST(positions_and_masks_of_a_mesh_are_applied_or_named) {
                  "= \"branch offset\"; m:edge_node_connectivity = \"pairs\";",
                  "jx = 0, 600; jy = 0, 0; ends = 0, 1; m_node_x = 0, 300, 600; m_node_y = 0, 400, "
                  "0; pairs = 0, 1, 1, 2;");
-    check_area("m.nc", "", 1000);
+    check_area("m.nc", "'m' is read, and not 'net'", 1000);
+    check_area("m.nc, variable: m", "", 1000);
     check_area("m.nc, variable: net", "", 600);
 }
 

@@ -25,6 +25,11 @@ TEST(land_masks_are_applied_or_named) {
         {"byte mask(y, x);", "mask = 0, 1, 1, 1", ", mask: ''", "", 15},
         {"byte mask(y, x);", "mask = 0, 1, 1, 1", ", land: mask", "", 1},
         {"byte mask(y, x);", "mask = 0, 0, 0, 0", "", "would leave no column", 15},
+        {"float hFacC(y, x);", "hFacC = 0, 0.3, 1, 1", "", "", 14},
+        {"byte mask(y, x); mask:flag_values = \"0, 1\"; mask:flag_meanings = \"sea land\";",
+         "mask = 1, 0, 0, 0", "", "", 14},
+        {"byte mask(y, x);", "mask = -1, 1, 1, 1", "", "none of its values is known as land", 15},
+        {"byte landsea(y, x);", "landsea = 1, 0, 0, 0", "", "mask 'landsea' is not applied", 15},
         {"byte my_mask(y, x);", "my_mask = 0, 1, 1, 1", "", "mask 'my_mask' is not applied", 15},
         {"byte tmask(y, x);", "tmask = 0, 1, 1, 1", ", land: tmask", "other way round", 1}};
     for (int i = 0; i < COUNT(masks); i++) {
@@ -176,7 +181,64 @@ TEST(an_esri_raster_s_doubts_are_named) {
     total_of("dem.asc", "1", "");
 }
 
-TEST_MAIN(false, T(land_masks_are_applied_or_named), T(a_map_is_measured_on_the_ground),
-          T(formulas_see_true_positions_beside_a_rotated_pole), T(land_needs_no_position),
-          T(bounds_are_the_edges_of_cells), T(a_crop_may_cross_the_seam_and_be_thinned),
-          T(a_long_text_raster_is_read_in_parts), T(an_esri_raster_s_doubts_are_named))
+/* Four cells of 1 km2 and 3 m, but for what the attributes say. */
+TEST(statements_outside_the_conventions_are_applied_or_named) {
+    const struct {
+        const char *attributes, *warning;
+        double scale;
+    } cases[] = {
+        {"h:Units = \"feet\";", "turned from 'feet'", 0.3048},
+        {"x:unit = \"km\";", "", 1000},
+        {"h:long_name = \"depth (feet)\";", "long name 'depth (feet)'", 1},
+        {"h:nodata = 3.;", "'nodata = 3' of 'h'", 1},
+        {":missing_value = 3.;", "'missing_value = 3' of 'h'", 1},
+        {":missing_value = -999.;", "", 1},
+        {"crs:crs_wkt = \"PROJCS[\\\"a\\\",UNIT[\\\"Foot_US\\\",0.3048]]\";", "unit 'Foot_US'", 1},
+        {"crs:spatial_ref = \"PROJCS[\\\"a\\\",PROJECTION[\\\"Mercator_1SP\\\"]]\";",
+         "projection 'Mercator_1SP'", 1}};
+    for (int i = 0; i < COUNT(cases); i++) {
+        write_netcdf("x = 2; y = 2;",
+                     text("double x(x), y(y), h(y, x); int crs; h:grid_mapping = \"crs\"; %s",
+                          cases[i].attributes),
+                     "x = 0, 1000; y = 0, 1000; h = 3, 3, 3, 3;");
+        assert_near(total_of("m.nc", "{variable: h}", cases[i].warning) / 12e6, cases[i].scale,
+                    1e-12);
+    }
+    write_netcdf("lon = 2; lat = 2;",
+                 "double lon(lon), lat(lat), h(lat, lon); lon:units = \"degrees_west\"; int crs; "
+                 "h:grid_mapping = \"crs\"; crs:earth_radius = 3389500.;",
+                 "lon = 120, 121; lat = 0, 1; h = 1, 1, 1, 1;");
+    total_of("m.nc", "1", "direction 'degrees_west'|radius");
+    write_file("m.gr3",
+               "State plane, feet\n1 3\n1 1000 0 1\n2 1100 0 1\n3 1000 100 1\n1 3 1 2 3\n");
+    assert_near(total_of("m.gr3", "1", "title 'State plane, feet'"), 5000, 1e-9);
+}
+
+static void write_longitudes(int count, const char *longitudes) {
+    const char *ones = "1, 1";
+    for (int i = 1; i < count; i++)
+        ones = text("%s, 1, 1", ones);
+    write_netcdf(text("lon = %d; lat = 2;", count), "float lon(lon), lat(lat), h(lat, lon);",
+                 text("lon = %s; lat = -45, 45; h = %s;", longitudes, ones));
+}
+
+/* Each place is a gore of the globe, from pole to pole. */
+TEST(no_longitude_is_counted_twice_or_lost_in_silence) {
+    write_longitudes(7, "-90, 0, 90, 180, 270, 360, 450");
+    assert_near(total_of("m.nc", "1", "") / GLOBE, 1, 1e-12);
+    assert_near(total_of("m.nc, crop: {x: [-100, 10]}", "1", "") / GLOBE, 0.5, 1e-12);
+    assert_near(total_of("m.nc, crop: {x: [80, 100]}", "1", "") / GLOBE, 0.25, 1e-12);
+    assert_near(total_of("m.nc, thin: [2, 1]", "1", "") / GLOBE, 1, 1e-12);
+    total_of("m.nc, thin: [3, 1]", "1", "does not divide the 4 longitudes");
+    write_longitudes(5, "0, 60, 120, 180, 240");
+    check_refused(case_for("m.nc, crop: {x: [230, 10]}", "1", ""), "both ends");
+    write_longitudes(4, "0, 0.1, 0.2, 0.3");
+    assert_near(total_of("m.nc, crop: {x: [0.1, 0.3]}", "1", "") / GLOBE, 0.3 / 360, 1e-9);
+}
+
+TEST_MAIN(false, T(statements_outside_the_conventions_are_applied_or_named),
+          T(no_longitude_is_counted_twice_or_lost_in_silence), T(land_masks_are_applied_or_named),
+          T(a_map_is_measured_on_the_ground), T(formulas_see_true_positions_beside_a_rotated_pole),
+          T(land_needs_no_position), T(bounds_are_the_edges_of_cells),
+          T(a_crop_may_cross_the_seam_and_be_thinned), T(a_long_text_raster_is_read_in_parts),
+          T(an_esri_raster_s_doubts_are_named))

@@ -174,7 +174,9 @@ static bool is_followed_by_offset(const char *rest) {
 bool find_zone(const char *text, double *ahead) {
     for (const char *at = text; *at && !starts_with(at, "Etc/"); at++) {
         const char *word = at;
-        if (at > text && isalnum((unsigned char)at[-1]))
+        const bool starts_capitals = at > text && islower((unsigned char)at[-1]) &&
+                                     isupper((unsigned char)at[0]) && isupper((unsigned char)at[1]);
+        if (at > text && isalnum((unsigned char)at[-1]) && !starts_capitals)
             continue;
         if (take_named_zone(&word, ahead))
             return *ahead != 0 || !is_followed_by_offset(word);

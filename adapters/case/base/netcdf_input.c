@@ -1,5 +1,7 @@
 #include "base/netcdf_input.h"
 
+#include "base/stated.h"
+
 #include <errno.h>
 #include <netcdf.h>
 #include <stdlib.h>
@@ -61,6 +63,16 @@ const char *text_attribute(const input_file *file, int variable_id, const char *
 
 const char *attribute_of(const variable *owner, const char *name) {
     return text_attribute(owner->file, owner->id, name);
+}
+
+const char *unit_attribute(const variable *owner) {
+    for (const char *const *name = KEYS("units", "unit", "Units", "UNITS", "Unit"); *name; name++)
+        if (attribute_of(owner, *name)[0])
+            return attribute_of(owner, *name);
+    const statement title = {owner->file->path, owner->name, attribute_of(owner, "long_name")};
+    if (names_other_length(title.text))
+        pass_over(title, "unit in the long name", "the numbers are taken as they are");
+    return "";
 }
 
 double number_attribute(const variable *owner, const char *name, double fallback) {

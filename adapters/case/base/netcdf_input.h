@@ -42,6 +42,11 @@ int place_of(const variable *owner, const char *dimension);
 /* "" if there is none. */
 const char *text_attribute(const input_file *file, int variable_id, const char *name);
 const char *attribute_of(const variable *owner, const char *name);
+
+/* From `units`, or a misspelling of it; "" if there is none. Warns of one that only `long_name`
+ * has. */
+const char *unit_attribute(const variable *owner);
+
 double number_attribute(const variable *owner, const char *name, double fallback);
 
 /* In netcdf_values.c. Unpacked, with NaN for missing values. `start` may be NULL for the whole

@@ -1,6 +1,9 @@
 /* A variable's values, by the rules of CF and of NetCDF's guide for what is packed or missing. */
 #include "base/netcdf_input.h"
 
+#include "base/stated.h"
+#include "base/text_input.h"
+
 #include <float.h>
 #include <math.h>
 #include <netcdf.h>
@@ -63,8 +66,13 @@ static numbers read_attribute(const variable *owner, const char *name) {
 
 const double *list_attribute(const variable *owner, const char *name, int *count) {
     const numbers found = read_attribute(owner, name);
-    *count = (int)found.count;
-    return found.values;
+    text_file words = {.line = format_text("%s", attribute_of(owner, name)), .commas = true};
+    double *spelled = NULL;
+    int64_t length = 0;
+    for (double value = 0; parse_number(take_word(&words), &value);)
+        *APPEND(spelled, length) = value;
+    *count = spelled ? (int)length : (int)found.count;
+    return spelled ? spelled : found.values;
 }
 
 static size_t add_marks(packing *how, const char *name) {
@@ -112,6 +120,28 @@ static double unpack(const packing *how, double read) {
     return missing ? NAN : value;
 }
 
+/* Marks for gaps that CF does not have: under other names, or for the whole file. */
+static void check_other_marks(const packing *how, int64_t count, const double *values) {
+    const variable *source = how->source;
+    const variable whole = {.file = source->file, .id = NC_GLOBAL};
+    for (const char *const *name =
+             KEYS("_FillValue", "missing_value", "FillValue", "fill_value", "nodata", "NoData",
+                  "NODATA_value", "nodatavals", "badvalue");
+         *name; name++) {
+        const double mark = number_attribute(source, *name, number_attribute(&whole, *name, NAN));
+        const double value = unpack(how, mark);
+        int64_t at = isnan(value) ? count : 0;
+        while (at < count && values[at] != value)
+            at++;
+        if (at < count)
+            pass_over(
+                (statement){source->file->path, source->name, format_text("%s = %g", *name, mark)},
+                "mark for gaps",
+                "such numbers are taken as values; only a variable's own _FillValue and "
+                "missing_value count");
+    }
+}
+
 lamina_status read_values(const variable *source, const size_t *start, const size_t *count,
                           double **values) {
     static const size_t origin[MAX_DIMENSIONS];
@@ -134,5 +164,7 @@ lamina_status read_strided(const variable *source, const size_t *start, const si
     const packing how = read_packing(source);
     for (int64_t i = 0; i < (int64_t)size; i++)
         read[i] = unpack(&how, read[i]);
+    if (source->rank > 0)
+        check_other_marks(&how, (int64_t)size, read);
     return LAMINA_OK;
 }

@@ -88,6 +88,20 @@ lamina_status apply_value_unit(statement unit, wanted_unit wanted, int64_t count
     return LAMINA_OK;
 }
 
+void check_system_unit(statement system) {
+    const char *other = mentions(system.text, KEYS("foot", "feet", "yard", "kilomet", "chain"));
+    if (!other)
+        return;
+    system.text = format_text("%.*s", (int)strcspn(other, "\"\r\n"), other);
+    pass_over(system, "unit", "lengths and heights are read as metres");
+}
+
+const char *projection_in(const char *system) {
+    const char *method = mentions(system, KEYS("PROJECTION[\"", "METHOD[\""));
+    method = method ? strchr(method, '"') + 1 : "";
+    return format_text("%.*s", (int)strcspn(method, "\""), method);
+}
+
 /* A local grid, such as UTM, is true to a thousandth. These are not. */
 void check_projection(statement projection) {
     const char *name = projection.text;

@@ -36,6 +36,10 @@ typedef struct {
 
 lamina_status apply_value_unit(statement unit, wanted_unit wanted, int64_t count, double *values);
 
+/* For a coordinate system as well-known text. The first warns of a length other than metres. */
+void check_system_unit(statement system);
+const char *projection_in(const char *system);
+
 /* For a map whose metres are taken as those of the ground. The text names its projection. */
 void check_projection(statement projection);
 

@@ -1,5 +1,6 @@
 #include "base/support.h"
 
+#include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -166,4 +167,13 @@ const char *mentions(const char *text, const char *const *words) {
             if (starts_with(text, *word))
                 return text;
     return NULL;
+}
+
+bool has_word(const char *text, const char *const *words) {
+    for (const char *at = text; *at; at++)
+        for (const char *const *word = words;
+             *word && (at == text || !isalnum((unsigned char)at[-1])); word++)
+            if (starts_with(at, *word) && !isalnum((unsigned char)at[strlen(*word)]))
+                return true;
+    return false;
 }

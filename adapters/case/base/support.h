@@ -88,6 +88,9 @@ bool is_one_of(const char *text, const char *const *words);
 /* Where one of the words first stands in the text, also within a longer word; or NULL. */
 const char *mentions(const char *text, const char *const *words);
 
+/* Whether one of them stands in the text with no letter or digit beside it. */
+bool has_word(const char *text, const char *const *words);
+
 #define KEYS(...) ((const char *const[]){__VA_ARGS__, NULL})
 #define COUNT(array) (sizeof(array) / sizeof(__typeof__(*(array))))
 

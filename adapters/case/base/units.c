@@ -17,6 +17,9 @@ static const char *const aliases[][2] = {{"db", "dbar"},
                                          {"psia", "psi @ -14.6959488"},
                                          {"kpa", "kPa"},
                                          {"hpa", "hPa"},
+                                         {"mph", "mile/hour"},
+                                         {"ms-1", "m/s"},
+                                         {"cms-1", "cm/s"},
                                          {"nmi", "nautical_mile"},
                                          {"fm", "6 ft"},
                                          {"fathom", "6 ft"},
@@ -30,7 +33,8 @@ static const char *const aliases[][2] = {{"db", "dbar"},
 
 /* As in "deg C", which to UDUNITS would be an angle times a coulomb. */
 static const char *as_temperature(const char *text) {
-    for (const char *const *word = KEYS("degrees", "degree", "deg", "\u00b0", ""); *word; word++) {
+    for (const char *const *word = KEYS("degrees", "degree", "deg", "\u00b0", "\u00ba", ""); *word;
+         word++) {
         if (!starts_with(text, *word))
             continue;
         const char *scale = text + strlen(*word) + strspn(text + strlen(*word), " _.");
@@ -46,6 +50,8 @@ static const char *respelled(const char *text) {
     for (size_t i = 0; i < COUNT(aliases); i++)
         if (strcasecmp(text, aliases[i][0]) == 0)
             return aliases[i][1];
+    if (text[0] == 'x' && isdigit((unsigned char)text[1])) /* as in x100 m */
+        return text + 1;
     return as_temperature(text) ? as_temperature(text) : text;
 }
 
@@ -110,7 +116,7 @@ static conversion look_up(const char *from, const char *to, bool *known) {
 /* As it is written, then in small letters, then without the s of a plural: KM, hrs. */
 static conversion try_spellings(const char *start, size_t length, const char *to, bool *known) {
     char text[LONGEST] = "";
-    while (length > 0 && isspace((unsigned char)start[length - 1]))
+    while (length > 0 && (isspace((unsigned char)start[length - 1]) || start[length - 1] == '.'))
         length--;
     if (length == 0 || length >= sizeof text)
         return (conversion){0};
@@ -153,6 +159,11 @@ conversion find_conversion(const char *from, const char *to) {
 bool differs_from_si(const char *unit) {
     const double scale = find_conversion(unit, NULL).scale;
     return scale > 0 && fabs(scale - 1) > 1e-12;
+}
+
+bool names_other_length(const char *text) {
+    return has_word(text,
+                    KEYS("ft", "feet", "foot", "fathoms", "cm", "km", "bar", "psi", "kPa", "hPa"));
 }
 
 /* Whoever writes nm on a chart does not mean nanometres. */

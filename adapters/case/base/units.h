@@ -18,6 +18,9 @@ conversion find_conversion(const char *from, const char *to);
 /* Whether it is known, has a dimension, and is a multiple of SI's own unit, as cm/s is. */
 bool differs_from_si(const char *unit);
 
+/* Whether free text has a word for a length or pressure other than metres and decibars. */
+bool names_other_length(const char *text);
+
 /* Each is 0 for a unit of another kind. */
 double metres_in(const char *unit);
 double degrees_in(const char *unit);

@@ -48,6 +48,8 @@ static lamina_status add_row(reader *in, const double numbers[2], bool is_date) 
         return refuse_cell(in, &in->words, KNOT, in->words.line);
     if (!isnan(numbers[KNOT]) && !is_date && result->dated)
         return REJECT_LINE(&in->table.file, "expected a date under '%s'", in->names[KNOT]);
+    if (result->count == 0)
+        check_columns_of_units(&in->table);
     result->dated |= is_date;
     in->lines[result->count] = in->table.file.number;
     result->knots[result->count] = numbers[KNOT];
@@ -193,6 +195,8 @@ lamina_status read_csv(const char *case_path, const lamina_entry *datum, const l
     TRY(read_rows(&in));
     TRY(mark_gaps(lamina_entry_find(datum, "missing"), in.table.file.path, in.names[VALUE],
                   result->count, result->values));
+    if (!lamina_entry_find(datum, "missing"))
+        check_noted_gaps(in.table.file.path, in.table.notes, result->count, result->values);
     if (axis == BY_DEPTH)
         mark_gaps_in_coordinate(result->count, result->knots);
     TRY(convert_knots(&in.table, axis, result));

@@ -1,10 +1,16 @@
 #include "data/gaps.h"
 
+#include "base/stated.h"
+#include "base/text_input.h"
+
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 bool is_gap_word(const char *cell) {
     return is_one_of(cell, KEYS("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "nd",
-                                "missing", "-", "--", "---", "mm"));
+                                "missing", "-", "--", "---", "mm", "<na>", "nat", ".", "?")) ||
+           !cell[strspn(cell, "*")];
 }
 
 #define SEABIRD_FLAG (-9.99e-29)
@@ -65,8 +71,14 @@ static range range_of_true_values(int64_t count, const double *values) {
     return least < INFINITY ? (range){0, least, 1} : plain;
 }
 
+/* Archives also mark gaps by -777, -888 or -8888. */
+static bool is_one_digit_repeated(double value) {
+    return value < -100 && value > -1e4 && fmod(value, value > -1e3 ? 111 : 1111) == 0;
+}
+
 static bool is_doubtful(double value) {
-    return is_fill_value(value) || (is_all_nines(value) && value != 9);
+    return is_fill_value(value) || is_one_digit_repeated(value) ||
+           (is_all_nines(value) && value != 9);
 }
 
 /* Smaller nines, such as -9 and 99, are too often true to be dropped. */
@@ -101,6 +113,23 @@ lamina_status mark_gaps(const lamina_entry *listed, const char *path, const char
              first, name);
     check_kept(path, name, count, values);
     return LAMINA_OK;
+}
+
+void check_noted_gaps(const char *path, const char *notes, int64_t count, const double *values) {
+    text_file lines = {.rest = format_text("%s", notes)};
+    while (next_line(&lines)) {
+        const char *word = mentions(
+            lines.line, KEYS("missing", "nodata", "no data", "no_data", "fill", "bad", "null"));
+        const char *digits = word ? strpbrk(word, "0123456789") : NULL;
+        const double mark = digits ? strtod(digits - (digits[-1] == '-'), NULL) : NAN;
+        int64_t at = 0;
+        while (digits && at < count && values[at] != mark)
+            at++;
+        if (digits && at < count)
+            pass_over((statement){path, NULL, lines.line}, "note",
+                      format_text("%g is taken as a value; `missing` says which numbers mark gaps",
+                                  mark));
+    }
 }
 
 /* A gauge in the air may read a little below zero. */

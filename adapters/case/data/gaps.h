@@ -15,4 +15,7 @@ lamina_status mark_gaps(const lamina_entry *listed, const char *path, const char
 /* The same for -999 and its kin among coordinates that are otherwise not negative, or barely. */
 void mark_gaps_in_coordinate(int64_t count, double *values);
 
+/* Warns of a number among the values that the notes above a table give as its mark for gaps. */
+void check_noted_gaps(const char *path, const char *notes, int64_t count, const double *values);
+
 #endif

@@ -3,10 +3,14 @@
 #include "base/stated.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <string.h>
 
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 #define HOURS KEYS("hour", "hr", "hh", "hhmm", "hhmmss")
+#define DAYS_OF_YEAR                                                                               \
+    KEYS("doy", "day of year", "day_of_year", "dayofyear", "yday", "yearday", "jday",              \
+         "julian day", "julian_day")
 
 /* Whether a word is such as `local`, or short and ends as the names of zones do. */
 static bool hints_at_zone(const char *text) {
@@ -58,13 +62,14 @@ static int either(int place, int other) {
 row_dates find_date_columns(const text_table *table) {
     const int clock = find_column(table, KEYS("time", "clock", "time of day", "time_of_day", "utc",
                                               "gmt", "local time", "heure", "hora", "uhrzeit"));
-    return (row_dates){table,
-                       .day = either(find_partner(table, "time", "date"),
-                                     find_column(table, KEYS("date", "day", "datum", "fecha"))),
-                       .clock = either(find_partner(table, "date", "time"),
-                                       either(clock, find_column(table, HOURS))),
-                       .zone = find_column(table, KEYS("tz", "tz_cd", "timezone", "time zone",
-                                                       "time_zone", "utc_offset", "utc offset"))};
+    return (row_dates){
+        table,
+        .day = either(find_partner(table, "time", "date"),
+                      find_column(table, KEYS("date", "day", "datum", "fecha"))),
+        .clock =
+            either(find_partner(table, "date", "time"), either(clock, find_column(table, HOURS))),
+        .zone = find_column(table, KEYS("tz", "tz_cd", "timezone", "time zone", "time_zone",
+                                        "utc_offset", "utc offset", "zone"))};
 }
 
 /* A time of day that stands beside a bare date, and is not read with it. */
@@ -81,6 +86,38 @@ static void check_for_clock(row_dates *from) {
     }
 }
 
+/* Spreadsheets write a bare date with the time 00:00. */
+static bool is_padded_day(const date *found) {
+    return found->has_hour && !found->has_zone && fmod(found->seconds, 86400) == 0;
+}
+
+static void check_beside_midnight(row_dates *from) {
+    const text_table *table = from->table;
+    const char *clock =
+        from->clock >= 0 && from->clock != table->places[0] ? table->cells[from->clock] : "";
+    if (from->warned || !is_clock(clock) || !strpbrk(clock, "123456789"))
+        return;
+    pass_over((statement){table->file.path, table->headings[from->clock], clock}, "time of day",
+              format_text("the date has 00:00 as its own; join the two by `t: [%s, %s]`",
+                          table->names[0], table->headings[from->clock]));
+    from->warned = true;
+}
+
+/* Minutes and seconds stand straight after their hour, which is the second of the `places`. */
+static int add_finer_parts(const text_table *table, int *places) {
+    const char *const *const names[] = {KEYS("minute", "min", "mn", "mm"),
+                                        KEYS("second", "sec", "ss")};
+    int count = 2;
+    for (int next = places[1] + 1;
+         count < 4 && next < table->width && next != table->places[1] &&
+         is_headed(table->headings[next], names[count - 2]) &&
+         isdigit((unsigned char)table->cells[next][0]) &&
+         strspn(table->cells[next], "0123456789") == strlen(table->cells[next]);
+         next++)
+        places[count++] = next;
+    return count;
+}
+
 /* Sets the places of the date's parts, in order, and returns their number. */
 static int list_parts(row_dates *from, int *places) {
     const text_table *table = from->table;
@@ -94,7 +131,11 @@ static int list_parts(row_dates *from, int *places) {
         places[0] = from->day;
         return 2;
     }
-    if (!parse_date(named, &alone) || alone.has_hour)
+    if (!parse_date(named, &alone))
+        return 1;
+    if (is_padded_day(&alone))
+        check_beside_midnight(from);
+    if (alone.has_hour)
         return 1;
     const char *clock = from->clock >= 0 ? table->cells[from->clock] : "";
     const bool is_hour = clock[0] && !clock[strspn(clock, "0123456789")] &&
@@ -105,7 +146,7 @@ static int list_parts(row_dates *from, int *places) {
         return 1;
     }
     places[1] = from->clock;
-    return 2;
+    return is_hour && strlen(clock) <= 2 ? add_finer_parts(table, places) : 2;
 }
 
 /* What a unit has beyond a pattern such as yyyy-mm-dd hh:mm, or Campbell's TS, may be a zone. */
@@ -148,33 +189,69 @@ static double zone_of_row(row_dates *from, const int *places, int count) {
     const text_table *table = from->table;
     const char *cell = from->zone >= 0 ? table->cells[from->zone] : "";
     double ahead = 0;
-    if (cell[0] && !find_zone(cell, &ahead) && !from->warned) {
-        apply_zone((statement){table->file.path, table->headings[from->zone], cell});
-        from->warned = true;
-    }
-    if (cell[0])
+    if (find_zone(cell, &ahead))
         return ahead;
     if (!from->zone_is_read)
         from->ahead = read_heading_zone(table, places, count);
     from->zone_is_read = true;
+    if (cell[0] && from->ahead == 0 && !from->warned) {
+        apply_zone((statement){table->file.path, table->headings[from->zone], cell});
+        from->warned = true;
+    }
     return from->ahead;
 }
 
+/* The zeros that a logger drops from the front of hhmm or hhmmss, where 30 is half past midnight.
+ */
+static int count_lost_zeros(const text_table *table, int place) {
+    const char *unit = table->units[place];
+    const char *form = unit[0] && starts_with(unit, "hhmm") ? unit : table->headings[place];
+    const int width = starts_with(form, "hhmmss") ? 6 : starts_with(form, "hhmm") ? 4 : 0;
+    const char *cell = table->cells[place];
+    const int digits = (int)strspn(cell, "0123456789");
+    return digits > 0 && digits < width && !cell[digits] ? width - digits : 0;
+}
+
+enum { PART_SIZE = 72 };
+
+/* The parts as one date, with room for AM or PM. A day of the year is returned, and 1 January
+ * stands in its place. */
+static double join_parts(const text_table *table, const int *places, int count, char *text) {
+    const char *first = table->cells[places[0]];
+    const bool is_year = strlen(first) <= 4;
+    const bool is_ordinal =
+        is_year && count > 1 && is_headed(table->headings[places[1]], DAYS_OF_YEAR);
+    date alone;
+    const bool is_padded = count > 1 && parse_date(first, &alone) && is_padded_day(&alone);
+    const char *marks = is_ordinal ? "- :: " : is_year ? "-- ::" : " ::  ";
+    int length = snprintf(text, PART_SIZE, "%.63s", first);
+    if (is_padded)
+        text[length = (int)strcspn(text, " T_")] = '\0';
+    for (int part = 1; part < count; part++)
+        length += snprintf(text + length, PART_SIZE, "%c%.*s%.62s", marks[part - 1],
+                           count_lost_zeros(table, places[part]), "00000",
+                           is_ordinal && part == 1 ? "1-1" : table->cells[places[part]]);
+    double day = 1;
+    return !is_ordinal || parse_number(table->cells[places[1]], &day) ? day : NAN;
+}
+
 bool read_row_date(row_dates *from, double *seconds) {
+    const text_table *table = from->table;
     int places[MOST_NAMES];
     const int count = list_parts(from, places);
-    const char *const *cells = from->table->cells;
-    /* The first part is a year, or else a whole day. */
-    const char *marks = strlen(cells[places[0]]) <= 4 ? "-- ::" : " ::  ";
-    char text[MOST_NAMES * 64];
-    int length = snprintf(text, sizeof text, "%.63s", cells[places[0]]);
-    for (int part = 1; part < count; part++)
-        length += snprintf(text + length, sizeof text - (size_t)length, "%c%.62s", marks[part - 1],
-                           cells[places[part]]);
+    char text[MOST_NAMES * PART_SIZE];
+    const double day_of_year = join_parts(table, places, count, text);
     date found;
-    if (!parse_date(text, &found))
+    if (!(day_of_year >= 1 && day_of_year < 367) || !parse_date(text, &found))
         return false;
+    const int next = places[count - 1] + 1;
+    date with_half;
+    if (found.has_hour && next < table->width && is_one_of(table->cells[next], KEYS("AM", "PM"))) {
+        (void)snprintf(text + strlen(text), PART_SIZE, " %s", table->cells[next]);
+        found = parse_date(text, &with_half) ? with_half : found;
+    }
     from->coarse |= !found.has_minute;
-    *seconds = found.seconds - (found.has_zone ? 0 : zone_of_row(from, places, count));
+    *seconds = found.seconds + 86400 * (day_of_year - 1) -
+               (found.has_zone ? 0 : zone_of_row(from, places, count));
     return true;
 }

@@ -34,15 +34,18 @@ bool take_row_of_units(text_table *table) {
 }
 
 static bool starts_word(const char *at) {
-    return strchr("_ /.,-", at[-1]) ||
+    return strchr("_ /.,-{<", at[-1]) ||
            (islower((unsigned char)at[-1]) && isupper((unsigned char)at[0]) &&
             islower((unsigned char)at[1]));
 }
 
-/* As in depth_ft, DepthFeet, time/h and hours; or "" if the heading's last word is no unit of that
- * quantity. A short heading alone, such as d or h, is a name. */
+/* As in depth_ft, DepthFeet, Depth.ft., time/h and hours; or "" if the heading's last word is no
+ * unit of that quantity. A short heading alone, such as d or h, is a name. */
 static const char *unit_at_end(const char *heading, quantity kind) {
-    const char *last = heading + strlen(heading);
+    int length = (int)strlen(heading);
+    length -= length > 1 && strchr(".}>", heading[length - 1]);
+    heading = format_text("%.*s", length, heading);
+    const char *last = heading + length;
     while (last > heading && !starts_word(last))
         last--;
     if (*last <= '9' || (last == heading && strlen(last) < 3))
@@ -51,23 +54,48 @@ static const char *unit_at_end(const char *heading, quantity kind) {
     return varies || conversion_of(last, kind).scale > 0 ? last : "";
 }
 
+/* As in "hours since 2020-01-01" or time_days_since_2020-01-01; or "". */
+static const char *unit_with_origin(const char *heading) {
+    char *words = format_text("%.100s", heading);
+    for (char *at = strchr(words, '_'); at; at = strchr(at, '_'))
+        *at = ' ';
+    const char *start = mentions(words, KEYS(" since "));
+    while (start && start > words && start[-1] != ' ')
+        start--;
+    return start && parse_time_unit(start, false).seconds > 0 ? start : "";
+}
+
+static void check_for_unit(const text_table *table, quantity kind, const char *place,
+                           const char *text) {
+    if (kind == UNIT_OF_HEIGHT
+            ? names_other_length(text)
+            : kind == UNIT_OF_TIME && has_word(text, KEYS("minutes", "hours", "days")))
+        pass_over((statement){table->file.path, NULL, text}, place,
+                  format_text("'%s' is taken as %s; put its unit in brackets after the heading",
+                              table->names[0], kind == UNIT_OF_HEIGHT ? "metres" : "seconds"));
+}
+
 static void check_notes(const text_table *table, quantity kind) {
-    const char *const *units = kind == UNIT_OF_HEIGHT ? KEYS("ft", "feet", "fathoms", "cm", "km",
-                                                             "bar", "psi", "kPa", "hPa")
-                                                      : KEYS("minutes", "hours", "days");
+    check_for_unit(table, kind, "unit in the heading", table->headings[table->places[0]]);
     text_file notes = {.rest = format_text("%s", table->notes)};
-    while (kind != UNIT_OF_SHARE && next_line(&notes)) {
-        const char *line = notes.line;
-        const bool is_about = mentions(line, KEYS(table->names[0], "unit")) != NULL;
-        bool has_unit = false;
-        char *rest = NULL;
-        for (char *word = strtok_r(format_text("%s", line), " \t#,;:.=()[]\"", &rest);
-             word && !has_unit; word = strtok_r(NULL, " \t#,;:.=()[]\"", &rest))
-            has_unit = is_one_of(word, units);
-        if (has_unit && (is_about || !strpbrk(line, "0123456789")))
-            pass_over((statement){table->file.path, NULL, line}, "note",
-                      format_text("'%s' is taken as %s; put its unit in brackets after the heading",
-                                  table->names[0], kind == UNIT_OF_HEIGHT ? "metres" : "seconds"));
+    while (next_line(&notes))
+        if (mentions(notes.line, KEYS(table->names[0], "unit")) ||
+            !strpbrk(notes.line, "0123456789"))
+            check_for_unit(table, kind, "note", notes.line);
+}
+
+/* A column such as depth_unit could have another unit in each row. */
+void check_columns_of_units(const text_table *table) {
+    for (int place = 0; place < table->width; place++) {
+        const char *heading = table->headings[place];
+        const char *unit = table->cells[place];
+        const bool is_of_ours =
+            is_one_of(heading, KEYS("unit", "units")) ||
+            (mentions(heading, KEYS("unit")) &&
+             mentions(heading, KEYS(table->names[0], table->names[table->name_count - 1])));
+        if (is_of_ours && differs_from_si(unit) && conversion_of(unit, UNIT_OF_HEIGHT).scale != 1)
+            pass_over((statement){table->file.path, heading, unit}, "unit",
+                      "a unit is read from brackets after the heading, or from a row below it");
     }
 }
 
@@ -77,7 +105,8 @@ static statement unit_of_knots(const text_table *table, quantity kind) {
     statement unit = {table->file.path, table->names[0], table->units[table->places[0]]};
     if (unit.text[0])
         return unit;
-    unit.text = unit_at_end(heading, kind);
+    unit.text = kind == UNIT_OF_TIME ? unit_with_origin(heading) : "";
+    unit.text = unit.text[0] ? unit.text : unit_at_end(heading, kind);
     const double scale = conversion_of(unit.text, kind).scale;
     if (!unit.text[0])
         check_notes(table, kind);

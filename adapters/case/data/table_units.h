@@ -14,4 +14,7 @@ bool take_row_of_units(text_table *table);
 lamina_status convert_knots(const text_table *table, table_axis axis, series *result);
 lamina_status convert_values(const text_table *table, wanted_unit wanted, series *result);
 
+/* Warns of a unit that the current row has in a column of its own. */
+void check_columns_of_units(const text_table *table);
+
 #endif

@@ -44,7 +44,7 @@ static lamina_status read_times(const input_file *file, const lamina_entry *name
     TRY(find_variable(file, lamina_entry_text(name), &found));
     const char *calendar = attribute_of(&found, "calendar");
     const bool mixed = is_one_of(calendar, KEYS("", "standard", "gregorian"));
-    const char *spelling = attribute_of(&found, "units");
+    const char *spelling = unit_attribute(&found);
     const time_unit unit = parse_time_unit(spelling, mixed);
     if (unit.seconds == 0 || found.rank != 1 || found.lengths[0] == 0)
         return REJECT(name,
@@ -92,7 +92,7 @@ static lamina_status read_from_netcdf(const input_file *file, void *context) {
     variable found;
     TRY(find_variable(file, lamina_entry_text(file->entry), &found));
     asked->positive = attribute_of(&found, "positive");
-    asked->unit = attribute_of(&found, "units");
+    asked->unit = unit_attribute(&found);
     asked->role = attribute_of(&found, "standard_name");
     const plane on = plane_of(source, &found);
     const int64_t records = count_records(&found, on);

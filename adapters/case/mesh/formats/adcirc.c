@@ -130,6 +130,11 @@ static lamina_status read_boundaries(numbered_mesh *mesh) {
 /* These meshes are often in degrees, and do not say. */
 static lamina_status read_adcirc(const mesh_source *source, grid *result) {
     numbered_mesh mesh = {.file = *source->text};
+    const char *start = mesh.file.rest;
+    const statement title = {source->path, NULL,
+                             format_text("%.*s", (int)strcspn(start, "\r\n"), start)};
+    if (has_word(title.text, KEYS("ft", "feet", "fathoms")))
+        pass_over(title, "unit in the title", "lengths and depths are read as metres");
     TRY(read_body(&mesh));
     TRY(read_boundaries(&mesh));
     TRY(number_anew(source, &mesh, result));

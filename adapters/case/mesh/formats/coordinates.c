@@ -1,5 +1,7 @@
 #include "mesh/formats/coordinates.h"
 
+#include "mesh/sphere.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -41,8 +43,10 @@ coordinate_unit unit_of_coordinate(const variable *coordinate) {
 }
 
 double scale_of(const variable *coordinate) {
-    const statement unit = {coordinate->file->path, coordinate->name,
-                            attribute_of(coordinate, "units")};
+    const statement unit = {coordinate->file->path, coordinate->name, unit_attribute(coordinate)};
+    if (degrees_in(unit.text) > 0 && (has_word(unit.text, KEYS("west", "south", "W", "S")) ||
+                                      ends_with(unit.text, "W") || ends_with(unit.text, "eesS")))
+        pass_over(unit, "direction", "the numbers are taken as degrees east and north");
     return apply_unit(unit, UNIT_OF_POSITION).scale;
 }
 
@@ -63,20 +67,43 @@ lamina_status read_coordinate(const variable *coordinate, double **values) {
     return LAMINA_OK;
 }
 
-const char *projection_of(const variable *owner) {
+static bool find_mapping(const variable *owner, variable *mapping) {
     const char *name = attribute_of(owner, "grid_mapping");
-    variable mapping;
     name = format_text("%.*s", (int)strcspn(name, ": "), name);
     return has_variable(owner->file, name) &&
-                   find_variable(owner->file, name, &mapping) == LAMINA_OK
-               ? attribute_of(&mapping, "grid_mapping_name")
-               : "";
+           find_variable(owner->file, name, mapping) == LAMINA_OK;
+}
+
+const char *projection_of(const variable *owner) {
+    variable mapping;
+    return find_mapping(owner, &mapping) ? attribute_of(&mapping, "grid_mapping_name") : "";
+}
+
+static void check_radius(const variable *mapping) {
+    const double radius = number_attribute(
+        mapping, "earth_radius", number_attribute(mapping, "semi_major_axis", EARTH_RADIUS));
+    if (radius > 0 && fabs(radius / EARTH_RADIUS - 1) > 0.01)
+        pass_over((statement){mapping->file->path, mapping->name, format_text("%g m", radius)},
+                  "radius", "degrees are measured on the Earth");
 }
 
 void check_grid_mapping(const variable *owner, const variable *x) {
-    const char *projection = projection_of(owner)[0] ? projection_of(owner) : projection_of(x);
-    if (!starts_with(attribute_of(x, "units"), "deg"))
-        check_projection((statement){x->file->path, x->name, projection});
+    variable mapping;
+    if (!find_mapping(owner, &mapping) && !find_mapping(x, &mapping))
+        return;
+    if (unit_of_coordinate(x) == DEGREES) {
+        check_radius(&mapping);
+        return;
+    }
+    statement system = {x->file->path, x->name, ""};
+    for (const char *const *name = KEYS("crs_wkt", "spatial_ref", "esri_pe_string", "wkt");
+         *name && !system.text[0]; name++)
+        system.text = attribute_of(&mapping, *name);
+    if (!unit_attribute(x)[0])
+        check_system_unit(system);
+    const char *projection = attribute_of(&mapping, "grid_mapping_name");
+    system.text = projection[0] ? projection : projection_in(system.text);
+    check_projection(system);
 }
 
 void warn_of_position(const variable *const lon_lat[2], bool measures) {

@@ -129,15 +129,8 @@ static coordinate_unit read_projection(const char *path) {
             system.rest = NULL;
     if (!system.rest)
         return NOT_STATED;
-    const char *other = mentions(system.rest, KEYS("foot", "feet", "yard", "kilomet", "chain"));
-    if (other)
-        pass_over((statement){system.path, NULL,
-                              format_text("%.*s", (int)strcspn(other, "\"\r\n"), other)},
-                  "unit", "the raster's lengths and heights are read as metres");
-    const char *method = mentions(system.rest, KEYS("PROJECTION[\"", "METHOD[\""));
-    method = method ? strchr(method, '"') + 1 : "";
-    check_projection(
-        (statement){system.path, NULL, format_text("%.*s", (int)strcspn(method, "\""), method)});
+    check_system_unit((statement){system.path, NULL, system.rest});
+    check_projection((statement){system.path, NULL, projection_in(system.rest)});
     return mentions(system.rest, KEYS("PROJC", "UTM", "STATEPLANE")) ? METRES
            : mentions(system.rest, KEYS("GEOG", "GEODCRS"))          ? DEGREES
                                                                      : NOT_STATED;

@@ -17,9 +17,10 @@ typedef struct {
 
 #define WATER_NAMES                                                                                \
     KEYS("tmask", "tmaskutil", "mask_u", "mask_v", "mask_psi", "mask_t", "maskC", "maskInC",       \
-         "mask2d", "wet", "wet_mask", "ocean_mask", "oceanmask", "sea_mask", "seamask",            \
+         "hFacC", "mask2d", "wet", "wet_mask", "ocean_mask", "oceanmask", "sea_mask", "seamask",   \
          "water_mask", "kmt", "mbathy", "bottom_level", "top_level")
-#define LAND_NAMES KEYS("land_mask", "landmask", "land", "lsm", "land_sea_mask", "landseamask")
+#define LAND_NAMES                                                                                 \
+    KEYS("land_mask", "landmask", "land", "lsm", "land_sea_mask", "landseamask", "is_land")
 
 /* By CF's flag_meanings, or by ROMS's option_0 and option_1. */
 static double flag_of_land(const variable *candidate) {
@@ -60,8 +61,10 @@ static mask classify(const variable *candidate) {
         return (mask){candidate, GUESSED, true, half, NAN};
     if (is_one_of(name, KEYS("mask", "msk", "lsmask", "kcs", "sftof")))
         return (mask){candidate, GUESSED, .flag = NAN};
-    return (mask){candidate, is_called_mask || strcmp(role, "area_type") == 0 ? UNKNOWN : NO_MASK,
-                  .flag = NAN};
+    const bool tells_of_land = starts_with(name, "land") || is_one_of(name, KEYS("xland")) ||
+                               strcmp(role, "area_type") == 0 ||
+                               has_word(attribute_of(candidate, "flag_meanings"), KEYS("land"));
+    return (mask){candidate, is_called_mask || tells_of_land ? UNKNOWN : NO_MASK, .flag = NAN};
 }
 
 static bool has_values(const variable *candidate) {
@@ -128,8 +131,15 @@ static lamina_status apply_own(const mesh_source *source, mask by, plane on, dou
     TRY(read_first_record(by.source, on, &marks));
     int64_t water = 0;
     int64_t land = 0;
-    for (int64_t at = 0; at < count_places(on); at++)
+    double range[] = {INFINITY, -INFINITY};
+    for (int64_t at = 0; at < count_places(on); at++) {
         *(is_land(by, marks[at]) ? &land : &water) += !isnan(values[at]);
+        range[0] = isnan(values[at]) ? range[0] : fmin(range[0], marks[at]);
+        range[1] = isnan(values[at]) ? range[1] : fmax(range[1], marks[at]);
+    }
+    if (by.sure == GUESSED && by.half == 0 && land == 0 && range[0] < range[1])
+        pass_over(said, "mask",
+                  format_text("it varies, and none of its values is known as land. %s", advice));
     if (water == 0 && by.sure != OF_ROMS) {
         pass_over(said, "mask", format_text("it would leave no column. %s", advice));
         return LAMINA_OK;

@@ -1,5 +1,6 @@
 #include "mesh/formats/raster.h"
 
+#include "mesh/formats/window.h"
 #include "mesh/sphere.h"
 
 #include <math.h>
@@ -61,11 +62,9 @@ static void follow_longitudes(layout *l) {
     double *lon = l->given->centres[0];
     for (int64_t i = 1; i < l->nx; i++)
         lon[i] = longitude_near(lon[i], lon[i - 1]);
-    const double step = fabs(centre_on_axis(l->given, 0, 1) - lon[0]);
-    if (fabs(fabs(lon[l->nx - 1] - lon[0]) - 360) < 0.05 * step)
-        l->nx--; /* the first meridian stands again at the end */
-    l->mesh->periodic[0] =
-        l->nx > 1 && fabs(fabs(lon[l->nx - 1] - lon[0]) + step - 360) < 0.05 * step;
+    const int64_t turn = places_in_turn(l->nx, lon);
+    l->nx = turn ? turn : l->nx;
+    l->mesh->periodic[0] = turn > 1;
 }
 
 static lamina_status check_axes(const mesh_source *source, const raster *given) {

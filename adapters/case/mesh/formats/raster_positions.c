@@ -67,11 +67,21 @@ static lamina_status read_edges(const raster_reader *in, int d, raster *own) {
     return LAMINA_OK;
 }
 
+/* The width of a cell on an axis that `crop` or `thin` has left with one place; else 0. */
+static double spacing_of(span along, const double *axis, bool is_longitude) {
+    if (along.count > 1 || along.period < 2)
+        return 0;
+    const int64_t at = place_at(along, 0);
+    const double step = axis[at + 1 < along.period ? at + 1 : at - 1] - axis[at];
+    return (double)along.step * fabs(is_longitude ? remainder(step, 360) : step);
+}
+
 static lamina_status read_straight(const raster_reader *in, double *const axes[2], bool degrees,
                                    raster *result) {
     *result = raster_in(in, false, degrees);
     for (int d = 0; d < 2; d++) {
         result->centres[d] = values_at(in->on.spans[d], axes[d]);
+        result->spacing[d] = spacing_of(in->on.spans[d], axes[d], degrees && d == 0);
         TRY(read_edges(in, d, result));
     }
     return LAMINA_OK;

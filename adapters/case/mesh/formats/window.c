@@ -2,6 +2,7 @@
 
 #include "mesh/sphere.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -25,7 +26,8 @@ lamina_status read_window(const mesh_source *source, bool degrees, window *resul
     *result = (window){lamina_entry_find(source->options, "crop"),
                        {{-INFINITY, INFINITY}, {-INFINITY, INFINITY}},
                        {1, 1},
-                       degrees};
+                       degrees,
+                       source->path};
     if (result->crop && lamina_entry_kind_of(result->crop) != LAMINA_MAPPING)
         return REJECT(result->crop, "expected {x: [WEST, EAST], y: [SOUTH, NORTH]}");
     if (result->crop)
@@ -50,9 +52,17 @@ static double as_cropped(const window *through, int d, double value) {
     return turns ? longitude_near(value, (range[0] + range[1]) / 2) : value;
 }
 
+/* A centre on the crop's end is inside, though the file has rounded it, as to single precision. */
 static bool is_within(const window *through, int d, double value) {
-    value = as_cropped(through, d, value);
-    return value >= through->ranges[d][0] && value <= through->ranges[d][1];
+    const double *range = through->ranges[d];
+    const double cropped = as_cropped(through, d, value);
+    bool within = cropped >= range[0] && cropped <= range[1];
+    for (int end = 0; end < 2; end++) {
+        const double own = range[end] - (cropped - value);
+        within |=
+            fabs(own) < FLT_MAX && ((float)own == value || fabs(own - value) < 1e-13 * fabs(own));
+    }
+    return within;
 }
 
 bool is_in_crop(const window *through, double x, double y) {
@@ -65,18 +75,22 @@ span thinned(span along, int64_t step) {
                   (along.count - skipped + step - 1) / step, along.step * step, along.period};
 }
 
-/* The number of places once round the world, or 0 if the longitudes do not go round. */
-static int64_t places_in_turn(int64_t count, const double *lon) {
-    const double step = count > 2 ? fabs(remainder(lon[1] - lon[0], 360)) : 0;
-    const double gap = fabs(remainder(lon[0] - lon[count - 1], 360));
-    return gap < 0.05 * step ? count - 1 : fabs(gap - step) < 0.05 * step ? count : 0;
+int64_t places_in_turn(int64_t count, const double *lon) {
+    const double step = count > 1 ? fabs(remainder(lon[1] - lon[0], 360)) : 0;
+    double covered = 0;
+    for (int64_t i = 1; i < count; i++) {
+        covered += remainder(lon[i] - lon[i - 1], 360);
+        if (fabs(fabs(covered) - 360) < 0.05 * step)
+            return i;
+    }
+    return fabs(fabs(covered) + step - 360) < 0.05 * step ? count : 0;
 }
 
 lamina_status choose_span(const window *through, int d, int64_t count, double *centres,
                           span *result) {
     const bool is_cropped = isfinite(through->ranges[d][0]);
-    const int64_t turn =
-        is_cropped && through->degrees && d == 0 ? places_in_turn(count, centres) : 0;
+    const bool is_part = is_cropped || through->steps[d] > 1;
+    const int64_t turn = is_part && through->degrees && d == 0 ? places_in_turn(count, centres) : 0;
     span found = {.step = 1, .period = turn ? turn : count};
     int64_t inside = 0;
     int64_t outside = -1; /* the last such place */
@@ -91,6 +105,15 @@ lamina_status choose_span(const window *through, int d, int64_t count, double *c
     if (inside == 0)
         return REJECT(through->crop, "no place of the raster lies here; its %c runs from %g to %g",
                       'x' + d, centres[0], centres[count - 1]);
+    if (!turn && inside < found.count && through->degrees && d == 0)
+        return REJECT(through->crop,
+                      "this takes both ends of a raster that does not go round the world; its x "
+                      "runs from %g to %g",
+                      centres[0], centres[count - 1]);
+    if (inside == turn && turn % through->steps[d] != 0)
+        warn("%s: `thin` does not divide the %lld longitudes, so the raster is not joined round "
+             "the world, and has a gap or an overlap there",
+             through->path, (long long)turn);
     if (turn && inside < found.count)
         found = (span){outside + 1, inside, 1, turn};
     *result = thinned(found, through->steps[d]);

@@ -9,6 +9,7 @@ typedef struct {
     double ranges[2][2];
     int64_t steps[2];
     bool degrees;
+    const char *path;
 } window;
 
 lamina_status read_window(const mesh_source *source, bool degrees, window *result);
@@ -17,6 +18,10 @@ bool is_in_crop(const window *through, double x, double y);
 
 /* The middle one of each `step` places. */
 span thinned(span along, int64_t step);
+
+/* The number of places once round the world, or 0 if the longitudes do not go round. Any further
+ * ones repeat the first. */
+int64_t places_in_turn(int64_t count, const double *lon);
 
 /* The places to read of axis d, which has these centres. It may shift longitudes by whole turns. */
 lamina_status choose_span(const window *through, int d, int64_t count, double *centres,
