@@ -53,6 +53,7 @@ LM_INLINE void start_member(const tile *t, member *field, int component) {
     field->rest = tile_array(t, field->arrays + REST);
     field->replaced = field->source = field->target = field->interface_flux =
         field->lateral_source = no_rows(t);
+    field->unsaved = field->unsaved_fluxes = (saving){0};
     memset(field->walls, 0, sizeof field->walls);
     memset(field->seen, 0, sizeof field->seen);
 }
