@@ -51,11 +51,7 @@ typedef struct {
 /* Layers of 2 to 150 m, kv over three decades, and a bed with shelves. */
 static void fill_column(tile *t, ptrdiff_t column, int how) {
     const host_tile *host = &t->host;
-    const ptrdiff_t j = column / host->row;
-    const double x = (double)(column % host->row) / (double)host->row;
-    const double y = (double)j / (double)(host->nj + 2L * HALO);
-    const double relief =
-        sin(9 * x + 2 * sin(7 * y)) * cos(5 * y) + 0.4 * sin(23 * x + 17 * y) + 0.35;
+    const double relief = relief_at(t, column);
     const double phase = (double)column;
     const double layers = (double)host->nk;
     const int wet = (int)fmin(

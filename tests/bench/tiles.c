@@ -1,5 +1,6 @@
 #include "tiles.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -42,6 +43,14 @@ void free_tile(tile *self) {
     free(self->mask);
     free(self->last);
     free(self->host.work);
+}
+
+double relief_at(const tile *self, ptrdiff_t column) {
+    const host_tile *host = &self->host;
+    const ptrdiff_t j = column / host->row;
+    const double x = (double)(column % host->row) / (double)host->row;
+    const double y = (double)j / (double)(host->nj + 2L * HALO);
+    return sin(9 * x + 2 * sin(7 * y)) * cos(5 * y) + 0.4 * sin(23 * x + 17 * y) + 0.35;
 }
 
 static void bind_copy(tile *self, lamina *instance, int a, binding how) {

@@ -37,6 +37,9 @@ typedef enum { AS_IT_IS, AS_FLOATS, LAYER_FASTEST } binding;
 tile new_tile(ptrdiff_t ni, ptrdiff_t nj, ptrdiff_t nk);
 void free_tile(tile *self);
 
+/* Of a bed with shelves and islands: about -1 to 2, and below 0 on land. */
+double relief_at(const tile *self, ptrdiff_t column);
+
 /* Binds the names h, kv, q0 to q7, flux, source, rate, settling, distance, conductance, bed and
  * last. */
 lamina *open_tile(tile *self, const char *yaml, binding how);

@@ -42,11 +42,7 @@ static const scenario scenarios[] = {
 /* Layers of 2 to 150 m, kv over three decades, and a bed with shelves and islands. */
 static void fill_column(tile *t, ptrdiff_t column, int bed) {
     const host_tile *host = &t->host;
-    const ptrdiff_t j = column / host->row;
-    const double x = (double)(column % host->row) / (double)host->row;
-    const double y = (double)j / (double)(host->nj + 2L * HALO);
-    const double relief =
-        sin(9 * x + 2 * sin(7 * y)) * cos(5 * y) + 0.4 * sin(23 * x + 17 * y) + 0.35;
+    const double relief = relief_at(t, column);
     const double phase = (double)column;
     const int wet = (int)((double)host->nk * (bed > LAND ? fmin(1, 0.12 + 1.8 * fabs(relief)) : 1));
     t->mask[column] = !(bed & LAND) || relief > 0;

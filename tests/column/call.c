@@ -131,9 +131,10 @@ static double *fluxes_by(const ocean *o, lamina_type type, const int by[3], bool
     for (int at = 0; at < CELLS + PLANE; at++)
         narrow[at] = 7;
     const lamina_argument flux =
-        type == LAMINA_FLOAT
-            ? lamina_floats(LAMINA_ARG_FLUX_RESULT, narrow + inner * by[2], by[0], by[1], by[2])
-            : lamina_doubles(LAMINA_ARG_FLUX_RESULT, wide + inner * by[2], by[0], by[1], by[2]);
+        type == LAMINA_FLOAT ? lamina_floats(LAMINA_ARG_FLUX_RESULT, narrow + (inner ? by[2] : 0),
+                                             by[0], by[1], by[2])
+                             : lamina_doubles(LAMINA_ARG_FLUX_RESULT, wide + (inner ? by[2] : 0),
+                                              by[0], by[1], by[2]);
     call made = describe(o, 0, LAMINA_LUMPED);
     add(&made, planes(LAMINA_ARG_FIELD, copy_of(o->q[0], CELLS)));
     add(&made, inner ? lamina_inner(flux) : flux);

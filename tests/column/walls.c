@@ -180,7 +180,7 @@ TEST(films_keep_their_digits_under_a_strong_drag_or_sink) {
 TEST(an_interface_flux_leaves_only_by_its_entry_at_the_wall) {
     for (int c = 0; c < 4; c++) {
         const double film = c % 2 * 1e-10, h[] = {film, 10, 10, c < 2 ? 1 : film};
-        double q[4] = {0}, flux[5];
+        double q[4] = {0}, flux[5] = {0};
         call made = start_call(1, 4, h, LAMINA_MONOTONE);
         add_array(&made, LAMINA_ARG_FIELD, q, 4);
         add_number(&made, LAMINA_ARG_DIFFUSIVITY, 1e-3);
