@@ -98,6 +98,17 @@ LM_INLINE lm_real lm_deviation(lm_parabola p, lm_real below, lm_real above) {
                   above * lm_fma(p.bend, above, -p.top));
 }
 
+/* The same as the weights of the two edges, for many fields. The heights are shares of the layer's.
+ */
+LM_INLINE lm_edges lm_edge_weights(lm_real below, lm_real above) {
+    const lm_real bend = lm_fma(below, below - above, above * above);
+    return (lm_edges){bend - below, bend - above};
+}
+
+LM_INLINE lm_real lm_weigh_edges(lm_edges weights, lm_edges edges) {
+    return lm_fma(weights.bottom, edges.bottom, weights.top * edges.top);
+}
+
 /* A layer's mean, and the range of that and the means above and below it. */
 typedef struct {
     lm_real mean, least, greatest;
