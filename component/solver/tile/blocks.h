@@ -1,0 +1,202 @@
+/* Loading and checking a block, and all that follows from its own columns. Part of kernel.c. */
+#ifndef LM_SOLVER_TILE_BLOCKS_H
+#define LM_SOLVER_TILE_BLOCKS_H
+
+#include "scheme/across/strata.h"
+#include "solver/tile/hosts.h"
+
+#define TAKES_VECTORS(type, count) _Static_assert(sizeof(type) == (count) * sizeof(lm_real), #type)
+TAKES_VECTORS(lm_water, LM_BLOCK_WIDTHS - LM_BLOCK_WATER);
+TAKES_VECTORS(lm_extent, LM_EXTENT_SIZE);
+TAKES_VECTORS(lm_shape, LM_SHAPE_SIZE);
+TAKES_VECTORS(lm_slope, LM_SLOPE_SIZE);
+TAKES_VECTORS(lm_piece, LM_PIECE_SIZE);
+TAKES_VECTORS(lm_active, LM_ACTIVE_SIZE);
+TAKES_VECTORS(lm_stratum, LM_STRATUM_SIZE);
+TAKES_VECTORS(lm_reach, LM_REACH_SIZE);
+
+LM_INLINE lm_real *scratch_at(const lm_tile_layout *layout, lm_index place) {
+    return (lm_real *)(layout->memory + layout->scratch) + place;
+}
+
+/* Of an array that runs [row][layer][column]. */
+LM_INLINE double *row_at(const lm_tile_layout *layout, lm_index place, lm_index row,
+                         lm_index column) {
+    return layout->memory + place + (row - layout->first_row) * layout->n * layout->row_length +
+           (column - layout->origin);
+}
+
+LM_INLINE lm_stack stack_of(const lm_tile_layout *layout, const lm_real *block) {
+    return lm_stack_of(layout->n, *(const lm_water *)(block + LM_BLOCK_WATER), block + layout->h,
+                       layout->extents < 0 ? NULL : (const lm_extent *)(block + layout->extents));
+}
+
+LM_INLINE lm_coefficient coefficient_in(const lm_real *block, lm_block_array array) {
+    return (lm_coefficient){block + array.place, array.step};
+}
+
+LM_INLINE lm_profile profile_in(const lm_real *block, const lm_tile_part *part) {
+    return (lm_profile){block + part->means, (const lm_shape *)(block + part->shapes)};
+}
+
+LM_INLINE lm_strata strata_in(const lm_tile_layout *layout, lm_real *block) {
+    return (lm_strata){layout->actives, (lm_active *)(block + layout->active_fields),
+                       (lm_stratum *)(block + layout->strata)};
+}
+
+/* A block while it is being loaded. */
+typedef struct {
+    const lm_tile *tile;
+    const lm_tile_layout *layout;
+    site at;
+    lm_real *block;
+    active_layers active;
+    lm_stack stack;
+    lm_real count; /* of the layers that hold water */
+    lm_mask is_bad;
+} loading;
+
+LM_INLINE lm_water find_water(loading *self, bool has_extents) {
+    const lm_tile_layout *layout = self->layout;
+    const active_layers active = self->active;
+    const lm_real empty = lm_max(lm_all(self->at.sweep->scheme.empty_thickness), lm_all(LM_VANISHED));
+    const lm_real bed = has_extents ? read_lanes(self->at, self->tile->bed, 0) : lm_all(0);
+    lm_real *h = self->block + layout->h;
+    lm_extent *extents = has_extents ? (lm_extent *)(self->block + layout->extents) : NULL;
+    lm_water water = {lm_all(0), lm_all(0), lm_all(0), lm_all(0)};
+    lm_real z = lm_where(lm_is_finite(bed), bed);
+    lm_real least = lm_all(0);
+    lm_real count = lm_all(0);
+    lm_real number = lm_all(0);
+    for (lm_index k = 0, n = layout->n; k < n; k++, number += 1) {
+        const lm_real given = lm_where(is_active(active, number), h[k]);
+        const lm_mask full = lm_less(empty, given);
+        const lm_mask starts = full & lm_equal(count, lm_all(0));
+        const lm_real high = z + given;
+        h[k] = lm_where(full, given);
+        least = lm_min(given, least);
+        count += lm_where(full, lm_all(1));
+        water.first = lm_select(starts, number, water.first);
+        water.end = lm_select(full, number + 1, water.end);
+        if (has_extents) {
+            extents[k] = (lm_extent){z, lm_select(full, high, z), lm_where(full, 1 / given)};
+            water.low = lm_select(starts, z, water.low);
+            water.high = lm_select(full, high, water.high);
+        }
+        z = high;
+    }
+    self->count = count;
+    self->is_bad |= lm_less(least, lm_all(0)) | lm_not(lm_is_finite(z)) |
+                    (lm_less(lm_all(0), count) & lm_not(lm_is_finite(bed)));
+    return water;
+}
+
+LM_INLINE lm_real read_width(loading *self, const lm_array *array) {
+    const lm_real width = array ? read_lanes(self->at, array, 0) : lm_all(1);
+    self->is_bad |= self->stack.wet & lm_not(lm_less(lm_all(0), width) & lm_is_finite(width));
+    return width;
+}
+
+/* By direction: along the row, and across it. */
+LM_INLINE void load_geometry(loading *self) {
+    const lm_tile *tile = self->tile;
+    lm_real *block = self->block;
+    read_plane(self->at, tile->sweep->thickness, block + self->layout->h);
+    *(lm_water *)(block + LM_BLOCK_WATER) =
+        self->layout->extents < 0 ? find_water(self, false) : find_water(self, true);
+    self->stack = stack_of(self->layout, block);
+    for (int direction = 0; direction < 2; direction++) {
+        const int index = direction ^ tile->sweep->axis;
+        block[LM_BLOCK_WIDTHS + direction] = read_width(self, tile->widths[index]);
+        block[LM_BLOCK_LENGTHS + direction] =
+            tile->lengths[index] ? read_lanes(self->at, tile->lengths[index], 0) : lm_all(0);
+    }
+}
+
+/* It is zero where there is no water. */
+LM_INLINE void load_coefficient(loading *self, lm_block_array array, bool nonnegative) {
+    if (!array.given)
+        return;
+    lm_real *values = self->block + array.place;
+    if (array.step)
+        read_plane(self->at, array.given, values);
+    else
+        values[0] = read_lanes(self->at, array.given, 0);
+    for (lm_index k = 0; k < (array.step ? self->layout->n : 1); k++) {
+        values[k] = lm_where(array.step ? lm_less(lm_all(0), self->stack.h[k]) : self->stack.wet,
+                             values[k]);
+        self->is_bad |= lm_not(nonnegative ? lm_is_finite_size(values[k]) : lm_is_finite(values[k]));
+    }
+}
+
+/* A field's empty layers keep their values, for the sweep. The buoyancy's may hold anything. */
+LM_INLINE void load_means(loading *self, const lm_tile_part *part) {
+    const lm_tile_field *field = part->field;
+    const active_layers active = self->active;
+    const lm_real *h = self->stack.h;
+    lm_real *means = self->block + part->means;
+    if (field == &self->layout->buoyancy) {
+        load_coefficient(self, (lm_block_array){field->values, part->means, 1}, false);
+        return;
+    }
+    read_plane(self->at, field->values, means);
+    lm_real nothing = lm_all(0); /* unless a value is not finite */
+    lm_real number = lm_all(0);
+    for (lm_index k = 0, n = self->layout->n; k < n; k++, number += 1) {
+        means[k] = lm_where(is_active(active, number), means[k]);
+        nothing += means[k] - means[k];
+    }
+    for (lm_index k = 0; field->content && k < self->layout->n; k++)
+        means[k] = lm_where(lm_less(lm_all(0), h[k]), means[k] / h[k]);
+    self->is_bad |= lm_not(lm_is_finite(nothing));
+}
+
+LM_INLINE lm_shaping_room shaping_room(const lm_tile_layout *layout) {
+    lm_real *packed = scratch_at(layout, layout->packed);
+    return (lm_shaping_room){(lm_slope *)scratch_at(layout, layout->slopes) + 2, packed,
+                             packed + layout->n, (lm_shape *)(packed + 2 * layout->n)};
+}
+
+LM_INLINE void load_shares(const loading *self, const lm_tile_part *part) {
+    const lm_tile_layout *layout = self->layout;
+    const double *all = row_at(layout, part->all_shares, self->at.row, self->at.column);
+    for (lm_index k = 0; k < layout->n; k++)
+        self->block[part->shares + k] = lm_where(lm_less(lm_all(0), self->stack.h[k]),
+                                                 lm_load(all + k * layout->row_length));
+}
+
+LM_INLINE void load_part(loading *self, const lm_tile_part *part, lm_walk_task task) {
+    const lm_tile_layout *layout = self->layout;
+    lm_real *block = self->block;
+    load_means(self, part);
+    load_coefficient(self, part->kh, true);
+    load_coefficient(self, part->neutral_kh, true);
+    load_coefficient(self, part->derivative, false);
+    if (part->shapes >= 0)
+        lm_find_shapes(&self->stack, self->count, block + part->means, shaping_room(layout),
+                       (lm_shape *)(block + part->shapes));
+    if (part->active >= 0)
+        lm_set_active(&self->stack, strata_in(layout, block), part->active, profile_in(block, part),
+                      coefficient_in(block, part->derivative));
+    if (task == LM_STEP && part->shares >= 0 && part->measures && lm_diffuses_sideways(part->field))
+        load_shares(self, part);
+}
+
+/* The other lanes count as land. Returns whether its data are valid. */
+LM_SEPARATE bool load_block(const lm_walk *walk, site at, lm_mask lanes, lm_real *block) {
+    const lm_tile_layout *layout = walk->tile->layout;
+    loading self = {walk->tile, layout, at, block, .active = find_active_layers(at, lanes)};
+    self.is_bad = self.active.is_bad;
+    if (!lm_any(lm_less(self.active.first, self.active.end))) {
+        memset(block, 0, (size_t)layout->seen * sizeof *block);
+        return !lm_any(self.is_bad);
+    }
+    load_geometry(&self);
+    for (const lm_tile_part *part = layout->parts; part < layout->parts + layout->count; part++)
+        load_part(&self, part, walk->task);
+    if (layout->actives > 0)
+        lm_stratify(layout->n, strata_in(layout, block));
+    return !lm_any(self.is_bad);
+}
+
+#endif
