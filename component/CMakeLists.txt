@@ -40,17 +40,20 @@ endfunction()
 add_library(lamina_column_objects OBJECT
   api/column/alone.c api/column/arguments.c api/column/diffuse.c api/column/failure.c api/column/one_column.c
   api/column/material.c api/column/overlaps.c api/column/roles.c api/column/shaped.c
-  api/column/workspace.c
+  api/column/sideways.c api/column/workspace.c
   base/error.c base/footprint.c base/identity.c base/material.c base/pinning.c
   scheme/column/empty.c scheme/column/terms.c
   solver/nonlinear/independent.c
-  solver/sweep/conflicts.c solver/sweep/sweep.c solver/sweep/undo.c)
+  solver/sweep/conflicts.c solver/sweep/sweep.c solver/sweep/undo.c
+  solver/tile/layout.c solver/tile/tile.c)
 lamina_configure(lamina_column_objects)
 set(column_objects $<TARGET_OBJECTS:lamina_column_objects>)
 lamina_add_kernels(lamina_sweep column_objects SETS portable single ${LAMINA_INSTRUCTION_SETS}
                    SOURCES solver/sweep/kernel.c)
 lamina_add_kernels(lamina_newton column_objects SETS portable ${LAMINA_INSTRUCTION_SETS}
                    SOURCES solver/nonlinear/kernel.c)
+lamina_add_kernels(lamina_tile column_objects SETS portable ${LAMINA_INSTRUCTION_SETS}
+                   SOURCES solver/tile/kernel.c)
 lamina_add_kernels(lamina_lone column_objects SETS portable ${LAMINA_INSTRUCTION_SETS}
                    SOURCES solver/lone/kernel.c)
 

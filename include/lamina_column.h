@@ -1,6 +1,6 @@
-/* Lamina's vertical step,
+/* Lamina's diffusive substep,
  *
- *     dq/dt = d/dz(kv dq/dz) - sink q + source,
+ *     dq/dt = div(kh grad q) + d/dz(kv dq/dz) - sink q + source,
  *
  * in one call, on the host's own arrays. It needs no configuration, mesh or MPI, and any number of
  * threads may call it at once. liblamina_column and liblamina both have all that is declared here.
@@ -32,6 +32,7 @@ typedef enum lamina_status {
     LAMINA_OK = 0,
     LAMINA_NOT_CONVERGED = 1, /* GMRES, or the nonlinear iteration, fell short */
     LAMINA_OVERFLOW = 2,      /* the result does not fit in its array's type */
+    LAMINA_STEP_TOO_LONG = 3, /* for explicit horizontal diffusion: see lamina_steps_needed */
     LAMINA_BAD_ARGUMENT = -1, /* a call's arguments or order, or an unbound name */
     LAMINA_BAD_CONFIG = -2,
     LAMINA_BAD_MESH = -3,
@@ -55,6 +56,8 @@ typedef enum lamina_scheme {
     LAMINA_HIGH_ORDER = 5
 } lamina_scheme;
 
+typedef enum lamina_horizontal { LAMINA_LEVEL = 1, LAMINA_ALONG_LAYER = 2 } lamina_horizontal;
+
 /* ---- Any number of columns and fields, in one call ------------------------------------------- */
 
 /* What an argument of lamina_diffuse is. A "switch" is on if its number is not zero. Whatever is
@@ -74,6 +77,19 @@ typedef enum lamina_role {
     LAMINA_ARG_ON_INTERFACES = 11,   /* switch: fields, sources and sinks are per interface */
     LAMINA_ARG_TRANSPOSE = 12,       /* switch: apply the transpose of the step's linear part */
     LAMINA_ARG_EMPTY_THICKNESS = 13, /* number [m]: layers no thicker are empty; default: 1e-9 */
+    LAMINA_ARG_HALO = 14,            /* number: of the columns on each side that are only read */
+
+    /* The grid of horizontal diffusion, also of the whole call. West is toward lower i, and south
+     * toward lower j. docs/horizontal.md has the equations. */
+    LAMINA_ARG_HORIZONTAL = 15, /* number: a lamina_horizontal; default: LAMINA_LEVEL */
+    LAMINA_ARG_LIMIT_KH = 16,   /* switch: lower kh wherever the step is too long for it */
+    LAMINA_ARG_BED = 17,        /* per column [m]: z under the lowest active layer */
+    LAMINA_ARG_DX = 18,         /* per column [m]: its width along i */
+    LAMINA_ARG_DY = 19,
+    LAMINA_ARG_AREA = 70,        /* per column [m2]; default: dx dy */
+    LAMINA_ARG_WEST_LENGTH = 71, /* per column [m]: of that face; default: the mean dy */
+    LAMINA_ARG_SOUTH_LENGTH = 72,
+    LAMINA_ARG_BUOYANCY = 73, /* per layer [m/s2]: its surfaces are the neutral ones */
 
     /* Each of these two starts a field. The roles after them belong to the field that they follow,
      * or to all fields if they come before the first. */
@@ -97,6 +113,15 @@ typedef enum lamina_role {
     LAMINA_ARG_FLUX_RESULT = 36, /* per interface [q m/s]: receives the step's whole upward flux */
     /* switch: lamina_diffuse_shaped may step a single column as lamina_step_column does */
     LAMINA_ARG_ALONE = 39,
+
+    /* Horizontal diffusion, per layer. A stride of 0 in k makes a map. */
+    LAMINA_ARG_KH = 50,                  /* [m2/s] */
+    LAMINA_ARG_NEUTRAL_KH = 51,          /* [m2/s]: along neutral surfaces, beside KH */
+    LAMINA_ARG_BUOYANCY_DERIVATIVE = 52, /* [m/s2 / q]: by this field, in place of BUOYANCY */
+    LAMINA_ARG_WEST_FLUX_RESULT = 53,    /* [q m3/s]: receives what enters through that face */
+    LAMINA_ARG_EAST_FLUX_RESULT = 54,
+    LAMINA_ARG_SOUTH_FLUX_RESULT = 55,
+    LAMINA_ARG_NORTH_FLUX_RESULT = 56,
 
     /* The walls, per column. The first five may stand together, and add up. */
     LAMINA_ARG_BOTTOM_FLUX = 40,           /* [q m/s] */
@@ -229,6 +254,9 @@ static inline lamina_argument lamina_bed_argument(const lamina_bed_function *bed
 /* Advances the fields of `ni` x `nj` columns of `layers` layers by `dt` > 0 [s]. There are `count`
  * arguments. Fields with the same coefficients share one factorization.
  *
+ * With KH or NEUTRAL_KH, an explicit horizontal step comes before the vertical one. `ni` and `nj`
+ * include the HALO, of which it reads the nearest ring. Any tiling gives the same bits.
+ *
  * All or nothing: after a failure every array holds what it held. Land, dry columns and inactive
  * layers may hold anything, and are not written. A wall's entry of DIFFUSIVITY is used only by a
  * VALUE, ROBIN or SLIP_LENGTH at that wall, and by LAMINA_HIGH_ORDER.
@@ -242,6 +270,10 @@ static inline lamina_argument lamina_bed_argument(const lamina_bed_function *bed
  * make calls of its own, on other arrays. */
 LAMINA_API lamina_status lamina_diffuse(ptrdiff_t ni, ptrdiff_t nj, int layers, double dt,
                                         int count, const lamina_argument *arguments);
+
+/* After LAMINA_STEP_TOO_LONG in this thread: the number of equal steps that would be short enough.
+ */
+LAMINA_API int lamina_steps_needed(void);
 
 /* ---- The same call, for languages whose arrays know their shape ------------------------------ */
 

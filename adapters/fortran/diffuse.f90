@@ -24,7 +24,10 @@ module lamina_tiles
         pouliquen_mu_2, pouliquen_mu_3, pouliquen_length, pouliquen_beta, pore_pressure, &
         regularization, stops, lagged, tolerance, max_iterations, result, v, v_result, &
         bottom_law, layer_dim, tracers, empty_thickness, &
-        full_gravity, bottom_mean_speed, kv_result, static_height, flux_result, v_flux_result, alone) &
+        full_gravity, bottom_mean_speed, kv_result, static_height, flux_result, v_flux_result, alone, &
+        halo, horizontal, limit_kh, bed, dx, dy, area, west_length, south_length, kh, neutral_kh, &
+        buoyancy, buoyancy_derivative, west_flux_result, east_flux_result, south_flux_result, &
+        north_flux_result) &
         bind(c, name='lamina_fortran_diffuse_2')
       import
       type(*), dimension(..), intent(in) :: dt, thickness
@@ -53,6 +56,10 @@ module lamina_tiles
       type(*), dimension(..), intent(in), optional :: full_gravity, bottom_mean_speed
       type(*), dimension(..), intent(inout), optional :: kv_result, static_height, flux_result, &
         v_flux_result
+      type(*), dimension(..), intent(in), optional :: halo, horizontal, limit_kh, bed, dx, dy, &
+        area, west_length, south_length, kh, neutral_kh, buoyancy, buoyancy_derivative
+      type(*), dimension(..), intent(inout), optional :: west_flux_result, east_flux_result, &
+        south_flux_result, north_flux_result
       procedure(lamina_bed_law), optional :: bottom_law
       type(*), dimension(..), intent(in), optional :: layer_dim, tracers, empty_thickness, alone
     end function

@@ -1,10 +1,16 @@
 !> The library's texts. Each has a length that the caller works out first, because gfortran keeps a
 !> deferred length in one static variable for all threads.
 module lamina_messages
-  use lamina_base, only: c_error_message, c_version, from_c, length_of
+  use lamina_base, only: c_int, c_error_message, c_version, from_c, length_of
   implicit none
   private
-  public :: lamina_error_message, lamina_version
+  public :: lamina_error_message, lamina_version, lamina_steps_needed
+
+  interface
+    integer(c_int) function lamina_steps_needed() bind(c)
+      import
+    end function
+  end interface
 
 contains
 

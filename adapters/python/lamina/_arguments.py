@@ -2,7 +2,7 @@
 import ctypes
 from typing import Any, Callable
 
-from ._library import MAX_RANK, BedFunction, BedLaw, LaminaError, Shaped, library
+from ._library import MAX_RANK, STEP_TOO_LONG, BedFunction, BedLaw, LaminaError, Shaped, library
 from ._roles import BED_LAW, ROLES, Role
 from ._values import TYPES, Array
 
@@ -30,7 +30,9 @@ class Arguments:
         status = function(dt, axis, 0, count, (Shaped * count)(*self._items))
         if status != 0:
             cause = self._law_failures[-1] if self._law_failures else None
-            raise LaminaError(library.lamina_error_message().decode(), status) from cause
+            error = LaminaError(library.lamina_error_message().decode(), status)
+            error.steps = library.lamina_steps_needed() if status == STEP_TOO_LONG else None
+            raise error from cause
 
     def _add_array(self, role: Role, array: Array) -> None:
         if array.ndim >= MAX_RANK:

@@ -3,7 +3,7 @@ import inspect
 import textwrap
 from typing import Any, Callable, Collection, TypeVar
 
-from ._library import SCHEMES
+from ._library import CHOICES
 from ._roles import (BED_LAW, NUMBER, PER_COLUMN, PER_INTERFACE, PER_LAYER, PER_UNKNOWN, ROLES,
                      SWITCH, Role)
 
@@ -23,7 +23,7 @@ def with_table(docstring: str) -> str:
 
 
 def _entry(role: Role) -> str:
-    kind = (", ".join(map(repr, SCHEMES)) if role.name == "scheme"
+    kind = (", ".join(map(repr, CHOICES[role.name])) if role.name in CHOICES
             else KINDS.get(role.kind, "array"))
     unit = f", in {role.unit}" if role.unit not in ("", "1") else ""
     meaning = textwrap.fill(f"{role.meaning}.", 92, initial_indent="    ", subsequent_indent="    ")

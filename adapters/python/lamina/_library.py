@@ -6,7 +6,9 @@ from pathlib import Path
 MAX_RANK = 4
 DOUBLE, FLOAT, INT = range(3)
 BAD_ARGUMENT, BAD_DATA = -1, -4
-SCHEMES = {"monotone": 1, "consistent": 2, "compact": 3, "lumped": 4, "high-order": 5}
+STEP_TOO_LONG = 3
+CHOICES = {"scheme": {"monotone": 1, "consistent": 2, "compact": 3, "lumped": 4, "high-order": 5},
+           "horizontal": {"level": 1, "along-layer": 2}}
 
 BedLaw = ctypes.CFUNCTYPE(c_int, c_void_p, c_ssize_t, c_ssize_t, c_double, c_double, c_double,
                           POINTER(c_double))
@@ -23,13 +25,17 @@ class Shaped(ctypes.Structure):
 
 
 class LaminaError(Exception):
-    """A step failed, and changed nothing. If `status` is positive, a smaller step may succeed."""
+    """A step failed, and changed nothing. If `status` is positive, a smaller step may succeed.
+
+    If it was too long for horizontal diffusion, `steps` equal steps are short enough.
+    """
 
     __module__ = "lamina"
 
     def __init__(self, message: str, status: int) -> None:
         super().__init__(message, status)
         self.status = status
+        self.steps: int | None = None
 
     def __str__(self) -> str:
         return str(self.args[0])

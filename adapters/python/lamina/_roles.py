@@ -22,7 +22,8 @@ class Role(NamedTuple):
 
     @property
     def needs_layers(self) -> bool:
-        return self.kind in (PER_LAYER, PER_UNKNOWN, PER_INTERFACE)
+        may_be_a_map = self.name in ("kh", "neutral_kh")
+        return self.kind in (PER_LAYER, PER_UNKNOWN, PER_INTERFACE) and not may_be_a_map
 
 
 def _read_table() -> Iterator[Role]:

@@ -27,6 +27,8 @@ class Step:
         """Calls a function like lamina_diffuse_shaped. After a failure no array has changed."""
         missing = [_missing_cells(terms["q"], self._skipna) for terms in self._own]
         groups = _group(missing, self._vector)
+        if len(groups) > 1 and any("buoyancy_derivative" in t for t in (self._common, *self._own)):
+            raise ValueError("with `buoyancy_derivative`, all fields must have the same mask")
         lacks_pairs = self._vector and not _same(*missing)
         for shared, numbers in groups:
             try:

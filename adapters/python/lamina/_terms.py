@@ -4,7 +4,7 @@ from typing import Any, Hashable
 import numpy as np
 
 from ._frame import Frame
-from ._library import BAD_ARGUMENT, BAD_DATA, SCHEMES, LaminaError
+from ._library import BAD_ARGUMENT, BAD_DATA, CHOICES, LaminaError
 from ._names import check_by_position
 from ._roles import BED_LAW, ROLES, SWITCH, Role, role_named
 from ._values import has_names, readable
@@ -52,10 +52,10 @@ def _share_out(role: Role, value: Any, common: Terms, own: list[Terms]) -> None:
 def _setting(role: Role, value: Any) -> Any:
     if role.kind == BED_LAW:
         return value
-    if role.name == "scheme":
-        if value not in SCHEMES:
-            raise ValueError(f"`scheme` is {value!r}; it must be one of {', '.join(SCHEMES)}")
-        value = SCHEMES[value]
+    if choices := CHOICES.get(role.name):
+        if value not in choices:
+            raise ValueError(f"`{role.name}` is {value!r}; it must be one of {', '.join(choices)}")
+        value = choices[value]
     if isinstance(value, int):
         return np.float64(value)
     number = readable(role.name, value)

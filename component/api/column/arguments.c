@@ -44,7 +44,7 @@ lamina_status lm_read_common(const lm_call *call, lm_given *common, int *field_c
             return REFUSE("argument %td has the role %d, which this release does not know",
                           at - call->arguments, (int)at->role);
         *field_count += lm_starts_field(at->role);
-        if (*field_count == 0 || at->role < LAMINA_ARG_FIELD)
+        if (*field_count == 0 || lm_is_of_the_call(at->role))
             LM_TRY(take(common, call->arguments, at));
     }
     for (int a = 0; a < call->count; a++)
@@ -61,7 +61,7 @@ lamina_status lm_read_field(const lm_call *call, int *next, lm_given *given) {
         ++*next;
     const lm_array *first = given->of[LAMINA_ARG_FIELD] = &call->arguments[*next];
     while (++*next < call->count && !lm_starts_field(call->arguments[*next].role))
-        if (call->arguments[*next].role > LAMINA_ARG_FIELD)
+        if (!lm_is_of_the_call(call->arguments[*next].role))
             LM_TRY(take(given, first, &call->arguments[*next]));
     return LAMINA_OK;
 }

@@ -45,6 +45,15 @@ static inline bool lm_role_may_be_layered(lamina_role role) {
     return role >= LAMINA_ARG_MU_S && role <= LAMINA_ARG_WIDTH;
 }
 
+static inline bool lm_is_sideways_diffusivity(lamina_role role) {
+    return role == LAMINA_ARG_KH || role == LAMINA_ARG_NEUTRAL_KH;
+}
+
+/* It holds for all fields, wherever it stands. */
+static inline bool lm_is_of_the_call(lamina_role role) {
+    return role < LAMINA_ARG_FIELD || (role >= LAMINA_ARG_AREA && role <= LAMINA_ARG_BUOYANCY);
+}
+
 static inline bool lm_is_per_interface(lm_role_shape shape, bool on_interfaces) {
     return shape >= LM_PER_INTERFACE || (shape == LM_PER_UNKNOWN && on_interfaces);
 }
@@ -103,5 +112,9 @@ void lm_copy_law_results(const lm_call *call, double *copy, bool back);
 /* In failure.c. Names the bad value in the column where a sweep failed, or else the overflow. */
 lamina_status lm_explain_failure(const lm_call *call, const lm_sweep *sweep,
                                  lm_sweep_outcome outcome);
+
+/* Names the first bad value that horizontal diffusion reads, in the sweep's columns and so many
+ * rings round them. */
+lamina_status lm_check_sideways(const lm_call *call, const lm_sweep *sweep, int rings);
 
 #endif

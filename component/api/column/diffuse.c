@@ -1,5 +1,5 @@
-/* lamina_diffuse: a sweep with no instance. */
-#include "api/column/call.h"
+/* lamina_diffuse: a sweep with no instance, by itself or after horizontal diffusion. */
+#include "api/column/sideways.h"
 #include "api/column/workspace.h"
 #include "base/floating.h"
 #include "solver/nonlinear/nonlinear.h"
@@ -9,6 +9,7 @@ typedef struct {
     lm_index tracers, scratch, laws;
     lm_index undo, drag, material, fluxes; /* of each field */
     lm_index undo_rows;
+    bool is_sideways;
 } sizes;
 
 static lm_index doubles_for(size_t bytes) {
@@ -22,9 +23,11 @@ static lamina_status find_sizes(const lm_call *call, const lm_sweep *sweep, size
         return LM_OUT_OF_MEMORY();
     bool has_laws = false;
     bool has_fluxes = false;
+    bool is_sideways = false;
     for (int a = 0; a < call->count; a++) {
         has_laws |= call->arguments[a].role >= LAMINA_ARG_GRAVITY;
         has_fluxes |= call->arguments[a].role == LAMINA_ARG_FLUX_RESULT;
+        is_sideways |= lm_is_sideways_diffusivity(call->arguments[a].role);
     }
     const lm_index undo_rows = sweep->rows * (has_laws ? 3 : 1);
     *room = (sizes){doubles_for(sizeof(lm_tracer) * (size_t)sweep->tracer_count),
@@ -36,7 +39,8 @@ static lamina_status find_sizes(const lm_call *call, const lm_sweep *sweep, size
                     lm_whole_lines(lm_plane_size(sweep)),
                     doubles_for(sizeof(lm_material)),
                     has_fluxes ? lm_sweep_undo_size(sweep->end, undo_rows, sweep->layers + 1) : 0,
-                    undo_rows};
+                    undo_rows,
+                    is_sideways};
     return LAMINA_OK;
 }
 
@@ -82,16 +86,37 @@ static lamina_status describe_tracers(const lm_call *call, const lm_given *commo
     return LAMINA_OK;
 }
 
+/* Without a tile, the sweep is all. */
+static lm_tile_outcome run(lm_sweep *sweep, lm_tile *tile,
+                           lm_sweep_outcome (*run_sweep)(lm_sweep *)) {
+    if (!tile)
+        return (lm_tile_outcome){.sweep = run_sweep(sweep)};
+    return lm_tile_step(tile, run_sweep);
+}
+
 /* A host's law may call this library, which must leave this call's work space alone. */
-static lm_sweep_outcome sweep_with_laws(const lm_call *call, lm_sweep *sweep) {
+static lm_tile_outcome run_with_laws(const lm_call *call, lm_sweep *sweep, lm_tile *tile) {
     double *old_results = sweep->law_space + lm_law_space_size(lm_plane_size(sweep), sweep->layers);
     lm_copy_law_results(call, old_results, false);
     lm_spaces *held = lm_hold_spaces();
-    const lm_sweep_outcome outcome = lm_sweep_with_laws(sweep);
+    const lm_tile_outcome outcome = run(sweep, tile, lm_sweep_with_laws);
     lm_release_spaces(held);
-    if (outcome.failed)
+    if (lm_tile_failed(outcome))
         lm_copy_law_results(call, old_results, true);
     return outcome;
+}
+
+static lamina_status step(const lm_call *call, const lm_given *common, sizes room,
+                          lm_sweep *sweep) {
+    lm_tile memory;
+    lm_tile *tile = room.is_sideways ? &memory : NULL;
+    if (tile)
+        LM_TRY(lm_describe_tile(call, common, sweep, tile));
+    const lm_tile_outcome outcome =
+        room.laws ? run_with_laws(call, sweep, tile) : run(sweep, tile, lm_sweep_run);
+    if (outcome.sweep.failed)
+        return lm_explain_failure(call, sweep, outcome.sweep);
+    return tile && lm_tile_failed(outcome) ? lm_explain_tile(call, tile, outcome) : LAMINA_OK;
 }
 
 static lamina_status read_call(const lm_call *call, lm_given *common, lm_sweep *sweep) {
@@ -99,7 +124,7 @@ static lamina_status read_call(const lm_call *call, lm_given *common, lm_sweep *
     LM_TRY(lm_read_common(call, common, &fields));
     LM_TRY(lm_describe_sweep(call, common, sweep));
     sweep->tracer_count = fields;
-    return LAMINA_OK;
+    return common->of[LAMINA_ARG_HALO] ? lm_leave_out_halo(call, common, sweep) : LAMINA_OK;
 }
 
 static lamina_status diffuse(lm_call *call) {
@@ -128,9 +153,7 @@ static lamina_status diffuse(lm_call *call) {
     sweep.scratch = memory + room.tracers;
     sweep.law_space = sweep.scratch + room.scratch;
     LM_TRY(describe_tracers(call, &common, room, sweep.law_space + room.laws, &sweep));
-    const lm_sweep_outcome outcome =
-        room.laws ? sweep_with_laws(call, &sweep) : lm_sweep_run(&sweep);
-    return outcome.failed ? lm_explain_failure(call, &sweep, outcome) : LAMINA_OK;
+    return step(call, &common, room, &sweep);
 }
 
 lamina_status lm_diffuse(lm_call call) {

@@ -28,7 +28,7 @@ static lamina_status complain(const column *c, lamina_role role, lm_index k, con
                    lm_shape_of(array) == LM_PER_COLUMN ? "(%td, %td)" : "(%td, %td, %td)",
                    c->i + base, c->j + base, k + base - (array->form == LAMINA_INNER));
     return LM_FAIL(LAMINA_BAD_DATA, "%s`%s` is %g at %s; it must be %s",
-                   role < LAMINA_ARG_FIELD ? "" : c->field, lm_role_of(array->role).name,
+                   lm_is_of_the_call(role) ? "" : c->field, lm_role_of(array->role).name,
                    entry(c, role, k), place, expected);
 }
 
@@ -92,6 +92,12 @@ static lamina_status check_role(const column *c, const lm_tracer *tracer, lamina
                          layers[1] + uses_wall(c, tracer, role, 1));
 }
 
+/* The tile checks these before the sweep starts on their column. */
+static bool is_sideways(lamina_role role) {
+    return lm_is_of_the_call(role) ||
+           (role >= LAMINA_ARG_KH && role <= LAMINA_ARG_BUOYANCY_DERIVATIVE);
+}
+
 static lamina_status check_field(column *c) {
     lm_tracer tracer;
     lm_material material;
@@ -104,7 +110,8 @@ static lamina_status check_field(column *c) {
                             lm_describe_rule(bad, rule));
     }
     for (lamina_role role = LAMINA_ARG_FIELD; (int)role < LM_ROLE_COUNT; role++)
-        LM_TRY(check_role(c, &tracer, role));
+        if (!is_sideways(role))
+            LM_TRY(check_role(c, &tracer, role));
     for (lm_index k = c->active[0] + c->sweep->on_interfaces; k <= c->active[1]; k++) {
         const double loss = entry(c, LAMINA_ARG_SINK, k) + entry(c, LAMINA_ARG_RELAXATION_RATE, k);
         if (tracer.content && lm_vanished(entry(c, LAMINA_ARG_THICKNESS, k)) &&
@@ -119,6 +126,20 @@ static lamina_status check_field(column *c) {
     return LAMINA_OK;
 }
 
+static lamina_status check_each_field(const lm_call *call, int fields, const column *common,
+                                      lamina_status (*check)(column *c)) {
+    for (int t = 0, next = 0; t < fields; t++) {
+        lm_given given = *common->given;
+        column c = *common;
+        LM_TRY(lm_read_field(call, &next, &given));
+        c.given = &given;
+        if (fields > 1)
+            (void)snprintf(c.field, sizeof c.field, "field %d: ", t + c.sweep->index_base);
+        LM_TRY(check(&c));
+    }
+    return LAMINA_OK;
+}
+
 lamina_status lm_explain_failure(const lm_call *call, const lm_sweep *sweep,
                                  lm_sweep_outcome outcome) {
     lm_given common = {{0}};
@@ -126,14 +147,7 @@ lamina_status lm_explain_failure(const lm_call *call, const lm_sweep *sweep,
     LM_TRY(lm_read_common(call, &common, &fields));
     column c = {sweep, &common, outcome.i, .j = outcome.j};
     LM_TRY(find_layers(&c));
-    for (int t = 0, next = 0; t < fields; t++) {
-        lm_given given = common;
-        LM_TRY(lm_read_field(call, &next, &given));
-        c.given = &given;
-        if (fields > 1)
-            (void)snprintf(c.field, sizeof c.field, "field %d: ", t + sweep->index_base);
-        LM_TRY(check_field(&c));
-    }
+    LM_TRY(check_each_field(call, fields, &c, check_field));
     static const char *const causes[][2] = {
         {"the result", "overflows; check the size of the step and of the data"},
         {"the nonlinear iteration",
@@ -145,4 +159,83 @@ lamina_status lm_explain_failure(const lm_call *call, const lm_sweep *sweep,
     return LM_FAIL(statuses[cause], "%s of field %d at (%td, %td) %s", causes[cause][0],
                    outcome.tracer + sweep->index_base, c.i + sweep->index_base,
                    c.j + sweep->index_base, causes[cause][1]);
+}
+
+/* ---- Horizontal diffusion ---- */
+
+static bool is_full(const column *c, lm_index k) {
+    return entry(c, LAMINA_ARG_THICKNESS, k) >
+           lm_max(c->sweep->scheme.empty_thickness, LM_VANISHED);
+}
+
+/* How far a column lies outside the sweep's, along i or j. */
+static lm_index distance_outside(const column *c, int index) {
+    const bool along = index == c->sweep->axis;
+    const lm_index at = index == LM_ACROSS_I ? c->i : c->j;
+    const lm_index before = (along ? c->sweep->first : c->sweep->first_row) - at;
+    const lm_index after = at + 1 - (along ? c->sweep->end : c->sweep->rows);
+    return before > 0 ? before : after > 0 ? after : 0;
+}
+
+static lamina_status check_sideways_field(column *c) {
+    const lm_array *const *of = c->given->of;
+    if (!of[LAMINA_ARG_KH] && !of[LAMINA_ARG_NEUTRAL_KH] && !of[LAMINA_ARG_BUOYANCY_DERIVATIVE])
+        return LAMINA_OK;
+    LM_TRY(check_entries(c, LAMINA_ARG_FIELD, c->active[0], c->active[1]));
+    for (lm_index k = c->active[0]; k <= c->active[1]; k++)
+        for (lamina_role role = LAMINA_ARG_KH;
+             is_full(c, k) && role <= LAMINA_ARG_BUOYANCY_DERIVATIVE; role++)
+            LM_TRY(check_entries(c, role, k, k));
+    return LAMINA_OK;
+}
+
+static lamina_status check_wedge_kv(column *c) {
+    LM_TRY(check_entries(c, LAMINA_ARG_DIFFUSIVITY, c->water[0] + 1, c->water[1]));
+    return check_entries(c, LAMINA_ARG_CONDUCTANCE, c->water[0] + 1, c->water[1]);
+}
+
+static lamina_status check_size(const column *c, lamina_role role) {
+    const double size = entry(c, role, 0);
+    return size > 0 && size <= DBL_MAX ? LAMINA_OK : complain(c, role, 0, "finite and positive");
+}
+
+/* The second round has what is used only in some columns, and may well be unset in the others. */
+static lamina_status check_sideways_column(const lm_call *call, int fields, column *c, int round) {
+    if (c->given->of[LAMINA_ARG_MASK] && entry(c, LAMINA_ARG_MASK, 0) == 0)
+        return LAMINA_OK;
+    LM_TRY(find_layers(c));
+    if (round == 0)
+        LM_TRY(check_each_field(call, fields, c, check_sideways_field));
+    if (c->water[0] > c->water[1] || !is_full(c, c->water[0]))
+        return LAMINA_OK;
+    if (round > 0) {
+        LM_TRY(check_size(c, LAMINA_ARG_AREA));
+        LM_TRY(check_entries(c, LAMINA_ARG_WEST_LENGTH, 0, 0));
+        LM_TRY(check_entries(c, LAMINA_ARG_SOUTH_LENGTH, 0, 0));
+        return check_each_field(call, fields, c, check_wedge_kv);
+    }
+    for (lm_index k = c->water[0]; k <= c->water[1]; k++)
+        if (is_full(c, k))
+            LM_TRY(check_entries(c, LAMINA_ARG_BUOYANCY, k, k));
+    LM_TRY(check_entries(c, LAMINA_ARG_BED, 0, 0));
+    LM_TRY(check_size(c, LAMINA_ARG_DX));
+    return check_size(c, LAMINA_ARG_DY);
+}
+
+lamina_status lm_check_sideways(const lm_call *call, const lm_sweep *sweep, int rings) {
+    lm_given common = {{0}};
+    int fields = 0;
+    LM_TRY(lm_read_common(call, &common, &fields));
+    for (int round = 0; round < 2; round++) {
+        for (int ring = 0; ring <= rings; ring++) {
+            for (lm_index at = 0; at < call->ni * call->nj; at++) {
+                column c = {sweep, &common, at % call->ni, .j = at / call->ni};
+                const lm_index out[] = {distance_outside(&c, LM_ACROSS_I),
+                                        distance_outside(&c, LM_ACROSS_J)};
+                if ((out[0] > out[1] ? out[0] : out[1]) == ring && out[0] + out[1] < 2 * rings)
+                    LM_TRY(check_sideways_column(call, fields, &c, round));
+            }
+        }
+    }
+    return LAMINA_OK;
 }

@@ -16,6 +16,10 @@
 #define PARAMETER(role, unit, meaning) ROLE(role, NULL, LM_PER_COLUMN, unit, meaning, ANY_SIGN)
 #define MATERIAL(role, unit, meaning) PARAMETER(role, unit, meaning "; may be per layer")
 
+#define SIDE_FLUX(SIDE, side, toward)                                                              \
+    ROLE(SIDE##_FLUX_RESULT, side "_flux_result", LM_PER_LAYER, "[q] m3/s",                        \
+         "Gets what enters each layer through the face toward the " toward " index", WRITTEN)
+
 #define WALL_ROLES(WALL, wall)                                                                     \
     ROLE(WALL##_FLUX, wall "_flux", LM_PER_COLUMN, "[q] m/s",                                      \
          "The flux into the water", ANY_SIGN),                                                     \
@@ -53,6 +57,20 @@ const lm_role lm_roles[LM_ROLE_COUNT] = {
     SWITCH(TRANSPOSE, "transpose", "Applies the transpose of the step's linear part"),
     SETTING(EMPTY_THICKNESS, "empty_thickness", "m",
             "Layers no thicker are empty, and a wall acts past them; default: 1e-9"),
+    SETTING(HALO, "halo", "", "So many columns on each side are only read"),
+
+    SETTING(HORIZONTAL, "horizontal", "", "The surfaces along which kh acts; default: level"),
+    SWITCH(LIMIT_KH, "limit_kh", "Lowers kh and neutral_kh wherever the step is too long for them"),
+    ROLE(BED, "bed", LM_PER_COLUMN, "m", "The elevation under the lowest active layer", ANY_SIGN),
+    ROLE(DX, "dx", LM_PER_COLUMN, "m", "The width along the first horizontal axis", NONNEGATIVE),
+    ROLE(DY, "dy", LM_PER_COLUMN, "m", "The width along the second horizontal axis", NONNEGATIVE),
+    ROLE(AREA, "area", LM_PER_COLUMN, "m2", "Of the column; default: dx dy", NONNEGATIVE),
+    ROLE(WEST_LENGTH, "west_length", LM_PER_COLUMN, "m",
+         "Of the face toward the lower first index; default: the mean dy", NONNEGATIVE),
+    ROLE(SOUTH_LENGTH, "south_length", LM_PER_COLUMN, "m",
+         "Of the face toward the lower second index; default: the mean dx", NONNEGATIVE),
+    ROLE(BUOYANCY, "buoyancy", LM_PER_LAYER, "m/s2",
+         "Its surfaces are those along which neutral_kh acts", ANY_SIGN),
 
     ROLE(FIELD, "q", LM_PER_UNKNOWN, "[q]",
          "The field, which is overwritten unless there is a result", WRITTEN),
@@ -83,6 +101,16 @@ const lm_role lm_roles[LM_ROLE_COUNT] = {
     ROLE(FLUX_RESULT, "flux_result", LM_PER_INTERFACE, "[q] m/s",
          "Receives the step's upward flux, which closes each layer's budget", WRITTEN),
     SWITCH(ALONE, "alone", "A single column may take a faster solver, which agrees to round-off"),
+
+    ROLE(KH, "kh", LM_PER_LAYER, "m2/s", "The horizontal diffusivity; may be a map", NONNEGATIVE),
+    ROLE(NEUTRAL_KH, "neutral_kh", LM_PER_LAYER, "m2/s",
+         "The diffusivity along neutral surfaces, which adds to kh; may be a map", NONNEGATIVE),
+    ROLE(BUOYANCY_DERIVATIVE, "buoyancy_derivative", LM_PER_LAYER, "m/s2 / [q]",
+         "Of the buoyancy by this field, in place of the buoyancy itself", ANY_SIGN),
+    SIDE_FLUX(WEST, "west", "lower first"),
+    SIDE_FLUX(EAST, "east", "higher first"),
+    SIDE_FLUX(SOUTH, "south", "lower second"),
+    SIDE_FLUX(NORTH, "north", "higher second"),
 
     WALL_ROLES(BOTTOM, "bottom"),
     WALL_ROLES(SURFACE, "surface"),

@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     lamina_argument first;   /* of the first tracer */
     ptrdiff_t tracer_stride; /* in bytes */
+    ptrdiff_t tracers;       /* that it has; the passive ones need no derivative */
     bool per_tracer;
 } unpacked;
 
@@ -37,7 +38,7 @@ static lamina_status refuse_shape(const frame *f, const lamina_shaped *given) {
     if (lm_is_per_interface(role.shape, f->on_interfaces))
         (void)snprintf(need, sizeof need, "%td entries a column, or %td without the walls",
                        f->layers + 1, f->layers - 1);
-    else if (lm_role_may_be_layered(given->role))
+    else if (lm_role_may_be_layered(given->role) || lm_is_sideways_diffusivity(given->role))
         (void)snprintf(need, sizeof need, "one entry a column, or %td", f->layers);
     else if (role.shape != LM_PER_COLUMN)
         (void)snprintf(need, sizeof need, "%td entries a column", f->layers);
@@ -113,7 +114,7 @@ static bool fits_shape(const frame *f, lm_role_shape shape, const lamina_shaped 
         return true;
     const int full_rank = f->rank - (shape == LM_PER_COLUMN);
     made->per_tracer =
-        f->has_tracers && given->rank == full_rank + 1 && given->role >= LAMINA_ARG_FIELD;
+        f->has_tracers && given->rank == full_rank + 1 && !lm_is_of_the_call(given->role);
     const int rank = given->rank - made->per_tracer;
     const bool is_profile = rank == 1 && shape != LM_PER_COLUMN;
     const int layer_axis = shape == LM_PER_COLUMN ? -1 : is_profile ? 0 : f->layer_axis;
@@ -126,20 +127,30 @@ static bool fits_shape(const frame *f, lm_role_shape shape, const lamina_shaped 
     }
     if (made->per_tracer) {
         made->tracer_stride = given->strides[rank];
-        fits &= given->extents[rank] == f->tracers;
+        made->tracers = given->extents[rank];
+        fits &= made->tracers == f->tracers ||
+                (made->tracers < f->tracers && given->role == LAMINA_ARG_BUOYANCY_DERIVATIVE);
     } else if (f->has_tracers && lm_role_of(given->role).written)
         fits = false;
     return fits;
 }
 
-/* A material's parameter is per layer if it cannot be per column. */
+/* A material's parameter is per layer if it cannot be per column. A horizontal diffusivity with
+ * fewer axes than the field is a map if it can be, and otherwise a profile. */
 static lamina_status unpack(const frame *f, const lamina_shaped *given, unpacked *made) {
+    if (lm_is_sideways_diffusivity(given->role) && given->rank < f->rank &&
+        fits_shape(f, LM_PER_COLUMN, given, made))
+        return LAMINA_OK;
     if (fits_shape(f, lm_role_of(given->role).shape, given, made))
         return LAMINA_OK;
     if (!lm_role_may_be_layered(given->role) || !fits_shape(f, LM_PER_LAYER, given, made))
         return refuse_shape(f, given);
     made->first.form = LAMINA_LAYERED;
     return LAMINA_OK;
+}
+
+static bool has_tracer(const unpacked *array, ptrdiff_t tracer) {
+    return !array->per_tracer || tracer < array->tracers;
 }
 
 static lamina_argument of_tracer(const unpacked *array, ptrdiff_t tracer) {
@@ -158,9 +169,10 @@ static int list_arguments(const frame *f, int common, int count, const unpacked 
             list[listed++] = arrays[a].first;
     for (ptrdiff_t tracer = 0; tracer < f->tracers; tracer++)
         for (int a = common; a < count; a++) {
-            list[listed++] = of_tracer(&arrays[a], tracer);
+            if (has_tracer(&arrays[a], tracer))
+                list[listed++] = of_tracer(&arrays[a], tracer);
             for (int c = 0; c < common && lm_starts_field(arrays[a].first.role); c++)
-                if (arrays[c].per_tracer)
+                if (arrays[c].per_tracer && has_tracer(&arrays[c], tracer))
                     list[listed++] = of_tracer(&arrays[c], tracer);
         }
     return listed;

@@ -9,6 +9,8 @@ typedef enum {
     LM_ARGUMENT_SPACE,
     LM_SPAN_SPACE,
     LM_COPY_SPACE,
+    LM_TILE_PLAN_SPACE,
+    LM_TILE_SPACE,
     LM_SPACE_COUNT
 } lm_space;
 
