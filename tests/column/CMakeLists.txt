@@ -1,6 +1,7 @@
 find_package(Threads REQUIRED)
 include(recipes.cmake)
-add_library(column_support STATIC plain.c profiles.c ../support/checks.c)
+add_library(column_support STATIC plain.c profiles.c ../support/checks.c ../support/fronts.c
+            ../support/sea.c)
 target_include_directories(column_support PUBLIC . ../support)
 target_compile_options(column_support PUBLIC -Wall -Wextra -ffp-contract=off)
 target_link_libraries(column_support PUBLIC lamina::column Threads::Threads m)
@@ -16,7 +17,7 @@ function(lamina_column_test name library)
 endfunction()
 
 lamina_column_test(avalanche column_support avalanche.c family.c)
-foreach(name alone basilisk bits call grains orders terms units walls)
+foreach(name alone basilisk bits call grains neutral orders terms units walls)
   lamina_column_test(${name} column_support ${name}.c)
 endforeach()
 
