@@ -1,5 +1,7 @@
 add_executable(bench_accuracy accuracy.c entrainment.c)
 target_link_libraries(bench_accuracy PRIVATE column_support)
+add_executable(bench_front front.c)
+target_link_libraries(bench_front PRIVATE column_support)
 add_executable(bench_false_mixing false_mixing.c)
 target_link_libraries(bench_false_mixing PRIVATE test_support)
 
@@ -20,7 +22,12 @@ foreach(set native avx2)
   target_sources(bench_support PRIVATE $<TARGET_OBJECTS:loops_${set}>)
 endforeach()
 
-foreach(name recipes vertical one_column lateral granular scaling traffic)
+add_library(loops_tensor OBJECT tensor.c)
+target_compile_options(loops_tensor PRIVATE -ffp-contract=fast -fno-trapping-math -fopenmp-simd
+                                            -march=native)
+target_sources(bench_support PRIVATE $<TARGET_OBJECTS:loops_tensor>)
+
+foreach(name recipes sideways vertical one_column lateral granular scaling traffic)
   add_executable(bench_${name} ${name}.c)
   target_link_libraries(bench_${name} PRIVATE bench_support lamina::lamina)
 endforeach()
