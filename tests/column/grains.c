@@ -211,7 +211,7 @@ TEST(a_deposit_that_holds_is_a_bed_of_no_slip) {
             add_beads(each);
             add_slope(each, 0.5);
             add_number(each, LAMINA_ARG_STOPS, i % 2);
-            add_number(each, LAMINA_ARG_LAGGED, i / 2);
+            add_number(each, LAMINA_ARG_LAGGED, i >= 2);
             for (int step = 0; step < (i < 2 ? 5 : 3000); step++)
                 assert_ok(run(each, 0.05));
         }

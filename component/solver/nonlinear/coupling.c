@@ -177,11 +177,11 @@ static void note_other_terms(const lm_nonlinear *work, const lm_nonlinear_solve 
     const lm_assembly *assembly = solve->faces ? NULL : &solve->assembled->iteration->assembly;
     const lm_index i = column->i;
     const lm_range water = layers->active[i];
-    const bool held = assembly ? assembly->held[i] : solve->faces->horizontal.held[i];
+    const bool held = solve->faces ? solve->faces->horizontal.held[i] : assembly->held[i];
     for (lm_index k = water.low, at = i * layers->count + k; k < water.high; k++, at++) {
         const double retention =
-            assembly ? assembly->retention[at] - scheme.rate * side_sink(solve, column, k)
-                     : lm_retention(scheme, work->sink[at] + solve->faces->own_rate[at]);
+            solve->faces ? lm_retention(scheme, work->sink[at] + solve->faces->own_rate[at])
+                         : assembly->retention[at] - scheme.rate * side_sink(solve, column, k);
         work->retention[at] = held ? HELD : lm_max(retention, scheme.mass);
     }
     for (lm_index k = water.low; k <= water.high; k++) {
