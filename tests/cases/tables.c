@@ -201,6 +201,8 @@ TEST(a_stated_zone_or_clock_is_applied_or_named) {
         {"time (CET),zone,f\n2020-02-29 13:00,32N,0\n2020-02-29 15:00,32N,4\n", "time", ""},
         {"date,time,half,f\n2020-02-29,11:00,AM,-2\n2020-02-29,2:00,PM,4\n", "date", ""},
         {"date,hour,minute,f\n2020-02-29,11,30,-1\n2020-02-29,14,15,4.5\n", "date", ""},
+        {"minute,f,hour,date\n30,-1,11,2020-02-29\n15,4.5,14,2020-02-29\n", "date", ""},
+        {"y,m,d,h,f\n2020.0,2.0,29.0,12.0,0\n2020.0,2.0,29.0,14.0,4\n", "[y, m, d, h]", ""},
         {"date,hhmm,f\n2020-02-29,15,-23.5\n2020-02-29,1400,4\n", "date", ""},
         {"year,doy,hour,f\n2020,60,12,0\n2020,61,0,24\n", "[year, doy, hour]", ""},
         {"year,doy,f\n2020,60.5,0\n2020,61,24\n", "[year, doy]", ""},

@@ -103,18 +103,29 @@ static void check_beside_midnight(row_dates *from) {
     from->warned = true;
 }
 
-/* Minutes and seconds stand straight after their hour, which is the second of the `places`. */
+/* The digits of a whole number, which pandas may write as 12.0; or 0 if the cell is none. */
+static int count_whole_digits(const char *cell) {
+    const size_t digits = strspn(cell, "0123456789");
+    const char *rest = cell + digits;
+    if (*rest == '.')
+        rest += 1 + strspn(rest + 1, "0");
+    return *rest ? 0 : (int)digits;
+}
+
+/* Adds minutes and seconds to the date and the hour. A short heading such as `min` may mean
+ * something else, so it counts only straight after the part before it. */
 static int add_finer_parts(const text_table *table, int *places) {
-    const char *const *const names[] = {KEYS("minute", "min", "mn", "mm"),
-                                        KEYS("second", "sec", "ss")};
+    const char *const *const names[] = {KEYS("minute"), KEYS("second")};
+    const char *const *const short_names[] = {KEYS("min", "mn", "mm"), KEYS("sec", "ss")};
     int count = 2;
-    for (int next = places[1] + 1;
-         count < 4 && next < table->width && next != table->places[1] &&
-         is_headed(table->headings[next], names[count - 2]) &&
-         isdigit((unsigned char)table->cells[next][0]) &&
-         strspn(table->cells[next], "0123456789") == strlen(table->cells[next]);
-         next++)
-        places[count++] = next;
+    for (; count < 4; count++) {
+        const int next = places[count - 1] + 1;
+        const bool follows = next < table->width && next != table->places[1] &&
+                             is_headed(table->headings[next], short_names[count - 2]);
+        places[count] = follows ? next : find_column(table, names[count - 2]);
+        if (places[count] < 0 || count_whole_digits(table->cells[places[count]]) == 0)
+            break;
+    }
     return count;
 }
 
@@ -138,15 +149,15 @@ static int list_parts(row_dates *from, int *places) {
     if (alone.has_hour)
         return 1;
     const char *clock = from->clock >= 0 ? table->cells[from->clock] : "";
-    const bool is_hour = clock[0] && !clock[strspn(clock, "0123456789")] &&
-                         (is_headed(table->headings[from->clock], HOURS) ||
-                          starts_with(table->units[from->clock], "hhmm"));
+    const bool is_hour =
+        count_whole_digits(clock) > 0 && (is_headed(table->headings[from->clock], HOURS) ||
+                                          starts_with(table->units[from->clock], "hhmm"));
     if (!is_clock(clock) && !is_hour) {
         check_for_clock(from);
         return 1;
     }
     places[1] = from->clock;
-    return is_hour && strlen(clock) <= 2 ? add_finer_parts(table, places) : 2;
+    return is_hour && count_whole_digits(clock) <= 2 ? add_finer_parts(table, places) : 2;
 }
 
 /* What a unit has beyond a pattern such as yyyy-mm-dd hh:mm, or Campbell's TS, may be a zone. */
@@ -207,9 +218,14 @@ static int count_lost_zeros(const text_table *table, int place) {
     const char *unit = table->units[place];
     const char *form = unit[0] && starts_with(unit, "hhmm") ? unit : table->headings[place];
     const int width = starts_with(form, "hhmmss") ? 6 : starts_with(form, "hhmm") ? 4 : 0;
-    const char *cell = table->cells[place];
-    const int digits = (int)strspn(cell, "0123456789");
-    return digits > 0 && digits < width && !cell[digits] ? width - digits : 0;
+    const int digits = count_whole_digits(table->cells[place]);
+    return digits > 0 && digits < width ? width - digits : 0;
+}
+
+/* How much of a cell belongs to the date. */
+static int length_of_part(const char *cell) {
+    const int digits = count_whole_digits(cell);
+    return digits > 0 && digits < 60 ? digits : 60;
 }
 
 enum { PART_SIZE = 72 };
@@ -218,19 +234,21 @@ enum { PART_SIZE = 72 };
  * stands in its place. */
 static double join_parts(const text_table *table, const int *places, int count, char *text) {
     const char *first = table->cells[places[0]];
-    const bool is_year = strlen(first) <= 4;
+    const bool is_year = strlen(first) <= 4 || count_whole_digits(first) == 4;
     const bool is_ordinal =
         is_year && count > 1 && is_headed(table->headings[places[1]], DAYS_OF_YEAR);
     date alone;
     const bool is_padded = count > 1 && parse_date(first, &alone) && is_padded_day(&alone);
     const char *marks = is_ordinal ? "- :: " : is_year ? "-- ::" : " ::  ";
-    int length = snprintf(text, PART_SIZE, "%.63s", first);
+    int length = snprintf(text, PART_SIZE, "%.*s", length_of_part(first), first);
     if (is_padded)
         text[length = (int)strcspn(text, " T_")] = '\0';
-    for (int part = 1; part < count; part++)
-        length += snprintf(text + length, PART_SIZE, "%c%.*s%.62s", marks[part - 1],
-                           count_lost_zeros(table, places[part]), "00000",
-                           is_ordinal && part == 1 ? "1-1" : table->cells[places[part]]);
+    for (int part = 1; part < count; part++) {
+        const char *cell = is_ordinal && part == 1 ? "1-1" : table->cells[places[part]];
+        length +=
+            snprintf(text + length, PART_SIZE, "%c%.*s%.*s", marks[part - 1],
+                     count_lost_zeros(table, places[part]), "00000", length_of_part(cell), cell);
+    }
     double day = 1;
     return !is_ordinal || parse_number(table->cells[places[1]], &day) ? day : NAN;
 }
