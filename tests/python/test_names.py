@@ -3,8 +3,10 @@ import itertools
 import subprocess
 import sys
 import tempfile
+import warnings
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -26,6 +28,36 @@ class Names(Columns):
     def step(self, q, **terms):
         lamina.diffuse(DT, self.data.h.T, q, scheme="lumped", **{
             "kv": self.data.kv.T, "surface_flux": self.data.flux, "dim": "s", **terms})
+
+    def test_interfaces_that_run_the_other_way_or_through_time_are_refused(self):
+        q = self.data.q.assign_coords(s=np.arange(4) + 0.5)
+        kv = self.data.kv.assign_coords(w=np.arange(5))
+        for wrong in kv.isel(w=slice(None, None, -1)), kv.isel(w=[3, 2, 1]):
+            with self.assertRaisesRegex(ValueError, "the other way"):
+                self.step(q, kv=wrong)
+        with self.assertRaisesRegex(ValueError, "through time"):
+            self.step(q, kv=kv.assign_coords(w=np.arange(5).astype("M8[D]")))
+        self.step(q, kv=kv.assign_coords(w=-kv.w))  # heights beside depths, in the same order
+        assert_allclose(q, self.expected, rtol=1e-12)
+
+    def test_positions_that_differ_get_a_warning(self):
+        q = self.data.q.assign_coords(lat=("y", 50 + np.arange(4.0)))
+        flux = self.data.flux.assign_coords(lat=q.lat.astype("f4"))
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            self.step(q, surface_flux=flux)
+        with self.assertWarnsRegex(UserWarning, "coordinate 'lat'"):
+            self.step(q, surface_flux=flux[::-1])
+
+    def test_a_step_may_state_its_unit(self):
+        times = xr.DataArray([0, 0.5], attrs={"units": "hours since 2000-01-01"})
+        for dt in (xr.DataArray(30, attrs={"units": "Minutes"}), times[1], pd.offsets.Minute(30),
+                   xr.DataArray(1800)):
+            q = np.zeros(1)
+            lamina.diffuse(dt, 1, q, source=1)
+            assert_allclose(q, 1800, rtol=1e-15)
+        with self.assertWarnsRegex(UserWarning, "'months'"):
+            lamina.diffuse(xr.DataArray(1, attrs={"units": "months"}), 1, q)
 
     def test_dimensions_come_in_any_order(self):
         for order in itertools.permutations("yxs"):

@@ -1,6 +1,7 @@
 """From what users have (time differences, lists, files' variables, DataArrays) to plain values."""
 import datetime
 import sys
+import warnings
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,27 @@ Array = NDArray[Any]
 TYPES: dict[np.dtype[Any], int] = {
     np.dtype(np.float64): DOUBLE, np.dtype(np.float32): FLOAT, np.dtype(np.intc): INT}
 
+SECONDS_IN = {"ms": 1e-3, "millisecond": 1e-3, "s": 1, "sec": 1, "second": 1, "min": 60,
+              "minute": 60, "h": 3600, "hr": 3600, "hour": 3600, "d": 86400, "day": 86400}
+
+
+def _stated_scale(dt: Any) -> float:
+    """By the unit of a DataArray or a file's variable. One that is not known gets a warning."""
+    unit = str(getattr(dt, "attrs", {}).get("units", getattr(dt, "units", "s"))) or "s"
+    word = unit.lower().split(" since ")[0].strip()
+    scale = SECONDS_IN.get(word, SECONDS_IN.get(word.removesuffix("s")))
+    if scale is None:
+        warnings.warn(f"`dt` is in {unit!r}, and is taken as seconds", stacklevel=2)
+    return scale or 1
+
 
 def seconds(dt: Any) -> float:
     if isinstance(dt, (int, float)):
         return float(dt)
     if hasattr(dt, "to_timedelta64"):  # pandas's total_seconds() drops the nanoseconds
         dt = dt.to_timedelta64()
+    if type(dt).__module__.startswith("pandas") and hasattr(dt, "nanos"):  # an index's `freq`
+        dt = np.timedelta64(dt.nanos, "ns")
     if isinstance(dt, datetime.timedelta):
         return dt.total_seconds()
     array = np.asanyarray(dt)
@@ -31,7 +47,9 @@ def seconds(dt: Any) -> float:
             raise TypeError("`dt` is in months or years, which have no fixed length")
         return float(array.ravel()[0] / np.timedelta64(1, "s"))
     item = array.item()
-    return seconds(item) if isinstance(item, datetime.timedelta) else float(item)
+    if isinstance(item, datetime.timedelta):
+        return seconds(item)
+    return float(item) * _stated_scale(dt)
 
 
 def has_names(value: object) -> bool:
