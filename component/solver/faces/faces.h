@@ -3,7 +3,7 @@
 #ifndef LM_SOLVER_FACES_FACES_H
 #define LM_SOLVER_FACES_FACES_H
 
-#include "solver/columns.h"
+#include "solver/columns/columns.h"
 #include "solver/krylov/iteration.h"
 
 /* Arrays run [local column][layer]. Those that a kind of step does not use are never touched. */

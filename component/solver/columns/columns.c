@@ -1,4 +1,4 @@
-#include "solver/columns.h"
+#include "solver/columns/columns.h"
 
 #include "base/floating.h"
 #include "solver/nonlinear/nonlinear.h"

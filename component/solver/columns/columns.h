@@ -1,6 +1,6 @@
 /* An instance's sweeps: its fields as tracers, shared out among threads. */
-#ifndef LM_SOLVER_COLUMNS_H
-#define LM_SOLVER_COLUMNS_H
+#ifndef LM_SOLVER_COLUMNS_COLUMNS_H
+#define LM_SOLVER_COLUMNS_COLUMNS_H
 
 #include "base/problem.h"
 #include "mesh/mesh.h"
