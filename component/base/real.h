@@ -10,7 +10,12 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* Under a sanitizer, forced inlining would take minutes to compile a kernel. */
+#ifdef __SANITIZE_ADDRESS__
+#define LM_INLINE static inline
+#else
 #define LM_INLINE static inline __attribute__((always_inline))
+#endif
 
 #if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__
 #error "Lamina needs IEEE arithmetic: compile it with -fno-fast-math"
