@@ -43,32 +43,57 @@ LM_INLINE lm_real lm_jump_across(const lm_piece *piece, lm_real of_means, lm_edg
     return of_means + (lm_weigh_edges(piece->there, there) - lm_weigh_edges(piece->here, here));
 }
 
-/* Adds what the layers gain and, if it `measures`, their conductances. */
-LM_INLINE void lm_exchange_by_pieces(lm_piece_list list, lm_index n, lm_profile here,
-                                     lm_profile there, lm_face_sums gains, bool measures,
-                                     lm_face_sums conductances) {
+/* A field on both sides of a face. Its sums get what the layers gain and, if it `measures`, their
+ * conductances. Unless it `adds`, those here start from zero. Those there must be cleared. */
+typedef struct {
+    lm_profile here, there;
+    lm_face_sums gains, conductances;
+    bool measures, adds;
+} lm_exchange_job;
+
+/* A layer here, while its pieces are crossed. */
+typedef struct {
+    lm_surroundings values;
+    lm_edges edges;
+    lm_real gain, conductance;
+} lm_own_side;
+
+LM_INLINE lm_own_side lm_start_layer(const lm_exchange_job *job, lm_index k) {
+    const lm_shape *shape = &job->here.shapes[k];
+    return (lm_own_side){{job->here.means[k], shape->least, shape->greatest},
+                         shape->edges,
+                         job->adds ? job->gains.here[k] : lm_all(0),
+                         job->adds && job->measures ? job->conductances.here[k] : lm_all(0)};
+}
+
+LM_INLINE void lm_cross_piece(const lm_exchange_job *job, const lm_piece *piece, lm_index m,
+                              lm_own_side *own) {
+    const lm_shape *other = &job->there.shapes[m];
+    const lm_surroundings far = {job->there.means[m], other->least, other->greatest};
+    const lm_real conductance = piece->conductance;
+    const lm_real jump = lm_limited_jump(
+        lm_jump_across(piece, far.mean - own->values.mean, own->edges, other->edges), own->values,
+        far);
+    own->gain = lm_fma(conductance, jump, own->gain);
+    job->gains.there[m] = lm_fma(-conductance, jump, job->gains.there[m]);
+    if (job->measures) {
+        own->conductance += conductance;
+        job->conductances.there[m] += conductance;
+    }
+}
+
+LM_INLINE void lm_finish_layer(const lm_exchange_job *job, lm_index k, const lm_own_side *own) {
+    job->gains.here[k] = own->gain;
+    if (job->measures)
+        job->conductances.here[k] = own->conductance;
+}
+
+LM_INLINE void lm_exchange_by_pieces(lm_piece_list list, lm_index n, lm_exchange_job job) {
     for (lm_index k = 0, p = 0; k < n; k++) {
-        const lm_shape own = here.shapes[k];
-        const lm_surroundings near = {here.means[k], own.least, own.greatest};
-        lm_real gain = gains.here[k];
-        lm_real conductance = measures ? conductances.here[k] : lm_all(0);
-        for (const lm_index end = list.ends[k]; p < end; p++) {
-            const lm_piece *piece = &list.pieces[p];
-            const lm_index m = list.others[p];
-            const lm_shape *other = &there.shapes[m];
-            const lm_surroundings far = {there.means[m], other->least, other->greatest};
-            const lm_real jump = lm_limited_jump(
-                lm_jump_across(piece, far.mean - near.mean, own.edges, other->edges), near, far);
-            gain = lm_fma(piece->conductance, jump, gain);
-            gains.there[m] = lm_fma(-piece->conductance, jump, gains.there[m]);
-            if (measures) {
-                conductance += piece->conductance;
-                conductances.there[m] += piece->conductance;
-            }
-        }
-        gains.here[k] = gain;
-        if (measures)
-            conductances.here[k] = conductance;
+        lm_own_side own = lm_start_layer(&job, k);
+        for (const lm_index end = list.ends[k]; p < end; p++)
+            lm_cross_piece(&job, &list.pieces[p], list.others[p], &own);
+        lm_finish_layer(&job, k, &own);
     }
 }
 

@@ -52,34 +52,23 @@ LM_INLINE void open_crossing(crossing *self, lm_mask wanted) {
 
 LM_INLINE lm_face face_for(const crossing *self, lm_block_array kh) {
     return (lm_face){&self->stacks[HERE], &self->stacks[THERE], self->weight,
-                     coefficient_in(self->blocks[HERE], kh), coefficient_in(self->blocks[THERE], kh)};
+                     coefficient_in(self->blocks[HERE], kh),
+                     coefficient_in(self->blocks[THERE], kh)};
 }
 
-LM_INLINE bool has_pieces(const crossing *self, const lm_tile_part *part, int kind) {
-    return kind == NEUTRAL ? part->field->neutral_kh != NULL
-                           : part->field->kh && !self->tile->along_layers;
-}
-
-LM_INLINE void list_pieces(const crossing *self, const lm_tile_part *part) {
+LM_INLINE void list_neutral_pieces(const crossing *self, const lm_tile_part *part) {
     const lm_tile_layout *layout = self->layout;
-    if (has_pieces(self, part, ON_THE_LEVEL)) {
-        const lm_face face = face_for(self, part->kh);
-        lm_list_level_pieces(&face, layout->sliver, self->lists[ON_THE_LEVEL]);
-    }
-    if (has_pieces(self, part, NEUTRAL)) {
-        const lm_face face = face_for(self, part->neutral_kh);
-        lm_reach *reaches = (lm_reach *)scratch_at(layout, layout->reaches);
-        lm_real *differences = scratch_at(layout, layout->differences);
-        lm_list_neutral_pieces(
-            &face, strata_in(layout, self->blocks[HERE]), strata_in(layout, self->blocks[THERE]),
-            layout->sliver,
-            (lm_neutral_room){reaches, reaches + layout->n, differences, differences + layout->n + 1},
-            self->lists[NEUTRAL]);
-    }
-    for (int kind = ON_THE_LEVEL; self->lowers_kh && kind <= NEUTRAL; kind++)
-        if (has_pieces(self, part, kind))
-            lm_lower_pieces(self->lists[kind], layout->n, self->blocks[HERE] + part->shares,
-                            self->blocks[THERE] + part->shares);
+    const lm_face face = face_for(self, part->neutral_kh);
+    lm_reach *reaches = (lm_reach *)scratch_at(layout, layout->reaches);
+    lm_real *differences = scratch_at(layout, layout->differences);
+    lm_list_neutral_pieces(
+        &face, strata_in(layout, self->blocks[HERE]), strata_in(layout, self->blocks[THERE]),
+        layout->sliver,
+        (lm_neutral_room){reaches, reaches + layout->n, differences, differences + layout->n + 1},
+        self->lists[NEUTRAL]);
+    if (self->lowers_kh)
+        lm_lower_pieces(self->lists[NEUTRAL], layout->n, self->blocks[HERE] + part->shares,
+                        self->blocks[THERE] + part->shares);
 }
 
 /* At the interface under layer k, in the `wanted` lanes. */
@@ -118,22 +107,26 @@ LM_INLINE int deep_side(const crossing *self, const lm_wedge_layers *wedge) {
 LM_SEPARATE void list_wedges(crossing *self, const lm_tile_part *part) {
     const lm_tile_layout *layout = self->layout;
     self->wedge_count = 0;
-    for (int way = 0; has_pieces(self, part, ON_THE_LEVEL) && way < 2 * LM_WALL_COUNT; way++) {
+    for (int way = 0; part->field->kh && !self->tile->along_layers && way < 2 * LM_WALL_COUNT;
+         way++) {
         const int side = way % 2;
         lm_wedge_layers *wedge = &self->wedges[self->wedge_count];
         wedge->deep = &self->stacks[side];
         wedge->shallow = &self->stacks[!side];
         wedge->wall = way / 2;
-        wedge->conductances = scratch_at(layout, layout->wedges + (4 * self->direction + way) * layout->n);
+        wedge->conductances =
+            scratch_at(layout, layout->wedges + (4 * self->direction + way) * layout->n);
         lm_find_wedge(wedge, lm_less(lm_all(0), self->weight), layout->sliver);
         if (wedge->count == 0)
             continue;
         self->wedge_count++;
         read_wedge_kv(self, part->field, side, wedge);
-        lm_weigh_wedge(wedge, self->weight, self->distance, coefficient_in(self->blocks[side], part->kh),
+        lm_weigh_wedge(wedge, self->weight, self->distance,
+                       coefficient_in(self->blocks[side], part->kh),
                        coefficient_in(self->blocks[!side], part->kh), layout->sliver);
         if (self->lowers_kh)
-            lm_lower_wedge(wedge, self->blocks[side] + part->shares, self->blocks[!side] + part->shares);
+            lm_lower_wedge(wedge, self->blocks[side] + part->shares,
+                           self->blocks[!side] + part->shares);
     }
 }
 
@@ -141,56 +134,83 @@ LM_INLINE lm_face_sums from_side(int side, lm_face_sums sums) {
     return side == HERE ? sums : (lm_face_sums){sums.there, sums.here};
 }
 
-LM_INLINE void clear_sums(lm_index n, lm_face_sums sums) {
-    for (lm_index k = 0; k < n; k++)
-        sums.here[k] = sums.there[k] = lm_all(0);
+LM_INLINE void clear(lm_index n, lm_real *sums) {
+    for (lm_index k = 0; k < n; k++) {
+        sums[k] = lm_all(0);
+        __asm__ volatile(""); /* or it becomes a call of memset, which is slow for so few */
+    }
 }
 
-LM_INLINE void exchange(const crossing *self, const lm_tile_part *part, lm_face_sums gains,
-                        bool measures, lm_face_sums conductances) {
-    const lm_index n = self->layout->n;
-    lm_real *const *blocks = self->blocks;
-    if (part->field->kh && self->tile->along_layers) {
-        const lm_face face = face_for(self, part->kh);
-        const lm_real *const shares[] = {self->lowers_kh ? blocks[HERE] + part->shares : NULL,
-                                         self->lowers_kh ? blocks[THERE] + part->shares : NULL};
-        lm_exchange_along_layers(&face, blocks[HERE] + part->means, blocks[THERE] + part->means,
-                                 shares, gains, measures, conductances);
-    } else {
-        clear_sums(n, gains);
-        if (measures)
-            clear_sums(n, conductances);
-    }
-    for (int kind = ON_THE_LEVEL; kind <= NEUTRAL; kind++)
-        if (has_pieces(self, part, kind))
-            lm_exchange_by_pieces(self->lists[kind], n, profile_in(blocks[HERE], part),
-                                  profile_in(blocks[THERE], part), gains, measures, conductances);
-    for (const lm_wedge_layers *wedge = self->wedges; wedge < self->wedges + self->wedge_count; wedge++) {
+LM_INLINE lm_exchange_job job_with(lm_exchange_job job, bool measures, bool adds) {
+    job.measures = measures;
+    job.adds = adds;
+    return job;
+}
+
+/* Each loop has a function of its own, so that it gets the registers. */
+LM_SEPARATE void cross_by_list(lm_piece_list list, lm_index n, const lm_exchange_job *job) {
+    if (job->measures)
+        lm_exchange_by_pieces(list, n, job_with(*job, true, job->adds));
+    else
+        lm_exchange_by_pieces(list, n, job_with(*job, false, job->adds));
+}
+
+LM_SEPARATE void cross_by_kh(const crossing *self, const lm_tile_part *part,
+                             const lm_exchange_job *job) {
+    const lm_face face = face_for(self, part->kh);
+    const lm_real *const shares[] = {self->lowers_kh ? self->blocks[HERE] + part->shares : NULL,
+                                     self->lowers_kh ? self->blocks[THERE] + part->shares : NULL};
+    const lm_piece_list list = self->lists[ON_THE_LEVEL];
+    if (self->tile->along_layers)
+        lm_exchange_along_layers(face, shares, *job);
+    else if (part->keeps)
+        lm_exchange_on_the_level(face, self->layout->sliver, shares, job_with(*job, true, false),
+                                 true, list);
+    else
+        lm_exchange_on_the_level(face, self->layout->sliver, shares, job_with(*job, true, false),
+                                 false, list);
+}
+
+LM_INLINE void cross_wedges(const crossing *self, const lm_tile_part *part,
+                            const lm_exchange_job *job) {
+    for (const lm_wedge_layers *wedge = self->wedges; wedge < self->wedges + self->wedge_count;
+         wedge++) {
         const int side = deep_side(self, wedge);
-        lm_exchange_by_wedge(wedge, blocks[side] + part->means, blocks[!side] + part->means,
-                             from_side(side, gains));
-        if (measures)
-            lm_measure_wedge(wedge, from_side(side, conductances));
+        lm_exchange_by_wedge(wedge, self->blocks[side] + part->means,
+                             self->blocks[!side] + part->means, from_side(side, job->gains));
+        if (job->measures)
+            lm_measure_wedge(wedge, from_side(side, job->conductances));
     }
 }
 
 /* Sets the gains, and the conductances too if the part measures. The parts must come in order. */
 LM_SEPARATE void cross(crossing *self, const lm_tile_part *part, lm_face_sums gains,
                        lm_face_sums conductances) {
-    if (!lm_any(lm_less(lm_all(0), self->weight))) {
-        clear_sums(self->layout->n, gains);
-        if (part->measures)
-            clear_sums(self->layout->n, conductances);
+    const lm_index n = self->layout->n;
+    const lm_tile_field *field = part->field;
+    const bool is_closed = !lm_any(lm_less(lm_all(0), self->weight));
+    lm_exchange_job job = {profile_in(self->blocks[HERE], part),
+                           profile_in(self->blocks[THERE], part), gains, conductances,
+                           .measures = part->measures};
+    for (int side = is_closed ? HERE : THERE;
+         side <= THERE && (is_closed || !field->kh || !self->tile->along_layers); side++) {
+        clear(n, from_side(side, gains).here);
+        clear(part->measures ? n : 0, from_side(side, conductances).here);
+    }
+    if (is_closed)
         return;
-    }
-    if (part->lists)
-        list_pieces(self, part);
-    if (part->measures) {
+    if (field->kh && (part->lists || self->tile->along_layers))
+        cross_by_kh(self, part, &job);
+    else if (field->kh)
+        cross_by_list(self->lists[ON_THE_LEVEL], n, &job);
+    job.adds = field->kh;
+    if (field->neutral_kh && part->lists)
+        list_neutral_pieces(self, part);
+    if (field->neutral_kh)
+        cross_by_list(self->lists[NEUTRAL], n, &job);
+    if (part->measures)
         list_wedges(self, part);
-        exchange(self, part, gains, true, conductances);
-    } else {
-        exchange(self, part, gains, false, conductances);
-    }
+    cross_wedges(self, part, &job);
 }
 
 #endif

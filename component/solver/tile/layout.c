@@ -99,21 +99,26 @@ static int number_among_actives(const lm_tile *tile, const lm_tile_field *field)
 static void place_what_is_seen(planner *p, lm_tile_part *part) {
     const lm_tile *tile = p->tile;
     const lm_tile_field *field = part->field;
-    const lm_tile_part *before = part > p->layout->parts ? part - 1 : NULL;
+    lm_tile_part *before = part > p->layout->parts ? part - 1 : NULL;
     const bool is_active = field->buoyancy_derivative && has_neutral(tile);
     const bool has_pieces = before && have_same_pieces(before->field, field);
     part->measures = !before || !have_same_rates(tile, before->field, field);
     part->lists = !has_pieces || (part->measures && tile->limits_kh);
+    if (!part->lists) /* it follows one that does, or another like itself */
+        before->keeps = true;
     part->means = per_layer(p, 1);
     part->shapes = is_active || field->neutral_kh || !tile->along_layers
                        ? per_layer(p, LM_SHAPE_SIZE)
                        : LM_NOWHERE;
     part->kh = has_pieces ? as_loaded(before->kh) : place_array(p, field->kh);
-    part->neutral_kh = has_pieces ? as_loaded(before->neutral_kh) : place_array(p, field->neutral_kh);
+    part->neutral_kh =
+        has_pieces ? as_loaded(before->neutral_kh) : place_array(p, field->neutral_kh);
     part->derivative = (lm_block_array){.place = LM_NOWHERE};
     part->active = is_active ? number_among_actives(tile, field) : -1;
     p->layout->actives += is_active;
-    part->shares = !tile->limits_kh ? LM_NOWHERE : part->measures ? per_layer(p, 1) : before->shares;
+    part->shares = !tile->limits_kh ? LM_NOWHERE
+                   : part->measures ? per_layer(p, 1)
+                                    : before->shares;
 }
 
 static lm_channel new_channel(planner *p) {

@@ -28,9 +28,10 @@ typedef struct {
     lm_block_array kh, neutral_kh, derivative;
     int active;    /* its number among the active fields, or -1 */
     bool lists;    /* it does not have the pieces of the part before it */
+    bool keeps;    /* its pieces for the next part */
     bool measures; /* nor its wedges and rates */
     lm_channel gains, conductances;
-    lm_index shares;    /* in each block: what its layers allow of kh */
+    lm_index shares; /* in each block: what its layers allow of kh */
     /* In doubles, from the start of the memory. */
     lm_index row;        /* [layer][column] */
     lm_index all_shares; /* [row][layer][column] */
@@ -68,7 +69,7 @@ typedef struct lm_tile_layout {
     lm_index ring, shifted, plane, zeros, sums, slopes, packed, reaches, differences, wedges;
     lm_list_places lists[2][2]; /* by direction: on the level, and neutral */
     double *memory;
-    lm_index scratch; /* in doubles, from there */
+    lm_index scratch;    /* in doubles, from there */
     lm_index row_length; /* of the arrays that run by column, which start at `origin` */
     lm_index origin, first_row, rows;
 } lm_tile_layout;
