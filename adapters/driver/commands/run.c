@@ -17,6 +17,8 @@ static void prepare_diagnostics(const model *self, field_result *result) {
     result->bed_stress = NEW(double, columns);
     result->deposited = NEW(double, columns);
     result->last_deposit = NEW(double, columns);
+    result->viscosity = NEW(double, (columns * (self->data.layer_count + 1)));
+    result->static_height = NEW(double, columns);
 }
 
 static lamina_status collect(const model *self, field_result *result) {
@@ -42,7 +44,11 @@ static lamina_status collect(const model *self, field_result *result) {
     TRY(lamina_get_diagnostic(self->instance, name, LAMINA_DEPOSITED, result->last_deposit, 1, 0));
     for (int64_t i = 0; i < self->part.count; i++)
         result->deposited[i] += result->last_deposit[i];
-    return LAMINA_OK;
+    result->has_laws = lamina_get_diagnostic(self->instance, name, LAMINA_STATIC_HEIGHT,
+                                             result->static_height, 1, 0) == LAMINA_OK;
+    return result->has_laws ? lamina_get_diagnostic(self->instance, name, LAMINA_TOTAL_VISCOSITY,
+                                                    result->viscosity, edges, 1)
+                            : LAMINA_OK;
 }
 
 static lamina_status list_fields(model *self, results *outcome) {

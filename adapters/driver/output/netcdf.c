@@ -198,8 +198,12 @@ static void add_field(writer *out, const field_result *result) {
          result->dissipation},
         {"bed_stress", "flux into the bed in the last step", NULL, LAMINA_AT_BED,
          result->bed_stress},
-        {"deposited", "deposit of the whole run", NULL, LAMINA_AT_BED, result->deposited}};
-    for (size_t d = 0; result->diagnosed && d < sizeof diagnostics / sizeof *diagnostics; d++) {
+        {"deposited", "deposit of the whole run", NULL, LAMINA_AT_BED, result->deposited},
+        {"viscosity", "viscosity in the last step", "m2 s-1", LAMINA_AT_INTERFACES,
+         result->viscosity},
+        {"static_height", "height of the static bed", "m", LAMINA_AT_BED, result->static_height}};
+    const size_t count = sizeof diagnostics / sizeof *diagnostics - (result->has_laws ? 0 : 2);
+    for (size_t d = 0; result->diagnosed && d < count; d++) {
         column_variable named = diagnostics[d];
         named.name = format_text("%s.%s", name, named.name); /* no field's name has a dot */
         add_columns(out, named);

@@ -17,6 +17,8 @@ typedef struct {
     double statistics[LAMINA_GMRES_ITERATIONS + 1];
     /* On this rank's columns: of the last step, and the deposit of all. */
     double *flux, *dissipation, *bed_stress, *deposited, *last_deposit;
+    bool has_laws; /* and so the next two, if it is diagnosed */
+    double *viscosity, *static_height;
     double *probe_flux, *probe_bed_stress;
 } field_result;
 
