@@ -13,8 +13,9 @@ add_library(lamina_objects OBJECT
   mesh/graph.c mesh/halo.c mesh/measure.c mesh/mesh.c mesh/reference.c mesh/unstructured.c
   scheme/check.c scheme/laws.c scheme/layers.c scheme/norms.c scheme/points.c
   scheme/column/test_functions.c
-  scheme/horizontal/diffusion.c scheme/horizontal/faces.c scheme/horizontal/parts.c
-  scheme/horizontal/pass.c scheme/horizontal/sides.c scheme/horizontal/wedges.c
+  scheme/horizontal/diffusion.c scheme/horizontal/faces.c scheme/horizontal/neutral.c
+  scheme/horizontal/parts.c scheme/horizontal/pass.c scheme/horizontal/sides.c
+  scheme/horizontal/surfaces.c scheme/horizontal/wedges.c
   scheme/assembly/assembly.c scheme/assembly/budget.c scheme/assembly/coefficients.c
   scheme/assembly/face_terms.c
   scheme/assembly/layer_terms.c scheme/assembly/lifting.c scheme/assembly/quadrature.c
@@ -30,7 +31,7 @@ add_library(lamina_objects OBJECT
   solver/krylov/vectors.c
   solver/nonlinear/coupling.c
   solver/paths/assembled.c solver/paths/budget.c solver/paths/coupled.c solver/paths/explicit.c
-  solver/paths/implicit.c solver/paths/swept.c
+  solver/paths/implicit.c solver/paths/surfaces.c solver/paths/swept.c
   solver/multigrid/aggregates.c
   solver/multigrid/coarsen.c solver/multigrid/cycle.c solver/multigrid/galerkin.c
   solver/multigrid/hierarchy.c solver/multigrid/pattern.c)

@@ -148,6 +148,7 @@ lamina_status lm_resolve_all(lamina *self) {
     lm_problem *problem = &self->settings.problem;
     LM_TRY(lm_resolve_geometry(self));
     LM_TRY(lm_check_input(problem, self->mesh, &problem->bed));
+    LM_TRY(resolve_layer_input(self, &problem->buoyancy));
     for (int f = 0; f < problem->field_count; f++)
         LM_TRY(lm_resolve_values(self, f));
     for (int f = 0; f < problem->field_count; f++)

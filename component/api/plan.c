@@ -7,6 +7,9 @@ static const lamina_entry *setting(const lamina *self, const char *key) {
     return lamina_entry_find(lamina_settings(self), key);
 }
 
+static const char needs_faces[] =
+    "this needs finite volumes, or linear elements with a lumped mass";
+
 /* Two-point fluxes need a lumped mass, and no quadratic elements. */
 static bool can_have_faces(const lamina *self) {
     return !self->mesh->quadratic && self->settings.problem.horizontal_mass == LM_MASS_LUMPED;
@@ -22,6 +25,8 @@ static lamina_status check_field_settings(const lamina *self, int f) {
         &self->solver.columns, lm_scheme_for_step(lm_method_of(&self->settings.problem), 1), field);
     lm_tracer tracer = lm_columns_tracer(&self->solver.columns, f, field);
     tracer.diagnostics = field->diagnostics ? &self->solver.reports[f].diagnostics : NULL;
+    if (lm_is_neutral(field) && !can_have_faces(self))
+        return LM_REJECT(setting(self, field->neutral_diffusivity.key), "%s", needs_faces);
     const char *conflict = lm_tracer_conflict(&sweep, &tracer);
     if (!conflict && field->component_count > 1 && has_patankar_flux(field))
         conflict = "a vector has no Patankar flux";
@@ -48,7 +53,7 @@ lamina_status lm_check_against_mesh(const lamina *self) {
         (problem->slopes == LM_OVERLAP || problem->horizontal_time == LM_EXPLICIT))
         return LM_REJECT(setting(self, problem->slopes == LM_OVERLAP ? "scheme.slopes"
                                                                      : "scheme.horizontal_time"),
-                         "this needs finite volumes, or linear elements with a lumped mass");
+                         "%s", needs_faces);
     for (int f = 0; f < problem->field_count; f++)
         LM_TRY(check_field_settings(self, f));
     return LAMINA_OK;
@@ -67,16 +72,19 @@ static bool is_zero_where_wet(const lamina *self, const lm_input *input) {
 
 static lamina_status has_neighbours(const lamina *self, const lm_field *field, bool *coupled) {
     const lm_input *kh = &field->horizontal_diffusivity;
+    const lm_input *neutral = &field->neutral_diffusivity;
     *coupled = self->mesh->connected;
     if (!*coupled || self->settings.problem.horizontal_mass == LM_MASS_CONSISTENT)
         return LAMINA_OK;
-    *coupled = !is_zero_where_wet(self, kh);
-    return kh->varies ? lm_comm_any(&self->comm, coupled) : LAMINA_OK;
+    *coupled = !is_zero_where_wet(self, kh) || !is_zero_where_wet(self, neutral);
+    return kh->varies || neutral->varies ? lm_comm_any(&self->comm, coupled) : LAMINA_OK;
 }
 
 /* Along the layers, elements keep their Galerkin terms, which are definite on any mesh. */
-static bool takes_faces(const lamina *self) {
+static bool takes_faces(const lamina *self, const lm_field *field) {
     const lm_problem *problem = &self->settings.problem;
+    if (lm_is_neutral(field))
+        return true;
     return can_have_faces(self) &&
            (problem->horizontal == LM_LEVEL ? problem->slopes != LM_GALERKIN : self->mesh->cells);
 }
@@ -100,7 +108,8 @@ static const lm_path *choose_path(const lamina *self, const lm_member *member, b
         return can_sweep ? &lm_swept_path : &lm_assembled_path;
     if (problem->horizontal_time == LM_EXPLICIT)
         return can_sweep ? &lm_explicit_path : &lm_explicit_assembled_path;
-    return diffuses && takes_faces(self) ? &lm_implicit_path : &lm_assembled_path;
+    return diffuses && takes_faces(self, &problem->fields[member->first]) ? &lm_implicit_path
+                                                                          : &lm_assembled_path;
 }
 
 /* Why a member's field cannot take the path, or NULL. */
@@ -120,6 +129,9 @@ static const char *obstacle(const lamina *self, lm_scheme scheme, bool steady, c
                "diffusion can go before it with scheme.horizontal_time: explicit";
     if (steady && (has_patankar_flux(field) || (field->lagged && member->is_nonlinear)))
         return "a Patankar flux, and lagged laws, need a time step";
+    if (steady && lm_is_neutral(field))
+        return "its 'neutral_diffusivity' takes the surfaces from the start of a step, so it has "
+               "no steady solve";
     const lm_sweep sweep = lm_columns_sweep(&self->solver.columns, scheme, field);
     const lm_tracer tracer = tracer_of(self, f);
     if (member->is_nonlinear && lm_material_conflict(&sweep, &tracer))
@@ -186,6 +198,15 @@ static lm_geometry needed_geometry(const lamina *self) {
     return needed;
 }
 
+static bool needs_surfaces(const lamina *self) {
+    const lm_plan *plan = &self->plan;
+    for (const lm_group *group = plan->groups; group < plan->groups + plan->group_count; group++)
+        if (group->path->needs == LM_FACE_GEOMETRY &&
+            lm_is_neutral(&self->settings.problem.fields[group->members->first]))
+            return true;
+    return false;
+}
+
 lamina_status lm_plan_step(lamina *self, lm_scheme scheme, bool steady) {
     const lm_problem *problem = &self->settings.problem;
     bool any_diffuses = false;
@@ -201,6 +222,12 @@ lamina_status lm_plan_step(lamina *self, lm_scheme scheme, bool steady) {
             setting(self, "layers"),
             "layers.first and layers.last both vary, so level diffusion cannot tell how "
             "high the layers lie; give layers.bed, or set scheme.horizontal: along-layer");
+    if (needs_surfaces(self) && self->solver.layers.bed_is_unknown)
+        return LM_REJECT(setting(self, "layers"),
+                         "layers.first and layers.last both vary, so neutral diffusion cannot tell "
+                         "how high the layers lie; give layers.bed");
+    if (needs_surfaces(self))
+        LM_TRY(lm_find_surfaces(&self->solver, scheme));
     for (int f = 0; f < problem->field_count; f++)
         if (problem->fields[f].source_projected)
             LM_TRY(lm_resolve_projected_source(self, &problem->fields[f]));

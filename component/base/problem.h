@@ -65,6 +65,7 @@ typedef struct {
     const char *name;
     lm_input values, vertical_diffusivity, horizontal_diffusivity, source, sink;
     lm_input distance, conductance, interface_flux, vertical_velocity;
+    lm_input neutral_diffusivity, buoyancy_derivative;
     int location, interfaces, sinks, content;
     struct {
         lm_input rate, target;
@@ -114,7 +115,7 @@ enum { LM_MAX_THREADS = 256 };
 typedef struct {
     int version;
     int layer_count, order;
-    lm_input thickness, bed;
+    lm_input thickness, bed, buoyancy;
     double empty_thickness;
     bool has_bed;         /* the host gives one */
     lm_input first, last; /* the active layers, as the host counts them */
@@ -191,6 +192,18 @@ static inline lm_index lm_wall_edge(lm_range layers, int wall) {
 /* Whether a velocity carries a field between layers. */
 static inline bool lm_drifts(const lm_field *field) {
     return field->settling.velocity.key || field->vertical_velocity.key;
+}
+
+static inline bool lm_is_neutral(const lm_field *field) {
+    return !lm_input_is_zero(&field->neutral_diffusivity);
+}
+
+/* Those that set the buoyancy. */
+static inline int lm_count_active_fields(const lm_problem *problem) {
+    int count = 0;
+    for (int f = 0; f < problem->field_count; f++)
+        count += problem->fields[f].buoyancy_derivative.key != NULL;
+    return count;
 }
 
 static inline const lm_wall *lm_lateral_wall(const lm_field *field, int mesh_tag) {

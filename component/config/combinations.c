@@ -69,6 +69,10 @@ lamina_status lm_check_field_settings(const lm_problem *problem, const lm_field 
     if (field->conductance.key && lamina_entry_find(given, "vertical_diffusivity"))
         return LM_REJECT(lamina_entry_find(given, "conductance"),
                          "cannot stand together with 'vertical_diffusivity'");
+    if (field->buoyancy_derivative.key &&
+        (field->component_count > 1 || field->location == LM_ON_INTERFACES))
+        return LM_REJECT(lamina_entry_find(given, "buoyancy_derivative"),
+                         "only a scalar in the layers can set the buoyancy");
     if (field->settling.velocity.key && (field->walls[LM_BOTTOM].kind != LM_WALL_FLUX ||
                                          field->walls[LM_SURFACE].kind != LM_WALL_FLUX))
         return LM_REJECT(lamina_entry_find(given, "settling"),
@@ -77,6 +81,15 @@ lamina_status lm_check_field_settings(const lm_problem *problem, const lm_field 
                                                      lm_drifts(field) || field->interface_flux.key))
         return LM_REJECT(given, "a stretched surface has no diagnostics, settling, interface flux "
                                 "or inactive layers; use surface_closure: half-layer");
+    return LAMINA_OK;
+}
+
+static lamina_status check_neutral(const lm_problem *problem, const lamina_entry *entry) {
+    if ((lm_count_active_fields(problem) > 0) == (problem->buoyancy.key != NULL))
+        return LM_REJECT(entry, "needs either layers.buoyancy, or a 'buoyancy_derivative' on each "
+                                "active field");
+    if (problem->slopes == LM_GALERKIN)
+        return LM_REJECT(entry, "needs overlaps, and scheme.slopes is 'galerkin'");
     return LAMINA_OK;
 }
 
@@ -89,5 +102,9 @@ lamina_status lm_check_scheme_settings(const lm_problem *problem, const lamina_e
         (problem->vertical == LM_HIGH_ORDER || problem->wall_closure == LM_PARABOLIC_WALLS))
         return LM_REJECT(lamina_entry_find(root, "scheme.surface_closure"),
                          "'stretched' goes with neither 'high-order' nor parabolic walls");
+    for (const lm_field *field = problem->fields; field < problem->fields + problem->field_count;
+         field++)
+        if (lm_is_neutral(field))
+            LM_TRY(check_neutral(problem, lamina_entry_find(root, field->neutral_diffusivity.key)));
     return LAMINA_OK;
 }

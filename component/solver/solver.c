@@ -27,7 +27,8 @@ void lm_solver_create(lm_solver *self, lm_pool *pool, const lm_problem *problem,
 
 void lm_solver_free(lm_solver *self) {
     lm_iteration_free(&self->iteration);
-    lm_horizontal_free(&self->faces.horizontal);
+    if (self->faces_pool.blocks)
+        lm_horizontal_free(&self->faces.horizontal);
     lm_pool_free(&self->faces_pool);
     lm_pool_free(&self->nonlinear_pool);
     lm_pool_free(&self->assembled_pool);

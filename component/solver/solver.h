@@ -79,4 +79,7 @@ void lm_solver_start(const lm_solver *self);
 /* Collective. Reads the layers as they are now, and checks them. */
 lamina_status lm_read_geometry(lm_solver *self, lm_geometry needed);
 
+/* Collective, after the faces' geometry and before any field is stepped. Of neutral diffusion. */
+lamina_status lm_find_surfaces(lm_solver *self, lm_scheme scheme);
+
 #endif

@@ -14,6 +14,8 @@ static totals find_totals(const lm_assembly *assembly, lm_index i, lm_index slot
     const lm_graph *graph = &assembly->layers->mesh->graph;
     const totals found = {{assembly->lines.below, assembly->lines.column, assembly->lines.above}};
     assembly->faces->kernel->face_totals(faces, i, slot, found.of);
+    if (assembly->faces->is_neutral)
+        lm_add_neutral_totals(assembly->faces, i, slot, found.of);
     for (lm_index w = faces->wedge_starts ? faces->wedge_starts[i] : 0;
          faces->wedge_starts && w < faces->wedge_starts[i + 1]; w++) {
         const lm_wedge wedge = faces->wedges[w];

@@ -226,7 +226,7 @@ lamina_status lm_add_layer_terms(const lm_assembly *assembly) {
         lm_visit_elements(assembly, add_consistent_mass, NULL);
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         mix_column(assembly, i);
-        if (assembly->faces && assembly->faces->faces.level)
+        if (assembly->faces && lm_has_profiles(assembly->faces))
             lm_shift_face_totals(assembly, i);
         for (int wall = 0; layers->has_empties[i] && wall < LM_WALL_COUNT; wall++)
             add_empty_mass(assembly, i, wall);

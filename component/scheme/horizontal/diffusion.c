@@ -5,14 +5,29 @@
 /* Differences below this part of a field's size are noise, which must not decide its shares. */
 #define NOISE 1e-9
 
+static lm_diffusivity new_diffusivity(const lm_layers *layers, lm_pool *pool) {
+    return (lm_diffusivity){.values = lm_layers_new_array(layers, pool),
+                            .largest = LM_NEW(pool, double, layers->mesh->owned)};
+}
+
+static bool has_neutral_fields(const lm_problem *problem) {
+    for (int f = 0; f < problem->field_count; f++)
+        if (lm_is_neutral(&problem->fields[f]))
+            return true;
+    return false;
+}
+
 void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *layers) {
     const lamina_mesh *mesh = layers->mesh;
     *self = (lm_horizontal){.kernel = lm_flux_kernel_for(layers->problem),
-                            .kh = lm_layers_new_array(layers, pool),
-                            .largest_kh = LM_NEW(pool, double, mesh->owned),
+                            .kh = new_diffusivity(layers, pool),
                             .held = LM_NEW(pool, const lm_input *, mesh->owned)};
     self->conductances.faces = &self->faces;
     lm_faces_create(&self->faces, pool, layers);
+    if (has_neutral_fields(layers->problem)) {
+        self->neutral_kh = new_diffusivity(layers, pool);
+        lm_surfaces_create(&self->surfaces, pool, &self->faces);
+    }
     lm_create_parts(self, pool);
     if (layers->problem->horizontal_time == LM_EXPLICIT && !mesh->cells)
         self->allowed =
@@ -25,20 +40,25 @@ void lm_horizontal_create(lm_horizontal *self, lm_pool *pool, const lm_layers *l
 
 void lm_horizontal_free(lm_horizontal *self) {
     lm_pool_free(&self->wedge_pool);
+    lm_surfaces_free(&self->surfaces);
 }
 
-static lamina_status gather_kh(lm_horizontal *self, const lm_input *kh) {
-    const lm_layers *layers = self->faces.layers;
-    self->conductances.kh = kh->varies ? self->kh : NULL;
-    self->conductances.uniform_kh = kh->view.number;
+lamina_status lm_layers_accept(const lm_layers *layers, const lm_input *input, bool valid,
+                               double *array) {
+    LM_TRY(lm_agree(layers->exchange.comm,
+                    valid ? LAMINA_OK : lm_check_input(layers->problem, layers->mesh, input)));
+    return lm_layers_share(layers, array, layers->count);
+}
+
+static lamina_status gather_kh(const lm_layers *layers, const lm_input *given, lm_diffusivity *kh) {
+    kh->varies = given->varies;
+    kh->uniform = given->view.number;
     if (!kh->varies)
         return LAMINA_OK;
-    const bool valid = lm_layers_gather(layers, kh, self->kh);
-    LM_TRY(lm_agree(layers->exchange.comm,
-                    valid ? LAMINA_OK : lm_check_input(layers->problem, layers->mesh, kh)));
+    const bool valid = lm_layers_gather(layers, given, kh->values);
     for (lm_index i = 0; i < layers->mesh->owned; i++)
-        self->largest_kh[i] = layers->surveys[i].greatest;
-    return lm_layers_share(layers, self->kh, layers->count);
+        kh->largest[i] = layers->surveys[i].greatest;
+    return lm_layers_accept(layers, given, valid, kh->values);
 }
 
 /* The wedges take the host's own kv, unless a law of the shear adds to it within the step. */
@@ -53,12 +73,17 @@ bool lm_have_same_conductances(const lm_problem *problem, const lm_field *a, con
         lm_same_array(&a->conductance.view, &b->conductance.view) &&
         !a->conductance.key == !b->conductance.key;
     return lm_same_array(&a->horizontal_diffusivity.view, &b->horizontal_diffusivity.view) &&
-           (same_kv || problem->horizontal != LM_LEVEL) && !has_changing_wedges(problem, a) &&
-           !has_changing_wedges(problem, b);
+           lm_same_array(&a->neutral_diffusivity.view, &b->neutral_diffusivity.view) &&
+           lm_is_neutral(a) == lm_is_neutral(b) && (same_kv || problem->horizontal != LM_LEVEL) &&
+           !has_changing_wedges(problem, a) && !has_changing_wedges(problem, b);
 }
 
 lamina_status lm_find_conductances(lm_horizontal *self, const lm_field *field) {
-    LM_TRY(gather_kh(self, &field->horizontal_diffusivity));
+    LM_TRY(gather_kh(self->faces.layers, &field->horizontal_diffusivity, &self->kh));
+    LM_TRY(gather_kh(self->faces.layers, &field->neutral_diffusivity, &self->neutral_kh));
+    self->conductances.kh = self->kh.varies ? self->kh.values : NULL;
+    self->conductances.uniform_kh = self->kh.uniform;
+    self->is_neutral = lm_is_neutral(field);
     return self->faces.level && !has_changing_wedges(self->faces.layers->problem, field)
                ? lm_find_wedges(self, field)
                : LAMINA_OK;
@@ -69,7 +94,7 @@ lamina_status lm_horizontal_prepare(lm_horizontal *self, const lm_field *field, 
     self->field = field;
     self->any_held = lm_find_held_columns(layers, field, self->held);
     self->has_open_sides = lm_has_open_sides(layers->mesh, field);
-    if (!self->faces.level)
+    if (!lm_has_profiles(self))
         return LAMINA_OK;
     LM_TRY(lm_comm_max(layers->exchange.comm, &size, 1));
     self->noise = lm_max(NOISE * size, 1e-250);

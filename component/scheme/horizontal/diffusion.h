@@ -1,18 +1,28 @@
-/* One field's horizontal diffusion through the faces, its wedges and the mesh's boundary. */
+/* One field's horizontal diffusion through the faces, wedges, neutral pieces and the mesh's
+ * boundary. */
 #ifndef LM_SCHEME_HORIZONTAL_DIFFUSION_H
 #define LM_SCHEME_HORIZONTAL_DIFFUSION_H
 
 #include "scheme/horizontal/fluxes.h"
 #include "scheme/horizontal/sides.h"
+#include "scheme/horizontal/surfaces.h"
 
 /* One thread's strips, and its work space. */
 typedef struct {
     lm_interval columns;
     lm_index first_needed;   /* the first column that is among them, or beside them */
-    lm_profile_job profiles; /* on the level */
+    lm_profile_job profiles; /* if lm_has_profiles */
     double *wedge_gains, *wedge_conductances;
+    double *neutral_gains, *neutral_conductances;
     lm_face_link *links;
 } lm_flux_part;
+
+typedef struct {
+    bool varies;
+    double uniform;  /* if it does not */
+    double *values;  /* [local column][layer] */
+    double *largest; /* per owned column */
+} lm_diffusivity;
 
 /* Arrays run [local column][layer]. Those that a step does not use are never touched. */
 typedef struct {
@@ -20,9 +30,10 @@ typedef struct {
     const lm_flux_kernel *kernel;
     const lm_field *field;
     lm_conductances conductances;
-    double *kh;
-    double *largest_kh; /* per owned column, if it varies */
-    lm_index *fronts;   /* per strip: one past the last owned column that is in it, or beside it */
+    lm_diffusivity kh, neutral_kh;
+    bool is_neutral; /* the present field */
+    lm_surfaces surfaces;
+    lm_index *fronts; /* per strip: one past the last owned column that is in it, or beside it */
     lm_flux_part *parts;
     int part_count;
     double noise;          /* of lm_profile_job */
@@ -46,8 +57,8 @@ void lm_horizontal_free(lm_horizontal *self);
 /* Local. Whether lm_find_conductances would find the same for both. */
 bool lm_have_same_conductances(const lm_problem *problem, const lm_field *a, const lm_field *b);
 
-/* Collective, after lm_faces_update. Checks a field's kh, and finds what the faces and their wedges
- * conduct. */
+/* Collective, after lm_faces_update and any lm_surfaces_cut_faces. Checks a field's diffusivities,
+ * and finds what the faces and their wedges conduct. */
 lamina_status lm_find_conductances(lm_horizontal *self, const lm_field *field);
 
 /* Collective. Turns to a field with those conductances. `size` is the magnitude of its values on
@@ -95,8 +106,23 @@ static inline double lm_horizontal_kh(const lm_horizontal *self, lm_index i, lm_
     return own->kh ? own->kh[i * self->faces.layers->count + k] : own->uniform_kh;
 }
 
+static inline double lm_largest_in(const lm_diffusivity *kh, lm_index i) {
+    return kh->varies ? kh->largest[i] : kh->uniform;
+}
+
 static inline double lm_largest_kh(const lm_horizontal *self, lm_index i) {
-    return self->conductances.kh ? self->largest_kh[i] : self->conductances.uniform_kh;
+    return lm_largest_in(&self->kh, i) + lm_largest_in(&self->neutral_kh, i);
+}
+
+/* Whether the present field's faces join layers of different numbers, and so need parabolas. */
+static inline bool lm_has_profiles(const lm_horizontal *self) {
+    return self->faces.level || self->is_neutral;
+}
+
+/* Whether they join an owned column's only to those at most one number away. */
+static inline bool lm_horizontal_is_aligned(const lm_horizontal *self, lm_index i) {
+    return (!self->faces.level || lm_is_aligned(&self->faces, i)) &&
+           (!self->is_neutral || lm_are_surfaces_aligned(&self->surfaces, i));
 }
 
 /* What enters per time, through one side or all of this rank's, at the values base + change.
@@ -104,6 +130,18 @@ static inline double lm_largest_kh(const lm_horizontal *self, lm_index i) {
 double lm_horizontal_side_inflow(const lm_horizontal *self, const lm_side *side, const double *base,
                                  const double *change);
 double lm_horizontal_inflow(const lm_horizontal *self, const double *base, const double *change);
+
+/* Collective. Refuses a gathered input that did not look `valid`, or else fills its ghosts. */
+lamina_status lm_layers_accept(const lm_layers *layers, const lm_input *input, bool valid,
+                               double *array);
+
+/* In neutral.c. Adds to the present strip's results, and to its rates, which the job must have if
+ * the task finds them. */
+void lm_add_neutral_fluxes(lm_flux_pass *pass);
+
+/* Adds to the kernel's `face_totals`. */
+void lm_add_neutral_totals(const lm_horizontal *self, lm_index i, lm_index slot,
+                           double *const totals[3]);
 
 /* In wedges.c. Collective. With the field's kv. */
 lamina_status lm_find_wedges(lm_horizontal *self, const lm_field *field);

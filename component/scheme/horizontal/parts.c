@@ -74,9 +74,17 @@ static void make_room(lm_flux_part *part, lm_index ring, lm_pool *pool) {
     lm_profile_job *job = &part->profiles;
     const lamina_mesh *mesh = job->layers->mesh;
     const lm_index size = LM_PROFILE_LINES * job->profiles.line;
-    double **const lines[] = {&job->rises,    &job->gradients,    &job->curvatures,
-                              &job->bottoms,  &job->tops,         &job->packed.h,
-                              &job->packed.x, &part->wedge_gains, &part->wedge_conductances};
+    double **const lines[] = {&job->rises,
+                              &job->gradients,
+                              &job->curvatures,
+                              &job->bottoms,
+                              &job->tops,
+                              &job->packed.h,
+                              &job->packed.x,
+                              &part->wedge_gains,
+                              &part->wedge_conductances,
+                              &part->neutral_gains,
+                              &part->neutral_conductances};
     for (size_t l = 0; l < sizeof lines / sizeof *lines; l++)
         *lines[l] = lm_pool_padded(pool, job->profiles.line);
     job->packed.profile = lm_pool_padded(pool, size);
@@ -95,15 +103,16 @@ void lm_create_parts(lm_horizontal *self, lm_pool *pool) {
     if (pool->failed)
         return;
     const lm_index ring = widest_front(layers, self->fronts);
+    const bool has_profiles = self->faces.level || self->surfaces.work;
     const lm_profile_job job =
-        self->faces.level ? new_profile_job(layers, ring, pool) : (lm_profile_job){0};
+        has_profiles ? new_profile_job(layers, ring, pool) : (lm_profile_job){0};
     for (int p = 0; p < count; p++) {
         const lm_interval columns = {strips * p / count * length,
                                      p + 1 < count ? strips * (p + 1) / count * length
                                                    : mesh->owned};
         self->parts[p] = (lm_flux_part){columns, first_needed_by(mesh, columns), job,
                                         .links = LM_NEW(pool, lm_face_link, most_neighbours(mesh))};
-        if (self->faces.level)
+        if (has_profiles)
             make_room(&self->parts[p], ring, pool);
     }
     self->conductances.profiles = self->parts->profiles.profiles;

@@ -24,6 +24,12 @@ static void find_profiles(const lm_flux_pass *pass, lm_index first, lm_index end
     }
 }
 
+/* Along layers of uneven thickness they can make an implicit system indefinite. Only neutral
+ * diffusion brings such a step from the elements to the faces. */
+static bool lacks_negative_edges(const lm_horizontal *self) {
+    return !self->faces.level && self->faces.layers->problem->horizontal_time == LM_IMPLICIT;
+}
+
 lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, int part, lm_flux_job job) {
     const lamina_mesh *mesh = self->faces.layers->mesh;
     const lm_flux_part *own = &self->parts[part];
@@ -38,10 +44,11 @@ lm_flux_pass lm_flux_pass_start(const lm_horizontal *self, int part, lm_flux_job
     pass.conductances.wedge_gains = own->wedge_gains;
     pass.conductances.wedge_conductances = own->wedge_conductances;
     pass.conductances.links = own->links;
+    pass.job.only_positive |= lacks_negative_edges(self);
     pass.profiles.x = job.x;
     pass.profiles.is_frozen = job.task == LM_INFLOWS;
     pass.profiles.noise = self->noise;
-    if (self->faces.level)
+    if (lm_has_profiles(self))
         find_profiles(&pass, mesh->owned, mesh->local);
     return pass;
 }
@@ -89,7 +96,7 @@ static bool enter_next(lm_flux_pass *pass) {
     if (first == last)
         return false;
     pass->columns = (lm_interval){first, end < last ? end : last};
-    if (self->faces.level && front_of(pass) > pass->profiled) {
+    if (lm_has_profiles(self) && front_of(pass) > pass->profiled) {
         find_profiles(pass, pass->profiled, front_of(pass));
         pass->profiled = front_of(pass);
     }
@@ -106,6 +113,8 @@ bool lm_flux_pass_continue(lm_flux_pass *pass) {
     ask_for_pages(&job, pass->columns.first / length, length * self->faces.layers->count);
     self->kernel->apply(&pass->conductances, &job, pass->columns);
     pass->job.stiffest = job.stiffest;
+    if (self->is_neutral)
+        lm_add_neutral_fluxes(pass);
     return true;
 }
 

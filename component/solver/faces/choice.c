@@ -73,9 +73,9 @@ static lamina_status survey(const lm_face_step *self, stiffness *found) {
 static lamina_status are_misaligned(const lm_face_step *self, bool *misaligned) {
     const lm_layers *layers = self->iteration->layers;
     lm_sum excess = {0};
-    for (lm_index i = 0; self->horizontal.faces.level && i < layers->mesh->owned; i++)
+    for (lm_index i = 0; lm_has_profiles(&self->horizontal) && i < layers->mesh->owned; i++)
         if (layers->wet[i])
-            excess.high += !lm_is_aligned(&self->horizontal.faces, i) - MISALIGNED_SHARE;
+            excess.high += !lm_horizontal_is_aligned(&self->horizontal, i) - MISALIGNED_SHARE;
     LM_TRY(lm_comm_sum(layers->exchange.comm, &excess, 1));
     *misaligned = excess.high > 0;
     return LAMINA_OK;
@@ -102,7 +102,7 @@ lamina_status lm_choose_for_faces(const lm_face_step *self, int *preconditioner,
         lm_chebyshev_sweeps(sweeps->radius, problem->tolerance) / sweeps->per_iteration;
     bool suit = found.columns >= FEWEST_COLUMNS &&
                 iterations <= LM_SHARE_OF_SWEEPS * problem->max_iterations;
-    if (suit && found.usual >= (self->horizontal.faces.level ? STIFF_ON_THE_LEVEL : STIFF))
+    if (suit && found.usual >= (lm_has_profiles(&self->horizontal) ? STIFF_ON_THE_LEVEL : STIFF))
         LM_TRY(are_misaligned(self, &suit));
     *takes_sweeps = suit;
     *preconditioner = suit || found.usual < COUNTS_AS_MULTIGRID ? LM_COLUMNS : LM_MULTIGRID;

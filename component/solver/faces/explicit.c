@@ -15,13 +15,13 @@ static double total_of(const lm_face_step *self) {
 
 /* From q to `next`. Returns the rate of the stiffest layer, if it `measures`. */
 static double advance(const lm_face_step *self, double dt, bool measures) {
+    const bool adds_rates = self->horizontal.has_open_sides || self->horizontal.is_neutral;
     const lm_flux_job job = {measures ? LM_GAINS_AND_RATES : LM_GAINS,
                              self->q,
                              .keep = 1,
                              .scale = dt,
                              .result = self->next,
-                             .rates = measures && self->horizontal.has_open_sides ? self->own_rate
-                                                                                  : NULL,
+                             .rates = measures && adds_rates ? self->own_rate : NULL,
                              .only_positive = true};
     return lm_horizontal_apply(&self->horizontal, job);
 }

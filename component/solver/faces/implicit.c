@@ -236,7 +236,7 @@ static lamina_status is_far_out(const lm_face_step *self, double correction, boo
 }
 
 lamina_status lm_refine_implicit_step(lm_face_step *self, lm_effort *effort) {
-    bool far = self->horizontal.faces.level && lm_is_monotone(self->scheme);
+    bool far = lm_has_profiles(&self->horizontal) && lm_is_monotone(self->scheme);
     for (int round = 0; far && round < MOST_ROUNDS; round++) {
         LM_TRY(is_far_out(self, effort->correction, &far));
         if (!far)

@@ -47,8 +47,10 @@ static lamina_status sweep_group(lm_solver *solver, lm_scheme scheme, const lm_m
     for (const lm_member *member = group; member; member = member->next) {
         const lm_laws laws = lm_laws_of(solver, scheme, member);
         LM_TRY(lm_start_effective(&laws, NULL));
-        if (!solver->mesh->connected)
+        if (!solver->mesh->connected) {
             LM_TRY(lm_check_input(laws.problem, laws.mesh, &laws.given->horizontal_diffusivity));
+            LM_TRY(lm_check_input(laws.problem, laws.mesh, &laws.given->neutral_diffusivity));
+        }
         for (int f = member->first; f < member->end; f++)
             solver->tracers[count++] = lm_tracer_of(solver, f);
     }
