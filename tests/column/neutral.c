@@ -49,6 +49,33 @@ TEST(level_surfaces_give_the_level_s_result) {
     }
 }
 
+/* On z-levels, all columns have one profile of buoyancy, with inversions. Heat and salt vary at
+ * random along it. A layer beyond a step in the bed keeps the range of the least stratification. */
+TEST(a_uniform_ocean_mixes_on_the_level_whatever_its_profile) {
+    for (int trial = 0; trial < 20; trial++) {
+        sea level = still_sea(trial, Z_LEVELS);
+        double *h = values_of(&level, LAMINA_ARG_THICKNESS);
+        const double *profile = random_values(level.n, -1, 1);
+        double *heat = random_field(&level);
+        double *salt = copy_of(heat, level.cells);
+        for (int cell = level.cells - 1, k = level.n - 1; cell >= 0; k = --cell / level.columns) {
+            h[cell] = is_water(&level, cell) ? 10 : NAN;
+            values_of(&level, LAMINA_ARG_BED)[cell % level.columns] =
+                10 * values_of(&level, LAMINA_ARG_FIRST)[cell % level.columns];
+            heat[cell] = profile[k] + trial % 3 * k + 4 * salt[cell];
+        }
+        sea neutral = level;
+        add_setting(&level, LAMINA_ARG_KH, 50);
+        add_term(&level, LAMINA_ARG_FIELD, level.n, salt);
+        add_setting(&neutral, LAMINA_ARG_NEUTRAL_KH, 50);
+        add_term(&neutral, LAMINA_ARG_FIELD, level.n, salt);
+        add_setting(&neutral, LAMINA_ARG_BUOYANCY_DERIVATIVE, -8e-3);
+        add_term(&neutral, LAMINA_ARG_FIELD, level.n, heat);
+        add_setting(&neutral, LAMINA_ARG_BUOYANCY_DERIVATIVE, 2e-3);
+        assert_between(largest_gap(&level, stepped(&neutral), stepped(&level)), 0, 1e-5);
+    }
+}
+
 /* Isopycnal layers of any thickness, some of which vanish. What is left is the pull of the least
  * stratification toward the level, 1e-9 x 300 m against steps in buoyancy of 0.1 or more. */
 TEST(layers_that_follow_the_surfaces_get_the_flux_along_them) {
@@ -205,6 +232,7 @@ TEST(next_to_no_buoyancy_crosses_the_faces) {
 }
 
 TEST_MAIN(T(level_surfaces_give_the_level_s_result),
+          T(a_uniform_ocean_mixes_on_the_level_whatever_its_profile),
           T(layers_that_follow_the_surfaces_get_the_flux_along_them),
           T(the_result_is_continuous_in_the_buoyancy),
           T(a_band_along_a_front_mixes_half_as_much_as_by_triads),

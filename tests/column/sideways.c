@@ -323,6 +323,23 @@ TEST(floats_are_stepped_as_doubles_and_rounded) {
     }
 }
 
+static double *stepped_round_a_film(double noise) {
+    sea self = empty_sea(2, 1, 3, 1e3);
+    add_term(&self, LAMINA_ARG_THICKNESS, 3, VALUES(7.75, 3, 1e-7, 1e-7, 6, 5));
+    add_term(&self, LAMINA_ARG_BED, 1, VALUES(-13.75, -8));
+    add_setting(&self, LAMINA_ARG_DX, 1e3);
+    add_setting(&self, LAMINA_ARG_KH, 100);
+    add_term(&self, LAMINA_ARG_FIELD, 3, VALUES(0.1, 0.3, 0.6 + noise, 0.5 - noise, 0.9, 0.8));
+    return stepped(&self);
+}
+
+TEST(a_film_does_not_amplify_round_off) {
+    for (int places = 1; places < 20; places++)
+        assert_between(
+            largest_difference(stepped_round_a_film(places * 0x1p-53), stepped_round_a_film(0), 6),
+            0, 1e-13);
+}
+
 /* cos(latitude) cos(longitude) decays at 2 kh / R^2. The halo wraps round, and the poles' faces
  * have no length. */
 static double error_on_sphere(int rows) {
@@ -386,5 +403,5 @@ TEST_MAIN(T(any_tiling_gives_the_same_bits), T(no_order_of_the_indices_changes_a
           T(bad_values_are_named_and_change_nothing),
           T(only_the_nearest_ring_is_read_and_no_corner),
           T(the_vertical_step_follows_with_all_its_terms), T(fields_get_what_each_gets_alone),
-          T(floats_are_stepped_as_doubles_and_rounded), T(a_sphere_is_of_second_order),
-          T(what_is_missing_is_named))
+          T(floats_are_stepped_as_doubles_and_rounded), T(a_film_does_not_amplify_round_off),
+          T(a_sphere_is_of_second_order), T(what_is_missing_is_named))

@@ -49,7 +49,8 @@ static void meet_at(column c, int k, parabola *fitted) {
 static double wall_edge(column c, const parabola *fitted, int k, int next) {
     const double inner = next > k ? fitted[k].top : fitted[k].bottom;
     const double bend =
-        c.n > 2 ? (fitted[next].bottom + fitted[next].top) * pow(c.h[k] / c.h[next], 2) : 0;
+        c.n > 2 ? (fitted[next].bottom + fitted[next].top) * pow(fmin(c.h[k] / c.h[next], 3), 2)
+                : 0;
     return held(bend - inner, fmin(0, -2 * inner), fmax(0, -2 * inner));
 }
 

@@ -47,7 +47,8 @@ class Frame:
         return array.shape[-from_end] if array.ndim >= from_end else 1
 
     def _broadcast(self, role: Role, array: Array, has_layers: bool) -> Array:
-        if not role.needs_layers:
+        is_profile = len(self.shape) > 2 and array.shape == (self.layers,)
+        if not role.needs_layers and not (role.may_have_layers and is_profile):
             if array.ndim < len(self.shape):
                 return _stretched(array, self.columns)
             if self._entries(array) == 1 and array.ndim == len(self.shape):

@@ -21,9 +21,13 @@ class Role(NamedTuple):
         return self.kind >= PER_COLUMN
 
     @property
+    def may_have_layers(self) -> bool:
+        """Or be a map: its shape tells."""
+        return self.meaning.endswith(("may be a map", "may be per layer"))
+
+    @property
     def needs_layers(self) -> bool:
-        may_be_a_map = self.name in ("kh", "neutral_kh")
-        return self.kind in (PER_LAYER, PER_UNKNOWN, PER_INTERFACE) and not may_be_a_map
+        return self.kind in (PER_LAYER, PER_UNKNOWN, PER_INTERFACE) and not self.may_have_layers
 
 
 def _read_table() -> Iterator[Role]:

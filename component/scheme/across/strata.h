@@ -2,7 +2,9 @@
  *
  * Only differences of buoyancy are known: those of the active fields, times the mean of two layers'
  * derivatives by them. They are summed up each column and, layer by layer, across a face. A face
- * then has one coordinate for both its columns, the mean of the two ways round. */
+ * then has one coordinate for both its columns, the mean of the two ways round. Its rise through
+ * unstable water counts as zero, or a layer would meet far ones that happen to have its buoyancy.
+ */
 #ifndef LM_SCHEME_ACROSS_STRATA_H
 #define LM_SCHEME_ACROSS_STRATA_H
 
@@ -23,7 +25,7 @@ typedef struct {
 
 typedef struct {
     lm_real buoyancy; /* over the lowest layer's */
-    lm_edges edges;   /* less that; an unstable layer's coincide */
+    lm_edges edges;   /* of its own parabola; an unstable layer has none */
 } lm_stratum;
 
 typedef struct {
@@ -53,20 +55,21 @@ LM_INLINE lm_real lm_buoyancy_over(lm_index count, const lm_active *upper, const
     return 0.5 * sum;
 }
 
-/* After all active fields are set. */
-LM_SEPARATE void lm_stratify(lm_index n, lm_strata strata) {
+/* After all active fields are set. `count` and `room` are those of lm_find_shapes, and `buoyancies`
+ * and `shapes` are room for n layers more. */
+LM_SEPARATE void lm_stratify(const lm_stack *stack, lm_real count, lm_strata strata,
+                             lm_shaping_room room, lm_real *buoyancies, lm_shape *shapes) {
     lm_real buoyancy = lm_all(0);
-    for (lm_index k = 0; k < n; k++) {
+    for (lm_index k = 0; k < stack->n; k++) {
         const lm_active *own = strata.actives + k * strata.count;
-        buoyancy += lm_buoyancy_over(strata.count, own, own - (k > 0) * strata.count);
-        lm_edges edges = {lm_all(0), lm_all(0)};
-        for (lm_index a = 0; a < strata.count; a++)
-            edges = (lm_edges){lm_fma(own[a].derivative, own[a].edges.bottom, edges.bottom),
-                               lm_fma(own[a].derivative, own[a].edges.top, edges.top)};
-        const lm_real middle = 0.5 * (edges.bottom + edges.top);
-        strata.layers[k] =
-            (lm_stratum){buoyancy, {lm_min(edges.bottom, middle), lm_max(edges.top, middle)}};
+        buoyancies[k] = buoyancy +=
+            lm_buoyancy_over(strata.count, own, own - (k > 0) * strata.count);
     }
+    lm_find_shapes(stack, count, buoyancies, room, shapes);
+    for (lm_index k = 0; k < stack->n; k++)
+        strata.layers[k] = (lm_stratum){
+            buoyancies[k],
+            {lm_min(shapes[k].edges.bottom, lm_all(0)), lm_max(shapes[k].edges.top, lm_all(0))}};
 }
 
 /* A layer in a face's coordinate. An empty one has the range from DBL_MAX down to -DBL_MAX. */
@@ -107,18 +110,23 @@ LM_INLINE void lm_compare_layers(const lm_face *face, lm_strata here, lm_strata 
     room.mismatches[-1] = room.mismatches[n] = lm_all(0);
 }
 
-/* The mean of a layer's edge over a face, as a distance from the layer's own buoyancy. It keeps
- * clear of that and of the next layer's, a `step` away, so that a layer of its own buoyancy has a
- * range. */
-LM_INLINE lm_real lm_common_edge(lm_real here, lm_real there, lm_real step) {
-    const lm_real mean = 0.5 * (here + there);
-    return lm_select(lm_less(lm_all(0), step),
+/* The mean over a face of the edge that a layer has toward the `next`, as a distance from its own
+ * buoyancy. It keeps clear of that and of the next layer's, so that each layer has a range. */
+LM_INLINE lm_real lm_common_edge(const lm_face *face, lm_strata here, lm_strata there, lm_index k,
+                                 lm_index next) {
+    const lm_edges own = here.layers[k].edges;
+    const lm_edges other = there.layers[k].edges;
+    const lm_real mean =
+        next > k ? 0.5 * (own.top + other.top) : -0.5 * (own.bottom + other.bottom);
+    if (next < 0 || next == face->here->n)
+        return mean;
+    const double sign = (double)(next - k);
+    const lm_real step =
+        lm_max(lm_max(sign * (here.layers[next].buoyancy - here.layers[k].buoyancy),
+                      sign * (there.layers[next].buoyancy - there.layers[k].buoyancy)),
+               lm_all(0));
+    return lm_select(lm_less(lm_all(0), face->here->h[next] + face->there->h[next]),
                      lm_clamp(mean, (1.0 / 64) * step, (63.0 / 64) * step), mean);
-}
-
-LM_INLINE lm_real lm_step_between(lm_strata here, lm_strata there, lm_index lower, lm_index upper) {
-    return lm_max(here.layers[upper].buoyancy - here.layers[lower].buoyancy,
-                  there.layers[upper].buoyancy - there.layers[lower].buoyancy);
 }
 
 /* Its edges stay within `slack` of the `common` ones. */
@@ -145,11 +153,15 @@ LM_INLINE void lm_find_extremes(lm_index n, lm_reach *reaches) {
 LM_INLINE void lm_find_reaches_across(const lm_face *face, lm_strata here, lm_strata there,
                                       lm_neutral_room room) {
     const lm_mask open = lm_less(lm_all(0), face->weight);
+    lm_real mean = lm_all(0);
+    lm_real sum_below = lm_all(0);
     lm_compare_layers(face, here, there, room);
     for (lm_index k = 0; k < face->here->n; k++) {
         const lm_stratum own = here.layers[k];
         const lm_stratum other = there.layers[k];
-        const lm_real mean = 0.5 * (own.buoyancy + other.buoyancy);
+        const lm_real sum = own.buoyancy + other.buoyancy;
+        mean += 0.5 * lm_max(sum - sum_below, lm_all(0));
+        sum_below = sum;
         const lm_real centres[] = {mean - 0.5 * room.differences[k],
                                    mean + 0.5 * room.differences[k]};
         const lm_edges near = {centres[0] + own.edges.bottom, centres[0] + own.edges.top};
@@ -160,11 +172,8 @@ LM_INLINE void lm_find_reaches_across(const lm_face *face, lm_strata here, lm_st
         const lm_mask both = lm_is_full_on_both_sides(face, k);
         const lm_real lone =
             lm_select(lm_less(lm_all(0), face->here->h[k]), centres[0], centres[1]);
-        const lm_real down = lm_common_edge(-own.edges.bottom, -other.edges.bottom,
-                                            lm_step_between(here, there, k - (k > 0), k));
-        const lm_real up =
-            lm_common_edge(own.edges.top, other.edges.top,
-                           lm_step_between(here, there, k, k + (k + 1 < face->here->n)));
+        const lm_real down = lm_common_edge(face, here, there, k, k - 1);
+        const lm_real up = lm_common_edge(face, here, there, k, k + 1);
         const lm_edges common = {lm_select(both, mean - down, lone),
                                  lm_select(both, mean + up, lone)};
         lm_place_layer(face->here, k, open, near, common, slack, &room.here[k]);

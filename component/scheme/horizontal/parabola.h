@@ -60,9 +60,10 @@ LM_INLINE lm_edges lm_edges_at_interface(lm_real rise, lm_real gradient, lm_neig
                       .top = sign * lm_clamp(smooth, size - most_above, most_below)};
 }
 
-/* The edge at a wall, for a layer that bends as its neighbour does but stays monotone. */
+/* The edge at a wall, for a layer that bends as its neighbour does but stays monotone. A much
+ * thinner neighbour's bend is mostly round-off. */
 LM_INLINE lm_real lm_edge_at_wall(lm_real inner_edge, lm_real h, lm_edges next, lm_real next_h) {
-    const lm_real ratio = h / next_h;
+    const lm_real ratio = lm_min(h / next_h, lm_all(3));
     return lm_clamp(lm_fma(next.bottom + next.top, ratio * ratio, -inner_edge),
                     lm_min(-2 * inner_edge, lm_all(0)), lm_max(-2 * inner_edge, lm_all(0)));
 }

@@ -59,7 +59,8 @@ typedef struct {
 LM_INLINE lm_water find_water(loading *self, bool has_extents) {
     const lm_tile_layout *layout = self->layout;
     const active_layers active = self->active;
-    const lm_real empty = lm_max(lm_all(self->at.sweep->scheme.empty_thickness), lm_all(LM_VANISHED));
+    const lm_real empty =
+        lm_max(lm_all(self->at.sweep->scheme.empty_thickness), lm_all(LM_VANISHED));
     const lm_real bed = has_extents ? read_lanes(self->at, self->tile->bed, 0) : lm_all(0);
     lm_real *h = self->block + layout->h;
     lm_extent *extents = has_extents ? (lm_extent *)(self->block + layout->extents) : NULL;
@@ -125,7 +126,8 @@ LM_INLINE void load_coefficient(loading *self, lm_block_array array, bool nonneg
     for (lm_index k = 0; k < (array.step ? self->layout->n : 1); k++) {
         values[k] = lm_where(array.step ? lm_less(lm_all(0), self->stack.h[k]) : self->stack.wet,
                              values[k]);
-        self->is_bad |= lm_not(nonnegative ? lm_is_finite_size(values[k]) : lm_is_finite(values[k]));
+        self->is_bad |=
+            lm_not(nonnegative ? lm_is_finite_size(values[k]) : lm_is_finite(values[k]));
     }
 }
 
@@ -161,8 +163,8 @@ LM_INLINE void load_shares(const loading *self, const lm_tile_part *part) {
     const lm_tile_layout *layout = self->layout;
     const double *all = row_at(layout, part->all_shares, self->at.row, self->at.column);
     for (lm_index k = 0; k < layout->n; k++)
-        self->block[part->shares + k] = lm_where(lm_less(lm_all(0), self->stack.h[k]),
-                                                 lm_load(all + k * layout->row_length));
+        self->block[part->shares + k] =
+            lm_where(lm_less(lm_all(0), self->stack.h[k]), lm_load(all + k * layout->row_length));
 }
 
 LM_INLINE void load_part(loading *self, const lm_tile_part *part, lm_walk_task task) {
@@ -195,7 +197,9 @@ LM_SEPARATE bool load_block(const lm_walk *walk, site at, lm_mask lanes, lm_real
     for (const lm_tile_part *part = layout->parts; part < layout->parts + layout->count; part++)
         load_part(&self, part, walk->task);
     if (layout->actives > 0)
-        lm_stratify(layout->n, strata_in(layout, block));
+        lm_stratify(&self.stack, self.count, strata_in(layout, block), shaping_room(layout),
+                    scratch_at(layout, layout->plane),
+                    (lm_shape *)scratch_at(layout, layout->reaches));
     return !lm_any(self.is_bad);
 }
 
