@@ -231,7 +231,33 @@ TEST(next_to_no_buoyancy_crosses_the_faces) {
     assert_between(net / heat, 0, 1e-3);
 }
 
-TEST_MAIN(T(level_surfaces_give_the_level_s_result),
+/* Both fields are monotone, so the walls' layers hold their extremes, and the limiter acts there.
+ */
+TEST(no_buoyancy_crosses_in_the_walls_layers) {
+    const double derivatives[] = {2e-3, -7.5e-3};
+    sea self = front_of(20, 20).sea;
+    const double *z = centres_of(&self);
+    const double *fluxes[2];
+    for (int f = 0; f < 2; f++) {
+        double *q = add_term(&self, LAMINA_ARG_FIELD, self.n, filled(self.cells, 0));
+        for (int cell = 0; cell < self.cells; cell++) {
+            const double x = cell % self.ni / 10.0 - 1;
+            q[cell] = f ? 35 + 0.2 * x - 5e-5 * z[cell]
+                        : 15 + 5 * tanh((z[cell] + 1600 - 800 * tanh(3 * x)) / 1200);
+        }
+        add_setting(&self, LAMINA_ARG_BUOYANCY_DERIVATIVE, derivatives[f]);
+        fluxes[f] = add_term(&self, LAMINA_ARG_EAST_FLUX_RESULT, self.n, filled(self.cells, 0));
+    }
+    assert_ok(step_sea(&self));
+    const double largest =
+        derivatives[0] * largest_difference(fluxes[0], filled(self.cells, 0), self.cells);
+    assert_between(largest, 1e-9, 1);
+    for (int cell = 0; cell < self.cells; cell++)
+        assert_near(derivatives[0] * fluxes[0][cell] + derivatives[1] * fluxes[1][cell], 0,
+                    1e-4 * largest);
+}
+
+TEST_MAIN(T(no_buoyancy_crosses_in_the_walls_layers), T(level_surfaces_give_the_level_s_result),
           T(a_uniform_ocean_mixes_on_the_level_whatever_its_profile),
           T(layers_that_follow_the_surfaces_get_the_flux_along_them),
           T(the_result_is_continuous_in_the_buoyancy),

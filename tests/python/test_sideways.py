@@ -2,6 +2,7 @@
 import unittest
 
 import numpy as np
+import xarray
 
 import lamina
 
@@ -27,6 +28,10 @@ class Sideways(unittest.TestCase):
                                    self.q + 6e-4 * profile * (bend - 4 * self.q), 0, 1e-14)
         np.testing.assert_array_equal(stepped(self.q, kh=plan),
                                       stepped(self.q, kh=plan[..., None] + 0 * self.q))
+
+    def test_dx_along_a_dimension_named_y_is_warned_of(self):
+        with self.assertWarnsRegex(UserWarning, "along 'y'"):
+            stepped(xarray.DataArray(self.q, dims=("y", "x", "z")), kh=1)
 
     def test_a_long_step_tells_its_parts(self):
         with self.assertRaises(lamina.LaminaError) as caught:

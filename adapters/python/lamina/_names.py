@@ -89,6 +89,14 @@ def _check_positions(field: Any, role: Role, value: Any, layers: Hashable) -> No
                           "are matched by position along its dimensions", stacklevel=6)
 
 
+def check_horizontal_order(field: Any, axis: int) -> None:
+    """`dx` runs along the first horizontal axis, and most files have y there."""
+    first, *others = (str(dim) for own, dim in enumerate(field.dims) if own != axis)
+    if others and first.lower().startswith(("y", "lat", "eta", "j")):
+        warnings.warn(f"`dx` and the west and east faces are taken along {first!r}, the field's "
+                      "first horizontal dimension; transpose it to have x first", stacklevel=4)
+
+
 def check_by_position(named: list[tuple[str, Any]]) -> None:
     """Beside a field without names, DataArrays go by position, as in xarray's own arithmetic."""
     advice = "pass the field as a DataArray, so that dimensions are matched by name"

@@ -5,7 +5,7 @@ import numpy as np
 
 from ._frame import Frame
 from ._library import BAD_ARGUMENT, BAD_DATA, CHOICES, LaminaError
-from ._names import check_by_position
+from ._names import check_by_position, check_horizontal_order
 from ._roles import BED_LAW, ROLES, SWITCH, Role, role_named
 from ._values import has_names, readable
 
@@ -27,6 +27,8 @@ def read_terms(thickness: Any, q: Any, terms: Terms, axis: int | None,
     if frame.named is None:
         check_by_position([(name, value) for each in (common, *own)
                            for name, value in each.items() if has_names(value)])
+    elif "dx" in common and frame.columns:
+        check_horizontal_order(frame.named, frame.axis)
     for each in common, *own:
         for name, value in each.items():
             role = ROLES[name]

@@ -70,6 +70,8 @@ static lamina_status describe_field(const lm_given *common, const lm_given *give
                              .kv = of[LAMINA_ARG_DIFFUSIVITY],
                              .conductance = of[LAMINA_ARG_CONDUCTANCE],
                              .content = lm_is_on(given, LAMINA_ARG_CONTENT)};
+    if (common->of[LAMINA_ARG_BUOYANCY_DERIVATIVE] && field_count > 1)
+        return REFUSE("with several fields, each active one needs its own `buoyancy_derivative`");
     for (int side = 0; side < LM_SIDE_COUNT; side++) {
         const lamina_role role = LAMINA_ARG_WEST_FLUX_RESULT + side;
         field->side_fluxes[side] = of[role];

@@ -65,7 +65,7 @@ LM_INLINE void lm_exchange_on_the_level(lm_face face, double sliver, const lm_re
                 list.others[count] = (int)m;
                 count += is_open;
             }
-            lm_cross_piece(&job, &piece, m, &own);
+            lm_cross_piece(&job, &piece, NULL, m, &own);
             if (is_last)
                 break;
         }

@@ -1,5 +1,5 @@
-/* Pieces along neutral surfaces: a face is cut where its layers' ranges of buoyancy overlap. A piece
- * is a share of each of its two layers, and has the harmonic mean of those two heights. */
+/* Pieces along neutral surfaces: a face is cut where its layers' ranges of buoyancy overlap. A
+ * piece is a share of each of its two layers, and has the harmonic mean of those two heights. */
 #ifndef LM_SCHEME_ACROSS_NEUTRAL_H
 #define LM_SCHEME_ACROSS_NEUTRAL_H
 
@@ -55,10 +55,10 @@ LM_INLINE void lm_slide(lm_piece *piece, lm_index count, const lm_active *here,
     lm_real rise = lm_all(0);
     for (lm_index a = 0; a < count; a++) {
         const lm_real derivative = 0.5 * (here[a].derivative + there[a].derivative);
-        const lm_edges near = here[a].edges;
-        const lm_edges far = there[a].edges;
-        left_over = lm_fma(derivative, lm_jump_across(piece, there[a].mean - here[a].mean, near, far),
-                           left_over);
+        const lm_edges near = here[a].shape.edges;
+        const lm_edges far = there[a].shape.edges;
+        left_over = lm_fma(
+            derivative, lm_jump_across(piece, there[a].mean - here[a].mean, near, far), left_over);
         rise = lm_fma(derivative, (near.top - near.bottom) + (far.top - far.bottom), rise);
     }
     const lm_real shift =
@@ -66,6 +66,28 @@ LM_INLINE void lm_slide(lm_piece *piece, lm_index count, const lm_active *here,
                  lm_all(-0.5), lm_all(0.5));
     piece->here = (lm_edges){piece->here.bottom - shift, piece->here.top + shift};
     piece->there = (lm_edges){piece->there.bottom + shift, piece->there.top - shift};
+}
+
+LM_INLINE lm_surroundings lm_surroundings_in(const lm_active *active) {
+    return (lm_surroundings){active->mean, active->shape.least, active->shape.greatest};
+}
+
+/* Where the limiter holds one active field back, the others must give way alike, or buoyancy would
+ * cross. That is usual in a wall's layer. */
+LM_INLINE lm_real lm_balance_of(const lm_piece *piece, lm_index count, const lm_active *here,
+                                const lm_active *there) {
+    lm_real largest = lm_all(DBL_MIN);
+    lm_real held_back = lm_all(0);
+    for (lm_index a = 0; count > 1 && a < count; a++) {
+        const lm_real weight = lm_abs(here[a].derivative + there[a].derivative);
+        const lm_real jump = lm_jump_across(piece, there[a].mean - here[a].mean,
+                                            here[a].shape.edges, there[a].shape.edges);
+        const lm_real allowed =
+            lm_limited_jump(jump, lm_surroundings_in(&here[a]), lm_surroundings_in(&there[a]));
+        largest = lm_max(weight * lm_abs(jump), largest);
+        held_back = lm_max(weight * lm_abs(jump - allowed), held_back);
+    }
+    return 1 - held_back / largest;
 }
 
 /* Pieces that would be no higher than `sliver` on the level are left out. */
@@ -89,9 +111,11 @@ LM_SEPARATE void lm_list_neutral_pieces(const lm_face *given, lm_strata here, lm
             lm_piece piece = {lm_where(open, lm_weighted_kh(&face, k, m) * height),
                               lm_weights_in_range(&own, other, open),
                               lm_weights_in_range(other, &own, open)};
-            lm_slide(&piece, here.count, here.actives + k * here.count,
-                     there.actives + m * here.count, face.here->h[k] + face.there->h[m]);
+            const lm_active *near = here.actives + k * here.count;
+            const lm_active *far = there.actives + m * here.count;
+            lm_slide(&piece, here.count, near, far, face.here->h[k] + face.there->h[m]);
             list.pieces[p] = piece;
+            list.balances[p] = lm_balance_of(&piece, here.count, near, far);
         }
     }
 }

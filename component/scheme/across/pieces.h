@@ -12,8 +12,9 @@ typedef struct {
 
 typedef struct {
     lm_piece *pieces;
-    int *others; /* each piece's layer there */
-    int *ends;   /* for each layer here: one past its last piece */
+    int *others;       /* each piece's layer there */
+    int *ends;         /* for each layer here: one past its last piece */
+    lm_real *balances; /* or NULL: the share of each piece's jump that an active field takes */
 } lm_piece_list;
 
 /* Two stacks, and what one diffusivity needs of them. */
@@ -66,14 +67,14 @@ LM_INLINE lm_own_side lm_start_layer(const lm_exchange_job *job, lm_index k) {
                          job->adds && job->measures ? job->conductances.here[k] : lm_all(0)};
 }
 
-LM_INLINE void lm_cross_piece(const lm_exchange_job *job, const lm_piece *piece, lm_index m,
-                              lm_own_side *own) {
+LM_INLINE void lm_cross_piece(const lm_exchange_job *job, const lm_piece *piece,
+                              const lm_real *balance, lm_index m, lm_own_side *own) {
     const lm_shape *other = &job->there.shapes[m];
     const lm_surroundings far = {job->there.means[m], other->least, other->greatest};
     const lm_real conductance = piece->conductance;
-    const lm_real jump = lm_limited_jump(
-        lm_jump_across(piece, far.mean - own->values.mean, own->edges, other->edges), own->values,
-        far);
+    const lm_real whole =
+        lm_jump_across(piece, far.mean - own->values.mean, own->edges, other->edges);
+    const lm_real jump = lm_limited_jump(balance ? *balance * whole : whole, own->values, far);
     own->gain = lm_fma(conductance, jump, own->gain);
     job->gains.there[m] = lm_fma(-conductance, jump, job->gains.there[m]);
     if (job->measures) {
@@ -92,7 +93,8 @@ LM_INLINE void lm_exchange_by_pieces(lm_piece_list list, lm_index n, lm_exchange
     for (lm_index k = 0, p = 0; k < n; k++) {
         lm_own_side own = lm_start_layer(&job, k);
         for (const lm_index end = list.ends[k]; p < end; p++)
-            lm_cross_piece(&job, &list.pieces[p], list.others[p], &own);
+            lm_cross_piece(&job, &list.pieces[p], list.balances ? &list.balances[p] : NULL,
+                           list.others[p], &own);
         lm_finish_layer(&job, k, &own);
     }
 }

@@ -20,7 +20,7 @@
 /* An active field in a layer. An empty layer repeats the nearest water's mean and derivative. */
 typedef struct {
     lm_real mean, derivative;
-    lm_edges edges;
+    lm_shape shape;
 } lm_active;
 
 typedef struct {
@@ -42,8 +42,7 @@ LM_INLINE void lm_set_active(const lm_stack *stack, lm_strata strata, lm_index f
         const lm_mask full = lm_less(lm_all(0), stack->h[k]);
         mean = lm_select(full, profile.means[k], mean);
         derivative = lm_select(full, lm_in_layer(derivatives, k), derivative);
-        strata.actives[k * strata.count + field] =
-            (lm_active){mean, derivative, profile.shapes[k].edges};
+        strata.actives[k * strata.count + field] = (lm_active){mean, derivative, profile.shapes[k]};
     }
 }
 

@@ -41,6 +41,7 @@ LM_INLINE void add_face(const lm_flux_pass *pass, bool only_inflows, lm_index i,
     const column_data there = data_of(pass, self->faces.layers->mesh->graph.columns[slot]);
     const lm_face face = {.weight = self->faces.weights[slot], here.kh, there.kh};
     const lm_index line = pass->profiles.profiles.line;
+    const bool is_active = self->field->buoyancy_derivative.key;
     double *restrict gains = pass->part->neutral_gains;
     double *restrict conductances = pass->part->neutral_conductances;
     for (int p = 0; p < cut.count; p++) {
@@ -51,9 +52,11 @@ LM_INLINE void add_face(const lm_flux_pass *pass, bool only_inflows, lm_index i,
         const double jump =
             (there.x[m] - (only_inflows ? 0 : here.x[k])) +
             (deviation(piece, !cut.side, there, line) - deviation(piece, cut.side, here, line));
-        gains[k] += conductance * (only_inflows ? jump
-                                                : lm_limited_jump(jump, surroundings(here, k, line),
-                                                                  surroundings(there, m, line)));
+        gains[k] +=
+            conductance * (only_inflows ? jump
+                                        : lm_limited_jump(is_active ? piece->balance * jump : jump,
+                                                          surroundings(here, k, line),
+                                                          surroundings(there, m, line)));
         if (!only_inflows)
             conductances[k] += conductance;
     }

@@ -9,6 +9,7 @@
 /* One thread's work space, and the pieces of its columns' faces. */
 typedef struct {
     lm_shaping_room shaping;
+    double *buoyancies;
     lm_shape *shapes;
     lm_neutral_room room;
     lm_piece_list list;
@@ -37,11 +38,12 @@ static worker new_worker(lm_pool *pool, lm_index n) {
     lm_slope *slopes = LM_NEW(pool, lm_slope, n + 5);
     return (worker){{slopes ? slopes + 2 : NULL, LM_NEW(pool, double, n), LM_NEW(pool, double, n),
                      LM_NEW(pool, lm_shape, n)},
+                    LM_NEW(pool, double, n),
                     LM_NEW(pool, lm_shape, n),
                     {LM_NEW(pool, lm_reach, n), LM_NEW(pool, lm_reach, n), lm_pool_padded(pool, n),
                      lm_pool_padded(pool, n)},
                     .list = {LM_NEW(pool, lm_piece, (n * n + 1)), LM_NEW(pool, int, (n * n + 1)),
-                             LM_NEW(pool, int, n)}};
+                             LM_NEW(pool, int, n), LM_NEW(pool, double, (n * n + 1))}};
 }
 
 void lm_surfaces_create(lm_surfaces *self, lm_pool *pool, const lm_faces *faces) {
@@ -144,7 +146,8 @@ static void set_actives(void *context, int part) {
                       work->is_buoyancy ? (lm_coefficient){&one, 0}
                                         : (lm_coefficient){work->derivatives + i * stack->n, 1});
         if (work->added + 1 == work->active_count)
-            lm_stratify(stack->n, strata_of(work, i));
+            lm_stratify(stack, count_full_layers(stack), strata_of(work, i), own->shaping,
+                        own->buoyancies, own->shapes);
     }
 }
 
@@ -173,6 +176,7 @@ static void keep_pieces(const lm_face *face, lm_piece_list list, lm_neutral_piec
             const double h[] = {face->here->h[k], face->there->h[m]};
             kept[p] = (lm_neutral_piece){{k, m},
                                          piece.conductance,
+                                         list.balances[p],
                                          {h[0] * piece.here.bottom, h[1] * piece.there.bottom},
                                          {h[0] * piece.here.top, h[1] * piece.there.top}};
         }

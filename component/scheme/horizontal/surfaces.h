@@ -10,7 +10,7 @@
  * columns read the same piece, so that they find the same bits on any ranks. */
 typedef struct {
     int layers[2];
-    double height;
+    double height, balance;     /* the second for active fields */
     double bottoms[2], tops[2]; /* the weights of each layer's lm_parabola in its value */
 } lm_neutral_piece;
 

@@ -28,9 +28,9 @@ typedef struct {
 } crossing;
 
 LM_INLINE lm_piece_list list_at(const lm_tile_layout *layout, lm_list_places places) {
-    return (lm_piece_list){(lm_piece *)scratch_at(layout, places.pieces),
-                           (int *)scratch_at(layout, places.others),
-                           (int *)scratch_at(layout, places.ends)};
+    return (lm_piece_list){
+        (lm_piece *)scratch_at(layout, places.pieces), (int *)scratch_at(layout, places.others),
+        (int *)scratch_at(layout, places.ends), scratch_at(layout, places.balances)};
 }
 
 /* The blocks and stacks must be set. Only the `wanted` lanes have a face. */
@@ -148,7 +148,9 @@ LM_INLINE lm_exchange_job job_with(lm_exchange_job job, bool measures, bool adds
 }
 
 /* Each loop has a function of its own, so that it gets the registers. */
-LM_SEPARATE void cross_by_list(lm_piece_list list, lm_index n, const lm_exchange_job *job) {
+LM_SEPARATE void cross_by_list(lm_piece_list list, bool is_balanced, lm_index n,
+                               const lm_exchange_job *job) {
+    list.balances = is_balanced ? list.balances : NULL;
     if (job->measures)
         lm_exchange_by_pieces(list, n, job_with(*job, true, job->adds));
     else
@@ -202,12 +204,12 @@ LM_SEPARATE void cross(crossing *self, const lm_tile_part *part, lm_face_sums ga
     if (field->kh && (part->lists || self->tile->along_layers))
         cross_by_kh(self, part, &job);
     else if (field->kh)
-        cross_by_list(self->lists[ON_THE_LEVEL], n, &job);
+        cross_by_list(self->lists[ON_THE_LEVEL], false, n, &job);
     job.adds = field->kh;
     if (field->neutral_kh && part->lists)
         list_neutral_pieces(self, part);
     if (field->neutral_kh)
-        cross_by_list(self->lists[NEUTRAL], n, &job);
+        cross_by_list(self->lists[NEUTRAL], part->active >= 0, n, &job);
     if (part->measures)
         list_wedges(self, part);
     cross_wedges(self, part, &job);

@@ -174,6 +174,7 @@ static void place_lists(planner *p) {
             lm_list_places *list = &layout->lists[direction][kind];
             list->ends = take(&p->scratch, ceil(n / width));
             list->others = take(&p->scratch, ceil(most[kind] / width));
+            list->balances = take(&p->scratch, kind * most[kind]);
             list->pieces = take(&p->scratch, LM_PIECE_SIZE * most[kind]);
         }
         p->doubles += most[kind] > INT32_MAX ? MOST_DOUBLES : 0;

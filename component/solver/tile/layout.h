@@ -47,13 +47,13 @@ enum {
     LM_SHAPE_SIZE = 4,
     LM_SLOPE_SIZE = 3,
     LM_PIECE_SIZE = 5,
-    LM_ACTIVE_SIZE = 4,
+    LM_ACTIVE_SIZE = 6,
     LM_STRATUM_SIZE = 3,
     LM_REACH_SIZE = 6
 };
 
 typedef struct {
-    lm_index pieces, others, ends;
+    lm_index pieces, others, ends, balances;
 } lm_list_places;
 
 typedef struct lm_tile_layout {
