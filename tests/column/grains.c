@@ -300,6 +300,37 @@ TEST(only_the_water_has_a_material) {
     assert_near(kv[1][0], -1, 0);
 }
 
+/* After a step from rest, of the layers from `first` to `last`. */
+static double *flow_between_sides(call c, bool slides, int first, int last) {
+    double *u = filled(c.layers, 0);
+    add_array(&c, LAMINA_ARG_FIELD, u, c.layers);
+    add_number(&c, LAMINA_ARG_FIRST, first);
+    add_number(&c, LAMINA_ARG_LAST, last);
+    add_beads(&c);
+    add_number(&c, LAMINA_ARG_SOURCE, G * 0.55);
+    add_number(&c, slides ? LAMINA_ARG_BOTTOM_FRICTION : LAMINA_ARG_BOTTOM_VALUE, slides ? 0.3 : 0);
+    add_number(&c, LAMINA_ARG_SIDE_FRICTION, 0.1);
+    add_number(&c, LAMINA_ARG_WIDTH, 0.1);
+    assert_ok(run(&c, 5));
+    return u;
+}
+
+TEST(side_walls_hold_only_the_water) {
+    for (int i = 0; i < 20; i++) {
+        const lamina_scheme scheme = LAMINA_MONOTONE + i % 5;
+        const bool slides = i / 5 % 2;
+        const int n = 1 + i / 10;
+        const double *h = VALUES(0, 0.04, n > 1 ? 0.03 : 0, 0);
+        const double *plain = flow_between_sides(start_call(1, n, h + 1, scheme), slides, 0, n - 1);
+        const double *beside_empty = flow_between_sides(start_call(1, 4, h, scheme), slides, 0, 3);
+        const double *beside_inactive =
+            flow_between_sides(start_call(1, 4, VALUES(1, 0.04, 0.03, 1), scheme), slides, 1, n);
+        assert_between(plain[0], 0.1, 20);
+        assert_between(largest_difference(beside_empty + 1, plain, n), 0, 1e-13);
+        assert_between(largest_difference(beside_inactive + 1, plain, n), 0, 1e-13);
+    }
+}
+
 static int refuse(void *context, ptrdiff_t i, ptrdiff_t j, double speed, double depth,
                   double pressure, double *stress) {
     (void)context;
@@ -377,5 +408,6 @@ TEST_MAIN(T(plane_shear_has_a_straight_profile),
           T(the_published_beds_give_their_speeds), T(layered_materials_converge_to_their_integral),
           T(a_deposit_that_holds_is_a_bed_of_no_slip), T(mass_is_exchanged_beside_a_law),
           T(the_viscosity_comes_back), T(the_pore_pressure_may_leave_out_the_walls),
-          T(only_the_water_has_a_material), T(bad_parameters_are_named_and_change_nothing),
+          T(only_the_water_has_a_material), T(side_walls_hold_only_the_water),
+          T(bad_parameters_are_named_and_change_nothing),
           T(a_parameter_is_per_column_unless_it_says_otherwise))

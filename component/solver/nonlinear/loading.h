@@ -239,8 +239,11 @@ LM_SEPARATE void load_pressure(batch *self) {
         const lm_real below = chain->links[r].pressure =
             lm_select(lm_is_water(chain, r), own, above);
         node->weight = below - above;
+        /* Below the bed it would be a sink, and narrow the bed's test function. */
         if (lm_has_sides(chain, r))
-            node->side_force = lm_side_wall_force(material_of(chain, r), 0.5 * (above + below));
+            node->side_force =
+                lm_where(lm_is_water(chain, r),
+                         lm_side_wall_force(material_of(chain, r), 0.5 * (above + below)));
         above = below;
     }
     self->seen.total += total;
