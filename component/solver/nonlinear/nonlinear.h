@@ -88,11 +88,11 @@ enum { LM_CHAIN_REALS = 128 };
 #define LM_ABSURD_SHEAR 1e6
 
 static inline lm_index lm_chain_size(int layers) {
-    return (layers + 2L) * LM_CHAIN_REALS * LM_LINE_DOUBLES;
+    return (layers + (lm_index)2) * LM_CHAIN_REALS * LM_LINE_DOUBLES;
 }
 
 static inline lm_index lm_plane_of(int layers, lm_profile profile, lm_index level) {
-    return LM_COLUMN_PLANES + profile * (layers + 1L) + level;
+    return LM_COLUMN_PLANES + profile * (layers + (lm_index)1) + level;
 }
 
 static inline double *lm_entry(const lm_newton *newton, lm_index plane,

@@ -60,7 +60,7 @@ LM_INLINE lm_real read_lanes(const lm_array *array, ptrdiff_t offset, ptrdiff_t 
         return lm_all(lm_read_at(array, offset));
     if (across == 1 && present == LM_WIDTH) {
         __builtin_prefetch((const char *)array->data +
-                           (offset + 2L * LM_ROW) * lm_entry_size(array));
+                           (offset + (lm_index)2 * LM_ROW) * lm_entry_size(array));
         if (array->type == LAMINA_DOUBLE)
             return lm_load((const double *)array->data + offset);
         if (array->type == LAMINA_FLOAT)

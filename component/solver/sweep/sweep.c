@@ -3,7 +3,7 @@
 #include "base/processor.h"
 
 lm_index lm_sweep_scratch_size(int layers) {
-    return (layers + 3L) * LM_TILE_LANES * LM_TILE_ARRAYS;
+    return (layers + (lm_index)3) * LM_TILE_LANES * LM_TILE_ARRAYS;
 }
 
 static bool takes_one_lane(const lm_sweep *sweep) {

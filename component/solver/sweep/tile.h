@@ -297,7 +297,7 @@ _Static_assert((int)LM_ROW <= (int)LM_TILE_LANES, "too wide a tile");
 
 /* Rows -1 and n + 1 exist too. */
 LM_INLINE row *tile_array(const tile *t, int index) {
-    return (row *)t->sweep->scratch + index * (t->sweep->layers + 3L) + 1;
+    return (row *)t->sweep->scratch + index * (t->sweep->layers + (lm_index)3) + 1;
 }
 
 LM_INLINE stream stream_of(row *rows) {
