@@ -13,7 +13,7 @@ foreach(page ${pages})
 endforeach()
 
 set(recipe_sources recipes.f90 recipes/upwind.f90 recipes/gotm.F90 recipes/mitgcm.F90
-                   recipes/mom6.F90 recipes/nemo.F90 recipes/roms.F90)
+                   recipes/mom6.F90 recipes/nemo.F90 recipes/roms.F90 recipes/lateral.F90)
 # gfortran takes an allocatable that stands for an argument left out to be uninitialized.
 set_source_files_properties(${recipe_sources} PROPERTIES
   COMPILE_OPTIONS $<$<Fortran_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)

@@ -5,6 +5,7 @@ program recipes
   use mom6_recipes
   use nemo_recipes
   use roms_recipes
+  use lateral_recipes
   implicit none
   integer :: trial
 
@@ -15,5 +16,6 @@ program recipes
     call check_mom6(trial)
     call check_nemo(trial)
     call check_roms(trial)
+    call check_lateral(trial)
   end do
 end program
