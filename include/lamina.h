@@ -131,16 +131,17 @@ LAMINA_API lamina_status lamina_init_string(lamina_mesh *mesh, const char *yaml,
 /* Binds a name in the configuration to a host array, borrowed until it is rebound or the instance
  * finalized. Owned column i and layer k are at data[i * column_stride + k * layer_stride], with k
  * in `layers.order`. Strides count doubles and may be negative; for a coefficient, 0 repeats a
- * value. A vertical diffusivity has `layers.count` + 1 entries per column; the bed and the data of
- * the bottom and surface have one, and ignore `layer_stride`. Halos and padding are never touched.
+ * value. A vertical diffusivity has `layers.count` + 1 entries per column, or two fewer with
+ * `interfaces: inner`. The bed and the data of the bottom and surface have one, and ignore
+ * `layer_stride`. Halos and padding are never touched.
  *
  * `name` may also be the key of one use of a name, such as "fields.salt.surface.flux", to bind that
  * use alone. A rank that owns nothing may pass NULL. Two fields must not share an entry. */
 LAMINA_API lamina_status lamina_bind(lamina *instance, const char *name, double *data,
                                      ptrdiff_t column_stride, ptrdiff_t layer_stride);
 
-/* The same for single precision. A step converts the array, computes in double, and rounds the
- * result; strides count floats. Only a field is written. */
+/* The same for single precision; strides count floats. A step computes in double, and rounds up or
+ * down so that each column keeps its total. Only a field is written. */
 LAMINA_API lamina_status lamina_bind_float(lamina *instance, const char *name, float *data,
                                            ptrdiff_t column_stride, ptrdiff_t layer_stride);
 
@@ -238,7 +239,8 @@ LAMINA_API int lamina_points_columns(const lamina_points *points, const int64_t 
 
 /* ---- Diagnostics ----------------------------------------------------------------------------- */
 
-/* GMRES iterations that `field` took in the last step or steady solve; 0 for a direct solve. */
+/* The iterations of `field` in the last step or steady solve, as solver.max_iterations counts them:
+ * GMRES's, or the sweeps that precondition it, in stiff steps five as one. 0 for a direct solve. */
 LAMINA_API lamina_status lamina_iterations(const lamina *instance, const char *field, int *count);
 
 typedef enum lamina_statistic {

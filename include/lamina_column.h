@@ -255,11 +255,12 @@ static inline lamina_argument lamina_bed_argument(const lamina_bed_function *bed
  * arguments. Fields with the same coefficients share one factorization.
  *
  * With KH or NEUTRAL_KH, an explicit horizontal step comes before the vertical one. `ni` and `nj`
- * include the HALO, of which it reads the nearest ring. Any tiling gives the same bits.
+ * include the HALO, of which it reads the nearest ring, or two with LIMIT_KH. Any tiling gives the
+ * same bits.
  *
  * All or nothing: after a failure every array holds what it held. Land, dry columns and inactive
  * layers may hold anything, and are not written. A wall's entry of DIFFUSIVITY is used only by a
- * VALUE, ROBIN or SLIP_LENGTH at that wall, and by LAMINA_HIGH_ORDER.
+ * VALUE, ROBIN or SLIP_LENGTH at that wall, by a bed that slides, and by LAMINA_HIGH_ORDER.
  *
  * Arrays may interleave. One that is only read may also overlap one that is written, and is then
  * read as it was on entry, from a copy; but the two must not start at one address, unless they are
@@ -293,7 +294,7 @@ typedef struct lamina_shaped {
  * axes, of which number `layer_axis`, from 0, runs through the layers; -1 is the last. With
  * `has_tracers`, one more axis follows, which other arrays may have too. An array per layer or
  * interface may be one profile for all columns. Arrays that leave out the walls are told by their
- * length. */
+ * length. KH, NEUTRAL_KH and a material's parameters are per column if their shape allows it. */
 LAMINA_API lamina_status lamina_diffuse_shaped(double dt, int layer_axis, int has_tracers,
                                                int count, const lamina_shaped *arguments);
 
