@@ -105,30 +105,52 @@ INLINE void find_slopes(int slopes, const tensor_tile *t, cell c, double *x, dou
     *extra = kh * (slope[0] * slope[0] + slope[1] * slope[1]);
 }
 
-/* A lone field keeps nothing but the vertical entry. */
+/* Takes coefficients from their planes, or puts them there. A lone field keeps none. */
+INLINE double recall(int slopes, const double *plane, ptrdiff_t i) {
+    return slopes == KEPT ? plane[i] : 0;
+}
+
+INLINE void remember(bool keeps, double *plane, ptrdiff_t i, double value) {
+    if (keeps)
+        plane[i] = value;
+}
+
+INLINE double cross_face(int slopes, bool keeps, const tensor_tile *t, const double *q, cell c,
+                         ptrdiff_t side, double *weights, double *tilts, ptrdiff_t i) {
+    double weight = recall(slopes, weights, i);
+    double tilt = recall(slopes, tilts, i);
+    const double flux = through_face(slopes, t, q, c, side, &weight, &tilt);
+    remember(keeps, weights, i, weight);
+    remember(keeps, tilts, i, tilt);
+    return flux;
+}
+
 INLINE void find_gains(int slopes, bool keeps, const tensor_tile *t, int field, cell c,
                        ptrdiff_t k) {
     const double *q = t->old[field];
     double *kept[EXTRA + 1];
     for (int plane = 0; plane <= EXTRA; plane++)
-        kept[plane] = line(t, plane, keeps || plane == EXTRA ? k : 0);
+        kept[plane] = line(t, plane, k);
     double *east = line(t, LINES, 0);
     double *upward = line(t, LINES, 1);
     double *south = line(t, SOUTH + field, k);
     double *gain = line(t, GAIN, k);
 #pragma omp simd
     for (ptrdiff_t i = 0; i <= t->ni; i++)
-        east[i] = through_face(slopes, t, q, (cell){c.at + i - 1, c.up, c.down}, 1,
-                               kept[EAST_WEIGHT] + i, kept[EAST_TILT] + i);
+        east[i] = cross_face(slopes, keeps, t, q, (cell){c.at + i - 1, c.up, c.down}, 1,
+                             kept[EAST_WEIGHT], kept[EAST_TILT], i);
 #pragma omp simd
     for (ptrdiff_t i = 0; i < t->ni; i++) {
         const cell own = {c.at + i, c.up, c.down};
         const double north =
-            through_face(slopes, t, q, own, t->row, kept[NORTH_WEIGHT] + i, kept[NORTH_TILT] + i);
+            cross_face(slopes, keeps, t, q, own, t->row, kept[NORTH_WEIGHT], kept[NORTH_TILT], i);
+        double x = recall(slopes, kept[X_SLOPE], i);
+        double y = recall(slopes, kept[Y_SLOPE], i);
         if (slopes != KEPT)
-            find_slopes(slopes, t, own, kept[X_SLOPE] + i, kept[Y_SLOPE] + i, kept[EXTRA] + i);
-        const double flux =
-            kept[X_SLOPE][i] * run(q, own, 1) + kept[Y_SLOPE][i] * run(q, own, t->row);
+            find_slopes(slopes, t, own, &x, &y, kept[EXTRA] + i);
+        remember(keeps, kept[X_SLOPE], i, x);
+        remember(keeps, kept[Y_SLOPE], i, y);
+        const double flux = x * run(q, own, 1) + y * run(q, own, t->row);
         gain[i] = east[i + 1] - east[i] + north - south[i] + flux - upward[i];
         south[i] = north;
         upward[i] = flux;
@@ -190,6 +212,6 @@ void step_by_tensor(const tensor_tile *tile) {
         else
             step_row(OF_HEIGHT, false, *tile, 0, j);
         for (int field = 1; field < tile->count; field++)
-            step_row(KEPT, true, *tile, field, j);
+            step_row(KEPT, false, *tile, field, j);
     }
 }
