@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(Lamina VERSION 0.2.0 LANGUAGES C
+project(Lamina VERSION 0.3.0 LANGUAGES C
         DESCRIPTION "The diffusive substep of multilayer shallow-flow models")
 
 option(LAMINA_COLUMN_ONLY "Build only the column library, which needs no MPI, YAML or Trilinos" OFF)

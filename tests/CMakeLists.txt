@@ -144,8 +144,8 @@ if(LAMINA_BUILD_FORTRAN)
   lamina_run(fortran/interface fortran_interface 1 3)
 endif()
 
-include(fortran/tests.cmake OPTIONAL)
-include(install/trilinos.cmake OPTIONAL)
+include(fortran/tests.cmake)
+include(install/trilinos.cmake)
 
 # A program that ends removes Open MPI's scratch folder, even while another one starts in it. So
 # tests that may run side by side each have their own.

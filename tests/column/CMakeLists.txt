@@ -30,5 +30,5 @@ if(LAMINA_BUILD_FORTRAN AND LAMINA_FORTRAN_HAS_ANY_RANK)
   endforeach()
 endif()
 
-include(edges.cmake OPTIONAL)
-include(../fortran/column.cmake OPTIONAL)
+include(edges.cmake)
+include(../fortran/column.cmake)

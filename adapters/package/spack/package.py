@@ -6,8 +6,8 @@ from spack_repo.builtin.build_systems.cmake import CMakePackage
 class Lamina(CMakePackage):
     """The diffusive substep of multilayer shallow-flow models."""
 
-    # Build it from a checkout, with `spack dev-build lamina@0.2.0`.
-    version("0.2.0")
+    # Build it from a checkout, with `spack dev-build lamina@0.3.0`.
+    version("0.3.0")
 
     variant("whole", default=True, description="The MPI component, beside the column library")
     variant("fortran", default=True, description="The Fortran modules")
