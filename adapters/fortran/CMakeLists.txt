@@ -51,6 +51,7 @@ function(lamina_add_fortran target kind)
   set_target_properties(${target} PROPERTIES Fortran_MODULE_DIRECTORY ${modules}
                                              POSITION_INDEPENDENT_CODE ON)
   target_include_directories(${target} INTERFACE $<BUILD_INTERFACE:${modules}>)
+  file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/specifics) # empty for the column library
   target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/specifics)
   target_compile_options(${target} PRIVATE ${LAMINA_FORTRAN_WARNINGS} ${fortran_options}
                                            ${FORTRAN_OPTIONS})

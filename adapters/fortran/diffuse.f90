@@ -1,4 +1,4 @@
-!> The vertical steps on arrays of any kind, rank and stride. docs/column.md has the arguments.
+!> The stateless steps on arrays of any kind, rank and stride. docs/column.md has the arguments.
 module lamina_tiles
   use lamina_base
   implicit none

@@ -7,7 +7,7 @@ module lamina_messages
   public :: lamina_error_message, lamina_version, lamina_steps_needed
 
   interface
-    integer(c_int) function lamina_steps_needed() bind(c)
+    integer(c_int) function c_steps_needed() bind(c, name='lamina_steps_needed')
       import
     end function
   end interface
@@ -25,6 +25,10 @@ contains
   recursive function lamina_error_message() result(text)
     character(message_length()) :: text
     text = from_c(c_error_message())
+  end function
+
+  recursive integer function lamina_steps_needed()
+    lamina_steps_needed = c_steps_needed()
   end function
 
   recursive function lamina_version() result(text)

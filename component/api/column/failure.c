@@ -232,7 +232,8 @@ lamina_status lm_check_sideways(const lm_call *call, const lm_sweep *sweep, int 
                 column c = {sweep, &common, at % call->ni, .j = at / call->ni};
                 const lm_index out[] = {distance_outside(&c, LM_ACROSS_I),
                                         distance_outside(&c, LM_ACROSS_J)};
-                if ((out[0] > out[1] ? out[0] : out[1]) == ring && out[0] + out[1] < 2 * rings)
+                if ((out[0] > out[1] ? out[0] : out[1]) == ring &&
+                    out[0] + out[1] < 2 * (lm_index)rings)
                     LM_TRY(check_sideways_column(call, fields, &c, round));
             }
         }

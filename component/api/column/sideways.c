@@ -73,7 +73,7 @@ static lamina_status describe_field(const lm_given *common, const lm_given *give
     if (common->of[LAMINA_ARG_BUOYANCY_DERIVATIVE] && field_count > 1)
         return REFUSE("with several fields, each active one needs its own `buoyancy_derivative`");
     for (int side = 0; side < LM_SIDE_COUNT; side++) {
-        const lamina_role role = LAMINA_ARG_WEST_FLUX_RESULT + side;
+        const lamina_role role = (lamina_role)(LAMINA_ARG_WEST_FLUX_RESULT + side);
         field->side_fluxes[side] = of[role];
         if (of[role] && !lm_diffuses_sideways(field))
             return REFUSE("`%s` needs `kh` or `neutral_kh`", lm_role_of(role).name);

@@ -24,10 +24,10 @@ LM_INLINE lm_real lm_carrying_pair(lm_real a, lm_real b) {
                     lm_min(a + b, (1 + LM_THICKNESS_RATIO) * thinner));
 }
 
-/* The same with each column's own kh. */
+/* The same with each column's own kh, for layers that are not empty or else have no thickness. */
 LM_INLINE lm_real lm_diffusing_pair(lm_real a, lm_real kh_a, lm_real b, lm_real kh_b) {
-    const lm_real thinner = lm_min(a, b);
-    return lm_carrying_thickness(a, thinner) * kh_a + lm_carrying_thickness(b, thinner) * kh_b;
+    const lm_real most = LM_THICKNESS_RATIO * lm_min(a, b);
+    return lm_min(a, most) * kh_a + lm_min(b, most) * kh_b;
 }
 
 /* Where one column's water reaches beyond its neighbour's, the face has a wedge that overlaps

@@ -110,8 +110,9 @@ LM_INLINE piece piece_along_layers(unsigned how, const geometry *in, own_layers 
     const lm_real h = lm_load(in->h + link->cell + m);
     if (!(how & VARYING_KH))
         return (piece){.size = lm_carrying_pair(own.h, h)};
-    return (piece){.size =
-                       lm_diffusing_pair(own.h, own.kh, h, lm_load(in->given.kh + link->cell + m))};
+    const lm_real kh = lm_load(in->given.kh + link->cell + m);
+    return (piece){.size = lm_where(lm_less(lm_all(LM_EMPTY), lm_min(own.h, h)),
+                                    lm_diffusing_pair(own.h, own.kh, h, kh))};
 }
 
 LM_INLINE piece piece_at(unsigned how, const geometry *in, own_layers own, const lm_face_link *link,
