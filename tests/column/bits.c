@@ -33,6 +33,15 @@ static void add_terms(call *made, int kind) {
             add_number(made, terms[t].role, terms[t].number);
 }
 
+static uint64_t checksum_of(const double *q) {
+    uint64_t sum = 0, bits = 0;
+    for (int at = 0; at < CELLS; at++) {
+        memcpy(&bits, &q[at], sizeof bits);
+        sum = (sum ^ bits) * 0x100000001b3U;
+    }
+    return sum;
+}
+
 TEST(every_kind_of_step_succeeds) {
     for (int trial = 0; trial < 30; trial++) {
         seed((uint64_t)trial + 1);
@@ -44,13 +53,28 @@ TEST(every_kind_of_step_succeeds) {
         add_array(&made, LAMINA_ARG_FIELD, q, LAYERS);
         add_terms(&made, kind);
         assert_ok(run(&made, kind < 4 ? 600 : 0.01));
-        uint64_t sum = 0, bits = 0;
-        for (int at = 0; at < CELLS; at++) {
-            memcpy(&bits, &q[at], sizeof bits);
-            sum = (sum ^ bits) * 0x100000001b3U;
-        }
-        printf("terms %d, scheme %d: %016" PRIx64 "\n", kind, 1 + trial % 5, sum);
+        printf("terms %d, scheme %d: %016" PRIx64 "\n", kind, 1 + trial % 5, checksum_of(q));
     }
 }
 
-TEST_MAIN(T(every_kind_of_step_succeeds))
+TEST(every_horizontal_step_succeeds) {
+    for (int trial = 0; trial < 3; trial++) {
+        seed((uint64_t)trial + 1);
+        call made = start_call(COLUMNS, LAYERS, over_octaves(CELLS, -3, 6), LAMINA_LUMPED);
+        const double *q = over_octaves(CELLS, -2, 4);
+        add_array(&made, LAMINA_ARG_DIFFUSIVITY, over_octaves(CELLS + COLUMNS, -20, 17),
+                  LAYERS + 1);
+        add_array(&made, LAMINA_ARG_BED, over_octaves(COLUMNS, 0, 2), 1);
+        add_array(&made, LAMINA_ARG_BUOYANCY, over_octaves(CELLS, -8, 2), LAYERS);
+        add_array(&made, trial < 2 ? LAMINA_ARG_KH : LAMINA_ARG_NEUTRAL_KH,
+                  over_octaves(CELLS, 3, 6), LAYERS);
+        add_number(&made, LAMINA_ARG_HORIZONTAL, trial ? LAMINA_LEVEL : LAMINA_ALONG_LAYER);
+        add_number(&made, LAMINA_ARG_LIMIT_KH, 1);
+        add_number(&made, LAMINA_ARG_DX, 1000);
+        add_array(&made, LAMINA_ARG_FIELD, q, LAYERS);
+        assert_ok(run(&made, 600));
+        printf("horizontal %d: %016" PRIx64 "\n", trial, checksum_of(q));
+    }
+}
+
+TEST_MAIN(T(every_kind_of_step_succeeds), T(every_horizontal_step_succeeds))

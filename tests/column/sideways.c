@@ -3,6 +3,8 @@
 #include "plain.h"
 #include "sea.h"
 
+#include <pthread.h>
+
 enum { LEVEL, ALONG_LAYER, NEUTRAL, LEVEL_AND_NEUTRAL, ALONG_AND_NEUTRAL, MODES };
 
 #define assert_same_bits(a, b, count)                                                              \
@@ -58,6 +60,38 @@ TEST(any_tiling_gives_the_same_bits) {
         }
         assert_same_bits(result, whole, self.cells);
     }
+}
+
+typedef struct {
+    const sea *whole;
+    int i;
+    lamina_status status;
+} strip;
+
+static void *step_strip(void *given) {
+    strip *own = given;
+    own->status = step_window(own->whole, own->i, 0, 7, own->whole->nj, 1);
+    return NULL;
+}
+
+/* The strips are narrower than a vector, so a store beyond its own would lose another's result. */
+TEST(threads_share_a_result) {
+    sea self = sea_for(LEVEL_AND_NEUTRAL, 22, 40, 0.005);
+    sea alone = copy_of_sea(&self);
+    assert_ok(step_window(&alone, 0, 0, self.ni, self.nj, 1));
+    const double *result = add_term(&self, LAMINA_ARG_RESULT, self.n,
+                                    copy_of(values_of(&self, LAMINA_ARG_FIELD), self.cells));
+    strip strips[4];
+    pthread_t threads[COUNT(strips)];
+    for (int s = 0; s < COUNT(strips); s++) {
+        strips[s] = (strip){&self, .i = 5 * s};
+        assert_near(pthread_create(&threads[s], NULL, step_strip, &strips[s]), 0, 0);
+    }
+    for (int s = 0; s < COUNT(strips); s++) {
+        assert_near(pthread_join(threads[s], NULL), 0, 0);
+        assert_ok(strips[s].status);
+    }
+    assert_same_bits(result, values_of(&alone, LAMINA_ARG_FIELD), self.cells);
 }
 
 /* With i and j swapped, the layers adjacent in memory and counted from the top, and all in reverse.
@@ -323,6 +357,21 @@ TEST(floats_are_stepped_as_doubles_and_rounded) {
     }
 }
 
+TEST(heights_in_other_units_change_no_bit) {
+    for (int trial = 0; trial < 12; trial++) {
+        sea self = sea_for(trial % 2 + trial / 2 * MODES, 10, 5, 0.005);
+        add_setting(&self, LAMINA_ARG_EMPTY_THICKNESS, 0);
+        sea scaled = copy_of_sea(&self);
+        for (const term *own = scaled.terms; own < scaled.terms + scaled.count; own++) {
+            const bool is_height = own->role == LAMINA_ARG_THICKNESS || own->role == LAMINA_ARG_BED;
+            const int power = own->role == LAMINA_ARG_DIFFUSIVITY ? 2 : is_height;
+            for (int at = 0; at < own->entries * self.columns; at++)
+                own->values[at] = ldexp(own->values[at], -40 * power);
+        }
+        assert_same_bits(stepped(&scaled), stepped(&self), self.cells);
+    }
+}
+
 static double *stepped_round_a_film(double noise) {
     sea self = empty_sea(2, 1, 3, 1e3);
     add_term(&self, LAMINA_ARG_THICKNESS, 3, VALUES(7.75, 3, 1e-7, 1e-7, 6, 5));
@@ -397,11 +446,13 @@ TEST(what_is_missing_is_named) {
     assert_ok(step_window(&self, 0, 0, 5, 4, 2));
 }
 
-TEST_MAIN(T(any_tiling_gives_the_same_bits), T(no_order_of_the_indices_changes_a_bit),
-          T(totals_keep_and_no_new_extremum_arises), T(the_fluxes_close_each_layer_s_budget),
+TEST_MAIN(T(any_tiling_gives_the_same_bits), T(threads_share_a_result),
+          T(no_order_of_the_indices_changes_a_bit), T(totals_keep_and_no_new_extremum_arises),
+          T(the_fluxes_close_each_layer_s_budget),
           T(a_step_that_is_too_long_says_how_many_it_needs), T(limit_kh_lowers_it_to_the_bound),
           T(bad_values_are_named_and_change_nothing),
           T(only_the_nearest_ring_is_read_and_no_corner),
           T(the_vertical_step_follows_with_all_its_terms), T(fields_get_what_each_gets_alone),
-          T(floats_are_stepped_as_doubles_and_rounded), T(a_film_does_not_amplify_round_off),
-          T(a_sphere_is_of_second_order), T(what_is_missing_is_named))
+          T(floats_are_stepped_as_doubles_and_rounded), T(heights_in_other_units_change_no_bit),
+          T(a_film_does_not_amplify_round_off), T(a_sphere_is_of_second_order),
+          T(what_is_missing_is_named))

@@ -11,7 +11,8 @@ colours = plt.get_cmap("Blues").with_extremes(under="#d55e00")
 panels = plt.subplots(1, 2, figsize=(9, 3.6), sharey=True)[1]
 for axes, dye, name in zip(panels, dyes, ["Lamina", "triads"]):
     shown = axes.pcolormesh(x[0], z[:, 0], dye, cmap=colours, vmin=-1e-3, vmax=0.7)
-    axes.contour(x, z, np.log(buoyancy + 0.005), 12, colors="#555555", linewidths=0.4, linestyles="-")
+    axes.contour(x, z, np.log(buoyancy + 0.005), 12, colors="#555555", linewidths=0.4,
+                 linestyles="-")
     axes.set(title=f"{name}: the least is {dye.min():.3f}", xlabel="x (km)", ylim=(-3000, -300))
 panels[0].set_ylabel("z (m)")
 plt.colorbar(shown, ax=panels, extend="min", label="dye; orange is below -0.001")

@@ -11,6 +11,7 @@ if(NOT LAMINA_FORTRAN_HAS_ANY_RANK)
 endif()
 
 lamina_column_test(released lamina::column_fortran ../fortran/released.f90)
+lamina_column_test(fortran_sideways lamina::column_fortran checks.f90 ../fortran/sideways.f90)
 
 # A host with promoted kinds, against a module without them, and against one that shares its flags.
 lamina_column_test(arguments lamina::column_fortran ../fortran/arguments.f90)
