@@ -101,10 +101,12 @@ static lamina_status list_cells(const block *b, lm_pool *scratch, lm_index count
     return LAMINA_OK;
 }
 
-static lamina_status size_faces(lamina_mesh *mesh, lm_pool *scratch, const block *b) {
+static lamina_status size_faces(lamina_mesh *mesh, const block *b) {
     void *widths[2];
-    for (int d = 0; d < 2; d++)
-        LM_TRY(lm_mesh_fetch_ghosts(mesh, scratch, b->widths[d], &widths[d]));
+    for (int d = 0; d < 2; d++) {
+        LM_TRY(lm_mesh_fetch_ghosts(mesh, &mesh->pool, b->widths[d], &widths[d]));
+        mesh->block.widths[d] = widths[d];
+    }
     for (lm_element *face = mesh->elements; face < mesh->elements + mesh->element_count; face++) {
         const int direction = (int)face->length; /* as list_cell left it */
         const double *along = widths[direction];
@@ -113,6 +115,30 @@ static lamina_status size_faces(lamina_mesh *mesh, lm_pool *scratch, const block
         face->length = (across[face->nodes[0]] + across[face->nodes[1]]) / 2;
     }
     return LAMINA_OK;
+}
+
+static lm_index neighbour_of(const lamina_mesh *mesh, const block *b, place at, int d, int end) {
+    at.cell[d] += end ? 1 : -1;
+    if (!at.water || (!b->periodic[d] && (at.cell[d] < 0 || at.cell[d] == b->total[d])))
+        return -1;
+    at.cell[d] = (at.cell[d] + b->total[d]) % b->total[d];
+    const lm_graph *graph = &mesh->graph;
+    for (lm_index slot = graph->starts[at.column] + 1; slot < graph->starts[at.column + 1]; slot++)
+        if (mesh->ids[graph->columns[slot]] == id_of(b, at.cell))
+            return graph->columns[slot];
+    return -1;
+}
+
+static void find_beyond(lamina_mesh *mesh, const block *b, int d, int end) {
+    const lm_index length = mesh->owned > 0 ? b->count[!d] : 0;
+    lm_index *beyond = mesh->block.beyond[d][end] = LM_NEW(&mesh->pool, lm_index, length);
+    for (lm_index along = 0; beyond && along < length; along++) {
+        lm_index local[2];
+        local[d] = b->halos[0][d] + end * (b->count[d] - 1);
+        local[!d] = b->halos[0][!d] + along;
+        beyond[along] =
+            neighbour_of(mesh, b, place_of(b, local[0] + local[1] * with_halos(b, 0)), d, end);
+    }
 }
 
 static lamina_status add_edge(lamina_mesh *mesh, lm_pool *scratch, const block *b, int d, int end) {
@@ -162,8 +188,11 @@ static lamina_status build(lamina_mesh *mesh, lm_pool *scratch, const void *give
     mesh->block = (lm_block_shape){true,
                                    {with_halos(b, 0), with_halos(b, 1)},
                                    {b->halos[0][0], b->halos[0][1]},
-                                   {b->count[0], b->count[1]}};
-    LM_TRY(size_faces(mesh, scratch, b));
+                                   .count = {b->count[0], b->count[1]}};
+    LM_TRY(size_faces(mesh, b));
+    for (int edge = 0; edge < 4; edge++)
+        find_beyond(mesh, b, edge / 2, edge % 2);
+    LM_TRY(lm_agree(&mesh->comm, lm_pool_status(&mesh->pool)));
     for (int edge = 0; edge < 4; edge++)
         if (!b->periodic[edge / 2])
             LM_TRY(add_edge(mesh, scratch, b, edge / 2, edge % 2));

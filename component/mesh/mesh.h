@@ -37,6 +37,9 @@ typedef struct {
     lm_index extents[2]; /* with the halo */
     lm_index before[2];  /* places of the halo before the first cell */
     lm_index count[2];
+    double *widths[2]; /* local */
+    /* [direction][lower or higher edge][place along it]: the local column across a face, or -1 */
+    lm_index *beyond[2][2];
 } lm_block_shape;
 
 struct lamina_mesh {
