@@ -23,6 +23,7 @@ add_library(lamina_objects OBJECT
   solver/solver.c
   solver/assembled/assembled.c
   solver/balance/balance.c solver/balance/bounds.c
+  solver/block/block.c solver/block/padding.c
   solver/blocks/column_blocks.c solver/blocks/layer_blocks.c
   solver/columns/columns.c
   solver/faces/choice.c solver/faces/explicit.c solver/faces/implicit.c solver/faces/start.c
@@ -30,8 +31,8 @@ add_library(lamina_objects OBJECT
   solver/krylov/chebyshev.c solver/krylov/iteration.c solver/krylov/krylov.c
   solver/krylov/vectors.c
   solver/nonlinear/coupling.c
-  solver/paths/assembled.c solver/paths/budget.c solver/paths/coupled.c solver/paths/explicit.c
-  solver/paths/implicit.c solver/paths/surfaces.c solver/paths/swept.c
+  solver/paths/assembled.c solver/paths/block.c solver/paths/budget.c solver/paths/coupled.c
+  solver/paths/explicit.c solver/paths/implicit.c solver/paths/surfaces.c solver/paths/swept.c
   solver/multigrid/aggregates.c
   solver/multigrid/coarsen.c solver/multigrid/cycle.c solver/multigrid/galerkin.c
   solver/multigrid/hierarchy.c solver/multigrid/pattern.c)

@@ -216,6 +216,7 @@ lamina_status lm_plan_step(lamina *self, lm_scheme scheme, bool steady) {
         LM_TRY(plan_member(self, scheme, steady, f, &diffuses));
         any_diffuses |= diffuses;
     }
+    LM_TRY(lm_try_block_path(&self->solver, scheme, self->plan.groups, self->plan.group_count));
     LM_TRY(lm_read_geometry(&self->solver, needed_geometry(self)));
     if (any_diffuses && problem->horizontal == LM_LEVEL && self->solver.layers.bed_is_unknown)
         return LM_REJECT(

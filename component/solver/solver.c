@@ -30,6 +30,9 @@ void lm_solver_free(lm_solver *self) {
     if (self->faces_pool.blocks)
         lm_horizontal_free(&self->faces.horizontal);
     lm_pool_free(&self->faces_pool);
+    if (self->block_pool.blocks)
+        lm_block_step_free(&self->block);
+    lm_pool_free(&self->block_pool);
     lm_pool_free(&self->nonlinear_pool);
     lm_pool_free(&self->assembled_pool);
     lm_pool_free(&self->layers_pool);

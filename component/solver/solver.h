@@ -4,6 +4,7 @@
 #define LM_SOLVER_SOLVER_H
 
 #include "scheme/assembly/budget.h"
+#include "solver/block/block.h"
 #include "solver/nonlinear/coupling.h"
 
 /* What a step tells of a field besides its values. */
@@ -26,10 +27,11 @@ typedef struct {
     lm_tracer *tracers;
 
     /* Made when first needed, so that vertical steps never pay for them. */
-    lm_pool layers_pool, faces_pool, assembled_pool, nonlinear_pool;
+    lm_pool layers_pool, faces_pool, block_pool, assembled_pool, nonlinear_pool;
     lm_layers layers;
     lm_iteration iteration;
     lm_face_step faces;
+    lm_block_step block;
     lm_assembled assembled;
     lm_nonlinear nonlinear;
 } lm_solver;
@@ -58,6 +60,7 @@ typedef struct {
 extern const lm_path lm_swept_path;              /* independent columns */
 extern const lm_path lm_explicit_path;           /* sub-steps through the faces, then the sweep */
 extern const lm_path lm_explicit_assembled_path; /* the same, before what the sweep cannot do */
+extern const lm_path lm_block_path;              /* the sweep, after lm_try_block_path */
 extern const lm_path lm_implicit_path;           /* the faces and the columns at once, by GMRES */
 extern const lm_path lm_assembled_path;          /* the paper's terms, and steady solves */
 
@@ -75,6 +78,10 @@ void lm_solver_free(lm_solver *self);
 
 /* Local. Empties the reports and the undo record. */
 void lm_solver_start(const lm_solver *self);
+
+/* Collective, before any field is stepped. If a tile can take the whole explicit horizontal step,
+ * it does so, and the groups on lm_explicit_path move to lm_block_path. */
+lamina_status lm_try_block_path(lm_solver *self, lm_scheme scheme, lm_group *groups, int count);
 
 /* Collective. Reads the layers as they are now, and checks them. */
 lamina_status lm_read_geometry(lm_solver *self, lm_geometry needed);

@@ -27,6 +27,12 @@ lm_implicit_part lm_sweep_member, lm_assemble_member;
 lm_tracer lm_tracer_of(const lm_solver *solver, int field);
 lamina_status lm_judge_sweep(const lm_solver *solver, lm_sweep_outcome outcome);
 
+/* In swept.c. One pass for a whole group. `start` is local, and makes a member's effective fields.
+ */
+typedef lamina_status lm_member_start(lm_solver *solver, lm_laws *laws, const lm_member *member);
+lamina_status lm_sweep_group(lm_solver *solver, lm_scheme scheme, const lm_member *group,
+                             lm_member_start *start);
+
 /* In coupled.c. Local. Reduces the effective fields to linear coefficients. */
 lamina_status lm_reduce_member(const lm_solver *solver, lm_laws *laws, const lm_member *member,
                                bool checks_all);

@@ -42,26 +42,37 @@ lamina_status lm_sweep_member(lm_solver *solver, lm_laws *laws, const lm_member 
 }
 
 /* Local. */
-static lamina_status sweep_group(lm_solver *solver, lm_scheme scheme, const lm_member *group) {
+static lamina_status start_and_sweep(lm_solver *solver, lm_scheme scheme, const lm_member *group,
+                                     lm_member_start *start) {
     int count = 0;
     for (const lm_member *member = group; member; member = member->next) {
-        const lm_laws laws = lm_laws_of(solver, scheme, member);
-        LM_TRY(lm_start_effective(&laws, NULL));
-        if (!solver->mesh->connected) {
-            LM_TRY(lm_check_input(laws.problem, laws.mesh, &laws.given->horizontal_diffusivity));
-            LM_TRY(lm_check_input(laws.problem, laws.mesh, &laws.given->neutral_diffusivity));
-        }
+        lm_laws laws = lm_laws_of(solver, scheme, member);
+        LM_TRY(start(solver, &laws, member));
         for (int f = member->first; f < member->end; f++)
             solver->tracers[count++] = lm_tracer_of(solver, f);
     }
     return sweep_tracers(solver, scheme, count);
 }
 
-static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_member *group) {
-    LM_TRY(lm_agree(solver->comm, sweep_group(solver, scheme, group)));
+lamina_status lm_sweep_group(lm_solver *solver, lm_scheme scheme, const lm_member *group,
+                             lm_member_start *start) {
+    LM_TRY(lm_agree(solver->comm, start_and_sweep(solver, scheme, group, start)));
     for (const lm_member *member = group; member; member = member->next)
         LM_TRY(report(solver, scheme.dt, member));
     return LAMINA_OK;
+}
+
+static lamina_status start_from_host(lm_solver *solver, lm_laws *laws, const lm_member *member) {
+    (void)member;
+    LM_TRY(lm_start_effective(laws, NULL));
+    if (solver->mesh->connected)
+        return LAMINA_OK;
+    LM_TRY(lm_check_input(laws->problem, laws->mesh, &laws->given->horizontal_diffusivity));
+    return lm_check_input(laws->problem, laws->mesh, &laws->given->neutral_diffusivity);
+}
+
+static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_member *group) {
+    return lm_sweep_group(solver, scheme, group, start_from_host);
 }
 
 /* Fields on interfaces may each have their own distances. */
