@@ -67,8 +67,8 @@ int main(void) {
     const setup setups[] = {{"horizontal", "explicit", 2, 0}, {"horizontal", "explicit", 2, 1},
                             {"neutral", "explicit", 2, 0},    {"neutral", "explicit", 2, 1},
                             {"neutral", "explicit", 4, 0},    {"neutral", "implicit", 2, 0}};
-    tile t = new_tile(160, 120, 40);
-    printf("160 x 120 columns of 40 layers, in ns a cell\n");
+    tile t = new_tile(80, 60, 40);
+    printf("80 x 60 columns of 40 layers, in ns a cell\n");
     for (const setup *s = setups; s < setups + sizeof setups / sizeof *setups; s++) {
         fill(&t);
         lamina *usual = open_block(&t, *s, false);
