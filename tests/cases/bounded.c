@@ -115,7 +115,7 @@ static void check_refusals(host *self, const slice *s, double *array, int per_co
     const int cells = s->columns * s->layers;
     const double bad[] = {NAN, INFINITY, -INFINITY};
     for (int trial = 0; trial < 9; trial++) {
-        double *at = array + one_of(s->columns) * per_column + (per_column > 1) +
+        double *at = array + (ptrdiff_t)one_of(s->columns) * per_column + (per_column > 1) +
                      one_of(per_column > 2 ? per_column - 2 : 1);
         const double sound = *at;
         *at = bad[trial % 3];

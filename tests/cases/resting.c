@@ -97,9 +97,9 @@ TEST(a_field_that_is_linear_in_z_rests) {
         const int cells = s.columns * s.layers;
         for (int i = 0; i < s.columns; i++) {
             double z = s.bed[i];
-            for (int cell = i * s.layers; cell < (i + 1) * s.layers; z += s.h[cell++]) {
+            for (int cell = i * s.layers; cell < (i + 1) * s.layers; cell++) {
                 s.h[cell] *= log_uniform(0.3, 3);
-                s.q[cell] = z + s.h[cell] / 2;
+                s.q[cell] = (z += s.h[cell]) - s.h[cell] / 2;
             }
         }
         const double *old = copy_of(s.q, cells);

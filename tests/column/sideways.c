@@ -7,9 +7,11 @@
 
 enum { LEVEL, ALONG_LAYER, NEUTRAL, LEVEL_AND_NEUTRAL, ALONG_AND_NEUTRAL, MODES };
 
-#define assert_same_bits(a, b, count)                                                              \
-    assert_near(memcmp((const void *)(a), (const void *)(b), (size_t)(count) * sizeof(double)), 0, \
-                0)
+static bool have_same_bits(const void *a, const void *b, int count) {
+    return memcmp(a, b, (size_t)count * sizeof(double)) == 0;
+}
+
+#define assert_same_bits(a, b, count) assert_near(have_same_bits(a, b, count), 1, 0)
 
 /* Its field is the last term. */
 static sea sea_for(int trial, int ni, int nj, double number) {

@@ -113,10 +113,23 @@ LM_INLINE void lm_copy_lane(void *to, const void *from, size_t vectors, size_t l
         memcpy((char *)to + at, (const char *)from + at, sizeof(double));
 }
 
-#define LM_EACH_FULL_LAYER(k, packed, stack, lane)                                                 \
-    for (lm_index k = (lm_index)lm_lane((stack)->water.first, (lm_index)(lane)), packed = (k);     \
-         (k) < (stack)->n; (packed) += lm_lane((stack)->h[k], (lm_index)(lane)) > 0, (k)++)        \
-        if (lm_lane((stack)->h[k], (lm_index)(lane)) > 0)
+LM_INLINE bool lm_is_full(const lm_stack *stack, lm_index k, size_t lane) {
+    return lm_lane(stack->h[k], (lm_index)lane) > 0;
+}
+
+/* Closes up one lane's layers that are not empty, from its first on; or opens them out again. */
+LM_INLINE void lm_move_lane(const lm_stack *stack, size_t lane, bool closes, size_t vectors,
+                            const void *from, void *to) {
+    lm_index packed = (lm_index)lm_lane(stack->water.first, (lm_index)lane);
+    for (lm_index k = packed; k < stack->n; k++) {
+        if (!lm_is_full(stack, k, lane))
+            continue;
+        lm_copy_lane((lm_real *)to + (size_t)(closes ? packed : k) * vectors,
+                     (const lm_real *)from + (size_t)(closes ? k : packed) * vectors, vectors,
+                     lane);
+        packed++;
+    }
+}
 
 /* Parabolas meet across the empty layers within the water. `count` has the others. */
 LM_SEPARATE void lm_shape_across_empties(const lm_stack *stack, lm_real count, const lm_real *x,
@@ -126,18 +139,15 @@ LM_SEPARATE void lm_shape_across_empties(const lm_stack *stack, lm_real count, c
         shapes[k] = (lm_shape){.least = x[k], .greatest = x[k]};
     }
     for (size_t lane = 0; lane < LM_WIDTH; lane++) {
-        LM_EACH_FULL_LAYER (k, packed, stack, lane) {
-            lm_copy_lane(room.h + packed, stack->h + k, 1, lane);
-            lm_copy_lane(room.means + packed, x + k, 1, lane);
-        }
+        lm_move_lane(stack, lane, true, 1, stack->h, room.h);
+        lm_move_lane(stack, lane, true, 1, x, room.means);
     }
     lm_water water = stack->water;
     water.end = water.first + count;
     const lm_stack closed_up = lm_stack_of(stack->n, water, room.h, NULL);
     lm_shape_water(&closed_up, room.means, room.slopes, room.shapes);
     for (size_t lane = 0; lane < LM_WIDTH; lane++)
-        LM_EACH_FULL_LAYER (k, packed, stack, lane)
-            lm_copy_lane(shapes + k, room.shapes + packed, sizeof *shapes / sizeof(lm_real), lane);
+        lm_move_lane(stack, lane, false, sizeof *shapes / sizeof(lm_real), room.shapes, shapes);
 }
 
 /* `count` has each lane's layers that are not empty. */

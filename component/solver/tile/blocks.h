@@ -146,7 +146,7 @@ LM_INLINE void load_means(loading *self, const lm_tile_part *part) {
     lm_real number = lm_all(0);
     for (lm_index k = 0, n = self->layout->n; k < n; k++, number += 1) {
         means[k] = lm_where(is_active(active, number), means[k]);
-        nothing += means[k] - means[k];
+        nothing += 0 * means[k];
     }
     for (lm_index k = 0; field->content && k < self->layout->n; k++)
         means[k] = lm_where(lm_less(lm_all(0), h[k]), means[k] / h[k]);
