@@ -120,11 +120,10 @@ contains
     dxG(:, :, bi, bj) = south
     kLowC(:, :, bi, bj) = deepest
     kSurfC = merge(1, Nr + 1, kLowC > 0)
-    call draw(salt(:, :, 1, :, :), 34d0, 36d0)
+    call draw(salt, 34d0, 36d0)
     call draw(pTracer, 0d0, 1d0)
     R_low = 0
     do k = 1, nz
-      salt(:, :, k, :, :) = salt(:, :, 1, :, :)
       hFacC(:, :, k, :, :) = merge(1, 0, k <= kLowC)
       R_low = R_low - dz(k)*hFacC(:, :, k, :, :)
       theta(:, :, k, :, :) = 20 - 0.02d0*(sum(dz(:k)) - dz(k)/2) &
