@@ -144,6 +144,11 @@ LM_INLINE lm_real lm_max(lm_real a, lm_real b) {
 #endif
 }
 
+/* The slope of lm_max by `a`. At a tie it is the mean of the two sides. */
+LM_INLINE lm_real lm_max_slope(lm_real a, lm_real b) {
+    return lm_select(lm_equal(a, b), lm_all(0.5), lm_where(lm_less(b, a), lm_all(1)));
+}
+
 LM_INLINE lm_real lm_clamp(lm_real value, lm_real low, lm_real high) {
     return lm_min(lm_max(value, low), high);
 }

@@ -68,6 +68,13 @@ static inline lm_scheme lm_at_theta_one(lm_scheme scheme) {
     return scheme;
 }
 
+static inline lm_scheme lm_as_finite_volumes(lm_scheme scheme) {
+    scheme.ramp = 0;
+    scheme.unlimited = DBL_MAX;
+    scheme.high_order = false;
+    return scheme;
+}
+
 /* Whether the step's matrix is an M-matrix, and its result within the range of its data. */
 static inline bool lm_is_monotone(lm_scheme scheme) {
     return scheme.theta == 1 && (scheme.unlimited == 0 || scheme.ramp == 0);
@@ -155,6 +162,32 @@ LM_INLINE lm_coupling lm_ramp_coupling(lm_scheme scheme, lm_flank a, lm_real kv,
                              span * storage};
     const lm_real share = overlap / storage;
     return lm_divided((lm_coupling){diffusion, share * a.thickness, share * b.thickness, span});
+}
+
+/* For `monotone`: from_a over a's thickness, which is also from_b over b's. It is s / (8 d). Writes
+ * its slopes by kv, and by each flank's thickness and retention. */
+LM_INLINE lm_real lm_ramp_share(lm_scheme scheme, lm_flank a, lm_real kv, lm_flank b,
+                                lm_real *by_kv, lm_flank by[2]) {
+    const lm_real thicker = lm_max(lm_max(a.thickness, b.thickness), lm_all(LM_GAP));
+    const lm_real retention = lm_max(lm_max(a.retention, b.retention), lm_all(LM_GAP));
+    const lm_real span = lm_max(a.thickness + b.thickness, lm_all(LM_GAP));
+    const lm_real storage = thicker * thicker * retention;
+    const lm_real inverse = 1 / (span * storage);
+    const lm_real diffusion = (2 * LM_JUST_UNDER * scheme.rate) * kv;
+    const lm_mask narrows = lm_less(diffusion, 0.25 * storage);
+    const lm_real share = lm_min(diffusion, 0.25 * storage) * inverse;
+    const lm_real by_span = -share * (storage * inverse);
+    const lm_real by_storage = lm_where(narrows, -share * (span * inverse));
+    const lm_real by_thicker = by_storage * (2 * thicker * retention);
+    const lm_real by_retention = by_storage * (thicker * thicker);
+    const lm_real of_thickness = lm_max_slope(a.thickness, b.thickness);
+    const lm_real of_retention = lm_max_slope(a.retention, b.retention);
+    *by_kv = lm_where(narrows, (2 * LM_JUST_UNDER * scheme.rate) * inverse);
+    by[0] =
+        (lm_flank){by_span + of_thickness * by_thicker, .retention = of_retention * by_retention};
+    by[1] = (lm_flank){by_span + (1 - of_thickness) * by_thicker,
+                       .retention = (1 - of_retention) * by_retention};
+    return share;
 }
 
 /* The most that a lag's weight may be, beside this kv: 12 rate kv. */

@@ -11,6 +11,13 @@ LM_INLINE lm_stress lm_herschel_bulkley(const lm_real *of, lm_real shear) {
     return (lm_stress){of[LM_YIELD_STRESS] + viscous, of[LM_FLOW_INDEX] * viscous};
 }
 
+LM_INLINE void lm_herschel_bulkley_slopes(const lm_real *of, lm_real shear, lm_real *by) {
+    const lm_real logarithm = lm_log(shear);
+    by[LM_YIELD_STRESS] = lm_all(1);
+    by[LM_CONSISTENCY] = lm_exp(of[LM_FLOW_INDEX] * logarithm);
+    by[LM_FLOW_INDEX] = of[LM_CONSISTENCY] * by[LM_CONSISTENCY] * logarithm;
+}
+
 /* The shear at which the second term alone is `stress`. */
 LM_INLINE lm_real lm_viscous_shear(const lm_real *of, lm_real stress) {
     const lm_real ratio =

@@ -1,5 +1,8 @@
 /* What the laws share. Each gives a stress over the density [m2/s2], from the size of a rate: a
- * shear, or a speed. That size is regularized, and so never zero. */
+ * shear, or a speed. That size is regularized, and so never zero.
+ *
+ * Beside each law stand its slopes. They write `by` for its own parameters, and add to the slopes
+ * by what the laws share. That by the rate is the `rise`. */
 #ifndef LM_SCHEME_RHEOLOGY_LAW_H
 #define LM_SCHEME_RHEOLOGY_LAW_H
 

@@ -7,13 +7,30 @@
 
 #include "scheme/rheology/law.h"
 
-LM_INLINE lm_stress lm_mu_of_i(const lm_real *of, lm_real shear, lm_real pressure) {
+/* I / (i_0 + I) */
+LM_INLINE lm_real lm_inertial_fraction(const lm_real *of, lm_real shear, lm_real pressure) {
     const lm_real moving = shear * of[LM_DIAMETER];
-    const lm_real fraction =
-        moving / lm_fma(of[LM_I_0], lm_sqrt(of[LM_PACKING] * pressure), moving);
+    return moving / lm_fma(of[LM_I_0], lm_sqrt(of[LM_PACKING] * pressure), moving);
+}
+
+LM_INLINE lm_stress lm_mu_of_i(const lm_real *of, lm_real shear, lm_real pressure) {
+    const lm_real fraction = lm_inertial_fraction(of, shear, pressure);
     const lm_real dynamic = (of[LM_MU_2] - of[LM_MU_S]) * pressure * fraction;
     return (lm_stress){lm_fma(of[LM_MU_S], pressure, of[LM_COHESION]) + dynamic,
                        dynamic * (1 - fraction)};
+}
+
+LM_INLINE void lm_mu_of_i_slopes(const lm_real *of, lm_real shear, lm_real pressure, lm_real *by,
+                                 lm_real *by_pressure) {
+    const lm_real fraction = lm_inertial_fraction(of, shear, pressure);
+    const lm_real rise = lm_mu_of_i(of, shear, pressure).rise;
+    by[LM_MU_S] = pressure * (1 - fraction);
+    by[LM_MU_2] = pressure * fraction;
+    by[LM_I_0] = rise * (-1 / of[LM_I_0]);
+    by[LM_DIAMETER] = rise * (1 / of[LM_DIAMETER]);
+    by[LM_PACKING] = rise * (-0.5 / of[LM_PACKING]);
+    by[LM_COHESION] = lm_all(1);
+    *by_pressure += of[LM_MU_S] + (of[LM_MU_2] - of[LM_MU_S]) * fraction * (0.5 + 0.5 * fraction);
 }
 
 /* At any stress, the shear is in proportion to i_0 sqrt(packing) / diameter. Returns the diameter

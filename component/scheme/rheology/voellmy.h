@@ -11,4 +11,9 @@ LM_INLINE lm_stress lm_voellmy(const lm_real *of, lm_slip slip) {
     return (lm_stress){stress, 2 * stress};
 }
 
+LM_INLINE void lm_voellmy_slopes(const lm_real *of, lm_slip slip, lm_real *by) {
+    by[LM_FULL_GRAVITY] += slip.speed * slip.speed / of[LM_VOELLMY];
+    by[LM_VOELLMY] = -lm_voellmy(of, slip).value / of[LM_VOELLMY];
+}
+
 #endif

@@ -13,6 +13,7 @@
 #include "scheme/column/terms.h"
 #include "scheme/rheology/laws.h"
 #include "solver/nonlinear/dashpot.h"
+#include "solver/nonlinear/nonlinear.h"
 
 /* Its equation is: mass u - load + its dashpot's impulse, as the test functions mix that, less the
  * inflow, plus what its links carry away, is zero. */
@@ -85,9 +86,6 @@ typedef struct {
 /* Powers of two, which change no digit of what passes through them. */
 #define LM_RIGID 0x1p400
 #define LM_STUCK 0x1p200
-
-/* What is slower than this many times the regularization's speed may be at rest. */
-#define LM_CREEP 100
 
 LM_INLINE lm_node *lm_wall_node(const lm_chain *chain, int wall) {
     return &chain->nodes[wall == LM_BOTTOM ? chain->layers + 1 : 0];

@@ -78,6 +78,10 @@ LM_INLINE void write_coefficients(int components, const batch *self, lm_lanes la
         self->columns[lane]->verdict = reversed >> lane & 1U ? LM_REVERSED : LM_SOLVED;
         *lm_entry(self->newton, LM_ACCEPTED, self->columns[lane]) = !(reversed >> lane & 1U);
         *lm_entry(self->newton, LM_STATIC_HEIGHT, self->columns[lane]) = lm_lane(height, lane);
+        *lm_entry(self->newton, LM_REGULARIZATIONS, self->columns[lane]) =
+            lm_lane(chain->regularization, lane);
+        *lm_entry(self->newton, LM_THETAS, self->columns[lane]) = chain->scheme.theta;
+        *lm_entry(self->newton, LM_RAMPS, self->columns[lane]) = chain->scheme.ramp;
         write_walls(self, lane);
         write_interfaces(self, lane);
         if (chain->material->of[LM_SIDE_FRICTION] || chain->material->stops)

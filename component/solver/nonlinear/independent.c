@@ -222,11 +222,10 @@ static lm_sweep_outcome retake(lm_newton *newton, lm_verdict verdict, lm_scheme 
     return outcome;
 }
 
-static lm_scheme as_finite_volumes(lm_scheme scheme) {
-    scheme.ramp = 0;
-    scheme.unlimited = DBL_MAX;
-    scheme.high_order = false;
-    return scheme;
+lm_newton lm_last_newton(const lm_sweep *sweep) {
+    const lm_index size = lm_plane_size(sweep);
+    return (lm_newton){sweep, .plane_size = size,
+                       .planes = sweep->law_space + lm_chain_size(sweep->layers) + list_size(size)};
 }
 
 static lm_sweep_outcome step_group(const lm_sweep *group) {
@@ -239,7 +238,7 @@ static lm_sweep_outcome step_group(const lm_sweep *group) {
                                           : LM_LAGGED,
                         material->regularization * (material->stops ? STOPPING : 1),
                         .chain = group->law_space,
-                        .planes = (double *)list + list_size(lm_plane_size(group)),
+                        .planes = lm_last_newton(group).planes,
                         .iterations = material->lagged};
     newton.plane_size = lm_plane_size(group);
     lm_sweep_outcome outcome = list_columns(&newton, list);
@@ -248,7 +247,7 @@ static lm_sweep_outcome step_group(const lm_sweep *group) {
     if (!outcome.failed)
         outcome = retake(&newton, LM_REVERSED, lm_at_theta_one(group->scheme));
     if (!outcome.failed)
-        outcome = retake(&newton, LM_STALLED, as_finite_volumes(lm_at_theta_one(group->scheme)));
+        outcome = retake(&newton, LM_STALLED, lm_as_finite_volumes(lm_at_theta_one(group->scheme)));
     if (!outcome.failed)
         lm_finish_columns(&newton);
     group->tracers->iterations = newton.iterations;

@@ -29,6 +29,9 @@ typedef struct {
 enum {
     LM_ACCEPTED, /* not zero where the verdict is LM_SOLVED */
     LM_STATIC_HEIGHT,
+    LM_REGULARIZATIONS, /* these three say which equations a column has solved */
+    LM_THETAS,
+    LM_RAMPS,
     LM_WALL_DRAGS,
     LM_ROBIN_COEFFICIENTS = LM_WALL_DRAGS + LM_WALL_COUNT,
     LM_COLUMN_PLANES = LM_ROBIN_COEFFICIENTS + LM_WALL_COUNT
@@ -84,6 +87,9 @@ typedef struct {
 /* The reals that a chain takes for each layer. */
 enum { LM_CHAIN_REALS = 128 };
 
+/* What is slower than this many times the regularization's speed may be at rest. */
+#define LM_CREEP 100
+
 /* A flow with more shear than this [1/s] is running away. */
 #define LM_ABSURD_SHEAR 1e6
 
@@ -134,6 +140,9 @@ lm_index lm_law_space_size(lm_index columns, int layers);
 
 /* As lm_sweep_run, for tracers of which some have a material. Those need three times the undo. */
 lm_sweep_outcome lm_sweep_with_laws(lm_sweep *sweep);
+
+/* The planes that it has left of its last scalar or vector, as a method without columns. */
+lm_newton lm_last_newton(const lm_sweep *sweep);
 
 /* kernel.c, once per instruction set. */
 lm_sweep_outcome lm_newton_portable(lm_newton *newton);
