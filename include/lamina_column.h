@@ -276,6 +276,30 @@ LAMINA_API lamina_status lamina_diffuse(ptrdiff_t ni, ptrdiff_t nj, int layers, 
  */
 LAMINA_API int lamina_steps_needed(void);
 
+/* ---- Derivatives of the vertical step -------------------------------------------------------- */
+
+/* Both take the arguments of lamina_diffuse, with the fields as they were before the step, and
+ * write none of them. `derivatives` is a second list of the same kind, with the same fields in the
+ * same order. Each entry has the role of a real input that the first list has. A RESULT stands for
+ * its field's new values; without one, the field's entry stands for both, and is overwritten.
+ *
+ * After a failure every array holds what it held. Land, dry columns and inactive layers have no
+ * part, and are not written. What is written must not overlap what is read, but for a field's own
+ * entry. docs/derivatives.md says which steps are covered, and which side of a kink is taken. */
+
+/* The gradient of the sum of weight x new value. RESULT has the weights, and each other array has
+ * the gradient by its input added to it, so that a stride of 0 sums. A number for a field stands
+ * for a gradient that is not wanted. */
+LAMINA_API lamina_status lamina_gradient(ptrdiff_t ni, ptrdiff_t nj, int layers, double dt,
+                                         int count, const lamina_argument *arguments,
+                                         int derivative_count, const lamina_argument *derivatives);
+
+/* RESULT receives the rate at which the new values change, as the inputs change at the rates in the
+ * other entries. */
+LAMINA_API lamina_status lamina_tangent(ptrdiff_t ni, ptrdiff_t nj, int layers, double dt,
+                                        int count, const lamina_argument *arguments,
+                                        int derivative_count, const lamina_argument *derivatives);
+
 /* ---- The same call, for languages whose arrays know their shape ------------------------------ */
 
 enum { LAMINA_MAX_RANK = 4 };
@@ -297,6 +321,17 @@ typedef struct lamina_shaped {
  * length. KH, NEUTRAL_KH and a material's parameters are per column if their shape allows it. */
 LAMINA_API lamina_status lamina_diffuse_shaped(double dt, int layer_axis, int has_tracers,
                                                int count, const lamina_shaped *arguments);
+
+/* The same for the derivatives, whose shapes follow the same rules. One with rank 0 and `data` has
+ * a single entry for all. */
+LAMINA_API lamina_status lamina_gradient_shaped(double dt, int layer_axis, int has_tracers,
+                                                int count, const lamina_shaped *arguments,
+                                                int derivative_count,
+                                                const lamina_shaped *derivatives);
+LAMINA_API lamina_status lamina_tangent_shaped(double dt, int layer_axis, int has_tracers,
+                                               int count, const lamina_shaped *arguments,
+                                               int derivative_count,
+                                               const lamina_shaped *derivatives);
 
 /* The role of a keyword of the Fortran and Python calls, such as "kv"; 0 if there is none. */
 LAMINA_API int lamina_role_named(const char *name);

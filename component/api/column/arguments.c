@@ -5,8 +5,7 @@
 
 #define REFUSE(...) LM_FAIL(LAMINA_BAD_ARGUMENT, __VA_ARGS__)
 
-static lamina_status check_form(const lm_call *call, const lm_given *common,
-                                const lm_array *given) {
+lamina_status lm_check_form(const lm_call *call, const lm_given *common, const lm_array *given) {
     const lm_role role = lm_role_of(given->role);
     const bool per_interface =
         lm_is_per_interface(role.shape, lm_is_on(common, LAMINA_ARG_ON_INTERFACES));
@@ -48,7 +47,7 @@ lamina_status lm_read_common(const lm_call *call, lm_given *common, int *field_c
             LM_TRY(take(common, call->arguments, at));
     }
     for (int a = 0; a < call->count; a++)
-        LM_TRY(check_form(call, common, &call->arguments[a]));
+        LM_TRY(lm_check_form(call, common, &call->arguments[a]));
     if (*field_count == 0 || !common->of[LAMINA_ARG_THICKNESS])
         return REFUSE("the call needs `thickness` and a field");
     if (common->of[LAMINA_ARG_FLUX_RESULT])

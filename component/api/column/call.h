@@ -82,7 +82,18 @@ static inline bool lm_is_on(const lm_given *given, lamina_role role) {
 /* In diffuse.c. Is lamina_diffuse, of this library also where a program has both. */
 lamina_status lm_diffuse(lm_call call);
 
-/* In arguments.c. Checks each argument by itself, and gives those that hold for all fields. */
+/* Describes the call's sweep, in the step's work space, for a caller that writes none of its
+ * arrays. */
+lamina_status lm_prepare_sweep(lm_call *call, lm_given *common, lm_sweep *sweep);
+
+/* In derivatives.c. Is lamina_gradient or lamina_tangent. */
+lamina_status lm_differentiate(lm_call call, int count, const lamina_argument *derivatives,
+                               bool is_gradient);
+
+/* In arguments.c. Of an argument whose role is known. */
+lamina_status lm_check_form(const lm_call *call, const lm_given *common, const lm_array *given);
+
+/* Checks each argument by itself, and gives those that hold for all fields. */
 lamina_status lm_read_common(const lm_call *call, lm_given *common, int *field_count);
 
 /* Adds those of the next field, which starts at or after argument `*next`. */

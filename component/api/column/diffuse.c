@@ -127,32 +127,43 @@ static lamina_status read_call(const lm_call *call, lm_given *common, lm_sweep *
     return common->of[LAMINA_ARG_HALO] ? lm_leave_out_halo(call, common, sweep) : LAMINA_OK;
 }
 
-static lamina_status diffuse(lm_call *call) {
+static inline lamina_status prepare(lm_call *call, bool writes, lm_given *common, lm_sweep *sweep,
+                                    sizes *room) {
     if (call->ni < 0 || call->nj < 0 || call->layers < 1 || call->ni > INT32_MAX ||
         call->nj > INT32_MAX)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "there cannot be %td x %td columns of %d layers",
                        call->ni, call->nj, call->layers);
     if (!call->arguments || call->count < 0)
         return LM_FAIL(LAMINA_BAD_ARGUMENT, "`arguments` is NULL, or their count is negative");
+    LM_TRY(read_call(call, common, sweep));
+    LM_TRY(find_sizes(call, sweep, room));
+    const lamina_argument *given = call->arguments;
+    if (writes)
+        LM_TRY(lm_separate_arrays(call, sweep));
+    if (call->arguments != given) {
+        *common = (lm_given){{0}};
+        LM_TRY(read_call(call, common, sweep));
+    }
+    double *memory = lm_workspace(LM_STEP_SPACE, room->tracers + room->scratch + room->laws +
+                                                     sweep->tracer_count * per_field(*room));
+    if (!memory)
+        return LM_OUT_OF_MEMORY();
+    sweep->tracers = (lm_tracer *)memory;
+    sweep->scratch = memory + room->tracers;
+    sweep->law_space = sweep->scratch + room->scratch;
+    return describe_tracers(call, common, *room, sweep->law_space + room->laws, sweep);
+}
+
+lamina_status lm_prepare_sweep(lm_call *call, lm_given *common, lm_sweep *sweep) {
+    sizes room;
+    return prepare(call, false, common, sweep, &room);
+}
+
+static lamina_status diffuse(lm_call *call) {
     lm_given common = {{0}};
     lm_sweep sweep;
     sizes room;
-    LM_TRY(read_call(call, &common, &sweep));
-    LM_TRY(find_sizes(call, &sweep, &room));
-    const lamina_argument *given = call->arguments;
-    LM_TRY(lm_separate_arrays(call, &sweep));
-    if (call->arguments != given) {
-        common = (lm_given){{0}};
-        LM_TRY(read_call(call, &common, &sweep));
-    }
-    double *memory = lm_workspace(LM_STEP_SPACE, room.tracers + room.scratch + room.laws +
-                                                     sweep.tracer_count * per_field(room));
-    if (!memory)
-        return LM_OUT_OF_MEMORY();
-    sweep.tracers = (lm_tracer *)memory;
-    sweep.scratch = memory + room.tracers;
-    sweep.law_space = sweep.scratch + room.scratch;
-    LM_TRY(describe_tracers(call, &common, room, sweep.law_space + room.laws, &sweep));
+    LM_TRY(prepare(call, true, &common, &sweep, &room));
     return step(call, &common, room, &sweep);
 }
 

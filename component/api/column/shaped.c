@@ -178,26 +178,73 @@ static int list_arguments(const frame *f, int common, int count, const unpacked 
     return listed;
 }
 
+/* Gives the call these arguments, which then lie in that work space. */
+static lamina_status list_shaped(const frame *f, int count, const lamina_shaped *arguments,
+                                 lm_space space, lm_call *call) {
+    int common = 0;
+    while (common < count && !lm_starts_field(arguments[common].role))
+        common++;
+    const double most = common + (double)f->tracers * (count - common) * (1.0 + common);
+    const double bytes = count * (double)sizeof(unpacked) + most * (double)sizeof(lamina_argument);
+    unpacked *arrays =
+        most > INT32_MAX ? NULL : (unpacked *)lm_workspace(space, (lm_index)bytes / 8 + 1);
+    if (!arrays)
+        return LM_OUT_OF_MEMORY();
+    for (int a = 0; a < count; a++)
+        LM_TRY(unpack(f, &arguments[a], &arrays[a]));
+    lamina_argument *list = (lamina_argument *)(arrays + count);
+    call->count = list_arguments(f, common, count, arrays, list);
+    call->arguments = list;
+    return LAMINA_OK;
+}
+
+static lamina_status read_shaped(frame *f, int count, const lamina_shaped *arguments,
+                                 lm_call *call) {
+    f->extents[0] = f->extents[1] = 1;
+    LM_TRY(find_frame(f, count, arguments));
+    *call = (lm_call){f->extents[0], f->extents[1], (int)f->layers, .dt = call->dt};
+    return list_shaped(f, count, arguments, LM_ARGUMENT_SPACE, call);
+}
+
 lamina_status lamina_diffuse_shaped(double dt, int layer_axis, int has_tracers, int count,
                                     const lamina_shaped *arguments) {
     LM_TRY(LM_REQUIRE(arguments));
     if (!has_tracers && (layer_axis == 0 || layer_axis == -1) &&
         lm_step_alone(dt, count, arguments))
         return LAMINA_OK;
-    frame f = {.layer_axis = layer_axis, .has_tracers = has_tracers != 0, .extents = {1, 1}};
-    LM_TRY(find_frame(&f, count, arguments));
-    const int common = (int)(f.field - arguments);
-    const double most = common + (double)f.tracers * (count - common) * (1.0 + common);
-    const double bytes = count * (double)sizeof(unpacked) + most * (double)sizeof(lamina_argument);
-    unpacked *arrays =
-        most > INT32_MAX ? NULL : (unpacked *)lm_workspace(LM_ARGUMENT_SPACE, (lm_index)bytes / 8);
-    if (!arrays)
-        return LM_OUT_OF_MEMORY();
-    for (int a = 0; a < count; a++)
-        LM_TRY(unpack(&f, &arguments[a], &arrays[a]));
-    lamina_argument *list = (lamina_argument *)(arrays + count);
-    return f.tracers == 0
-               ? LAMINA_OK
-               : lm_diffuse((lm_call){f.extents[0], f.extents[1], (int)f.layers, dt,
-                                      list_arguments(&f, common, count, arrays, list), list});
+    frame f = {.layer_axis = layer_axis, .has_tracers = has_tracers != 0};
+    lm_call call = {.dt = dt};
+    LM_TRY(read_shaped(&f, count, arguments, &call));
+    return f.tracers == 0 ? LAMINA_OK : lm_diffuse(call);
+}
+
+static lamina_status differentiate_shaped(double dt, frame f, int count,
+                                          const lamina_shaped *arguments, int derivative_count,
+                                          const lamina_shaped *derivatives, bool is_gradient) {
+    LM_TRY(LM_REQUIRE(arguments));
+    LM_TRY(LM_REQUIRE(derivatives));
+    if (derivative_count < 0)
+        return REFUSE("there cannot be %d derivatives", derivative_count);
+    lm_call call = {.dt = dt};
+    lm_call varied = {0};
+    LM_TRY(read_shaped(&f, count, arguments, &call));
+    for (int a = 0; a < derivative_count; a++)
+        LM_TRY(check_array(&derivatives[a]));
+    LM_TRY(list_shaped(&f, derivative_count, derivatives, LM_DERIVATIVE_SPACE, &varied));
+    return f.tracers == 0 ? LAMINA_OK
+                          : lm_differentiate(call, varied.count, varied.arguments, is_gradient);
+}
+
+lamina_status lamina_gradient_shaped(double dt, int layer_axis, int has_tracers, int count,
+                                     const lamina_shaped *arguments, int derivative_count,
+                                     const lamina_shaped *derivatives) {
+    const frame f = {.layer_axis = layer_axis, .has_tracers = has_tracers != 0};
+    return differentiate_shaped(dt, f, count, arguments, derivative_count, derivatives, true);
+}
+
+lamina_status lamina_tangent_shaped(double dt, int layer_axis, int has_tracers, int count,
+                                    const lamina_shaped *arguments, int derivative_count,
+                                    const lamina_shaped *derivatives) {
+    const frame f = {.layer_axis = layer_axis, .has_tracers = has_tracers != 0};
+    return differentiate_shaped(dt, f, count, arguments, derivative_count, derivatives, false);
 }

@@ -11,6 +11,8 @@ typedef enum {
     LM_COPY_SPACE,
     LM_TILE_PLAN_SPACE,
     LM_TILE_SPACE,
+    LM_DERIVATIVE_SPACE,
+    LM_TAPE_SPACE,
     LM_SPACE_COUNT
 } lm_space;
 

@@ -1,0 +1,297 @@
+/* A vector of the host's columns: where their water lies, and their arrays as terms. Nodes outside
+ * the water hang on rigid links, so that all lanes have the same chain. */
+#ifndef LM_SOLVER_DERIVATIVES_COLUMNS_H
+#define LM_SOLVER_DERIVATIVES_COLUMNS_H
+
+#include "scheme/column/empty.h"
+#include "solver/derivatives/tape.h"
+
+/* In each lane, the rows from `first` to `last`. */
+typedef struct {
+    lm_real first, last;
+} band;
+
+typedef enum { AT_COLUMN, AT_NODES, AT_LINKS } location;
+
+typedef struct {
+    const lm_array *array; /* of directions, or for a gradient */
+    term own;
+    location where;
+    band rows;
+} varied_input;
+
+/* Some rows from `from` on, as ones among zeros. */
+typedef struct {
+    int from;
+    term ones;
+} stencil;
+
+enum { MOST_INPUTS = 80 };
+
+typedef struct {
+    const lm_derivatives *job;
+    const lm_sweep *sweep;
+    lm_scheme scheme;
+    tape t;
+    lm_index start, row;
+    int present, layers, components;
+    lm_mask wet;
+    band active, water;
+    lm_real empty_limit;
+    bool has_empties;
+    stencil outer[LM_WALL_COUNT], beyond[LM_WALL_COUNT]; /* nodes */
+    term thickness, empty_thickness;                     /* the first is zero outside the water */
+    varied_input inputs[MOST_INPUTS];
+    int input_count;
+} columns;
+
+LM_INLINE lm_mask lies_in(band rows, lm_index r) {
+    return lm_at_most(rows.first, lm_all((double)r)) & lm_at_most(lm_all((double)r), rows.last);
+}
+
+LM_INLINE band in_lanes(lm_mask lanes, lm_real first, lm_real last) {
+    return (band){lm_select(lanes, first, lm_all(DBL_MAX)), lm_select(lanes, last, lm_all(-1))};
+}
+
+LM_INLINE term shape_at(const columns *self, location where) {
+    return where == AT_COLUMN ? PER_COLUMN : profile_of(self->layers + (where == AT_NODES ? 2 : 1));
+}
+
+/* The rows of a term for which an array has entries, and where those lie in the first lane. */
+typedef struct {
+    lm_array array;
+    lm_index first, last;
+    ptrdiff_t offset, down, across;
+    bool is_dense; /* a whole vector of adjacent doubles */
+} view;
+
+LM_INLINE view view_of(const columns *self, const lm_array *array, location where) {
+    const lm_sweep *sweep = self->sweep;
+    const lm_index n = self->layers;
+    const lm_index inner = where == AT_LINKS && lm_is_inner(array);
+    const lm_index level = where == AT_COLUMN ? 0 : sweep->top_down ? -(where == AT_NODES) : n;
+    return (view){*array,
+                  where == AT_NODES ? 1 : inner,
+                  where == AT_COLUMN ? 0 : n - inner,
+                  lm_sweep_offset(sweep, array, self->start, self->row, level),
+                  (sweep->top_down ? 1 : -1) * array->strides[LM_ALONG_K],
+                  array->strides[sweep->axis],
+                  array->data && array->type == LAMINA_DOUBLE && self->present == LM_WIDTH &&
+                      array->strides[sweep->axis] == 1};
+}
+
+LM_INLINE double *dense_row(const view *v, lm_index r) {
+    double *row = (double *)v->array.data + (v->offset + r * v->down);
+    __builtin_prefetch((const char *)row + 2 * sizeof(lm_real), 0, 2);
+    return row;
+}
+
+/* Zero outside the band, whatever the array holds there. */
+LM_SEPARATE void read_rows(const columns *self, const lm_array *array, location where, band rows,
+                           lm_real *to) {
+    const view v = view_of(self, array, where);
+    const lm_real lanes = lm_min(lm_lane_numbers(), lm_all(self->present - 1)) * (double)v.across;
+    to[0] = to[shape_at(self, where).rows - 1] = lm_all(0);
+    for (lm_index r = v.first; r <= v.last; r++) {
+        const ptrdiff_t at = v.offset + r * v.down;
+        lm_real row;
+        if (v.is_dense) {
+            row = lm_load(dense_row(&v, r));
+        } else if (!v.array.data || v.across == 0) {
+            row = lm_all(lm_read_at(&v.array, at));
+        } else if (v.array.type != LAMINA_INT) {
+            row = lm_gather(v.array.data, v.array.type == LAMINA_FLOAT, lanes + (double)at);
+        } else {
+            double each[LM_WIDTH] = {0};
+            for (lm_index lane = 0; lane < self->present; lane++)
+                each[lane] = lm_read_at(&v.array, at + lane * v.across);
+            row = lm_load(each);
+        }
+        to[r] = lm_where(lies_in(rows, r), row);
+    }
+}
+
+/* Within the band. Lanes that share an entry add up in it. */
+LM_SEPARATE void write_rows(const columns *self, const lm_array *array, location where, band rows,
+                            const lm_real *from, bool adds) {
+    const view v = view_of(self, array, where);
+    for (lm_index r = v.first; v.is_dense && r <= v.last; r++) {
+        double *row = dense_row(&v, r);
+        lm_store_where(row, lies_in(rows, r), adds ? lm_load(row) + from[r] : from[r]);
+    }
+    for (lm_index lane = 0; !v.is_dense && lane < self->present; lane++) {
+        const double first = fmax(lm_lane(rows.first, lane), (double)v.first);
+        const double last = fmin(lm_lane(rows.last, lane), (double)v.last);
+        for (lm_index r = (lm_index)fmin(first, last + 1); r <= (lm_index)last; r++) {
+            const ptrdiff_t at = v.offset + r * v.down + lane * v.across;
+            const double own = ((const double *)&from[r])[lane];
+            lm_write_at(&v.array, at, adds ? lm_read_at(&v.array, at) + own : own);
+        }
+    }
+}
+
+LM_INLINE term read_constant(columns *self, const lm_array *array, location where, band rows) {
+    const term made = new_term(&self->t, shape_at(self, where), false);
+    read_rows(self, array, where, rows, made.value);
+    return made;
+}
+
+LM_INLINE band whole_column(const columns *self) {
+    return in_lanes(self->wet, lm_all(0), lm_all(0));
+}
+
+/* Gives a term that has been read the delta of its input. A field always has one. */
+LM_SEPARATE term as_input(columns *self, int c, lamina_role role, location where, band rows,
+                          term own) {
+    const lm_array *array = self->job->varied[c][role];
+    if (array && !array->data && (self->job->is_gradient || array->number == 0))
+        array = NULL;
+    if (array || role == LAMINA_ARG_FIELD)
+        own.delta = new_delta(&self->t, own.rows).delta;
+    if (array)
+        self->inputs[self->input_count++] = (varied_input){array, own, where, rows};
+    return own;
+}
+
+LM_SEPARATE term input(columns *self, int c, lamina_role role, location where, band rows) {
+    const lm_array *array = self->job->given[c][role];
+    return array ? as_input(self, c, role, where, rows, read_constant(self, array, where, rows))
+                 : ZERO;
+}
+
+LM_INLINE term column_input(columns *self, int c, lamina_role role) {
+    return input(self, c, role, AT_COLUMN, whole_column(self));
+}
+
+/* `role` is the bottom's. */
+LM_INLINE term wall_input(columns *self, int c, int wall, lamina_role role) {
+    const int shift = wall == LM_SURFACE ? LAMINA_ARG_SURFACE_FLUX - LAMINA_ARG_BOTTOM_FLUX : 0;
+    return column_input(self, c, (lamina_role)((int)role + shift));
+}
+
+LM_INLINE term layer_input(columns *self, int c, lamina_role role) {
+    return input(self, c, role, AT_NODES, self->water);
+}
+
+LM_INLINE band inner_links(const columns *self) {
+    return (band){self->water.first, self->water.last - 1};
+}
+
+/* `inside` within the band, and 1 less that outside. */
+LM_SEPARATE term indicator(columns *self, term shape, int from, band rows, double inside) {
+    const term made = new_term(&self->t, shape, false);
+    for (int r = 0; r < made.rows; r++)
+        made.value[r] = lm_select(lies_in(rows, from + r), lm_all(inside), lm_all(1 - inside));
+    return made;
+}
+
+LM_INLINE term in_water(columns *self) {
+    return indicator(self, shape_at(self, AT_NODES), 0, self->water, 1);
+}
+
+LM_SEPARATE stencil stencil_of(columns *self, lm_real first, lm_real last) {
+    const band rows = in_lanes(self->wet, first, last);
+    const int from = (int)lm_least_lane(rows.first);
+    const int count = (int)lm_greatest_lane(rows.last) + 1 - from;
+    return (stencil){from, indicator(self, profile_of(count), from, rows, 1)};
+}
+
+/* The link at a wall, from the nodes beside it. */
+LM_INLINE stencil link_at(stencil outer, int wall) {
+    return (stencil){outer.from - (wall == LM_SURFACE), outer.ones};
+}
+
+LM_SEPARATE term pick(tape *t, term profile, stencil at) {
+    if (!profile.value)
+        return ZERO;
+    const term made = new_zeros(t, PER_COLUMN);
+    add_product(t, made, 1, slice(profile, at.from, at.ones.rows), at.ones);
+    return made;
+}
+
+LM_INLINE void spread(tape *t, term profile, stencil at, double factor, term per_column) {
+    add_product(t, slice(profile, at.from, at.ones.rows), factor, per_column, at.ones);
+}
+
+LM_INLINE int wall_node(const columns *self, int wall) {
+    return wall == LM_BOTTOM ? self->layers + 1 : 0;
+}
+
+/* Among the lanes that are `wet`. */
+static void find_active_layers(columns *self) {
+    const lm_sweep *sweep = self->sweep;
+    double ends[2][LM_WIDTH];
+    lm_store(ends[0], lm_all(1));
+    lm_store(ends[1], lm_all(self->layers));
+    for (lm_index lane = 0; (sweep->first_layer || sweep->last_layer) && lane < LM_WIDTH; lane++) {
+        if (!(lm_lanes_of(self->wet) >> lane & 1U))
+            continue;
+        lm_index levels[2];
+        lm_sweep_active_levels(sweep, self->start + lane, self->row, levels);
+        for (int e = 0; e < 2; e++)
+            ends[e][lane] = (double)(sweep->top_down ? levels[e] + 1 : self->layers - levels[!e]);
+    }
+    self->wet &= lm_at_most(lm_load(ends[0]), lm_load(ends[1]));
+    self->active = in_lanes(self->wet, lm_load(ends[0]), lm_load(ends[1]));
+}
+
+/* As in empty.h. */
+static void skip_empty_layers(columns *self, const lm_real *h) {
+    lm_real thickest = lm_all(0);
+    for (lm_index r = 1; r <= self->layers; r++)
+        thickest = lm_max(thickest, h[r]);
+    self->empty_limit =
+        lm_select(lm_less(self->empty_limit, thickest), self->empty_limit, lm_all(LM_VANISHED));
+    band water = {lm_all(DBL_MAX), lm_all(-1)};
+    for (lm_index r = 1; r <= self->layers; r++) {
+        const lm_mask full = lm_less(self->empty_limit, h[r]);
+        water.first = lm_select(full, lm_min(water.first, lm_all((double)r)), water.first);
+        water.last = lm_select(full, lm_all((double)r), water.last);
+    }
+    self->water = water;
+    self->wet &= lm_at_most(water.first, water.last);
+    self->active = in_lanes(self->wet, self->active.first, self->active.last);
+}
+
+/* Returns whether there is any. */
+static bool find_water(columns *self) {
+    tape *t = &self->t;
+    find_active_layers(self);
+    term h = read_constant(self, self->sweep->thickness, AT_NODES, self->active);
+    lm_real thinnest = lm_all(DBL_MAX);
+    for (lm_index r = 1; r <= self->layers; r++)
+        thinnest = lm_select(lies_in(self->active, r), lm_min(thinnest, h.value[r]), thinnest);
+    self->water = self->active;
+    self->empty_limit = lm_max(lm_all(self->scheme.empty_thickness), lm_all(LM_VANISHED));
+    self->has_empties = lm_any(lm_at_most(thinnest, self->empty_limit));
+    if (self->has_empties)
+        skip_empty_layers(self, h.value);
+    if (!lm_any(self->wet))
+        return false;
+    h = as_input(self, 0, LAMINA_ARG_THICKNESS, AT_NODES, self->active, h);
+    self->thickness = self->has_empties ? product(t, 1, h, in_water(self)) : h;
+    self->empty_thickness =
+        self->has_empties ? product(t, 1, h, indicator(self, h, 0, self->water, 0)) : ZERO;
+    const band water = self->water;
+    self->outer[LM_SURFACE] = stencil_of(self, water.first, water.first);
+    self->outer[LM_BOTTOM] = stencil_of(self, water.last, water.last);
+    self->beyond[LM_SURFACE] = stencil_of(self, lm_all(0), water.first - 1);
+    self->beyond[LM_BOTTOM] = stencil_of(self, water.last + 1, lm_all(self->layers + 1));
+    return true;
+}
+
+/* Joins those that the barriers in this kv would cut off, as the step does. */
+static void join_empty_layers(const columns *self, term kv, term upward) {
+    for (lm_index lane = 0; self->has_empties && kv.value && lane < LM_WIDTH; lane++) {
+        if (!(lm_lanes_of(self->wet) >> lane & 1U))
+            continue;
+        const lm_index top = (lm_index)lm_lane(self->water.first, lane);
+        const lm_index bed = (lm_index)lm_lane(self->water.last, lane);
+        lm_join_empty_layers(
+            (lm_column){bed - top + 1, -LM_WIDTH, (double *)&self->thickness.value[bed] + lane,
+                        (double *)&kv.value[bed] + lane, self->scheme.empty_thickness},
+            lm_lane(value_at(upward, bed - 1), lane) == 0, LM_NO_RESISTANCE);
+    }
+}
+
+#endif

@@ -1,0 +1,38 @@
+/* Derivatives of the vertical step. For a vector of columns at a time, kernel.c solves the step
+ * again and records how each term of its equations depends on the others. That record, played
+ * forward, is the tangent; played backward, it is the gradient. */
+#ifndef LM_SOLVER_DERIVATIVES_DERIVATIVES_H
+#define LM_SOLVER_DERIVATIVES_DERIVATIVES_H
+
+#include "solver/nonlinear/nonlinear.h"
+
+typedef struct {
+    const lm_sweep *sweep; /* of one scalar or one vector, whose step has succeeded */
+    bool is_gradient;
+    /* By component and role: the step's inputs, and their directions or gradients. */
+    const lm_array *const *given[LM_MAX_COMPONENTS];
+    const lm_array *const *varied[LM_MAX_COMPONENTS];
+    double *space; /* lm_tape_size doubles, from the start of a cache line */
+} lm_derivatives;
+
+/* What a tape has room for. A vector with all terms and two quadratic drags takes the most. */
+enum {
+    LM_TAPE_VALUES = 384,
+    LM_TAPE_DELTAS = 192,
+    LM_TAPE_ENTRIES = 768,
+    LM_ENTRY_DOUBLES = 8,
+    LM_SPARE_ROWS = 4 /* in each profile, beside its layers: the walls, and terms per column */
+};
+
+static inline lm_index lm_tape_size(int layers) {
+    return (layers + (lm_index)LM_SPARE_ROWS) * (LM_TAPE_VALUES + LM_TAPE_DELTAS) *
+               LM_LINE_DOUBLES +
+           (lm_index)LM_TAPE_ENTRIES * LM_ENTRY_DOUBLES;
+}
+
+/* kernel.c, once per instruction set. They need the floating-point traps off. */
+void lm_differentiate_portable(const lm_derivatives *job);
+void lm_differentiate_avx2(const lm_derivatives *job);
+void lm_differentiate_avx512(const lm_derivatives *job);
+
+#endif

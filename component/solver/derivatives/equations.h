@@ -1,0 +1,349 @@
+/* The step's equations as terms, from the host's inputs. They are those of scheme/column/terms.h,
+ * over theta and for the change x = q' - q, so that theta may be 0. */
+#ifndef LM_SOLVER_DERIVATIVES_EQUATIONS_H
+#define LM_SOLVER_DERIVATIVES_EQUATIONS_H
+
+#include "scheme/column/conversions.h"
+#include "scheme/column/drag.h"
+#include "solver/derivatives/columns.h"
+#include "solver/derivatives/elimination.h"
+
+/* What a vector's components share. Fluxes in links count downward. */
+typedef struct {
+    band flexible;                /* the links that are not rigid */
+    term half_layers, span;       /* of a link: in the water, and with a wall's slip length */
+    term kv, conductance;         /* the first only if something needs it */
+    term share;                   /* times a layer's thickness, the test function's ramp */
+    term downward, upward;        /* upwind velocities */
+    term relaxation, sink, loss;  /* the last is the sum of all such rates */
+    term drag[LM_WALL_COUNT];     /* on the wall's node at theta */
+    term end_drag[LM_WALL_COUNT]; /* on its new value */
+    term quadratic[LM_WALL_COUNT];
+} medium;
+
+typedef struct {
+    term old; /* beyond a wall: the outer layer's, or the wall's value */
+    term old_jump;
+    term excess; /* the content that the empty layers lack of `old` */
+    term gain, upward_flux;
+    term inflow[LM_WALL_COUNT];
+    term gap[LM_WALL_COUNT]; /* `old` at the wall's node, less what the drags pull toward */
+} field;
+
+LM_INLINE lm_wall_kind kind_of(const columns *self, int wall) {
+    return self->sweep->tracers->walls[wall].kind;
+}
+
+LM_INLINE bool holds_value(const columns *self, int wall) {
+    return kind_of(self, wall) == LM_WALL_VALUE || kind_of(self, wall) == LM_WALL_SLIP;
+}
+
+LM_INLINE double theta_of_sinks(const columns *self) {
+    return self->sweep->tracers->implicit_sinks ? 1 : self->scheme.theta;
+}
+
+FORMULA(ramp) {
+    lm_flank slopes[2];
+    const lm_real share =
+        lm_ramp_share(*(const lm_scheme *)context, (lm_flank){at[1], at[3], at[0]}, at[0],
+                      (lm_flank){at[2], at[4], at[0]}, &by[0], slopes);
+    LM_UNROLLED (side, 2) {
+        by[1 + side] = slopes[side].thickness;
+        by[3 + side] = slopes[side].retention;
+    }
+    return share;
+}
+
+FORMULA(fitted) {
+    return lm_fitted_kv_slopes(at[0], at[1], at[2], by);
+}
+
+FORMULA(log_law) {
+    return lm_log_law_slopes(at[0], at[1], by);
+}
+
+/* Without the walls' openings. `by_kv` may be NULL. */
+LM_SEPARATE term find_share(columns *self, term kv, term loss, term *by_kv) {
+    tape *t = &self->t;
+    if (self->scheme.ramp == 0 || !kv.value)
+        return ZERO;
+    const term h = self->thickness;
+    const term retention =
+        loss.value ? combined(t, 1, in_water(self), theta_of_sinks(self) * self->scheme.dt, loss)
+                   : constant(t, lm_all(1));
+    term slopes[MOST_OPERANDS];
+    const term share = apply(t, ramp, &self->scheme, 5,
+                             (term[]){kv, above(h), below(h), above(retention), below(retention)},
+                             by_kv ? slopes : NULL);
+    if (by_kv)
+        *by_kv = slopes[0];
+    return share;
+}
+
+/* A length that is never zero. */
+LM_INLINE term with_gap(tape *t, term length) {
+    return sum(t, length, constant(t, lm_all(LM_GAP / 2)));
+}
+
+/* A slip length takes its part of a wall's link. */
+static term opened(columns *self, const medium *m, term share) {
+    tape *t = &self->t;
+    if (m->span.value == m->half_layers.value)
+        return share;
+    return product(t, 1, share, quotient(t, with_gap(t, m->half_layers), with_gap(t, m->span), 0));
+}
+
+static void read_lengths(columns *self, medium *m) {
+    tape *t = &self->t;
+    const term h = self->thickness;
+    m->span = m->half_layers = combined(t, 0.5, above(h), 0.5, below(h));
+    if (kind_of(self, LM_BOTTOM) != LM_WALL_SLIP && kind_of(self, LM_SURFACE) != LM_WALL_SLIP)
+        return;
+    m->span = new_zeros(t, m->half_layers);
+    add(t, m->span, 1, m->half_layers);
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        spread(t, m->span, link_at(self->outer[wall], wall), 1,
+               wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_SLIP_LENGTH));
+}
+
+static void read_diffusion(columns *self, medium *m, bool needs_kv) {
+    tape *t = &self->t;
+    const lm_tracer *tracer = self->sweep->tracers;
+    const term given =
+        input(self, 0, tracer->conductance ? LAMINA_ARG_CONDUCTANCE : LAMINA_ARG_DIFFUSIVITY,
+              AT_LINKS, m->flexible);
+    if (!tracer->material)
+        join_empty_layers(self, given, m->upward);
+    term distance = m->half_layers;
+    if (tracer->distance) {
+        const band known = lm_is_inner(tracer->distance) ? inner_links(self) : m->flexible;
+        distance = input(self, 0, LAMINA_ARG_DISTANCE, AT_LINKS, known);
+        if (lm_is_inner(tracer->distance) && (tracer->material || needs_kv))
+            distance = sum(t, distance,
+                           product(t, 1, m->half_layers, indicator(self, distance, 0, known, 0)));
+    }
+    m->conductance = tracer->conductance ? given : quotient(t, given, distance, LM_GAP / 2);
+    m->kv = given;
+    if (needs_kv && (tracer->conductance || tracer->distance))
+        m->kv = product(t, 1, m->conductance, with_gap(t, m->half_layers));
+}
+
+/* Returns the settling. */
+static term read_drift(columns *self, medium *m) {
+    tape *t = &self->t;
+    const band inner = inner_links(self);
+    const term settling = input(self, 0, LAMINA_ARG_SETTLING, AT_LINKS, inner);
+    const term drift =
+        difference(t, settling, input(self, 0, LAMINA_ARG_VELOCITY, AT_LINKS, inner));
+    m->downward = positive_part(t, 1, drift);
+    m->upward = positive_part(t, -1, drift);
+    if (!self->sweep->tracers->depositing)
+        return settling;
+    const band bed = {self->water.last, self->water.last};
+    const term falling = input(self, 0, LAMINA_ARG_SETTLING, AT_LINKS, bed);
+    const term net = difference(t, falling, input(self, 0, LAMINA_ARG_VELOCITY, AT_LINKS, bed));
+    m->drag[LM_BOTTOM] = positive_part(t, 1, pick(t, net, self->outer[LM_BOTTOM]));
+    return settling;
+}
+
+static void read_wall(columns *self, medium *m, int wall) {
+    tape *t = &self->t;
+    m->drag[wall] = sum(t, m->drag[wall],
+                        wall_input(self, 0, wall,
+                                   kind_of(self, wall) == LM_WALL_ROBIN ? LAMINA_ARG_BOTTOM_ROBIN
+                                                                        : LAMINA_ARG_BOTTOM_DRAG));
+    m->quadratic[wall] = wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_QUADRATIC_DRAG);
+    const term roughness = wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_ROUGHNESS);
+    if (roughness.value) {
+        const term outer = pick(t, self->thickness, self->outer[wall]);
+        m->quadratic[wall] = sum(t, m->quadratic[wall], APPLY(t, log_law, NULL, outer, roughness));
+    }
+    if (kind_of(self, wall) == LM_WALL_LAYER_VALUE)
+        m->end_drag[wall] = constant(t, lm_all(LM_GRIP / self->scheme.dt));
+}
+
+/* All but the test functions and the laws. */
+static medium read_medium(columns *self) {
+    const lm_tracer *tracer = self->sweep->tracers;
+    const bool exchanges[] = {lm_wall_exchanges(kind_of(self, LM_BOTTOM)) ||
+                                  (tracer->material && lm_slides(tracer->material)),
+                              lm_wall_exchanges(kind_of(self, LM_SURFACE))};
+    medium m = {.flexible = {self->water.first - (double)exchanges[LM_SURFACE],
+                             self->water.last - (double)!exchanges[LM_BOTTOM]}};
+    read_lengths(self, &m);
+    const term settling = read_drift(self, &m);
+    read_diffusion(self, &m,
+                   self->scheme.ramp != 0 || tracer->settling || tracer->material ||
+                       exchanges[LM_BOTTOM] || exchanges[LM_SURFACE]);
+    if (settling.value && m.kv.value) {
+        m.kv = APPLY(&self->t, fitted, NULL, m.kv, settling, m.half_layers);
+        m.conductance = quotient(&self->t, m.kv, m.half_layers, LM_GAP / 2);
+    }
+    m.relaxation = layer_input(self, 0, LAMINA_ARG_RELAXATION_RATE);
+    m.sink = layer_input(self, 0, LAMINA_ARG_SINK);
+    m.loss = sum(&self->t, m.relaxation, m.sink);
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        read_wall(self, &m, wall);
+    return m;
+}
+
+static void read_field_at_wall(columns *self, medium *m, int c, int wall, field *f) {
+    tape *t = &self->t;
+    const bool exchanges = lm_wall_exchanges(kind_of(self, wall));
+    const term outer = pick(t, f->old, self->outer[wall]);
+    const term value = wall_input(
+        self, c, wall, exchanges ? LAMINA_ARG_BOTTOM_VALUE : LAMINA_ARG_BOTTOM_LAYER_VALUE);
+    spread(t, f->old, self->beyond[wall], 1, exchanges ? value : outer);
+    f->gap[wall] = exchanges ? ZERO : difference(t, outer, value);
+    const term patankar = wall_input(self, c, wall, LAMINA_ARG_BOTTOM_PATANKAR_FLUX);
+    m->end_drag[wall] =
+        sum(t, m->end_drag[wall], quotient(t, positive_part(t, -1, patankar), outer, 0));
+    f->inflow[wall] =
+        sum(t, positive_part(t, 1, patankar), wall_input(self, c, wall, LAMINA_ARG_BOTTOM_FLUX));
+    if (!self->sweep->tracers[c].interface_flux ||
+        lm_is_inner(self->sweep->tracers[c].interface_flux))
+        return;
+    const lm_real link = wall == LM_BOTTOM ? self->active.last : self->active.first - 1;
+    const term crossing = input(self, c, LAMINA_ARG_INTERFACE_FLUX, AT_LINKS, (band){link, link});
+    f->inflow[wall] = combined(t, 1, f->inflow[wall], wall == LM_BOTTOM ? 1 : -1,
+                               pick(t, crossing, stencil_of(self, link, link)));
+}
+
+/* A Patankar flux adds to the medium's drags. */
+static field read_field(columns *self, medium *m, int c) {
+    tape *t = &self->t;
+    const bool content = self->sweep->tracers[c].content;
+    const term given = input(self, c, LAMINA_ARG_FIELD, AT_NODES, self->active);
+    field f = {.old = content             ? quotient(t, given, self->thickness, 0)
+                      : self->has_empties ? product(t, 1, given, in_water(self))
+                                          : given};
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        read_field_at_wall(self, m, c, wall, &f);
+    f.old_jump = difference(t, above(f.old), below(f.old));
+    if (self->has_empties) {
+        f.excess =
+            product(t, -1, given,
+                    content ? indicator(self, given, 0, self->water, 0) : self->empty_thickness);
+        add_product(t, f.excess, 1, f.old, self->empty_thickness);
+    }
+    f.gain = product(t, 1, m->relaxation, layer_input(self, c, LAMINA_ARG_RELAXATION_TARGET));
+    f.gain = sum(t, f.gain, layer_input(self, c, LAMINA_ARG_SOURCE));
+    f.upward_flux = input(self, c, LAMINA_ARG_INTERFACE_FLUX, AT_LINKS, inner_links(self));
+    return f;
+}
+
+/* Adds what the equations of elimination.h come to, at a change `x` with its `jump`. */
+LM_SEPARATE void add_equations(columns *self, const medium *m, const field *f, term x, term jump,
+                               term residual, term flux) {
+    tape *t = &self->t;
+    const double dt = self->scheme.dt;
+    const double theta = self->scheme.theta;
+    const term lost = m->loss.value
+                          ? product(t, 1, m->loss, combined(t, 1, f->old, theta_of_sinks(self), x))
+                          : ZERO;
+    const term own =
+        product(t, 1, self->thickness, combined(t, 1, x, dt, difference(t, lost, f->gain)));
+    add(t, residual, 1, own);
+    add(t, residual, 1, f->excess);
+    add_product(t, residual, 1, self->empty_thickness, x);
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
+        const term at_wall = row_of(residual, wall_node(self, wall));
+        const term moved = row_of(x, wall_node(self, wall));
+        if (m->drag[wall].value)
+            add_product(t, at_wall, dt, m->drag[wall], combined(t, 1, f->gap[wall], theta, moved));
+        if (m->end_drag[wall].value)
+            add_product(t, at_wall, dt, m->end_drag[wall], sum(t, f->gap[wall], moved));
+        spread(t, residual, self->outer[wall], -dt, f->inflow[wall]);
+    }
+    add_product(t, flux, dt, m->conductance, jump);
+    add(t, flux, -dt, f->upward_flux);
+    if (m->share.value) {
+        const term weighted = product(t, 1, self->thickness, own);
+        add_product(t, flux, 1, m->share, difference(t, below(weighted), above(weighted)));
+    }
+    if (m->downward.value) {
+        const term u = combined(t, 1, f->old, theta, x);
+        add_product(t, flux, dt, m->downward, above(u));
+        add_product(t, flux, -dt, m->upward, below(u));
+    }
+}
+
+/* Adds what holds the chain together, whatever the medium, and factorizes. */
+LM_SEPARATE void close_matrix(const columns *self, band flexible, const matrix *a) {
+    for (int c = 0; c < a->size; c++) {
+        for (lm_index r = 0; r < a->links; r++) {
+            const lm_real rigid = lm_where(lm_not(lies_in(flexible, r)), lm_all(LM_GRIP));
+            *coefficient(a->size, a->from_above, r, c, c) += rigid;
+            *coefficient(a->size, a->from_below, r, c, c) += rigid;
+            *coefficient(a->size, a->mass, r + 1, c, c) += LM_HOLD;
+        }
+        for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+            *coefficient(a->size, a->mass, wall_node(self, wall), c, c) +=
+                holds_value(self, wall) ? LM_GRIP : LM_HOLD;
+    }
+    factorize(a);
+}
+
+/* The slopes of add_equations by x, for a medium that does not depend on it. */
+LM_SEPARATE matrix linear_matrix(columns *self, const medium *given) {
+    const medium m = *given;
+    const double dt = self->scheme.dt;
+    const double theta = self->scheme.theta;
+    const double of_loss = theta_of_sinks(self) * dt;
+    const term empty = self->empty_thickness;
+    const lm_real *h = self->thickness.value;
+    const matrix a = new_matrix(&self->t, 1, self->layers + 1, theta);
+    a.mass[0] = lm_all(0);
+    for (lm_index r = 0; r < a.links; r++) {
+        const lm_real share = value_at(m.share, r);
+        a.mass[r + 1] = h[r + 1] * (1 + of_loss * value_at(m.loss, r + 1)) + value_at(empty, r + 1);
+        a.stiffness[r] = dt * value_at(m.conductance, r);
+        a.from_above[r] = theta * dt * value_at(m.downward, r) - share * h[r] * a.mass[r];
+        a.from_below[r] = theta * dt * value_at(m.upward, r) - share * h[r + 1] * a.mass[r + 1];
+    }
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        a.mass[wall_node(self, wall)] =
+            dt * (theta * value_at(m.drag[wall], 0) + value_at(m.end_drag[wall], 0));
+    close_matrix(self, m.flexible, &a);
+    return a;
+}
+
+typedef struct {
+    term change, jump;
+} solution;
+
+/* As constants. */
+LM_SEPARATE solution solve_field(columns *self, const medium *m, const matrix *a, const field *f) {
+    tape *t = &self->t;
+    const solution found = {new_term(t, shape_at(self, AT_NODES), false),
+                            new_term(t, shape_at(self, AT_LINKS), false)};
+    const tape before = *t;
+    t->paused = true;
+    const term residual = new_zeros(t, found.change);
+    const term flux = new_zeros(t, found.jump);
+    add_equations(self, m, f, ZERO, ZERO, residual, flux);
+    solve(a, &(sides){{residual.value},
+                      {flux.value},
+                      {f->old_jump.value},
+                      {found.change.value},
+                      found.jump.value});
+    *t = before;
+    return found;
+}
+
+/* Records the equations of one component at its solution, and returns its change. */
+static term record_equations(columns *self, const medium *m, const field *f, solution at, int c,
+                             sides *deltas) {
+    tape *t = &self->t;
+    const term residual = new_delta(t, at.change.rows);
+    const term flux = new_delta(t, at.jump.rows);
+    add_equations(self, m, f, at.change, at.jump, residual, flux);
+    at.change.delta = new_delta(t, at.change.rows).delta;
+    deltas->residual[c] = residual.delta;
+    deltas->known[c] = flux.delta;
+    deltas->old_jump[c] = f->old_jump.delta;
+    deltas->change[c] = at.change.delta;
+    return at.change;
+}
+
+#endif

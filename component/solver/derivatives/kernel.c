@@ -1,0 +1,123 @@
+/* The tangent or the gradient of one scalar's or one vector's step, a vector of columns at a time.
+ */
+#include "solver/derivatives/converged.h"
+#include "solver/derivatives/linear.h"
+
+/* 0 where a new value does not follow from the equations: in a layer that `stops` has set to rest,
+ * and below a theta of 1 in a vanished one, whose value has no part in any later step. */
+static term find_solved_layers(columns *self, const field *fields, const term *changes) {
+    const lm_material *material = self->sweep->tracers->material;
+    const bool stops = material && material->stops;
+    const bool interpolates = self->has_empties && self->scheme.theta < 1;
+    if (!stops && !interpolates)
+        return ZERO;
+    const term solved = stops ? read_planes(self, lm_plane_of(self->layers, LM_CREEP_SPEEDS, 0),
+                                            AT_NODES, self->active)
+                              : new_term(&self->t, *changes, false);
+    for (int r = 0; r < solved.rows; r++) {
+        lm_mask moves = lm_mask_of(stops ? 0 : LM_ALL_LANES);
+        for (int c = 0; stops && c < self->components; c++)
+            moves |= lm_less(solved.value[r], lm_abs(fields[c].old.value[r] + changes[c].value[r]));
+        if (interpolates)
+            moves &= lm_not(lies_in(self->water, r) & lm_vanished(self->thickness.value[r]));
+        solved.value[r] = lm_where(moves, lm_all(1));
+    }
+    return solved;
+}
+
+static void record(columns *self, lm_real *first_delta, term *results) {
+    medium m = read_medium(self);
+    field fields[LM_MAX_COMPONENTS] = {0};
+    term changes[LM_MAX_COMPONENTS] = {0};
+    for (int c = 0; c < self->components; c++)
+        fields[c] = read_field(self, &m, c);
+    if (self->sweep->tracers->material)
+        record_converged_step(self, &m, fields, changes, first_delta);
+    else
+        record_linear_step(self, &m, fields, changes);
+    const term solved = find_solved_layers(self, fields, changes);
+    for (int c = 0; c < self->components; c++) {
+        results[c] = new_delta(&self->t, changes[c].rows);
+        depend(&self->t, results[c], 1, solved, fields[c].old);
+        depend(&self->t, results[c], 1, solved, changes[c]);
+    }
+    memset(first_delta, 0, (size_t)(self->t.deltas - first_delta) * sizeof(lm_real));
+}
+
+/* The array of the weights, or for the tangent of the new values. */
+static const lm_array *result_of(const columns *self, int c) {
+    const lm_array *const *varied = self->job->varied[c];
+    return varied[LAMINA_ARG_RESULT] ? varied[LAMINA_ARG_RESULT] : varied[LAMINA_ARG_FIELD];
+}
+
+static void find_tangent(const columns *self, const entry *first, const term *results) {
+    for (const varied_input *in = self->inputs; in < self->inputs + self->input_count; in++)
+        read_rows(self, in->array, in->where, in->rows, in->own.delta);
+    play_forward(first, self->t.next);
+    for (int c = 0; c < self->components; c++)
+        write_rows(self, result_of(self, c), AT_NODES, self->active, results[c].delta, false);
+}
+
+static void find_gradient(const columns *self, const entry *first, const term *results) {
+    for (int c = 0; c < self->components; c++)
+        read_rows(self, result_of(self, c), AT_NODES, self->active, results[c].delta);
+    play_backward(first, self->t.next);
+    for (const varied_input *in = self->inputs; in < self->inputs + self->input_count; in++) {
+        const bool held_weights =
+            in->array == result_of(self, 0) || in->array == result_of(self, self->components - 1);
+        write_rows(self, in->array, in->where, in->rows, in->own.delta, !held_weights);
+    }
+}
+
+static void differentiate(columns *self, const tape *empty, lm_mask lanes) {
+    term results[LM_MAX_COMPONENTS] = {0};
+    self->t = *empty;
+    self->wet = lanes;
+    self->input_count = 0;
+    if (!lm_any(lanes) || !find_water(self))
+        return;
+    record(self, empty->deltas, results);
+    (self->job->is_gradient ? find_gradient : find_tangent)(self, empty->next, results);
+}
+
+/* With laws, some columns may have fallen back to a theta of 1, and then to finite volumes. */
+static void differentiate_by_scheme(columns *self, const tape *empty, lm_mask lanes) {
+    const lm_scheme given = self->sweep->scheme;
+    const lm_scheme schemes[] = {given, lm_at_theta_one(given),
+                                 lm_as_finite_volumes(lm_at_theta_one(given))};
+    self->t = *empty;
+    self->wet = lanes;
+    const lm_real theta = *read_plane(self, LM_THETAS).value;
+    const lm_real ramp = *read_plane(self, LM_RAMPS).value;
+    for (size_t s = 0; s < sizeof schemes / sizeof *schemes; s++) {
+        self->scheme = schemes[s];
+        const lm_mask own = lanes & lm_equal(theta, lm_all(schemes[s].theta)) &
+                            lm_equal(ramp, lm_all(schemes[s].ramp));
+        differentiate(self, empty, own);
+        lanes &= lm_not(own);
+    }
+}
+
+void LM_ENTRY(lm_differentiate)(const lm_derivatives *job) {
+    const lm_sweep *sweep = job->sweep;
+    const lm_index profile = sweep->layers + (lm_index)LM_SPARE_ROWS;
+    lm_real *values = (lm_real *)(job->space + (lm_index)LM_TAPE_ENTRIES * LM_ENTRY_DOUBLES);
+    const tape empty = {values, values + profile * LM_TAPE_VALUES, .next = (entry *)job->space};
+    columns self = {job, sweep, sweep->scheme, .layers = sweep->layers,
+                    .components = sweep->tracer_count};
+    for (self.row = sweep->first_row; self.row < sweep->rows; self.row++) {
+        for (self.start = sweep->first; self.start < sweep->end; self.start += LM_WIDTH) {
+            self.present =
+                (int)(sweep->end - self.start < LM_WIDTH ? sweep->end - self.start : LM_WIDTH);
+            lm_mask lanes = lm_first_lanes(self.present);
+            if (sweep->water) {
+                lm_real mask;
+                read_rows(&self, sweep->water, AT_COLUMN, in_lanes(lanes, lm_all(0), lm_all(0)),
+                          &mask);
+                lanes &= lm_not(lm_equal(mask, lm_all(0)));
+            }
+            (sweep->tracers->material ? differentiate_by_scheme : differentiate)(&self, &empty,
+                                                                                 lanes);
+        }
+    }
+}
