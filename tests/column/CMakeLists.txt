@@ -17,6 +17,7 @@ function(lamina_column_test name library)
 endfunction()
 
 lamina_column_test(avalanche column_support avalanche.c family.c)
+lamina_column_test(derivatives column_support derivatives.c family.c variation.c)
 foreach(name alone basilisk bits call grains neutral orders sideways terms units walls)
   lamina_column_test(${name} column_support ${name}.c)
 endforeach()

@@ -1,0 +1,157 @@
+#include "variation.h"
+
+static bool starts_field(lamina_role role) {
+    return role == LAMINA_ARG_FIELD || role == LAMINA_ARG_SECOND_COMPONENT;
+}
+
+static bool is_input(const lamina_argument *argument) {
+    lamina_role_kind kind;
+    int is_written;
+    assert_ok(lamina_role_describe(argument->role, NULL, NULL, NULL, &kind, &is_written));
+    return argument->data &&
+           (argument->role == LAMINA_ARG_THICKNESS || starts_field(argument->role) ||
+            (argument->role > LAMINA_ARG_FIELD && kind >= LAMINA_PER_COLUMN && !is_written));
+}
+
+static int cells_of(const call *c) {
+    return c->columns * c->layers;
+}
+
+/* The new values of up to two fields, with argument `varied` moved along a direction. */
+static bool step_along(const call *c, double dt, int varied, const double *direction, double length,
+                       double *values) {
+    const int count = c->columns * (int)c->arguments[varied].strides[0];
+    double *moved = malloc((size_t)count * sizeof *moved);
+    assert_between(moved != NULL, 1, 1);
+    for (int e = 0; moved && e < count; e++)
+        moved[e] = ((const double *)c->arguments[varied].data)[e] + length * direction[e];
+    call own = {c->columns, c->layers, .count = 0};
+    for (int a = 0, field = 0; a < c->count; a++) {
+        add(&own, c->arguments[a]);
+        own.arguments[own.count - 1].data = a == varied ? moved : c->arguments[a].data;
+        if (starts_field(c->arguments[a].role))
+            add_array(&own, LAMINA_ARG_RESULT, values + (ptrdiff_t)field++ * cells_of(c),
+                      c->layers);
+    }
+    const lamina_status status = run(&own, dt);
+    free(moved);
+    return status == LAMINA_OK;
+}
+
+/* The list of derivatives that has `array` for argument `varied`. */
+static call derivatives_of(const call *c, int varied, const double *array, const double *results) {
+    call list = {.count = 0};
+    for (int a = 0, field = 0; a < c->count; a++) {
+        lamina_argument own = c->arguments[a];
+        own.data = array;
+        if (a == varied || starts_field(own.role))
+            add(&list, a == varied ? own : lamina_number(own.role, 0));
+        if (starts_field(own.role))
+            add_array(&list, LAMINA_ARG_RESULT, results + (ptrdiff_t)field++ * cells_of(c),
+                      c->layers);
+    }
+    return list;
+}
+
+typedef struct {
+    const call *c;
+    double dt;
+    const double *counts;
+    int varied, each; /* the argument, and its entries in a column */
+    double *direction, *tangent;
+    double *values[2];
+} variation;
+
+/* Where entry e of the two fields' values in a column lies. */
+static int place_of(const call *c, int column, int e) {
+    return e / c->layers * cells_of(c) + column * c->layers + e % c->layers;
+}
+
+/* Of the new value and the first field's old one, on which its round-off depends. */
+static double size_at(const variation *v, int at) {
+    const lamina_argument *field = v->c->arguments;
+    while (!starts_field(field->role))
+        field++;
+    return fmax(fabs(v->values[0][at]), fabs(((const double *)field->data)[at % cells_of(v->c)]));
+}
+
+/* Column by column, sum(weights x tangent) = sum(gradient x direction). */
+static double duality_error(const variation *v) {
+    const call *c = v->c;
+    const double *weights = random_values(2 * cells_of(c), -1, 1);
+    double *gradient = filled(c->columns * v->each, 0);
+    const call list = derivatives_of(c, v->varied, gradient, weights);
+    assert_ok(lamina_gradient(c->columns, 1, c->layers, v->dt, c->count, c->arguments, list.count,
+                              list.arguments));
+    double worst = 0;
+    for (int i = 0; i < c->columns; i++) {
+        double sum = 0;
+        double size = 1e-300;
+        for (int e = 0; e < 2 * c->layers; e++) {
+            const int at = place_of(c, i, e);
+            sum += weights[at] * v->tangent[at];
+            size += fabs(v->tangent[at]) + 1e-3 * size_at(v, at);
+        }
+        for (int e = i * v->each; e < (i + 1) * v->each; e++)
+            sum -= gradient[e] * v->direction[e];
+        assert_between(sum, -1e300, 1e300);
+        worst = fmax(worst, fabs(sum) / size);
+    }
+    return worst;
+}
+
+/* Marks the columns in which the central difference over this length agrees. */
+static void compare(const variation *v, double length, double tolerance, double noise,
+                    bool *agrees) {
+    const call *c = v->c;
+    if (!step_along(c, v->dt, v->varied, v->direction, length, v->values[0]) ||
+        !step_along(c, v->dt, v->varied, v->direction, -length, v->values[1]))
+        return;
+    for (int i = 0; i < c->columns; i++) {
+        double error = 0;
+        double allowed = 0;
+        for (int e = 0; e < 2 * c->layers; e++) {
+            const int at = place_of(c, i, e);
+            if (v->counts && v->counts[at % cells_of(c)] == 0)
+                continue;
+            const double slope = (v->values[0][at] - v->values[1][at]) / (2 * length);
+            error += fabs(slope - v->tangent[at]);
+            allowed += tolerance * fabs(slope) + noise * size_at(v, at) / 1e-4;
+        }
+        agrees[i] |= error <= allowed;
+    }
+}
+
+static void vary_input(variation *v, double tolerance, double noise, tally *sums) {
+    const call *c = v->c;
+    const lamina_argument *given = &c->arguments[v->varied];
+    v->each = (int)given->strides[0];
+    v->direction = random_values(c->columns * v->each, -1, 1);
+    for (int e = 0; e < c->columns * v->each; e++)
+        v->direction[e] *=
+            isnan(((const double *)given->data)[e]) ? 0 : ((const double *)given->data)[e];
+    const call list = derivatives_of(c, v->varied, v->direction, v->tangent);
+    assert_ok(lamina_tangent(c->columns, 1, c->layers, v->dt, c->count, c->arguments, list.count,
+                             list.arguments));
+    bool *agrees = keep((size_t)c->columns, sizeof *agrees);
+    int missed = c->columns;
+    for (int round = 0; round < 5 && missed > 0; round++) {
+        compare(v, VALUES(1e-4, 1e-5, 1e-6, 1e-7, 1e-3)[round], tolerance, noise, agrees);
+        missed = 0;
+        for (int i = 0; i < c->columns; i++)
+            missed += !agrees[i];
+    }
+    sums->compared[given->role] += c->columns;
+    sums->missed[given->role] += missed;
+    sums->worst_duality = fmax(sums->worst_duality, duality_error(v));
+}
+
+void vary_each_input(const call *c, double dt, const double *counts, double tolerance, double noise,
+                     tally *sums) {
+    const int count = 2 * cells_of(c);
+    variation v = {c, dt, counts, .tangent = filled(count, 0),
+                   .values = {filled(count, 0), filled(count, 0)}};
+    for (v.varied = 0; v.varied < c->count; v.varied++)
+        if (is_input(&c->arguments[v.varied]))
+            vary_input(&v, tolerance, noise, sums);
+}
