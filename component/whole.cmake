@@ -51,7 +51,8 @@ target_link_libraries(lamina_bridge PRIVATE lamina_dependency::trilinos MPI::MPI
 
 set(objects ${column_objects} $<TARGET_OBJECTS:lamina_objects> $<TARGET_OBJECTS:lamina_bridge>)
 lamina_add_kernels(lamina_horizontal objects SETS portable ${LAMINA_INSTRUCTION_SETS}
-                   SOURCES scheme/gather.c scheme/horizontal/kernel.c solver/krylov/jacobi.c
+                   SOURCES scheme/gather.c scheme/horizontal/cutting.c scheme/horizontal/kernel.c
+                           solver/krylov/jacobi.c
                    LIBRARIES MPI::MPI_C)
 
 add_library(lamina SHARED ${objects})

@@ -1,4 +1,6 @@
-/* An instance's steps on a block: through a tile, beside the same through the faces. */
+/* An instance's steps on a block: through a tile, beside the same through the faces.
+ *
+ * The argument, if any, is the number of one setup. */
 #include "tiles.h"
 
 #include <math.h>
@@ -63,13 +65,15 @@ static void step(void *instance) {
     check(lamina_step(instance, DT));
 }
 
-int main(void) {
+int main(int argc, char **argv) {
     const setup setups[] = {{"horizontal", "explicit", 2, 0}, {"horizontal", "explicit", 2, 1},
                             {"neutral", "explicit", 2, 0},    {"neutral", "explicit", 2, 1},
                             {"neutral", "explicit", 4, 0},    {"neutral", "implicit", 2, 0}};
     tile t = new_tile(80, 60, 40);
     printf("80 x 60 columns of 40 layers, in ns a cell\n");
     for (const setup *s = setups; s < setups + sizeof setups / sizeof *setups; s++) {
+        if (argc > 1 && strtol(argv[1], NULL, 10) != s - setups)
+            continue;
         fill(&t);
         lamina *usual = open_block(&t, *s, false);
         lamina *faces = open_block(&t, *s, true);

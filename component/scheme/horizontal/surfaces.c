@@ -1,7 +1,7 @@
 #include "scheme/horizontal/surfaces.h"
 
 #include "base/threads.h"
-#include "scheme/across/neutral.h"
+#include "scheme/across/strata.h"
 #include "scheme/horizontal/diffusion.h"
 
 #include <stdlib.h>
@@ -11,11 +11,11 @@ typedef struct {
     lm_shaping_room shaping;
     double *buoyancies;
     lm_shape *shapes;
-    lm_neutral_room room;
-    lm_piece_list list;
-    lm_pool pool;
-    lm_neutral_piece *kept;
-    lm_index count, capacity; /* those beyond the capacity are only counted */
+    lm_cutting cutting;
+    struct {
+        lm_index column, slot;
+    } waiting[LM_MOST_CUTS]; /* the faces in that */
+    lm_pool pool;            /* of the pieces */
 } worker;
 
 /* Arrays run [local column][layer]. */
@@ -33,17 +33,21 @@ typedef struct lm_surface_work {
 
 static const double one = 1;
 
-/* In unstable water a layer may meet any other. A list is written one piece past its end. */
-static worker new_worker(lm_pool *pool, lm_index n) {
+static const lm_cutting_kernel *kernel_of(const lm_surfaces *self) {
+    return LM_WIDEST_OF(lm_cutting, self->faces->layers->problem->instructions)();
+}
+
+static worker new_worker(const lm_surfaces *self, lm_pool *pool) {
+    const lm_index n = self->faces->layers->count;
+    const lm_index actives = self->work->active_count;
     lm_slope *slopes = LM_NEW(pool, lm_slope, n + 5);
-    return (worker){{slopes ? slopes + 2 : NULL, LM_NEW(pool, double, n), LM_NEW(pool, double, n),
-                     LM_NEW(pool, lm_shape, n)},
-                    LM_NEW(pool, double, n),
-                    LM_NEW(pool, lm_shape, n),
-                    {LM_NEW(pool, lm_reach, n), LM_NEW(pool, lm_reach, n), lm_pool_padded(pool, n),
-                     lm_pool_padded(pool, n)},
-                    .list = {LM_NEW(pool, lm_piece, (n * n + 1)), LM_NEW(pool, int, (n * n + 1)),
-                             LM_NEW(pool, int, n), LM_NEW(pool, double, (n * n + 1))}};
+    return (worker){
+        {slopes ? slopes + 2 : NULL, LM_NEW(pool, double, n), LM_NEW(pool, double, n),
+         LM_NEW(pool, lm_shape, n)},
+        LM_NEW(pool, double, n),
+        LM_NEW(pool, lm_shape, n),
+        .cutting = {n, actives,
+                    .memory = LM_NEW(pool, double, kernel_of(self)->memory_size(n, actives))}};
 }
 
 void lm_surfaces_create(lm_surfaces *self, lm_pool *pool, const lm_faces *faces) {
@@ -66,7 +70,7 @@ void lm_surfaces_create(lm_surfaces *self, lm_pool *pool, const lm_faces *faces)
                                  .derivatives = lm_layers_new_array(layers, pool),
                                  .workers = LM_NEW(pool, worker, problem->threads)};
     for (int part = 0; !pool->failed && part < problem->threads; part++)
-        self->work->workers[part] = new_worker(pool, layers->count);
+        self->work->workers[part] = new_worker(self, pool);
 }
 
 void lm_surfaces_free(lm_surfaces *self) {
@@ -168,71 +172,71 @@ lamina_status lm_surfaces_add(const lm_surfaces *self, const lm_input *values,
     return LAMINA_OK;
 }
 
-static void keep_pieces(const lm_face *face, lm_piece_list list, lm_neutral_piece *kept) {
-    for (int k = 0, p = 0; k < face->here->n; k++) {
-        for (; p < list.ends[k]; p++) {
-            const lm_piece piece = list.pieces[p];
-            const int m = list.others[p];
-            const double h[] = {face->here->h[k], face->there->h[m]};
-            kept[p] = (lm_neutral_piece){{k, m},
-                                         piece.conductance,
-                                         list.balances[p],
-                                         {h[0] * piece.here.bottom, h[1] * piece.there.bottom},
-                                         {h[0] * piece.here.top, h[1] * piece.there.top}};
-        }
-    }
+static void set_face(const lm_surfaces *self, lm_index i, lm_index slot, lm_neutral_face face) {
+    const lamina_mesh *mesh = self->faces->layers->mesh;
+    const lm_index j = mesh->graph.columns[slot];
+    face.side = mesh->ids[j] < mesh->ids[i];
+    self->of_slots[slot] = face;
+    face.side = !face.side;
+    if (j < mesh->owned)
+        self->of_slots[lm_graph_slot(&mesh->graph, j, i)] = face;
 }
 
-/* With a weight and a diffusivity of 1, so that its pieces serve every field. */
-static lm_neutral_face cut_face(const lm_surfaces *self, worker *own, lm_index first,
-                                lm_index second) {
+static void cut_waiting(const lm_surfaces *self, worker *own) {
+    lm_cutting *job = &own->cutting;
+    kernel_of(self)->cut(job);
+    for (int lane = 0; lane < job->face_count; lane++)
+        set_face(self, own->waiting[lane].column, own->waiting[lane].slot, job->faces[lane]);
+    job->face_count = 0;
+}
+
+static lm_cut_column cut_column(const surface_work *work, lm_index i) {
+    const lm_stack *stack = &work->stacks[i];
+    const lm_strata strata = strata_of(work, i);
+    return (lm_cut_column){&stack->water, stack->h, stack->extents, strata.actives, strata.layers};
+}
+
+/* A face between two owned columns is cut for the one that comes first. */
+static void add_face(const lm_surfaces *self, worker *own, lm_index i, lm_index slot) {
+    const lamina_mesh *mesh = self->faces->layers->mesh;
     const surface_work *work = self->work;
-    const lm_face face = {&work->stacks[first], &work->stacks[second], 1, {&one, 0}, {&one, 0}};
-    if (!face.here->wet || !face.there->wet)
-        return (lm_neutral_face){0};
-    lm_list_neutral_pieces(&face, strata_of(work, first), strata_of(work, second), LM_SLIVER,
-                           own->room, own->list);
-    const int count = own->list.ends[face.here->n - 1];
-    own->count += count;
-    if (count == 0 || own->count > own->capacity)
-        return (lm_neutral_face){0};
-    lm_neutral_piece *kept = own->kept + (own->count - count);
-    keep_pieces(&face, own->list, kept);
-    return (lm_neutral_face){kept, count, 0};
+    const lm_index j = mesh->graph.columns[slot];
+    const int side = mesh->ids[j] < mesh->ids[i];
+    if (side && j < mesh->owned)
+        return;
+    if (!(self->faces->weights[slot] > 0 && work->stacks[i].wet && work->stacks[j].wet)) {
+        set_face(self, i, slot, (lm_neutral_face){0});
+        return;
+    }
+    const int lane = own->cutting.face_count++;
+    own->cutting.columns[side][lane] = cut_column(work, i);
+    own->cutting.columns[!side][lane] = cut_column(work, j);
+    own->waiting[lane].column = i;
+    own->waiting[lane].slot = slot;
+    if (own->cutting.face_count == kernel_of(self)->width)
+        cut_waiting(self, own);
 }
 
-/* A face between two owned columns is cut by the one that comes first. */
 static void cut_faces(void *context, int part) {
     const lm_surfaces *self = context;
     const lamina_mesh *mesh = self->faces->layers->mesh;
-    const lm_graph *graph = &mesh->graph;
-    worker own = self->work->workers[part];
-    own.count = 0;
+    worker *own = &self->work->workers[part];
+    own->cutting.count = 0;
     const lm_interval columns = columns_of(self, part, mesh->owned);
-    for (lm_index i = columns.first; i < columns.end; i++) {
-        for (lm_index slot = graph->starts[i] + 1; slot < graph->starts[i + 1]; slot++) {
-            const lm_index j = graph->columns[slot];
-            const int side = mesh->ids[j] < mesh->ids[i];
-            if (side && j < mesh->owned)
-                continue;
-            const lm_neutral_face face = self->faces->weights[slot] > 0
-                                             ? cut_face(self, &own, side ? j : i, side ? i : j)
-                                             : (lm_neutral_face){0};
-            self->of_slots[slot] = (lm_neutral_face){face.pieces, face.count, side};
-            if (j < mesh->owned)
-                self->of_slots[lm_graph_slot(graph, j, i)] =
-                    (lm_neutral_face){face.pieces, face.count, 1};
-        }
-    }
-    self->work->workers[part].count = own.count;
+    for (lm_index i = columns.first; i < columns.end; i++)
+        for (lm_index slot = mesh->graph.starts[i] + 1; slot < mesh->graph.starts[i + 1]; slot++)
+            add_face(self, own, i, slot);
+    if (own->cutting.face_count > 0)
+        cut_waiting(self, own);
 }
 
 /* The count of pieces moves with the water. */
 static lamina_status make_room(worker *own) {
-    const lm_index capacity = own->count + own->count / 4;
+    lm_cutting *job = &own->cutting;
+    const lm_index capacity = job->count + job->count / 4;
     lm_pool_free(&own->pool);
-    own->kept = LM_NEW(&own->pool, lm_neutral_piece, capacity);
-    own->capacity = own->kept ? capacity : 0;
+    job->kept = LM_NEW(&own->pool, lm_neutral_piece, capacity);
+    job->capacity = job->kept ? capacity : 0;
     return lm_pool_status(&own->pool);
 }
 
@@ -243,7 +247,7 @@ lamina_status lm_surfaces_cut_faces(const lm_surfaces *self) {
     run_parts(self, cut_faces);
     for (int part = 0; status == LAMINA_OK && part < layers->problem->threads; part++) {
         worker *own = &self->work->workers[part];
-        if (own->count <= own->capacity)
+        if (own->cutting.count <= own->cutting.capacity)
             continue;
         all_fit = false;
         status = make_room(own);

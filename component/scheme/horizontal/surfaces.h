@@ -1,24 +1,11 @@
 /* The neutral surfaces at the start of a step, and the pieces that they cut the faces into. The
- * formulas are those of across/neutral.h, with one lane. Edges of negative weight have no pieces.
+ * formulas are those of across/neutral.h. Edges of negative weight have no pieces.
  */
 #ifndef LM_SCHEME_HORIZONTAL_SURFACES_H
 #define LM_SCHEME_HORIZONTAL_SURFACES_H
 
+#include "scheme/horizontal/cutting.h"
 #include "scheme/horizontal/faces.h"
-
-/* Joins a layer of the column with the lower id, which comes first, to one of the other. Both
- * columns read the same piece, so that they find the same bits on any ranks. */
-typedef struct {
-    int layers[2];
-    double height, balance;     /* the second for active fields */
-    double bottoms[2], tops[2]; /* the weights of each layer's lm_parabola in its value */
-} lm_neutral_piece;
-
-typedef struct {
-    const lm_neutral_piece *pieces;
-    int count;
-    int side; /* of the slot's own column */
-} lm_neutral_face;
 
 typedef struct {
     const lm_faces *faces;
