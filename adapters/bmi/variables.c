@@ -83,7 +83,7 @@ static int get_output_var_names(Bmi *table, char **names) {
     return list(table, true, &(int){0}, names);
 }
 
-/* The library's unit, with the field's own in place of [q]. */
+/* The library's unit, with the field's own in place of a first or a last [q]. */
 static int get_var_units(Bmi *table, const char *name, char *units) {
     const bound_input *variable = find(state_of(table), name);
     const char *unit = NULL;
@@ -91,11 +91,14 @@ static int get_var_units(Bmi *table, const char *name, char *units) {
     if (!variable ||
         lamina_input_unit(variable->owner->instance, variable->key, &unit, &field) != LAMINA_OK)
         return BMI_FAILURE;
-    if (strncmp(unit, "[q]", strlen("[q]")) != 0)
+    const char *place = strstr(unit, "[q]");
+    if (!place)
         return copy_text(units, unit);
     const char *own = unit_of(&variable->owner->setup, field);
-    const int length =
-        snprintf(units, BMI_MAX_UNITS_NAME, "%s%s", own ? own : "1", unit + strlen("[q]"));
+    const int length = place == unit ? snprintf(units, BMI_MAX_UNITS_NAME, "%s%s", own ? own : "1",
+                                                unit + strlen("[q]"))
+                                     : snprintf(units, BMI_MAX_UNITS_NAME, "%.*s(%s)",
+                                                (int)(place - unit), unit, own ? own : "1");
     return length < BMI_MAX_UNITS_NAME ? BMI_SUCCESS : REFUSE("the unit is too long");
 }
 

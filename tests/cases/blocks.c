@@ -12,7 +12,7 @@ typedef struct {
     int n, halo, periodic[2], mask[COLUMNS];
     bool layer_fastest, splits_rows;
     double dt, *arrays[ARRAYS];
-    const char *scheme, *heat, *dye;
+    const char *order, *vertical, *scheme, *heat, *dye;
 } problem;
 
 /* `number` is about kh dt / dx^2. */
@@ -23,12 +23,16 @@ static problem random_problem(int trial, double number) {
     const double kh = number * s.dx * s.dx / s.dt;
     const char *const mixes[] = {"horizontal_diffusivity: kh", "neutral_diffusivity: kn",
                                  "horizontal_diffusivity: kh, neutral_diffusivity: kn"};
+    const char *const verticals[] = {"vertical_diffusivity: kv", "conductance: kv",
+                                     "vertical_diffusivity: kv, interfaces: inner"};
     problem p = {s.layers,
                  one_of(3),
                  {one_of(2), one_of(2)},
                  .layer_fastest = one_of(2),
                  .splits_rows = one_of(2),
                  .dt = s.dt,
+                 .order = one_of(2) ? "top-down" : "bottom-up",
+                 .vertical = verticals[one_of(3)],
                  .scheme = trial % 5 ? "level" : "along-layer",
                  .heat = trial % 7 ? mixes[one_of(3)] : "sink: 1e-6",
                  .dye = mixes[trial % 3]};
@@ -102,11 +106,12 @@ static lamina *open_block(MPI_Comm comm, const problem *p, const block *b, bool 
     lamina_mesh *mesh = NULL;
     lamina *instance = NULL;
     const char *yaml =
-        text("layers: {count: %d, thickness: h, bed: bed, first: first}\n"
+        text("layers: {count: %d, thickness: h, bed: bed, first: first, order: %s}\n"
              "scheme: {horizontal_time: explicit, horizontal: %s}\nsolver: {threads: %d}\n"
-             "fields: {heat: {vertical_diffusivity: kv, buoyancy_derivative: alpha, %s},\n"
-             "  dye: {vertical_diffusivity: kv, content: %s, diagnostics: true, %s}}",
-             p->n, p->scheme, threads, p->heat, as_content ? "true" : "false", p->dye);
+             "fields: {heat: {%s, buoyancy_derivative: alpha, %s},\n"
+             "  dye: {%s, content: %s, diagnostics: true, %s}}",
+             p->n, p->order, p->scheme, threads, p->vertical, p->heat, p->vertical,
+             as_content ? "true" : "false", p->dye);
     set_context(yaml);
     assert_ok(lamina_mesh_create_block(comm, (int64_t[]){NI, NJ}, b->first, b->count,
                                        (int[]){p->halo, p->halo}, p->periodic, b->mask,
@@ -162,13 +167,9 @@ TEST(a_block_has_the_faces_result_and_the_same_bits_on_any_ranks_and_threads) {
 }
 
 TEST(bad_data_on_a_block_are_refused_by_name) {
-    const char *const keys[] = {"thickness",
-                                "vertical_diffusivity",
-                                "horizontal_diffusivity",
-                                "neutral_diffusivity",
-                                "buoyancy_derivative",
-                                "heat",
-                                "dye"};
+    const char *const keys[] = {
+        "thickness", "kv", "horizontal_diffusivity", "neutral_diffusivity", "buoyancy_derivative",
+        "heat",      "dye"};
     for (int a = 0; a < COUNT(keys); a++) {
         problem p = random_problem(12 * a + 8, 0.01);
         p.mask[NI + 3] = 1;

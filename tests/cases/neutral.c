@@ -187,8 +187,11 @@ TEST(an_explicit_step_has_the_same_bits_on_any_ranks_and_threads) {
         const ocean o = rough_ocean(trial, trial / 4, 0.2);
         const char *scheme = scheme_of(true, trial % 5 == 0);
         const ocean alone = stepped(MPI_COMM_SELF, o, scheme, "", 1);
-        const ocean shared =
-            stepped(MPI_COMM_WORLD, o, scheme, world_size() == 1 ? "threads: 3" : "", 1);
+        const ocean shared = stepped(MPI_COMM_WORLD, o, scheme,
+                                     world_size() > 1 ? ""
+                                     : trial % 2      ? "threads: 3, instructions: portable"
+                                                      : "threads: 2, instructions: avx2",
+                                     1);
         assert_memory_equal(alone.s.q, shared.s.q, (size_t)o.cells * sizeof(double));
         assert_memory_equal(alone.dye, shared.dye, (size_t)o.cells * sizeof(double));
     }

@@ -152,7 +152,7 @@ static lamina_status connect_coefficient(model *self, bound_input *target) {
 
 static input_role role_of(const bound_input *listed) {
     if (!starts_with(listed->key, "fields."))
-        return GEOMETRY;
+        return strcmp(listed->key, "layers.buoyancy") == 0 ? OTHER_INPUT : GEOMETRY;
     if (strcmp(listed->key + strlen("fields."), listed->name) == 0)
         return FIELD;
     if (strstr(listed->key, ".lateral."))
