@@ -22,7 +22,7 @@ static lamina_status sweep_tracers(const lm_solver *solver, lm_scheme scheme, in
 
 static lamina_status report(const lm_solver *solver, double dt, const lm_member *member) {
     for (int f = member->first; f < member->end; f++) {
-        if (lm_diagnostics_of(solver, f))
+        if (solver->problem->fields[f].diagnostics)
             LM_TRY(lm_add_up_budget(solver, dt, f, 0, 0));
         if (member->is_nonlinear) {
             double iterations = lm_columns_iterations(&solver->columns, f);
