@@ -62,8 +62,9 @@ LM_INLINE void lm_shape_interfaces(const lm_stack *stack, const lm_real *x, cons
     const lm_real *h = stack->h;
     lm_real bottom = lm_all(0);
     lm_real below = x[0];
-    lm_real interface = lm_all(1);
-    for (lm_index k = 1; k < stack->n; k++, interface += 1) {
+    lm_real interface = lm_all(0);
+    for (lm_index k = 1; k < stack->n; k++) {
+        interface += 1;
         const lm_mask inner = lm_less(water.first, interface) & lm_less(interface, water.end);
         const lm_edges met = lm_edges_at_interface(
             slopes[k].rise, slopes[k].gradient,

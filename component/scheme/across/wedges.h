@@ -10,7 +10,7 @@ typedef struct {
     const lm_stack *deep, *shallow;
     int wall;
     lm_mask lanes;
-    lm_real edge, height; /* the wall's z, and how far the water reaches beyond it */
+    lm_real edge, height;  /* the wall's z, and how far the water reaches beyond it */
     lm_index inner, count; /* the deep stack's layers in any lane's wedge, from the wall outward */
     lm_real *conductances; /* of those */
 } lm_wedge_layers;
@@ -57,8 +57,10 @@ LM_INLINE void lm_weigh_wedge(const lm_wedge_layers *wedge, lm_real weight, lm_r
                               lm_coefficient deep_kh, lm_coefficient shallow_kh, double sliver) {
     const lm_water deep = wedge->deep->water;
     const lm_water shallow = wedge->shallow->water;
-    const lm_real gap = wedge->wall == LM_BOTTOM ? shallow.low - deep.high : deep.low - shallow.high;
-    const lm_real outer_h = lm_at_wall(wedge->shallow, wedge->wall, (lm_coefficient){wedge->shallow->h, 1});
+    const lm_real gap =
+        wedge->wall == LM_BOTTOM ? shallow.low - deep.high : deep.low - shallow.high;
+    const lm_real outer_h =
+        lm_at_wall(wedge->shallow, wedge->wall, (lm_coefficient){wedge->shallow->h, 1});
     const lm_real outer_kh = lm_at_wall(wedge->shallow, wedge->wall, shallow_kh);
     const lm_real steepness = wedge->height / (distance * distance);
     weight *= lm_wedge_share(wedge->height - lm_max(gap, lm_all(0)), shallow.high - shallow.low,
@@ -74,9 +76,11 @@ LM_INLINE void lm_weigh_wedge(const lm_wedge_layers *wedge, lm_real weight, lm_r
             weight * lm_wedge_conductance(
                          end - start, 0.5 * (lm_in_layer(deep_kh, k) + outer_kh), steepness,
                          lm_wedge_resistance(resistance, reached, 0.5 * (start + end), per_kv));
-        wedge->conductances[at] = lm_where(
-            in & lm_less(lm_all(sliver), end - start) & lm_less(lm_all(0), conductance), conductance);
-        resistance = lm_select(in, lm_wedge_resistance(resistance, reached, end, per_kv), resistance);
+        wedge->conductances[at] =
+            lm_where(in & lm_less(lm_all(sliver), end - start) & lm_less(lm_all(0), conductance),
+                     conductance);
+        resistance =
+            lm_select(in, lm_wedge_resistance(resistance, reached, end, per_kv), resistance);
         reached = lm_select(in, end, reached);
     }
 }

@@ -5,8 +5,8 @@
 #include "scheme/across/stack.h"
 #include "solver/tile/layout.h"
 
-/* Memory is asked for this many vectors further along a row. */
-enum { VECTORS_AHEAD = 2 * LM_LINE_DOUBLES / LM_WIDTH };
+/* Memory is asked for this far along a row. */
+enum { COLUMNS_AHEAD = 2 * LM_LINE_DOUBLES };
 
 /* Only the first `count` lanes are in the arrays, and at least one is. */
 typedef struct {
@@ -89,7 +89,7 @@ LM_SEPARATE void read_plane(site at, const lm_array *array, lm_real *restrict pl
             (const double *)array->data + lm_sweep_offset(at.sweep, array, at.column, at.row, 0);
         const lm_index first = in_host_order(at.sweep, 0, n);
         for (const lm_index onward = first > 0 ? -1 : 1; stride == 1 && k < n; k++) {
-            __builtin_prefetch((const void *)((uintptr_t)(from + k * step) + VECTORS_AHEAD * sizeof(lm_real)), 0, 2); // NOLINT: may lie past the array
+            __builtin_prefetch(from + k * step + COLUMNS_AHEAD, 0, 2);
             plane[first + k * onward] = load_first(from + k * step, at.count);
         }
         if (k == 0 && step == 1)
@@ -99,7 +99,8 @@ LM_SEPARATE void read_plane(site at, const lm_array *array, lm_real *restrict pl
         plane[in_host_order(at.sweep, k, n)] = read_lanes(at, array, k);
 }
 
-LM_INLINE void write_lanes(site at, const lm_array *array, lm_index k, lm_mask mask, lm_real value) {
+LM_INLINE void write_lanes(site at, const lm_array *array, lm_index k, lm_mask mask,
+                           lm_real value) {
     const ptrdiff_t offset = lm_sweep_offset(at.sweep, array, at.column, at.row, k);
     const ptrdiff_t stride = array->strides[at.sweep->axis];
     if (array->type == LAMINA_DOUBLE && stride == 1) {
@@ -134,7 +135,8 @@ LM_INLINE active_layers find_active_layers(site at, lm_mask lanes) {
     if (sweep->land)
         lanes &= lm_equal(read_lanes(at, sweep->land, 0), lm_all(0));
     const double base = sweep->index_base;
-    const lm_real first = sweep->first_layer ? read_lanes(at, sweep->first_layer, 0) - base : lm_all(0);
+    const lm_real first =
+        sweep->first_layer ? read_lanes(at, sweep->first_layer, 0) - base : lm_all(0);
     const lm_real end = sweep->last_layer ? read_lanes(at, sweep->last_layer, 0) - base + 1 : n;
     const lm_mask valid = is_whole_up_to(first, n) & is_whole_up_to(end, n);
     return (active_layers){lm_where(lanes & valid, sweep->counted_down ? n - end : first),

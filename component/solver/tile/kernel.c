@@ -5,7 +5,8 @@
 /* Of two vectors in turn, the lanes from the second on, and those from the first one's last on. */
 #if LM_WIDTH == 8
 #define JOINED(a, b, skipped)                                                                      \
-    _mm512_castsi512_pd(_mm512_alignr_epi64(_mm512_castpd_si512(b), _mm512_castpd_si512(a), skipped))
+    _mm512_castsi512_pd(                                                                           \
+        _mm512_alignr_epi64(_mm512_castpd_si512(b), _mm512_castpd_si512(a), skipped))
 #define ONE_ONWARD(a, b) JOINED(a, b, 1)
 #define ONE_BACK(a, b) JOINED(a, b, 7)
 #elif LM_WIDTH == 4
@@ -29,7 +30,8 @@ typedef struct {
 
 LM_INLINE lm_real *block_at(const cursor *at, lm_index row, lm_index block) {
     const lm_index count = (row - at->walk->first_row + 2) * at->blocks + block;
-    return scratch_at(at->layout, at->layout->ring + count % (at->blocks + 1) * at->layout->block_size);
+    return scratch_at(at->layout,
+                      at->layout->ring + count % (at->blocks + 1) * at->layout->block_size);
 }
 
 LM_INLINE site site_at(const cursor *at, lm_index row, lm_index onward) {
@@ -50,7 +52,8 @@ LM_INLINE void load_next_row(cursor *at) {
     if (next.row < 0 || next.row >= tile->extents[!tile->sweep->axis])
         memset(block, 0, (size_t)at->layout->seen * sizeof *block);
     else if (!load_block(at->walk, next,
-                         owns_row(at->walk, next.row) ? lm_first_lanes(next.count) : at->owned, block))
+                         owns_row(at->walk, next.row) ? lm_first_lanes(next.count) : at->owned,
+                         block))
         at->walk->has_bad_data = true;
 }
 
@@ -84,7 +87,8 @@ LM_INLINE void open_east(cursor *at) {
 LM_INLINE void find_area(cursor *at) {
     const lm_tile *tile = at->walk->tile;
     const lm_real *widths = at->north.blocks[HERE] + LM_BLOCK_WIDTHS;
-    const lm_real area = tile->area ? read_lanes(at->north.sites[HERE], tile->area, 0) : widths[0] * widths[1];
+    const lm_real area =
+        tile->area ? read_lanes(at->north.sites[HERE], tile->area, 0) : widths[0] * widths[1];
     const lm_mask used = at->owned & at->north.stacks[HERE].wet;
     at->walk->has_bad_data |= lm_any(used & lm_not(lm_less(lm_all(0), area) & lm_is_finite(area)));
     at->per_area = lm_where(used, tile->sweep->scheme.dt / area);
@@ -99,10 +103,11 @@ typedef struct {
 LM_INLINE sums sums_of(const cursor *at, lm_channel channel, lm_index which) {
     const lm_tile_layout *layout = at->layout;
     lm_real *own = scratch_at(layout, layout->sums + 2 * which * layout->n);
-    return (sums){{own, scratch_at(layout, channel.west[at->block % 2])},
-                  {own + layout->n, at->north.blocks[THERE] + channel.south},
-                  at->north.blocks[HERE] + channel.south,
-                  scratch_at(layout, at->block > 0 ? channel.west[1 - at->block % 2] : layout->zeros)};
+    return (sums){
+        {own, scratch_at(layout, channel.west[at->block % 2])},
+        {own + layout->n, at->north.blocks[THERE] + channel.south},
+        at->north.blocks[HERE] + channel.south,
+        scratch_at(layout, at->block > 0 ? channel.west[1 - at->block % 2] : layout->zeros)};
 }
 
 LM_INLINE lm_real through_west(const sums *of, lm_index k) {
@@ -122,13 +127,16 @@ LM_SEPARATE void note_rates(const cursor *at, const lm_tile_part *part, sums con
     const lm_tile_layout *layout = at->layout;
     const lm_real *h = at->north.stacks[HERE].h;
     const bool finds_shares = at->walk->task == LM_MEASURE && part->shares >= 0;
-    double *shares = finds_shares ? row_at(layout, part->all_shares, at->row, at->north.sites[HERE].column) : NULL;
+    double *shares = finds_shares
+                         ? row_at(layout, part->all_shares, at->row, at->north.sites[HERE].column)
+                         : NULL;
     lm_real stiffest = lm_all(0);
     for (lm_index k = 0, n = layout->n; k < n; k++) {
         const lm_real rate = per_volume(at, h, k) * total_of(&conductances, k);
         stiffest = lm_max(rate, stiffest);
         if (shares)
-            lm_store(shares + k * layout->row_length, LM_EXPLICIT_BOUND / lm_max(rate, lm_all(LM_EXPLICIT_BOUND)));
+            lm_store(shares + k * layout->row_length,
+                     LM_EXPLICIT_BOUND / lm_max(rate, lm_all(LM_EXPLICIT_BOUND)));
     }
     at->walk->stiffest = fmax(at->walk->stiffest, lm_greatest_lane(stiffest));
 }
@@ -145,8 +153,9 @@ LM_SEPARATE void write_row(const cursor *at, const lm_tile_part *part, sums gain
     }
     double *row = row_at(layout, part->row, layout->first_row, own.column);
     for (lm_index k = 0, n = layout->n, length = layout->row_length; k < n; k++)
-        lm_store(row + in_host_order(own.sweep, k, n) * length,
-                 lm_fma(content ? at->per_area : per_volume(at, h, k), total_of(&gains, k), old[k]));
+        lm_store(
+            row + in_host_order(own.sweep, k, n) * length,
+            lm_fma(content ? at->per_area : per_volume(at, h, k), total_of(&gains, k), old[k]));
 }
 
 LM_INLINE double *fluxes_at(const lm_tile_layout *layout, const lm_tile_part *part, int side,
@@ -162,7 +171,9 @@ LM_SEPARATE void keep_fluxes(const cursor *at, const lm_tile_part *part, sums ga
         const lm_real sides[] = {through_west(&gains, k), gains.east.here[k], gains.south[k],
                                  gains.north.here[k]};
         for (int side = 0; side < LM_SIDE_COUNT; side++)
-            lm_store(fluxes_at(layout, part, side ^ 2 * own.sweep->axis, own) + k * layout->row_length, sides[side]);
+            lm_store(fluxes_at(layout, part, side ^ 2 * own.sweep->axis, own) +
+                         k * layout->row_length,
+                     sides[side]);
     }
 }
 
@@ -197,10 +208,15 @@ LM_INLINE void pass_block(cursor *at) {
 
 static void pass_row(lm_walk *walk, lm_index row) {
     const lm_tile *tile = walk->tile;
-    const crossing either = {tile, tile->layout, .lowers_kh = tile->limits_kh && walk->task == LM_STEP};
-    cursor at = {walk, tile->layout, .first = walk->first - (walk->first > 0),
+    const crossing either = {tile, tile->layout,
+                             .lowers_kh = tile->limits_kh && walk->task == LM_STEP};
+    cursor at = {walk,
+                 tile->layout,
+                 .first = walk->first - (walk->first > 0),
                  .end = walk->end + (walk->end < tile->extents[tile->sweep->axis]),
-                 .row = row, .east = either, .north = either};
+                 .row = row,
+                 .east = either,
+                 .north = either};
     at.north.direction = 1;
     at.blocks = (at.end - at.first + LM_WIDTH - 1) / LM_WIDTH;
     for (at.block = 0; at.block < at.blocks && !walk->has_bad_data; at.block++) {
@@ -226,8 +242,10 @@ static void write_fluxes(const lm_tile *tile) {
     for (const lm_tile_part *part = layout->parts; part < layout->parts + layout->diffusing; part++)
         for (lm_index row = sweep->first_row; part->fluxes >= 0 && row < sweep->rows; row++)
             for (lm_index column = sweep->first; column < sweep->end; column += LM_WIDTH)
-                write_block_fluxes(layout, part,
-                                   (site){sweep, column, row, sweep->end - column < LM_WIDTH ? sweep->end - column : LM_WIDTH});
+                write_block_fluxes(
+                    layout, part,
+                    (site){sweep, column, row,
+                           sweep->end - column < LM_WIDTH ? sweep->end - column : LM_WIDTH});
 }
 
 const lm_tile_kernel *LM_ENTRY(lm_tile)(void) {
