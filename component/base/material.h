@@ -60,8 +60,9 @@ typedef struct {
     double regularization, tolerance;
     int max_iterations;
     bool lagged, stops;
-    bool mean_speed;  /* the bed's laws take the depth mean, and not the slip */
-    unsigned layered; /* a bit for each parameter that is per layer */
+    bool is_differentiated; /* the step then notes which equations each column has solved */
+    bool mean_speed;        /* the bed's laws take the depth mean, and not the slip */
+    unsigned layered;       /* a bit for each parameter that is per layer */
     const lm_array *kv_result, *static_height; /* written, if they are given */
 } lm_material;
 

@@ -162,6 +162,7 @@ static lamina_status rehearse(const lm_call *call, lm_sweep group, double *resul
             continue;
         material = *tracers[c].material;
         material.kv_result = material.static_height = NULL;
+        material.is_differentiated = true;
         tracers[c].material = &material;
     }
     group.tracers = tracers;

@@ -51,6 +51,13 @@ static void write_walls(const batch *self, lm_index lane) {
     }
 }
 
+static void write_method(const batch *self, lm_index lane) {
+    const lm_wet_column *column = self->columns[lane];
+    *lm_entry(self->newton, LM_REGULARIZATIONS, column) = lm_lane(self->chain.regularization, lane);
+    *lm_entry(self->newton, LM_THETAS, column) = self->chain.scheme.theta;
+    *lm_entry(self->newton, LM_RAMPS, column) = self->chain.scheme.ramp;
+}
+
 static void find_conductances(const lm_chain *chain, lm_real *rows) {
     for (lm_index r = 0; r <= chain->layers; r++) {
         const lm_link *link = &chain->links[r];
@@ -78,10 +85,8 @@ LM_INLINE void write_coefficients(int components, const batch *self, lm_lanes la
         self->columns[lane]->verdict = reversed >> lane & 1U ? LM_REVERSED : LM_SOLVED;
         *lm_entry(self->newton, LM_ACCEPTED, self->columns[lane]) = !(reversed >> lane & 1U);
         *lm_entry(self->newton, LM_STATIC_HEIGHT, self->columns[lane]) = lm_lane(height, lane);
-        *lm_entry(self->newton, LM_REGULARIZATIONS, self->columns[lane]) =
-            lm_lane(chain->regularization, lane);
-        *lm_entry(self->newton, LM_THETAS, self->columns[lane]) = chain->scheme.theta;
-        *lm_entry(self->newton, LM_RAMPS, self->columns[lane]) = chain->scheme.ramp;
+        if (chain->material->is_differentiated)
+            write_method(self, lane);
         write_walls(self, lane);
         write_interfaces(self, lane);
         if (chain->material->of[LM_SIDE_FRICTION] || chain->material->stops)

@@ -29,7 +29,7 @@ typedef struct {
 enum {
     LM_ACCEPTED, /* not zero where the verdict is LM_SOLVED */
     LM_STATIC_HEIGHT,
-    LM_REGULARIZATIONS, /* these three say which equations a column has solved */
+    LM_REGULARIZATIONS, /* these three only if the material is differentiated */
     LM_THETAS,
     LM_RAMPS,
     LM_WALL_DRAGS,
