@@ -21,11 +21,11 @@ lamina_configure(lamina_fortran_glue)
 set(any_meshes no_any_meshes.f90)
 if(LAMINA_FORTRAN_BINDING AND LAMINA_FORTRAN_HAS_ANY_RANK)
   include(keywords.cmake)
-  target_sources(lamina_fortran_glue PRIVATE descriptors.c diffuse.c step_column.c)
+  target_sources(lamina_fortran_glue PRIVATE derivatives.c descriptors.c diffuse.c step_column.c)
   target_include_directories(lamina_fortran_glue SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
   # A copy, in a system folder: the compiler's own folder has headers that C must not see.
   configure_file(${LAMINA_FORTRAN_BINDING} binding/ISO_Fortran_binding.h COPYONLY)
-  set(diffuse diffuse.f90)
+  set(diffuse diffuse.f90 ${CMAKE_CURRENT_BINARY_DIR}/derivatives.f90)
   # Older ones give some types the wrong code.
   if(NOT CMAKE_Fortran_COMPILER_ID STREQUAL GNU OR CMAKE_Fortran_COMPILER_VERSION VERSION_GREATER_EQUAL 12)
     set(any_meshes any_meshes.f90)

@@ -2,6 +2,7 @@
 module lamina_column
   use lamina_base, only: LAMINA_OK, LAMINA_NOT_CONVERGED, LAMINA_OVERFLOW, LAMINA_BAD_ARGUMENT, &
     LAMINA_BAD_DATA, LAMINA_NO_MEMORY, LAMINA_STEP_TOO_LONG, lamina_bed_law
+  use lamina_derivatives
   use lamina_messages
   use lamina_tiles
   implicit none

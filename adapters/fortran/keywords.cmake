@@ -53,4 +53,57 @@ file(CONFIGURE OUTPUT keywords.h CONTENT [[
 #define LM_SECOND_KEYWORDS(X) @second@
 #define LM_WRITTEN_KEYWORDS(X) @written@
 ]])
+
+# The interfaces of lamina_gradient and lamina_tangent, and varied.h for derivatives.c. Each real input
+# has a keyword with `d_` in front. They stand in the order of the library's list.
+set(own source relaxation_target interface_flux result)
+set(shared thickness kv distance conductance sink relaxation_rate velocity settling gravity mu_s mu_2
+    i_0 diameter packing cohesion yield_stress consistency flow_index side_friction width
+    bottom_friction bottom_resistance bottom_voellmy pouliquen_mu_1 pouliquen_mu_2 pouliquen_mu_3
+    pouliquen_length pouliquen_beta pore_pressure full_gravity)
+foreach(wall bottom surface)
+  list(APPEND own ${wall}_flux ${wall}_value ${wall}_layer_value)
+  list(APPEND shared ${wall}_patankar_flux ${wall}_drag ${wall}_quadratic_drag ${wall}_roughness
+       ${wall}_robin ${wall}_slip_length)
+endforeach()
+list(TRANSFORM own PREPEND v_ OUTPUT_VARIABLE own_of_v)
+set(varied "")
+set(declarations "")
+set(dummies ${names})
+list(LENGTH later_names later_count)
+math(EXPR released_count "${count} - ${later_count}")
+list(INSERT dummies ${released_count} bottom_law layer_dim tracers)
+foreach(name IN LISTS names ITEMS layer_dim tracers)
+  if(NOT name MATCHES "^(dt|thickness|q)$")
+    string(APPEND declarations "      type(*), dimension(..), intent(in), optional :: ${name}\n")
+  endif()
+endforeach()
+foreach(name IN ITEMS ${shared} q ${own} v ${own_of_v})
+  string(REGEX REPLACE "^v_" "" role ${name})
+  string(TOUPPER ${role} role)
+  if(role_of_${name})
+    set(role ${role_of_${name}})
+  endif()
+  set(field NULL)
+  if(name MATCHES "^(q|v)$")
+    set(field ${name})
+  endif()
+  string(APPEND varied " X(d_${name}, ${role}, ${field})")
+  string(APPEND declarations "      type(*), dimension(..), optional :: d_${name}\n")
+  list(APPEND dummies d_${name})
+endforeach()
+list(JOIN dummies ", " dummies)
+string(REGEX REPLACE "([^ ]+ [^ ]+ [^ ]+ )" "\\1&\n        " dummies "${dummies}")
+set(interfaces "")
+foreach(name gradient tangent)
+  string(APPEND interfaces "    integer(status_kind) function lamina_${name}( &
+        ${dummies}) &
+        bind(c, name='lamina_fortran_${name}_1')
+      import
+      type(*), dimension(..), intent(in) :: dt, thickness, q
+      procedure(lamina_bed_law), optional :: bottom_law
+${declarations}    end function\n")
+endforeach()
+configure_file(derivatives.f90.in derivatives.f90 @ONLY)
+file(CONFIGURE OUTPUT varied.h CONTENT "#define LM_VARIED_KEYWORDS(X) @varied@\n")
 endblock()

@@ -2,3 +2,6 @@
 module lamina_tiles
   use lamina_typed_column
 end module
+
+module lamina_derivatives
+end module

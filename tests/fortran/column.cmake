@@ -10,6 +10,7 @@ if(NOT LAMINA_FORTRAN_HAS_ANY_RANK)
   return()
 endif()
 
+lamina_column_test(adjoint lamina::column_fortran checks.f90 ../fortran/adjoint.f90)
 lamina_column_test(released lamina::column_fortran ../fortran/released.f90)
 lamina_column_test(fortran_sideways lamina::column_fortran checks.f90 ../fortran/sideways.f90)
 
