@@ -118,6 +118,8 @@ check_python() {
     done
     "$python" "$source/adapters/python/examples/ekman.py" spiral.png | awk '{ print } END { exit !($3 < 1e-3) }'
     [[ -s spiral.png ]]
+    "$python" "$source/adapters/python/examples/fit_kv.py" | awk '{ print } END { exit !(NR && $3 < 0.1) }'
+    "$python" "$source/adapters/python/examples/fit_friction.py" | awk '{ print } END { exit !(NR && $3 < 0.01) }'
     check_editable
 }
 

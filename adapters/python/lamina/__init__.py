@@ -1,17 +1,18 @@
 """Lamina's diffusion step, on NumPy arrays, masked arrays and DataArrays."""
 import datetime
-from typing import Callable, Hashable, Union
+from typing import Any, Callable, Hashable, Iterable, Mapping, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._derivatives import Derivatives
 from ._help import takes_terms
 from ._library import LaminaError, library
 from ._step import Step
 from ._terms import read_terms
 from ._values import seconds
 
-__all__ = ["LaminaError", "diffuse"]
+__all__ = ["LaminaError", "diffuse", "gradient", "tangent"]
 __version__: str = library.lamina_version().decode()
 
 Field = ArrayLike  # of floats; this takes in DataArrays without naming xarray
@@ -39,3 +40,34 @@ def diffuse(dt: float | datetime.timedelta | np.timedelta64 | ArrayLike, thickne
     """
     frame, common, own = read_terms(thickness, q, {"kv": kv, **terms}, axis, dim)
     Step(frame, common, own, vector, skipna).run(library.lamina_diffuse_shaped, seconds(dt))
+
+
+@takes_terms
+def gradient(dt: float | datetime.timedelta | np.timedelta64 | ArrayLike, thickness: ArrayLike,
+             q: Field | tuple[Field, ...], kv: Term = None, *, weights: Term,
+             wrt: str | Iterable[str] | None = None, axis: int | None = None, dim: Hashable = None,
+             vector: bool = False, skipna: bool = False, **terms: Term) -> dict[str, Any]:
+    """The gradient of the sum of `weights` x the new values that `diffuse` would give.
+
+    It takes the arguments of `diffuse`, with `q` as it is before the step, and changes none.
+    `wrt` names the inputs; by default it is all real ones that are given. Each gets an array of its
+    own shape, or a tuple of them, so one that is shared or broadcast gets the sum. Land and
+    inactive layers get zero. A step that has no derivatives raises LaminaError.
+    """
+    step = Derivatives(thickness, q, {"kv": kv, **terms}, axis, dim, vector, skipna)
+    return step.gradient(seconds(dt), weights, wrt)
+
+
+@takes_terms
+def tangent(dt: float | datetime.timedelta | np.timedelta64 | ArrayLike, thickness: ArrayLike,
+            q: Field | tuple[Field, ...], kv: Term = None, *, directions: Mapping[str, Term],
+            axis: int | None = None, dim: Hashable = None, vector: bool = False,
+            skipna: bool = False, **terms: Term) -> Any:
+    """How the new values of `diffuse` change, as the named inputs change along `directions`.
+
+    It takes the arguments of `diffuse`, with `q` as it is before the step, and changes none.
+    Directions broadcast as their inputs do. The result has the shape of `q`, and is zero on land
+    and in inactive layers. A step that has no derivatives raises LaminaError.
+    """
+    step = Derivatives(thickness, q, {"kv": kv, **terms}, axis, dim, vector, skipna)
+    return step.tangent(seconds(dt), directions)

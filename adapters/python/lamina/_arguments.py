@@ -16,7 +16,9 @@ class Arguments:
         self._law_failures: list[BaseException] = []
 
     def add(self, name: str, value: Any) -> None:
-        role = ROLES[name]
+        self.add_as(ROLES[name], value)
+
+    def add_as(self, role: Role, value: Any) -> None:
         if role.kind == BED_LAW:
             self._add_law(role, value)
         elif value.ndim == 0 and not role.written:
@@ -24,10 +26,11 @@ class Arguments:
         else:
             self._add_array(role, value)
 
-    def call(self, function: Callable[..., int], dt: float, axis: int) -> None:
-        """`function` takes what lamina_diffuse_shaped does."""
-        count = len(self._items)
-        status = function(dt, axis, 0, count, (Shaped * count)(*self._items))
+    def call(self, function: Callable[..., int], dt: float, axis: int,
+             *others: "Arguments") -> None:
+        """`function` takes what lamina_diffuse_shaped does, and then the other lists."""
+        lists = [(Shaped * len(each._items))(*each._items) for each in (self, *others)]
+        status = function(dt, axis, 0, *(part for each in lists for part in (len(each), each)))
         if status != 0:
             cause = self._law_failures[-1] if self._law_failures else None
             error = LaminaError(library.lamina_error_message().decode(), status)

@@ -46,3 +46,5 @@ library.lamina_version.restype = c_char_p
 library.lamina_error_message.restype = c_char_p
 library.lamina_role_describe.argtypes = [c_int, *3 * [POINTER(c_char_p)], *2 * [POINTER(c_int)]]
 library.lamina_diffuse_shaped.argtypes = [c_double, c_int, c_int, c_int, POINTER(Shaped)]
+library.lamina_gradient_shaped.argtypes = library.lamina_tangent_shaped.argtypes = [
+    c_double, c_int, c_int, c_int, POINTER(Shaped), c_int, POINTER(Shaped)]

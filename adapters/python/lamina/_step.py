@@ -1,5 +1,5 @@
 """One step: a call for the fields that share a mask, and the new values of masked arrays."""
-from typing import Callable
+from typing import Callable, Iterator
 
 import numpy as np
 
@@ -39,6 +39,13 @@ class Step:
                     error.args = (f"in the fields {numbers}: {error}", error.status)
                 raise
         self._finish(missing)
+
+    def calls(self) -> Iterator[tuple[list[int], Arguments]]:
+        """For a function that writes none of them: the fields of each call, and its arguments."""
+        missing = [_missing_cells(terms["q"], self._skipna) for terms in self._own]
+        lacks_pairs = self._vector and not _same(*missing)
+        for shared, numbers in _group(missing, self._vector):
+            yield numbers, self._arguments(shared, numbers, lacks_pairs, False)
 
     def _arguments(self, missing: Array | None, numbers: list[int], lacks_pairs: bool,
                    may_be_undone: bool) -> Arguments:
