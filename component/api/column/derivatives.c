@@ -148,7 +148,7 @@ static lm_sweep group_at(const lm_sweep *sweep, int t) {
 
 /* The step itself, which checks the data, and with laws leaves its coefficients. */
 static lamina_status rehearse(const lm_call *call, lm_sweep group, double *results) {
-    lm_tracer tracers[LM_MAX_COMPONENTS];
+    lm_tracer tracers[LM_MAX_COMPONENTS] = {0};
     lm_array discarded[LM_MAX_COMPONENTS];
     lm_material material;
     for (int c = 0; c < group.tracer_count; c++) {

@@ -17,7 +17,8 @@ static term find_solved_layers(columns *self, const field *fields, const term *c
     for (int r = 0; r < solved.rows; r++) {
         lm_mask moves = lm_mask_of(stops ? 0 : LM_ALL_LANES);
         for (int c = 0; stops && c < self->components; c++)
-            moves |= lm_less(solved.value[r], lm_abs(fields[c].old.value[r] + changes[c].value[r]));
+            moves |= lm_less(solved.value[r],
+                             lm_abs(value_at(fields[c].old, r) + value_at(changes[c], r)));
         if (interpolates)
             moves &= lm_not(lies_in(self->water, r) & lm_vanished(self->thickness.value[r]));
         solved.value[r] = lm_where(moves, lm_all(1));
