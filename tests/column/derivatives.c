@@ -105,14 +105,17 @@ static void vary_random_call(tally *sums, bool rough) {
     const bool barriers = one_of(2);
     add_diffusion(&c, theta < 0.5 ? 1e-3 : 1, barriers);
     maybe(&c, LAMINA_ARG_SINK, n, 1e-6, 1e-3);
-    maybe(&c, LAMINA_ARG_VELOCITY, n + 1, -1e-3, 1e-3);
     wall_kind walls[2];
     for (int wall = 0; wall < 2; wall++) {
         walls[wall] =
             one_of(2) ? FLUXES : (wall_kind)one_of(WALL_KINDS - (wall && (rough || n == 1)));
         add_wall(&c, wall, walls[wall], components);
     }
-    if (walls[0] == FLUXES && walls[1] == FLUXES)
+    /* The manual has this limit: a drift through cut-off empty layers, under a surface's drag. */
+    const bool drifts = !(rough && barriers && walls[1] == FLUXES);
+    if (drifts)
+        maybe(&c, LAMINA_ARG_VELOCITY, n + 1, -1e-3, 1e-3);
+    if (drifts && walls[0] == FLUXES && walls[1] == FLUXES)
         maybe(&c, LAMINA_ARG_SETTLING, n + 1, -1e-3, 2e-3);
     add_number(&c, LAMINA_ARG_DEPOSITING, walls[0] == FLUXES && one_of(2));
     /* A flux into an empty layer behind a barrier would drown the differences in round-off. */
@@ -171,10 +174,10 @@ static void turn_numbers_into_arrays(call *c) {
             *at = lamina_doubles(at->role, filled(c->columns, at->number), 1, 0, 0);
 }
 
-/* A few columns must miss: those with a kink at yield, and those that only creep, at a rate that
- * the regularization sets. That is held fixed, while in a slow column the step scales it. */
+/* The rate of creep goes with the regularization, which the step scales in a slow column and the
+ * derivatives hold fixed. Among the other columns, one may lie too near a kink. */
 TEST(granular_steps_agree_with_central_differences) {
-    tally sums = {0};
+    tally sums = {.creep = 1e-7};
     seed(3);
     for (int k = 0; k < 60;) {
         flow f = random_flow();
@@ -192,10 +195,15 @@ TEST(granular_steps_agree_with_central_differences) {
         c.count += 2;
         if (f.bed != POULIQUEN)
             c.arguments[1] = lamina_number(LAMINA_ARG_DIFFUSIVITY, 0);
+        double *first = filled(BATCH, 0);
+        for (int i = 0; i < BATCH; i += 2)
+            first[i] = one_of(f.n);
+        add_array(&c, LAMINA_ARG_FIRST, first, 1);
+        add_number(&c, LAMINA_ARG_TOP_DOWN, !f.pores && one_of(2));
         turn_numbers_into_arrays(&c);
         vary_each_input(&c, f.dt, NULL, 1e-4, 1e-11, &sums);
     }
-    judge(&sums, 31, 0.05, 1e-8);
+    judge(&sums, 31, 0.01, 1e-8);
 }
 
 enum { NI = 19, NJ = 3, NK = 5, PLANE = NI * NJ, CELLS = PLANE * NK };

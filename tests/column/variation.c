@@ -38,14 +38,14 @@ static bool step_along(const call *c, double dt, int varied, const double *direc
     return status == LAMINA_OK;
 }
 
-/* The list of derivatives that has `array` for argument `varied`. */
-static call derivatives_of(const call *c, int varied, const double *array, const double *results) {
+/* The list of derivatives that has these arrays, by argument, where they are not NULL. */
+static call derivatives_of(const call *c, double *const *arrays, const double *results) {
     call list = {.count = 0};
     for (int a = 0, field = 0; a < c->count; a++) {
         lamina_argument own = c->arguments[a];
-        own.data = array;
-        if (a == varied || starts_field(own.role))
-            add(&list, a == varied ? own : lamina_number(own.role, 0));
+        own.data = arrays[a];
+        if (arrays[a] || starts_field(own.role))
+            add(&list, arrays[a] ? own : lamina_number(own.role, 0));
         if (starts_field(own.role))
             add_array(&list, LAMINA_ARG_RESULT, results + (ptrdiff_t)field++ * cells_of(c),
                       c->layers);
@@ -60,6 +60,8 @@ typedef struct {
     int varied, each; /* the argument, and its entries in a column */
     double *direction, *tangent;
     double *values[2];
+    const double *weights;
+    double *gradients[MOST_ARGUMENTS]; /* from one call */
 } variation;
 
 /* Where entry e of the two fields' values in a column lies. */
@@ -78,18 +80,14 @@ static double size_at(const variation *v, int at) {
 /* Column by column, sum(weights x tangent) = sum(gradient x direction). */
 static double duality_error(const variation *v) {
     const call *c = v->c;
-    const double *weights = random_values(2 * cells_of(c), -1, 1);
-    double *gradient = filled(c->columns * v->each, 0);
-    const call list = derivatives_of(c, v->varied, gradient, weights);
-    assert_ok(lamina_gradient(c->columns, 1, c->layers, v->dt, c->count, c->arguments, list.count,
-                              list.arguments));
+    const double *gradient = v->gradients[v->varied];
     double worst = 0;
     for (int i = 0; i < c->columns; i++) {
         double sum = 0;
         double size = 1e-300;
         for (int e = 0; e < 2 * c->layers; e++) {
             const int at = place_of(c, i, e);
-            sum += weights[at] * v->tangent[at];
+            sum += v->weights[at] * v->tangent[at];
             size += fabs(v->tangent[at]) + 1e-3 * size_at(v, at);
         }
         for (int e = i * v->each; e < (i + 1) * v->each; e++)
@@ -100,13 +98,14 @@ static double duality_error(const variation *v) {
     return worst;
 }
 
-/* Marks the columns in which the central difference over this length agrees. */
-static void compare(const variation *v, double length, double tolerance, double noise,
+/* Marks the columns in which the central difference over this length agrees. Returns whether both
+ * steps converged, which at a tolerance near round-off they may not. */
+static bool compare(const variation *v, double length, double tolerance, double noise,
                     bool *agrees) {
     const call *c = v->c;
     if (!step_along(c, v->dt, v->varied, v->direction, length, v->values[0]) ||
         !step_along(c, v->dt, v->varied, v->direction, -length, v->values[1]))
-        return;
+        return false;
     for (int i = 0; i < c->columns; i++) {
         double error = 0;
         double allowed = 0;
@@ -120,6 +119,7 @@ static void compare(const variation *v, double length, double tolerance, double 
         }
         agrees[i] |= error <= allowed;
     }
+    return true;
 }
 
 static void vary_input(variation *v, double tolerance, double noise, tally *sums) {
@@ -130,19 +130,28 @@ static void vary_input(variation *v, double tolerance, double noise, tally *sums
     for (int e = 0; e < c->columns * v->each; e++)
         v->direction[e] *=
             isnan(((const double *)given->data)[e]) ? 0 : ((const double *)given->data)[e];
-    const call list = derivatives_of(c, v->varied, v->direction, v->tangent);
+    double *directions[MOST_ARGUMENTS] = {0};
+    directions[v->varied] = v->direction;
+    const call list = derivatives_of(c, directions, v->tangent);
     assert_ok(lamina_tangent(c->columns, 1, c->layers, v->dt, c->count, c->arguments, list.count,
                              list.arguments));
     bool *agrees = keep((size_t)c->columns, sizeof *agrees);
     int missed = c->columns;
+    bool is_compared = false;
     for (int round = 0; round < 5 && missed > 0; round++) {
-        compare(v, VALUES(1e-4, 1e-5, 1e-6, 1e-7, 1e-3)[round], tolerance, noise, agrees);
+        is_compared |=
+            compare(v, VALUES(1e-4, 1e-5, 1e-6, 1e-7, 1e-3)[round], tolerance, noise, agrees);
         missed = 0;
         for (int i = 0; i < c->columns; i++)
             missed += !agrees[i];
     }
-    sums->compared[given->role] += c->columns;
-    sums->missed[given->role] += missed;
+    for (int i = 0; is_compared && i < c->columns; i++) {
+        double fastest = 0;
+        for (int e = 0; e < 2 * c->layers; e++)
+            fastest = fmax(fastest, fabs(v->values[0][place_of(c, i, e)]));
+        sums->compared[given->role] += fastest >= sums->creep;
+        sums->missed[given->role] += fastest >= sums->creep && !agrees[i];
+    }
     sums->worst_duality = fmax(sums->worst_duality, duality_error(v));
 }
 
@@ -151,7 +160,14 @@ void vary_each_input(const call *c, double dt, const double *counts, double tole
     const int count = 2 * cells_of(c);
     variation v = {c, dt, counts, .tangent = filled(count, 0),
                    .values = {filled(count, 0), filled(count, 0)}};
+    v.weights = random_values(count, -1, 1);
+    for (int a = 0; a < c->count; a++)
+        if (is_input(&c->arguments[a]))
+            v.gradients[a] = filled(c->columns * (int)c->arguments[a].strides[0], 0);
+    const call list = derivatives_of(c, v.gradients, v.weights);
+    assert_ok(lamina_gradient(c->columns, 1, c->layers, dt, c->count, c->arguments, list.count,
+                              list.arguments));
     for (v.varied = 0; v.varied < c->count; v.varied++)
-        if (is_input(&c->arguments[v.varied]))
+        if (v.gradients[v.varied])
             vary_input(&v, tolerance, noise, sums);
 }
