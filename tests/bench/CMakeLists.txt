@@ -27,7 +27,7 @@ target_compile_options(loops_tensor PRIVATE -ffp-contract=fast -fno-trapping-mat
                                             -march=native)
 target_sources(bench_support PRIVATE $<TARGET_OBJECTS:loops_tensor>)
 
-foreach(name blocks recipes sideways vertical one_column lateral granular scaling traffic)
+foreach(name blocks derivatives recipes sideways vertical one_column lateral granular scaling traffic)
   add_executable(bench_${name} ${name}.c)
   target_link_libraries(bench_${name} PRIVATE bench_support lamina::lamina)
 endforeach()

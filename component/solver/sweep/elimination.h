@@ -351,6 +351,7 @@ LM_INLINE void eliminate_member(const pass *p, member *field, bool reuses) {
     field->asks = asks_later(terms);
 #define TRY_VARIANT(name, fixed, others)                                                           \
     (terms & ~((unsigned)(others) & ~(unsigned)(fixed))) == (fixed) ? eliminate_##name:
+    // NOLINTNEXTLINE(bugprone-branch-clone): the last variant is also the fallback
     (EACH_VARIANT(TRY_VARIANT) eliminate_carefully)(terms, p, field);
     field->unsaved.rows = NULL;
 }

@@ -20,7 +20,8 @@ LM_INLINE void save_rows(saving to, const stream *from, lm_index first, lm_index
 }
 
 LM_INLINE saving saving_in(const tile *t, double *record, lm_index count) {
-    const saving to = {record + t->count * count * LM_WIDTH, count, t->is_large};
+    double *rows = record + t->count * count * LM_WIDTH;
+    const saving to = {rows, count, t->is_large};
     ask_for_pages(t, to.rows, count * (ptrdiff_t)sizeof(row));
     return to;
 }

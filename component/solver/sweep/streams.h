@@ -160,6 +160,7 @@ LM_INLINE layout layout_of(const tile *t, const lm_array *array, location where)
 }
 
 LM_INLINE void find_stream(const tile *t, const layout *found, stream *rows) {
+    // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): `opened` guards it
     rows->stride = found->origin.stride;
     rows->floats = found->origin.floats;
     LM_EACH_VECTOR (j)
