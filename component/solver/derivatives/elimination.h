@@ -169,7 +169,7 @@ LM_SEPARATE void solve(const matrix *m, const sides *s) {
 
 LM_SEPARATE void record_solve(tape *t, const matrix *m, const sides *deltas) {
     implicit_step *step =
-        (implicit_step *)take_rows(t, (lm_index)(sizeof *step / sizeof(lm_real)) + 1);
+        (implicit_step *)take_rows(t, (lm_index)sizeof *step / (lm_index)sizeof(lm_real) + 1);
     *step = (implicit_step){*m, *deltas};
     *t->next++ = (entry){.solve = step};
 }
