@@ -229,7 +229,19 @@ TEST(the_high_order_scheme_takes_a_recipe_with_parabolic_walls) {
     assert_between(largest_difference(u, VALUES(0.5, 1.5, 2.5), 3), 0, 1e-13);
 }
 
-TEST_MAIN(T(films_keep_their_digits_under_a_strong_drag_or_sink),
+/* The vanished layer's value falls to 0, which must not cost the water its digits. */
+TEST(an_explicit_step_passes_through_a_layer_of_no_thickness) {
+    double q[] = {0.1, -0.3, -0.1};
+    call made = start_call(1, 3, VALUES(2, 0, 2), LAMINA_LUMPED);
+    add_array(&made, LAMINA_ARG_FIELD, q, 3);
+    add_number(&made, LAMINA_ARG_THETA, 0);
+    add_number(&made, LAMINA_ARG_DIFFUSIVITY, 0.1);
+    assert_ok(run(&made, 1));
+    assert_between(largest_difference(q, VALUES(0.095, 0, -0.095), 3), 0, 1e-15);
+}
+
+TEST_MAIN(T(an_explicit_step_passes_through_a_layer_of_no_thickness),
+          T(films_keep_their_digits_under_a_strong_drag_or_sink),
           T(an_interface_flux_leaves_only_by_its_entry_at_the_wall),
           T(empty_layers_change_nothing_on_the_interfaces_in_the_water),
           T(the_high_order_scheme_takes_a_recipe_with_parabolic_walls),

@@ -51,7 +51,9 @@ LM_INLINE wake substitute_row(unsigned how, bool some, const substitution *s, lm
 LM_INLINE void note_outcome(const pass *p, member *field, lm_index j, wake at) {
     const lm_tracer *tracer = field->tracer;
     const double limit = tracer->result->type == LAMINA_FLOAT ? FLT_MAX : DBL_MAX;
-    const bool may_collapse = !tracer->lateral && (p->careful || p->stage == ONLY_STAGE);
+    /* Under a theta of 1/2, u is too near q for a direct solve. */
+    const bool may_collapse =
+        !tracer->lateral && p->late <= 2 && (p->careful || p->stage == ONLY_STAGE);
     field->checksum.v[j] = at.size;
     field->spoilt[j] |=
         p->lanes[j] & (~lm_lanes_of(lm_at_most(at.size, lm_all(limit))) |
