@@ -171,6 +171,29 @@ static lamina_status rehearse(const lm_call *call, lm_sweep group, double *resul
     return outcome.failed ? lm_explain_failure(call, &group, outcome) : LAMINA_OK;
 }
 
+/* A trial that writes nothing. It doubles the cost, so plain linear steps go without it. */
+static lamina_status check_columns(lm_derivatives job) {
+    static const char *const empties[] = {
+        [LM_EXPLICIT_EMPTY] = "a `theta` of 0 has no derivatives with an empty layer",
+        [LM_ADJACENT_EMPTIES] = "a step with a law has no derivatives with adjacent empty layers",
+        [LM_CROSSED_EMPTY] =
+            "a law with a `velocity` has no derivatives with a kv of 0 beside an empty layer"};
+    lm_obstacle found = {.kind = LM_NO_OBSTACLE};
+    job.obstacle = &found;
+    LM_WIDEST_OF(lm_differentiate, job.sweep->instructions)(&job);
+    const lm_index base = job.sweep->index_base;
+    if (found.kind == LM_NO_OBSTACLE)
+        return LAMINA_OK;
+    if (found.kind == LM_NOT_FINITE)
+        return LM_FAIL(
+            LAMINA_BAD_DATA,
+            "a derivative is not finite in the column (%td, %td): the step has no finite "
+            "slope there, or a %s is not finite",
+            found.i + base, found.j + base, job.is_gradient ? "weight" : "direction");
+    return REFUSE("%s within the water, as at (%td, %td, %td)", empties[found.kind], found.i + base,
+                  found.j + base, found.k + base);
+}
+
 /* The first round meets every failure, so that the second can write. */
 static lamina_status go_through(lists *l, const lm_sweep *sweep, double *space, bool writes) {
     l->next = l->next_varied = 0;
@@ -185,9 +208,11 @@ static lamina_status go_through(lists *l, const lm_sweep *sweep, double *space, 
                                     l->is_gradient,
                                     {l->given[0].of, l->given[1].of},
                                     {l->of[0].of, l->of[1].of},
-                                    space};
+                                    .space = space};
         if (writes)
             LM_WIDEST_OF(lm_differentiate, sweep->instructions)(&job);
+        else if (group.tracers->material || lm_has_theta_zero(sweep))
+            LM_TRY(check_columns(job));
     }
     return LAMINA_OK;
 }

@@ -6,14 +6,35 @@
 
 #include "solver/nonlinear/nonlinear.h"
 
+typedef enum {
+    LM_NO_OBSTACLE,
+    LM_NOT_FINITE,
+    /* Empty layers within the water: */
+    LM_EXPLICIT_EMPTY,   /* at a theta of 0 */
+    LM_ADJACENT_EMPTIES, /* with a law */
+    LM_CROSSED_EMPTY     /* with a law and a velocity, and no viscosity on one side */
+} lm_obstacle_kind;
+
+/* Why a column has no derivatives, and where: as the arrays count, from 0. */
+typedef struct {
+    lm_obstacle_kind kind;
+    lm_index i, j, k;
+} lm_obstacle;
+
 typedef struct {
     const lm_sweep *sweep; /* of one scalar or one vector, whose step has succeeded */
     bool is_gradient;
     /* By component and role: the step's inputs, and their directions or gradients. */
     const lm_array *const *given[LM_MAX_COMPONENTS];
     const lm_array *const *varied[LM_MAX_COMPONENTS];
-    double *space; /* lm_tape_size doubles, from the start of a cache line */
+    double *space;         /* lm_tape_size doubles, from the start of a cache line */
+    lm_obstacle *obstacle; /* if given, it receives the first, and nothing else is written */
 } lm_derivatives;
+
+/* A scheme has a theta below round-off in place of 0. */
+static inline bool lm_has_theta_zero(const lm_sweep *sweep) {
+    return sweep->scheme.theta < DBL_EPSILON;
+}
 
 /* What a tape has room for. A vector with all terms and two quadratic drags takes the most. */
 enum {

@@ -109,9 +109,13 @@ static void read_lengths(columns *self, medium *m) {
 static void read_diffusion(columns *self, medium *m, bool needs_kv) {
     tape *t = &self->t;
     const lm_tracer *tracer = self->sweep->tracers;
-    const term given =
-        input(self, 0, tracer->conductance ? LAMINA_ARG_CONDUCTANCE : LAMINA_ARG_DIFFUSIVITY,
-              AT_LINKS, m->flexible);
+    const lamina_role role = tracer->conductance ? LAMINA_ARG_CONDUCTANCE : LAMINA_ARG_DIFFUSIVITY;
+    band links = m->flexible;
+    if (lm_is_inner(self->job->given[0][role])) /* it has no bed, wherever that lies */
+        links.last = lm_min(links.last, self->active.last - 1);
+    term given = input(self, 0, role, AT_LINKS, links);
+    if (!given.value && self->has_empties && !tracer->material) /* all links are barriers */
+        given = new_zeros(t, shape_at(self, AT_LINKS));
     if (!tracer->material)
         join_empty_layers(self, given, m->upward);
     term distance = m->half_layers;
@@ -158,8 +162,9 @@ static void read_wall(columns *self, medium *m, int wall) {
         const term outer = pick(t, self->thickness, self->outer[wall]);
         m->quadratic[wall] = sum(t, m->quadratic[wall], APPLY(t, log_law, NULL, outer, roughness));
     }
+    /* Far weaker than the rigid links on the way, so that two walls pull on one layer alike. */
     if (kind_of(self, wall) == LM_WALL_LAYER_VALUE)
-        m->end_drag[wall] = constant(t, lm_all(LM_GRIP / self->scheme.dt));
+        m->end_drag[wall] = constant(t, lm_all(DBL_EPSILON * LM_GRIP / self->scheme.dt));
 }
 
 /* All but the test functions and the laws. */

@@ -26,8 +26,37 @@ static term find_solved_layers(columns *self, const field *fields, const term *c
     return solved;
 }
 
+static void report(const columns *self, lm_obstacle_kind kind, lm_mask lanes, lm_index node) {
+    lm_obstacle *found = self->job->obstacle;
+    if (!lm_any(lanes) || found->kind != LM_NO_OBSTACLE)
+        return;
+    const lm_index column = self->start + __builtin_ctz(lm_lanes_of(lanes));
+    const bool along_i = self->sweep->axis == LM_ACROSS_I;
+    *found = (lm_obstacle){kind, along_i ? column : self->row, along_i ? self->row : column,
+                           self->sweep->top_down ? node - 1 : self->layers - node};
+}
+
+/* Those within the water for which the equations here are not the step's. */
+static void find_uncovered_empties(const columns *self, const medium *m) {
+    const lm_material *material = self->sweep->tracers->material;
+    const lm_real *h = self->thickness.value;
+    for (lm_index r = 1; r < self->layers; r++) {
+        const lm_mask empty =
+            self->wet & lies_in(self->water, r) & lm_at_most(h[r], self->empty_limit);
+        const lm_real kv = lm_min(value_at(m->kv, r - 1), value_at(m->kv, r));
+        if (lm_has_theta_zero(self->sweep))
+            report(self, LM_EXPLICIT_EMPTY, empty, r);
+        if (material)
+            report(self, LM_ADJACENT_EMPTIES, empty & lm_at_most(h[r + 1], self->empty_limit), r);
+        if (material && !lm_has_shear_law(material) && m->upward.value)
+            report(self, LM_CROSSED_EMPTY, empty & lm_equal(kv, lm_all(0)), r);
+    }
+}
+
 static void record(columns *self, lm_real *first_delta, term *results) {
     medium m = read_medium(self);
+    if (self->job->obstacle && self->has_empties)
+        find_uncovered_empties(self, &m);
     field fields[LM_MAX_COMPONENTS] = {0};
     term changes[LM_MAX_COMPONENTS] = {0};
     for (int c = 0; c < self->components; c++)
@@ -51,12 +80,26 @@ static const lm_array *result_of(const columns *self, int c) {
     return varied[LAMINA_ARG_RESULT] ? varied[LAMINA_ARG_RESULT] : varied[LAMINA_ARG_FIELD];
 }
 
+/* Writes a derivative or, in the search for obstacles, checks it. */
+static void deliver(const columns *self, const lm_array *array, location where, band rows,
+                    const lm_real *from, bool adds) {
+    if (!self->job->obstacle) {
+        write_rows(self, array, where, rows, from, adds);
+        return;
+    }
+    const view v = view_of(self, array, where);
+    const lm_real largest = lm_all(array->type == LAMINA_FLOAT ? FLT_MAX : DBL_MAX);
+    for (lm_index r = v.first; r <= v.last; r++)
+        report(self, LM_NOT_FINITE,
+               self->wet & lies_in(rows, r) & lm_not(lm_at_most(lm_abs(from[r]), largest)), r);
+}
+
 static void find_tangent(const columns *self, const entry *first, const term *results) {
     for (const varied_input *in = self->inputs; in < self->inputs + self->input_count; in++)
         read_rows(self, in->array, in->where, in->rows, in->own.delta);
     play_forward(first, self->t.next);
     for (int c = 0; c < self->components; c++)
-        write_rows(self, result_of(self, c), AT_NODES, self->active, results[c].delta, false);
+        deliver(self, result_of(self, c), AT_NODES, self->active, results[c].delta, false);
 }
 
 static void find_gradient(const columns *self, const entry *first, const term *results) {
@@ -66,7 +109,7 @@ static void find_gradient(const columns *self, const entry *first, const term *r
     for (const varied_input *in = self->inputs; in < self->inputs + self->input_count; in++) {
         const bool held_weights =
             in->array == result_of(self, 0) || in->array == result_of(self, self->components - 1);
-        write_rows(self, in->array, in->where, in->rows, in->own.delta, !held_weights);
+        deliver(self, in->array, in->where, in->rows, in->own.delta, !held_weights);
     }
 }
 
