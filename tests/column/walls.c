@@ -240,7 +240,23 @@ TEST(an_explicit_step_passes_through_a_layer_of_no_thickness) {
     assert_between(largest_difference(q, VALUES(0.095, 0, -0.095), 3), 0, 1e-15);
 }
 
-TEST_MAIN(T(an_explicit_step_passes_through_a_layer_of_no_thickness),
+TEST(an_explicit_step_leaves_water_between_barriers_alone) {
+    for (int empties = 1; empties <= 2; empties++) {
+        const double old[] = {0.2, 1.1, 0.7, 1.3};
+        double *q = copy_of(old, 4);
+        call made = start_call(1, 4, VALUES(2, 0, empties == 2 ? 0 : 1, 2), LAMINA_MONOTONE);
+        add_array(&made, LAMINA_ARG_FIELD, q, 4);
+        add_number(&made, LAMINA_ARG_THETA, 0);
+        assert_ok(run(&made, 1.5));
+        assert_near(q[0], old[0], 1e-15);
+        assert_near(q[3], old[3], 1e-15);
+        assert_between(q[1], 0.2, 1.3);
+        assert_between(q[2], empties == 2 ? 0.2 : 0.7 - 1e-15, empties == 2 ? 1.3 : 0.7 + 1e-15);
+    }
+}
+
+TEST_MAIN(T(an_explicit_step_leaves_water_between_barriers_alone),
+          T(an_explicit_step_passes_through_a_layer_of_no_thickness),
           T(films_keep_their_digits_under_a_strong_drag_or_sink),
           T(an_interface_flux_leaves_only_by_its_entry_at_the_wall),
           T(empty_layers_change_nothing_on_the_interfaces_in_the_water),

@@ -5,6 +5,12 @@
 /* A kv that joins an empty layer to its neighbour, in any units. */
 #define JOINING 1e90
 
+/* An explicit step would multiply the round-off of so tight a bond by 1 / theta. A faint one serves
+ * there, unless a flux must pass it. */
+LM_INLINE double joining_for(const tile *t, const lm_tracer *tracer) {
+    return t->sweep->scheme.theta < 1e-12 && !tracer->interface_flux ? 1e-50 : JOINING;
+}
+
 typedef struct {
     tile t;
     matrix m;
@@ -33,7 +39,8 @@ static void make_careful(tile *t, const lm_tracer *tracer, const lm_lanes lanes[
                      : lm_all(0);
         for (lm_index lane = 0; lane < LM_WIDTH; lane++)
             if (lanes[j] >> lane & 1U)
-                lm_join_empty_layers(column_of(t, j, lane), lm_lane(drift, lane) >= 0, JOINING);
+                lm_join_empty_layers(column_of(t, j, lane), lm_lane(drift, lane) >= 0,
+                                     joining_for(t, tracer));
     }
     m->kv = stream_of(kv);
     m->terms = (m->terms & (HIGH_ORDER | REACHES)) | CAREFUL | KEEPS_FACTORS;
