@@ -2,12 +2,6 @@
 #include "fronts.h"
 #include "plain.h"
 
-static double *stepped(const sea *given) {
-    sea self = copy_of_sea(given);
-    assert_ok(step_sea(&self));
-    return values_of(&self, LAMINA_ARG_FIELD);
-}
-
 /* Neutral diffusion has no wedges, so kv is 0 and no column is one well-mixed layer. */
 static sea still_sea(int trial, sea_kind kind) {
     seed((uint64_t)trial);

@@ -32,12 +32,6 @@ static sea sea_for(int trial, int ni, int nj, double number) {
     return self;
 }
 
-static double *stepped(const sea *given) {
-    sea self = copy_of_sea(given);
-    assert_ok(step_sea(&self));
-    return values_of(&self, LAMINA_ARG_FIELD);
-}
-
 TEST(any_tiling_gives_the_same_bits) {
     for (int trial = 0; trial < 90; trial++) {
         const bool limits = trial / 15 % 2;

@@ -50,6 +50,12 @@ lamina_status step_sea(const sea *self) {
     return step_window(self, 0, 0, self->ni, self->nj, 0);
 }
 
+double *stepped(const sea *given) {
+    sea self = copy_of_sea(given);
+    assert_ok(step_sea(&self));
+    return values_of(&self, LAMINA_ARG_FIELD);
+}
+
 static void fill_column(sea *self, sea_kind kind, int column) {
     const int n = self->n;
     const int first = kind == Z_LEVELS ? one_of(n) : 0;

@@ -34,6 +34,9 @@ sea copy_of_sea(const sea *self);
 lamina_status step_window(const sea *self, int i, int j, int ni, int nj, int halo);
 lamina_status step_sea(const sea *self);
 
+/* The first field of a copy, after a step that must succeed. */
+double *stepped(const sea *given);
+
 /* Sigma layers on a rough bed; z-levels with partial cells; layers that vanish anywhere. */
 typedef enum { SIGMA, Z_LEVELS, VANISHING, SEA_KINDS } sea_kind;
 

@@ -3,8 +3,6 @@
 
 #include "base/footprint.h"
 
-#define REFUSE(...) LM_FAIL(LAMINA_BAD_ARGUMENT, __VA_ARGS__)
-
 lamina_status lm_check_form(const lm_call *call, const lm_given *common, const lm_array *given) {
     const lm_role role = lm_role_of(given->role);
     const bool per_interface =
@@ -65,14 +63,10 @@ lamina_status lm_read_field(const lm_call *call, int *next, lm_given *given) {
     return LAMINA_OK;
 }
 
-static double number_of(const lm_given *given, lamina_role role, double fallback) {
-    return given->of[role] ? given->of[role]->number : fallback;
-}
-
 static lamina_status choose_scheme(const lm_call *call, const lm_given *common, lm_scheme *scheme) {
-    const double vertical = number_of(common, LAMINA_ARG_SCHEME, LAMINA_MONOTONE);
-    const double theta = number_of(common, LAMINA_ARG_THETA, 1);
-    const double empty = number_of(common, LAMINA_ARG_EMPTY_THICKNESS, LM_EMPTY);
+    const double vertical = lm_number_of(common, LAMINA_ARG_SCHEME, LAMINA_MONOTONE);
+    const double theta = lm_number_of(common, LAMINA_ARG_THETA, 1);
+    const double empty = lm_number_of(common, LAMINA_ARG_EMPTY_THICKNESS, LM_EMPTY);
     const bool two_stage = lm_is_on(common, LAMINA_ARG_TWO_STAGE);
     LM_TRY(lm_check_step(call->dt));
     if (!(vertical >= LAMINA_MONOTONE && vertical <= LAMINA_HIGH_ORDER) ||
@@ -105,7 +99,7 @@ static int choose_axis(const lm_call *call) {
 }
 
 lamina_status lm_describe_sweep(const lm_call *call, const lm_given *common, lm_sweep *sweep) {
-    const double base = number_of(common, LAMINA_ARG_INDEX_BASE, 0);
+    const double base = lm_number_of(common, LAMINA_ARG_INDEX_BASE, 0);
     if (!(fabs(base) <= 1e6) || base != (int)base)
         return REFUSE("`index_base` is %g; it must be a whole number, such as 0 or 1", base);
     const int axis = choose_axis(call);

@@ -5,6 +5,8 @@
 #include "base/error.h"
 #include "solver/sweep/sweep.h"
 
+#define REFUSE(...) LM_FAIL(LAMINA_BAD_ARGUMENT, __VA_ARGS__)
+
 typedef enum {
     LM_NO_ROLE,
     LM_SWITCH,
@@ -75,8 +77,12 @@ static inline bool lm_starts_field(lamina_role role) {
     return role == LAMINA_ARG_FIELD || role == LAMINA_ARG_SECOND_COMPONENT;
 }
 
+static inline double lm_number_of(const lm_given *given, lamina_role role, double fallback) {
+    return given->of[role] ? given->of[role]->number : fallback;
+}
+
 static inline bool lm_is_on(const lm_given *given, lamina_role role) {
-    return given->of[role] && given->of[role]->number != 0;
+    return lm_number_of(given, role, 0) != 0;
 }
 
 /* In diffuse.c. Is lamina_diffuse, of this library also where a program has both. */

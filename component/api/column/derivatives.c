@@ -5,7 +5,6 @@
 #include "base/floating.h"
 #include "base/processor.h"
 
-#define REFUSE(...) LM_FAIL(LAMINA_BAD_ARGUMENT, __VA_ARGS__)
 #define NAME_OF(array) (lm_role_of((array)->role).name)
 
 /* The two lists of a call, read side by side. */

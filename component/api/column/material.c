@@ -5,7 +5,7 @@
 
 static lamina_status read_setting(const lm_given *given, lamina_role role, double low, double high,
                                   double *value) {
-    *value = given->of[role] ? given->of[role]->number : *value;
+    *value = lm_number_of(given, role, *value);
     if (*value >= low && *value <= high)
         return LAMINA_OK;
     return LM_FAIL(LAMINA_BAD_ARGUMENT, "`%s` is %g; it must be from %g to %g",

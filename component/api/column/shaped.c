@@ -4,8 +4,6 @@
 
 #include <stdio.h>
 
-#define REFUSE(...) LM_FAIL(LAMINA_BAD_ARGUMENT, __VA_ARGS__)
-
 /* What the first field says of every array. */
 typedef struct {
     const lamina_shaped *field;

@@ -5,8 +5,6 @@
 
 #include <limits.h>
 
-#define REFUSE(...) LM_FAIL(LAMINA_BAD_ARGUMENT, __VA_ARGS__)
-
 static _Thread_local int steps_needed = 1;
 
 int lamina_steps_needed(void) {
@@ -14,7 +12,7 @@ int lamina_steps_needed(void) {
 }
 
 static double halo_of(const lm_given *common) {
-    return common->of[LAMINA_ARG_HALO] ? common->of[LAMINA_ARG_HALO]->number : 0;
+    return lm_number_of(common, LAMINA_ARG_HALO, 0);
 }
 
 lamina_status lm_leave_out_halo(const lm_call *call, const lm_given *common, lm_sweep *sweep) {
@@ -36,8 +34,7 @@ lamina_status lm_leave_out_halo(const lm_call *call, const lm_given *common, lm_
 
 static lamina_status describe_grid(const lm_call *call, const lm_given *common, lm_tile *tile) {
     const lm_array *const *of = common->of;
-    const double mode =
-        of[LAMINA_ARG_HORIZONTAL] ? of[LAMINA_ARG_HORIZONTAL]->number : LAMINA_LEVEL;
+    const double mode = lm_number_of(common, LAMINA_ARG_HORIZONTAL, LAMINA_LEVEL);
     *tile = (lm_tile){.extents = {call->ni, call->nj},
                       .bed = of[LAMINA_ARG_BED],
                       .widths = {of[LAMINA_ARG_DX], of[LAMINA_ARG_DY]},
