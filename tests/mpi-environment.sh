@@ -13,3 +13,7 @@ export OMPI_MCA_pml=ob1
 export OMPI_MCA_btl=self,vader
 export OMPI_MCA_ess_singleton_isolated=1
 export OMPI_MCA_odls_base_sigkill_timeout=0
+
+# MPI_Init starts a thread while it loads plugins. Very rarely that thread binds its first symbol
+# just as the loader frees its list of libraries, and crashes. So nothing is bound lazily.
+export LD_BIND_NOW=1
