@@ -4,14 +4,8 @@
 #define LM_SOLVER_DERIVATIVES_COLUMNS_H
 
 #include "scheme/column/empty.h"
+#include "solver/derivatives/hosts.h"
 #include "solver/derivatives/tape.h"
-
-/* In each lane, the rows from `first` to `last`. */
-typedef struct {
-    lm_real first, last;
-} band;
-
-typedef enum { AT_COLUMN, AT_NODES, AT_LINKS } location;
 
 typedef struct {
     const lm_array *array; /* of directions, or for a gradient */
@@ -31,10 +25,10 @@ enum { MOST_INPUTS = 80 };
 typedef struct {
     const lm_derivatives *job;
     const lm_sweep *sweep;
+    place at;
     lm_scheme scheme;
     tape t;
-    lm_index start, row;
-    int present, layers, components;
+    int layers, components;
     lm_mask wet;
     band active, water;
     lm_real empty_limit;
@@ -45,94 +39,13 @@ typedef struct {
     int input_count;
 } columns;
 
-LM_INLINE lm_mask lies_in(band rows, lm_index r) {
-    return lm_at_most(rows.first, lm_all((double)r)) & lm_at_most(lm_all((double)r), rows.last);
-}
-
-LM_INLINE band in_lanes(lm_mask lanes, lm_real first, lm_real last) {
-    return (band){lm_select(lanes, first, lm_all(DBL_MAX)), lm_select(lanes, last, lm_all(-1))};
-}
-
 LM_INLINE term shape_at(const columns *self, location where) {
-    return where == AT_COLUMN ? PER_COLUMN : profile_of(self->layers + (where == AT_NODES ? 2 : 1));
-}
-
-/* The rows of a term for which an array has entries, and where those lie in the first lane. */
-typedef struct {
-    lm_array array;
-    lm_index first, last;
-    ptrdiff_t offset, down, across;
-    bool is_dense; /* a whole vector of adjacent doubles */
-} view;
-
-LM_INLINE view view_of(const columns *self, const lm_array *array, location where) {
-    const lm_sweep *sweep = self->sweep;
-    const lm_index n = self->layers;
-    const lm_index inner = where == AT_LINKS && lm_is_inner(array);
-    const lm_index level = where == AT_COLUMN ? 0 : sweep->top_down ? -(where == AT_NODES) : n;
-    return (view){*array,
-                  where == AT_NODES ? 1 : inner,
-                  where == AT_COLUMN ? 0 : n - inner,
-                  lm_sweep_offset(sweep, array, self->start, self->row, level),
-                  (sweep->top_down ? 1 : -1) * array->strides[LM_ALONG_K],
-                  array->strides[sweep->axis],
-                  array->data && array->type == LAMINA_DOUBLE && self->present == LM_WIDTH &&
-                      array->strides[sweep->axis] == 1};
-}
-
-LM_INLINE double *dense_row(const view *v, lm_index r) {
-    double *row = (double *)v->array.data + (v->offset + r * v->down);
-    __builtin_prefetch((const char *)row + 2 * sizeof(lm_real), 0, 2);
-    return row;
-}
-
-/* Zero outside the band, whatever the array holds there. */
-LM_SEPARATE void read_rows(const columns *self, const lm_array *array, location where, band rows,
-                           lm_real *to) {
-    const view v = view_of(self, array, where);
-    const lm_real lanes = lm_min(lm_lane_numbers(), lm_all(self->present - 1)) * (double)v.across;
-    to[0] = to[shape_at(self, where).rows - 1] = lm_all(0);
-    for (lm_index r = v.first; r <= v.last; r++) {
-        const ptrdiff_t at = v.offset + r * v.down;
-        lm_real row;
-        if (v.is_dense) {
-            row = lm_load(dense_row(&v, r));
-        } else if (!v.array.data || v.across == 0) {
-            row = lm_all(lm_read_at(&v.array, at));
-        } else if (v.array.type != LAMINA_INT) {
-            row = lm_gather(v.array.data, v.array.type == LAMINA_FLOAT, lanes + (double)at);
-        } else {
-            double each[LM_WIDTH] = {0};
-            for (lm_index lane = 0; lane < self->present; lane++)
-                each[lane] = lm_read_at(&v.array, at + lane * v.across);
-            row = lm_load(each);
-        }
-        to[r] = lm_where(lies_in(rows, r), row);
-    }
-}
-
-/* Within the band. Lanes that share an entry add up in it. */
-LM_SEPARATE void write_rows(const columns *self, const lm_array *array, location where, band rows,
-                            const lm_real *from, bool adds) {
-    const view v = view_of(self, array, where);
-    for (lm_index r = v.first; v.is_dense && r <= v.last; r++) {
-        double *row = dense_row(&v, r);
-        lm_store_where(row, lies_in(rows, r), adds ? lm_load(row) + from[r] : from[r]);
-    }
-    for (lm_index lane = 0; !v.is_dense && lane < self->present; lane++) {
-        const double first = fmax(lm_lane(rows.first, lane), (double)v.first);
-        const double last = fmin(lm_lane(rows.last, lane), (double)v.last);
-        for (lm_index r = (lm_index)fmin(first, last + 1); r <= (lm_index)last; r++) {
-            const ptrdiff_t at = v.offset + r * v.down + lane * v.across;
-            const double own = ((const double *)&from[r])[lane];
-            lm_write_at(&v.array, at, adds ? lm_read_at(&v.array, at) + own : own);
-        }
-    }
+    return where == AT_COLUMN ? PER_COLUMN : profile_of(rows_at(&self->at, where));
 }
 
 LM_INLINE term read_constant(columns *self, const lm_array *array, location where, band rows) {
     const term made = new_term(&self->t, shape_at(self, where), false);
-    read_rows(self, array, where, rows, made.value);
+    read_rows(&self->at, array, where, rows, made.value);
     return made;
 }
 
@@ -227,7 +140,7 @@ static void find_active_layers(columns *self) {
         if (!(lm_lanes_of(self->wet) >> lane & 1U))
             continue;
         lm_index levels[2];
-        lm_sweep_active_levels(sweep, self->start + lane, self->row, levels);
+        lm_sweep_active_levels(sweep, self->at.start + lane, self->at.row, levels);
         for (int e = 0; e < 2; e++)
             ends[e][lane] = (double)(sweep->top_down ? levels[e] + 1 : self->layers - levels[!e]);
     }

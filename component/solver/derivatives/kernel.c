@@ -30,9 +30,9 @@ static void report(const columns *self, lm_obstacle_kind kind, lm_mask lanes, lm
     lm_obstacle *found = self->job->obstacle;
     if (!lm_any(lanes) || found->kind != LM_NO_OBSTACLE)
         return;
-    const lm_index column = self->start + __builtin_ctz(lm_lanes_of(lanes));
+    const lm_index column = self->at.start + __builtin_ctz(lm_lanes_of(lanes));
     const bool along_i = self->sweep->axis == LM_ACROSS_I;
-    *found = (lm_obstacle){kind, along_i ? column : self->row, along_i ? self->row : column,
+    *found = (lm_obstacle){kind, along_i ? column : self->at.row, along_i ? self->at.row : column,
                            self->sweep->top_down ? node - 1 : self->layers - node};
 }
 
@@ -84,10 +84,10 @@ static const lm_array *result_of(const columns *self, int c) {
 static void deliver(const columns *self, const lm_array *array, location where, band rows,
                     const lm_real *from, bool adds) {
     if (!self->job->obstacle) {
-        write_rows(self, array, where, rows, from, adds);
+        write_rows(&self->at, array, where, rows, from, adds);
         return;
     }
-    const view v = view_of(self, array, where);
+    const view v = view_of(&self->at, array, where);
     const lm_real largest = lm_all(array->type == LAMINA_FLOAT ? FLT_MAX : DBL_MAX);
     for (lm_index r = v.first; r <= v.last; r++)
         report(self, LM_NOT_FINITE,
@@ -96,7 +96,7 @@ static void deliver(const columns *self, const lm_array *array, location where, 
 
 static void find_tangent(const columns *self, const entry *first, const term *results) {
     for (const varied_input *in = self->inputs; in < self->inputs + self->input_count; in++)
-        read_rows(self, in->array, in->where, in->rows, in->own.delta);
+        read_rows(&self->at, in->array, in->where, in->rows, in->own.delta);
     play_forward(first, self->t.next);
     for (int c = 0; c < self->components; c++)
         deliver(self, result_of(self, c), AT_NODES, self->active, results[c].delta, false);
@@ -104,7 +104,7 @@ static void find_tangent(const columns *self, const entry *first, const term *re
 
 static void find_gradient(const columns *self, const entry *first, const term *results) {
     for (int c = 0; c < self->components; c++)
-        read_rows(self, result_of(self, c), AT_NODES, self->active, results[c].delta);
+        read_rows(&self->at, result_of(self, c), AT_NODES, self->active, results[c].delta);
     play_backward(first, self->t.next);
     for (const varied_input *in = self->inputs; in < self->inputs + self->input_count; in++) {
         const bool held_weights =
@@ -147,16 +147,21 @@ void LM_ENTRY(lm_differentiate)(const lm_derivatives *job) {
     const lm_index profile = sweep->layers + (lm_index)LM_SPARE_ROWS;
     lm_real *values = (lm_real *)(job->space + (lm_index)LM_TAPE_ENTRIES * LM_ENTRY_DOUBLES);
     const tape empty = {values, values + profile * LM_TAPE_VALUES, .next = (entry *)job->space};
-    columns self = {job, sweep, sweep->scheme, .layers = sweep->layers,
+    columns self = {job,
+                    sweep,
+                    .at = {.sweep = sweep},
+                    sweep->scheme,
+                    .layers = sweep->layers,
                     .components = sweep->tracer_count};
-    for (self.row = sweep->first_row; self.row < sweep->rows; self.row++) {
-        for (self.start = sweep->first; self.start < sweep->end; self.start += LM_WIDTH) {
-            self.present =
-                (int)(sweep->end - self.start < LM_WIDTH ? sweep->end - self.start : LM_WIDTH);
-            lm_mask lanes = lm_first_lanes(self.present);
+    for (self.at.row = sweep->first_row; self.at.row < sweep->rows; self.at.row++) {
+        for (self.at.start = sweep->first; self.at.start < sweep->end; self.at.start += LM_WIDTH) {
+            self.at.present =
+                (int)(sweep->end - self.at.start < LM_WIDTH ? sweep->end - self.at.start
+                                                            : LM_WIDTH);
+            lm_mask lanes = lm_first_lanes(self.at.present);
             if (sweep->water) {
                 lm_real mask;
-                read_rows(&self, sweep->water, AT_COLUMN, in_lanes(lanes, lm_all(0), lm_all(0)),
+                read_rows(&self.at, sweep->water, AT_COLUMN, in_lanes(lanes, lm_all(0), lm_all(0)),
                           &mask);
                 lanes &= lm_not(lm_equal(mask, lm_all(0)));
             }
