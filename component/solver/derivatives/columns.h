@@ -4,8 +4,8 @@
 #define LM_SOLVER_DERIVATIVES_COLUMNS_H
 
 #include "scheme/column/empty.h"
+#include "solver/derivatives/arithmetic.h"
 #include "solver/derivatives/hosts.h"
-#include "solver/derivatives/tape.h"
 
 typedef struct {
     const lm_array *array; /* of directions, or for a gradient */

@@ -34,46 +34,100 @@ static void recall_step(columns *self, flow *w, const medium *m, const field *fi
         if (has_wall_law(w, m, wall))
             used->drag[wall] = sum(t, read_plane(self, LM_WALL_DRAGS + wall),
                                    read_plane(self, LM_ROBIN_COEFFICIENTS + wall));
-    const matrix a = linear_matrix(self, used);
+    const factors a = scalar_factors(self);
     for (int c = 0; c < self->components; c++) {
-        const solution found = solve_field(self, used, &a, &fields[c]);
+        const solution found = solve_field(t, used, &fields[c], &a);
         w->change[c] = found.change;
         w->jump[c] = found.jump;
     }
     t->paused = false;
 }
 
-/* Plays the tape from `start` on, for a direction of 1 in every `period`th row of one term. */
-static void probe(const tape *t, const tape *start, term seed, int first, int period) {
-    memset(start->deltas, 0, (size_t)(t->deltas - start->deltas) * sizeof(lm_real));
-    for (int r = first; r < seed.rows; r += period)
-        seed.delta[r] = lm_all(1);
-    play_forward(start->next, t->next);
+/* Sets the deltas from `start` on to zero again, and frees the rows from `rows` on. */
+static void forget(tape *t, const tape *start, lm_real *rows) {
+    for (delta *d = start->deltas; d < t->deltas; d++)
+        d->rows = NULL;
+    t->values = rows;
 }
 
-/* Newton's matrix, read off the tape. A jump acts in its own link, and a node's change in the two
- * beside it, so three probes give all slopes by one component. */
-static matrix probe_matrix(columns *self, const flow *w, const tape *start, const sides *s) {
+/* Plays the tape from `start` on, for a direction of 1 in every `period`th row of one term. */
+static void probe(tape *t, const tape *start, term seed, int first, int period) {
+    lm_real *rows = rows_to_add(t, seed);
+    for (int r = first; r < seed.rows; r += period)
+        rows[r] = lm_all(1);
+    play_forward(t, start->next);
+}
+
+/* What the laws add to the linear step's matrix, as blocks. */
+typedef struct {
+    lm_real *mass, *stiffness, *from_above, *from_below;
+} law_slopes;
+
+/* Reads them off the tape. A jump acts in its own link, and a node's change in the two beside it,
+ * so three probes give all slopes by one component. */
+static void probe_component(columns *self, const flow *w, const tape *start, const sides *s, int by,
+                            law_slopes a) {
+    tape *t = &self->t;
+    lm_real *free = t->values;
     const int size = self->components;
-    const matrix a = new_matrix(&self->t, size, self->layers + 1, self->scheme.theta);
-    for (int by = 0; by < size; by++) {
-        probe(&self->t, start, w->jump[by], 0, 1);
-        for (int c = 0; c < size; c++)
-            for (int r = 0; r < a.links; r++)
-                *coefficient(size, a.stiffness, r, c, by) = s->known[c][r];
-        for (int parity = 0; parity < 2; parity++) {
-            probe(&self->t, start, w->change[by], parity, 2);
-            for (int c = 0; c < size; c++)
-                for (int r = parity; r <= a.links; r += 2) {
-                    *coefficient(size, a.mass, r, c, by) = s->residual[c][r];
-                    if (r < a.links)
-                        *coefficient(size, a.from_above, r, c, by) = s->known[c][r];
-                    if (r > 0)
-                        *coefficient(size, a.from_below, r - 1, c, by) = -s->known[c][r - 1];
-                }
-        }
+    const int links = self->layers + 1;
+    probe(t, start, w->jump[by], 0, 1);
+    for (int c = 0; c < size; c++) {
+        const lm_real *flux = rows_so_far(s->flux[c]);
+        for (int r = 0; r < links; r++)
+            *coefficient(size, a.stiffness, r, c, by) = flux[r];
     }
-    close_matrix(self, w->used.flexible, &a);
+    forget(t, start, free);
+    for (int parity = 0; parity < 2; parity++) {
+        probe(t, start, w->change[by], parity, 2);
+        for (int c = 0; c < size; c++) {
+            const lm_real *flux = rows_so_far(s->flux[c]);
+            const lm_real *residual = rows_so_far(s->residual[c]);
+            for (int r = parity; r <= links; r += 2) {
+                *coefficient(size, a.mass, r, c, by) = residual[r];
+                if (r < links)
+                    *coefficient(size, a.from_above, r, c, by) = flux[r];
+                if (r > 0)
+                    *coefficient(size, a.from_below, r - 1, c, by) = -flux[r - 1];
+            }
+        }
+        forget(t, start, free);
+    }
+}
+
+LM_INLINE lm_block with_slopes(int size, lm_block linear, lm_real *slopes, lm_index r) {
+    return lm_shifted(block_at(size, slopes, r, false), number_of(linear));
+}
+
+LM_INLINE void factorize_with(int size, const medium *restrict m, law_slopes s, factors a) {
+    lm_block reached = with_slopes(size, diagonal(wall_mass(m, LM_SURFACE)), s.mass, 0);
+    for (lm_index r = 0; r < a.links; r++) {
+        const link_terms linear = linear_link(m, r);
+        const link_factors made =
+            factorize_link(size, a.theta, reached,
+                           (link_terms){with_slopes(size, linear.stiffness, s.stiffness, r),
+                                        with_slopes(size, linear.from_above, s.from_above, r),
+                                        with_slopes(size, linear.from_below, s.from_below, r),
+                                        with_slopes(size, linear.mass, s.mass, r + 1)});
+        put_factors(size, &a, r, made);
+        reached = made.reached;
+    }
+    put_block(size, a.inverse, a.links,
+              lm_inverse(size, lm_shifted(reached, wall_mass(m, LM_BOTTOM))));
+}
+
+/* Of Newton's matrix, for the equations that have been recorded since `start`. */
+static factors factorize_newton(columns *self, const flow *w, const medium *m, const tape *start,
+                                const sides *s) {
+    tape *t = &self->t;
+    const factors a = new_factors(t, self->components, self->layers + 1, m->theta);
+    const lm_index each = a.inverse - a.stiffness;
+    lm_real *rows = take_rows(t, 4 * each);
+    const law_slopes slopes = {rows, rows + each, rows + 2 * each, rows + 3 * each};
+    for (int by = 0; by < a.size; by++)
+        probe_component(self, w, start, s, by, slopes);
+    BY_SIZE(factorize_with, a.size, m, slopes, a);
+    t->values = rows;
     return a;
 }
 
@@ -83,13 +137,18 @@ static void free_mean_speed(columns *self, const flow *w, const tape *start, con
                             const term *changes) {
     tape *t = &self->t;
     const term speed = mean_speed(self, w, fields, changes, w->creep);
+    term responses[LM_MAX_COMPONENTS];
+    for (int c = 0; c < self->components; c++)
+        responses[c] = new_term(t, changes[c], false);
+    lm_real *free = t->values;
     probe(t, start, w->mean_speed, 0, 1);
+    const lm_real gain = 1 / (1 - *rows_to_add(t, speed));
     for (int c = 0; c < self->components; c++) {
-        const term response = new_term(t, changes[c], false);
-        for (int r = 0; r < response.rows; r++)
-            response.value[r] = changes[c].delta[r] / (1 - *speed.delta);
-        depend(t, changes[c], 1, response, speed);
+        for (int r = 0; r < changes[c].rows; r++)
+            responses[c].value[r] = rows_so_far(changes[c])[r] * gain;
+        depend(t, changes[c], 1, responses[c], speed);
     }
+    forget(t, start, free);
 }
 
 /* Without a viscosity to carry its stress, a sliding bed acts on the lowest layer itself. */
@@ -101,9 +160,7 @@ static void stiffen_bed(columns *self, medium *m) {
     m->flexible.last -= lm_where(lm_equal(kv, lm_all(0)), lm_all(1));
 }
 
-/* `first_delta` is that of the whole tape. */
-static void record_converged_step(columns *self, medium *m, const field *fields, term *changes,
-                                  lm_real *first_delta) {
+static void record_converged_step(columns *self, medium *m, const field *fields, term *changes) {
     tape *t = &self->t;
     flow w = {self->sweep->tracers->material,
               .regularization = read_plane(self, LM_REGULARIZATIONS)};
@@ -118,7 +175,6 @@ static void record_converged_step(columns *self, medium *m, const field *fields,
     if (takes_mean)
         w.mean_speed = mean_speed(self, &w, fields, w.change, w.creep);
 
-    memset(first_delta, 0, (size_t)(t->deltas - first_delta) * sizeof(lm_real));
     const tape start = *t;
     w.mean_speed.delta = takes_mean ? new_delta(t, 1).delta : NULL;
     for (int c = 0; c < self->components; c++) {
@@ -129,8 +185,8 @@ static void record_converged_step(columns *self, medium *m, const field *fields,
     sides deltas = {0};
     for (int c = 0; c < self->components; c++)
         changes[c] =
-            record_equations(self, m, &fields[c], (solution){w.change[c], w.jump[c]}, c, &deltas);
-    const matrix a = probe_matrix(self, &w, &start, &deltas);
+            record_equations(t, m, &fields[c], (solution){w.change[c], w.jump[c]}, c, &deltas);
+    const factors a = factorize_newton(self, &w, m, &start, &deltas);
     record_solve(t, &a, &deltas);
     if (takes_mean)
         free_mean_speed(self, &w, &start, fields, changes);

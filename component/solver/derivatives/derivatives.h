@@ -38,16 +38,17 @@ static inline bool lm_has_theta_zero(const lm_sweep *sweep) {
 
 /* What a tape has room for. A vector with all terms and two quadratic drags takes the most. */
 enum {
-    LM_TAPE_VALUES = 384,
-    LM_TAPE_DELTAS = 192,
+    LM_TAPE_PROFILES = 512,
+    LM_TAPE_DELTAS = 512,
     LM_TAPE_ENTRIES = 768,
-    LM_ENTRY_DOUBLES = 8,
-    LM_SPARE_ROWS = 4 /* in each profile, beside its layers: the walls, and terms per column */
+    LM_DELTA_DOUBLES = 2,
+    LM_ENTRY_DOUBLES = 13,
+    LM_SPARE_ROWS = 6 /* in each profile, beside its layers: the walls, and terms per column */
 };
 
 static inline lm_index lm_tape_size(int layers) {
-    return (layers + (lm_index)LM_SPARE_ROWS) * (LM_TAPE_VALUES + LM_TAPE_DELTAS) *
-               LM_LINE_DOUBLES +
+    return (layers + (lm_index)LM_SPARE_ROWS) * LM_TAPE_PROFILES * LM_LINE_DOUBLES +
+           (lm_index)LM_TAPE_DELTAS * LM_DELTA_DOUBLES +
            (lm_index)LM_TAPE_ENTRIES * LM_ENTRY_DOUBLES;
 }
 

@@ -15,31 +15,47 @@
 #include "solver/derivatives/tape.h"
 #include "solver/nonlinear/blocks.h"
 
+/* Of a link, and the mass of the node below it. */
+typedef struct {
+    lm_block stiffness, from_above, from_below, mass;
+} link_terms;
+
+/* With `load` as minus the residual of a node and those above it, and `flux` at x = 0:
+ *
+ *     x_above = inverse (load_above - flux) + gain x_below,
+ *     load_below = carry load_above + held flux - residual_below. */
+typedef struct {
+    lm_block stiffness, inverse, gain, carry, held;
+    lm_block reached; /* the mass below, with all above eliminated */
+} link_factors;
+
+/* Those of all links. The last node has an inverse too. */
 typedef struct {
     int size, links;
     double theta;
-    lm_real *mass, *stiffness, *from_above, *from_below;
-    lm_real *reached, *inverse; /* a node's mass with those above eliminated, and 1 / its pivot */
-} matrix;
+    lm_real *stiffness, *inverse, *gain, *carry, *held;
+} factors;
 
-/* By component. NULL is zero, and in the transpose is not wanted. */
+/* By component. The old values enter through their jumps. */
 typedef struct {
-    lm_real *residual[LM_MAX_COMPONENTS], *known[LM_MAX_COMPONENTS], *old_jump[LM_MAX_COMPONENTS];
-    lm_real *change[LM_MAX_COMPONENTS];
-    lm_real *jump; /* of a scalar, if it is wanted */
+    term residual[LM_MAX_COMPONENTS], flux[LM_MAX_COMPONENTS], old[LM_MAX_COMPONENTS];
+    term change[LM_MAX_COMPONENTS];
 } sides;
 
-struct implicit_step {
-    matrix m;
-    sides deltas;
-};
-
-LM_INLINE matrix new_matrix(tape *t, int size, int links, double theta) {
+LM_INLINE factors new_factors(tape *t, int size, int links, double theta) {
     const lm_index each = (lm_index)size * size * (links + 1);
-    lm_real *rows = take_rows(t, 6 * each);
-    return (matrix){size,           links,           theta,           rows,
-                    rows + each,    rows + 2 * each, rows + 3 * each, rows + 4 * each,
-                    rows + 5 * each};
+    lm_real *rows = take_rows(t, 5 * each);
+    return (factors){size,        links,           theta,           rows,
+                     rows + each, rows + 2 * each, rows + 3 * each, rows + 4 * each};
+}
+
+LM_INLINE lm_block diagonal(lm_real value) {
+    return (lm_block){{{{value, lm_all(0)}}, {{lm_all(0), value}}}};
+}
+
+/* Of a scalar's block. */
+LM_INLINE lm_real number_of(lm_block block) {
+    return block.rows[0].of[0];
 }
 
 LM_INLINE lm_real *coefficient(int size, lm_real *blocks, lm_index r, lm_index row,
@@ -75,123 +91,120 @@ LM_INLINE void put_pair(int size, lm_real *const *rows, lm_index r, lm_pair pair
             rows[c][r] = pair.of[c];
 }
 
-LM_INLINE void subtract_pair(int size, lm_real *const *rows, lm_index r, lm_pair pair) {
-    put_pair(size, rows, r, lm_minus(size, pair_at(size, rows, r), pair));
+LM_INLINE link_factors factorize_link(int size, double theta, lm_block reached, link_terms link) {
+    const lm_block forward = lm_block_sum(size, lm_all(theta), link.stiffness, link.from_above);
+    const lm_block backward = lm_block_sum(size, lm_all(theta), link.stiffness, link.from_below);
+    const lm_block inverse = lm_inverse(size, lm_block_sum(size, lm_all(1), reached, forward));
+    const lm_block gain = lm_product(size, inverse, backward);
+    return (link_factors){
+        link.stiffness,
+        inverse,
+        gain,
+        lm_product(size, forward, inverse),
+        lm_product(size, reached, inverse),
+        lm_block_sum(size, lm_all(1), link.mass, lm_product(size, reached, gain))};
 }
 
-/* What link r carries for a change of the node on one of its sides. */
-LM_INLINE lm_block pull(int size, const matrix *m, lm_real *side, lm_index r, bool transposed) {
-    return lm_block_sum(size, lm_all(m->theta), block_at(size, m->stiffness, r, transposed),
-                        block_at(size, side, r, transposed));
+LM_INLINE void put_factors(int size, const factors *a, lm_index r, link_factors made) {
+    put_block(size, a->stiffness, r, made.stiffness);
+    put_block(size, a->inverse, r, made.inverse);
+    put_block(size, a->gain, r, made.gain);
+    put_block(size, a->carry, r, made.carry);
+    put_block(size, a->held, r, made.held);
 }
 
-LM_INLINE void factorize_blocks(int size, matrix m) {
-    lm_block reached = block_at(size, m.mass, 0, false);
-    for (lm_index r = 0; r < m.links; r++) {
-        const lm_block inverse = lm_inverse(
-            size, lm_block_sum(size, lm_all(1), reached, pull(size, &m, m.from_above, r, false)));
-        put_block(size, m.reached, r, reached);
-        put_block(size, m.inverse, r, inverse);
-        const lm_block gain = lm_product(size, inverse, pull(size, &m, m.from_below, r, false));
-        reached = lm_block_sum(size, lm_all(1), block_at(size, m.mass, r + 1, false),
-                               lm_product(size, reached, gain));
-    }
-    put_block(size, m.inverse, m.links, lm_inverse(size, reached));
+/* blocks[r] x pair, or with the transpose if the way is backward. */
+LM_INLINE lm_pair times(int size, way w, lm_real *blocks, lm_index r, lm_pair pair) {
+    return lm_applied(size, block_at(size, blocks, r, w == BACKWARD), pair);
 }
 
-LM_INLINE void solve_blocks(int size, matrix m, sides s) {
-    lm_pair load = lm_scaled(size, lm_all(-1), pair_at(size, s.residual, 0));
-    for (lm_index r = 0; r < m.links; r++) {
-        const lm_block inverse = block_at(size, m.inverse, r, false);
-        const lm_pair given = pair_at(size, s.known, r);
-        const lm_pair old_jump = pair_at(size, s.old_jump, r);
+LM_INLINE lm_pair times_plus(int size, way w, lm_real *blocks, lm_index r, lm_pair pair,
+                             lm_pair more) {
+    return size == 1 ? lm_pair_sum(1, blocks[r], pair, more)
+                     : lm_plus(size, times(size, w, blocks, r, pair), more);
+}
+
+/* The rows of the sides' deltas. NULL is zero, and in the transpose is not wanted. */
+typedef struct {
+    lm_real *residual[LM_MAX_COMPONENTS], *flux[LM_MAX_COMPONENTS], *old[LM_MAX_COMPONENTS];
+    lm_real *change[LM_MAX_COMPONENTS];
+} side_rows;
+
+LM_INLINE void solve(int size, factors a, side_rows s) {
+    lm_pair load = lm_minus(size, (lm_pair){0}, pair_at(size, s.residual, 0));
+    for (lm_index r = 0; r < a.links; r++) {
+        const lm_pair jump = lm_minus(size, pair_at(size, s.old, r), pair_at(size, s.old, r + 1));
         const lm_pair flux =
-            lm_at(size, (lm_affine){block_at(size, m.stiffness, r, false), given}, old_jump);
-        const lm_pair moved = lm_applied(size, inverse, flux);
-        const lm_pair kept = lm_applied(size, inverse, load);
-        put_pair(size, s.change, r, lm_minus(size, kept, moved));
-        if (size == 1 && s.jump)
-            s.jump[r] = m.inverse[r] * (old_jump.of[0] * (m.reached[r] + m.from_above[r]) +
-                                        m.theta * (load.of[0] - given.of[0]));
-        const lm_pair arriving =
-            lm_minus(size, lm_applied(size, block_at(size, m.reached, r, false), moved),
-                     pair_at(size, s.residual, r + 1));
-        load = lm_at(size, (lm_affine){pull(size, &m, m.from_above, r, false), arriving}, kept);
+            times_plus(size, FORWARD, a.stiffness, r, jump, pair_at(size, s.flux, r));
+        put_pair(size, s.change, r, times(size, FORWARD, a.inverse, r, lm_minus(size, load, flux)));
+        load = times_plus(size, FORWARD, a.carry, r, load,
+                          lm_minus(size, times(size, FORWARD, a.held, r, flux),
+                                   pair_at(size, s.residual, r + 1)));
     }
-    lm_pair x = lm_applied(size, block_at(size, m.inverse, m.links, false), load);
-    put_pair(size, s.change, m.links, x);
-    for (lm_index r = m.links - 1; r >= 0; r--) {
-        if (size == 1 && s.jump)
-            s.jump[r] -= m.theta * m.inverse[r] *
-                         (m.reached[r] + (m.from_above[r] - m.from_below[r])) * x.of[0];
-        const lm_block gain = lm_product(size, block_at(size, m.inverse, r, false),
-                                         pull(size, &m, m.from_below, r, false));
-        x = lm_at(size, (lm_affine){gain, pair_at(size, s.change, r)}, x);
+    lm_pair x = times(size, FORWARD, a.inverse, a.links, load);
+    put_pair(size, s.change, a.links, x);
+    for (lm_index r = a.links - 1; r >= 0; r--) {
+        x = times_plus(size, FORWARD, a.gain, r, x, pair_at(size, s.change, r));
         put_pair(size, s.change, r, x);
     }
 }
 
 /* From the gradient by the changes, which it overwrites, to those by the other sides. */
-LM_INLINE void transpose_blocks(int size, matrix m, sides s) {
+LM_INLINE void solve_transposed(int size, factors a, side_rows s) {
     lm_pair weight = pair_at(size, s.change, 0);
-    for (lm_index r = 0; r < m.links; r++) {
-        const lm_block gain = lm_product(size, pull(size, &m, m.from_below, r, true),
-                                         block_at(size, m.inverse, r, true));
-        weight = lm_at(size, (lm_affine){gain, pair_at(size, s.change, r + 1)}, weight);
+    for (lm_index r = 0; r < a.links; r++) {
+        weight = times_plus(size, BACKWARD, a.gain, r, weight, pair_at(size, s.change, r + 1));
         put_pair(size, s.change, r + 1, weight);
     }
-    lm_pair multiplier = lm_applied(size, block_at(size, m.inverse, m.links, true), weight);
-    subtract_pair(size, s.residual, m.links, multiplier);
-    for (lm_index r = m.links - 1; r >= 0; r--) {
-        const lm_block inverse = block_at(size, m.inverse, r, true);
-        const lm_pair own = lm_applied(size, inverse, pair_at(size, s.change, r));
-        const lm_block held = lm_product(size, inverse, block_at(size, m.reached, r, true));
-        const lm_block carry = lm_product(size, inverse, pull(size, &m, m.from_above, r, true));
-        const lm_pair jump = lm_minus(size, own, lm_applied(size, held, multiplier));
-        multiplier = lm_at(size, (lm_affine){carry, own}, multiplier);
-        subtract_pair(size, s.residual, r, multiplier);
-        subtract_pair(size, s.known, r, jump);
-        subtract_pair(size, s.old_jump, r,
-                      lm_applied(size, block_at(size, m.stiffness, r, true), jump));
+    const lm_pair none = {0};
+    lm_pair by_residual = lm_minus(size, none, times(size, BACKWARD, a.inverse, a.links, weight));
+    lm_pair by_jump_below = none;
+    put_pair(size, s.residual, a.links, by_residual);
+    for (lm_index r = a.links - 1; r >= 0; r--) {
+        const lm_pair own =
+            lm_minus(size, none, times(size, BACKWARD, a.inverse, r, pair_at(size, s.change, r)));
+        const lm_pair by_flux = lm_minus(size, own, times(size, BACKWARD, a.held, r, by_residual));
+        const lm_pair by_jump = times(size, BACKWARD, a.stiffness, r, by_flux);
+        by_residual = times_plus(size, BACKWARD, a.carry, r, by_residual, own);
+        put_pair(size, s.residual, r, by_residual);
+        put_pair(size, s.flux, r, by_flux);
+        put_pair(
+            size, s.old, r + 1,
+            lm_plus(size, pair_at(size, s.old, r + 1), lm_minus(size, by_jump_below, by_jump)));
+        by_jump_below = by_jump;
     }
+    put_pair(size, s.old, 0, lm_plus(size, pair_at(size, s.old, 0), by_jump_below));
 }
 
-#define BY_SIZE(function, m, ...)                                                                  \
-    ((m)->size == 1 ? function(1, __VA_ARGS__) : function(LM_MAX_COMPONENTS, __VA_ARGS__))
+#define BY_SIZE(function, size, ...)                                                               \
+    ((size) == 1 ? function(1, __VA_ARGS__) : function(LM_MAX_COMPONENTS, __VA_ARGS__))
 
-LM_SEPARATE void factorize(const matrix *m) {
-    BY_SIZE(factorize_blocks, m, *m);
-}
+typedef struct {
+    factors a;
+    sides s;
+} linear_system;
 
-LM_SEPARATE void solve(const matrix *m, const sides *s) {
-    BY_SIZE(solve_blocks, m, *m, *s);
-}
-
-LM_SEPARATE void record_solve(tape *t, const matrix *m, const sides *deltas) {
-    implicit_step *step =
-        (implicit_step *)take_rows(t, (lm_index)sizeof *step / (lm_index)sizeof(lm_real) + 1);
-    *step = (implicit_step){*m, *deltas};
-    *t->next++ = (entry){.solve = step};
-}
-
-LM_SEPARATE void play_forward(const entry *first, const entry *end) {
-    for (const entry *e = first; e < end; e++)
-        if (e->solve)
-            solve(&e->solve->m, &e->solve->deltas);
-        else
-            accumulate(*e, 1);
-}
-
-LM_SEPARATE void play_backward(const entry *first, const entry *end) {
-    while (end > first) {
-        const entry e = *--end;
-        if (e.solve)
-            BY_SIZE(transpose_blocks, &e.solve->m, e.solve->m, e.solve->deltas);
-        else
-            accumulate((entry){e.from, e.to, e.slope, e.factor, e.rows, e.from_step, e.to_step,
-                               .slope_step = e.slope_step},
-                       -1);
+static void play_solve(tape *t, const void *context, way w) {
+    const factors a = ((const linear_system *)context)->a;
+    const sides *s = &((const linear_system *)context)->s;
+    side_rows rows = {0};
+    for (int c = 0; c < a.size; c++) {
+        rows.residual[c] =
+            w == FORWARD ? rows_so_far(s->residual[c]) : rows_to_fill(t, s->residual[c]);
+        rows.flux[c] = w == FORWARD ? rows_so_far(s->flux[c]) : rows_to_fill(t, s->flux[c]);
+        rows.old[c] = operand(t, s->old[c], w);
+        rows.change[c] =
+            w == FORWARD ? rows_to_fill(t, s->change[c]) : rows_to_add(t, s->change[c]);
     }
+    if (w == FORWARD)
+        BY_SIZE(solve, a.size, a, rows);
+    else
+        BY_SIZE(solve_transposed, a.size, a, rows);
+}
+
+LM_INLINE void record_solve(tape *t, const factors *a, const sides *s) {
+    *(linear_system *)record_operation(t, play_solve, sizeof(linear_system)) =
+        (linear_system){*a, *s};
 }
 
 #endif

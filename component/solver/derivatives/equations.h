@@ -1,354 +1,263 @@
-/* The step's equations as terms, from the host's inputs. They are those of scheme/column/terms.h,
- * over theta and for the change x = q' - q, so that theta may be 0. */
+/* The step's equations, their solution and their slopes. They are those of scheme/column/terms.h,
+ * over theta and for the change x = q' - q, so that theta may be 0. With u = old + theta x, and in
+ * the form of elimination.h:
+ *
+ *     imbalance = x + dt (loss (old + theta_of_sinks x) - gain),
+ *     a node has      thickness imbalance + empty_thickness x + deficit,
+ *     a wall has      dt (drag (gap + theta x) + end_drag (gap + x)),
+ *     a link carries  dt (conductance jump - upward_flux + downward u_above - upward u_below)
+ *                     + share (thickness^2 imbalance below - that above). */
 #ifndef LM_SOLVER_DERIVATIVES_EQUATIONS_H
 #define LM_SOLVER_DERIVATIVES_EQUATIONS_H
 
-#include "scheme/column/conversions.h"
 #include "scheme/column/drag.h"
-#include "solver/derivatives/columns.h"
 #include "solver/derivatives/elimination.h"
+#include "solver/derivatives/hosts.h"
 
 /* What a vector's components share. Fluxes in links count downward. */
 typedef struct {
-    band flexible;                /* the links that are not rigid */
-    term half_layers, span;       /* of a link: in the water, and with a wall's slip length */
-    term kv, conductance;         /* the first only if something needs it */
-    term share;                   /* times a layer's thickness, the test function's ramp */
-    term downward, upward;        /* upwind velocities */
-    term relaxation, sink, loss;  /* the last is the sum of all such rates */
-    term drag[LM_WALL_COUNT];     /* on the wall's node at theta */
-    term end_drag[LM_WALL_COUNT]; /* on its new value */
+    band flexible; /* the links that are not rigid */
+    double dt, theta, theta_of_sinks;
+    term thickness, empty_thickness; /* in the water, and outside it */
+    term half_layers, span;          /* of a link: in the water, and with a wall's slip length */
+    term kv, conductance;            /* the first only if something needs it */
+    term share;                      /* times a layer's thickness, the test function's ramp */
+    term downward, upward;           /* upwind velocities */
+    term relaxation, sink, loss;     /* the last is the sum of all such rates */
+    term drag[LM_WALL_COUNT];        /* on the wall's node at theta */
+    term end_drag[LM_WALL_COUNT];    /* on its new value */
     term quadratic[LM_WALL_COUNT];
+    bool holds_value[LM_WALL_COUNT];
 } medium;
 
 typedef struct {
-    term old; /* beyond a wall: the outer layer's, or the wall's value */
-    term old_jump;
-    term excess; /* the content that the empty layers lack of `old` */
+    term old;     /* beyond a wall: the outer layer's, or the wall's value */
+    term deficit; /* the content that the empty layers lack of `old`, less the walls' inflow */
     term gain, upward_flux;
-    term inflow[LM_WALL_COUNT];
     term gap[LM_WALL_COUNT]; /* `old` at the wall's node, less what the drags pull toward */
 } field;
-
-LM_INLINE lm_wall_kind kind_of(const columns *self, int wall) {
-    return self->sweep->tracers->walls[wall].kind;
-}
-
-LM_INLINE bool holds_value(const columns *self, int wall) {
-    return kind_of(self, wall) == LM_WALL_VALUE || kind_of(self, wall) == LM_WALL_SLIP;
-}
-
-LM_INLINE double theta_of_sinks(const columns *self) {
-    return self->sweep->tracers->implicit_sinks ? 1 : self->scheme.theta;
-}
-
-FORMULA(ramp) {
-    lm_flank slopes[2];
-    const lm_real share =
-        lm_ramp_share(*(const lm_scheme *)context, (lm_flank){at[1], at[3], at[0]}, at[0],
-                      (lm_flank){at[2], at[4], at[0]}, &by[0], slopes);
-    LM_UNROLLED (side, 2) {
-        by[1 + side] = slopes[side].thickness;
-        by[3 + side] = slopes[side].retention;
-    }
-    return share;
-}
-
-FORMULA(fitted) {
-    return lm_fitted_kv_slopes(at[0], at[1], at[2], by);
-}
-
-FORMULA(log_law) {
-    return lm_log_law_slopes(at[0], at[1], by);
-}
-
-/* Without the walls' openings. `by_kv` may be NULL. */
-LM_SEPARATE term find_share(columns *self, term kv, term loss, term *by_kv) {
-    tape *t = &self->t;
-    if (self->scheme.ramp == 0 || !kv.value)
-        return ZERO;
-    const term h = self->thickness;
-    const term retention =
-        loss.value ? combined(t, 1, in_water(self), theta_of_sinks(self) * self->scheme.dt, loss)
-                   : constant(t, lm_all(1));
-    term slopes[MOST_OPERANDS];
-    const term share = apply(t, ramp, &self->scheme, 5,
-                             (term[]){kv, above(h), below(h), above(retention), below(retention)},
-                             by_kv ? slopes : NULL);
-    if (by_kv)
-        *by_kv = slopes[0];
-    return share;
-}
-
-/* A length that is never zero. */
-LM_INLINE term with_gap(tape *t, term length) {
-    return sum(t, length, constant(t, lm_all(LM_GAP / 2)));
-}
-
-/* A slip length takes its part of a wall's link. */
-static term opened(columns *self, const medium *m, term share) {
-    tape *t = &self->t;
-    if (m->span.value == m->half_layers.value)
-        return share;
-    return product(t, 1, share, quotient(t, with_gap(t, m->half_layers), with_gap(t, m->span), 0));
-}
-
-static void read_lengths(columns *self, medium *m) {
-    tape *t = &self->t;
-    const term h = self->thickness;
-    m->span = m->half_layers = combined(t, 0.5, above(h), 0.5, below(h));
-    if (kind_of(self, LM_BOTTOM) != LM_WALL_SLIP && kind_of(self, LM_SURFACE) != LM_WALL_SLIP)
-        return;
-    m->span = new_zeros(t, m->half_layers);
-    add(t, m->span, 1, m->half_layers);
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        spread(t, m->span, link_at(self->outer[wall], wall), 1,
-               wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_SLIP_LENGTH));
-}
-
-static void read_diffusion(columns *self, medium *m, bool needs_kv) {
-    tape *t = &self->t;
-    const lm_tracer *tracer = self->sweep->tracers;
-    const lamina_role role = tracer->conductance ? LAMINA_ARG_CONDUCTANCE : LAMINA_ARG_DIFFUSIVITY;
-    band links = m->flexible;
-    if (lm_is_inner(self->job->given[0][role])) /* it has no bed, wherever that lies */
-        links.last = lm_min(links.last, self->active.last - 1);
-    term given = input(self, 0, role, AT_LINKS, links);
-    if (!given.value && self->has_empties && !tracer->material) /* all links are barriers */
-        given = new_zeros(t, shape_at(self, AT_LINKS));
-    if (!tracer->material)
-        join_empty_layers(self, given, m->upward);
-    term distance = m->half_layers;
-    if (tracer->distance) {
-        const band known = lm_is_inner(tracer->distance) ? inner_links(self) : m->flexible;
-        distance = input(self, 0, LAMINA_ARG_DISTANCE, AT_LINKS, known);
-        if (lm_is_inner(tracer->distance) && (tracer->material || needs_kv))
-            distance = sum(t, distance,
-                           product(t, 1, m->half_layers, indicator(self, distance, 0, known, 0)));
-    }
-    m->conductance = tracer->conductance ? given : quotient(t, given, distance, LM_GAP / 2);
-    m->kv = given;
-    if (needs_kv && (tracer->conductance || tracer->distance))
-        m->kv = product(t, 1, m->conductance, with_gap(t, m->half_layers));
-}
-
-/* Returns the settling. */
-static term read_drift(columns *self, medium *m) {
-    tape *t = &self->t;
-    const band inner = inner_links(self);
-    const term settling = input(self, 0, LAMINA_ARG_SETTLING, AT_LINKS, inner);
-    const term drift =
-        difference(t, settling, input(self, 0, LAMINA_ARG_VELOCITY, AT_LINKS, inner));
-    m->downward = positive_part(t, 1, drift);
-    m->upward = positive_part(t, -1, drift);
-    if (!self->sweep->tracers->depositing)
-        return settling;
-    const band bed = {self->water.last, self->water.last};
-    const term falling = input(self, 0, LAMINA_ARG_SETTLING, AT_LINKS, bed);
-    const term net = difference(t, falling, input(self, 0, LAMINA_ARG_VELOCITY, AT_LINKS, bed));
-    m->drag[LM_BOTTOM] = positive_part(t, 1, pick(t, net, self->outer[LM_BOTTOM]));
-    return settling;
-}
-
-static void read_wall(columns *self, medium *m, int wall) {
-    tape *t = &self->t;
-    m->drag[wall] = sum(t, m->drag[wall],
-                        wall_input(self, 0, wall,
-                                   kind_of(self, wall) == LM_WALL_ROBIN ? LAMINA_ARG_BOTTOM_ROBIN
-                                                                        : LAMINA_ARG_BOTTOM_DRAG));
-    m->quadratic[wall] = wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_QUADRATIC_DRAG);
-    const term roughness = wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_ROUGHNESS);
-    if (roughness.value) {
-        const term outer = pick(t, self->thickness, self->outer[wall]);
-        m->quadratic[wall] = sum(t, m->quadratic[wall], APPLY(t, log_law, NULL, outer, roughness));
-    }
-    /* Far weaker than the rigid links on the way, so that two walls pull on one layer alike. */
-    if (kind_of(self, wall) == LM_WALL_LAYER_VALUE)
-        m->end_drag[wall] = constant(t, lm_all(DBL_EPSILON * LM_GRIP / self->scheme.dt));
-}
-
-/* All but the test functions and the laws. */
-static medium read_medium(columns *self) {
-    const lm_tracer *tracer = self->sweep->tracers;
-    const bool exchanges[] = {lm_wall_exchanges(kind_of(self, LM_BOTTOM)) ||
-                                  (tracer->material && lm_slides(tracer->material)),
-                              lm_wall_exchanges(kind_of(self, LM_SURFACE))};
-    medium m = {.flexible = {self->water.first - (double)exchanges[LM_SURFACE],
-                             self->water.last - (double)!exchanges[LM_BOTTOM]}};
-    read_lengths(self, &m);
-    const term settling = read_drift(self, &m);
-    read_diffusion(self, &m,
-                   self->scheme.ramp != 0 || tracer->settling || tracer->material ||
-                       exchanges[LM_BOTTOM] || exchanges[LM_SURFACE]);
-    if (settling.value && m.kv.value) {
-        m.kv = APPLY(&self->t, fitted, NULL, m.kv, settling, m.half_layers);
-        m.conductance = quotient(&self->t, m.kv, m.half_layers, LM_GAP / 2);
-    }
-    m.relaxation = layer_input(self, 0, LAMINA_ARG_RELAXATION_RATE);
-    m.sink = layer_input(self, 0, LAMINA_ARG_SINK);
-    m.loss = sum(&self->t, m.relaxation, m.sink);
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        read_wall(self, &m, wall);
-    return m;
-}
-
-static void read_field_at_wall(columns *self, medium *m, int c, int wall, field *f) {
-    tape *t = &self->t;
-    const bool exchanges = lm_wall_exchanges(kind_of(self, wall));
-    const term outer = pick(t, f->old, self->outer[wall]);
-    const term value = wall_input(
-        self, c, wall, exchanges ? LAMINA_ARG_BOTTOM_VALUE : LAMINA_ARG_BOTTOM_LAYER_VALUE);
-    spread(t, f->old, self->beyond[wall], 1, exchanges ? value : outer);
-    f->gap[wall] = exchanges ? ZERO : difference(t, outer, value);
-    const term patankar = wall_input(self, c, wall, LAMINA_ARG_BOTTOM_PATANKAR_FLUX);
-    m->end_drag[wall] =
-        sum(t, m->end_drag[wall], quotient(t, positive_part(t, -1, patankar), outer, 0));
-    f->inflow[wall] =
-        sum(t, positive_part(t, 1, patankar), wall_input(self, c, wall, LAMINA_ARG_BOTTOM_FLUX));
-    if (!self->sweep->tracers[c].interface_flux ||
-        lm_is_inner(self->sweep->tracers[c].interface_flux))
-        return;
-    const lm_real link = wall == LM_BOTTOM ? self->active.last : self->active.first - 1;
-    const term crossing = input(self, c, LAMINA_ARG_INTERFACE_FLUX, AT_LINKS, (band){link, link});
-    f->inflow[wall] = combined(t, 1, f->inflow[wall], wall == LM_BOTTOM ? 1 : -1,
-                               pick(t, crossing, stencil_of(self, link, link)));
-}
-
-/* A Patankar flux adds to the medium's drags. */
-static field read_field(columns *self, medium *m, int c) {
-    tape *t = &self->t;
-    const bool content = self->sweep->tracers[c].content;
-    const term given = input(self, c, LAMINA_ARG_FIELD, AT_NODES, self->active);
-    field f = {.old = content             ? quotient(t, given, self->thickness, 0)
-                      : self->has_empties ? product(t, 1, given, in_water(self))
-                                          : given};
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        read_field_at_wall(self, m, c, wall, &f);
-    f.old_jump = difference(t, above(f.old), below(f.old));
-    if (self->has_empties) {
-        f.excess =
-            product(t, -1, given,
-                    content ? indicator(self, given, 0, self->water, 0) : self->empty_thickness);
-        add_product(t, f.excess, 1, f.old, self->empty_thickness);
-    }
-    f.gain = product(t, 1, m->relaxation, layer_input(self, c, LAMINA_ARG_RELAXATION_TARGET));
-    f.gain = sum(t, f.gain, layer_input(self, c, LAMINA_ARG_SOURCE));
-    f.upward_flux = input(self, c, LAMINA_ARG_INTERFACE_FLUX, AT_LINKS, inner_links(self));
-    return f;
-}
-
-/* Adds what the equations of elimination.h come to, at a change `x` with its `jump`. */
-LM_SEPARATE void add_equations(columns *self, const medium *m, const field *f, term x, term jump,
-                               term residual, term flux) {
-    tape *t = &self->t;
-    const double dt = self->scheme.dt;
-    const double theta = self->scheme.theta;
-    const term lost = m->loss.value
-                          ? product(t, 1, m->loss, combined(t, 1, f->old, theta_of_sinks(self), x))
-                          : ZERO;
-    const term own =
-        product(t, 1, self->thickness, combined(t, 1, x, dt, difference(t, lost, f->gain)));
-    add(t, residual, 1, own);
-    add(t, residual, 1, f->excess);
-    add_product(t, residual, 1, self->empty_thickness, x);
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
-        const term at_wall = row_of(residual, wall_node(self, wall));
-        const term moved = row_of(x, wall_node(self, wall));
-        if (m->drag[wall].value)
-            add_product(t, at_wall, dt, m->drag[wall], combined(t, 1, f->gap[wall], theta, moved));
-        if (m->end_drag[wall].value)
-            add_product(t, at_wall, dt, m->end_drag[wall], sum(t, f->gap[wall], moved));
-        spread(t, residual, self->outer[wall], -dt, f->inflow[wall]);
-    }
-    add_product(t, flux, dt, m->conductance, jump);
-    add(t, flux, -dt, f->upward_flux);
-    if (m->share.value) {
-        const term weighted = product(t, 1, self->thickness, own);
-        add_product(t, flux, 1, m->share, difference(t, below(weighted), above(weighted)));
-    }
-    if (m->downward.value) {
-        const term u = combined(t, 1, f->old, theta, x);
-        add_product(t, flux, dt, m->downward, above(u));
-        add_product(t, flux, -dt, m->upward, below(u));
-    }
-}
-
-/* Adds what holds the chain together, whatever the medium, and factorizes. */
-LM_SEPARATE void close_matrix(const columns *self, band flexible, const matrix *a) {
-    for (int c = 0; c < a->size; c++) {
-        for (lm_index r = 0; r < a->links; r++) {
-            const lm_real rigid = lm_where(lm_not(lies_in(flexible, r)), lm_all(LM_GRIP));
-            *coefficient(a->size, a->from_above, r, c, c) += rigid;
-            *coefficient(a->size, a->from_below, r, c, c) += rigid;
-            *coefficient(a->size, a->mass, r + 1, c, c) += LM_HOLD;
-        }
-        for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-            *coefficient(a->size, a->mass, wall_node(self, wall), c, c) +=
-                holds_value(self, wall) ? LM_GRIP : LM_HOLD;
-    }
-    factorize(a);
-}
-
-/* The slopes of add_equations by x, for a medium that does not depend on it. */
-LM_SEPARATE matrix linear_matrix(columns *self, const medium *given) {
-    const medium m = *given;
-    const double dt = self->scheme.dt;
-    const double theta = self->scheme.theta;
-    const double of_loss = theta_of_sinks(self) * dt;
-    const term empty = self->empty_thickness;
-    const lm_real *h = self->thickness.value;
-    const matrix a = new_matrix(&self->t, 1, self->layers + 1, theta);
-    a.mass[0] = lm_all(0);
-    for (lm_index r = 0; r < a.links; r++) {
-        const lm_real share = value_at(m.share, r);
-        a.mass[r + 1] = h[r + 1] * (1 + of_loss * value_at(m.loss, r + 1)) + value_at(empty, r + 1);
-        a.stiffness[r] = dt * value_at(m.conductance, r);
-        a.from_above[r] = theta * dt * value_at(m.downward, r) - share * h[r] * a.mass[r];
-        a.from_below[r] = theta * dt * value_at(m.upward, r) - share * h[r + 1] * a.mass[r + 1];
-    }
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        a.mass[wall_node(self, wall)] =
-            dt * (theta * value_at(m.drag[wall], 0) + value_at(m.end_drag[wall], 0));
-    close_matrix(self, m.flexible, &a);
-    return a;
-}
 
 typedef struct {
     term change, jump;
 } solution;
 
-/* As constants. */
-LM_SEPARATE solution solve_field(columns *self, const medium *m, const matrix *a, const field *f) {
-    tape *t = &self->t;
-    const solution found = {new_term(t, shape_at(self, AT_NODES), false),
-                            new_term(t, shape_at(self, AT_LINKS), false)};
-    const tape before = *t;
-    t->paused = true;
-    const term residual = new_zeros(t, found.change);
-    const term flux = new_zeros(t, found.jump);
-    add_equations(self, m, f, ZERO, ZERO, residual, flux);
-    solve(a, &(sides){{residual.value},
-                      {flux.value},
-                      {f->old_jump.value},
-                      {found.change.value},
-                      found.jump.value});
-    *t = before;
+LM_INLINE lm_real in_row(term profile, lm_index r) {
+    return profile.value ? profile.value[r] : lm_all(0);
+}
+
+LM_INLINE lm_real retention_of(const medium *m, lm_index r) {
+    return m->loss.value ? 1 + (m->theta_of_sinks * m->dt) * m->loss.value[r] : lm_all(1);
+}
+
+LM_INLINE lm_real imbalance_of(const medium *m, const field *f, lm_index r, lm_real x) {
+    if (m->loss.value)
+        x += m->dt * m->loss.value[r] * (in_row(f->old, r) + m->theta_of_sinks * x);
+    return f->gain.value ? x - m->dt * f->gain.value[r] : x;
+}
+
+/* The slopes by x, for a medium that does not depend on it. They hold the chain together too. */
+LM_INLINE link_terms linear_link(const medium *m, lm_index r) {
+    const lm_real *h = m->thickness.value;
+    const lm_real mass = h[r + 1] * retention_of(m, r + 1);
+    lm_real from_above = lm_where(lm_not(lies_in(m->flexible, r)), lm_all(LM_GRIP));
+    lm_real from_below = from_above;
+    if (m->share.value) {
+        from_above -= m->share.value[r] * h[r] * (h[r] * retention_of(m, r));
+        from_below -= m->share.value[r] * h[r + 1] * mass;
+    }
+    if (m->downward.value) {
+        from_above += m->theta * m->dt * m->downward.value[r];
+        from_below += m->theta * m->dt * m->upward.value[r];
+    }
+    return (link_terms){diagonal(m->dt * in_row(m->conductance, r)), diagonal(from_above),
+                        diagonal(from_below),
+                        diagonal(mass + in_row(m->empty_thickness, r + 1) + LM_HOLD)};
+}
+
+LM_INLINE lm_real wall_mass(const medium *m, int wall) {
+    return m->dt * (m->theta * in_row(m->drag[wall], 0) + in_row(m->end_drag[wall], 0)) +
+           (m->holds_value[wall] ? LM_GRIP : LM_HOLD);
+}
+
+/* This and the next are at x = 0. */
+LM_INLINE lm_real wall_residual(const medium *m, const field *f, int wall) {
+    return m->dt * (in_row(m->drag[wall], 0) + in_row(m->end_drag[wall], 0)) *
+           in_row(f->gap[wall], 0);
+}
+
+/* Without the conductance's part. `own` has thickness x imbalance, above and below. */
+LM_INLINE lm_real known_flux(const medium *m, const field *f, lm_index r, const lm_real own[2]) {
+    const lm_real *h = m->thickness.value;
+    lm_real flux = f->upward_flux.value ? -m->dt * f->upward_flux.value[r] : lm_all(0);
+    if (m->share.value && (m->loss.value || f->gain.value))
+        flux += m->share.value[r] * (h[r + 1] * own[1] - h[r] * own[0]);
+    if (m->downward.value)
+        flux += m->dt * (m->downward.value[r] * in_row(f->old, r) -
+                         m->upward.value[r] * in_row(f->old, r + 1));
+    return flux;
+}
+
+/* Factorizes into `a` on the way. The solution is constant. */
+LM_SEPARATE solution solve_field(tape *t, const medium *restrict m, const field *restrict f,
+                                 const factors *given) {
+    const factors a = *given;
+    const solution found = {new_term(t, profile_of(a.links + 1), false),
+                            new_term(t, profile_of(a.links), false)};
+    lm_real *x = found.change.value;
+    lm_real *jump = found.jump.value;
+    lm_real *jump_by_x = t->values; /* free again on return */
+    lm_real reached = wall_mass(m, LM_SURFACE);
+    lm_real load = -wall_residual(m, f, LM_SURFACE);
+    lm_real own[2] = {lm_all(0), lm_all(0)};
+    for (lm_index r = 0; r < a.links; r++, own[0] = own[1]) {
+        own[1] = m->thickness.value[r + 1] * imbalance_of(m, f, r + 1, lm_all(0));
+        const link_terms link = linear_link(m, r);
+        const link_factors made = factorize_link(1, a.theta, diagonal(reached), link);
+        const lm_real inverse = number_of(made.inverse);
+        const lm_real old_jump = in_row(f->old, r) - in_row(f->old, r + 1);
+        const lm_real known = known_flux(m, f, r, own);
+        const lm_real flux = lm_fma(number_of(link.stiffness), old_jump, known);
+        put_factors(1, &a, r, made);
+        x[r] = inverse * load - inverse * flux;
+        jump[r] = inverse *
+                  (old_jump * (reached + number_of(link.from_above)) + a.theta * (load - known));
+        jump_by_x[r] = -a.theta * inverse *
+                       (reached + (number_of(link.from_above) - number_of(link.from_below)));
+        load = lm_fma(number_of(made.carry), load,
+                      number_of(made.held) * flux - (own[1] + in_row(f->deficit, r + 1)));
+        reached = number_of(made.reached);
+    }
+    a.inverse[a.links] = 1 / (reached + wall_mass(m, LM_BOTTOM));
+    lm_real below = x[a.links] = a.inverse[a.links] * (load - wall_residual(m, f, LM_BOTTOM));
+    for (lm_index r = a.links - 1; r >= 0; r--) {
+        jump[r] = lm_fma(jump_by_x[r], below, jump[r]);
+        below = x[r] = lm_fma(a.gain[r], below, x[r]);
+    }
     return found;
 }
 
-/* Records the equations of one component at its solution, and returns its change. */
-static term record_equations(columns *self, const medium *m, const field *f, solution at, int c,
-                             sides *deltas) {
-    tape *t = &self->t;
-    const term residual = new_delta(t, at.change.rows);
-    const term flux = new_delta(t, at.jump.rows);
-    add_equations(self, m, f, at.change, at.jump, residual, flux);
-    at.change.delta = new_delta(t, at.change.rows).delta;
-    deltas->residual[c] = residual.delta;
-    deltas->known[c] = flux.delta;
-    deltas->old_jump[c] = f->old_jump.delta;
-    deltas->change[c] = at.change.delta;
-    return at.change;
+/* One component's equations at a solution that stays fixed. */
+typedef struct {
+    medium m;
+    field f;
+    solution at;
+    term residual, flux;
+} equations;
+
+/* `to` has this slope by row r of an operand. Played backward, that row gains from `to`. */
+LM_INLINE void relate(way w, lm_real *to, lm_real slope, lm_real *rows, lm_index r) {
+    if (rows && w == FORWARD)
+        *to = lm_fma(slope, rows[r], *to);
+    else if (rows)
+        rows[r] = lm_fma(slope, *to, rows[r]);
+}
+
+typedef struct {
+    lm_real *residual, *flux;
+    lm_real *thickness, *empty_thickness, *loss, *conductance, *share, *downward, *upward;
+    lm_real *old, *deficit, *gain, *upward_flux;
+} equation_rows;
+
+/* `own` is the delta of thickness x imbalance. This relates it to what it is made of. */
+LM_INLINE void relate_own(way w, const equations *e, const equation_rows *d, lm_index r,
+                          lm_real imbalance, lm_real *own) {
+    const medium *m = &e->m;
+    const lm_real volume = m->dt * m->thickness.value[r];
+    relate(w, own, imbalance, d->thickness, r);
+    relate(w, own, -volume, d->gain, r);
+    if (!m->loss.value)
+        return;
+    relate(w, own, volume * m->loss.value[r], d->old, r);
+    relate(w, own, volume * (in_row(e->f.old, r) + m->theta_of_sinks * e->at.change.value[r]),
+           d->loss, r);
+}
+
+/* What a layer gives to its own equation, and through the test functions to its two links. */
+LM_INLINE void relate_layer(way w, const equations *e, const equation_rows *d, lm_index r) {
+    const lm_real *share = e->m.share.value;
+    const lm_real h = e->m.thickness.value[r];
+    const lm_real imbalance = imbalance_of(&e->m, &e->f, r, e->at.change.value[r]);
+    lm_real own = lm_all(0);
+    if (w == FORWARD)
+        relate_own(w, e, d, r, imbalance, &own);
+    relate(w, &d->residual[r], lm_all(1), &own, 0);
+    relate(w, &d->residual[r], lm_all(1), d->deficit, r);
+    relate(w, &d->residual[r], e->at.change.value[r], d->empty_thickness, r);
+    LM_UNROLLED (side, 2) {
+        if (!share)
+            break;
+        const lm_index link = r - 1 + side;
+        const lm_real signed_h = side ? -h : h;
+        relate(w, &d->flux[link], share[link] * signed_h, &own, 0);
+        relate(w, &d->flux[link], share[link] * signed_h * imbalance, d->thickness, r);
+        relate(w, &d->flux[link], signed_h * h * imbalance, d->share, link);
+    }
+    if (w == BACKWARD)
+        relate_own(w, e, d, r, imbalance, &own);
+}
+
+LM_INLINE void relate_link(way w, const equations *e, const equation_rows *d, lm_index r) {
+    const medium *m = &e->m;
+    const lm_real *x = e->at.change.value;
+    relate(w, &d->flux[r], m->dt * e->at.jump.value[r], d->conductance, r);
+    relate(w, &d->flux[r], lm_all(-m->dt), d->upward_flux, r);
+    if (!m->downward.value)
+        return;
+    relate(w, &d->flux[r], m->dt * (in_row(e->f.old, r) + m->theta * x[r]), d->downward, r);
+    relate(w, &d->flux[r], -m->dt * (in_row(e->f.old, r + 1) + m->theta * x[r + 1]), d->upward, r);
+    relate(w, &d->flux[r], m->dt * m->downward.value[r], d->old, r);
+    relate(w, &d->flux[r], -m->dt * m->upward.value[r], d->old, r + 1);
+}
+
+LM_INLINE void relate_wall(tape *t, way w, const equations *e, int wall, lm_real *residual) {
+    const medium *m = &e->m;
+    const lm_index r = wall == LM_BOTTOM ? e->flux.rows : 0;
+    const lm_real gap = in_row(e->f.gap[wall], 0);
+    const lm_real x = e->at.change.value[r];
+    if (!m->drag[wall].value && !m->end_drag[wall].value)
+        return;
+    relate(w, residual + r, m->dt * (gap + m->theta * x), operand(t, m->drag[wall], w), 0);
+    relate(w, residual + r, m->dt * (gap + x), operand(t, m->end_drag[wall], w), 0);
+    relate(w, residual + r, m->dt * (in_row(m->drag[wall], 0) + in_row(m->end_drag[wall], 0)),
+           operand(t, e->f.gap[wall], w), 0);
+}
+
+LM_INLINE void relate_all(tape *t, const equations *restrict e, way w) {
+    const medium *m = &e->m;
+    const equation_rows d = {rows_to_add(t, e->residual),    rows_to_add(t, e->flux),
+                             operand(t, m->thickness, w),    operand(t, m->empty_thickness, w),
+                             operand(t, m->loss, w),         operand(t, m->conductance, w),
+                             operand(t, m->share, w),        operand(t, m->downward, w),
+                             operand(t, m->upward, w),       operand(t, e->f.old, w),
+                             operand(t, e->f.deficit, w),    operand(t, e->f.gain, w),
+                             operand(t, e->f.upward_flux, w)};
+    relate_link(w, e, &d, 0);
+    for (lm_index r = 1; r < e->flux.rows; r++) {
+        relate_link(w, e, &d, r);
+        relate_layer(w, e, &d, r);
+    }
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        relate_wall(t, w, e, wall, d.residual);
+}
+
+static void play_equations(tape *t, const void *context, way w) {
+    if (w == FORWARD)
+        relate_all(t, context, FORWARD);
+    else
+        relate_all(t, context, BACKWARD);
+}
+
+/* Records the equations of component c at its solution, and returns its change. */
+static term record_equations(tape *t, const medium *m, const field *f, solution at, int c,
+                             sides *s) {
+    s->residual[c] = new_delta(t, at.change.rows);
+    s->flux[c] = new_delta(t, at.jump.rows);
+    s->old[c] = f->old;
+    s->change[c] = at.change;
+    s->change[c].delta = new_delta(t, at.change.rows).delta;
+    equations *e = record_operation(t, play_equations, sizeof *e);
+    *e = (equations){*m, *f, at, s->residual[c], s->flux[c]};
+    return s->change[c];
 }
 
 #endif

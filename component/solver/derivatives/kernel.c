@@ -53,7 +53,7 @@ static void find_uncovered_empties(const columns *self, const medium *m) {
     }
 }
 
-static void record(columns *self, lm_real *first_delta, term *results) {
+static void record(columns *self, term *results) {
     medium m = read_medium(self);
     if (self->job->obstacle && self->has_empties)
         find_uncovered_empties(self, &m);
@@ -62,16 +62,16 @@ static void record(columns *self, lm_real *first_delta, term *results) {
     for (int c = 0; c < self->components; c++)
         fields[c] = read_field(self, &m, c);
     if (self->sweep->tracers->material)
-        record_converged_step(self, &m, fields, changes, first_delta);
+        record_converged_step(self, &m, fields, changes);
     else
         record_linear_step(self, &m, fields, changes);
     const term solved = find_solved_layers(self, fields, changes);
     for (int c = 0; c < self->components; c++) {
-        results[c] = new_delta(&self->t, changes[c].rows);
-        depend(&self->t, results[c], 1, solved, fields[c].old);
-        depend(&self->t, results[c], 1, solved, changes[c]);
+        depend(&self->t, changes[c], 1, ZERO, fields[c].old);
+        results[c] = solved.value ? new_delta(&self->t, changes[c].rows) : changes[c];
+        if (solved.value)
+            depend(&self->t, results[c], 1, solved, changes[c]);
     }
-    memset(first_delta, 0, (size_t)(self->t.deltas - first_delta) * sizeof(lm_real));
 }
 
 /* The array of the weights, or for the tangent of the new values. */
@@ -94,22 +94,26 @@ static void deliver(const columns *self, const lm_array *array, location where, 
                self->wet & lies_in(rows, r) & lm_not(lm_at_most(lm_abs(from[r]), largest)), r);
 }
 
-static void find_tangent(const columns *self, const entry *first, const term *results) {
+static void find_tangent(columns *self, const entry *first, const term *results) {
+    tape *t = &self->t;
     for (const varied_input *in = self->inputs; in < self->inputs + self->input_count; in++)
-        read_rows(&self->at, in->array, in->where, in->rows, in->own.delta);
-    play_forward(first, self->t.next);
+        read_rows(&self->at, in->array, in->where, in->rows, rows_to_fill(t, in->own));
+    play_forward(t, first);
     for (int c = 0; c < self->components; c++)
-        deliver(self, result_of(self, c), AT_NODES, self->active, results[c].delta, false);
+        deliver(self, result_of(self, c), AT_NODES, self->active, rows_to_add(t, results[c]),
+                false);
 }
 
-static void find_gradient(const columns *self, const entry *first, const term *results) {
+static void find_gradient(columns *self, const entry *first, const term *results) {
+    tape *t = &self->t;
     for (int c = 0; c < self->components; c++)
-        read_rows(&self->at, result_of(self, c), AT_NODES, self->active, results[c].delta);
-    play_backward(first, self->t.next);
+        read_rows(&self->at, result_of(self, c), AT_NODES, self->active,
+                  rows_to_fill(t, results[c]));
+    play_backward(t, first);
     for (const varied_input *in = self->inputs; in < self->inputs + self->input_count; in++) {
         const bool held_weights =
             in->array == result_of(self, 0) || in->array == result_of(self, self->components - 1);
-        deliver(self, in->array, in->where, in->rows, in->own.delta, !held_weights);
+        deliver(self, in->array, in->where, in->rows, rows_to_add(t, in->own), !held_weights);
     }
 }
 
@@ -120,7 +124,7 @@ static void differentiate(columns *self, const tape *empty, lm_mask lanes) {
     self->input_count = 0;
     if (!lm_any(lanes) || !find_water(self))
         return;
-    record(self, empty->deltas, results);
+    record(self, results);
     (self->job->is_gradient ? find_gradient : find_tangent)(self, empty->next, results);
 }
 
@@ -144,9 +148,7 @@ static void differentiate_by_scheme(columns *self, const tape *empty, lm_mask la
 
 void LM_ENTRY(lm_differentiate)(const lm_derivatives *job) {
     const lm_sweep *sweep = job->sweep;
-    const lm_index profile = sweep->layers + (lm_index)LM_SPARE_ROWS;
-    lm_real *values = (lm_real *)(job->space + (lm_index)LM_TAPE_ENTRIES * LM_ENTRY_DOUBLES);
-    const tape empty = {values, values + profile * LM_TAPE_VALUES, .next = (entry *)job->space};
+    const tape empty = empty_tape(job->space);
     columns self = {job,
                     sweep,
                     .at = {.sweep = sweep},

@@ -8,7 +8,7 @@
 #define LM_SOLVER_DERIVATIVES_LAWS_H
 
 #include "scheme/rheology/laws.h"
-#include "solver/derivatives/equations.h"
+#include "solver/derivatives/medium.h"
 
 typedef struct {
     const lm_material *material;
@@ -139,7 +139,7 @@ static term law_viscosity(columns *self, const flow *w, const medium *m, term pr
     const term shear = quotient(t, *size, span, 0);
     const term per_shear = quotient(t, indicator(self, shear, 0, m->flexible, 1), shear, 0);
     const term kv = product(t, 1, law_stress(t, w, false, shear, pressure, by_pressure), per_shear);
-    *by_pressure = product(t, 1, *by_pressure, (term){per_shear.value, NULL, kv.rows, 1});
+    *by_pressure = product(t, 1, *by_pressure, (term){per_shear.value, NULL, 0, kv.rows, 1});
     return kv;
 }
 
@@ -173,7 +173,7 @@ static void find_viscosity(columns *self, const flow *w, medium *m) {
         feedback.value[r] = 1 / (1 - lm_where(lm_less(lm_all(0), pressure.value[r]),
                                               by_pressure.value[r] * by_kv.value[r]) *
                                          lever.value[r]);
-    const term kv = {m->kv.value, new_delta(t, share.rows).delta, share.rows, 1};
+    const term kv = {m->kv.value, new_delta(t, share.rows).delta, 0, share.rows, 1};
     depend(t, kv, 1, feedback, m->kv);
     depend(t, share, 1, by_kv, kv);
     m->kv = kv;

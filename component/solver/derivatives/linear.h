@@ -3,13 +3,13 @@
 #ifndef LM_SOLVER_DERIVATIVES_LINEAR_H
 #define LM_SOLVER_DERIVATIVES_LINEAR_H
 
-#include "solver/derivatives/equations.h"
+#include "solver/derivatives/medium.h"
 
 /* Returns the field's change. */
-static term linear_step(columns *self, const medium *m, const matrix *a, const field *f) {
-    sides deltas = {0};
-    const term change = record_equations(self, m, f, solve_field(self, m, a, f), 0, &deltas);
-    record_solve(&self->t, a, &deltas);
+static term linear_step(tape *t, const medium *m, const factors *a, const field *f) {
+    sides s;
+    const term change = record_equations(t, m, f, solve_field(t, m, f, a), 0, &s);
+    record_solve(t, a, &s);
     return change;
 }
 
@@ -26,14 +26,16 @@ static term old_speed(columns *self, const field *fields, int wall) {
 static term find_drag(columns *self, const medium *m, const field *fields, int wall) {
     tape *t = &self->t;
     const int node = wall_node(self, wall);
-    const matrix a = linear_matrix(self, m);
+    const factors a = scalar_factors(self);
     term free[LM_MAX_COMPONENTS] = {0};
     for (int c = 0; c < self->components; c++)
-        free[c] = sum(t, fields[c].gap[wall], row_of(linear_step(self, m, &a, &fields[c]), node));
+        free[c] = sum(t, fields[c].gap[wall], row_of(linear_step(t, m, &a, &fields[c]), node));
     field pushed = {0};
-    pushed.inflow[wall] = constant(t, lm_all(1));
+    t->paused = true;
+    add_inflow(self, &pushed, wall, constant(t, lm_all(1)));
+    t->paused = false;
     const term braking =
-        product(t, 1, m->quadratic[wall], row_of(linear_step(self, m, &a, &pushed), node));
+        product(t, 1, m->quadratic[wall], row_of(linear_step(t, m, &a, &pushed), node));
     const term old = old_speed(self, fields, wall);
     const term reached = size_of(t, free, ZERO, ZERO);
     return product(t, 1, m->quadratic[wall], APPLY(t, drag_speed, NULL, old, reached, braking));
@@ -59,9 +61,9 @@ static void record_linear_step(columns *self, medium *m, const field *fields, te
     m->share = opened(self, m, find_share(self, m->kv, m->loss, NULL));
     m->conductance = opened(self, m, m->conductance);
     add_quadratic_drags(self, m, fields);
-    const matrix a = linear_matrix(self, m);
+    const factors a = scalar_factors(self);
     for (int c = 0; c < self->components; c++)
-        changes[c] = linear_step(self, m, &a, &fields[c]);
+        changes[c] = linear_step(&self->t, m, &a, &fields[c]);
 }
 
 #endif

@@ -1,37 +1,63 @@
-/* Arithmetic on profiles of a vector of columns, which records its own derivatives. */
+/* Terms, which are profiles of a vector of columns, and the record of how they depend on each
+ * other. */
 #ifndef LM_SOLVER_DERIVATIVES_TAPE_H
 #define LM_SOLVER_DERIVATIVES_TAPE_H
 
 #include "base/lanes.h"
 #include "solver/derivatives/derivatives.h"
 
-/* A profile or, with a `step` of 0, one value a column. It is zero if it has no `value`, and
- * constant if it has no `delta`: the room for its tangent, or for the gradient by it. */
+/* A term's tangent, or the gradient by it. It is zero, and has no rows, until something adds to
+ * it. So a direction costs only what it reaches. */
 typedef struct {
-    lm_real *value, *delta;
-    int rows, step;
+    lm_real *rows;
+    int count;
+} delta;
+
+/* A profile or, with a `step` of 0, one value a column. It is zero if it has no `value`, and
+ * constant if it has no `delta`, in which its rows start at `first`. */
+typedef struct {
+    lm_real *value;
+    delta *delta;
+    int first, rows, step;
 } term;
 
 #define ZERO ((term){0})
 
-typedef struct implicit_step implicit_step;
+typedef enum { FORWARD = 1, BACKWARD = -1 } way;
 
-/* In each row, to += factor x slope x from. A `solve` stands in place of all that. */
+typedef struct tape tape;
+
+/* Plays a part of the tape that has been written by hand. */
+typedef void operation(tape *t, const void *context, way w);
+
+/* In each row, to += factor x slope x from; unless it has an operation. */
 typedef struct {
-    lm_real *to, *from;
+    term to, from;
     const lm_real *slope;
     double factor;
-    int rows, to_step, from_step, slope_step;
-    const implicit_step *solve;
+    int rows, slope_step;
+    operation *play;
+    const void *context;
 } entry;
 
-_Static_assert(sizeof(entry) <= LM_ENTRY_DOUBLES * sizeof(double), "too small a tape");
+_Static_assert(sizeof(entry) <= LM_ENTRY_DOUBLES * sizeof(double) &&
+                   sizeof(delta) <= LM_DELTA_DOUBLES * sizeof(double),
+               "too small a tape");
 
-typedef struct {
-    lm_real *values, *deltas; /* the next that are free */
+struct tape {
+    /* The next that are free. */
+    lm_real *values;
+    delta *deltas;
     entry *next;
     bool paused; /* new terms are constant */
-} tape;
+};
+
+/* In lm_tape_size doubles. */
+LM_INLINE tape empty_tape(double *space) {
+    double *deltas = space + (lm_index)LM_TAPE_ENTRIES * LM_ENTRY_DOUBLES;
+    return (tape){(lm_real *)(deltas + (lm_index)LM_TAPE_DELTAS * LM_DELTA_DOUBLES),
+                  (delta *)deltas, .next = (entry *)space};
+}
 
 LM_INLINE lm_real *take_rows(tape *t, lm_index rows) {
     return (t->values += rows) - rows;
@@ -39,14 +65,50 @@ LM_INLINE lm_real *take_rows(tape *t, lm_index rows) {
 
 /* For a term whose value nothing needs. */
 LM_INLINE term new_delta(tape *t, int rows) {
-    return (term){NULL, (t->deltas += rows) - rows, rows, 1};
+    *t->deltas = (delta){NULL, rows};
+    return (term){NULL, t->deltas++, 0, rows, 1};
 }
 
 /* With the shape of `like`, and no values yet. */
 LM_INLINE term new_term(tape *t, term like, bool varies) {
     return (term){take_rows(t, like.rows),
-                  varies && !t->paused ? new_delta(t, like.rows).delta : NULL, like.rows,
+                  varies && !t->paused ? new_delta(t, like.rows).delta : NULL, 0, like.rows,
                   like.step};
+}
+
+/* NULL while the delta is zero. */
+LM_INLINE lm_real *rows_so_far(term a) {
+    return a.delta && a.delta->rows ? a.delta->rows + a.first : NULL;
+}
+
+/* For a caller that writes all of them. */
+LM_INLINE lm_real *rows_to_fill(tape *t, term a) {
+    return a.delta->rows = take_rows(t, a.delta->count);
+}
+
+LM_INLINE void clear_rows(lm_real *rows, lm_index from, lm_index end) {
+    for (lm_index r = from; r < end; r++)
+        rows[r] = lm_all(0);
+}
+
+/* NULL for a constant. */
+LM_INLINE lm_real *rows_to_add(tape *t, term a) {
+    if (a.delta && !a.delta->rows)
+        clear_rows(rows_to_fill(t, a), 0, a.delta->count);
+    return rows_so_far(a);
+}
+
+/* The rows of an operand's delta, or NULL if nothing passes through it. */
+LM_INLINE lm_real *operand(tape *t, term a, way w) {
+    return w == FORWARD ? rows_so_far(a) : rows_to_add(t, a);
+}
+
+/* Returns room for the operation's context. */
+LM_INLINE void *record_operation(tape *t, operation *play, size_t size) {
+    void *context = take_rows(t, (lm_index)(size / sizeof(lm_real)) + 1);
+    t->next->play = play;
+    t->next++->context = context;
+    return context;
 }
 
 LM_INLINE term profile_of(int rows) {
@@ -61,8 +123,7 @@ LM_INLINE term wider(term a, term b) {
 
 LM_SEPARATE term new_zeros(tape *t, term like) {
     const term made = new_term(t, like, true);
-    for (int r = 0; r < made.rows; r++)
-        made.value[r] = lm_all(0);
+    clear_rows(made.value, 0, made.rows);
     return made;
 }
 
@@ -79,7 +140,7 @@ LM_INLINE lm_real value_at(term a, lm_index r) {
 LM_INLINE term slice(term a, int from, int rows) {
     if (!a.step)
         return a;
-    return (term){a.value ? a.value + from : NULL, a.delta ? a.delta + from : NULL, rows, 1};
+    return (term){a.value ? a.value + from : NULL, a.delta, a.first + from, rows, 1};
 }
 
 LM_INLINE term row_of(term a, int r) {
@@ -100,156 +161,71 @@ LM_INLINE term below(term a) {
 /* A `slope` of ZERO stands for 1. Where `to` is per column, it takes the sum of the rows. */
 LM_SEPARATE void depend(tape *t, term to, double factor, term slope, term from) {
     if (to.delta && from.delta && !t->paused)
-        *t->next++ = (entry){
-            to.delta, from.delta, slope.value, factor,       wider(wider(to, from), slope).rows,
-            to.step,  from.step,  slope.step,  .solve = NULL};
+        *t->next++ = (entry){to,
+                             from,
+                             slope.value,
+                             factor,
+                             wider(wider(to, from), slope).rows,
+                             .slope_step = slope.step};
 }
 
-/* to += factor x slope x from, row after row in the direction `way`. */
-LM_INLINE void accumulate(entry e, lm_index way) {
-    const lm_index first = way > 0 ? 0 : e.rows - 1;
-    const lm_index steps[] = {way * e.to_step, way * e.from_step, way * e.slope_step};
-    lm_real *to = e.to + first * e.to_step;
-    const lm_real *from = e.from + first * e.from_step;
-    const lm_real *slope = e.slope ? e.slope + first * e.slope_step : NULL;
-    if (!slope)
-        for (lm_index r = 0; r < e.rows; r++)
-            to[r * steps[0]] += e.factor * from[r * steps[1]];
-    else
-        for (lm_index r = 0; r < e.rows; r++)
-            to[r * steps[0]] += e.factor * slope[r * steps[2]] * from[r * steps[1]];
+/* to += factor x slope x from, in so many rows, where each array has its own step. */
+typedef struct {
+    lm_real *to;
+    const lm_real *from, *slope;
+    double factor;
+    lm_index rows, to_step, from_step, slope_step;
+} update;
+
+LM_INLINE lm_real addend(update u, lm_index r) {
+    const lm_real from = u.factor * u.from[r * u.from_step];
+    return u.slope ? u.slope[r * u.slope_step] * from : from;
 }
 
-LM_SEPARATE void add(tape *t, term to, double factor, term a) {
-    if (to.value && a.value)
-        accumulate((entry){to.value, a.value, NULL, factor, wider(to, a).rows, to.step,
-                           .from_step = a.step},
-                   1);
-    depend(t, to, factor, ZERO, a);
-}
-
-LM_SEPARATE void add_product(tape *t, term to, double factor, term a, term b) {
-    if (!a.value || !b.value)
+/* Row after row, so that `from` may be an earlier row of `to`. */
+LM_INLINE void accumulate(update u, way w) {
+    if (u.to_step == 0) {
+        lm_real total = *u.to;
+        for (lm_index r = 0; r < u.rows; r++)
+            total += addend(u, r);
+        *u.to = total;
         return;
-    if (to.value)
-        accumulate((entry){to.value, a.value, b.value, factor, wider(wider(to, a), b).rows, to.step,
-                           a.step, .slope_step = b.step},
-                   1);
-    depend(t, to, factor, b, a);
-    depend(t, to, factor, a, b);
-}
-
-LM_SEPARATE term product(tape *t, double factor, term a, term b) {
-    if (!a.value || !b.value)
-        return ZERO;
-    const term made = new_term(t, wider(a, b), a.delta || b.delta);
-    for (lm_index r = 0; r < made.rows; r++)
-        made.value[r] = factor * a.value[r * a.step] * b.value[r * b.step];
-    depend(t, made, factor, b, a);
-    depend(t, made, factor, a, b);
-    return made;
-}
-
-/* of_a x a + of_b x b. It may be one of the two itself. */
-LM_SEPARATE term combined(tape *t, double of_a, term a, double of_b, term b) {
-    if (!b.value && (!a.value || of_a == 1))
-        return a;
-    if (!a.value && of_b == 1)
-        return b;
-    const term made = new_term(t, wider(a, b), a.delta || b.delta);
-    for (lm_index r = 0; r < made.rows; r++)
-        made.value[r] = of_a * value_at(a, r) + of_b * value_at(b, r);
-    depend(t, made, of_a, ZERO, a);
-    depend(t, made, of_b, ZERO, b);
-    return made;
-}
-
-LM_INLINE term sum(tape *t, term a, term b) {
-    return combined(t, 1, a, 1, b);
-}
-
-LM_INLINE term difference(tape *t, term a, term b) {
-    return combined(t, 1, a, -1, b);
-}
-
-enum { MOST_OPERANDS = 5 };
-
-/* Returns a value, and writes its slope by each operand. */
-typedef lm_real formula(const void *context, const lm_real *at, lm_real *by);
-
-/* Row by row. `slopes` may be NULL, or else receives them all. */
-LM_INLINE term apply(tape *t, formula *function, const void *context, int count,
-                     const term *operands, term *slopes) {
-    term shape = PER_COLUMN;
-    bool varies = slopes != NULL;
-    LM_UNROLLED (o, count) {
-        shape = wider(shape, operands[o]);
-        varies |= operands[o].delta != NULL;
     }
-    const term made = new_term(t, shape, varies);
-    term kept[MOST_OPERANDS];
-    LM_UNROLLED (o, count)
-        kept[o] = slopes || (made.delta && operands[o].delta) ? new_term(t, shape, false) : ZERO;
-    for (lm_index r = 0; r < made.rows; r++) {
-        lm_real at[MOST_OPERANDS];
-        lm_real by[MOST_OPERANDS];
-        LM_UNROLLED (o, count)
-            at[o] = value_at(operands[o], r);
-        made.value[r] = function(context, at, by);
-        LM_UNROLLED (o, count)
-            if (kept[o].value)
-                kept[o].value[r] = by[o];
+    for (lm_index left = u.rows, r = w == FORWARD ? 0 : left - 1; left > 0; left--, r += w)
+        u.to[r] += addend(u, r);
+}
+
+LM_INLINE void pass_on(tape *t, const entry *e, term to, term from, way w) {
+    update u = {NULL,    rows_so_far(from), e->slope,  e->factor,
+                e->rows, to.step,           from.step, e->slope_step};
+    if (!u.from)
+        return;
+    if (to.delta->rows || to.step == 0) {
+        u.to = rows_to_add(t, to);
+        accumulate(u, w);
+        return;
     }
-    for (int o = 0; o < count; o++) {
-        depend(t, made, 1, kept[o], operands[o]);
-        if (slopes)
-            slopes[o] = kept[o];
-    }
-    return made;
+    lm_real *rows = rows_to_fill(t, to);
+    clear_rows(rows, 0, to.first);
+    for (lm_index r = 0; r < u.rows; r++)
+        rows[to.first + r] = addend(u, r);
+    clear_rows(rows, to.first + u.rows, to.delta->count);
 }
 
-#define FORMULA(name)                                                                              \
-    static inline lm_real name(const void *context __attribute__((unused)), const lm_real *at,     \
-                               lm_real *by)
-#define APPLY(t, function, context, ...)                                                           \
-    apply(t, function, context, (int)(sizeof(term[]){__VA_ARGS__} / sizeof(term)),                 \
-          (term[]){__VA_ARGS__}, NULL)
-
-FORMULA(divide) {
-    const lm_real divisor = lm_max(at[1], lm_all(*(const double *)context));
-    by[0] = lm_where(lm_less(lm_all(0), divisor), 1 / divisor);
-    by[1] = -(at[0] * by[0]) * by[0];
-    return at[0] * by[0];
+LM_SEPARATE void play_forward(tape *t, const entry *first) {
+    for (const entry *e = first; e < t->next; e++)
+        if (e->play)
+            e->play(t, e->context, FORWARD);
+        else
+            pass_on(t, e, e->to, e->from, FORWARD);
 }
 
-/* a / max(b, least), or 0 where that divisor is. */
-LM_SEPARATE term quotient(tape *t, term a, term b, double least) {
-    return a.value ? APPLY(t, divide, &least, a, b) : ZERO;
-}
-
-FORMULA(clip) {
-    const double sign = *(const double *)context;
-    by[0] = sign * lm_max_slope(sign * at[0], lm_all(0));
-    return lm_max(sign * at[0], lm_all(0));
-}
-
-/* max(sign x a, 0) */
-LM_SEPARATE term positive_part(tape *t, double sign, term a) {
-    return a.value ? APPLY(t, clip, &sign, a) : ZERO;
-}
-
-FORMULA(measure) {
-    const lm_real size = lm_max(lm_sqrt(at[0] * at[0] + at[1] * at[1] + at[2] * at[2]), at[3]);
-    const lm_real inverse = lm_where(lm_less(lm_all(0), size), 1 / size);
-    LM_UNROLLED (o, 3)
-        by[o] = at[o] * inverse;
-    by[3] = lm_all(0);
-    return size;
-}
-
-/* sqrt(vector^2 + creep^2), taken to be at least the constant `least`. */
-LM_SEPARATE term size_of(tape *t, const term vector[LM_MAX_COMPONENTS], term creep, term least) {
-    return APPLY(t, measure, NULL, vector[0], vector[1], creep, least);
+LM_SEPARATE void play_backward(tape *t, const entry *first) {
+    for (const entry *e = t->next; e-- > first;)
+        if (e->play)
+            e->play(t, e->context, BACKWARD);
+        else
+            pass_on(t, e, e->from, e->to, BACKWARD);
 }
 
 #endif

@@ -1,0 +1,139 @@
+/* Arithmetic on terms, which records its own derivatives. */
+#ifndef LM_SOLVER_DERIVATIVES_ARITHMETIC_H
+#define LM_SOLVER_DERIVATIVES_ARITHMETIC_H
+
+#include "solver/derivatives/tape.h"
+
+LM_SEPARATE void add(tape *t, term to, double factor, term a) {
+    if (to.value && a.value)
+        accumulate((update){to.value, a.value, NULL, factor, wider(to, a).rows, to.step,
+                            .from_step = a.step},
+                   FORWARD);
+    depend(t, to, factor, ZERO, a);
+}
+
+LM_SEPARATE void add_product(tape *t, term to, double factor, term a, term b) {
+    if (!a.value || !b.value)
+        return;
+    if (to.value)
+        accumulate((update){to.value, a.value, b.value, factor, wider(wider(to, a), b).rows,
+                            to.step, a.step, b.step},
+                   FORWARD);
+    depend(t, to, factor, b, a);
+    depend(t, to, factor, a, b);
+}
+
+LM_SEPARATE term product(tape *t, double factor, term a, term b) {
+    if (!a.value || !b.value)
+        return ZERO;
+    const term made = new_term(t, wider(a, b), a.delta || b.delta);
+    for (lm_index r = 0; r < made.rows; r++)
+        made.value[r] = factor * a.value[r * a.step] * b.value[r * b.step];
+    depend(t, made, factor, b, a);
+    depend(t, made, factor, a, b);
+    return made;
+}
+
+/* of_a x a + of_b x b. It may be one of the two itself. */
+LM_SEPARATE term combined(tape *t, double of_a, term a, double of_b, term b) {
+    if (!b.value && (!a.value || of_a == 1))
+        return a;
+    if (!a.value && of_b == 1)
+        return b;
+    const term made = new_term(t, wider(a, b), a.delta || b.delta);
+    for (lm_index r = 0; r < made.rows; r++)
+        made.value[r] = of_a * value_at(a, r) + of_b * value_at(b, r);
+    depend(t, made, of_a, ZERO, a);
+    depend(t, made, of_b, ZERO, b);
+    return made;
+}
+
+LM_INLINE term sum(tape *t, term a, term b) {
+    return combined(t, 1, a, 1, b);
+}
+
+LM_INLINE term difference(tape *t, term a, term b) {
+    return combined(t, 1, a, -1, b);
+}
+
+enum { MOST_OPERANDS = 5 };
+
+/* Returns a value, and writes its slope by each operand. */
+typedef lm_real formula(const void *context, const lm_real *at, lm_real *by);
+
+/* Row by row. `slopes` may be NULL, or else receives them all. */
+LM_INLINE term apply(tape *t, formula *function, const void *context, int count,
+                     const term *operands, term *slopes) {
+    term shape = PER_COLUMN;
+    bool varies = slopes != NULL;
+    LM_UNROLLED (o, count) {
+        shape = wider(shape, operands[o]);
+        varies |= operands[o].delta != NULL;
+    }
+    const term made = new_term(t, shape, varies);
+    term kept[MOST_OPERANDS];
+    LM_UNROLLED (o, count)
+        kept[o] = slopes || (made.delta && operands[o].delta) ? new_term(t, shape, false) : ZERO;
+    for (lm_index r = 0; r < made.rows; r++) {
+        lm_real at[MOST_OPERANDS];
+        lm_real by[MOST_OPERANDS];
+        LM_UNROLLED (o, count)
+            at[o] = value_at(operands[o], r);
+        made.value[r] = function(context, at, by);
+        LM_UNROLLED (o, count)
+            if (kept[o].value)
+                kept[o].value[r] = by[o];
+    }
+    for (int o = 0; o < count; o++) {
+        depend(t, made, 1, kept[o], operands[o]);
+        if (slopes)
+            slopes[o] = kept[o];
+    }
+    return made;
+}
+
+#define FORMULA(name)                                                                              \
+    static inline lm_real name(const void *context __attribute__((unused)), const lm_real *at,     \
+                               lm_real *by)
+#define APPLY(t, function, context, ...)                                                           \
+    apply(t, function, context, (int)(sizeof(term[]){__VA_ARGS__} / sizeof(term)),                 \
+          (term[]){__VA_ARGS__}, NULL)
+
+FORMULA(divide) {
+    const lm_real divisor = lm_max(at[1], lm_all(*(const double *)context));
+    by[0] = lm_where(lm_less(lm_all(0), divisor), 1 / divisor);
+    by[1] = -(at[0] * by[0]) * by[0];
+    return at[0] * by[0];
+}
+
+/* a / max(b, least), or 0 where that divisor is. */
+LM_SEPARATE term quotient(tape *t, term a, term b, double least) {
+    return a.value ? APPLY(t, divide, &least, a, b) : ZERO;
+}
+
+FORMULA(clip) {
+    const double sign = *(const double *)context;
+    by[0] = sign * lm_max_slope(sign * at[0], lm_all(0));
+    return lm_max(sign * at[0], lm_all(0));
+}
+
+/* max(sign x a, 0) */
+LM_SEPARATE term positive_part(tape *t, double sign, term a) {
+    return a.value ? APPLY(t, clip, &sign, a) : ZERO;
+}
+
+FORMULA(measure) {
+    const lm_real size = lm_max(lm_sqrt(at[0] * at[0] + at[1] * at[1] + at[2] * at[2]), at[3]);
+    const lm_real inverse = lm_where(lm_less(lm_all(0), size), 1 / size);
+    LM_UNROLLED (o, 3)
+        by[o] = at[o] * inverse;
+    by[3] = lm_all(0);
+    return size;
+}
+
+/* sqrt(vector^2 + creep^2), taken to be at least the constant `least`. */
+LM_SEPARATE term size_of(tape *t, const term vector[LM_MAX_COMPONENTS], term creep, term least) {
+    return APPLY(t, measure, NULL, vector[0], vector[1], creep, least);
+}
+
+#endif

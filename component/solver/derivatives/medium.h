@@ -1,0 +1,233 @@
+/* The medium and the fields of equations.h, from the host's inputs. */
+#ifndef LM_SOLVER_DERIVATIVES_MEDIUM_H
+#define LM_SOLVER_DERIVATIVES_MEDIUM_H
+
+#include "scheme/column/conversions.h"
+#include "solver/derivatives/columns.h"
+#include "solver/derivatives/equations.h"
+
+LM_INLINE lm_wall_kind kind_of(const columns *self, int wall) {
+    return self->sweep->tracers->walls[wall].kind;
+}
+
+LM_INLINE double theta_of_sinks(const columns *self) {
+    return self->sweep->tracers->implicit_sinks ? 1 : self->scheme.theta;
+}
+
+LM_INLINE factors scalar_factors(columns *self) {
+    return new_factors(&self->t, 1, self->layers + 1, self->scheme.theta);
+}
+
+FORMULA(ramp) {
+    lm_flank slopes[2];
+    const lm_real share =
+        lm_ramp_share(*(const lm_scheme *)context, (lm_flank){at[1], at[3], at[0]}, at[0],
+                      (lm_flank){at[2], at[4], at[0]}, &by[0], slopes);
+    LM_UNROLLED (side, 2) {
+        by[1 + side] = slopes[side].thickness;
+        by[3 + side] = slopes[side].retention;
+    }
+    return share;
+}
+
+FORMULA(fitted) {
+    return lm_fitted_kv_slopes(at[0], at[1], at[2], by);
+}
+
+FORMULA(log_law) {
+    return lm_log_law_slopes(at[0], at[1], by);
+}
+
+/* Without the walls' openings. `by_kv` may be NULL. */
+LM_SEPARATE term find_share(columns *self, term kv, term loss, term *by_kv) {
+    tape *t = &self->t;
+    if (self->scheme.ramp == 0 || !kv.value)
+        return ZERO;
+    const term h = self->thickness;
+    const term retention =
+        loss.value ? combined(t, 1, in_water(self), theta_of_sinks(self) * self->scheme.dt, loss)
+                   : constant(t, lm_all(1));
+    term slopes[MOST_OPERANDS];
+    const term share = apply(t, ramp, &self->scheme, 5,
+                             (term[]){kv, above(h), below(h), above(retention), below(retention)},
+                             by_kv ? slopes : NULL);
+    if (by_kv)
+        *by_kv = slopes[0];
+    return share;
+}
+
+/* A length that is never zero. */
+LM_INLINE term with_gap(tape *t, term length) {
+    return sum(t, length, constant(t, lm_all(LM_GAP / 2)));
+}
+
+/* A slip length takes its part of a wall's link. */
+static term opened(columns *self, const medium *m, term share) {
+    tape *t = &self->t;
+    if (m->span.value == m->half_layers.value)
+        return share;
+    return product(t, 1, share, quotient(t, with_gap(t, m->half_layers), with_gap(t, m->span), 0));
+}
+
+static void read_lengths(columns *self, medium *m) {
+    tape *t = &self->t;
+    const term h = self->thickness;
+    m->span = m->half_layers = combined(t, 0.5, above(h), 0.5, below(h));
+    if (kind_of(self, LM_BOTTOM) != LM_WALL_SLIP && kind_of(self, LM_SURFACE) != LM_WALL_SLIP)
+        return;
+    m->span = new_zeros(t, m->half_layers);
+    add(t, m->span, 1, m->half_layers);
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        spread(t, m->span, link_at(self->outer[wall], wall), 1,
+               wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_SLIP_LENGTH));
+}
+
+static void read_diffusion(columns *self, medium *m, bool needs_kv) {
+    tape *t = &self->t;
+    const lm_tracer *tracer = self->sweep->tracers;
+    const lamina_role role = tracer->conductance ? LAMINA_ARG_CONDUCTANCE : LAMINA_ARG_DIFFUSIVITY;
+    band links = m->flexible;
+    if (lm_is_inner(self->job->given[0][role])) /* it has no bed, wherever that lies */
+        links.last = lm_min(links.last, self->active.last - 1);
+    term given = input(self, 0, role, AT_LINKS, links);
+    if (!given.value && self->has_empties && !tracer->material) /* all links are barriers */
+        given = new_zeros(t, shape_at(self, AT_LINKS));
+    if (!tracer->material)
+        join_empty_layers(self, given, m->upward);
+    term distance = m->half_layers;
+    if (tracer->distance) {
+        const band known = lm_is_inner(tracer->distance) ? inner_links(self) : m->flexible;
+        distance = input(self, 0, LAMINA_ARG_DISTANCE, AT_LINKS, known);
+        if (lm_is_inner(tracer->distance) && (tracer->material || needs_kv))
+            distance = sum(t, distance,
+                           product(t, 1, m->half_layers, indicator(self, distance, 0, known, 0)));
+    }
+    m->conductance = tracer->conductance ? given : quotient(t, given, distance, LM_GAP / 2);
+    m->kv = given;
+    if (needs_kv && (tracer->conductance || tracer->distance))
+        m->kv = product(t, 1, m->conductance, with_gap(t, m->half_layers));
+}
+
+/* Returns the settling. */
+static term read_drift(columns *self, medium *m) {
+    tape *t = &self->t;
+    const band inner = inner_links(self);
+    const term settling = input(self, 0, LAMINA_ARG_SETTLING, AT_LINKS, inner);
+    const term drift =
+        difference(t, settling, input(self, 0, LAMINA_ARG_VELOCITY, AT_LINKS, inner));
+    m->downward = positive_part(t, 1, drift);
+    m->upward = positive_part(t, -1, drift);
+    if (!self->sweep->tracers->depositing)
+        return settling;
+    const band bed = {self->water.last, self->water.last};
+    const term falling = input(self, 0, LAMINA_ARG_SETTLING, AT_LINKS, bed);
+    const term net = difference(t, falling, input(self, 0, LAMINA_ARG_VELOCITY, AT_LINKS, bed));
+    m->drag[LM_BOTTOM] = positive_part(t, 1, pick(t, net, self->outer[LM_BOTTOM]));
+    return settling;
+}
+
+static void read_wall(columns *self, medium *m, int wall) {
+    tape *t = &self->t;
+    m->drag[wall] = sum(t, m->drag[wall],
+                        wall_input(self, 0, wall,
+                                   kind_of(self, wall) == LM_WALL_ROBIN ? LAMINA_ARG_BOTTOM_ROBIN
+                                                                        : LAMINA_ARG_BOTTOM_DRAG));
+    m->quadratic[wall] = wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_QUADRATIC_DRAG);
+    const term roughness = wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_ROUGHNESS);
+    if (roughness.value) {
+        const term outer = pick(t, self->thickness, self->outer[wall]);
+        m->quadratic[wall] = sum(t, m->quadratic[wall], APPLY(t, log_law, NULL, outer, roughness));
+    }
+    m->holds_value[wall] =
+        kind_of(self, wall) == LM_WALL_VALUE || kind_of(self, wall) == LM_WALL_SLIP;
+    /* Far weaker than the rigid links on the way, so that two walls pull on one layer alike. */
+    if (kind_of(self, wall) == LM_WALL_LAYER_VALUE)
+        m->end_drag[wall] = constant(t, lm_all(DBL_EPSILON * LM_GRIP / self->scheme.dt));
+}
+
+/* All but the test functions and the laws. */
+static medium read_medium(columns *self) {
+    const lm_tracer *tracer = self->sweep->tracers;
+    const bool exchanges[] = {lm_wall_exchanges(kind_of(self, LM_BOTTOM)) ||
+                                  (tracer->material && lm_slides(tracer->material)),
+                              lm_wall_exchanges(kind_of(self, LM_SURFACE))};
+    medium m = {.flexible = {self->water.first - (double)exchanges[LM_SURFACE],
+                             self->water.last - (double)!exchanges[LM_BOTTOM]},
+                self->scheme.dt,
+                self->scheme.theta,
+                theta_of_sinks(self),
+                self->thickness,
+                self->empty_thickness};
+    read_lengths(self, &m);
+    const term settling = read_drift(self, &m);
+    read_diffusion(self, &m,
+                   self->scheme.ramp != 0 || tracer->settling || tracer->material ||
+                       exchanges[LM_BOTTOM] || exchanges[LM_SURFACE]);
+    if (settling.value && m.kv.value) {
+        m.kv = APPLY(&self->t, fitted, NULL, m.kv, settling, m.half_layers);
+        m.conductance = quotient(&self->t, m.kv, m.half_layers, LM_GAP / 2);
+    }
+    m.relaxation = layer_input(self, 0, LAMINA_ARG_RELAXATION_RATE);
+    m.sink = layer_input(self, 0, LAMINA_ARG_SINK);
+    m.loss = sum(&self->t, m.relaxation, m.sink);
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        read_wall(self, &m, wall);
+    return m;
+}
+
+/* Returns the inflow. */
+static term read_field_at_wall(columns *self, medium *m, int c, int wall, field *f) {
+    tape *t = &self->t;
+    const bool exchanges = lm_wall_exchanges(kind_of(self, wall));
+    const term outer = pick(t, f->old, self->outer[wall]);
+    const term value = wall_input(
+        self, c, wall, exchanges ? LAMINA_ARG_BOTTOM_VALUE : LAMINA_ARG_BOTTOM_LAYER_VALUE);
+    spread(t, f->old, self->beyond[wall], 1, exchanges ? value : outer);
+    f->gap[wall] = exchanges ? ZERO : difference(t, outer, value);
+    const term patankar = wall_input(self, c, wall, LAMINA_ARG_BOTTOM_PATANKAR_FLUX);
+    m->end_drag[wall] =
+        sum(t, m->end_drag[wall], quotient(t, positive_part(t, -1, patankar), outer, 0));
+    const term inflow =
+        sum(t, positive_part(t, 1, patankar), wall_input(self, c, wall, LAMINA_ARG_BOTTOM_FLUX));
+    if (!self->sweep->tracers[c].interface_flux ||
+        lm_is_inner(self->sweep->tracers[c].interface_flux))
+        return inflow;
+    const lm_real link = wall == LM_BOTTOM ? self->active.last : self->active.first - 1;
+    const term crossing = input(self, c, LAMINA_ARG_INTERFACE_FLUX, AT_LINKS, (band){link, link});
+    return combined(t, 1, inflow, wall == LM_BOTTOM ? 1 : -1,
+                    pick(t, crossing, stencil_of(self, link, link)));
+}
+
+static void add_inflow(columns *self, field *f, int wall, term inflow) {
+    if (inflow.value && !f->deficit.value)
+        f->deficit = new_zeros(&self->t, shape_at(self, AT_NODES));
+    if (inflow.value)
+        spread(&self->t, f->deficit, self->outer[wall], -self->scheme.dt, inflow);
+}
+
+/* A Patankar flux adds to the medium's drags. */
+static field read_field(columns *self, medium *m, int c) {
+    tape *t = &self->t;
+    const bool content = self->sweep->tracers[c].content;
+    const term given = input(self, c, LAMINA_ARG_FIELD, AT_NODES, self->active);
+    field f = {.old = content             ? quotient(t, given, self->thickness, 0)
+                      : self->has_empties ? product(t, 1, given, in_water(self))
+                                          : given};
+    term inflow[LM_WALL_COUNT];
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        inflow[wall] = read_field_at_wall(self, m, c, wall, &f);
+    if (self->has_empties) {
+        f.deficit =
+            product(t, -1, given,
+                    content ? indicator(self, given, 0, self->water, 0) : self->empty_thickness);
+        add_product(t, f.deficit, 1, f.old, self->empty_thickness);
+    }
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        add_inflow(self, &f, wall, inflow[wall]);
+    f.gain = product(t, 1, m->relaxation, layer_input(self, c, LAMINA_ARG_RELAXATION_TARGET));
+    f.gain = sum(t, f.gain, layer_input(self, c, LAMINA_ARG_SOURCE));
+    f.upward_flux = input(self, c, LAMINA_ARG_INTERFACE_FLUX, AT_LINKS, inner_links(self));
+    return f;
+}
+
+#endif
