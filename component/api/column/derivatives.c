@@ -145,13 +145,15 @@ static lm_sweep group_at(const lm_sweep *sweep, int t) {
     return group;
 }
 
-/* The step itself, which checks the data, and with laws leaves its coefficients. */
+/* The step itself, which checks the data, and with laws leaves its coefficients. All its rows write
+ * their results over each other. */
 static lamina_status rehearse(const lm_call *call, lm_sweep group, double *results) {
+    const lm_index stride = lm_padded(group.end);
     lm_tracer tracers[LM_MAX_COMPONENTS] = {0};
     lm_array discarded[LM_MAX_COMPONENTS];
     lm_material material;
     for (int c = 0; c < group.tracer_count; c++) {
-        discarded[c] = lm_doubles(results + c * group.end * group.layers, 0, group.end);
+        discarded[c] = lm_doubles(results + c * stride * group.layers, 0, stride);
         discarded[c].strides[group.axis] = 1;
         tracers[c] = group.tracers[c];
         tracers[c].result = &discarded[c];
@@ -170,17 +172,14 @@ static lamina_status rehearse(const lm_call *call, lm_sweep group, double *resul
     return outcome.failed ? lm_explain_failure(call, &group, outcome) : LAMINA_OK;
 }
 
-/* A trial that writes nothing. It doubles the cost, so plain linear steps go without it. */
-static lamina_status check_columns(lm_derivatives job) {
+static lamina_status explain_obstacle(const lm_derivatives *job) {
     static const char *const empties[] = {
         [LM_EXPLICIT_EMPTY] = "a `theta` of 0 has no derivatives with an empty layer",
         [LM_ADJACENT_EMPTIES] = "a step with a law has no derivatives with adjacent empty layers",
         [LM_CROSSED_EMPTY] =
             "a law with a `velocity` has no derivatives with a kv of 0 beside an empty layer"};
-    lm_obstacle found = {.kind = LM_NO_OBSTACLE};
-    job.obstacle = &found;
-    LM_WIDEST_OF(lm_differentiate, job.sweep->instructions)(&job);
-    const lm_index base = job.sweep->index_base;
+    const lm_obstacle found = job->journal->obstacle;
+    const lm_index base = job->sweep->index_base;
     if (found.kind == LM_NO_OBSTACLE)
         return LAMINA_OK;
     if (found.kind == LM_NOT_FINITE)
@@ -188,30 +187,64 @@ static lamina_status check_columns(lm_derivatives job) {
             LAMINA_BAD_DATA,
             "a derivative is not finite in the column (%td, %td): the step has no finite "
             "slope there, or a %s is not finite",
-            found.i + base, found.j + base, job.is_gradient ? "weight" : "direction");
+            found.i + base, found.j + base, job->is_gradient ? "weight" : "direction");
     return REFUSE("%s within the water, as at (%td, %td, %td)", empties[found.kind], found.i + base,
                   found.j + base, found.k + base);
 }
 
-/* The first round meets every failure, so that the second can write. */
-static lamina_status go_through(lists *l, const lm_sweep *sweep, double *space, bool writes) {
-    l->next = l->next_varied = 0;
+static lm_index rehearsal_size(const lm_sweep *sweep) {
+    return LM_MAX_COMPONENTS * lm_padded(sweep->end) * sweep->layers;
+}
+
+static lm_index journal_size(const lm_sweep *sweep, const lm_given *varied) {
+    lm_index size = 0;
+    for (int role = 0; role < LM_ROLE_COUNT; role++)
+        if (varied->of[role] && varied->of[role]->form != LAMINA_NUMBER)
+            size += lm_journal_size(
+                sweep, lm_shape_of(varied->of[role]) == LM_PER_COLUMN ? 1 : sweep->layers + 2);
+    return size;
+}
+
+/* Meets all failures before anything is written, but those of laws and of a theta of 0. For these
+ * it gives the size of a journal, which is otherwise 0. */
+static lamina_status check_fields(lists l, const lm_sweep *sweep, lm_index *journal) {
+    double *results = lm_workspace(LM_TAPE_SPACE, rehearsal_size(sweep));
+    if (!results)
+        return LM_OUT_OF_MEMORY();
+    bool may_fail_later = lm_has_theta_zero(sweep);
+    for (int t = 0; t < sweep->tracer_count;) {
+        const lm_sweep group = group_at(sweep, t);
+        t += group.tracer_count;
+        for (int c = 0; c < group.tracer_count; c++) {
+            LM_TRY(read_component(&l, c));
+            *journal += journal_size(sweep, &l.of[c]);
+        }
+        may_fail_later |= group.tracers->material != NULL;
+        if (!group.tracers->material)
+            LM_TRY(rehearse(l.call, group, results));
+    }
+    *journal *= may_fail_later;
+    return LAMINA_OK;
+}
+
+static lamina_status write_derivatives(lists l, const lm_sweep *sweep, double *space,
+                                       lm_journal *journal) {
     for (int t = 0; t < sweep->tracer_count;) {
         const lm_sweep group = group_at(sweep, t);
         t += group.tracer_count;
         for (int c = 0; c < group.tracer_count; c++)
-            LM_TRY(read_component(l, c));
-        if (!writes || (group.tracers->material && group.tracer_count < sweep->tracer_count))
-            LM_TRY(rehearse(l->call, group, space + lm_tape_size(sweep->layers)));
+            LM_TRY(read_component(&l, c));
+        if (group.tracers->material)
+            LM_TRY(rehearse(l.call, group, space));
         const lm_derivatives job = {&group,
-                                    l->is_gradient,
-                                    {l->given[0].of, l->given[1].of},
-                                    {l->of[0].of, l->of[1].of},
-                                    .space = space};
-        if (writes)
-            LM_WIDEST_OF(lm_differentiate, sweep->instructions)(&job);
-        else if (group.tracers->material || lm_has_theta_zero(sweep))
-            LM_TRY(check_columns(job));
+                                    l.is_gradient,
+                                    {l.given[0].of, l.given[1].of},
+                                    {l.of[0].of, l.of[1].of},
+                                    space + rehearsal_size(sweep),
+                                    journal};
+        LM_WIDEST_OF(lm_differentiate, sweep->instructions)(&job);
+        if (journal)
+            LM_TRY(explain_obstacle(&job));
     }
     return LAMINA_OK;
 }
@@ -226,12 +259,17 @@ static lamina_status differentiate(lm_call *call, const lm_call *varied, bool is
     lm_sweep sweep;
     LM_TRY(lm_prepare_sweep(call, &l.common, &sweep));
     LM_TRY(read_varied_common(&l, sweep.tracer_count));
-    double *space = lm_workspace(LM_TAPE_SPACE, lm_tape_size(sweep.layers) +
-                                                    LM_MAX_COMPONENTS * sweep.end * sweep.layers);
+    lm_index kept = 0;
+    LM_TRY(check_fields(l, &sweep, &kept));
+    const lm_index work = rehearsal_size(&sweep) + lm_tape_size(sweep.layers);
+    double *space = lm_workspace(LM_TAPE_SPACE, work + kept);
     if (!space)
         return LM_OUT_OF_MEMORY();
-    LM_TRY(go_through(&l, &sweep, space, false));
-    return go_through(&l, &sweep, space, true);
+    lm_journal journal = {space + work, .end = space + work};
+    const lamina_status status = write_derivatives(l, &sweep, space, kept ? &journal : NULL);
+    if (status != LAMINA_OK)
+        LM_WIDEST_OF(lm_roll_back, sweep.instructions)(&sweep, &journal);
+    return status;
 }
 
 lamina_status lm_differentiate(lm_call call, int count, const lamina_argument *derivatives,

@@ -21,14 +21,21 @@ typedef struct {
     lm_index i, j, k;
 } lm_obstacle;
 
+/* The old values of what a call has written so far. It is kept if a column may still turn out to
+ * have no derivatives, and only then are they checked. */
+typedef struct {
+    double *start, *end;  /* `start` begins a cache line */
+    lm_obstacle obstacle; /* the first, at which the kernel stops */
+} lm_journal;
+
 typedef struct {
     const lm_sweep *sweep; /* of one scalar or one vector, whose step has succeeded */
     bool is_gradient;
     /* By component and role: the step's inputs, and their directions or gradients. */
     const lm_array *const *given[LM_MAX_COMPONENTS];
     const lm_array *const *varied[LM_MAX_COMPONENTS];
-    double *space;         /* lm_tape_size doubles, from the start of a cache line */
-    lm_obstacle *obstacle; /* if given, it receives the first, and nothing else is written */
+    double *space;       /* lm_tape_size doubles, from the start of a cache line */
+    lm_journal *journal; /* may be NULL */
 } lm_derivatives;
 
 /* A scheme has a theta below round-off in place of 0. */
@@ -52,9 +59,21 @@ static inline lm_index lm_tape_size(int layers) {
            (lm_index)LM_TAPE_ENTRIES * LM_ENTRY_DOUBLES;
 }
 
+/* The rows with which the journal says where some values belong. */
+enum { LM_JOURNAL_LABEL = 6 };
+
+/* The doubles that it takes for an array with so many entries in a column. With laws, a vector may
+ * be written once for each of three schemes. */
+static inline lm_index lm_journal_size(const lm_sweep *sweep, lm_index entries) {
+    return 3 * lm_whole_lines(sweep->end) * sweep->rows * (entries + LM_JOURNAL_LABEL);
+}
+
 /* kernel.c, once per instruction set. They need the floating-point traps off. */
 void lm_differentiate_portable(const lm_derivatives *job);
 void lm_differentiate_avx2(const lm_derivatives *job);
 void lm_differentiate_avx512(const lm_derivatives *job);
+void lm_roll_back_portable(const lm_sweep *sweep, const lm_journal *journal);
+void lm_roll_back_avx2(const lm_sweep *sweep, const lm_journal *journal);
+void lm_roll_back_avx512(const lm_sweep *sweep, const lm_journal *journal);
 
 #endif

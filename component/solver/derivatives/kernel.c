@@ -27,7 +27,7 @@ static term find_solved_layers(columns *self, const field *fields, const term *c
 }
 
 static void report(const columns *self, lm_obstacle_kind kind, lm_mask lanes, lm_index node) {
-    lm_obstacle *found = self->job->obstacle;
+    lm_obstacle *found = &self->job->journal->obstacle;
     if (!lm_any(lanes) || found->kind != LM_NO_OBSTACLE)
         return;
     const lm_index column = self->at.start + __builtin_ctz(lm_lanes_of(lanes));
@@ -55,7 +55,7 @@ static void find_uncovered_empties(const columns *self, const medium *m) {
 
 static void record(columns *self, term *results) {
     medium m = read_medium(self);
-    if (self->job->obstacle && self->has_empties)
+    if (self->job->journal && self->has_empties)
         find_uncovered_empties(self, &m);
     field fields[LM_MAX_COMPONENTS] = {0};
     term changes[LM_MAX_COMPONENTS] = {0};
@@ -80,18 +80,51 @@ static const lm_array *result_of(const columns *self, int c) {
     return varied[LAMINA_ARG_RESULT] ? varied[LAMINA_ARG_RESULT] : varied[LAMINA_ARG_FIELD];
 }
 
-/* Writes a derivative or, in the search for obstacles, checks it. */
+/* In the journal, it follows the old values of its rows. */
+typedef struct {
+    band rows;
+    place at;
+    const lm_array *array;
+    location where;
+} label;
+
+_Static_assert(sizeof(label) <= LM_JOURNAL_LABEL * sizeof(lm_real), "too small a journal");
+
+static void keep_old_values(lm_journal *journal, label own) {
+    lm_real *rows = (lm_real *)journal->end;
+    read_rows(&own.at, own.array, own.where, own.rows, rows);
+    rows += rows_at(&own.at, own.where);
+    *(label *)rows = own;
+    journal->end = (double *)(rows + LM_JOURNAL_LABEL);
+}
+
+void LM_ENTRY(lm_roll_back)(const lm_sweep *sweep, const lm_journal *journal) {
+    for (const lm_real *rows = (lm_real *)journal->end; rows > (lm_real *)journal->start;) {
+        label own = *(const label *)(rows -= LM_JOURNAL_LABEL);
+        own.at.sweep = sweep;
+        rows -= rows_at(&own.at, own.where);
+        write_rows(&own.at, own.array, own.where, own.rows, rows, false);
+    }
+}
+
+static void check_finite(const columns *self, label own, const lm_real *from) {
+    const view v = view_of(&self->at, own.array, own.where);
+    const lm_real largest = lm_all(own.array->type == LAMINA_FLOAT ? FLT_MAX : DBL_MAX);
+    for (lm_index r = v.first; r <= v.last; r++) {
+        const lm_mask bad = self->wet & lm_not(lm_at_most(lm_abs(from[r]), largest));
+        if (LM_RARELY(lm_any(bad)))
+            report(self, LM_NOT_FINITE, bad & lies_in(own.rows, r), r);
+    }
+}
+
 static void deliver(const columns *self, const lm_array *array, location where, band rows,
                     const lm_real *from, bool adds) {
-    if (!self->job->obstacle) {
-        write_rows(&self->at, array, where, rows, from, adds);
-        return;
+    if (self->job->journal) {
+        const label own = {rows, self->at, array, where};
+        check_finite(self, own, from);
+        keep_old_values(self->job->journal, own);
     }
-    const view v = view_of(&self->at, array, where);
-    const lm_real largest = lm_all(array->type == LAMINA_FLOAT ? FLT_MAX : DBL_MAX);
-    for (lm_index r = v.first; r <= v.last; r++)
-        report(self, LM_NOT_FINITE,
-               self->wet & lies_in(rows, r) & lm_not(lm_at_most(lm_abs(from[r]), largest)), r);
+    write_rows(&self->at, array, where, rows, from, adds);
 }
 
 static void find_tangent(columns *self, const entry *first, const term *results) {
@@ -169,6 +202,8 @@ void LM_ENTRY(lm_differentiate)(const lm_derivatives *job) {
             }
             (sweep->tracers->material ? differentiate_by_scheme : differentiate)(&self, &empty,
                                                                                  lanes);
+            if (job->journal && job->journal->obstacle.kind != LM_NO_OBSTACLE)
+                return;
         }
     }
 }

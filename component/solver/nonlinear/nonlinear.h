@@ -135,6 +135,11 @@ static inline lm_index lm_plane_size(const lm_sweep *sweep) {
     return (sweep->end - sweep->first) * sweep->rows;
 }
 
+/* An odd number of cache lines, so that a column's entries do not compete for one set of them. */
+static inline lm_index lm_padded(lm_index columns) {
+    return lm_whole_lines(columns) | LM_LINE_DOUBLES;
+}
+
 /* The doubles of a sweep's `law_space`. */
 lm_index lm_law_space_size(lm_index columns, int layers);
 
