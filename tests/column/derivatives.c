@@ -111,11 +111,8 @@ static void vary_random_call(tally *sums, bool rough) {
             one_of(2) ? FLUXES : (wall_kind)one_of(WALL_KINDS - (wall && (rough || n == 1)));
         add_wall(&c, wall, walls[wall], components);
     }
-    /* The manual has this limit: a drift through cut-off empty layers, under a surface's drag. */
-    const bool drifts = !(rough && barriers && walls[1] == FLUXES);
-    if (drifts)
-        maybe(&c, LAMINA_ARG_VELOCITY, n + 1, -1e-3, 1e-3);
-    if (drifts && walls[0] == FLUXES && walls[1] == FLUXES)
+    maybe(&c, LAMINA_ARG_VELOCITY, n + 1, -1e-3, 1e-3);
+    if (walls[0] == FLUXES && walls[1] == FLUXES)
         maybe(&c, LAMINA_ARG_SETTLING, n + 1, -1e-3, 2e-3);
     add_number(&c, LAMINA_ARG_DEPOSITING, walls[0] == FLUXES && one_of(2));
     /* A flux into an empty layer behind a barrier would drown the differences in round-off. */
@@ -174,17 +171,17 @@ static void turn_numbers_into_arrays(call *c) {
             *at = lamina_doubles(at->role, filled(c->columns, at->number), 1, 0, 0);
 }
 
-/* The rate of creep goes with the regularization, which the step scales in a slow column and the
- * derivatives hold fixed. Among the other columns, one may lie too near a kink. */
-TEST(granular_steps_agree_with_central_differences) {
-    tally sums = {.creep = 1e-7};
-    seed(3);
+/* A column may lie too near a kink. Equal layers of a deposit lie on many. */
+static void vary_granular_flows(bool layered) {
+    tally sums = {0};
     for (int k = 0; k < 60;) {
         flow f = random_flow();
-        if (f.layering != UNIFORM || f.n > 16)
+        if ((f.layering != UNIFORM) != layered || f.layering == DEPOSIT || f.n > 16)
             continue;
         f.scheme = k++ % 2 ? LAMINA_MONOTONE : LAMINA_LUMPED;
         f.inner_pores = false;
+        /* The step joins such grains into one slab, which creeps a little otherwise than two. */
+        f.stops |= f.layering == SEGREGATED;
         /* At a theta below 1, any shear in a plug may send its column to a theta of 1. */
         for (int e = 0; f.theta < 1 && e < BATCH * f.n; e++)
             f.u[0][e] *= 1 + 0.01 * (e % f.n);
@@ -204,6 +201,16 @@ TEST(granular_steps_agree_with_central_differences) {
         vary_each_input(&c, f.dt, NULL, 1e-4, 1e-11, &sums);
     }
     judge(&sums, 31, 0.01, 1e-8);
+}
+
+TEST(granular_steps_agree_with_central_differences) {
+    seed(3);
+    vary_granular_flows(false);
+}
+
+TEST(layered_materials_agree_with_central_differences) {
+    seed(4);
+    vary_granular_flows(true);
 }
 
 static void vary_one_column(const call *c, double dt, const double *counts, int roles) {
@@ -381,17 +388,15 @@ TEST(weights_without_a_result_become_the_transposed_step) {
 }
 
 TEST(what_is_not_covered_is_refused_by_name) {
-    const lamina_argument uncovered[] = {
-        lamina_number(LAMINA_ARG_KH, 1),
-        lamina_number(LAMINA_ARG_NEUTRAL_KH, 1),
-        lamina_number(LAMINA_ARG_TWO_STAGE, 1),
-        lamina_number(LAMINA_ARG_PARABOLIC_WALLS, 1),
-        lamina_number(LAMINA_ARG_TRANSPOSE, 1),
-        lamina_number(LAMINA_ARG_ON_INTERFACES, 1),
-        lamina_number(LAMINA_ARG_LAGGED, 1),
-        lamina_number(LAMINA_ARG_SCHEME, LAMINA_HIGH_ORDER),
-        lamina_bed_argument(NULL),
-        lamina_layered(in_tile(LAMINA_ARG_MU_S, filled(CELLS, 1)))};
+    const lamina_argument uncovered[] = {lamina_number(LAMINA_ARG_KH, 1),
+                                         lamina_number(LAMINA_ARG_NEUTRAL_KH, 1),
+                                         lamina_number(LAMINA_ARG_TWO_STAGE, 1),
+                                         lamina_number(LAMINA_ARG_PARABOLIC_WALLS, 1),
+                                         lamina_number(LAMINA_ARG_TRANSPOSE, 1),
+                                         lamina_number(LAMINA_ARG_ON_INTERFACES, 1),
+                                         lamina_number(LAMINA_ARG_LAGGED, 1),
+                                         lamina_number(LAMINA_ARG_SCHEME, LAMINA_HIGH_ORDER),
+                                         lamina_bed_argument(NULL)};
     for (int u = 0; u < COUNT(uncovered); u++) {
         tile t = random_tile();
         add(&t.c, uncovered[u]);
@@ -433,4 +438,5 @@ TEST_MAIN(T(shared_inputs_get_the_sum_and_land_nothing),
           T(an_explicit_step_refuses_an_empty_layer), T(a_law_without_a_finite_slope_fails),
           T(linear_steps_agree_with_central_differences),
           T(rough_beds_agree_with_central_differences),
-          T(granular_steps_agree_with_central_differences))
+          T(granular_steps_agree_with_central_differences),
+          T(layered_materials_agree_with_central_differences))

@@ -146,11 +146,8 @@ static void vary_input(variation *v, double tolerance, double noise, tally *sums
             missed += !agrees[i];
     }
     for (int i = 0; is_compared && i < c->columns; i++) {
-        double fastest = 0;
-        for (int e = 0; e < 2 * c->layers; e++)
-            fastest = fmax(fastest, fabs(v->values[0][place_of(c, i, e)]));
-        sums->compared[given->role] += fastest >= sums->creep;
-        sums->missed[given->role] += fastest >= sums->creep && !agrees[i];
+        sums->compared[given->role]++;
+        sums->missed[given->role] += !agrees[i];
     }
     sums->worst_duality = fmax(sums->worst_duality, duality_error(v));
 }

@@ -9,7 +9,6 @@ enum { ROLES = 128 };
 
 /* By role: the columns that were compared, and those that missed. */
 typedef struct {
-    double creep; /* given: a column whose new values are all smaller is not compared */
     int compared[ROLES], missed[ROLES];
     double worst_duality; /* relative */
 } tally;

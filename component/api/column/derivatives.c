@@ -28,8 +28,6 @@ static lamina_status check_covered(const lm_array *argument) {
     if (role == LAMINA_ARG_SCHEME && argument->number != LAMINA_MONOTONE &&
         argument->number != LAMINA_LUMPED)
         return REFUSE("only the `scheme` monotone or lumped has derivatives");
-    if (argument->form == LAMINA_LAYERED)
-        return REFUSE("a step with `%s` per layer has no derivatives", NAME_OF(argument));
     if (role == LAMINA_ARG_PORE_PRESSURE && lm_is_inner(argument))
         return REFUSE("derivatives need the `pore_pressure` at the walls too");
     return LAMINA_OK;
@@ -46,9 +44,8 @@ static bool is_real_input(lamina_role role) {
 static lamina_status check_varied(const lm_call *call, const lm_array *array) {
     if (lm_role_of(array->role).shape == LM_NO_ROLE)
         return REFUSE("this release does not know the role %d", (int)array->role);
-    if (!is_real_input(array->role) || array->form == LAMINA_LAYERED)
-        return REFUSE("there is no derivative by `%s`%s", NAME_OF(array),
-                      array->form == LAMINA_LAYERED ? " per layer" : "");
+    if (!is_real_input(array->role))
+        return REFUSE("there is no derivative by `%s`", NAME_OF(array));
     lm_array read = *array;
     read.role = lm_role_of(array->role).written ? LAMINA_ARG_SOURCE : array->role;
     if (lm_check_form(call, &(lm_given){{0}}, &read) == LAMINA_OK)
@@ -112,6 +109,9 @@ static lamina_status match_role(lists *l, int c, lamina_role role) {
     if (!given)
         return REFUSE("a derivative by `%s` needs that argument, even if it is zero",
                       NAME_OF(*varied));
+    if ((*varied)->form == LAMINA_LAYERED && given->form != LAMINA_LAYERED)
+        return REFUSE("a derivative by `%s` per layer needs that argument per layer",
+                      NAME_OF(given));
     if (c > 0 && !is_of_a_component(role) && !lm_same_array(*varied, l->of[0].of[role]))
         return REFUSE(
             "a vector's components share `%s`; give its derivative before the first field",
@@ -196,12 +196,15 @@ static lm_index rehearsal_size(const lm_sweep *sweep) {
     return LM_MAX_COMPONENTS * lm_padded(sweep->end) * sweep->layers;
 }
 
-static lm_index journal_size(const lm_sweep *sweep, const lm_given *varied) {
+static lm_index journal_size(const lm_sweep *sweep, const lm_given *given, const lm_given *varied) {
     lm_index size = 0;
     for (int role = 0; role < LM_ROLE_COUNT; role++)
         if (varied->of[role] && varied->of[role]->form != LAMINA_NUMBER)
             size += lm_journal_size(
-                sweep, lm_shape_of(varied->of[role]) == LM_PER_COLUMN ? 1 : sweep->layers + 2);
+                sweep,
+                lm_shape_of(given->of[role] ? given->of[role] : varied->of[role]) == LM_PER_COLUMN
+                    ? 1
+                    : sweep->layers + 2);
     return size;
 }
 
@@ -217,7 +220,7 @@ static lamina_status check_fields(lists l, const lm_sweep *sweep, lm_index *jour
         t += group.tracer_count;
         for (int c = 0; c < group.tracer_count; c++) {
             LM_TRY(read_component(&l, c));
-            *journal += journal_size(sweep, &l.of[c]);
+            *journal += journal_size(sweep, &l.given[c], &l.of[c]);
         }
         may_fail_later |= group.tracers->material != NULL;
         if (!group.tracers->material)

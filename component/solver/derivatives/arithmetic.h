@@ -61,68 +61,112 @@ enum { MOST_OPERANDS = 5 };
 /* Returns a value, and writes its slope by each operand. */
 typedef lm_real formula(const void *context, const lm_real *at, lm_real *by);
 
-/* Row by row. `slopes` may be NULL, or else receives them all. */
-LM_INLINE term apply(tape *t, formula *function, const void *context, int count,
-                     const term *operands, term *slopes) {
+typedef struct {
+    const void *context;
+    term made, operands[MOST_OPERANDS];
+} application;
+
+LM_INLINE void load_operands(int count, const term *operands, lm_index r, lm_real *at) {
+    LM_UNROLLED (o, count)
+        at[o] = value_at(operands[o], r);
+}
+
+/* The slopes are found again, which costs less than their room in the cache. */
+LM_INLINE void play_formula(tape *t, const application *restrict a, way w, formula *function,
+                            int count) {
+    if (w == BACKWARD && !rows_so_far(a->made))
+        return;
+    lm_real *rows[MOST_OPERANDS];
+    bool is_reached = false;
+    LM_UNROLLED (o, count)
+        is_reached |= (rows[o] = operand(t, a->operands[o], w)) != NULL;
+    if (!is_reached)
+        return;
+    lm_real *made = w == FORWARD ? rows_to_fill(t, a->made) : rows_so_far(a->made);
+    for (lm_index r = 0; r < a->made.rows; r++) {
+        lm_real at[MOST_OPERANDS];
+        lm_real by[MOST_OPERANDS];
+        lm_real own = w == FORWARD ? lm_all(0) : made[r];
+        load_operands(count, a->operands, r, at);
+        function(a->context, at, by);
+        LM_UNROLLED (o, count)
+            relate(w, &own, by[o], rows[o], r * a->operands[o].step);
+        if (w == FORWARD)
+            made[r] = own;
+    }
+}
+
+/* Row by row. The context must last as long as the tape. */
+LM_INLINE term apply(tape *t, formula *function, operation *play, const void *context, int count,
+                     const term *operands) {
     term shape = PER_COLUMN;
-    bool varies = slopes != NULL;
+    bool varies = false;
     LM_UNROLLED (o, count) {
         shape = wider(shape, operands[o]);
         varies |= operands[o].delta != NULL;
     }
     const term made = new_term(t, shape, varies);
-    term kept[MOST_OPERANDS];
-    LM_UNROLLED (o, count)
-        kept[o] = slopes || (made.delta && operands[o].delta) ? new_term(t, shape, false) : ZERO;
     for (lm_index r = 0; r < made.rows; r++) {
         lm_real at[MOST_OPERANDS];
         lm_real by[MOST_OPERANDS];
-        LM_UNROLLED (o, count)
-            at[o] = value_at(operands[o], r);
+        load_operands(count, operands, r, at);
         made.value[r] = function(context, at, by);
-        LM_UNROLLED (o, count)
-            if (kept[o].value)
-                kept[o].value[r] = by[o];
     }
-    for (int o = 0; o < count; o++) {
-        depend(t, made, 1, kept[o], operands[o]);
-        if (slopes)
-            slopes[o] = kept[o];
+    if (made.delta) {
+        application *own = record_operation(t, play, sizeof *own);
+        own->context = context;
+        own->made = made;
+        LM_UNROLLED (o, count)
+            own->operands[o] = operands[o];
     }
     return made;
 }
 
-#define FORMULA(name)                                                                              \
-    static inline lm_real name(const void *context __attribute__((unused)), const lm_real *at,     \
-                               lm_real *by)
+/* Starts a formula of so many operands, and defines the operation that plays it. */
+#define FORMULA(name, count)                                                                       \
+    LM_INLINE formula name;                                                                        \
+    LM_SEPARATE void play_##name(tape *t, const void *context, way w) {                            \
+        w == FORWARD ? play_formula(t, context, FORWARD, name, count)                              \
+                     : play_formula(t, context, BACKWARD, name, count);                            \
+    }                                                                                              \
+    LM_INLINE lm_real name(const void *context __attribute__((unused)), const lm_real *at,         \
+                           lm_real *by)
 #define APPLY(t, function, context, ...)                                                           \
-    apply(t, function, context, (int)(sizeof(term[]){__VA_ARGS__} / sizeof(term)),                 \
-          (term[]){__VA_ARGS__}, NULL)
+    apply(t, function, play_##function, context,                                                   \
+          (int)(sizeof(term[]){__VA_ARGS__} / sizeof(term)), (term[]){__VA_ARGS__})
 
-FORMULA(divide) {
+FORMULA(divide, 2) {
     const lm_real divisor = lm_max(at[1], lm_all(*(const double *)context));
     by[0] = lm_where(lm_less(lm_all(0), divisor), 1 / divisor);
     by[1] = -(at[0] * by[0]) * by[0];
     return at[0] * by[0];
 }
 
-/* a / max(b, least), or 0 where that divisor is. */
-LM_SEPARATE term quotient(tape *t, term a, term b, double least) {
+/* a / b, or 0 where b is not positive. */
+LM_SEPARATE term quotient(tape *t, term a, term b) {
+    static const double least = 0;
     return a.value ? APPLY(t, divide, &least, a, b) : ZERO;
 }
 
-FORMULA(clip) {
+/* Over a length that is never quite zero. */
+LM_SEPARATE term per_length(tape *t, term a, term length) {
+    static const double least = LM_GAP / 2;
+    return a.value ? APPLY(t, divide, &least, a, length) : ZERO;
+}
+
+FORMULA(clip, 1) {
     const double sign = *(const double *)context;
     by[0] = sign * lm_max_slope(sign * at[0], lm_all(0));
     return lm_max(sign * at[0], lm_all(0));
 }
 
-/* max(sign x a, 0) */
-LM_SEPARATE term positive_part(tape *t, double sign, term a) {
-    return a.value ? APPLY(t, clip, &sign, a) : ZERO;
+/* max(a, 0) or, with a negative sign, max(-a, 0). */
+LM_SEPARATE term positive_part(tape *t, int sign, term a) {
+    static const double signs[] = {-1, 1};
+    return a.value ? APPLY(t, clip, &signs[sign > 0], a) : ZERO;
 }
 
-FORMULA(measure) {
+FORMULA(measure, 4) {
     const lm_real size = lm_max(lm_sqrt(at[0] * at[0] + at[1] * at[1] + at[2] * at[2]), at[3]);
     const lm_real inverse = lm_where(lm_less(lm_all(0), size), 1 / size);
     LM_UNROLLED (o, 3)

@@ -3,17 +3,9 @@
 #ifndef LM_SOLVER_DERIVATIVES_CONVERGED_H
 #define LM_SOLVER_DERIVATIVES_CONVERGED_H
 
-#include "solver/derivatives/laws.h"
-
-LM_INLINE term read_planes(columns *self, lm_index plane, location where, band rows) {
-    const lm_newton newton = lm_last_newton(self->sweep);
-    const lm_array planes = lm_plane_view(&newton, plane);
-    return read_constant(self, &planes, where, rows);
-}
-
-LM_INLINE term read_plane(columns *self, lm_index plane) {
-    return read_planes(self, plane, AT_COLUMN, whole_column(self));
-}
+#include "solver/derivatives/friction.h"
+#include "solver/derivatives/slowness.h"
+#include "solver/derivatives/viscosity.h"
 
 /* The linear step that Newton's method left, which gives the flow's changes and jumps. */
 static void recall_step(columns *self, flow *w, const medium *m, const field *fields) {
@@ -28,8 +20,8 @@ static void recall_step(columns *self, flow *w, const medium *m, const field *fi
             read_planes(self, lm_plane_of(self->layers, LM_SINKS, 0), AT_NODES, self->water);
         used->loss = sum(t, used->sink, m->relaxation);
     }
-    used->conductance = quotient(t, used->kv, m->span, LM_GAP / 2);
-    used->share = opened(self, m, find_share(self, used->kv, used->loss, NULL));
+    used->conductance = per_length(t, used->kv, m->span);
+    used->share = opened(self, m, find_share(self, used->kv, used->loss));
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         if (has_wall_law(w, m, wall))
             used->drag[wall] = sum(t, read_plane(self, LM_WALL_DRAGS + wall),
@@ -151,6 +143,18 @@ static void free_mean_speed(columns *self, const flow *w, const tape *start, con
     forget(t, start, free);
 }
 
+/* Gives the medium the laws at the flow's changes and jumps. */
+static void add_laws(columns *self, const flow *w, medium *m, const field *fields) {
+    tape *t = &self->t;
+    if (w->material->of[LM_SIDE_FRICTION])
+        m->loss = sum(t, m->loss, side_friction(self, w, m, fields));
+    find_viscosity(self, w, m);
+    m->conductance = per_length(t, m->kv, m->span);
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        if (has_wall_law(w, m, wall))
+            m->drag[wall] = wall_friction(self, w, m, fields, wall);
+}
+
 /* Without a viscosity to carry its stress, a sliding bed acts on the lowest layer itself. */
 static void stiffen_bed(columns *self, medium *m) {
     const lm_material *material = self->sweep->tracers->material;
@@ -162,11 +166,10 @@ static void stiffen_bed(columns *self, medium *m) {
 
 static void record_converged_step(columns *self, medium *m, const field *fields, term *changes) {
     tape *t = &self->t;
-    flow w = {self->sweep->tracers->material,
-              .regularization = read_plane(self, LM_REGULARIZATIONS)};
-    *w.regularization.value = lm_select(self->wet, *w.regularization.value, lm_all(1));
+    flow w = {.material = self->sweep->tracers->material};
     read_parameters(self, &w);
     find_pressure(self, &w);
+    find_regularization(self, &w, m, fields);
     if (w.material->of[LM_BED_MU_1])
         find_old_speed(self, &w, fields);
     stiffen_bed(self, m);

@@ -33,7 +33,7 @@ typedef struct {
 typedef struct {
     term old;     /* beyond a wall: the outer layer's, or the wall's value */
     term deficit; /* the content that the empty layers lack of `old`, less the walls' inflow */
-    term gain, upward_flux;
+    term gain, upward_flux, inflow[LM_WALL_COUNT];
     term gap[LM_WALL_COUNT]; /* `old` at the wall's node, less what the drags pull toward */
 } field;
 
@@ -143,14 +143,6 @@ typedef struct {
     solution at;
     term residual, flux;
 } equations;
-
-/* `to` has this slope by row r of an operand. Played backward, that row gains from `to`. */
-LM_INLINE void relate(way w, lm_real *to, lm_real slope, lm_real *rows, lm_index r) {
-    if (rows && w == FORWARD)
-        *to = lm_fma(slope, rows[r], *to);
-    else if (rows)
-        rows[r] = lm_fma(slope, *to, rows[r]);
-}
 
 typedef struct {
     lm_real *residual, *flux;

@@ -49,11 +49,17 @@ LM_INLINE view view_of(const place *p, const lm_array *array, location where) {
     const lm_index n = sweep->layers;
     const lm_index inner = where == AT_LINKS && lm_is_inner(array);
     const lm_index level = where == AT_COLUMN ? 0 : sweep->top_down ? -(where == AT_NODES) : n;
+    /* A parameter that is not layered holds for all layers. */
+    const bool is_uniform =
+        where == AT_NODES && array->role >= LAMINA_ARG_GRAVITY && array->form != LAMINA_LAYERED;
     view v = {*array,
               where == AT_NODES ? 1 : inner,
               where == AT_COLUMN ? 0 : n - inner,
-              lm_sweep_offset(sweep, array, p->start, p->row, level),
-              (sweep->top_down ? 1 : -1) * array->strides[LM_ALONG_K],
+              lm_sweep_offset(sweep, array, p->start, p->row, is_uniform ? 0 : level),
+              (is_uniform        ? 0
+               : sweep->top_down ? 1
+                                 : -1) *
+                  array->strides[LM_ALONG_K],
               .across = array->strides[sweep->axis]};
     const bool has_doubles = array->data && array->type == LAMINA_DOUBLE;
     v.by_rows = has_doubles && p->present == LM_WIDTH && v.across == 1;

@@ -13,7 +13,7 @@ static term linear_step(tape *t, const medium *m, const factors *a, const field 
     return change;
 }
 
-FORMULA(drag_speed) {
+FORMULA(drag_speed, 3) {
     return lm_drag_speed_slopes(at[0], at[1], at[2], by);
 }
 
@@ -58,7 +58,7 @@ static void add_quadratic_drags(columns *self, medium *m, const field *fields) {
 }
 
 static void record_linear_step(columns *self, medium *m, const field *fields, term *changes) {
-    m->share = opened(self, m, find_share(self, m->kv, m->loss, NULL));
+    m->share = opened(self, m, find_share(self, m->kv, m->loss));
     m->conductance = opened(self, m, m->conductance);
     add_quadratic_drags(self, m, fields);
     const factors a = scalar_factors(self);

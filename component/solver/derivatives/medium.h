@@ -18,7 +18,7 @@ LM_INLINE factors scalar_factors(columns *self) {
     return new_factors(&self->t, 1, self->layers + 1, self->scheme.theta);
 }
 
-FORMULA(ramp) {
+FORMULA(ramp, 5) {
     lm_flank slopes[2];
     const lm_real share =
         lm_ramp_share(*(const lm_scheme *)context, (lm_flank){at[1], at[3], at[0]}, at[0],
@@ -30,30 +30,36 @@ FORMULA(ramp) {
     return share;
 }
 
-FORMULA(fitted) {
+FORMULA(fitted, 3) {
     return lm_fitted_kv_slopes(at[0], at[1], at[2], by);
 }
 
-FORMULA(log_law) {
+FORMULA(log_law, 2) {
     return lm_log_law_slopes(at[0], at[1], by);
 }
 
-/* Without the walls' openings. `by_kv` may be NULL. */
-LM_SEPARATE term find_share(columns *self, term kv, term loss, term *by_kv) {
+/* Where each retention is 1. */
+FORMULA(lossless_ramp, 3) {
+    lm_real slopes[MOST_OPERANDS];
+    const lm_real share =
+        ramp(context, (lm_real[]){at[0], at[1], at[2], lm_all(1), lm_all(1)}, slopes);
+    LM_UNROLLED (o, 3)
+        by[o] = slopes[o];
+    return share;
+}
+
+/* Without the walls' openings. */
+LM_SEPARATE term find_share(columns *self, term kv, term loss) {
     tape *t = &self->t;
+    const term h = self->thickness;
     if (self->scheme.ramp == 0 || !kv.value)
         return ZERO;
-    const term h = self->thickness;
+    if (!loss.value)
+        return APPLY(t, lossless_ramp, &self->scheme, kv, above(h), below(h));
     const term retention =
-        loss.value ? combined(t, 1, in_water(self), theta_of_sinks(self) * self->scheme.dt, loss)
-                   : constant(t, lm_all(1));
-    term slopes[MOST_OPERANDS];
-    const term share = apply(t, ramp, &self->scheme, 5,
-                             (term[]){kv, above(h), below(h), above(retention), below(retention)},
-                             by_kv ? slopes : NULL);
-    if (by_kv)
-        *by_kv = slopes[0];
-    return share;
+        combined(t, 1, in_water(self), theta_of_sinks(self) * self->scheme.dt, loss);
+    return APPLY(t, ramp, &self->scheme, kv, above(h), below(h), above(retention),
+                 below(retention));
 }
 
 /* A length that is never zero. */
@@ -66,7 +72,7 @@ static term opened(columns *self, const medium *m, term share) {
     tape *t = &self->t;
     if (m->span.value == m->half_layers.value)
         return share;
-    return product(t, 1, share, quotient(t, with_gap(t, m->half_layers), with_gap(t, m->span), 0));
+    return product(t, 1, share, quotient(t, with_gap(t, m->half_layers), with_gap(t, m->span)));
 }
 
 static void read_lengths(columns *self, medium *m) {
@@ -102,7 +108,7 @@ static void read_diffusion(columns *self, medium *m, bool needs_kv) {
             distance = sum(t, distance,
                            product(t, 1, m->half_layers, indicator(self, distance, 0, known, 0)));
     }
-    m->conductance = tracer->conductance ? given : quotient(t, given, distance, LM_GAP / 2);
+    m->conductance = tracer->conductance ? given : per_length(t, given, distance);
     m->kv = given;
     if (needs_kv && (tracer->conductance || tracer->distance))
         m->kv = product(t, 1, m->conductance, with_gap(t, m->half_layers));
@@ -165,7 +171,7 @@ static medium read_medium(columns *self) {
                        exchanges[LM_BOTTOM] || exchanges[LM_SURFACE]);
     if (settling.value && m.kv.value) {
         m.kv = APPLY(&self->t, fitted, NULL, m.kv, settling, m.half_layers);
-        m.conductance = quotient(&self->t, m.kv, m.half_layers, LM_GAP / 2);
+        m.conductance = per_length(&self->t, m.kv, m.half_layers);
     }
     m.relaxation = layer_input(self, 0, LAMINA_ARG_RELAXATION_RATE);
     m.sink = layer_input(self, 0, LAMINA_ARG_SINK);
@@ -186,7 +192,7 @@ static term read_field_at_wall(columns *self, medium *m, int c, int wall, field 
     f->gap[wall] = exchanges ? ZERO : difference(t, outer, value);
     const term patankar = wall_input(self, c, wall, LAMINA_ARG_BOTTOM_PATANKAR_FLUX);
     m->end_drag[wall] =
-        sum(t, m->end_drag[wall], quotient(t, positive_part(t, -1, patankar), outer, 0));
+        sum(t, m->end_drag[wall], quotient(t, positive_part(t, -1, patankar), outer));
     const term inflow =
         sum(t, positive_part(t, 1, patankar), wall_input(self, c, wall, LAMINA_ARG_BOTTOM_FLUX));
     if (!self->sweep->tracers[c].interface_flux ||
@@ -210,12 +216,11 @@ static field read_field(columns *self, medium *m, int c) {
     tape *t = &self->t;
     const bool content = self->sweep->tracers[c].content;
     const term given = input(self, c, LAMINA_ARG_FIELD, AT_NODES, self->active);
-    field f = {.old = content             ? quotient(t, given, self->thickness, 0)
+    field f = {.old = content             ? quotient(t, given, self->thickness)
                       : self->has_empties ? product(t, 1, given, in_water(self))
                                           : given};
-    term inflow[LM_WALL_COUNT];
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        inflow[wall] = read_field_at_wall(self, m, c, wall, &f);
+        f.inflow[wall] = read_field_at_wall(self, m, c, wall, &f);
     if (self->has_empties) {
         f.deficit =
             product(t, -1, given,
@@ -223,7 +228,7 @@ static field read_field(columns *self, medium *m, int c) {
         add_product(t, f.deficit, 1, f.old, self->empty_thickness);
     }
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        add_inflow(self, &f, wall, inflow[wall]);
+        add_inflow(self, &f, wall, f.inflow[wall]);
     f.gain = product(t, 1, m->relaxation, layer_input(self, c, LAMINA_ARG_RELAXATION_TARGET));
     f.gain = sum(t, f.gain, layer_input(self, c, LAMINA_ARG_SOURCE));
     f.upward_flux = input(self, c, LAMINA_ARG_INTERFACE_FLUX, AT_LINKS, inner_links(self));

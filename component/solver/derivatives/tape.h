@@ -103,6 +103,14 @@ LM_INLINE lm_real *operand(tape *t, term a, way w) {
     return w == FORWARD ? rows_so_far(a) : rows_to_add(t, a);
 }
 
+/* `to` has this slope by row r of an operand. Played backward, that row gains from `to`. */
+LM_INLINE void relate(way w, lm_real *to, lm_real slope, lm_real *rows, lm_index r) {
+    if (rows && w == FORWARD)
+        *to = lm_fma(slope, rows[r], *to);
+    else if (rows)
+        rows[r] = lm_fma(slope, *to, rows[r]);
+}
+
 /* Returns room for the operation's context. */
 LM_INLINE void *record_operation(tape *t, operation *play, size_t size) {
     void *context = take_rows(t, (lm_index)(size / sizeof(lm_real)) + 1);

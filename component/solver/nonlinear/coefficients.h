@@ -34,9 +34,16 @@ static void write_interfaces(const batch *self, lm_index lane) {
                   last = column->count;
          r <= last; r++, at += step)
         kv[at] = *lane_of(&links[r].kv, lane);
-    for (lm_index r = 0; self->newton->is_coupled && r <= column->count; r++)
-        *lm_profile_entry(self->newton, LM_CONDUCTANCES, level_of_link(self, column, r), column) =
-            *lane_of(self->rows[0] + r, lane);
+}
+
+static void write_links(const batch *self, lm_lanes lanes, lm_profile profile,
+                        const lm_real *rows) {
+    EACH_LANE(lane, lanes) {
+        const lm_wet_column *column = self->columns[lane];
+        for (lm_index r = 0; r <= column->count; r++)
+            *lm_profile_entry(self->newton, profile, level_of_link(self, column, r), column) =
+                *lane_of(rows + r, lane);
+    }
 }
 
 /* Without a half layer a wall's law is a drag on the outer layer, and otherwise Robin's. */
@@ -58,7 +65,7 @@ static void write_method(const batch *self, lm_index lane) {
     *lm_entry(self->newton, LM_RAMPS, column) = self->chain.scheme.ramp;
 }
 
-static void find_conductances(const lm_chain *chain, lm_real *rows) {
+static const lm_real *find_conductances(const lm_chain *chain, lm_real *rows) {
     for (lm_index r = 0; r <= chain->layers; r++) {
         const lm_link *link = &chain->links[r];
         lm_real resistance = lm_where(link->flexible, lm_distance_of(link) / link->kv);
@@ -67,6 +74,20 @@ static void find_conductances(const lm_chain *chain, lm_real *rows) {
                                    1 / lm_secant(&lm_wall_node(chain, wall)->dashpot));
         rows[r] = chain->scheme.rate / resistance;
     }
+    return rows;
+}
+
+static const lm_real *find_contrasts(const lm_chain *chain, lm_real *rows) {
+    for (lm_index r = 0; r <= chain->layers; r++) {
+        const lm_link *link = &chain->links[r];
+        rows[r] = lm_all(1);
+        if (!link->is_split)
+            continue;
+        const lm_real upper = lm_secant(&link->upper.dashpot) * link->upper.distance + 1e-100;
+        const lm_real lower = lm_secant(&link->lower.dashpot) * link->lower.distance + 1e-100;
+        rows[r] = lm_select(link->split, upper / lower, rows[r]);
+    }
+    return rows;
 }
 
 LM_INLINE bool looks_for_rest(const batch *self) {
@@ -80,7 +101,9 @@ LM_INLINE void write_coefficients(int components, const batch *self, lm_lanes la
         chain->scheme.theta < 1 ? lm_lanes_of(lm_find_reversals(components, chain)) : 0;
     const lm_real height = looks_for_rest(self) ? lm_find_static_bed(components, chain) : lm_all(0);
     if (self->newton->is_coupled)
-        find_conductances(chain, self->rows[0]);
+        write_links(self, lanes, LM_CONDUCTANCES, find_conductances(chain, self->rows[0]));
+    if (chain->material->is_differentiated && chain->material->layered)
+        write_links(self, lanes, LM_CONTRASTS, find_contrasts(chain, self->rows[0]));
     EACH_LANE(lane, lanes) {
         self->columns[lane]->verdict = reversed >> lane & 1U ? LM_REVERSED : LM_SOLVED;
         *lm_entry(self->newton, LM_ACCEPTED, self->columns[lane]) = !(reversed >> lane & 1U);

@@ -6,9 +6,6 @@
 
 #include <string.h>
 
-/* With `stops`, what is below yield creeps this much more slowly before it is set to rest. */
-#define STOPPING 1e-6
-
 static lm_index list_size(lm_index columns) {
     return lm_whole_lines(columns * (lm_index)(sizeof(lm_wet_column) / sizeof(double)));
 }
@@ -236,7 +233,7 @@ static lm_sweep_outcome step_group(const lm_sweep *group) {
                         !material->lagged ? LM_CONVERGED
                         : material->stops ? LM_LAGGED_UNLESS_YIELD
                                           : LM_LAGGED,
-                        material->regularization * (material->stops ? STOPPING : 1),
+                        lm_regularization_of(material),
                         .chain = group->law_space,
                         .planes = lm_last_newton(group).planes,
                         .iterations = material->lagged};

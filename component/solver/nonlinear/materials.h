@@ -30,8 +30,11 @@ static void load_layer_parameter(batch *self, lm_parameter p) {
 }
 
 /* Between two layers of different material the halves work in series, so that the weaker yields
- * first. Grains that differ only in their scale of shear act as one with the mean scale. */
-static void join_materials(const lm_chain *chain, lm_index r) {
+ * first. Grains that differ only in their scale of shear act as one with the mean scale. That is
+ * the same but for their creep, unless the host adds a viscosity; derivatives need each half's
+ * shear. */
+static void join_materials(const batch *self, lm_index r) {
+    const lm_chain *chain = &self->chain;
     lm_link *link = &chain->links[r];
     const lm_node *above = &chain->nodes[r];
     const lm_node *below = above + 1;
@@ -47,6 +50,8 @@ static void join_materials(const lm_chain *chain, lm_index r) {
         else if (p < LM_SIDE_FRICTION)
             link->split |= differs;
     }
+    const bool never_joins = self->newton->viscosity || chain->material->is_differentiated;
+    link->split |= never_joins ? rescaled : rescaled & lm_less(lm_all(0), link->host_kv);
     rescaled &= lm_not(link->split);
     if (lm_any(rescaled)) {
         link->upper.material = memcpy(link->material, above->material, sizeof link->material);
@@ -83,7 +88,7 @@ LM_SEPARATE void load_materials(batch *self) {
         chain->links[r].is_split = false;
         chain->links[r].upper.material = material_of(chain, r > 0 ? r : 1);
         if (material->layered && r > 0 && r < chain->layers)
-            join_materials(chain, r);
+            join_materials(self, r);
     }
 }
 

@@ -42,6 +42,7 @@ typedef enum {
     LM_VISCOSITIES,
     LM_SINKS,        /* with the side walls */
     LM_CREEP_SPEEDS, /* below which `stops` sets a layer to rest */
+    LM_CONTRASTS, /* if a layered material is differentiated: the viscosity above over that below */
     LM_CONDUCTANCES, /* times the scheme's rate; at a wall, in series with the wall's law */
     LM_PROFILES
 } lm_profile;
@@ -89,6 +90,14 @@ enum { LM_CHAIN_REALS = 128 };
 
 /* What is slower than this many times the regularization's speed may be at rest. */
 #define LM_CREEP 100
+
+/* A slow column's regularization is at least this part of its material's. */
+#define LM_LEAST_SLOWNESS 1e-12
+
+/* With `stops`, what is below yield creeps far more slowly before it is set to rest. */
+static inline double lm_regularization_of(const lm_material *material) {
+    return material->regularization * (material->stops ? 1e-6 : 1);
+}
 
 /* A flow with more shear than this [1/s] is running away. */
 #define LM_ABSURD_SHEAR 1e6

@@ -15,11 +15,12 @@ LM_INLINE lm_real lm_slowness(int components, const lm_chain *chain, lm_real for
         const lm_link *link = &chain->links[r];
         kv = lm_max(lm_where(link->flexible, link->host_kv), kv);
         speed = lm_max(speed, lm_extent(components, chain->nodes[r + 1].u));
+        const lm_real *of = link->upper.material;
         if (material->of[LM_CONSISTENCY] && (r == 0 || material->layered))
-            shear = lm_min(lm_viscous_shear(link->upper.material, forcing), shear);
+            shear = lm_min(lm_viscous_shear(forcing, of[LM_CONSISTENCY], of[LM_FLOW_INDEX]), shear);
     }
     shear = lm_min(forcing / kv, shear);
-    return lm_clamp(lm_max(shear, speed / chain->bed.depth), lm_all(1e-12), lm_all(1));
+    return lm_clamp(lm_max(shear, speed / chain->bed.depth), lm_all(LM_LEAST_SLOWNESS), lm_all(1));
 }
 
 /* Divides a link's jump between its slabs so that their stresses agree, as far as a few steps of
