@@ -98,7 +98,7 @@ static void read_diffusion(columns *self, medium *m, bool needs_kv) {
     term given = input(self, 0, role, AT_LINKS, links);
     if (!given.value && self->has_empties && !tracer->material) /* all links are barriers */
         given = new_zeros(t, shape_at(self, AT_LINKS));
-    if (!tracer->material)
+    if (!tracer->material && !tracer->settling)
         join_empty_layers(self, given, m->upward);
     term distance = m->half_layers;
     if (tracer->distance) {
@@ -171,6 +171,7 @@ static medium read_medium(columns *self) {
                        exchanges[LM_BOTTOM] || exchanges[LM_SURFACE]);
     if (settling.value && m.kv.value) {
         m.kv = APPLY(&self->t, fitted, NULL, m.kv, settling, m.half_layers);
+        join_empty_layers(self, m.kv, m.upward); /* the fitting can leave a kv of 0 too */
         m.conductance = per_length(&self->t, m.kv, m.half_layers);
     }
     m.relaxation = layer_input(self, 0, LAMINA_ARG_RELAXATION_RATE);
