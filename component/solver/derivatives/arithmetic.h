@@ -23,9 +23,7 @@ LM_SEPARATE void add_product(tape *t, term to, double factor, term a, term b) {
     depend(t, to, factor, a, b);
 }
 
-LM_SEPARATE term product(tape *t, double factor, term a, term b) {
-    if (!a.value || !b.value)
-        return ZERO;
+LM_SEPARATE term multiply(tape *t, double factor, term a, term b) {
     const term made = new_term(t, wider(a, b), a.delta || b.delta);
     for (lm_index r = 0; r < made.rows; r++)
         made.value[r] = factor * a.value[r * a.step] * b.value[r * b.step];
@@ -34,18 +32,24 @@ LM_SEPARATE term product(tape *t, double factor, term a, term b) {
     return made;
 }
 
-/* of_a x a + of_b x b. It may be one of the two itself. */
-LM_SEPARATE term combined(tape *t, double of_a, term a, double of_b, term b) {
-    if (!b.value && (!a.value || of_a == 1))
-        return a;
-    if (!a.value && of_b == 1)
-        return b;
+LM_INLINE term product(tape *t, double factor, term a, term b) {
+    return a.value && b.value ? multiply(t, factor, a, b) : ZERO;
+}
+
+LM_SEPARATE term combine(tape *t, double of_a, term a, double of_b, term b) {
     const term made = new_term(t, wider(a, b), a.delta || b.delta);
     for (lm_index r = 0; r < made.rows; r++)
         made.value[r] = of_a * value_at(a, r) + of_b * value_at(b, r);
     depend(t, made, of_a, ZERO, a);
     depend(t, made, of_b, ZERO, b);
     return made;
+}
+
+/* of_a x a + of_b x b. It may be one of the two itself. */
+LM_INLINE term combined(tape *t, double of_a, term a, double of_b, term b) {
+    if (!b.value && (!a.value || of_a == 1))
+        return a;
+    return !a.value && of_b == 1 ? b : combine(t, of_a, a, of_b, b);
 }
 
 LM_INLINE term sum(tape *t, term a, term b) {
@@ -142,16 +146,20 @@ FORMULA(divide, 2) {
     return at[0] * by[0];
 }
 
+LM_SEPARATE term divided(tape *t, term a, term b, const double *least) {
+    return APPLY(t, divide, least, a, b);
+}
+
 /* a / b, or 0 where b is not positive. */
-LM_SEPARATE term quotient(tape *t, term a, term b) {
+LM_INLINE term quotient(tape *t, term a, term b) {
     static const double least = 0;
-    return a.value ? APPLY(t, divide, &least, a, b) : ZERO;
+    return a.value ? divided(t, a, b, &least) : ZERO;
 }
 
 /* Over a length that is never quite zero. */
-LM_SEPARATE term per_length(tape *t, term a, term length) {
+LM_INLINE term per_length(tape *t, term a, term length) {
     static const double least = LM_GAP / 2;
-    return a.value ? APPLY(t, divide, &least, a, length) : ZERO;
+    return a.value ? divided(t, a, length, &least) : ZERO;
 }
 
 FORMULA(clip, 1) {
@@ -160,10 +168,14 @@ FORMULA(clip, 1) {
     return lm_max(sign * at[0], lm_all(0));
 }
 
+LM_SEPARATE term clipped(tape *t, const double *sign, term a) {
+    return APPLY(t, clip, sign, a);
+}
+
 /* max(a, 0) or, with a negative sign, max(-a, 0). */
-LM_SEPARATE term positive_part(tape *t, int sign, term a) {
+LM_INLINE term positive_part(tape *t, int sign, term a) {
     static const double signs[] = {-1, 1};
-    return a.value ? APPLY(t, clip, &signs[sign > 0], a) : ZERO;
+    return a.value ? clipped(t, &signs[sign > 0], a) : ZERO;
 }
 
 FORMULA(measure, 4) {

@@ -33,8 +33,8 @@ typedef struct {
     band active, water;
     lm_real empty_limit;
     bool has_empties;
-    stencil outer[LM_WALL_COUNT], beyond[LM_WALL_COUNT]; /* nodes */
-    term thickness, empty_thickness;                     /* the first is zero outside the water */
+    stencil outer[LM_WALL_COUNT];    /* the nodes beside the walls */
+    term thickness, empty_thickness; /* the first is zero outside the water */
     varied_input inputs[MOST_INPUTS];
     int input_count;
 } columns;
@@ -54,8 +54,8 @@ LM_INLINE band whole_column(const columns *self) {
 }
 
 /* Gives a term that has been read the delta of its input. A field always has one. */
-LM_SEPARATE term as_input(columns *self, int c, lamina_role role, location where, band rows,
-                          term own) {
+LM_INLINE term as_input(columns *self, int c, lamina_role role, location where, band rows,
+                        term own) {
     const lm_array *array = self->job->varied[c][role];
     if (array && !array->data && (self->job->is_gradient || array->number == 0))
         array = NULL;
@@ -66,10 +66,13 @@ LM_SEPARATE term as_input(columns *self, int c, lamina_role role, location where
     return own;
 }
 
-LM_SEPARATE term input(columns *self, int c, lamina_role role, location where, band rows) {
-    const lm_array *array = self->job->given[c][role];
-    return array ? as_input(self, c, role, where, rows, read_constant(self, array, where, rows))
-                 : ZERO;
+LM_SEPARATE term read_input(columns *self, int c, lamina_role role, location where, band rows) {
+    return as_input(self, c, role, where, rows,
+                    read_constant(self, self->job->given[c][role], where, rows));
+}
+
+LM_INLINE term input(columns *self, int c, lamina_role role, location where, band rows) {
+    return self->job->given[c][role] ? read_input(self, c, role, where, rows) : ZERO;
 }
 
 LM_INLINE term column_input(columns *self, int c, lamina_role role) {
@@ -91,7 +94,7 @@ LM_INLINE band inner_links(const columns *self) {
 }
 
 /* `inside` within the band, and 1 less that outside. */
-LM_SEPARATE term indicator(columns *self, term shape, int from, band rows, double inside) {
+LM_INLINE term indicator(columns *self, term shape, int from, band rows, double inside) {
     const term made = new_term(&self->t, shape, false);
     for (int r = 0; r < made.rows; r++)
         made.value[r] = lm_select(lies_in(rows, from + r), lm_all(inside), lm_all(1 - inside));
@@ -107,6 +110,12 @@ LM_SEPARATE stencil stencil_of(columns *self, lm_real first, lm_real last) {
     const int from = (int)lm_least_lane(rows.first);
     const int count = (int)lm_greatest_lane(rows.last) + 1 - from;
     return (stencil){from, indicator(self, profile_of(count), from, rows, 1)};
+}
+
+/* The nodes outside the water. */
+LM_INLINE stencil beyond(columns *self, int wall) {
+    return wall == LM_SURFACE ? stencil_of(self, lm_all(0), self->water.first - 1)
+                              : stencil_of(self, self->water.last + 1, lm_all(self->layers + 1));
 }
 
 /* The link at a wall, from the nodes beside it. */
@@ -188,8 +197,6 @@ static bool find_water(columns *self) {
     const band water = self->water;
     self->outer[LM_SURFACE] = stencil_of(self, water.first, water.first);
     self->outer[LM_BOTTOM] = stencil_of(self, water.last, water.last);
-    self->beyond[LM_SURFACE] = stencil_of(self, lm_all(0), water.first - 1);
-    self->beyond[LM_BOTTOM] = stencil_of(self, water.last + 1, lm_all(self->layers + 1));
     return true;
 }
 

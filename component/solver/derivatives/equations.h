@@ -31,9 +31,10 @@ typedef struct {
 } medium;
 
 typedef struct {
-    term old;     /* beyond a wall: the outer layer's, or the wall's value */
+    term old;     /* beyond a wall, where that matters: the outer layer's, or the wall's value */
     term deficit; /* the content that the empty layers lack of `old`, less the walls' inflow */
-    term gain, upward_flux, inflow[LM_WALL_COUNT];
+    term gain, upward_flux;
+    term inflow[LM_WALL_COUNT], value[LM_WALL_COUNT];
     term gap[LM_WALL_COUNT]; /* `old` at the wall's node, less what the drags pull toward */
 } field;
 

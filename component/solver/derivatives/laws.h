@@ -72,7 +72,7 @@ LM_INLINE term apply_law(tape *t, formula *function, const void *context, term s
 static term read_layered(columns *self, lamina_role role) {
     const term own = layer_input(self, 0, role);
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        spread(&self->t, own, self->beyond[wall], 1, pick(&self->t, own, self->outer[wall]));
+        spread(&self->t, own, beyond(self, wall), 1, pick(&self->t, own, self->outer[wall]));
     return own;
 }
 

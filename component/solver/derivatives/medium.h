@@ -88,6 +88,13 @@ static void read_lengths(columns *self, medium *m) {
                wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_SLIP_LENGTH));
 }
 
+/* Over the distance between the centres of two layers. */
+FORMULA(between_centres, 3) {
+    by[0] = 2 / lm_max(at[1] + at[2], lm_all(LM_GAP));
+    by[1] = by[2] = (-0.5 * at[0] * by[0]) * by[0];
+    return at[0] * by[0];
+}
+
 static void read_diffusion(columns *self, medium *m, bool needs_kv) {
     tape *t = &self->t;
     const lm_tracer *tracer = self->sweep->tracers;
@@ -108,7 +115,10 @@ static void read_diffusion(columns *self, medium *m, bool needs_kv) {
             distance = sum(t, distance,
                            product(t, 1, m->half_layers, indicator(self, distance, 0, known, 0)));
     }
-    m->conductance = tracer->conductance ? given : per_length(t, given, distance);
+    m->conductance = tracer->conductance || !given.value ? given
+                     : distance.value                    ? per_length(t, given, distance)
+                                                         : APPLY(t, between_centres, NULL, given,
+                                                                 above(self->thickness), below(self->thickness));
     m->kv = given;
     if (needs_kv && (tracer->conductance || tracer->distance))
         m->kv = product(t, 1, m->conductance, with_gap(t, m->half_layers));
@@ -164,11 +174,13 @@ static medium read_medium(columns *self) {
                 theta_of_sinks(self),
                 self->thickness,
                 self->empty_thickness};
-    read_lengths(self, &m);
+    const bool needs_kv = self->scheme.ramp != 0 || tracer->settling || tracer->material ||
+                          exchanges[LM_BOTTOM] || exchanges[LM_SURFACE];
+    if (tracer->settling || tracer->material || exchanges[LM_BOTTOM] || exchanges[LM_SURFACE] ||
+        (needs_kv && (tracer->conductance || tracer->distance)))
+        read_lengths(self, &m);
     const term settling = read_drift(self, &m);
-    read_diffusion(self, &m,
-                   self->scheme.ramp != 0 || tracer->settling || tracer->material ||
-                       exchanges[LM_BOTTOM] || exchanges[LM_SURFACE]);
+    read_diffusion(self, &m, needs_kv);
     if (settling.value && m.kv.value) {
         m.kv = APPLY(&self->t, fitted, NULL, m.kv, settling, m.half_layers);
         join_empty_layers(self, m.kv, m.upward); /* the fitting can leave a kv of 0 too */
@@ -182,18 +194,27 @@ static medium read_medium(columns *self) {
     return m;
 }
 
+LM_INLINE bool needs_outer_value(const columns *self, const medium *m, int wall) {
+    return m->drag[wall].value || m->end_drag[wall].value || m->quadratic[wall].value ||
+           self->has_empties || self->sweep->tracers->material;
+}
+
 /* Returns the inflow. */
 static term read_field_at_wall(columns *self, medium *m, int c, int wall, field *f) {
     tape *t = &self->t;
     const bool exchanges = lm_wall_exchanges(kind_of(self, wall));
-    const term outer = pick(t, f->old, self->outer[wall]);
-    const term value = wall_input(
-        self, c, wall, exchanges ? LAMINA_ARG_BOTTOM_VALUE : LAMINA_ARG_BOTTOM_LAYER_VALUE);
-    spread(t, f->old, self->beyond[wall], 1, exchanges ? value : outer);
-    f->gap[wall] = exchanges ? ZERO : difference(t, outer, value);
     const term patankar = wall_input(self, c, wall, LAMINA_ARG_BOTTOM_PATANKAR_FLUX);
-    m->end_drag[wall] =
-        sum(t, m->end_drag[wall], quotient(t, positive_part(t, -1, patankar), outer));
+    f->value[wall] = wall_input(
+        self, c, wall, exchanges ? LAMINA_ARG_BOTTOM_VALUE : LAMINA_ARG_BOTTOM_LAYER_VALUE);
+    if (exchanges && f->value[wall].value)
+        spread(t, f->old, beyond(self, wall), 1, f->value[wall]);
+    if (!exchanges && (patankar.value || needs_outer_value(self, m, wall))) {
+        const term outer = pick(t, f->old, self->outer[wall]);
+        spread(t, f->old, beyond(self, wall), 1, outer);
+        f->gap[wall] = difference(t, outer, f->value[wall]);
+        m->end_drag[wall] =
+            sum(t, m->end_drag[wall], quotient(t, positive_part(t, -1, patankar), outer));
+    }
     const term inflow =
         sum(t, positive_part(t, 1, patankar), wall_input(self, c, wall, LAMINA_ARG_BOTTOM_FLUX));
     if (!self->sweep->tracers[c].interface_flux ||

@@ -72,11 +72,8 @@ static term find_fastest(columns *self, const field *fields) {
     term speed = ZERO;
     for (int c = 0; c < self->components; c++) {
         speed = larger(t, speed, extreme_row(t, 1, magnitude(t, fields[c].old)));
-        for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
-            const term own = row_of(fields[c].old, wall_node(self, wall));
-            if (fields[c].gap[wall].value)
-                speed = larger(t, speed, magnitude(t, difference(t, own, fields[c].gap[wall])));
-        }
+        for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+            speed = larger(t, speed, magnitude(t, fields[c].value[wall]));
     }
     return speed;
 }
