@@ -75,7 +75,7 @@ LM_INLINE double *entry_of(const view *v, lm_index r, lm_index lane) {
 /* Each row is a stream of its own, and there are too many for the processor to follow. */
 LM_INLINE double *row_ahead(const view *v, lm_index r) {
     double *row = entry_of(v, r, 0);
-    __builtin_prefetch((const char *)row + 2 * sizeof(lm_real), 0, 2);
+    __builtin_prefetch((const char *)row + 4 * sizeof(lm_real), 0, 2);
     return row;
 }
 

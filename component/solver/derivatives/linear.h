@@ -22,45 +22,67 @@ static term old_speed(columns *self, const field *fields, int wall) {
     return size_of(&self->t, old, ZERO, ZERO);
 }
 
-/* The drag on the new value that a wall's quadratic one comes to, in a medium without it. */
-static term find_drag(columns *self, const medium *m, const field *fields, int wall) {
+/* The changes in a medium without a wall's quadratic drag, and what that comes to. */
+typedef struct {
+    term changes[LM_MAX_COMPONENTS], at_wall[LM_MAX_COMPONENTS];
+    term response; /* to a unit inflow at the wall */
+    term drag;     /* on the new value */
+} free_step;
+
+static free_step step_without_drag(columns *self, const medium *m, const field *fields, int wall) {
     tape *t = &self->t;
     const int node = wall_node(self, wall);
     const factors a = scalar_factors(self);
-    term free[LM_MAX_COMPONENTS] = {0};
-    for (int c = 0; c < self->components; c++)
-        free[c] = sum(t, fields[c].gap[wall], row_of(linear_step(t, m, &a, &fields[c]), node));
+    free_step s = {0};
+    for (int c = 0; c < self->components; c++) {
+        s.changes[c] = linear_step(t, m, &a, &fields[c]);
+        s.at_wall[c] = sum(t, fields[c].gap[wall], row_of(s.changes[c], node));
+    }
     field pushed = {0};
     t->paused = true;
     add_inflow(self, &pushed, wall, constant(t, lm_all(1)));
     t->paused = false;
-    const term braking =
-        product(t, 1, m->quadratic[wall], row_of(linear_step(t, m, &a, &pushed), node));
+    s.response = linear_step(t, m, &a, &pushed);
+    const term braking = product(t, 1, m->quadratic[wall], row_of(s.response, node));
     const term old = old_speed(self, fields, wall);
-    const term reached = size_of(t, free, ZERO, ZERO);
-    return product(t, 1, m->quadratic[wall], APPLY(t, drag_speed, NULL, old, reached, braking));
+    const term reached = size_of(t, s.at_wall, ZERO, ZERO);
+    s.drag = product(t, 1, m->quadratic[wall], APPLY(t, drag_speed, NULL, old, reached, braking));
+    return s;
 }
 
-/* The surface's is found first, while the bed's has the old speed. */
-static void add_quadratic_drags(columns *self, medium *m, const field *fields) {
+/* It is found first, while the bed's has the old speed. */
+static void add_surface_drag(columns *self, medium *m, const field *fields) {
     tape *t = &self->t;
-    if (m->quadratic[LM_SURFACE].value) {
-        medium first = *m;
-        first.end_drag[LM_BOTTOM] =
-            sum(t, m->end_drag[LM_BOTTOM],
-                product(t, 1, m->quadratic[LM_BOTTOM], old_speed(self, fields, LM_BOTTOM)));
-        m->end_drag[LM_SURFACE] =
-            sum(t, m->end_drag[LM_SURFACE], find_drag(self, &first, fields, LM_SURFACE));
+    medium first = *m;
+    first.end_drag[LM_BOTTOM] =
+        sum(t, m->end_drag[LM_BOTTOM],
+            product(t, 1, m->quadratic[LM_BOTTOM], old_speed(self, fields, LM_BOTTOM)));
+    m->end_drag[LM_SURFACE] =
+        sum(t, m->end_drag[LM_SURFACE], step_without_drag(self, &first, fields, LM_SURFACE).drag);
+}
+
+/* The drag is an outflow, to which the response is known by then. */
+static void step_with_bed_drag(columns *self, const medium *m, const field *fields, term *changes) {
+    tape *t = &self->t;
+    const free_step s = step_without_drag(self, m, fields, LM_BOTTOM);
+    const term held = product(t, 1, s.drag, row_of(s.response, wall_node(self, LM_BOTTOM)));
+    const term rate = quotient(t, s.drag, sum(t, constant(t, lm_all(1)), held));
+    for (int c = 0; c < self->components; c++) {
+        changes[c] = new_delta(t, s.response.rows);
+        add(t, changes[c], 1, s.changes[c]);
+        add_product(t, changes[c], -1, s.response, product(t, 1, rate, s.at_wall[c]));
     }
-    if (m->quadratic[LM_BOTTOM].value)
-        m->end_drag[LM_BOTTOM] =
-            sum(t, m->end_drag[LM_BOTTOM], find_drag(self, m, fields, LM_BOTTOM));
 }
 
 static void record_linear_step(columns *self, medium *m, const field *fields, term *changes) {
     m->share = opened(self, m, find_share(self, m->kv, m->loss));
     m->conductance = opened(self, m, m->conductance);
-    add_quadratic_drags(self, m, fields);
+    if (m->quadratic[LM_SURFACE].value)
+        add_surface_drag(self, m, fields);
+    if (m->quadratic[LM_BOTTOM].value) {
+        step_with_bed_drag(self, m, fields, changes);
+        return;
+    }
     const factors a = scalar_factors(self);
     for (int c = 0; c < self->components; c++)
         changes[c] = linear_step(&self->t, m, &a, &fields[c]);
