@@ -50,9 +50,9 @@ static void probe(tape *t, const tape *start, term seed, int first, int period) 
     play_forward(t, start->next);
 }
 
-/* What the laws add to the linear step's matrix, as blocks. */
+/* What the laws add to the linear step's matrix, as blocks. NULL is zero. */
 typedef struct {
-    lm_real *mass, *stiffness, *from_above, *from_below;
+    lm_real *stiffness, *mass, *from_above, *from_below;
 } law_slopes;
 
 /* Reads them off the tape. A jump acts in its own link, and a node's change in the two beside it,
@@ -70,7 +70,7 @@ static void probe_component(columns *self, const flow *w, const tape *start, con
             *coefficient(size, a.stiffness, r, c, by) = flux[r];
     }
     forget(t, start, free);
-    for (int parity = 0; parity < 2; parity++) {
+    for (int parity = 0; parity < 2 && a.mass; parity++) {
         probe(t, start, w->change[by], parity, 2);
         for (int c = 0; c < size; c++) {
             const lm_real *flux = rows_so_far(s->flux[c]);
@@ -88,7 +88,7 @@ static void probe_component(columns *self, const flow *w, const tape *start, con
 }
 
 LM_INLINE lm_block with_slopes(int size, lm_block linear, lm_real *slopes, lm_index r) {
-    return lm_shifted(block_at(size, slopes, r, false), number_of(linear));
+    return slopes ? lm_shifted(block_at(size, slopes, r, false), number_of(linear)) : linear;
 }
 
 LM_INLINE void factorize_with(int size, const medium *restrict m, law_slopes s, factors a) {
@@ -115,7 +115,11 @@ static factors factorize_newton(columns *self, const flow *w, const medium *m, c
     const factors a = new_factors(t, self->components, self->layers + 1, m->theta);
     const lm_index each = a.inverse - a.stiffness;
     lm_real *rows = take_rows(t, 4 * each);
-    const law_slopes slopes = {rows, rows + each, rows + 2 * each, rows + 3 * each};
+    const bool has_friction = w->material->of[LM_SIDE_FRICTION] || has_wall_law(w, m, LM_BOTTOM) ||
+                              has_wall_law(w, m, LM_SURFACE);
+    const law_slopes slopes =
+        has_friction ? (law_slopes){rows, rows + each, rows + 2 * each, rows + 3 * each}
+                     : (law_slopes){.stiffness = rows};
     for (int by = 0; by < a.size; by++)
         probe_component(self, w, start, s, by, slopes);
     BY_SIZE(factorize_with, a.size, m, slopes, a);

@@ -25,16 +25,19 @@ LM_INLINE lm_real slab_law(const void *material, const lm_real *at, lm_real *by)
     const lm_real scale = at[STRETCH] * per_span;
     const lm_real along[] = {scale * at[JUMP], scale * at[JUMP + 1]};
     const lm_real square = along[0] * along[0] + along[1] * along[1];
-    const lm_real own = lm_sqrt(square + at[REGULARIZATION] * at[REGULARIZATION]);
-    const lm_real trial =
-        lm_shear_stress(material, at, own, at[PRESSURE]).value + at[HOST_KV] * own;
-    const lm_real shear =
-        lm_max(own, lm_where(lm_less(lm_all(0), at[USED_KV]), trial * at[STRETCH] / at[USED_KV]));
-    const lm_real per_shear = at[FLEXIBLE] / shear;
+    lm_real shear = lm_sqrt(square + at[REGULARIZATION] * at[REGULARIZATION]);
     lm_real by_pressure = lm_all(0);
     lm_real of_stress[LM_LAYER_PARAMETERS] = {0};
-    const lm_stress stress =
-        lm_shear_slopes(material, at, shear, at[PRESSURE], of_stress, &by_pressure);
+    lm_stress stress = lm_shear_slopes(material, at, shear, at[PRESSURE], of_stress, &by_pressure);
+    const lm_real carried = (stress.value + at[HOST_KV] * shear) * at[STRETCH];
+    const lm_mask unsettled =
+        lm_less(lm_all(0), at[USED_KV]) & lm_less((1 + LM_NUDGE) * at[USED_KV] * shear, carried);
+    if (lm_any(unsettled)) {
+        shear = lm_select(unsettled, carried / at[USED_KV], shear);
+        by_pressure = lm_all(0);
+        stress = lm_shear_slopes(material, at, shear, at[PRESSURE], of_stress, &by_pressure);
+    }
+    const lm_real per_shear = at[FLEXIBLE] / shear;
     for (int p = LM_MU_S; p < LM_SIDE_FRICTION; p++)
         by[p] = of_stress[p] * per_shear;
     /* By half the square of the shear. */
