@@ -71,8 +71,11 @@ static void add_fields(call *c, int components, const wall_kind *walls, const do
     }
 }
 
-/* Land and inactive layers hold NaN. Empty layers lie anywhere, and their values do not count. */
-static void roughen(call *c, double *h, double *counts) {
+/* Land and inactive layers hold NaN. Empty layers lie anywhere. Below a theta of 1, the values of
+ * those without thickness do not count. */
+static void roughen(call *c, double theta, double *h, double *counts) {
+    const double film = one_of(2) ? 1e-10 : 1e-2;
+    add_number(c, LAMINA_ARG_EMPTY_THICKNESS, 10 * film);
     const int n = c->layers;
     double *ends[] = {filled(c->columns, 0), filled(c->columns, 0), filled(c->columns, 0)};
     for (int i = 0; i < c->columns; i++) {
@@ -82,8 +85,8 @@ static void roughen(call *c, double *h, double *counts) {
         for (int k = 0; k < n; k++) {
             const bool is_active = ends[0][i] != 0 && k >= ends[1][i] && k <= ends[2][i];
             const bool is_empty = k != n / 2 && one_of(5) == 0;
-            h[i * n + k] = !is_active ? NAN : is_empty ? one_of(2) * 1e-10 : h[i * n + k];
-            counts[i * n + k] = is_active && !is_empty;
+            h[i * n + k] = !is_active ? NAN : is_empty ? one_of(2) * film : h[i * n + k];
+            counts[i * n + k] = is_active && (theta == 1 || h[i * n + k] > 0);
         }
     }
     for (int e = 0; e < 3; e++)
@@ -98,7 +101,7 @@ static void vary_random_call(tally *sums, bool rough) {
     double *counts = filled(COLUMNS * n, 1);
     call c = start_call(COLUMNS, n, h, one_of(3) ? LAMINA_MONOTONE : LAMINA_LUMPED);
     if (rough)
-        roughen(&c, h, counts);
+        roughen(&c, theta, h, counts);
     add_number(&c, LAMINA_ARG_THETA, theta);
     add_number(&c, LAMINA_ARG_TOP_DOWN, one_of(2));
     add_number(&c, LAMINA_ARG_IMPLICIT_SINKS, one_of(2));

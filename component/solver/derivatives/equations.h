@@ -3,7 +3,7 @@
  * the form of elimination.h:
  *
  *     imbalance = x + dt (loss (old + theta_of_sinks x) - gain),
- *     a node has      thickness imbalance + empty_thickness x + deficit,
+ *     a node has      thickness imbalance + empty_mass x + deficit,
  *     a wall has      dt (drag (gap + theta x) + end_drag (gap + x)),
  *     a link carries  dt (conductance jump - upward_flux + downward u_above - upward u_below)
  *                     + share (thickness^2 imbalance below - that above). */
@@ -18,19 +18,21 @@
 typedef struct {
     band flexible; /* the links that are not rigid */
     double dt, theta, theta_of_sinks;
-    term thickness, empty_thickness; /* in the water, and outside it */
-    term half_layers, span;          /* of a link: in the water, and with a wall's slip length */
-    term kv, conductance;            /* the first only if something needs it */
-    term share;                      /* times a layer's thickness, the test function's ramp */
-    term downward, upward;           /* upwind velocities */
-    term relaxation, sink, loss;     /* the last is the sum of all such rates */
-    term drag[LM_WALL_COUNT];        /* on the wall's node at theta */
-    term end_drag[LM_WALL_COUNT];    /* on its new value */
-    term quadratic[LM_WALL_COUNT];
+    term thickness;
+    term empty_mass;              /* of the layers beyond the walls, in the nodes that carry it */
+    term half_layers, span;       /* of a link: in the water, and with a wall's slip length */
+    term kv, conductance;         /* the first only if something needs it */
+    term share;                   /* times a layer's thickness, the test function's ramp */
+    term downward, upward;        /* upwind velocities */
+    term relaxation, sink, loss;  /* the last is the sum of all such rates */
+    term drag[LM_WALL_COUNT];     /* on the wall's node at theta */
+    term end_drag[LM_WALL_COUNT]; /* on its new value */
+    term quadratic[LM_WALL_COUNT], slip_length[LM_WALL_COUNT];
     bool holds_value[LM_WALL_COUNT];
 } medium;
 
 typedef struct {
+    term given;
     term old;     /* beyond a wall, where that matters: the outer layer's, or the wall's value */
     term deficit; /* the content that the empty layers lack of `old`, less the walls' inflow */
     term gain, upward_flux;
@@ -72,7 +74,7 @@ LM_INLINE link_terms linear_link(const medium *m, lm_index r) {
     }
     return (link_terms){diagonal(m->dt * in_row(m->conductance, r)), diagonal(from_above),
                         diagonal(from_below),
-                        diagonal(mass + in_row(m->empty_thickness, r + 1) + LM_HOLD)};
+                        diagonal(mass + in_row(m->empty_mass, r + 1) + LM_HOLD)};
 }
 
 LM_INLINE lm_real wall_mass(const medium *m, int wall) {
@@ -147,7 +149,7 @@ typedef struct {
 
 typedef struct {
     lm_real *residual, *flux;
-    lm_real *thickness, *empty_thickness, *loss, *conductance, *share, *downward, *upward;
+    lm_real *thickness, *empty_mass, *loss, *conductance, *share, *downward, *upward;
     lm_real *old, *deficit, *gain, *upward_flux;
 } equation_rows;
 
@@ -175,7 +177,7 @@ LM_INLINE void relate_layer(way w, const equations *e, const equation_rows *d, l
         relate_own(w, e, d, r, imbalance, &own);
     relate(w, &d->residual[r], lm_all(1), &own, 0);
     relate(w, &d->residual[r], lm_all(1), d->deficit, r);
-    relate(w, &d->residual[r], e->at.change.value[r], d->empty_thickness, r);
+    relate(w, &d->residual[r], e->at.change.value[r], d->empty_mass, r);
     LM_UNROLLED (side, 2) {
         if (!share)
             break;
@@ -217,13 +219,12 @@ LM_INLINE void relate_wall(tape *t, way w, const equations *e, int wall, lm_real
 
 LM_INLINE void relate_all(tape *t, const equations *restrict e, way w) {
     const medium *m = &e->m;
-    const equation_rows d = {rows_to_add(t, e->residual),    rows_to_add(t, e->flux),
-                             operand(t, m->thickness, w),    operand(t, m->empty_thickness, w),
-                             operand(t, m->loss, w),         operand(t, m->conductance, w),
-                             operand(t, m->share, w),        operand(t, m->downward, w),
-                             operand(t, m->upward, w),       operand(t, e->f.old, w),
-                             operand(t, e->f.deficit, w),    operand(t, e->f.gain, w),
-                             operand(t, e->f.upward_flux, w)};
+    const equation_rows d = {
+        rows_to_add(t, e->residual),    rows_to_add(t, e->flux),     operand(t, m->thickness, w),
+        operand(t, m->empty_mass, w),   operand(t, m->loss, w),      operand(t, m->conductance, w),
+        operand(t, m->share, w),        operand(t, m->downward, w),  operand(t, m->upward, w),
+        operand(t, e->f.old, w),        operand(t, e->f.deficit, w), operand(t, e->f.gain, w),
+        operand(t, e->f.upward_flux, w)};
     relate_link(w, e, &d, 0);
     for (lm_index r = 1; r < e->flux.rows; r++) {
         relate_link(w, e, &d, r);

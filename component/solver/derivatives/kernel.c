@@ -1,6 +1,7 @@
 /* The tangent or the gradient of one scalar's or one vector's step, a vector of columns at a time.
  */
 #include "solver/derivatives/converged.h"
+#include "solver/derivatives/empties.h"
 #include "solver/derivatives/linear.h"
 
 /* 0 where a new value does not follow from the equations: in a layer that `stops` has set to rest,
@@ -61,12 +62,20 @@ static void record(columns *self, term *results) {
     term changes[LM_MAX_COMPONENTS] = {0};
     for (int c = 0; c < self->components; c++)
         fields[c] = read_field(self, &m, c);
+    empties beyond_walls[LM_WALL_COUNT];
+    const int walls = self->has_empties ? LM_WALL_COUNT : 0;
+    if (self->has_empties)
+        m.empty_mass = new_zeros(&self->t, self->thickness);
+    for (int wall = 0; wall < walls; wall++)
+        beyond_walls[wall] = add_empties(self, &m, fields, wall);
     if (self->sweep->tracers->material)
         record_converged_step(self, &m, fields, changes);
     else
         record_linear_step(self, &m, fields, changes);
     const term solved = find_solved_layers(self, fields, changes);
     for (int c = 0; c < self->components; c++) {
+        for (int wall = 0; wall < walls; wall++)
+            finish_empties(self, &beyond_walls[wall], wall, c, &fields[c], changes[c]);
         depend(&self->t, changes[c], 1, ZERO, fields[c].old);
         results[c] = solved.value ? new_delta(&self->t, changes[c].rows) : changes[c];
         if (solved.value)

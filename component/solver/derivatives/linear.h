@@ -40,7 +40,7 @@ static free_step step_without_drag(columns *self, const medium *m, const field *
     }
     field pushed = {0};
     t->paused = true;
-    add_inflow(self, &pushed, wall, constant(t, lm_all(1)));
+    add_to_deficit(self, &pushed, self->outer[wall], -m->dt, constant(t, lm_all(1)));
     t->paused = false;
     s.response = linear_step(t, m, &a, &pushed);
     const term braking = product(t, 1, m->quadratic[wall], row_of(s.response, node));
@@ -61,6 +61,13 @@ static void add_surface_drag(columns *self, medium *m, const field *fields) {
         sum(t, m->end_drag[LM_SURFACE], step_without_drag(self, &first, fields, LM_SURFACE).drag);
 }
 
+FORMULA(drained, 3) {
+    by[0] = lm_all(1);
+    by[1] = -at[2];
+    by[2] = -at[1];
+    return at[0] - at[1] * at[2];
+}
+
 /* The drag is an outflow, to which the response is known by then. */
 static void step_with_bed_drag(columns *self, const medium *m, const field *fields, term *changes) {
     tape *t = &self->t;
@@ -68,9 +75,8 @@ static void step_with_bed_drag(columns *self, const medium *m, const field *fiel
     const term held = product(t, 1, s.drag, row_of(s.response, wall_node(self, LM_BOTTOM)));
     const term rate = quotient(t, s.drag, sum(t, constant(t, lm_all(1)), held));
     for (int c = 0; c < self->components; c++) {
-        changes[c] = new_delta(t, s.response.rows);
-        add(t, changes[c], 1, s.changes[c]);
-        add_product(t, changes[c], -1, s.response, product(t, 1, rate, s.at_wall[c]));
+        const term outflow = product(t, 1, rate, s.at_wall[c]);
+        changes[c] = APPLY(t, drained, NULL, s.changes[c], s.response, outflow);
     }
 }
 

@@ -83,9 +83,10 @@ static void read_lengths(columns *self, medium *m) {
         return;
     m->span = new_zeros(t, m->half_layers);
     add(t, m->span, 1, m->half_layers);
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        spread(t, m->span, link_at(self->outer[wall], wall), 1,
-               wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_SLIP_LENGTH));
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
+        m->slip_length[wall] = wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_SLIP_LENGTH);
+        spread(t, m->span, link_at(self->outer[wall], wall), 1, m->slip_length[wall]);
+    }
 }
 
 /* Over the distance between the centres of two layers. */
@@ -172,8 +173,7 @@ static medium read_medium(columns *self) {
                 self->scheme.dt,
                 self->scheme.theta,
                 theta_of_sinks(self),
-                self->thickness,
-                self->empty_thickness};
+                self->thickness};
     const bool needs_kv = self->scheme.ramp != 0 || tracer->settling || tracer->material ||
                           exchanges[LM_BOTTOM] || exchanges[LM_SURFACE];
     if (tracer->settling || tracer->material || exchanges[LM_BOTTOM] || exchanges[LM_SURFACE] ||
@@ -226,11 +226,11 @@ static term read_field_at_wall(columns *self, medium *m, int c, int wall, field 
                     pick(t, crossing, stencil_of(self, link, link)));
 }
 
-static void add_inflow(columns *self, field *f, int wall, term inflow) {
-    if (inflow.value && !f->deficit.value)
+static void add_to_deficit(columns *self, field *f, stencil at, double factor, term amount) {
+    if (amount.value && !f->deficit.value)
         f->deficit = new_zeros(&self->t, shape_at(self, AT_NODES));
-    if (inflow.value)
-        spread(&self->t, f->deficit, self->outer[wall], -self->scheme.dt, inflow);
+    if (amount.value)
+        spread(&self->t, f->deficit, at, factor, amount);
 }
 
 /* A Patankar flux adds to the medium's drags. */
@@ -238,19 +238,13 @@ static field read_field(columns *self, medium *m, int c) {
     tape *t = &self->t;
     const bool content = self->sweep->tracers[c].content;
     const term given = input(self, c, LAMINA_ARG_FIELD, AT_NODES, self->active);
-    field f = {.old = content             ? quotient(t, given, self->thickness)
-                      : self->has_empties ? product(t, 1, given, in_water(self))
-                                          : given};
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+    field f = {given, .old = content             ? quotient(t, given, self->thickness)
+                             : self->has_empties ? product(t, 1, given, in_water(self))
+                                                 : given};
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
         f.inflow[wall] = read_field_at_wall(self, m, c, wall, &f);
-    if (self->has_empties) {
-        f.deficit =
-            product(t, -1, given,
-                    content ? indicator(self, given, 0, self->water, 0) : self->empty_thickness);
-        add_product(t, f.deficit, 1, f.old, self->empty_thickness);
+        add_to_deficit(self, &f, self->outer[wall], -m->dt, f.inflow[wall]);
     }
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        add_inflow(self, &f, wall, f.inflow[wall]);
     f.gain = product(t, 1, m->relaxation, layer_input(self, c, LAMINA_ARG_RELAXATION_TARGET));
     f.gain = sum(t, f.gain, layer_input(self, c, LAMINA_ARG_SOURCE));
     f.upward_flux = input(self, c, LAMINA_ARG_INTERFACE_FLUX, AT_LINKS, inner_links(self));
