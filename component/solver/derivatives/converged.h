@@ -20,8 +20,7 @@ static void recall_step(columns *self, flow *w, const medium *m, const field *fi
             read_planes(self, lm_plane_of(self->layers, LM_SINKS, 0), AT_NODES, self->water);
         used->loss = sum(t, used->sink, m->relaxation);
     }
-    used->conductance = per_length(t, used->kv, m->span);
-    used->share = opened(self, m, find_share(self, used->kv, used->loss));
+    used->conductance = ZERO;
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         if (has_wall_law(w, m, wall))
             used->drag[wall] = sum(t, read_plane(self, LM_WALL_DRAGS + wall),
@@ -67,7 +66,7 @@ static void probe_component(columns *self, const flow *w, const tape *start, con
     for (int c = 0; c < size; c++) {
         const lm_real *flux = rows_so_far(s->flux[c]);
         for (int r = 0; r < links; r++)
-            *coefficient(size, a.stiffness, r, c, by) = flux[r];
+            *entry_at(size, a.stiffness, r, c, by) = flux[r];
     }
     forget(t, start, free);
     for (int parity = 0; parity < 2 && a.mass; parity++) {
@@ -76,11 +75,11 @@ static void probe_component(columns *self, const flow *w, const tape *start, con
             const lm_real *flux = rows_so_far(s->flux[c]);
             const lm_real *residual = rows_so_far(s->residual[c]);
             for (int r = parity; r <= links; r += 2) {
-                *coefficient(size, a.mass, r, c, by) = residual[r];
+                *entry_at(size, a.mass, r, c, by) = residual[r];
                 if (r < links)
-                    *coefficient(size, a.from_above, r, c, by) = flux[r];
+                    *entry_at(size, a.from_above, r, c, by) = flux[r];
                 if (r > 0)
-                    *coefficient(size, a.from_below, r - 1, c, by) = -flux[r - 1];
+                    *entry_at(size, a.from_below, r - 1, c, by) = -flux[r - 1];
             }
         }
         forget(t, start, free);
@@ -94,7 +93,7 @@ LM_INLINE lm_block with_slopes(int size, lm_block linear, lm_real *slopes, lm_in
 LM_INLINE void factorize_with(int size, const medium *restrict m, law_slopes s, factors a) {
     lm_block reached = with_slopes(size, diagonal(wall_mass(m, LM_SURFACE)), s.mass, 0);
     for (lm_index r = 0; r < a.links; r++) {
-        const link_terms linear = linear_link(m, r);
+        const link_terms linear = linear_link(m, r, opened_share(m, r));
         const link_factors made =
             factorize_link(size, a.theta, reached,
                            (link_terms){with_slopes(size, linear.stiffness, s.stiffness, r),
@@ -112,7 +111,7 @@ LM_INLINE void factorize_with(int size, const medium *restrict m, law_slopes s, 
 static factors factorize_newton(columns *self, const flow *w, const medium *m, const tape *start,
                                 const sides *s) {
     tape *t = &self->t;
-    const factors a = new_factors(t, self->components, self->layers + 1, m->theta);
+    const factors a = new_factors(t, self->components, self->layers + 1, m->scheme.theta);
     const lm_index each = a.inverse - a.stiffness;
     lm_real *rows = take_rows(t, 4 * each);
     const bool has_friction = w->material->of[LM_SIDE_FRICTION] || has_wall_law(w, m, LM_BOTTOM) ||
@@ -152,8 +151,10 @@ static void add_laws(columns *self, const flow *w, medium *m, const field *field
     tape *t = &self->t;
     if (w->material->of[LM_SIDE_FRICTION])
         m->loss = sum(t, m->loss, side_friction(self, w, m, fields));
-    find_viscosity(self, w, m);
-    m->conductance = per_length(t, m->kv, m->span);
+    if (lm_has_shear_law(w->material)) {
+        m->kv = find_viscosity(self, w, m);
+        m->conductance = ZERO;
+    }
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         if (has_wall_law(w, m, wall))
             m->drag[wall] = wall_friction(self, w, m, fields, wall);

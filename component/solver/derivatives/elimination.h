@@ -58,8 +58,7 @@ LM_INLINE lm_real number_of(lm_block block) {
     return block.rows[0].of[0];
 }
 
-LM_INLINE lm_real *coefficient(int size, lm_real *blocks, lm_index r, lm_index row,
-                               lm_index column) {
+LM_INLINE lm_real *entry_at(int size, lm_real *blocks, lm_index r, lm_index row, lm_index column) {
     return blocks + (r * size + row) * size + column;
 }
 
@@ -68,14 +67,14 @@ LM_INLINE lm_block block_at(int size, lm_real *blocks, lm_index r, bool transpos
     LM_UNROLLED (i, size)
         LM_UNROLLED (j, size)
             block.rows[i].of[j] =
-                *coefficient(size, blocks, r, transposed ? j : i, transposed ? i : j);
+                *entry_at(size, blocks, r, transposed ? j : i, transposed ? i : j);
     return block;
 }
 
 LM_INLINE void put_block(int size, lm_real *blocks, lm_index r, lm_block block) {
     LM_UNROLLED (i, size)
         LM_UNROLLED (j, size)
-            *coefficient(size, blocks, r, i, j) = block.rows[i].of[j];
+            *entry_at(size, blocks, r, i, j) = block.rows[i].of[j];
 }
 
 LM_INLINE lm_pair pair_at(int size, lm_real *const *rows, lm_index r) {

@@ -74,9 +74,10 @@ static void find_compliance(columns *self, const medium *m, int wall, empties *e
     const term kv = kv_beside_empties(self, wall);
     const term h = pick(t, self->thickness, self->outer[wall]);
     const term retention =
-        combined(t, 1, constant(t, lm_all(1)), m->dt, pick(t, m->loss, self->outer[wall]));
+        combined(t, 1, constant(t, lm_all(1)), m->scheme.dt, pick(t, m->loss, self->outer[wall]));
     const term outer = product(t, 1, h, retention);
-    const term conductance = quotient(t, combined(t, 2 * m->dt, kv, 0, ZERO), sum(t, e->mass, h));
+    const term conductance =
+        quotient(t, combined(t, 2 * m->scheme.dt, kv, 0, ZERO), sum(t, e->mass, h));
     const term crossed =
         one_less(t, positive_part(t, 1, one_less(t, quotient(t, conductance, outer))));
     e->compliance = quotient(t, product(t, 1, crossed, crossed), sum(t, conductance, e->mass));
@@ -97,9 +98,9 @@ static void add_content(columns *self, const medium *m, int wall, empties *e, in
         return;
     const term gain = difference(t, pick(t, f->gain, e->carrier),
                                  product(t, 1, pick(t, m->loss, e->carrier), old));
-    const term load = product(t, m->dt, pick(t, self->thickness, e->carrier), gain);
+    const term load = product(t, m->scheme.dt, pick(t, self->thickness, e->carrier), gain);
     const term brought =
-        combined(t, m->dt, wall_input(self, c, wall, LAMINA_ARG_BOTTOM_FLUX), 1, excess);
+        combined(t, m->scheme.dt, wall_input(self, c, wall, LAMINA_ARG_BOTTOM_FLUX), 1, excess);
     e->shift[c] = product(t, 1, e->compliance, sum(t, brought, product(t, 1, e->from_outer, load)));
     add_to_deficit(self, f, e->carrier, 1, product(t, 1, e->mass, e->shift[c]));
 }

@@ -40,7 +40,7 @@ static free_step step_without_drag(columns *self, const medium *m, const field *
     }
     field pushed = {0};
     t->paused = true;
-    add_to_deficit(self, &pushed, self->outer[wall], -m->dt, constant(t, lm_all(1)));
+    add_to_deficit(self, &pushed, self->outer[wall], -m->scheme.dt, constant(t, lm_all(1)));
     t->paused = false;
     s.response = linear_step(t, m, &a, &pushed);
     const term braking = product(t, 1, m->quadratic[wall], row_of(s.response, node));
@@ -81,8 +81,6 @@ static void step_with_bed_drag(columns *self, const medium *m, const field *fiel
 }
 
 static void record_linear_step(columns *self, medium *m, const field *fields, term *changes) {
-    m->share = opened(self, m, find_share(self, m->kv, m->loss));
-    m->conductance = opened(self, m, m->conductance);
     if (m->quadratic[LM_SURFACE].value)
         add_surface_drag(self, m, fields);
     if (m->quadratic[LM_BOTTOM].value) {

@@ -4,7 +4,7 @@
 
 #include "scheme/column/conversions.h"
 #include "solver/derivatives/columns.h"
-#include "solver/derivatives/equations.h"
+#include "solver/derivatives/slopes.h"
 
 LM_INLINE lm_wall_kind kind_of(const columns *self, int wall) {
     return self->sweep->tracers->walls[wall].kind;
@@ -38,41 +38,9 @@ FORMULA(log_law, 2) {
     return lm_log_law_slopes(at[0], at[1], by);
 }
 
-/* Where each retention is 1. */
-FORMULA(lossless_ramp, 3) {
-    lm_real slopes[MOST_OPERANDS];
-    const lm_real share =
-        ramp(context, (lm_real[]){at[0], at[1], at[2], lm_all(1), lm_all(1)}, slopes);
-    LM_UNROLLED (o, 3)
-        by[o] = slopes[o];
-    return share;
-}
-
-/* Without the walls' openings. */
-LM_SEPARATE term find_share(columns *self, term kv, term loss) {
-    tape *t = &self->t;
-    const term h = self->thickness;
-    if (self->scheme.ramp == 0 || !kv.value)
-        return ZERO;
-    if (!loss.value)
-        return APPLY(t, lossless_ramp, &self->scheme, kv, above(h), below(h));
-    const term retention =
-        combined(t, 1, in_water(self), theta_of_sinks(self) * self->scheme.dt, loss);
-    return APPLY(t, ramp, &self->scheme, kv, above(h), below(h), above(retention),
-                 below(retention));
-}
-
 /* A length that is never zero. */
 LM_INLINE term with_gap(tape *t, term length) {
     return sum(t, length, constant(t, lm_all(LM_GAP / 2)));
-}
-
-/* A slip length takes its part of a wall's link. */
-static term opened(columns *self, const medium *m, term share) {
-    tape *t = &self->t;
-    if (m->span.value == m->half_layers.value)
-        return share;
-    return product(t, 1, share, quotient(t, with_gap(t, m->half_layers), with_gap(t, m->span)));
 }
 
 static void read_lengths(columns *self, medium *m) {
@@ -87,13 +55,7 @@ static void read_lengths(columns *self, medium *m) {
         m->slip_length[wall] = wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_SLIP_LENGTH);
         spread(t, m->span, link_at(self->outer[wall], wall), 1, m->slip_length[wall]);
     }
-}
-
-/* Over the distance between the centres of two layers. */
-FORMULA(between_centres, 3) {
-    by[0] = 2 / lm_max(at[1] + at[2], lm_all(LM_GAP));
-    by[1] = by[2] = (-0.5 * at[0] * by[0]) * by[0];
-    return at[0] * by[0];
+    m->opening = quotient(t, with_gap(t, m->half_layers), with_gap(t, m->span));
 }
 
 static void read_diffusion(columns *self, medium *m, bool needs_kv) {
@@ -116,12 +78,12 @@ static void read_diffusion(columns *self, medium *m, bool needs_kv) {
             distance = sum(t, distance,
                            product(t, 1, m->half_layers, indicator(self, distance, 0, known, 0)));
     }
-    m->conductance = tracer->conductance || !given.value ? given
-                     : distance.value                    ? per_length(t, given, distance)
-                                                         : APPLY(t, between_centres, NULL, given,
-                                                                 above(self->thickness), below(self->thickness));
-    m->kv = given;
-    if (needs_kv && (tracer->conductance || tracer->distance))
+    if (!tracer->conductance && !tracer->distance) {
+        m->kv = given;
+        return;
+    }
+    m->conductance = tracer->conductance ? given : per_length(t, given, distance);
+    if (needs_kv)
         m->kv = product(t, 1, m->conductance, with_gap(t, m->half_layers));
 }
 
@@ -168,12 +130,12 @@ static medium read_medium(columns *self) {
     const bool exchanges[] = {lm_wall_exchanges(kind_of(self, LM_BOTTOM)) ||
                                   (tracer->material && lm_slides(tracer->material)),
                               lm_wall_exchanges(kind_of(self, LM_SURFACE))};
-    medium m = {.flexible = {self->water.first - (double)exchanges[LM_SURFACE],
-                             self->water.last - (double)!exchanges[LM_BOTTOM]},
-                self->scheme.dt,
-                self->scheme.theta,
+    medium m = {self->water,
+                {self->water.first - (double)exchanges[LM_SURFACE],
+                 self->water.last - (double)!exchanges[LM_BOTTOM]},
+                self->scheme,
                 theta_of_sinks(self),
-                self->thickness};
+                .thickness = self->thickness};
     const bool needs_kv = self->scheme.ramp != 0 || tracer->settling || tracer->material ||
                           exchanges[LM_BOTTOM] || exchanges[LM_SURFACE];
     if (tracer->settling || tracer->material || exchanges[LM_BOTTOM] || exchanges[LM_SURFACE] ||
@@ -184,7 +146,7 @@ static medium read_medium(columns *self) {
     if (settling.value && m.kv.value) {
         m.kv = APPLY(&self->t, fitted, NULL, m.kv, settling, m.half_layers);
         join_empty_layers(self, m.kv, m.upward); /* the fitting can leave a kv of 0 too */
-        m.conductance = per_length(&self->t, m.kv, m.half_layers);
+        m.conductance = ZERO;
     }
     m.relaxation = layer_input(self, 0, LAMINA_ARG_RELAXATION_RATE);
     m.sink = layer_input(self, 0, LAMINA_ARG_SINK);
@@ -243,7 +205,7 @@ static field read_field(columns *self, medium *m, int c) {
                                                  : given};
     for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
         f.inflow[wall] = read_field_at_wall(self, m, c, wall, &f);
-        add_to_deficit(self, &f, self->outer[wall], -m->dt, f.inflow[wall]);
+        add_to_deficit(self, &f, self->outer[wall], -m->scheme.dt, f.inflow[wall]);
     }
     f.gain = product(t, 1, m->relaxation, layer_input(self, c, LAMINA_ARG_RELAXATION_TARGET));
     f.gain = sum(t, f.gain, layer_input(self, c, LAMINA_ARG_SOURCE));

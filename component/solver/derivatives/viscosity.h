@@ -1,4 +1,4 @@
-/* The viscosity that the laws give to each link, and with it the test functions. */
+/* The viscosity that the laws give to each link. */
 #ifndef LM_SOLVER_DERIVATIVES_VISCOSITY_H
 #define LM_SOLVER_DERIVATIVES_VISCOSITY_H
 
@@ -153,47 +153,40 @@ FORMULA(shifted, 4) {
     return lm_max(pressure, lm_all(0));
 }
 
-/* The test functions move some weight across a link, so its viscosity depends on itself. The share
- * is recorded at the step's viscosity, and gets its slope by that afterwards. */
-static void find_viscosity_and_share(columns *self, const flow *w, medium *m) {
+/* That of the test functions, at the viscosity that the step had. */
+static term used_share(columns *self, const flow *w, const medium *m) {
     tape *t = &self->t;
     const term h = self->thickness;
-    const term weight =
-        at_nodes(self, product(t, 1, slice(h, 1, self->layers),
-                               difference(t, below(w->pressure), above(w->pressure))));
-    term share = opened(self, m, find_share(self, w->used.kv, m->loss));
-    share.delta = share.delta ? share.delta : new_delta(t, share.rows).delta;
-    const term pressure = APPLY(t, shifted, NULL, w->pressure, share, above(weight), below(weight));
-    const viscosity own = link_viscosity(self, w, m, pressure);
-    const term by_kv = new_term(t, share, false);
-    const term feedback = new_term(t, share, false);
-    for (lm_index r = 0; r < share.rows; r++) {
-        const lm_flank flanks[] = {{h.value[r], retention_of(m, r), .far_kv = lm_all(0)},
-                                   {h.value[r + 1], retention_of(m, r + 1), .far_kv = lm_all(0)}};
-        const lm_real lever =
-            lm_where(lm_less(lm_all(0), pressure.value[r]), weight.value[r + 1] - weight.value[r]);
-        lm_flank unused[2];
-        lm_ramp_share(self->scheme, flanks[0], w->used.kv.value[r], flanks[1], &by_kv.value[r],
-                      unused);
-        if (m->span.value != m->half_layers.value)
-            by_kv.value[r] *=
-                (m->half_layers.value[r] + LM_GAP / 2) / (m->span.value[r] + LM_GAP / 2);
-        feedback.value[r] = 1 / (1 - own.by_pressure.value[r] * by_kv.value[r] * lever);
-    }
-    m->kv = new_delta(t, share.rows);
-    m->kv.value = own.kv.value;
-    depend(t, m->kv, 1, feedback, own.kv);
-    depend(t, share, 1, by_kv, m->kv);
-    m->share = share;
+    const term retention =
+        m->loss.value ? combined(t, 1, in_water(self), m->theta_of_sinks * m->scheme.dt, m->loss)
+                      : constant(t, lm_all(1));
+    const term share = APPLY(t, ramp, &self->scheme, w->used.kv, above(h), below(h),
+                             above(retention), below(retention));
+    return m->opening.value ? product(t, 1, share, m->opening) : share;
 }
 
-static void find_viscosity(columns *self, const flow *w, medium *m) {
-    if (!lm_has_shear_law(w->material))
-        m->share = opened(self, m, find_share(self, m->kv, m->loss));
-    else if (self->scheme.ramp == 0)
-        m->kv = link_viscosity(self, w, m, w->pressure).kv;
-    else
-        find_viscosity_and_share(self, w, m);
+/* The test functions move some weight across a link, so its viscosity depends on itself. */
+static term find_viscosity(columns *self, const flow *w, const medium *m) {
+    tape *t = &self->t;
+    if (self->scheme.ramp == 0)
+        return link_viscosity(self, w, m, w->pressure).kv;
+    const term rise = difference(t, below(w->pressure), above(w->pressure));
+    const term weight =
+        at_nodes(self, product(t, 1, slice(self->thickness, 1, self->layers), rise));
+    const term pressure =
+        APPLY(t, shifted, NULL, w->pressure, used_share(self, w, m), above(weight), below(weight));
+    const viscosity own = link_viscosity(self, w, m, pressure);
+    const term feedback = new_term(t, own.kv, false);
+    for (lm_index r = 0; r < feedback.rows; r++) {
+        const lm_real lever =
+            lm_where(lm_less(lm_all(0), pressure.value[r]), weight.value[r + 1] - weight.value[r]);
+        const lm_real by_kv = opened(m, r, share_of(&w->used, r).by_kv);
+        feedback.value[r] = 1 / (1 - own.by_pressure.value[r] * by_kv * lever);
+    }
+    term kv = own.kv;
+    kv.delta = new_delta(t, kv.rows).delta;
+    depend(t, kv, 1, feedback, own.kv);
+    return kv;
 }
 
 #endif

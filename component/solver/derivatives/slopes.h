@@ -1,0 +1,157 @@
+/* The slopes of equations.h by all their terms, as one operation on the tape. */
+#ifndef LM_SOLVER_DERIVATIVES_SLOPES_H
+#define LM_SOLVER_DERIVATIVES_SLOPES_H
+
+#include "solver/derivatives/equations.h"
+
+/* One component's equations at a solution that stays fixed. */
+typedef struct {
+    medium m;
+    field f;
+    solution at;
+    term residual, flux;
+} equations;
+
+/* Of the deltas. */
+typedef struct {
+    lm_real *thickness, *empty_mass, *loss, *opening, *kv, *conductance, *downward, *upward;
+    lm_real *old, *deficit, *gain, *upward_flux;
+} operand_rows;
+
+/* For something that has this slope by the imbalance of layer r. */
+LM_INLINE void relate_imbalance(way w, const equations *e, const operand_rows *d, lm_real *to,
+                                lm_real slope, lm_index r) {
+    const medium *m = &e->m;
+    relate(w, to, -m->scheme.dt * slope, d->gain, r);
+    if (!m->loss.value)
+        return;
+    const lm_real lost = in_row(e->f.old, r) + m->theta_of_sinks * e->at.change.value[r];
+    relate(w, to, m->scheme.dt * slope * m->loss.value[r], d->old, r);
+    relate(w, to, m->scheme.dt * slope * lost, d->loss, r);
+}
+
+LM_INLINE void relate_layer(way w, const equations *e, const operand_rows *d, lm_real *residual,
+                            lm_index r) {
+    const lm_real x = e->at.change.value[r];
+    relate(w, residual, imbalance_of(&e->m, &e->f, r, x), d->thickness, r);
+    relate(w, residual, lm_all(1), d->deficit, r);
+    relate(w, residual, x, d->empty_mass, r);
+    relate_imbalance(w, e, d, residual, e->m.thickness.value[r], r);
+}
+
+/* Adds share x lever to `carried`, and relates the flux to what else that has. */
+LM_INLINE void add_shared(way w, const equations *e, const operand_rows *d, lm_real *flux,
+                          lm_index r, coefficient *carried) {
+    const medium *m = &e->m;
+    const coefficient share = share_of(m, r);
+    lm_real arms[2];
+    lm_real weighted[2];
+    LM_UNROLLED (s, 2) {
+        arms[s] = s ? m->thickness.value[r + s] : -m->thickness.value[r];
+        weighted[s] = arms[s] * imbalance_of(m, &e->f, r + s, e->at.change.value[r + s]);
+    }
+    const lm_real lever = arms[1] * weighted[1] - arms[0] * weighted[0];
+    carried->value += share.value * lever;
+    carried->by_kv += share.by_kv * lever;
+    LM_UNROLLED (s, 2) {
+        carried->by[s].thickness += share.by[s].thickness * lever + 2 * share.value * weighted[s];
+        relate_imbalance(w, e, d, flux, opened(m, r, share.value * arms[s] * lm_abs(arms[s])),
+                         r + s);
+        relate(w, flux,
+               opened(m, r, (m->theta_of_sinks * m->scheme.dt) * share.by[s].retention * lever),
+               d->loss, r + s);
+    }
+}
+
+LM_INLINE void relate_drift(way w, const equations *e, const operand_rows *d, lm_real *flux,
+                            lm_index r) {
+    const medium *m = &e->m;
+    const lm_real *x = e->at.change.value;
+    const double dt = m->scheme.dt;
+    relate(w, flux, dt * (in_row(e->f.old, r) + m->scheme.theta * x[r]), d->downward, r);
+    relate(w, flux, -dt * (in_row(e->f.old, r + 1) + m->scheme.theta * x[r + 1]), d->upward, r);
+    relate(w, flux, dt * m->downward.value[r], d->old, r);
+    relate(w, flux, -dt * m->upward.value[r], d->old, r + 1);
+}
+
+LM_INLINE void relate_link(way w, const equations *e, const operand_rows *d, lm_real *flux,
+                           lm_index r) {
+    const medium *m = &e->m;
+    const lm_real drive = m->scheme.dt * e->at.jump.value[r];
+    const coefficient conductance = conductance_of(m, r);
+    const lm_flank by = {.thickness = drive * conductance.by->thickness};
+    coefficient carried = {drive * conductance.value, drive * conductance.by_kv, {by, by}};
+    if (has_share(m))
+        add_shared(w, e, d, flux, r, &carried);
+    relate(w, flux, carried.value, d->opening, r);
+    relate(w, flux, opened(m, r, drive), d->conductance, r);
+    relate(w, flux, opened(m, r, carried.by_kv), d->kv, r);
+    LM_UNROLLED (s, 2)
+        relate(w, flux, opened(m, r, carried.by[s].thickness), d->thickness, r + s);
+    relate(w, flux, lm_all(-m->scheme.dt), d->upward_flux, r);
+    if (m->downward.value)
+        relate_drift(w, e, d, flux, r);
+}
+
+LM_INLINE void relate_wall(tape *t, way w, const equations *e, int wall, lm_real *residual) {
+    const medium *m = &e->m;
+    const lm_index r = wall == LM_BOTTOM ? e->flux.rows : 0;
+    const lm_real gap = in_row(e->f.gap[wall], 0);
+    const lm_real x = e->at.change.value[r];
+    if (!m->drag[wall].value && !m->end_drag[wall].value)
+        return;
+    relate(w, residual + r, m->scheme.dt * (gap + m->scheme.theta * x),
+           operand(t, m->drag[wall], w), 0);
+    relate(w, residual + r, m->scheme.dt * (gap + x), operand(t, m->end_drag[wall], w), 0);
+    relate(w, residual + r,
+           m->scheme.dt * (in_row(m->drag[wall], 0) + in_row(m->end_drag[wall], 0)),
+           operand(t, e->f.gap[wall], w), 0);
+}
+
+LM_INLINE void relate_all(tape *t, const equations *restrict e, way w) {
+    const medium *m = &e->m;
+    const operand_rows d = {
+        operand(t, m->thickness, w), operand(t, m->empty_mass, w), operand(t, m->loss, w),
+        operand(t, m->opening, w),   operand(t, m->kv, w),         operand(t, m->conductance, w),
+        operand(t, m->downward, w),  operand(t, m->upward, w),     operand(t, e->f.old, w),
+        operand(t, e->f.deficit, w), operand(t, e->f.gain, w),     operand(t, e->f.upward_flux, w)};
+    lm_real *residuals = w == FORWARD ? rows_to_fill(t, e->residual) : rows_so_far(e->residual);
+    lm_real *fluxes = w == FORWARD ? rows_to_fill(t, e->flux) : rows_so_far(e->flux);
+    const lm_index links = e->flux.rows;
+    for (lm_index r = 0; r < links; r++) {
+        lm_real residual = w == FORWARD ? lm_all(0) : residuals[r + 1];
+        lm_real flux = w == FORWARD ? lm_all(0) : fluxes[r];
+        relate_link(w, e, &d, &flux, r);
+        relate_layer(w, e, &d, &residual, r + 1);
+        if (w == FORWARD) {
+            residuals[r + 1] = residual;
+            fluxes[r] = flux;
+        }
+    }
+    if (w == FORWARD)
+        residuals[0] = lm_all(0);
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        relate_wall(t, w, e, wall, residuals);
+}
+
+static void play_equations(tape *t, const void *context, way w) {
+    if (w == FORWARD)
+        relate_all(t, context, FORWARD);
+    else
+        relate_all(t, context, BACKWARD);
+}
+
+/* Records the equations of component c at its solution, and returns its change. */
+static term record_equations(tape *t, const medium *m, const field *f, solution at, int c,
+                             sides *s) {
+    s->residual[c] = new_delta(t, at.change.rows);
+    s->flux[c] = new_delta(t, at.jump.rows);
+    s->old[c] = f->old;
+    s->change[c] = at.change;
+    s->change[c].delta = new_delta(t, at.change.rows).delta;
+    equations *e = record_operation(t, play_equations, sizeof *e);
+    *e = (equations){*m, *f, at, s->residual[c], s->flux[c]};
+    return s->change[c];
+}
+
+#endif
