@@ -72,11 +72,13 @@ LM_INLINE double *entry_of(const view *v, lm_index r, lm_index lane) {
     return (double *)v->array.data + (v->offset + r * v->down + lane * v->across);
 }
 
-/* Each row is a stream of its own, and there are too many for the processor to follow. */
-LM_INLINE double *row_ahead(const view *v, lm_index r) {
-    double *row = entry_of(v, r, 0);
-    __builtin_prefetch((const char *)row + 4 * sizeof(lm_real), 0, 2);
-    return row;
+/* Asks for the same entry of a later vector of columns. There are too many streams of them for the
+ * processor to follow. */
+LM_INLINE double *entry_and_ahead(const view *v, lm_index r, lm_index lane) {
+    double *own = entry_of(v, r, lane);
+    __builtin_prefetch(
+        (const char *)own + (v->by_rows ? 4 : v->across) * (ptrdiff_t)sizeof(lm_real), 0, 2);
+    return own;
 }
 
 /* Of a square of rows from r on, the one that comes first in memory. The last square may overlap
@@ -91,7 +93,7 @@ LM_INLINE void read_squares(const view *v, int present, band rows, lm_real *to) 
         const lm_index start = square_at(v, r);
         lm_real square[LM_WIDTH];
         LM_UNROLLED (lane, LM_WIDTH)
-            square[lane] = lm_load(entry_of(v, start, lane < present ? lane : 0));
+            square[lane] = lm_load(entry_and_ahead(v, start, lane < present ? lane : 0));
         lm_transpose(square);
         LM_UNROLLED (k, LM_WIDTH)
             to[start + k * v->down] = lm_where(lies_in(rows, start + k * v->down), square[k]);
@@ -119,7 +121,7 @@ LM_SEPARATE void read_rows(const place *p, const lm_array *array, location where
     to[0] = to[rows_at(p, where) - 1] = lm_all(0);
     if (v.by_rows)
         for (lm_index r = v.first; r <= v.last; r++, number += 1)
-            to[r] = lm_where(holds(rows, number), lm_load(row_ahead(&v, r)));
+            to[r] = lm_where(holds(rows, number), lm_load(entry_and_ahead(&v, r, 0)));
     else if (v.by_columns && v.across != 0)
         read_squares(&v, p->present, rows, to);
     else
@@ -144,7 +146,8 @@ LM_INLINE void write_squares(const view *v, int present, band rows, const lm_rea
         LM_UNROLLED (lane, LM_WIDTH) {
             const band own = {lm_all(lm_lane(left.first, lane)), lm_all(lm_lane(left.last, lane))};
             if (lane < present)
-                write_vector(entry_of(v, start, lane), holds(own, numbers), square[lane], adds);
+                write_vector(entry_and_ahead(v, start, lane), holds(own, numbers), square[lane],
+                             adds);
         }
     }
 }
@@ -166,7 +169,7 @@ LM_SEPARATE void write_rows(const place *p, const lm_array *array, location wher
     lm_real number = lm_all((double)v.first);
     if (v.by_rows)
         for (lm_index r = v.first; r <= v.last; r++, number += 1)
-            write_vector(row_ahead(&v, r), holds(rows, number), from[r], adds);
+            write_vector(entry_and_ahead(&v, r, 0), holds(rows, number), from[r], adds);
     else if (v.by_columns)
         write_squares(&v, p->present, rows, from, adds);
     else
