@@ -5,27 +5,36 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* A tile with a halo of 4, which is not stepped. */
-enum { NI = 128, NJ = 32, NK = 40, ROW = NI + 8, PLANE = ROW * (NJ + 8), MOST = 24 };
-enum { CELLS = NI * NJ * NK, ENTRIES = PLANE * (NK + 1) };
+enum { MOST = 24, HALO = 4 };
+
+/* Arrays with the layers slowest have a halo, which is not stepped. */
+typedef struct {
+    int ni, nj, nk;
+    bool layers_fastest;
+} tile;
 
 typedef struct {
+    tile shape;
     double dt;
     int count, varied_count;
     lamina_argument given[MOST], varied[MOST];
 } calls;
 
 /* Waves of that size round a mean. */
-static lamina_argument array(lamina_role role, double mean, double size) {
-    double *values = allocate(ENTRIES, sizeof *values);
-    for (int e = 0; e < ENTRIES; e++)
-        values[e] = mean * (1 + size * sin(0.37 * e + (int)role));
-    return lamina_doubles(role, values, 1, ROW, PLANE);
+static lamina_argument array(tile t, lamina_role role, double mean, double size) {
+    const ptrdiff_t row = t.ni + 2 * HALO;
+    const ptrdiff_t plane = row * (t.nj + 2 * HALO);
+    const ptrdiff_t column = t.nk + 1;
+    double *values = allocate(plane * column, sizeof *values);
+    for (ptrdiff_t e = 0; e < plane * column; e++)
+        values[e] = mean * (1 + size * sin(0.37 * (double)e + (int)role));
+    return t.layers_fastest ? lamina_doubles(role, values, column, column * t.ni, 1)
+                            : lamina_doubles(role, values, 1, row, plane);
 }
 
 static void vary(calls *c, lamina_role role, double mean, double size) {
-    c->given[c->count++] = array(role, mean, size);
-    c->varied[c->varied_count++] = array(role, 1e-3 * mean, 1);
+    c->given[c->count++] = array(c->shape, role, mean, size);
+    c->varied[c->varied_count++] = array(c->shape, role, 1e-3 * mean, 1);
 }
 
 static void set(calls *c, lamina_role role, double number) {
@@ -34,29 +43,38 @@ static void set(calls *c, lamina_role role, double number) {
 
 static void step(void *context) {
     const calls *c = context;
-    check(lamina_diffuse(NI, NJ, NK, c->dt, c->count, c->given));
+    check(lamina_diffuse(c->shape.ni, c->shape.nj, c->shape.nk, c->dt, c->count, c->given));
 }
 
 static void gradient(void *context) {
     const calls *c = context;
-    check(lamina_gradient(NI, NJ, NK, c->dt, c->count, c->given, c->varied_count, c->varied));
+    check(lamina_gradient(c->shape.ni, c->shape.nj, c->shape.nk, c->dt, c->count, c->given,
+                          c->varied_count, c->varied));
 }
 
 static void tangent(void *context) {
     const calls *c = context;
-    check(lamina_tangent(NI, NJ, NK, c->dt, c->count, c->given, c->varied_count, c->varied));
+    check(lamina_tangent(c->shape.ni, c->shape.nj, c->shape.nk, c->dt, c->count, c->given,
+                         c->varied_count, c->varied));
 }
 
 /* An adjoint model keeps the old field, so each step has a result. */
 static void compare(const char *name, calls *c, double target) {
     vary(c, LAMINA_ARG_RESULT, 1, 1);
-    printf("%s\n", name);
-    report_time("gradient", race((contender){gradient, c}, (contender){step, c}, CELLS), target);
-    report_time("tangent", race((contender){tangent, c}, (contender){step, c}, CELLS), target);
+    const tile t = c->shape;
+    const double cells = (double)t.ni * t.nj * t.nk;
+    printf("%s, on %d x %d x %d%s\n", name, t.ni, t.nj, t.nk,
+           t.layers_fastest ? ", layers fastest" : "");
+    report_time("gradient", race((contender){gradient, c}, (contender){step, c}, cells), target);
+    report_time("tangent", race((contender){tangent, c}, (contender){step, c}, cells), target);
+    for (int a = 0; a < c->count; a++)
+        free((void *)c->given[a].data);
+    for (int a = 0; a < c->varied_count; a++)
+        free((void *)c->varied[a].data);
 }
 
-static void compare_linear(const char *name, lamina_scheme scheme, bool drags) {
-    calls c = {.dt = 600};
+static void compare_linear(tile shape, const char *name, lamina_scheme scheme, bool drags) {
+    calls c = {shape, .dt = 600};
     set(&c, LAMINA_ARG_SCHEME, scheme);
     vary(&c, LAMINA_ARG_THICKNESS, 5, 0.8);
     vary(&c, LAMINA_ARG_DIFFUSIVITY, 1e-2, 0.99);
@@ -66,8 +84,8 @@ static void compare_linear(const char *name, lamina_scheme scheme, bool drags) {
     compare(name, &c, 5);
 }
 
-static void compare_granular(const char *name, lamina_scheme scheme) {
-    calls c = {.dt = 1e-2};
+static void compare_granular(tile shape, const char *name, lamina_scheme scheme) {
+    calls c = {shape, .dt = 1e-2};
     set(&c, LAMINA_ARG_SCHEME, scheme);
     set(&c, LAMINA_ARG_BOTTOM_VALUE, 0);
     set(&c, LAMINA_ARG_SOURCE, 4.5);
@@ -83,10 +101,14 @@ static void compare_granular(const char *name, lamina_scheme scheme) {
 }
 
 int main(void) {
-    compare_linear("Derivatives of lumped, by q, kv and thickness", LAMINA_LUMPED, false);
-    compare_linear("Of monotone", LAMINA_MONOTONE, false);
-    compare_linear("Of monotone with a quadratic drag, by that too", LAMINA_MONOTONE, true);
-    compare_granular("Of lumped with mu(I), by q, thickness and 4 parameters", LAMINA_LUMPED);
-    compare_granular("Of monotone with mu(I)", LAMINA_MONOTONE);
+    const tile tiles[] = {{40, 30, 50, false}, {360, 180, 50, false}, {128, 32, 40, true}};
+    for (const tile *t = tiles; t < tiles + sizeof tiles / sizeof *tiles; t++) {
+        compare_linear(*t, "Derivatives of lumped, by q, kv and thickness", LAMINA_LUMPED, false);
+        compare_linear(*t, "Of monotone", LAMINA_MONOTONE, false);
+        compare_linear(*t, "Of monotone with a quadratic drag, by that too", LAMINA_MONOTONE, true);
+        compare_granular(*t, "Of lumped with mu(I), by q, thickness and 4 parameters",
+                         LAMINA_LUMPED);
+        compare_granular(*t, "Of monotone with mu(I)", LAMINA_MONOTONE);
+    }
     return EXIT_SUCCESS;
 }

@@ -43,11 +43,12 @@ static inline bool lm_has_theta_zero(const lm_sweep *sweep) {
     return sweep->scheme.theta < DBL_EPSILON;
 }
 
-/* What a tape has room for. A vector with all terms and two quadratic drags takes the most. */
+/* What a tape has room for. A slow vector with all terms, empty layers and every law per layer
+ * takes the most, which is two thirds of each. */
 enum {
-    LM_TAPE_PROFILES = 512,
-    LM_TAPE_DELTAS = 512,
-    LM_TAPE_ENTRIES = 768,
+    LM_TAPE_PROFILES = 400,
+    LM_TAPE_DELTAS = 384,
+    LM_TAPE_ENTRIES = 512,
     LM_DELTA_DOUBLES = 2,
     LM_ENTRY_DOUBLES = 13,
     LM_SPARE_ROWS = 6 /* in each profile, beside its layers: the walls, and terms per column */
