@@ -90,10 +90,11 @@ LM_INLINE lm_block with_slopes(int size, lm_block linear, lm_real *slopes, lm_in
     return slopes ? lm_shifted(block_at(size, slopes, r, false), number_of(linear)) : linear;
 }
 
-LM_INLINE void factorize_with(int size, const medium *restrict m, law_slopes s, factors a) {
+LM_INLINE void factorize_with(int size, const medium *m, law_slopes s, factors a) {
+    const profiles p = profiles_of(m, &(field){0}, false);
     lm_block reached = with_slopes(size, diagonal(wall_mass(m, LM_SURFACE)), s.mass, 0);
     for (lm_index r = 0; r < a.links; r++) {
-        const link_terms linear = linear_link(m, r, opened_share(m, r));
+        const link_terms linear = linear_link(&p, r, opened_share(&p, r));
         const link_factors made =
             factorize_link(size, a.theta, reached,
                            (link_terms){with_slopes(size, linear.stiffness, s.stiffness, r),

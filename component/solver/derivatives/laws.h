@@ -43,22 +43,22 @@ typedef struct {
 LM_INLINE term apply_law(tape *t, formula *function, const void *context, term shape, law *own) {
     lm_real at[LAW_OPERANDS];
     lm_real by[LAW_OPERANDS];
-    int profiles[LAW_OPERANDS];
+    int varying[LAW_OPERANDS];
     int kept[LAW_OPERANDS];
-    int profile_count = 0;
+    int varying_count = 0;
     int kept_count = 0;
     const term made = new_term(t, shape, true);
     for (int o = 0; o < LAW_OPERANDS; o++) {
         at[o] = value_at(own->operands[o], 0);
         by[o] = lm_all(0);
         if (own->operands[o].step)
-            profiles[profile_count++] = o;
+            varying[varying_count++] = o;
         if ((own->operands[o].delta && made.delta) || own->wanted >> o & 1U)
             own->slopes[kept[kept_count++] = o] = new_term(t, shape, false);
     }
     for (lm_index r = 0; r < made.rows; r++) {
-        for (int p = 0; p < profile_count; p++)
-            at[profiles[p]] = own->operands[profiles[p]].value[r];
+        for (int p = 0; p < varying_count; p++)
+            at[varying[p]] = own->operands[varying[p]].value[r];
         made.value[r] = function(context, at, by);
         for (int k = 0; k < kept_count; k++)
             own->slopes[kept[k]].value[r] = by[kept[k]];

@@ -176,11 +176,12 @@ static term find_viscosity(columns *self, const flow *w, const medium *m) {
     const term pressure =
         APPLY(t, shifted, NULL, w->pressure, used_share(self, w, m), above(weight), below(weight));
     const viscosity own = link_viscosity(self, w, m, pressure);
+    const profiles used = profiles_of(&w->used, &(field){0}, false);
     const term feedback = new_term(t, own.kv, false);
     for (lm_index r = 0; r < feedback.rows; r++) {
         const lm_real lever =
             lm_where(lm_less(lm_all(0), pressure.value[r]), weight.value[r + 1] - weight.value[r]);
-        const lm_real by_kv = opened(m, r, share_of(&w->used, r).by_kv);
+        const lm_real by_kv = opened(&used, r, share_of(&used, r).by_kv);
         feedback.value[r] = 1 / (1 - own.by_pressure.value[r] * by_kv * lever);
     }
     term kv = own.kv;
