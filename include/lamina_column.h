@@ -267,7 +267,7 @@ static inline lamina_argument lamina_bed_argument(const lamina_bed_function *bed
  * a field and its result. Two new values for one entry are refused.
  *
  * Each thread keeps the work space of its largest call until it ends, or the library is unloaded:
- * 8 bytes a cell and field, and with a law of the flow up to 40 bytes a cell more. A bed's law may
+ * 8 bytes a cell and field, and with a law of the flow up to 48 bytes a cell more. A bed's law may
  * make calls of its own, on other arrays. */
 LAMINA_API lamina_status lamina_diffuse(ptrdiff_t ni, ptrdiff_t nj, int layers, double dt,
                                         int count, const lamina_argument *arguments);

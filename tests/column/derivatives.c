@@ -310,6 +310,29 @@ TEST(a_law_without_a_finite_slope_fails) {
     assert_obstacle(&c, LAMINA_ARG_GRAVITY, LAMINA_BAD_DATA, "not finite|(1, 0)");
 }
 
+/* By then the first field, and other columns of the second, have been written. */
+TEST(a_late_failure_takes_all_back) {
+    enum { MANY = 21, N = 3, ALL = MANY * N };
+    double *kept = filled(2 * ALL, 7);
+    float shared = 7;
+    call c = start_call(MANY, N, filled(ALL, 0.1), LAMINA_MONOTONE);
+    add_number(&c, LAMINA_ARG_DIFFUSIVITY, 0.01);
+    add_array(&c, LAMINA_ARG_FIELD, random_values(ALL, 1, 2), N);
+    add_array(&c, LAMINA_ARG_FIELD, random_values(ALL, 1, 2), N);
+    add_number(&c, LAMINA_ARG_YIELD_STRESS, 0.1);
+    kept[0] = 8;
+    kept[2 * ALL - 1] = INFINITY;
+    const double *before = copy_of(kept, 2 * ALL);
+    const lamina_argument list[] = {lamina_floats(LAMINA_ARG_DIFFUSIVITY, &shared, 0, 0, 0),
+                                    lamina_doubles(LAMINA_ARG_FIELD, kept, N, 0, 1),
+                                    lamina_doubles(LAMINA_ARG_FIELD, kept + ALL, N, 0, 1)};
+    assert_fails(lamina_gradient(MANY, 1, N, 0.01, c.count, c.arguments, 3, list), LAMINA_BAD_DATA,
+                 "not finite|(20, 0)");
+    assert_near(largest_difference(kept, before, 2 * ALL - 1), 0, 0);
+    assert_near(kept[2 * ALL - 1] > 1e308, 1, 0);
+    assert_near(shared, 7, 0);
+}
+
 enum { NI = 19, NJ = 3, NK = 5, PLANE = NI * NJ, CELLS = PLANE * NK };
 
 /* A tile with the layers slowest, land, a profile of kv, and two fields. */
@@ -434,7 +457,7 @@ TEST(a_failure_writes_nothing) {
 TEST_MAIN(T(shared_inputs_get_the_sum_and_land_nothing),
           T(weights_without_a_result_become_the_transposed_step),
           T(what_is_not_covered_is_refused_by_name), T(a_failure_writes_nothing),
-          T(a_velocity_crosses_an_empty_layer_without_kv),
+          T(a_late_failure_takes_all_back), T(a_velocity_crosses_an_empty_layer_without_kv),
           T(an_inner_kv_has_no_entry_at_a_raised_bed), T(two_layer_values_share_one_layer_equally),
           T(a_law_refuses_adjacent_empty_layers),
           T(a_law_refuses_a_velocity_through_a_cut_off_empty_layer),

@@ -59,6 +59,17 @@ class Derivatives(unittest.TestCase):
         self.assertEqual(named["thickness"].dims, ("x", "z"))
         np.testing.assert_array_equal(named["thickness"].T, plain["thickness"])
 
+    def test_a_material_per_layer_gets_a_gradient_per_layer(self):
+        u = self.draw(0.1, 0.2, (3, 5)).cumsum(1)
+        terms = dict(mu_2=0.7, i_0=0.3, diameter=1e-3, source=5, bottom_value=0, tolerance=1e-12)
+        whole = lamina.gradient(0.01, 0.01, u, mu_s=0.4, weights=1, wrt="mu_s", **terms)["mu_s"]
+        terms["mu_s"] = np.full(5, 0.4)
+        each = lamina.gradient(0.01, 0.01, u, weights=1, wrt="mu_s", **terms)["mu_s"]
+        self.assertEqual(each.shape, (5,))
+        self.assertAlmostEqual(each.sum() / whole, 1, 9)
+        self.assertAlmostEqual(
+            lamina.tangent(0.01, 0.01, u, directions={"mu_s": 1}, **terms).sum() / whole, 1, 9)
+
     def test_refusals_name_their_cause(self):
         for words, terms in [("`kh`", dict(kh=1, dx=1, dy=1)), ("`theta`", dict(wrt="theta")),
                              ("`source`", dict(wrt="source")), ("`mask`", dict(wrt="mask", mask=1)),

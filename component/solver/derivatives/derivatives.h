@@ -63,8 +63,9 @@ static inline lm_index lm_tape_size(int layers) {
 /* The rows with which the journal says where some values belong. */
 enum { LM_JOURNAL_LABEL = 6 };
 
-/* The doubles that it takes for an array with so many entries in a column. With laws, a vector may
- * be written once for each of three schemes. */
+/* The doubles that it takes for an array with so many entries in a column. A vector of columns may
+ * write it three times: with laws once for each scheme, and otherwise in the water and at each
+ * wall. */
 static inline lm_index lm_journal_size(const lm_sweep *sweep, lm_index entries) {
     return 3 * lm_whole_lines(sweep->end) * sweep->rows * (entries + LM_JOURNAL_LABEL);
 }

@@ -105,7 +105,7 @@ static void add_content(columns *self, const medium *m, int wall, empties *e, in
     add_to_deficit(self, f, e->carrier, 1, product(t, 1, e->mass, e->shift[c]));
 }
 
-/* To the medium, whose `empty_mass` must have rows, and to the fields. */
+/* To the medium and to the fields. */
 static empties add_empties(columns *self, medium *m, field *fields, int wall) {
     tape *t = &self->t;
     const bool has_laws = self->sweep->tracers->material;
@@ -118,6 +118,8 @@ static empties add_empties(columns *self, medium *m, field *fields, int wall) {
     if (has_offset(self, 0, wall) || has_offset(self, self->components - 1, wall))
         find_compliance(self, m, wall, &e);
     const term pull = has_offset(self, 0, wall) ? e.pull : ZERO;
+    if (!m->empty_mass.value)
+        m->empty_mass = new_zeros(t, self->thickness);
     spread(t, m->empty_mass, e.carrier, 1, product(t, 1, e.mass, difference(t, e.following, pull)));
     for (int c = 0; c < self->components; c++)
         add_content(self, m, wall, &e, c, &fields[c]);

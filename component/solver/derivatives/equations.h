@@ -37,11 +37,11 @@ typedef struct {
 } medium;
 
 typedef struct {
-    term given;
+    term given;   /* values, or contents */
     term old;     /* beyond a wall, where that matters: the outer layer's, or the wall's value */
     term deficit; /* the content that the empty layers lack of `old`, less the walls' inflow */
     term gain, upward_flux;
-    term inflow[LM_WALL_COUNT], value[LM_WALL_COUNT];
+    term inflow[LM_WALL_COUNT], value[LM_WALL_COUNT]; /* of the walls; `deficit` has the first */
     term gap[LM_WALL_COUNT]; /* `old` at the wall's node, less what the drags pull toward */
 } field;
 
@@ -49,8 +49,8 @@ typedef struct {
     term change, jump;
 } solution;
 
-/* What the equations have within the water. Loops keep them in registers, and are compiled a second
- * time for the first few alone. */
+/* The values that the loops over the layers read. Each loop is compiled twice: for all of them, and
+ * for a plain step, which has only those of the first line. */
 typedef struct {
     const lm_real *thickness, *kv, *conductance, *old, *deficit;
     const lm_real *empty_mass, *opening, *downward, *upward, *loss, *gain, *upward_flux;

@@ -2,6 +2,7 @@
  */
 #include "solver/derivatives/converged.h"
 #include "solver/derivatives/empties.h"
+#include "solver/derivatives/journal.h"
 #include "solver/derivatives/linear.h"
 
 /* 0 where a new value does not follow from the equations: in a layer that `stops` has set to rest,
@@ -54,32 +55,35 @@ static void find_uncovered_empties(const columns *self, const medium *m) {
     }
 }
 
+/* Returns the new values. */
+static term finish(columns *self, const field *f, term change, term solved) {
+    depend(&self->t, change, 1, ZERO, f->old);
+    if (!solved.value)
+        return change;
+    const term result = new_delta(&self->t, change.rows);
+    depend(&self->t, result, 1, solved, change);
+    return result;
+}
+
 static void record(columns *self, term *results) {
     medium m = read_medium(self);
     if (self->job->journal && self->has_empties)
         find_uncovered_empties(self, &m);
     field fields[LM_MAX_COMPONENTS] = {0};
     term changes[LM_MAX_COMPONENTS] = {0};
+    empties at_walls[LM_WALL_COUNT];
+    const int walls = self->has_empties ? LM_WALL_COUNT : 0;
     for (int c = 0; c < self->components; c++)
         fields[c] = read_field(self, &m, c);
-    empties beyond_walls[LM_WALL_COUNT];
-    const int walls = self->has_empties ? LM_WALL_COUNT : 0;
-    if (self->has_empties)
-        m.empty_mass = new_zeros(&self->t, self->thickness);
     for (int wall = 0; wall < walls; wall++)
-        beyond_walls[wall] = add_empties(self, &m, fields, wall);
-    if (self->sweep->tracers->material)
-        record_converged_step(self, &m, fields, changes);
-    else
-        record_linear_step(self, &m, fields, changes);
+        at_walls[wall] = add_empties(self, &m, fields, wall);
+    (self->sweep->tracers->material ? record_converged_step : record_linear_step)(self, &m, fields,
+                                                                                  changes);
     const term solved = find_solved_layers(self, fields, changes);
     for (int c = 0; c < self->components; c++) {
         for (int wall = 0; wall < walls; wall++)
-            finish_empties(self, &beyond_walls[wall], wall, c, &fields[c], changes[c]);
-        depend(&self->t, changes[c], 1, ZERO, fields[c].old);
-        results[c] = solved.value ? new_delta(&self->t, changes[c].rows) : changes[c];
-        if (solved.value)
-            depend(&self->t, results[c], 1, solved, changes[c]);
+            finish_empties(self, &at_walls[wall], wall, c, &fields[c], changes[c]);
+        results[c] = finish(self, &fields[c], changes[c], solved);
     }
 }
 
@@ -87,33 +91,6 @@ static void record(columns *self, term *results) {
 static const lm_array *result_of(const columns *self, int c) {
     const lm_array *const *varied = self->job->varied[c];
     return varied[LAMINA_ARG_RESULT] ? varied[LAMINA_ARG_RESULT] : varied[LAMINA_ARG_FIELD];
-}
-
-/* In the journal, it follows the old values of its rows. */
-typedef struct {
-    band rows;
-    place at;
-    const lm_array *array;
-    location where;
-} label;
-
-_Static_assert(sizeof(label) <= LM_JOURNAL_LABEL * sizeof(lm_real), "too small a journal");
-
-static void keep_old_values(lm_journal *journal, label own) {
-    lm_real *rows = (lm_real *)journal->end;
-    read_rows(&own.at, own.array, own.where, own.rows, rows);
-    rows += rows_at(&own.at, own.where);
-    *(label *)rows = own;
-    journal->end = (double *)(rows + LM_JOURNAL_LABEL);
-}
-
-void LM_ENTRY(lm_roll_back)(const lm_sweep *sweep, const lm_journal *journal) {
-    for (const lm_real *rows = (lm_real *)journal->end; rows > (lm_real *)journal->start;) {
-        label own = *(const label *)(rows -= LM_JOURNAL_LABEL);
-        own.at.sweep = sweep;
-        rows -= rows_at(&own.at, own.where);
-        write_rows(&own.at, own.array, own.where, own.rows, rows, false);
-    }
 }
 
 static void check_finite(const columns *self, label own, const lm_real *from) {
@@ -215,4 +192,8 @@ void LM_ENTRY(lm_differentiate)(const lm_derivatives *job) {
                 return;
         }
     }
+}
+
+void LM_ENTRY(lm_roll_back)(const lm_sweep *sweep, const lm_journal *journal) {
+    roll_back(sweep, journal);
 }
