@@ -125,7 +125,7 @@ static void find_tangent(columns *self, const entry *first, const term *results)
 
 static void find_gradient(columns *self, const entry *first, const term *results) {
     tape *t = &self->t;
-    for (int c = 0; c < self->components; c++)
+    for (int c = 0; c < LM_MAX_COMPONENTS && results[c].delta; c++)
         read_rows(&self->at, result_of(self, c), AT_NODES, self->active,
                   rows_to_fill(t, results[c]));
     play_backward(t, first);
