@@ -5,23 +5,29 @@
 #include "scheme/across/pieces.h"
 #include "scheme/horizontal/exchange.h"
 
-/* Sets the sums on both sides. `shares` are those of lm_lower_pieces, or NULL. */
-LM_INLINE void lm_exchange_along_layers(lm_face face, const lm_real *const shares[2],
-                                        lm_exchange_job job) {
-    const lm_real *h_here = face.here->h;
-    const lm_real *h_there = face.there->h;
-    for (lm_index k = 0, n = face.here->n; k < n; k++) {
-        lm_real conductance = 0.5 * face.weight *
-                              lm_diffusing_pair(h_here[k], lm_in_layer(face.kh_here, k), h_there[k],
-                                                lm_in_layer(face.kh_there, k));
-        if (shares[0])
-            conductance *= lm_min(shares[0][k], shares[1][k]);
-        const lm_real gain = conductance * (job.there.means[k] - job.here.means[k]);
-        job.gains.here[k] = gain;
-        job.gains.there[k] = -gain;
-        if (job.measures)
-            job.conductances.here[k] = job.conductances.there[k] = conductance;
-    }
+/* The columns on one side of a face, which may lie `onward`. */
+typedef struct {
+    const lm_real *h, *means;
+    lm_coefficient kh;
+    const lm_real *shares; /* those of lm_shares, or NULL */
+    lm_index onward;
+} lm_layers_beside;
+
+typedef struct {
+    lm_real conductance, gain;
+} lm_exchange;
+
+/* With the gain of the `own` layer. */
+LM_INLINE lm_exchange lm_exchange_along(lm_layers_beside own, lm_layers_beside next, lm_real weight,
+                                        lm_index k) {
+    lm_real conductance =
+        0.5 * weight *
+        lm_diffusing_pair(own.h[k], lm_in_layer(own.kh, k, 0), lm_seen(next.h + k, next.onward),
+                          lm_in_layer(next.kh, k, next.onward));
+    if (own.shares)
+        conductance *= lm_min(own.shares[k], lm_seen(next.shares + k, next.onward));
+    return (lm_exchange){conductance,
+                         conductance * (lm_seen(next.means + k, next.onward) - own.means[k])};
 }
 
 #endif

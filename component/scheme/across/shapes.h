@@ -11,6 +11,15 @@ typedef struct {
     lm_real least, greatest; /* of the means at the layer and next to it */
 } lm_shape;
 
+LM_INLINE lm_edges lm_seen_edges(const lm_edges *at, lm_index onward) {
+    return (lm_edges){lm_seen(&at->bottom, onward), lm_seen(&at->top, onward)};
+}
+
+LM_INLINE lm_shape lm_seen_shape(const lm_shape *at, lm_index onward) {
+    return (lm_shape){lm_seen_edges(&at->edges, onward), lm_seen(&at->least, onward),
+                      lm_seen(&at->greatest, onward)};
+}
+
 /* At the interface under a layer, and the curvature within that layer. */
 typedef struct {
     lm_real rise, gradient, curvature;

@@ -41,16 +41,19 @@ LM_INLINE void lm_set_active(const lm_stack *stack, lm_strata strata, lm_index f
     for (lm_index k = 0; k < stack->n; k++) {
         const lm_mask full = lm_less(lm_all(0), stack->h[k]);
         mean = lm_select(full, profile.means[k], mean);
-        derivative = lm_select(full, lm_in_layer(derivatives, k), derivative);
-        strata.actives[k * strata.count + field] = (lm_active){mean, derivative, profile.shapes[k]};
+        derivative = lm_select(full, lm_in_layer(derivatives, k, 0), derivative);
+        strata.actives[k * strata.count + field] =
+            (lm_active){mean, derivative, lm_seen_shape(profile.shapes + k, 0)};
     }
 }
 
-/* Of one layer's fields over another's. */
-LM_INLINE lm_real lm_buoyancy_over(lm_index count, const lm_active *upper, const lm_active *lower) {
+/* Of one layer's fields over another's, which may lie `onward`. */
+LM_INLINE lm_real lm_buoyancy_over(lm_index count, const lm_active *upper, const lm_active *lower,
+                                   lm_index onward) {
     lm_real sum = lm_all(0);
     for (lm_index a = 0; a < count; a++)
-        sum = lm_fma(upper[a].derivative + lower[a].derivative, upper[a].mean - lower[a].mean, sum);
+        sum = lm_fma(upper[a].derivative + lm_seen(&lower[a].derivative, onward),
+                     upper[a].mean - lm_seen(&lower[a].mean, onward), sum);
     return 0.5 * sum;
 }
 
@@ -62,7 +65,7 @@ LM_SEPARATE void lm_stratify(const lm_stack *stack, lm_real count, lm_strata str
     for (lm_index k = 0; k < stack->n; k++) {
         const lm_active *own = strata.actives + k * strata.count;
         buoyancies[k] = buoyancy +=
-            lm_buoyancy_over(strata.count, own, own - (k > 0) * strata.count);
+            lm_buoyancy_over(strata.count, own, own - (k > 0) * strata.count, 0);
     }
     lm_find_shapes(stack, count, buoyancies, room, shapes);
     for (lm_index k = 0; k < stack->n; k++)
@@ -86,7 +89,7 @@ typedef struct {
 } lm_neutral_room;
 
 LM_INLINE lm_mask lm_is_full_on_both_sides(const lm_face *face, lm_index k) {
-    return lm_less(lm_all(0), lm_min(face->here->h[k], face->there->h[k]));
+    return lm_less(lm_all(0), lm_min(lm_thickness_in(face->here, k), face->there->h[k]));
 }
 
 /* A layer that is empty on either side takes the mismatch of the nearest that are not. */
@@ -97,7 +100,7 @@ LM_INLINE void lm_compare_layers(const lm_face *face, lm_strata here, lm_strata 
     lm_real above = lm_all(-1);
     for (lm_index k = 0; k < n; k++) {
         room.differences[k] = lm_buoyancy_over(here.count, there.actives + k * here.count,
-                                               here.actives + k * here.count);
+                                               here.actives + k * here.count, face->here->onward);
         room.mismatches[k] = below =
             lm_select(lm_is_full_on_both_sides(face, k), lm_abs(room.differences[k]), below);
     }
@@ -113,7 +116,8 @@ LM_INLINE void lm_compare_layers(const lm_face *face, lm_strata here, lm_strata 
  * buoyancy. It keeps clear of that and of the next layer's, so that each layer has a range. */
 LM_INLINE lm_real lm_common_edge(const lm_face *face, lm_strata here, lm_strata there, lm_index k,
                                  lm_index next) {
-    const lm_edges own = here.layers[k].edges;
+    const lm_index onward = face->here->onward;
+    const lm_edges own = lm_seen_edges(&here.layers[k].edges, onward);
     const lm_edges other = there.layers[k].edges;
     const lm_real mean =
         next > k ? 0.5 * (own.top + other.top) : -0.5 * (own.bottom + other.bottom);
@@ -121,22 +125,24 @@ LM_INLINE lm_real lm_common_edge(const lm_face *face, lm_strata here, lm_strata 
         return mean;
     const double sign = (double)(next - k);
     const lm_real step =
-        lm_max(lm_max(sign * (here.layers[next].buoyancy - here.layers[k].buoyancy),
+        lm_max(lm_max(sign * (lm_seen(&here.layers[next].buoyancy, onward) -
+                              lm_seen(&here.layers[k].buoyancy, onward)),
                       sign * (there.layers[next].buoyancy - there.layers[k].buoyancy)),
                lm_all(0));
-    return lm_select(lm_less(lm_all(0), face->here->h[next] + face->there->h[next]),
+    return lm_select(lm_less(lm_all(0), lm_thickness_in(face->here, next) + face->there->h[next]),
                      lm_clamp(mean, (1.0 / 64) * step, (63.0 / 64) * step), mean);
 }
 
 /* Its edges stay within `slack` of the `common` ones. */
 LM_INLINE void lm_place_layer(const lm_stack *stack, lm_index k, lm_mask open, lm_edges own,
                               lm_edges common, lm_real slack, lm_reach *reach) {
-    const lm_mask full = open & lm_less(lm_all(0), stack->h[k]);
+    const lm_mask full = open & lm_less(lm_all(0), lm_thickness_in(stack, k));
+    const lm_extent extent = lm_extent_in(stack, k);
     const lm_real low = lm_clamp(own.bottom, common.bottom - slack, common.bottom + slack);
     const lm_real high = lm_clamp(own.top, common.top - slack, common.top + slack);
     const lm_real least = lm_all(LM_LEAST_STRATIFICATION);
-    reach->low = lm_select(full, lm_fma(least, stack->extents[k].low, low), lm_all(DBL_MAX));
-    reach->high = lm_select(full, lm_fma(least, stack->extents[k].high, high), lm_all(-DBL_MAX));
+    reach->low = lm_select(full, lm_fma(least, extent.low, low), lm_all(DBL_MAX));
+    reach->high = lm_select(full, lm_fma(least, extent.high, high), lm_all(-DBL_MAX));
     reach->covered = lm_all(0);
 }
 
@@ -156,7 +162,8 @@ LM_INLINE void lm_find_reaches_across(const lm_face *face, lm_strata here, lm_st
     lm_real sum_below = lm_all(0);
     lm_compare_layers(face, here, there, room);
     for (lm_index k = 0; k < face->here->n; k++) {
-        const lm_stratum own = here.layers[k];
+        const lm_stratum own = {lm_seen(&here.layers[k].buoyancy, face->here->onward),
+                                lm_seen_edges(&here.layers[k].edges, face->here->onward)};
         const lm_stratum other = there.layers[k];
         const lm_real sum = own.buoyancy + other.buoyancy;
         mean += 0.5 * lm_max(sum - sum_below, lm_all(0));
@@ -170,7 +177,7 @@ LM_INLINE void lm_find_reaches_across(const lm_face *face, lm_strata here, lm_st
             LM_EDGE_SPREAD * lm_max(lm_max(mismatch[-1], mismatch[1]), mismatch[0]);
         const lm_mask both = lm_is_full_on_both_sides(face, k);
         const lm_real lone =
-            lm_select(lm_less(lm_all(0), face->here->h[k]), centres[0], centres[1]);
+            lm_select(lm_less(lm_all(0), lm_thickness_in(face->here, k)), centres[0], centres[1]);
         const lm_real down = lm_common_edge(face, here, there, k, k - 1);
         const lm_real up = lm_common_edge(face, here, there, k, k + 1);
         const lm_edges common = {lm_select(both, mean - down, lone),

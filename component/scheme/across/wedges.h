@@ -22,8 +22,9 @@ LM_INLINE lm_index lm_outward(int wall) {
 /* How far a layer's inner or outer side lies beyond the wall. */
 LM_INLINE lm_real lm_beyond(const lm_wedge_layers *wedge, lm_index k, bool outer) {
     const lm_extent *layer = &wedge->deep->extents[k];
-    return wedge->wall == LM_BOTTOM ? wedge->edge - (outer ? layer->low : layer->high)
-                                    : (outer ? layer->high : layer->low) - wedge->edge;
+    const bool at_bed = wedge->wall == LM_BOTTOM;
+    const lm_real z = lm_seen(outer == at_bed ? &layer->low : &layer->high, wedge->deep->onward);
+    return at_bed ? wedge->edge - z : z - wedge->edge;
 }
 
 /* Sets all but the conductances. */
@@ -74,7 +75,8 @@ LM_INLINE void lm_weigh_wedge(const lm_wedge_layers *wedge, lm_real weight, lm_r
         const lm_real per_kv = wedge->conductances[at];
         const lm_real conductance =
             weight * lm_wedge_conductance(
-                         end - start, 0.5 * (lm_in_layer(deep_kh, k) + outer_kh), steepness,
+                         end - start,
+                         0.5 * (lm_in_layer(deep_kh, k, wedge->deep->onward) + outer_kh), steepness,
                          lm_wedge_resistance(resistance, reached, 0.5 * (start + end), per_kv));
         wedge->conductances[at] =
             lm_where(in & lm_less(lm_all(sliver), end - start) & lm_less(lm_all(0), conductance),
@@ -90,7 +92,7 @@ LM_INLINE void lm_lower_wedge(const lm_wedge_layers *wedge, const lm_real *deep,
                               const lm_real *shallow) {
     const lm_real outer = lm_at_wall(wedge->shallow, wedge->wall, (lm_coefficient){shallow, 1});
     for (lm_index at = 0, k = wedge->inner; at < wedge->count; at++, k += lm_outward(wedge->wall))
-        wedge->conductances[at] *= lm_min(deep[k], outer);
+        wedge->conductances[at] *= lm_min(lm_seen(deep + k, wedge->deep->onward), outer);
 }
 
 LM_INLINE void lm_add_at_wall(const lm_wedge_layers *wedge, lm_real value, lm_real *sums) {
@@ -104,7 +106,8 @@ LM_INLINE void lm_exchange_by_wedge(const lm_wedge_layers *wedge, const lm_real 
     const lm_real outer = lm_at_wall(wedge->shallow, wedge->wall, (lm_coefficient){shallow, 1});
     lm_real total = lm_all(0);
     for (lm_index at = 0, k = wedge->inner; at < wedge->count; at++, k += lm_outward(wedge->wall)) {
-        const lm_real gain = wedge->conductances[at] * (outer - deep[k]);
+        const lm_real gain =
+            wedge->conductances[at] * (outer - lm_seen(deep + k, wedge->deep->onward));
         gains.here[k] += gain;
         total -= gain;
     }

@@ -157,22 +157,22 @@ static lamina_status plan(lm_block_step *self, lm_block_part whole) {
 }
 
 /* In place of the sweep. */
-static lm_sweep_outcome keep_row(lm_sweep *row) {
-    const lm_index ring = row->first;
-    for (const lm_tracer *tracer = row->tracers; tracer < row->tracers + row->tracer_count;
+static lm_sweep_outcome keep_rows(lm_sweep *rows) {
+    const lm_index ring = rows->first;
+    for (const lm_tracer *tracer = rows->tracers; tracer < rows->tracers + rows->tracer_count;
          tracer++)
-        for (lm_index k = 0; k < row->layers; k++)
-            memcpy((double *)tracer->result->data +
-                       lm_offset(tracer->result, 0, row->first_row - ring, k),
-                   (const double *)tracer->values->data +
-                       lm_offset(tracer->values, row->first, row->first_row, k),
-                   (size_t)(row->end - row->first) * sizeof(double));
+        for (lm_index k = 0; k < rows->layers; k++)
+            for (lm_index row = rows->first_row; row < rows->rows; row++)
+                memcpy((double *)tracer->result->data + lm_offset(tracer->result, 0, row - ring, k),
+                       (const double *)tracer->values->data +
+                           lm_offset(tracer->values, ring, row, k),
+                       (size_t)(rows->end - ring) * sizeof(double));
     return (lm_sweep_outcome){0};
 }
 
 static void step_part(void *context, int number) {
     lm_block_part *part = (lm_block_part *)context + number;
-    part->failed = lm_tile_failed(lm_tile_step(&part->tile, keep_row));
+    part->failed = lm_tile_failed(lm_tile_step(&part->tile, keep_rows));
 }
 
 lamina_status lm_step_block(lm_block_step *self, lm_scheme scheme, bool *done) {

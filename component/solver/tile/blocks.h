@@ -26,9 +26,18 @@ LM_INLINE double *row_at(const lm_tile_layout *layout, lm_index place, lm_index 
            (column - layout->origin);
 }
 
-LM_INLINE lm_stack stack_of(const lm_tile_layout *layout, const lm_real *block) {
-    return lm_stack_of(layout->n, *(const lm_water *)(block + LM_BLOCK_WATER), block + layout->h,
-                       layout->extents < 0 ? NULL : (const lm_extent *)(block + layout->extents));
+/* Without extents nothing asks for the walls' layers. */
+LM_INLINE void find_stack(const lm_tile_layout *layout, const lm_real *block, lm_index onward,
+                          lm_stack *stack) {
+    const lm_water *at = (const lm_water *)(block + LM_BLOCK_WATER);
+    if (layout->extents >= 0)
+        *stack = lm_stack_of(layout->n,
+                             (lm_water){lm_seen(&at->first, onward), lm_seen(&at->end, onward),
+                                        lm_seen(&at->low, onward), lm_seen(&at->high, onward)},
+                             NULL, (const lm_extent *)(block + layout->extents));
+    stack->wet = lm_less(lm_all(0), lm_seen(&at->end, onward));
+    stack->h = block + layout->h;
+    stack->onward = onward;
 }
 
 LM_INLINE lm_coefficient coefficient_in(const lm_real *block, lm_block_array array) {
@@ -64,32 +73,33 @@ LM_INLINE lm_water find_water(loading *self, bool has_extents) {
     const lm_real bed = has_extents ? read_lanes(self->at, self->tile->bed, 0) : lm_all(0);
     lm_real *h = self->block + layout->h;
     lm_extent *extents = has_extents ? (lm_extent *)(self->block + layout->extents) : NULL;
-    lm_water water = {lm_all(0), lm_all(0), lm_all(0), lm_all(0)};
+    const plane thickness = open_plane(self->at, self->at.sweep->thickness, h);
+    lm_water water = {lm_all(DBL_MAX), lm_all(0), lm_all(DBL_MAX), lm_all(0)};
     lm_real z = lm_where(lm_is_finite(bed), bed);
     lm_real least = lm_all(0);
     lm_real count = lm_all(0);
     lm_real number = lm_all(0);
     for (lm_index k = 0, n = layout->n; k < n; k++, number += 1) {
-        const lm_real given = lm_where(is_active(active, number), h[k]);
+        const lm_real given = lm_where(is_active(active, number), read_layer(thickness, k));
         const lm_mask full = lm_less(empty, given);
-        const lm_mask starts = full & lm_equal(count, lm_all(0));
         const lm_real high = z + given;
         h[k] = lm_where(full, given);
         least = lm_min(given, least);
-        count += lm_where(full, lm_all(1));
-        water.first = lm_select(starts, number, water.first);
         water.end = lm_select(full, number + 1, water.end);
         if (has_extents) {
             extents[k] = (lm_extent){z, lm_select(full, high, z), lm_where(full, 1 / given)};
-            water.low = lm_select(starts, z, water.low);
+            count = lm_select(full, count + 1, count);
+            water.first = lm_select(full, lm_min(water.first, number), water.first);
+            water.low = lm_select(full, lm_min(water.low, z), water.low);
             water.high = lm_select(full, high, water.high);
         }
         z = high;
     }
+    const lm_mask wet = lm_less(lm_all(0), count);
     self->count = count;
-    self->is_bad |= lm_less(least, lm_all(0)) | lm_not(lm_is_finite(z)) |
-                    (lm_less(lm_all(0), count) & lm_not(lm_is_finite(bed)));
-    return water;
+    self->is_bad |=
+        lm_less(least, lm_all(0)) | lm_not(lm_is_finite(z)) | (wet & lm_not(lm_is_finite(bed)));
+    return (lm_water){lm_where(wet, water.first), water.end, lm_where(wet, water.low), water.high};
 }
 
 LM_INLINE lm_real read_width(loading *self, const lm_array *array) {
@@ -102,10 +112,9 @@ LM_INLINE lm_real read_width(loading *self, const lm_array *array) {
 LM_INLINE void load_geometry(loading *self) {
     const lm_tile *tile = self->tile;
     lm_real *block = self->block;
-    read_plane(self->at, tile->sweep->thickness, block + self->layout->h);
     *(lm_water *)(block + LM_BLOCK_WATER) =
         self->layout->extents < 0 ? find_water(self, false) : find_water(self, true);
-    self->stack = stack_of(self->layout, block);
+    find_stack(self->layout, block, 0, &self->stack);
     for (int direction = 0; direction < 2; direction++) {
         const int index = direction ^ tile->sweep->axis;
         block[LM_BLOCK_WIDTHS + direction] = read_width(self, tile->widths[index]);
@@ -114,21 +123,26 @@ LM_INLINE void load_geometry(loading *self) {
     }
 }
 
+LM_INLINE lm_real checked(loading *self, lm_real value, bool nonnegative) {
+    self->is_bad |= lm_not(nonnegative ? lm_is_finite_size(value) : lm_is_finite(value));
+    return value;
+}
+
 /* It is zero where there is no water. */
 LM_INLINE void load_coefficient(loading *self, lm_block_array array, bool nonnegative) {
     if (!array.given)
         return;
     lm_real *values = self->block + array.place;
-    if (array.step)
-        read_plane(self->at, array.given, values);
-    else
-        values[0] = read_lanes(self->at, array.given, 0);
-    for (lm_index k = 0; k < (array.step ? self->layout->n : 1); k++) {
-        values[k] = lm_where(array.step ? lm_less(lm_all(0), self->stack.h[k]) : self->stack.wet,
-                             values[k]);
-        self->is_bad |=
-            lm_not(nonnegative ? lm_is_finite_size(values[k]) : lm_is_finite(values[k]));
+    if (!array.step) {
+        *values = checked(self, lm_where(self->stack.wet, read_lanes(self->at, array.given, 0)),
+                          nonnegative);
+        return;
     }
+    const plane given = open_plane(self->at, array.given, values);
+    const lm_real *h = self->stack.h;
+    for (lm_index k = 0, n = self->layout->n; k < n; k++)
+        values[k] =
+            checked(self, lm_where(lm_less(lm_all(0), h[k]), read_layer(given, k)), nonnegative);
 }
 
 /* A field's empty layers keep their values, for the sweep. The buoyancy's may hold anything. */
@@ -141,15 +155,15 @@ LM_INLINE void load_means(loading *self, const lm_tile_part *part) {
         load_coefficient(self, (lm_block_array){field->values, part->means, 1}, false);
         return;
     }
-    read_plane(self->at, field->values, means);
+    const plane values = open_plane(self->at, field->values, means);
+    const bool content = field->content;
     lm_real nothing = lm_all(0); /* unless a value is not finite */
     lm_real number = lm_all(0);
     for (lm_index k = 0, n = self->layout->n; k < n; k++, number += 1) {
-        means[k] = lm_where(is_active(active, number), means[k]);
-        nothing += 0 * means[k];
+        const lm_real given = lm_where(is_active(active, number), read_layer(values, k));
+        means[k] = content ? lm_where(lm_less(lm_all(0), h[k]), given / h[k]) : given;
+        nothing += 0 * given;
     }
-    for (lm_index k = 0; field->content && k < self->layout->n; k++)
-        means[k] = lm_where(lm_less(lm_all(0), h[k]), means[k] / h[k]);
     self->is_bad |= lm_not(lm_is_finite(nothing));
 }
 
@@ -180,14 +194,22 @@ LM_INLINE void load_part(loading *self, const lm_tile_part *part, lm_walk_task t
     if (part->active >= 0)
         lm_set_active(&self->stack, strata_in(layout, block), part->active, profile_in(block, part),
                       coefficient_in(block, part->derivative));
-    if (task == LM_STEP && part->shares >= 0 && part->measures && lm_diffuses_sideways(part->field))
+    if (task == LM_STEP && part->shares >= 0 && part->company > 0 &&
+        lm_diffuses_sideways(part->field))
         load_shares(self, part);
 }
 
 /* The other lanes count as land. Returns whether its data are valid. */
-LM_SEPARATE bool load_block(const lm_walk *walk, site at, lm_mask lanes, lm_real *block) {
+LM_SEPARATE bool load_block(const lm_walk *walk, lm_index column, lm_index row, lm_mask lanes,
+                            lm_real *block) {
+    const site at = site_at(walk, column, row);
     const lm_tile_layout *layout = walk->tile->layout;
-    loading self = {walk->tile, layout, at, block, .active = find_active_layers(at, lanes)};
+    loading self; /* an initializer would clear the stack, which takes as long as a few layers */
+    self.tile = walk->tile;
+    self.layout = layout;
+    self.at = at;
+    self.block = block;
+    self.active = find_active_layers(at, lanes);
     self.is_bad = self.active.is_bad;
     if (!lm_any(lm_less(self.active.first, self.active.end))) {
         memset(block, 0, (size_t)layout->seen * sizeof *block);

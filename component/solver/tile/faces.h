@@ -3,57 +3,68 @@
 #ifndef LM_SOLVER_TILE_FACES_H
 #define LM_SOLVER_TILE_FACES_H
 
-#include "scheme/across/along.h"
 #include "scheme/across/level.h"
 #include "scheme/across/neutral.h"
 #include "scheme/across/wedges.h"
 #include "solver/tile/blocks.h"
 
+/* The block itself is there, so that the columns that lie onward are read once a layer. */
 enum { HERE, THERE };
-enum { ON_THE_LEVEL, NEUTRAL };
+enum { EAST, NORTH };
 
 typedef struct {
     const lm_tile *tile;
     const lm_tile_layout *layout;
     int direction;
     bool lowers_kh;
-    site sites[2];
+    bool is_odd; /* the block, in its row */
+    const lm_walk *walk;
+    lm_index column, row; /* of the block itself */
     lm_real *blocks[2];
-    lm_stack stacks[2];
+    const lm_stack *stacks[2];
     lm_real weight, distance;
-    lm_piece_list lists[2];
     lm_wedge_layers wedges[2 * LM_WALL_COUNT]; /* those that are not empty */
     int wedge_count;
     lm_mask is_bad;
 } crossing;
 
-LM_INLINE lm_piece_list list_at(const lm_tile_layout *layout, lm_list_places places) {
+LM_INLINE lm_piece_list list_of(const crossing *self) {
+    const lm_tile_layout *layout = self->layout;
+    const lm_list_places places = layout->lists[self->direction];
     return (lm_piece_list){
         (lm_piece *)scratch_at(layout, places.pieces), (int *)scratch_at(layout, places.others),
         (int *)scratch_at(layout, places.ends), scratch_at(layout, places.balances)};
 }
 
+LM_INLINE lm_real mean_width(const crossing *self, int direction) {
+    const lm_index place = LM_BLOCK_WIDTHS + direction;
+    return 0.5 * (lm_seen(self->blocks[HERE] + place, self->stacks[HERE]->onward) +
+                  self->blocks[THERE][place]);
+}
+
 /* The blocks and stacks must be set. Only the `wanted` lanes have a face. */
 LM_INLINE void open_crossing(crossing *self, lm_mask wanted) {
     const int along = self->direction;
-    const lm_real *here = self->blocks[HERE];
-    const lm_real *there = self->blocks[THERE];
-    const lm_mask open = wanted & self->stacks[HERE].wet & self->stacks[THERE].wet;
+    const lm_mask open = wanted & self->stacks[HERE]->wet & self->stacks[THERE]->wet;
     const lm_real length =
         self->tile->lengths[along ^ self->tile->sweep->axis]
-            ? there[LM_BLOCK_LENGTHS + along]
-            : 0.5 * (here[LM_BLOCK_WIDTHS + !along] + there[LM_BLOCK_WIDTHS + !along]);
-    self->distance = 0.5 * (here[LM_BLOCK_WIDTHS + along] + there[LM_BLOCK_WIDTHS + along]);
+            ? lm_seen(self->blocks[HERE] + LM_BLOCK_LENGTHS + along, self->stacks[HERE]->onward)
+            : mean_width(self, !along);
+    self->distance = mean_width(self, along);
     self->weight = lm_where(open, length / self->distance);
     self->is_bad = open & lm_not(lm_is_finite_size(length));
-    for (int kind = ON_THE_LEVEL; kind <= NEUTRAL; kind++)
-        self->lists[kind] = list_at(self->layout, self->layout->lists[along][kind]);
 }
 
 LM_INLINE lm_face face_for(const crossing *self, lm_block_array kh) {
-    return (lm_face){&self->stacks[HERE], &self->stacks[THERE], self->weight,
+    return (lm_face){self->stacks[HERE], self->stacks[THERE], self->weight,
                      coefficient_in(self->blocks[HERE], kh),
                      coefficient_in(self->blocks[THERE], kh)};
+}
+
+LM_INLINE lm_shares shares_for(const crossing *self, const lm_tile_part *part) {
+    return self->lowers_kh
+               ? (lm_shares){self->blocks[HERE] + part->shares, self->blocks[THERE] + part->shares}
+               : (lm_shares){0};
 }
 
 LM_INLINE void list_neutral_pieces(const crossing *self, const lm_tile_part *part) {
@@ -65,23 +76,27 @@ LM_INLINE void list_neutral_pieces(const crossing *self, const lm_tile_part *par
         &face, strata_in(layout, self->blocks[HERE]), strata_in(layout, self->blocks[THERE]),
         layout->sliver,
         (lm_neutral_room){reaches, reaches + layout->n, differences, differences + layout->n + 1},
-        self->lists[NEUTRAL]);
+        list_of(self));
     if (self->lowers_kh)
-        lm_lower_pieces(self->lists[NEUTRAL], layout->n, self->blocks[HERE] + part->shares,
-                        self->blocks[THERE] + part->shares);
+        lm_lower_pieces(&face, shares_for(self, part), list_of(self));
 }
 
 /* At the interface under layer k, in the `wanted` lanes. */
 LM_INLINE lm_real read_kv(crossing *self, const lm_tile_field *field, int side, lm_index k,
                           lm_mask wanted) {
     const lm_array *array = field->conductance ? field->conductance : field->kv;
-    const site at = self->sites[side];
     if (!array || !lm_any(wanted))
         return lm_all(0);
+    const site at = site_at(self->walk, self->column + (side == HERE && self->direction == EAST),
+                            self->row + (side == HERE && self->direction == NORTH));
     const lm_real given = read_lanes(at, array, in_host_order(at.sweep, k, self->layout->n + 1));
-    const lm_real *h = self->stacks[side].h;
+    const lm_stack *stack = self->stacks[side];
     self->is_bad |= wanted & lm_not(lm_is_finite_size(given));
-    return lm_where(wanted, lm_abs(field->conductance ? given * 0.5 * (h[k - 1] + h[k]) : given));
+    return lm_where(
+        wanted,
+        lm_abs(field->conductance
+                   ? given * 0.5 * (lm_thickness_in(stack, k - 1) + lm_thickness_in(stack, k))
+                   : given));
 }
 
 /* Each layer takes the kv on its side toward the wall, or else on its other. A column of one layer
@@ -101,18 +116,17 @@ LM_INLINE void read_wedge_kv(crossing *self, const lm_tile_field *field, int sid
 }
 
 LM_INLINE int deep_side(const crossing *self, const lm_wedge_layers *wedge) {
-    return wedge->deep == &self->stacks[THERE];
+    return wedge->deep == self->stacks[THERE];
 }
 
 LM_SEPARATE void list_wedges(crossing *self, const lm_tile_part *part) {
     const lm_tile_layout *layout = self->layout;
     self->wedge_count = 0;
-    for (int way = 0; part->field->kh && !self->tile->along_layers && way < 2 * LM_WALL_COUNT;
-         way++) {
+    for (int way = 0; way < 2 * LM_WALL_COUNT; way++) {
         const int side = way % 2;
         lm_wedge_layers *wedge = &self->wedges[self->wedge_count];
-        wedge->deep = &self->stacks[side];
-        wedge->shallow = &self->stacks[!side];
+        wedge->deep = self->stacks[side];
+        wedge->shallow = self->stacks[!side];
         wedge->wall = way / 2;
         wedge->conductances =
             scratch_at(layout, layout->wedges + (4 * self->direction + way) * layout->n);
@@ -141,78 +155,88 @@ LM_INLINE void clear(lm_index n, lm_real *sums) {
     }
 }
 
-LM_INLINE lm_exchange_job job_with(lm_exchange_job job, bool measures, bool adds) {
-    job.measures = measures;
-    job.adds = adds;
-    return job;
+/* What the columns onward get is kept for the next block, or the next row. */
+LM_INLINE lm_face_sums sums_for(const crossing *self, const lm_channel *channel) {
+    return (lm_face_sums){self->direction == NORTH
+                              ? self->blocks[HERE] + channel->south
+                              : scratch_at(self->layout, channel->west[self->is_odd]),
+                          scratch_at(self->layout, channel->own[self->direction])};
 }
 
-/* Each loop has a function of its own, so that it gets the registers. */
-LM_SEPARATE void cross_by_list(lm_piece_list list, bool is_balanced, lm_index n,
-                               const lm_exchange_job *job) {
-    list.balances = is_balanced ? list.balances : NULL;
-    if (job->measures)
-        lm_exchange_by_pieces(list, n, job_with(*job, true, job->adds));
+LM_INLINE lm_crossing_field field_for(const crossing *self, const lm_tile_part *part) {
+    return (lm_crossing_field){profile_in(self->blocks[HERE], part),
+                               profile_in(self->blocks[THERE], part), sums_for(self, &part->gains),
+                               part->active >= 0};
+}
+
+LM_INLINE bool is_on_the_level(const lm_tile *tile, const lm_tile_part *part) {
+    return part->field->kh && !tile->along_layers;
+}
+
+/* For `count` parts from the `first` on. Only a company's leader sums the conductances. */
+LM_INLINE void cross_pieces(const crossing *self, const lm_tile_part *first, int count,
+                            bool is_neutral) {
+    lm_exchange_job job;
+    job.count = count;
+    LM_EACH_FIELD(f, &job)
+    job.fields[f] = field_for(self, first + f);
+    job.onward = self->stacks[HERE]->onward;
+    job.conductances =
+        first->company > 0 ? sums_for(self, &first->conductances) : (lm_face_sums){0};
+    job.adds = is_neutral && is_on_the_level(self->tile, first);
+    if (is_neutral)
+        lm_exchange_by_pieces(list_of(self), self->layout->n, &job);
     else
-        lm_exchange_by_pieces(list, n, job_with(*job, false, job->adds));
+        lm_exchange_on_the_level(face_for(self, first->kh), self->layout->sliver,
+                                 shares_for(self, first), &job);
 }
 
-LM_SEPARATE void cross_by_kh(const crossing *self, const lm_tile_part *part,
-                             const lm_exchange_job *job) {
-    const lm_face face = face_for(self, part->kh);
-    const lm_real *const shares[] = {self->lowers_kh ? self->blocks[HERE] + part->shares : NULL,
-                                     self->lowers_kh ? self->blocks[THERE] + part->shares : NULL};
-    const lm_piece_list list = self->lists[ON_THE_LEVEL];
-    if (self->tile->along_layers)
-        lm_exchange_along_layers(face, shares, *job);
-    else if (part->keeps)
-        lm_exchange_on_the_level(face, self->layout->sliver, shares, job_with(*job, true, false),
-                                 true, list);
-    else
-        lm_exchange_on_the_level(face, self->layout->sliver, shares, job_with(*job, true, false),
-                                 false, list);
+/* Each kind has a function of its own, so that its loops get the registers. */
+LM_SEPARATE void cross_on_the_level(const crossing *self, const lm_tile_part *leader, int count) {
+    for (int done = 0; done + LM_FIELDS_AT_ONCE <= count; done += LM_FIELDS_AT_ONCE)
+        cross_pieces(self, leader + done, LM_FIELDS_AT_ONCE, false);
+    for (int done = count - count % LM_FIELDS_AT_ONCE; done < count; done++)
+        cross_pieces(self, leader + done, 1, false);
 }
 
-LM_INLINE void cross_wedges(const crossing *self, const lm_tile_part *part,
-                            const lm_exchange_job *job) {
+LM_SEPARATE void cross_neutrally(const crossing *self, const lm_tile_part *leader, int count) {
+    for (int done = 0; done + LM_FIELDS_AT_ONCE <= count; done += LM_FIELDS_AT_ONCE)
+        cross_pieces(self, leader + done, LM_FIELDS_AT_ONCE, true);
+    for (int done = count - count % LM_FIELDS_AT_ONCE; done < count; done++)
+        cross_pieces(self, leader + done, 1, true);
+}
+
+LM_INLINE void cross_wedges(const crossing *self, const lm_tile_part *leader, int count) {
     for (const lm_wedge_layers *wedge = self->wedges; wedge < self->wedges + self->wedge_count;
          wedge++) {
         const int side = deep_side(self, wedge);
-        lm_exchange_by_wedge(wedge, self->blocks[side] + part->means,
-                             self->blocks[!side] + part->means, from_side(side, job->gains));
-        if (job->measures)
-            lm_measure_wedge(wedge, from_side(side, job->conductances));
+        lm_measure_wedge(wedge, from_side(side, sums_for(self, &leader->conductances)));
+        for (const lm_tile_part *part = leader; part < leader + count; part++)
+            lm_exchange_by_wedge(wedge, self->blocks[side] + part->means,
+                                 self->blocks[!side] + part->means,
+                                 from_side(side, sums_for(self, &part->gains)));
     }
 }
 
-/* Sets the gains, and the conductances too if the part measures. The parts must come in order. */
-LM_SEPARATE void cross(crossing *self, const lm_tile_part *part, lm_face_sums gains,
-                       lm_face_sums conductances) {
-    const lm_index n = self->layout->n;
-    const lm_tile_field *field = part->field;
-    const bool is_closed = !lm_any(lm_less(lm_all(0), self->weight));
-    lm_exchange_job job = {profile_in(self->blocks[HERE], part),
-                           profile_in(self->blocks[THERE], part), gains, conductances,
-                           .measures = part->measures};
-    for (int side = is_closed ? HERE : THERE;
-         side <= THERE && (is_closed || !field->kh || !self->tile->along_layers); side++) {
-        clear(n, from_side(side, gains).here);
-        clear(part->measures ? n : 0, from_side(side, conductances).here);
-    }
-    if (is_closed)
+/* Sets the conductances of a company, and the gains of its first `count` parts, but for what goes
+ * along the layers. The companies must come in order. */
+LM_SEPARATE void cross(crossing *self, const lm_tile_part *leader, int count) {
+    if (!lm_any(lm_less(lm_all(0), self->weight))) {
+        clear(self->layout->n, sums_for(self, &leader->conductances).here);
+        for (const lm_tile_part *part = leader; part < leader + count; part++)
+            clear(self->layout->n, sums_for(self, &part->gains).here);
         return;
-    if (field->kh && (part->lists || self->tile->along_layers))
-        cross_by_kh(self, part, &job);
-    else if (field->kh)
-        cross_by_list(self->lists[ON_THE_LEVEL], false, n, &job);
-    job.adds = field->kh;
-    if (field->neutral_kh && part->lists)
-        list_neutral_pieces(self, part);
-    if (field->neutral_kh)
-        cross_by_list(self->lists[NEUTRAL], part->active >= 0, n, &job);
-    if (part->measures)
-        list_wedges(self, part);
-    cross_wedges(self, part, &job);
+    }
+    if (is_on_the_level(self->tile, leader))
+        cross_on_the_level(self, leader, count);
+    if (leader->field->neutral_kh && leader->lists)
+        list_neutral_pieces(self, leader);
+    if (leader->field->neutral_kh)
+        cross_neutrally(self, leader, count);
+    if (!is_on_the_level(self->tile, leader))
+        return;
+    list_wedges(self, leader);
+    cross_wedges(self, leader, count);
 }
 
 #endif

@@ -14,6 +14,11 @@ typedef struct {
     lm_index column, row, count;
 } site;
 
+LM_INLINE site site_at(const lm_walk *walk, lm_index column, lm_index row) {
+    const lm_index left = walk->end_read - column;
+    return (site){walk->tile->sweep, column, row, left < LM_WIDTH ? left : LM_WIDTH};
+}
+
 LM_INLINE lm_real columns_from(lm_index column) {
     return (double)column + lm_lane_numbers();
 }
@@ -64,7 +69,7 @@ LM_INLINE lm_index in_host_order(const lm_sweep *sweep, lm_index k, lm_index cou
 }
 
 /* For arrays whose layers are adjacent. Returns how many it has read, in the array's order. */
-LM_INLINE lm_index read_squares(site at, const double *from, ptrdiff_t stride, lm_real *plane) {
+LM_INLINE lm_index read_squares(site at, const double *from, ptrdiff_t stride, lm_real *to) {
     const lm_index n = at.sweep->layers;
     lm_index k = 0;
     for (; k + LM_WIDTH <= n; k += LM_WIDTH) {
@@ -73,30 +78,48 @@ LM_INLINE lm_index read_squares(site at, const double *from, ptrdiff_t stride, l
             square[lane] = lm_load(from + (lane < at.count ? lane : 0) * stride + k);
         lm_transpose(square);
         LM_UNROLLED (lane, LM_WIDTH)
-            plane[in_host_order(at.sweep, k + lane, n)] = square[lane];
+            to[in_host_order(at.sweep, k + lane, n)] = square[lane];
     }
     return k;
 }
 
-/* All layers, from the bed. */
-LM_SEPARATE void read_plane(site at, const lm_array *array, lm_real *restrict plane) {
+LM_SEPARATE void copy_plane(site at, const lm_array *array, lm_real *restrict to) {
     const lm_index n = at.sweep->layers;
-    const ptrdiff_t stride = array->strides[at.sweep->axis];
-    const ptrdiff_t step = array->strides[LM_ALONG_K];
     lm_index k = 0;
-    if (array->data && array->type == LAMINA_DOUBLE) {
-        const double *from =
-            (const double *)array->data + lm_sweep_offset(at.sweep, array, at.column, at.row, 0);
-        const lm_index first = in_host_order(at.sweep, 0, n);
-        for (const lm_index onward = first > 0 ? -1 : 1; stride == 1 && k < n; k++) {
-            __builtin_prefetch(from + k * step + COLUMNS_AHEAD, 0, 2);
-            plane[first + k * onward] = load_first(from + k * step, at.count);
-        }
-        if (k == 0 && step == 1)
-            k = read_squares(at, from, stride, plane);
-    }
+    if (array->data && array->type == LAMINA_DOUBLE && array->strides[LM_ALONG_K] == 1)
+        k = read_squares(at,
+                         (const double *)array->data +
+                             lm_sweep_offset(at.sweep, array, at.column, at.row, 0),
+                         array->strides[at.sweep->axis], to);
     for (; k < n; k++)
-        plane[in_host_order(at.sweep, k, n)] = read_lanes(at, array, k);
+        to[in_host_order(at.sweep, k, n)] = read_lanes(at, array, k);
+}
+
+/* All layers, from the bed: the host's own if its lanes are adjacent doubles, or else a copy. */
+typedef struct {
+    double *at;
+    ptrdiff_t step;
+    lm_index count;
+} plane;
+
+LM_INLINE plane plane_in(site at, const lm_array *array) {
+    const lm_sweep *sweep = at.sweep;
+    const lm_index lowest = in_host_order(sweep, 0, sweep->layers);
+    const ptrdiff_t step = array->strides[LM_ALONG_K];
+    return (plane){(double *)array->data + lm_sweep_offset(sweep, array, at.column, at.row, lowest),
+                   sweep->top_down ? -step : step, at.count};
+}
+
+LM_INLINE plane open_plane(site at, const lm_array *array, lm_real *spare) {
+    if (array->data && array->type == LAMINA_DOUBLE && array->strides[at.sweep->axis] == 1)
+        return plane_in(at, array);
+    copy_plane(at, array, spare);
+    return (plane){(double *)spare, LM_WIDTH, at.count};
+}
+
+LM_INLINE lm_real read_layer(plane from, lm_index k) {
+    __builtin_prefetch(from.at + k * from.step + COLUMNS_AHEAD, 0, 2);
+    return load_first(from.at + k * from.step, from.count);
 }
 
 LM_INLINE void write_lanes(site at, const lm_array *array, lm_index k, lm_mask mask,

@@ -8,6 +8,7 @@ typedef struct {
     const lm_tile *tile;
     lm_tile_layout *layout;
     double block, scratch, doubles; /* what has been handed out of each */
+    lm_tile_part *leader;           /* of the last company */
 } planner;
 
 #define MOST_DOUBLES ((double)PTRDIFF_MAX / 64)
@@ -99,13 +100,13 @@ static int number_among_actives(const lm_tile *tile, const lm_tile_field *field)
 static void place_what_is_seen(planner *p, lm_tile_part *part) {
     const lm_tile *tile = p->tile;
     const lm_tile_field *field = part->field;
-    lm_tile_part *before = part > p->layout->parts ? part - 1 : NULL;
+    const lm_tile_part *before = part > p->layout->parts ? part - 1 : NULL;
     const bool is_active = field->buoyancy_derivative && has_neutral(tile);
     const bool has_pieces = before && have_same_pieces(before->field, field);
-    part->measures = !before || !have_same_rates(tile, before->field, field);
-    part->lists = !has_pieces || (part->measures && tile->limits_kh);
-    if (!part->lists) /* it follows one that does, or another like itself */
-        before->keeps = true;
+    const bool measures = !before || !have_same_rates(tile, before->field, field);
+    part->lists = !has_pieces || (measures && tile->limits_kh);
+    p->leader = measures ? part : p->leader;
+    p->leader->company++;
     part->means = per_layer(p, 1);
     part->shapes = is_active || field->neutral_kh || !tile->along_layers
                        ? per_layer(p, LM_SHAPE_SIZE)
@@ -116,14 +117,16 @@ static void place_what_is_seen(planner *p, lm_tile_part *part) {
     part->derivative = (lm_block_array){.place = LM_NOWHERE};
     part->active = is_active ? number_among_actives(tile, field) : -1;
     p->layout->actives += is_active;
-    part->shares = !tile->limits_kh ? LM_NOWHERE
-                   : part->measures ? per_layer(p, 1)
-                                    : before->shares;
+    part->shares = !tile->limits_kh ? LM_NOWHERE : measures ? per_layer(p, 1) : before->shares;
 }
 
 static lm_channel new_channel(planner *p) {
-    const lm_index even = in_scratch(p, 1);
-    return (lm_channel){per_layer(p, 1), {even, in_scratch(p, 1)}};
+    lm_channel channel = {.south = per_layer(p, 1)};
+    for (int which = 0; which < 2; which++) {
+        channel.west[which] = in_scratch(p, 1);
+        channel.own[which] = in_scratch(p, 1);
+    }
+    return channel;
 }
 
 static void place_the_rest(planner *p, lm_tile_part *part) {
@@ -135,10 +138,11 @@ static void place_the_rest(planner *p, lm_tile_part *part) {
     if (!lm_diffuses_sideways(part->field))
         return;
     part->gains = new_channel(p);
-    if (part->measures)
+    if (part->company > 0)
         part->conductances = new_channel(p);
-    part->row = take_doubles(p, row);
-    if (part->measures && p->tile->limits_kh)
+    part->row = take_doubles(p, LM_ROWS_AT_ONCE * row +
+                                    (double)layout->row_length * (double)p->tile->sweep->rows);
+    if (part->company > 0 && p->tile->limits_kh)
         part->all_shares = take_doubles(p, row * (double)layout->rows);
     part->fluxes = LM_NOWHERE;
     if (fluxes[LM_WEST] || fluxes[LM_EAST] || fluxes[LM_SOUTH] || fluxes[LM_NORTH])
@@ -161,38 +165,30 @@ static void place_block(planner *p) {
     layout->block_size = take(&p->block, 0) | 1; /* so that blocks do not share cache sets */
 }
 
-/* A lane has fewer than 2 n pieces on the level, and in unstable water a layer may meet any other.
- * A list is written one piece past its end. */
+/* In unstable water a layer may meet any other. A list is written one piece past its end. */
 static void place_lists(planner *p) {
-    lm_tile_layout *layout = p->layout;
-    const double n = (double)layout->n;
-    const double width = (double)layout->width;
-    const double most[] = {p->tile->along_layers ? 0 : lm_min(n, 2 * width) * n + 1,
-                           has_neutral(p->tile) ? n * n + 1 : 0};
-    for (int kind = 0; kind < 2; kind++) {
-        for (int direction = 0; direction < 2; direction++) {
-            lm_list_places *list = &layout->lists[direction][kind];
-            list->ends = take(&p->scratch, ceil(n / width));
-            list->others = take(&p->scratch, ceil(most[kind] / width));
-            list->balances = take(&p->scratch, kind * most[kind]);
-            list->pieces = take(&p->scratch, LM_PIECE_SIZE * most[kind]);
-        }
-        p->doubles += most[kind] > INT32_MAX ? MOST_DOUBLES : 0;
+    const double n = (double)p->layout->n;
+    const double width = (double)p->layout->width;
+    const double most = has_neutral(p->tile) ? n * n + 1 : 0;
+    for (lm_list_places *list = p->layout->lists; list < p->layout->lists + 2; list++) {
+        list->ends = take(&p->scratch, ceil(n / width));
+        list->others = take(&p->scratch, ceil(most / width));
+        list->balances = take(&p->scratch, most);
+        list->pieces = take(&p->scratch, LM_PIECE_SIZE * most);
     }
+    p->doubles += most > INT32_MAX ? MOST_DOUBLES : 0;
 }
 
 static void place_scratch(planner *p) {
     lm_tile_layout *layout = p->layout;
     const double blocks = (double)layout->row_length / (double)layout->width;
-    layout->plane = in_scratch(p, 1);
     layout->zeros = in_scratch(p, 1);
-    layout->sums = in_scratch(p, 4);
+    layout->plane = in_scratch(p, 1);
     layout->slopes = in_scratch(p, LM_SLOPE_SIZE);
     layout->wedges = in_scratch(p, 8);
     layout->differences = in_scratch(p, 2);
     layout->reaches = in_scratch(p, 2 * LM_REACH_SIZE);
     layout->packed = in_scratch(p, 2 + LM_SHAPE_SIZE);
-    layout->shifted = take(&p->scratch, p->block);
     layout->ring = take(&p->scratch, (blocks + 1) * (p->block + 1));
     place_lists(p);
     layout->scratch = take_doubles(p, p->scratch * (double)layout->width);

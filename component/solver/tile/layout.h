@@ -20,23 +20,27 @@ typedef struct {
 typedef struct {
     lm_index south;   /* in the block */
     lm_index west[2]; /* in the scratch, for even and for odd blocks: what the next columns get */
+    lm_index own[2];  /* in the scratch: through the east faces, and the north ones */
 } lm_channel;
 
 typedef struct {
     const lm_tile_field *field;
     lm_index means, shapes; /* in each block */
     lm_block_array kh, neutral_kh, derivative;
-    int active;    /* its number among the active fields, or -1 */
-    bool lists;    /* it does not have the pieces of the part before it */
-    bool keeps;    /* its pieces for the next part */
-    bool measures; /* nor its wedges and rates */
+    int active;  /* its number among the active fields, or -1 */
+    bool lists;  /* it does not have the pieces of the part before it */
+    int company; /* the parts from this one on that have its wedges and rates; 0 in the others */
     lm_channel gains, conductances;
     lm_index shares; /* in each block: what its layers allow of kh */
     /* In doubles, from the start of the memory. */
-    lm_index row;        /* [layer][column] */
+    lm_index row;        /* [row + layer x LM_ROWS_AT_ONCE][column] */
     lm_index all_shares; /* [row][layer][column] */
     lm_index fluxes;     /* [side][row][layer][column] */
 } lm_tile_part;
+
+/* The sweep gets so many rows at a time, which fills its pairs of vectors. They lie in an array
+ * whose rows overlap, so that it is small and yet the same for all of them. */
+enum { LM_ROWS_AT_ONCE = 2 };
 
 /* What a block starts with, a vector each. */
 enum { LM_BLOCK_WATER = 0, LM_BLOCK_WIDTHS = 4, LM_BLOCK_LENGTHS = 6, LM_BLOCK_HEAD = 8 };
@@ -65,9 +69,9 @@ typedef struct lm_tile_layout {
     lm_array one;
     /* In each block. The first `seen` vectors are what a neighbour needs. */
     lm_index h, extents, active_fields, strata, seen, block_size;
-    /* In the scratch. */
-    lm_index ring, shifted, plane, zeros, sums, slopes, packed, reaches, differences, wedges;
-    lm_list_places lists[2][2]; /* by direction: on the level, and neutral */
+    /* In the scratch. It starts with the channels and the zeros, which each step clears. */
+    lm_index ring, plane, zeros, slopes, packed, reaches, differences, wedges;
+    lm_list_places lists[2]; /* of neutral pieces, by direction */
     double *memory;
     lm_index scratch;    /* in doubles, from there */
     lm_index row_length; /* of the arrays that run by column, which start at `origin` */
@@ -81,7 +85,8 @@ typedef struct {
     const lm_tile *tile;
     lm_walk_task task;
     lm_index first, end, first_row, rows;
-    double stiffest; /* raised to the largest dt x conductance / volume */
+    lm_index first_read, end_read; /* the columns */
+    double stiffest;               /* raised to the largest dt x conductance / volume */
     bool has_bad_data;
 } lm_walk;
 

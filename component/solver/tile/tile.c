@@ -12,12 +12,16 @@ static const lm_tile_kernel *kernel_of(const lm_tile *tile) {
 /* Over the sweep's columns, and with `wider` one more ring of those that there are. */
 static lm_walk walk_over(const lm_tile *tile, lm_walk_task task, bool wider) {
     const lm_sweep *sweep = tile->sweep;
-    return (lm_walk){tile,
-                     task,
-                     sweep->first - (wider && sweep->first > 0),
-                     sweep->end + (wider && sweep->end < tile->extents[sweep->axis]),
-                     sweep->first_row - (wider && sweep->first_row > 0),
-                     .rows = sweep->rows + (wider && sweep->rows < tile->extents[!sweep->axis])};
+    const lm_index columns = tile->extents[sweep->axis];
+    lm_walk walk = {tile,
+                    task,
+                    sweep->first - (wider && sweep->first > 0),
+                    sweep->end + (wider && sweep->end < columns),
+                    sweep->first_row - (wider && sweep->first_row > 0),
+                    .rows = sweep->rows + (wider && sweep->rows < tile->extents[!sweep->axis])};
+    walk.first_read = walk.first - (walk.first > 0);
+    walk.end_read = walk.end + (walk.end < columns);
+    return walk;
 }
 
 static lm_walk measure(const lm_tile *tile) {
@@ -35,13 +39,15 @@ static void take_memory(const lm_tile *tile) {
     double *memory = tile->memory;
     lm_tile_layout *layout = tile->layout;
     layout->memory = memory;
-    memset(memory + layout->scratch + layout->zeros * layout->width, 0,
-           (size_t)(layout->n * layout->width) * sizeof *memory);
+    memset(memory + layout->scratch, 0,
+           (size_t)((layout->zeros + layout->n) * layout->width) * sizeof *memory);
     for (const lm_tile_part *part = layout->parts; part < layout->parts + layout->diffusing;
          part++) {
         lm_array *row = &tile->fields[part->field - tile->fields].row;
-        *row = lm_doubles(memory + (part->row - layout->origin), 0, layout->row_length);
+        *row = lm_doubles(memory + (part->row - layout->origin), 0,
+                          LM_ROWS_AT_ONCE * layout->row_length);
         row->strides[tile->sweep->axis] = 1;
+        row->strides[!tile->sweep->axis] = layout->row_length;
     }
 }
 
@@ -50,18 +56,19 @@ static lm_sweep_outcome step_rows(const lm_tile *tile, lm_walk *walk,
                                   lm_sweep_outcome (*run_sweep)(lm_sweep *)) {
     lm_sweep part = *tile->sweep;
     lm_sweep_outcome outcome = {0};
+    part.rows = walk->first_row;
     for (lm_index row = walk->first_row - 2; row < walk->rows && !outcome.failed; row++) {
         kernel_of(tile)->pass_row(walk, row);
         if (must_stop(walk)) {
-            if (row > walk->first_row)
+            if (part.rows > walk->first_row)
                 lm_sweep_undo(&part);
             break;
         }
-        if (row < walk->first_row)
+        if (row + 1 < part.rows + LM_ROWS_AT_ONCE && row + 1 < walk->rows)
             continue;
-        part.first_row = row;
+        part.first_row = part.rows;
         part.rows = row + 1;
-        part.continues = row > walk->first_row;
+        part.continues = part.first_row > walk->first_row;
         outcome = run_sweep(&part);
     }
     return outcome;

@@ -15,8 +15,8 @@ typedef struct {
     const lm_array *kv, *conductance;           /* for the wedges */
     const lm_array *side_fluxes[LM_SIDE_COUNT]; /* written: into each layer */
     bool content;
-    /* The step sets this to the present row, after its horizontal diffusion. If the field has any,
-     * its tracer must take this as its `values`. */
+    /* The step sets this to the present rows, after their horizontal diffusion. If the field has
+     * any, its tracer must take this as its `values`. */
     lm_array row;
 } lm_tile_field;
 
