@@ -36,7 +36,7 @@ LM_INLINE lm_real lm_round_to_float(lm_real value, lm_real thickness, lm_roundin
     const lm_bits drawn = (bits + state->phase) & -step;
     const lm_real first = lm_from_bits(drawn);
     const lm_real other = lm_from_bits(((bits & -step) << 1) + step - drawn);
-    const lm_real by_first = lm_fma(thickness, lm_from_bits(bits) - first, state->owed);
+    const lm_real by_first = state->owed + thickness * (lm_from_bits(bits) - first);
     const lm_real more = thickness * (first - other);
     state->phase = (bits + state->phase) & (step - 1);
     state->most = lm_max(state->most, lm_abs(more));

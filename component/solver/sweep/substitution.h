@@ -108,14 +108,24 @@ LM_SEPARATE void round_results(const pass *p, const member *field, const stream 
     const stream h = copy_of(&t->h, true);
     const stream to = copy_of(rows, true);
     lm_rounding state[LM_VECTORS];
+    const lm_index all_from = t->water.innermost[NEAR];
+    const lm_index all_to = t->water.innermost[FAR];
+    lm_mask lanes[LM_VECTORS];
     row ends[2];
     LM_EACH_VECTOR (j) {
         state[j] = lm_start_rounding(field->checksum.v[j]);
-        ends[NEAR].v[j] = lm_select(lm_mask_of(p->lanes[j]), t->water.ends[NEAR].v[j], lm_all(NAN));
+        lanes[j] = lm_mask_of(p->lanes[j]);
+        ends[NEAR].v[j] = lm_select(lanes[j], t->water.ends[NEAR].v[j], lm_all(NAN));
         ends[FAR].v[j] = t->water.ends[FAR].v[j];
     }
     for (lm_index r = t->water.outermost[NEAR], last = t->water.outermost[FAR]; r <= last; r++) {
         const row own = read_row(&h, r);
+        if (r >= all_from && r <= all_to) {
+            LM_EACH_VECTOR (j)
+                replace(&to, r, j, lanes[j],
+                        lm_round_to_float(results[r].v[j], own.v[j], &state[j]));
+            continue;
+        }
         LM_EACH_VECTOR (j) {
             const lm_mask wet = lies_between(ends, r, j);
             replace(&to, r, j, wet,
