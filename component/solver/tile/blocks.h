@@ -55,6 +55,7 @@ LM_INLINE lm_strata strata_in(const lm_tile_layout *layout, lm_real *block) {
 
 /* A block while it is being loaded. */
 typedef struct {
+    lm_walk *walk;
     const lm_tile *tile;
     const lm_tile_layout *layout;
     site at;
@@ -63,6 +64,7 @@ typedef struct {
     lm_stack stack;
     lm_real count; /* of the layers that hold water */
     lm_mask is_bad;
+    bool is_land; /* and so all zero */
 } loading;
 
 LM_INLINE lm_water find_water(loading *self, bool has_extents) {
@@ -181,7 +183,7 @@ LM_INLINE void load_shares(const loading *self, const lm_tile_part *part) {
             lm_where(lm_less(lm_all(0), self->stack.h[k]), lm_load(all + k * layout->row_length));
 }
 
-LM_INLINE void load_part(loading *self, const lm_tile_part *part, lm_walk_task task) {
+LM_SEPARATE void load_part(loading *self, const lm_tile_part *part) {
     const lm_tile_layout *layout = self->layout;
     lm_real *block = self->block;
     load_means(self, part);
@@ -194,35 +196,41 @@ LM_INLINE void load_part(loading *self, const lm_tile_part *part, lm_walk_task t
     if (part->active >= 0)
         lm_set_active(&self->stack, strata_in(layout, block), part->active, profile_in(block, part),
                       coefficient_in(block, part->derivative));
-    if (task == LM_STEP && part->shares >= 0 && part->company > 0 &&
+    if (self->walk->task == LM_STEP && part->shares >= 0 && part->company > 0 &&
         lm_diffuses_sideways(part->field))
         load_shares(self, part);
+    self->walk->has_bad_data |= lm_any(self->is_bad);
 }
 
-/* The other lanes count as land. Returns whether its data are valid. */
-LM_SEPARATE bool load_block(const lm_walk *walk, lm_index column, lm_index row, lm_mask lanes,
-                            lm_real *block) {
-    const site at = site_at(walk, column, row);
-    const lm_tile_layout *layout = walk->tile->layout;
-    loading self; /* an initializer would clear the stack, which takes as long as a few layers */
-    self.tile = walk->tile;
-    self.layout = layout;
-    self.at = at;
-    self.block = block;
-    self.active = find_active_layers(at, lanes);
-    self.is_bad = self.active.is_bad;
-    if (!lm_any(lm_less(self.active.first, self.active.end))) {
+/* Loads the geometry and the active fields. The other `lanes` count as land. */
+LM_SEPARATE void start_loading(loading *self, lm_index column, lm_index row, lm_mask lanes,
+                               lm_real *block) {
+    const lm_tile_layout *layout = self->layout;
+    self->at = site_at(self->walk, column, row);
+    self->block = block;
+    self->active = row >= 0 && row < self->tile->extents[!self->tile->sweep->axis]
+                       ? find_active_layers(self->at, lanes)
+                       : (active_layers){0};
+    self->is_bad = self->active.is_bad;
+    self->is_land = !lm_any(lm_less(self->active.first, self->active.end));
+    if (self->is_land)
         memset(block, 0, (size_t)layout->seen * sizeof *block);
-        return !lm_any(self.is_bad);
-    }
-    load_geometry(&self);
+    else
+        load_geometry(self);
+    self->walk->has_bad_data |= lm_any(self->is_bad);
+    if (self->is_land || layout->actives == 0)
+        return;
     for (const lm_tile_part *part = layout->parts; part < layout->parts + layout->count; part++)
-        load_part(&self, part, walk->task);
-    if (layout->actives > 0)
-        lm_stratify(&self.stack, self.count, strata_in(layout, block), shaping_room(layout),
-                    scratch_at(layout, layout->plane),
-                    (lm_shape *)scratch_at(layout, layout->reaches));
-    return !lm_any(self.is_bad);
+        if (part->active >= 0)
+            load_part(self, part);
+    lm_stratify(&self->stack, self->count, strata_in(layout, block), shaping_room(layout),
+                scratch_at(layout, layout->plane), (lm_shape *)scratch_at(layout, layout->reaches));
+}
+
+/* The others are loaded just before they cross, while they are in the caches. */
+LM_INLINE void load_if_passive(loading *self, const lm_tile_part *part) {
+    if (part->active < 0 && !self->is_land)
+        load_part(self, part);
 }
 
 #endif

@@ -17,7 +17,6 @@ typedef struct {
     const lm_tile_layout *layout;
     int direction;
     bool lowers_kh;
-    bool is_odd; /* the block, in its row */
     const lm_walk *walk;
     lm_index column, row; /* of the block itself */
     lm_real *blocks[2];
@@ -155,12 +154,11 @@ LM_INLINE void clear(lm_index n, lm_real *sums) {
     }
 }
 
-/* What the columns onward get is kept for the next block, or the next row. */
+/* What the next row gets stays in its block. */
 LM_INLINE lm_face_sums sums_for(const crossing *self, const lm_channel *channel) {
-    return (lm_face_sums){self->direction == NORTH
-                              ? self->blocks[HERE] + channel->south
-                              : scratch_at(self->layout, channel->west[self->is_odd]),
-                          scratch_at(self->layout, channel->own[self->direction])};
+    lm_real *sums = scratch_at(self->layout, channel->sums);
+    return (lm_face_sums){self->direction == NORTH ? self->blocks[HERE] + channel->south : sums,
+                          sums + (1 + self->direction) * self->layout->n};
 }
 
 LM_INLINE lm_crossing_field field_for(const crossing *self, const lm_tile_part *part) {
@@ -192,51 +190,59 @@ LM_INLINE void cross_pieces(const crossing *self, const lm_tile_part *first, int
 }
 
 /* Each kind has a function of its own, so that its loops get the registers. */
-LM_SEPARATE void cross_on_the_level(const crossing *self, const lm_tile_part *leader, int count) {
-    for (int done = 0; done + LM_FIELDS_AT_ONCE <= count; done += LM_FIELDS_AT_ONCE)
-        cross_pieces(self, leader + done, LM_FIELDS_AT_ONCE, false);
-    for (int done = count - count % LM_FIELDS_AT_ONCE; done < count; done++)
-        cross_pieces(self, leader + done, 1, false);
+_Static_assert(LM_GROUP_SIZE == 2 && LM_FIELDS_AT_ONCE == 2, "a group has one field or two");
+
+LM_SEPARATE void cross_on_the_level(const crossing *self, const lm_tile_part *first, int count) {
+    if (count == 1)
+        cross_pieces(self, first, 1, false);
+    else
+        cross_pieces(self, first, 2, false);
 }
 
-LM_SEPARATE void cross_neutrally(const crossing *self, const lm_tile_part *leader, int count) {
-    for (int done = 0; done + LM_FIELDS_AT_ONCE <= count; done += LM_FIELDS_AT_ONCE)
-        cross_pieces(self, leader + done, LM_FIELDS_AT_ONCE, true);
-    for (int done = count - count % LM_FIELDS_AT_ONCE; done < count; done++)
-        cross_pieces(self, leader + done, 1, true);
+LM_SEPARATE void cross_neutrally(const crossing *self, const lm_tile_part *first, int count) {
+    if (count == 1)
+        cross_pieces(self, first, 1, true);
+    else
+        cross_pieces(self, first, 2, true);
 }
 
-LM_INLINE void cross_wedges(const crossing *self, const lm_tile_part *leader, int count) {
+LM_INLINE void cross_wedges(const crossing *self, const lm_tile_part *part) {
     for (const lm_wedge_layers *wedge = self->wedges; wedge < self->wedges + self->wedge_count;
          wedge++) {
         const int side = deep_side(self, wedge);
-        lm_measure_wedge(wedge, from_side(side, sums_for(self, &leader->conductances)));
-        for (const lm_tile_part *part = leader; part < leader + count; part++)
-            lm_exchange_by_wedge(wedge, self->blocks[side] + part->means,
-                                 self->blocks[!side] + part->means,
-                                 from_side(side, sums_for(self, &part->gains)));
+        lm_exchange_by_wedge(wedge, self->blocks[side] + part->means,
+                             self->blocks[!side] + part->means,
+                             from_side(side, sums_for(self, &part->gains)));
+        if (part->company > 0)
+            lm_measure_wedge(wedge, from_side(side, sums_for(self, &part->conductances)));
     }
 }
 
-/* Sets the conductances of a company, and the gains of its first `count` parts, but for what goes
- * along the layers. The companies must come in order. */
-LM_SEPARATE void cross(crossing *self, const lm_tile_part *leader, int count) {
+LM_INLINE void cross_nothing(const crossing *self, const lm_tile_part *part) {
+    clear(self->layout->n, sums_for(self, &part->gains).here);
+    if (part->company > 0)
+        clear(self->layout->n, sums_for(self, &part->conductances).here);
+}
+
+/* Sets a group's sums, but for what goes along the layers. The groups must come in order. */
+LM_SEPARATE void cross(crossing *self, const lm_tile_part *first, int count) {
     if (!lm_any(lm_less(lm_all(0), self->weight))) {
-        clear(self->layout->n, sums_for(self, &leader->conductances).here);
-        for (const lm_tile_part *part = leader; part < leader + count; part++)
-            clear(self->layout->n, sums_for(self, &part->gains).here);
+        for (int f = 0; f < count; f++)
+            cross_nothing(self, first + f);
         return;
     }
-    if (is_on_the_level(self->tile, leader))
-        cross_on_the_level(self, leader, count);
-    if (leader->field->neutral_kh && leader->lists)
-        list_neutral_pieces(self, leader);
-    if (leader->field->neutral_kh)
-        cross_neutrally(self, leader, count);
-    if (!is_on_the_level(self->tile, leader))
+    if (is_on_the_level(self->tile, first))
+        cross_on_the_level(self, first, count);
+    if (first->field->neutral_kh && first->lists)
+        list_neutral_pieces(self, first);
+    if (first->field->neutral_kh)
+        cross_neutrally(self, first, count);
+    if (!is_on_the_level(self->tile, first))
         return;
-    list_wedges(self, leader);
-    cross_wedges(self, leader, count);
+    if (first->company > 0)
+        list_wedges(self, first);
+    for (int f = 0; f < count; f++)
+        cross_wedges(self, first + f);
 }
 
 #endif

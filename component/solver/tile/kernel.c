@@ -7,20 +7,18 @@ LM_INLINE bool owns_row(const lm_walk *walk, lm_index row) {
 }
 
 /* The halo's corners are not needed. */
-LM_INLINE void load_into(lm_walk *walk, lm_index column, lm_index row, lm_real *block) {
-    const lm_tile *tile = walk->tile;
-    const lm_mask lanes = owns_row(walk, row) ? columns_within(column, column, walk->end_read)
-                                              : columns_within(column, walk->first, walk->end);
-    if (row < 0 || row >= tile->extents[!tile->sweep->axis])
-        memset(block, 0, (size_t)tile->layout->seen * sizeof *block);
-    else if (!load_block(walk, column, row, lanes, block))
-        walk->has_bad_data = true;
+LM_INLINE lm_mask lanes_to_load(const lm_walk *walk, lm_index column, lm_index row) {
+    return owns_row(walk, row) ? columns_within(column, column, walk->end_read)
+                               : columns_within(column, walk->first, walk->end);
 }
 
 LM_INLINE void start_cursor(lm_walk *walk, lm_index row, cursor *at) {
     const lm_tile *tile = walk->tile;
     at->walk = walk;
     at->layout = tile->layout;
+    at->north.walk = walk;
+    at->north.tile = tile;
+    at->north.layout = tile->layout;
     at->owns_row = owns_row(walk, row);
     LM_UNROLLED (way, 2) {
         crossing *across = &at->crossings[way];
@@ -41,7 +39,6 @@ LM_INLINE void open_way(cursor *at, int way, lm_real *block, lm_index onward, lm
     across->column = at->at.column;
     across->blocks[HERE] = block;
     across->blocks[THERE] = at->block;
-    across->is_odd = !at->is_first && !across->is_odd;
     find_stack(at->layout, block, onward, &at->next[way]);
     open_crossing(across, wanted);
 }
@@ -56,31 +53,39 @@ LM_INLINE void find_area(cursor *at, lm_mask owned) {
     at->per_area = lm_where(used, tile->sweep->scheme.dt / area);
 }
 
-LM_INLINE void pass_companies(cursor *at) {
-    const lm_tile_part *end = at->layout->parts + at->layout->diffusing;
-    for (const lm_tile_part *leader = at->layout->parts; leader < end; leader += leader->company) {
-        const int count = at->walk->task == LM_STEP ? leader->company : 1;
-        for (int way = NORTH; way >= EAST && has_pieces(at->walk->tile, leader); way--)
-            cross(&at->crossings[way], leader, count);
-        for (const lm_tile_part *part = leader; part < leader + count; part++)
-            finish_part(at, part);
-    }
+LM_INLINE void pass_group(cursor *at, const lm_tile_part *first, int count, bool only_loads) {
+    for (int f = 0; f < count; f++)
+        load_if_passive(&at->north, first + f);
+    if (only_loads || at->walk->has_bad_data)
+        return;
+    for (int way = NORTH; way >= EAST && has_pieces(at->walk->tile, first); way--)
+        cross(&at->crossings[way], first, count);
+    for (int f = 0; f < count; f++)
+        finish_part(at, first + f);
     at->walk->has_bad_data |= lm_any(at->crossings[EAST].is_bad | at->crossings[NORTH].is_bad);
+}
+
+/* A company's rates need only its leader. */
+LM_INLINE void pass_companies(cursor *at, bool only_loads) {
+    const lm_tile_part *end = at->layout->parts + at->layout->diffusing;
+    for (const lm_tile_part *leader = at->layout->parts; leader < end; leader += leader->company)
+        for (int done = 0, count = at->walk->task == LM_STEP ? leader->company : 1; done < count;
+             done += LM_GROUP_SIZE)
+            pass_group(at, leader + done,
+                       count - done < LM_GROUP_SIZE ? count - done : LM_GROUP_SIZE, only_loads);
 }
 
 /* The next block lies `onward` from this one. A row's last lane has no face to the east, so there
  * any block serves. */
-LM_INLINE void pass_block(cursor *at, lm_real *north, lm_index onward) {
+LM_INLINE void open_block(cursor *at, lm_index onward) {
     const lm_walk *walk = at->walk;
     const lm_index column = at->at.column;
     const lm_mask owned = columns_within(column, walk->first, walk->end);
-    at->is_first = column == walk->first_read;
     find_stack(at->layout, at->block, 0, &at->own);
-    open_way(at, NORTH, north, 0, owned);
+    open_way(at, NORTH, at->north.block, 0, owned);
     open_way(at, EAST, at->block, onward,
              lm_first_lanes(at->owns_row ? walk->end_read - 1 - column : 0));
     find_area(at, owned);
-    pass_companies(at);
 }
 
 /* In the ring, the next row's block comes just before this one. */
@@ -90,15 +95,17 @@ static void pass_row(lm_walk *walk, lm_index row) {
     lm_real *ring = scratch_at(walk->tile->layout, walk->tile->layout->ring);
     const lm_real *last = ring + blocks * size;
     lm_real *north = ring + (walk->rows - row) % (blocks + 1) * size;
+    const bool only_loads = row < walk->first_row - 1;
     cursor at;
     start_cursor(walk, row, &at);
     for (lm_index column = walk->first_read; column < walk->end_read && !walk->has_bad_data;
          column += LM_WIDTH, north = at.block) {
         at.block = north == last ? ring : north + size;
         at.at = site_at(walk, column, row);
-        load_into(walk, column, row + 1, north);
-        if (row >= walk->first_row - 1 && !walk->has_bad_data)
-            pass_block(&at, north, at.block == last ? -blocks * size : size);
+        start_loading(&at.north, column, row + 1, lanes_to_load(walk, column, row + 1), north);
+        if (!only_loads)
+            open_block(&at, at.block == last ? -blocks * size : size);
+        pass_companies(&at, only_loads);
     }
 }
 

@@ -120,13 +120,11 @@ static void place_what_is_seen(planner *p, lm_tile_part *part) {
     part->shares = !tile->limits_kh ? LM_NOWHERE : measures ? per_layer(p, 1) : before->shares;
 }
 
-static lm_channel new_channel(planner *p) {
-    lm_channel channel = {.south = per_layer(p, 1)};
-    for (int which = 0; which < 2; which++) {
-        channel.west[which] = in_scratch(p, 1);
-        channel.own[which] = in_scratch(p, 1);
-    }
-    return channel;
+/* The sums are shared: the conductances have the first, and a group's gains the others. */
+static lm_channel new_channel(planner *p, lm_index sums) {
+    const lm_index south = per_layer(p, 1);
+    const double vectors = ceil((double)p->layout->n / (double)p->layout->width);
+    return (lm_channel){south, take(&p->scratch, vectors), 3 * sums * p->layout->n};
 }
 
 static void place_the_rest(planner *p, lm_tile_part *part) {
@@ -137,9 +135,9 @@ static void place_the_rest(planner *p, lm_tile_part *part) {
         part->derivative = place_array(p, part->field->buoyancy_derivative);
     if (!lm_diffuses_sideways(part->field))
         return;
-    part->gains = new_channel(p);
+    part->gains = new_channel(p, 1 + (part - layout->parts) % LM_GROUP_SIZE);
     if (part->company > 0)
-        part->conductances = new_channel(p);
+        part->conductances = new_channel(p, 0);
     part->row = take_doubles(p, LM_ROWS_AT_ONCE * row +
                                     (double)layout->row_length * (double)p->tile->sweep->rows);
     if (part->company > 0 && p->tile->limits_kh)
@@ -153,6 +151,7 @@ static void place_block(planner *p) {
     lm_tile_layout *layout = p->layout;
     const bool neutral = has_neutral(p->tile);
     p->block = LM_BLOCK_HEAD;
+    p->scratch = 3 * (1 + LM_GROUP_SIZE) * (double)layout->n;
     layout->h = per_layer(p, 1);
     layout->extents = neutral || !p->tile->along_layers ? per_layer(p, LM_EXTENT_SIZE) : LM_NOWHERE;
     for (int part = 0; part < layout->count; part++)
@@ -182,7 +181,7 @@ static void place_lists(planner *p) {
 static void place_scratch(planner *p) {
     lm_tile_layout *layout = p->layout;
     const double blocks = (double)layout->row_length / (double)layout->width;
-    layout->zeros = in_scratch(p, 1);
+    layout->cleared = take(&p->scratch, 0);
     layout->plane = in_scratch(p, 1);
     layout->slopes = in_scratch(p, LM_SLOPE_SIZE);
     layout->wedges = in_scratch(p, 8);

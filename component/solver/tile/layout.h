@@ -18,9 +18,10 @@ typedef struct {
 
 /* Sums over the four faces of a block's layers. */
 typedef struct {
-    lm_index south;   /* in the block */
-    lm_index west[2]; /* in the scratch, for even and for odd blocks: what the next columns get */
-    lm_index own[2];  /* in the scratch: through the east faces, and the north ones */
+    lm_index south; /* in the block */
+    /* In the scratch. Only the first is this channel's alone. */
+    lm_index west; /* a double a layer: what the next block's first column gets */
+    lm_index sums; /* what the columns to the east get; and the block itself, by direction */
 } lm_channel;
 
 typedef struct {
@@ -44,6 +45,9 @@ enum { LM_ROWS_AT_ONCE = 2 };
 
 /* What a block starts with, a vector each. */
 enum { LM_BLOCK_WATER = 0, LM_BLOCK_WIDTHS = 4, LM_BLOCK_LENGTHS = 6, LM_BLOCK_HEAD = 8 };
+
+/* So many fields cross a piece together. */
+enum { LM_GROUP_SIZE = 2 };
 
 /* The vectors that the kernel's structures take, which it asserts. */
 enum {
@@ -69,8 +73,8 @@ typedef struct lm_tile_layout {
     lm_array one;
     /* In each block. The first `seen` vectors are what a neighbour needs. */
     lm_index h, extents, active_fields, strata, seen, block_size;
-    /* In the scratch. It starts with the channels and the zeros, which each step clears. */
-    lm_index ring, plane, zeros, slopes, packed, reaches, differences, wedges;
+    /* In the scratch. The channels come first: a step starts with so many `cleared`. */
+    lm_index cleared, ring, plane, slopes, packed, reaches, differences, wedges;
     lm_list_places lists[2]; /* of neutral pieces, by direction */
     double *memory;
     lm_index scratch;    /* in doubles, from there */

@@ -39,8 +39,7 @@ static void take_memory(const lm_tile *tile) {
     double *memory = tile->memory;
     lm_tile_layout *layout = tile->layout;
     layout->memory = memory;
-    memset(memory + layout->scratch, 0,
-           (size_t)((layout->zeros + layout->n) * layout->width) * sizeof *memory);
+    memset(memory + layout->scratch, 0, (size_t)(layout->cleared * layout->width) * sizeof *memory);
     for (const lm_tile_part *part = layout->parts; part < layout->parts + layout->diffusing;
          part++) {
         lm_array *row = &tile->fields[part->field - tile->fields].row;

@@ -12,7 +12,7 @@ typedef struct {
     const lm_tile_layout *layout;
     site at;
     lm_real *block;
-    bool is_first; /* in its row */
+    loading north;
     bool owns_row;
     lm_real per_area; /* times dt; zero but in the walk's own water */
     lm_stack own, next[2];
@@ -32,18 +32,17 @@ enum {
     KH_BY_LAYER = 1 << 8
 };
 
-/* Where one channel's sums lie. The `earlier` ones are those that the block before has left. */
+/* Where one channel's sums lie. A row's last column gives nothing to the east, so the next row's
+ * first finds zeros to its `west`. */
 typedef struct {
     lm_face_sums east, north;
-    const lm_real *south, *earlier;
+    const lm_real *south;
+    double *west;
 } sums;
 
 LM_INLINE sums sums_of(const cursor *at, const lm_channel *channel) {
-    const crossing *east = &at->crossings[EAST];
-    return (sums){
-        sums_for(east, channel), sums_for(&at->crossings[NORTH], channel),
-        at->block + channel->south,
-        scratch_at(at->layout, at->is_first ? at->layout->zeros : channel->west[!east->is_odd])};
+    return (sums){sums_for(&at->crossings[EAST], channel), sums_for(&at->crossings[NORTH], channel),
+                  at->block + channel->south, (double *)scratch_at(at->layout, channel->west)};
 }
 
 typedef struct {
@@ -66,11 +65,11 @@ typedef struct {
 LM_INLINE sides sides_of(unsigned how, sums in, lm_index k, shared east, shared north) {
     east = sum_at(how, in.east, k, east);
     north = sum_at(how, in.north, k, north);
-    if (how & ALONG) {
-        in.east.here[k] = east.next;
+    if (how & ALONG)
         in.north.here[k] = north.next;
-    }
-    return (sides){{LM_ONE_BACK(in.earlier[k], east.next), east.own, in.south[k], north.own}};
+    const lm_real west = LM_ONE_BACK(lm_all(in.west[k]), east.next);
+    in.west[k] = east.next[LM_WIDTH - 1];
+    return (sides){{west, east.own, in.south[k], north.own}};
 }
 
 /* In this order the two indices may change places. */
