@@ -31,14 +31,13 @@ LM_INLINE void lm_find_overlaps(lm_index n, lm_neutral_room room, lm_real sliver
     }
 }
 
-/* No layer takes part more than once over. */
+/* No layer takes part more than once over. What this finds is not used where a layer has no piece.
+ */
 LM_INLINE void lm_share_out_heights(const lm_stack *stack, lm_reach *reaches) {
     for (lm_index k = 0; k < stack->n; k++) {
         const lm_real range = reaches[k].high - reaches[k].low;
-        const lm_mask is_met = lm_less(lm_all(0), reaches[k].covered);
-        reaches[k].per_range = lm_where(is_met, 1 / range);
-        reaches[k].covered =
-            lm_where(is_met, lm_thickness_in(stack, k) / lm_max(range, reaches[k].covered));
+        reaches[k].per_range = 1 / range;
+        reaches[k].covered = lm_max(range, reaches[k].covered) * lm_extent_in(stack, k).per_h;
     }
 }
 
@@ -120,8 +119,7 @@ LM_INLINE void lm_weigh_overlaps(lm_face face, lm_strata here, lm_strata there,
             const lm_reach *other = &room.there[m];
             const lm_real size = list.pieces[p].conductance;
             const lm_mask open = lm_less(lm_all(0), size);
-            const lm_real height =
-                2 * size * (own->covered * other->covered) / (own->covered + other->covered);
+            const lm_real height = 2 * size / (own->covered + other->covered);
             const lm_piece piece = {lm_where(open, lm_weighted_kh(&face, k, m) * height),
                                     lm_weights_in_range(own, other, open),
                                     lm_weights_in_range(other, own, open)};

@@ -64,8 +64,6 @@ typedef struct {
     bool adds;
 } lm_exchange_job;
 
-#define LM_EACH_FIELD(f, job) LM_UNROLLED (f, (job)->count)
-
 /* A field in a layer here, while its pieces are crossed. */
 typedef struct {
     lm_real mean;
@@ -79,7 +77,7 @@ typedef struct {
 } lm_own_sides;
 
 LM_INLINE void lm_start_layer(const lm_exchange_job *job, lm_index k, lm_own_sides *own) {
-    LM_EACH_FIELD(f, job) {
+    for (int f = 0; f < job->count; f++) {
         const lm_crossing_field *field = &job->fields[f];
         own->fields[f] = (lm_own_side){lm_seen(field->here.means + k, job->onward),
                                        lm_seen_shape(field->here.shapes + k, job->onward),
@@ -108,15 +106,15 @@ LM_INLINE void lm_cross_piece(const lm_exchange_job *job, lm_piece piece, const 
         own->conductance += piece.conductance;
         job->conductances.there[m] += piece.conductance;
     }
-    LM_EACH_FIELD(f, job)
-    lm_carry_field(&job->fields[f], &piece, balance, m, &own->fields[f]);
+    for (int f = 0; f < job->count; f++)
+        lm_carry_field(&job->fields[f], &piece, balance, m, &own->fields[f]);
 }
 
 LM_INLINE void lm_finish_layer(const lm_exchange_job *job, lm_index k, const lm_own_sides *own) {
     if (job->conductances.here)
         job->conductances.here[k] = own->conductance;
-    LM_EACH_FIELD(f, job)
-    job->fields[f].gains.here[k] = own->fields[f].gain;
+    for (int f = 0; f < job->count; f++)
+        job->fields[f].gains.here[k] = own->fields[f].gain;
 }
 
 LM_INLINE void lm_exchange_by_pieces(lm_piece_list list, lm_index n, const lm_exchange_job *job) {

@@ -78,7 +78,7 @@ LM_SEPARATE void lm_stratify(const lm_stack *stack, lm_real count, lm_strata str
 typedef struct {
     lm_real low, high;
     lm_real least_above, greatest_below; /* of those ends, from this layer on and up to it */
-    lm_real covered;                     /* by the pieces; then the height per unit of range */
+    lm_real covered;                     /* by the pieces; then the range per unit of height */
     lm_real per_range;
 } lm_reach;
 

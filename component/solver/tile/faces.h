@@ -176,8 +176,8 @@ LM_INLINE void cross_pieces(const crossing *self, const lm_tile_part *first, int
                             bool is_neutral) {
     lm_exchange_job job;
     job.count = count;
-    LM_EACH_FIELD(f, &job)
-    job.fields[f] = field_for(self, first + f);
+    for (int f = 0; f < count; f++)
+        job.fields[f] = field_for(self, first + f);
     job.onward = self->stacks[HERE]->onward;
     job.conductances =
         first->company > 0 ? sums_for(self, &first->conductances) : (lm_face_sums){0};

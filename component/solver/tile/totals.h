@@ -33,7 +33,7 @@ enum {
 };
 
 /* Where one channel's sums lie. A row's last column gives nothing to the east, so the next row's
- * first finds zeros to its `west`. */
+ * first finds zeros to its `west`. The row before the walk has no `south`, and any sums serve. */
 typedef struct {
     lm_face_sums east, north;
     const lm_real *south;
@@ -41,8 +41,10 @@ typedef struct {
 } sums;
 
 LM_INLINE sums sums_of(const cursor *at, const lm_channel *channel) {
-    return (sums){sums_for(&at->crossings[EAST], channel), sums_for(&at->crossings[NORTH], channel),
-                  at->block + channel->south, (double *)scratch_at(at->layout, channel->west)};
+    const lm_face_sums north = sums_for(&at->crossings[NORTH], channel);
+    return (sums){sums_for(&at->crossings[EAST], channel), north,
+                  at->owns_row ? at->block + channel->south : north.there,
+                  (double *)scratch_at(at->layout, channel->west)};
 }
 
 typedef struct {
@@ -108,7 +110,7 @@ LM_INLINE lm_layers_beside layers_in(unsigned how, const cursor *at, const lm_ti
 LM_INLINE void add_up(unsigned how, const cursor *at, const lm_tile_part *part) {
     const lm_tile_layout *layout = at->layout;
     const lm_index onward = at->next[EAST].onward;
-    if (!onward)
+    if (!onward) /* which spares each read a branch */
         __builtin_unreachable();
     const lm_layers_beside own = layers_in(how, at, part, at->block, 0);
     const lm_layers_beside to_east = layers_in(how, at, part, at->block, onward);
