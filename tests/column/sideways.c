@@ -331,6 +331,55 @@ TEST(fields_get_what_each_gets_alone) {
     }
 }
 
+/* Five fields, of which the `order` puts the three active ones first, last or between the others.
+ */
+static void step_among_active_fields(int trial, int order, double *results[5]) {
+    const int orders[][5] = {{0, 1, 2, 3, 4}, {3, 4, 0, 1, 2}, {3, 0, 1, 4, 2}};
+    sea self = sea_for(trial % 2 + trial / 2 * MODES, 12, 5, trial < 6 ? 0.003 : 0.1);
+    self.count--;
+    add_setting(&self, LAMINA_ARG_LIMIT_KH, trial >= 6);
+    add_term(&self, LAMINA_ARG_NEUTRAL_KH, 1, random_kh(&self, 1, 0.003));
+    for (int f = 0; f < 5; f++)
+        results[f] = random_field(&self);
+    for (const int *f = orders[order]; f < orders[order] + 5; f++) {
+        add_term(&self, LAMINA_ARG_FIELD, self.n, results[*f]);
+        if (*f < 3)
+            add_setting(&self, LAMINA_ARG_BUOYANCY_DERIVATIVE, 1e-3 * (2 - 1.5 * *f));
+    }
+    assert_ok(step_sea(&self));
+}
+
+TEST(no_order_of_active_and_passive_fields_changes_a_bit) {
+    for (int trial = 0; trial < 12; trial++) {
+        const int cells = sea_for(trial % 2 + trial / 2 * MODES, 12, 5, 1).cells;
+        double *results[3][5];
+        for (int order = 0; order < 3; order++) {
+            step_among_active_fields(trial, order, results[order]);
+            for (int f = 0; order > 0 && f < 5; f++)
+                assert_same_bits(results[order][f], results[0][f], cells);
+        }
+    }
+}
+
+/* It is met only after some rows have been written, even with `limit_kh`. */
+TEST(a_bad_value_in_a_later_field_changes_no_field) {
+    for (int trial = 0; trial < 2 * MODES; trial++) {
+        sea self = sea_for(trial % MODES, 12, 9, 0.005);
+        add_setting(&self, LAMINA_ARG_LIMIT_KH, trial >= MODES);
+        add_term(&self, LAMINA_ARG_FIELD, self.n, random_field(&self));
+        double *last = add_term(&self, LAMINA_ARG_FIELD, self.n, random_field(&self));
+        int cell = self.cells - 1;
+        while (!is_water(&self, cell))
+            cell--;
+        last[cell] = NAN;
+        const sea old = copy_of_sea(&self);
+        assert_fails(step_sea(&self), LAMINA_BAD_DATA, "field 2|`q`");
+        for (int t = self.count - 4; t < self.count; t++)
+            if (self.terms[t].values)
+                assert_same_bits(self.terms[t].values, old.terms[t].values, self.cells);
+    }
+}
+
 TEST(floats_are_stepped_as_doubles_and_rounded) {
     for (int trial = 0; trial < 10; trial++) {
         sea self = sea_for(trial, 19, 4, 0.005);
@@ -449,6 +498,8 @@ TEST_MAIN(T(any_tiling_gives_the_same_bits), T(threads_share_a_result),
           T(bad_values_are_named_and_change_nothing),
           T(only_the_nearest_ring_is_read_and_no_corner),
           T(the_vertical_step_follows_with_all_its_terms), T(fields_get_what_each_gets_alone),
+          T(no_order_of_active_and_passive_fields_changes_a_bit),
+          T(a_bad_value_in_a_later_field_changes_no_field),
           T(floats_are_stepped_as_doubles_and_rounded), T(heights_in_other_units_change_no_bit),
           T(a_film_does_not_amplify_round_off), T(a_sphere_is_of_second_order),
           T(what_is_missing_is_named))
