@@ -11,18 +11,21 @@
 #define DX 1e4
 #define KH 1500.0
 
-enum { Z = SOURCE, ALPHA = RATE, BETA = SETTLING, FIELDS = 4 };
+enum { Z = SOURCE, ALPHA = RATE, BETA = SETTLING, FIELDS = 4, MANY = MOST_TENSOR_FIELDS };
 enum { LEVEL, ALONG_LAYER, NEUTRAL };
 
 typedef struct {
     tile *t;
     int mode, count;
     tensor_tile peer;
+    double *fields[MANY], *results[MANY]; /* the second are the peer's */
 } runner;
 
 /* Sigma layers over hills of half the depth or, for neutral diffusion, stretched z-levels. Eddies
  * tilt the surfaces by up to 2e-3, and vary the salinity along them. */
-static void fill(tile *t, int mode) {
+static void fill(const runner *self) {
+    const tile *t = self->t;
+    const int mode = self->mode;
     const double n = (double)t->host.nk;
     for (ptrdiff_t column = 0, j = 0; column < t->host.plane; j = ++column / t->host.row) {
         const double x = (double)(column % t->host.row);
@@ -37,10 +40,10 @@ static void fill(tile *t, int mode) {
             t->arrays[H][at] = h;
             t->arrays[Z][at] = z;
             t->arrays[KV][at] = 1e-5 + 1e-2 * exp(z / 50);
-            for (int f = 0; f < FIELDS; f++)
-                t->arrays[Q + f][at] =
+            for (int f = 0; f < self->count; f++)
+                self->fields[f][at] =
                     f == 1 ? 35 + 0.3 * eddy - z / 1e4 : 4 + 16 * exp(z / 500) + 4 * eddy;
-            t->arrays[ALPHA][at] = 7e-4 + 1e-4 * t->arrays[Q][at] - 2.5e-7 * z;
+            t->arrays[ALPHA][at] = 7e-4 + 1e-4 * self->fields[0][at] - 2.5e-7 * z;
             t->arrays[BETA][at] = -7.5e-3;
         }
     }
@@ -53,7 +56,7 @@ static lamina_argument array_of(const tile *t, lamina_role role, int array) {
 static void step_ours(void *context) {
     const runner *self = context;
     const tile *t = self->t;
-    lamina_argument arguments[12 + 3 * FIELDS] = {
+    lamina_argument arguments[12 + MANY] = {
         lamina_number(LAMINA_ARG_HALO, HALO),
         lamina_number(LAMINA_ARG_TOP_DOWN, 1),
         lamina_number(LAMINA_ARG_SCHEME, LAMINA_LUMPED),
@@ -67,7 +70,8 @@ static void step_ours(void *context) {
         array_of(t, LAMINA_ARG_DIFFUSIVITY, KV)};
     int count = 10;
     for (int f = 0; f < self->count; f++) {
-        arguments[count++] = array_of(t, LAMINA_ARG_FIELD, Q + f);
+        arguments[count++] =
+            lamina_doubles(LAMINA_ARG_FIELD, self->fields[f], 1, t->host.row, t->host.plane);
         if (self->mode == NEUTRAL && f < 2)
             arguments[count++] =
                 array_of(t, LAMINA_ARG_BUOYANCY_DERIVATIVE, ALPHA + f * (BETA - ALPHA));
@@ -87,23 +91,34 @@ static void step_theirs(void *context) {
 static race_times time_fields(tile *t, int mode, int count) {
     const host_tile *host = &t->host;
     const ptrdiff_t inner = HALO * (host->row + 1);
-    runner self = {t,
-                   mode,
-                   count,
-                   {host->ni, host->nj, host->nk, host->row, host->plane, DT, DX, KH, host->h,
-                    host->kv, t->arrays[Z] + inner, .count = count}};
+    runner self = {t, mode, count,
+                   .peer = {host->ni, host->nj, host->nk, host->row, host->plane, DT, DX, KH,
+                            host->h, host->kv, t->arrays[Z] + inner, .count = count}};
     for (int f = 0; f < count; f++) {
-        self.peer.old[f] = t->arrays[Q + f] + inner;
-        self.peer.next[f] = t->arrays[Q + FIELDS + f] + inner;
+        const ptrdiff_t size = host->plane * (host->nk + 1);
+        self.fields[f] = f < FIELDS ? t->arrays[Q + f] : allocate(size, sizeof(double));
+        self.results[f] = f < FIELDS ? t->arrays[Q + FIELDS + f] : allocate(size, sizeof(double));
+        self.peer.old[f] = self.fields[f] + inner;
+        self.peer.next[f] = self.results[f] + inner;
     }
     for (int f = 0; mode == NEUTRAL && f < 2; f++)
         self.peer.derivatives[f] = t->arrays[f ? BETA : ALPHA] + inner;
     self.peer.work = allocate(tensor_work_size(&self.peer), sizeof(double));
-    fill(t, mode);
+    fill(&self);
     const race_times times = race((contender){step_ours, &self}, (contender){step_theirs, &self},
                                   (double)(host->ni * host->nj * host->nk));
     free(self.peer.work);
+    for (int f = FIELDS; f < count; f++) {
+        free(self.fields[f]);
+        free(self.results[f]);
+    }
     return times;
+}
+
+static race_times further(tile *t, race_times two, int count) {
+    const race_times all = time_fields(t, NEUTRAL, count);
+    return (race_times){(all.ours - two.ours) / (count - 2),
+                        (all.theirs - two.theirs) / (count - 2)};
 }
 
 static void measure_tile(ptrdiff_t ni, ptrdiff_t nj, ptrdiff_t nk, char chosen) {
@@ -120,12 +135,11 @@ static void measure_tile(ptrdiff_t ni, ptrdiff_t nj, ptrdiff_t nk, char chosen) 
         report_time("along-layer", time_fields(&t, ALONG_LAYER, 1), 1.2);
     if (!chosen || chosen == 'n') {
         const race_times two = time_fields(&t, NEUTRAL, 2);
-        const race_times all = time_fields(&t, NEUTRAL, FIELDS);
         report_time("neutral, temperature and salinity", two, 3);
-        report_time("  each further tracer, over the peer's further",
-                    (race_times){(all.ours - two.ours) / (FIELDS - 2),
-                                 (all.theirs - two.theirs) / (FIELDS - 2)},
+        report_time("  each further tracer, over the peer's further", further(&t, two, FIELDS),
                     1.5);
+        if (ni * nj * nk < 500000) /* or they would take gigabytes */
+            report_time("  the same among 30", further(&t, two, MANY), 1.5);
     }
     free_tile(&t);
 }

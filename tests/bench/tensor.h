@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-enum { MOST_TENSOR_FIELDS = 6 };
+enum { MOST_TENSOR_FIELDS = 30 };
 
 /* Arrays run (i, j, k) from the surface, with a halo, and point at the first inner cell. */
 typedef struct {
