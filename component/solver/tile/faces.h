@@ -27,6 +27,10 @@ typedef struct {
     lm_mask is_bad;
 } crossing;
 
+LM_INLINE bool is_on_the_level(const lm_tile *tile, const lm_tile_part *part) {
+    return part->field->kh && !tile->along_layers;
+}
+
 LM_INLINE lm_piece_list list_of(const crossing *self) {
     const lm_tile_layout *layout = self->layout;
     const lm_list_places places = layout->lists[self->direction];
@@ -51,6 +55,7 @@ LM_INLINE void open_crossing(crossing *self, lm_mask wanted) {
             : mean_width(self, !along);
     self->distance = mean_width(self, along);
     self->weight = lm_where(open, length / self->distance);
+    self->wedge_count = 0;
     self->is_bad = open & lm_not(lm_is_finite_size(length));
 }
 
@@ -121,7 +126,7 @@ LM_INLINE int deep_side(const crossing *self, const lm_wedge_layers *wedge) {
 LM_SEPARATE void list_wedges(crossing *self, const lm_tile_part *part) {
     const lm_tile_layout *layout = self->layout;
     self->wedge_count = 0;
-    for (int way = 0; way < 2 * LM_WALL_COUNT; way++) {
+    for (int way = 0; is_on_the_level(self->tile, part) && way < 2 * LM_WALL_COUNT; way++) {
         const int side = way % 2;
         lm_wedge_layers *wedge = &self->wedges[self->wedge_count];
         wedge->deep = self->stacks[side];
@@ -165,10 +170,6 @@ LM_INLINE lm_crossing_field field_for(const crossing *self, const lm_tile_part *
     return (lm_crossing_field){profile_in(self->blocks[HERE], part),
                                profile_in(self->blocks[THERE], part), sums_for(self, &part->gains),
                                part->active >= 0};
-}
-
-LM_INLINE bool is_on_the_level(const lm_tile *tile, const lm_tile_part *part) {
-    return part->field->kh && !tile->along_layers;
 }
 
 /* For `count` parts from the `first` on. Only a company's leader sums the conductances. */
@@ -237,8 +238,6 @@ LM_SEPARATE void cross(crossing *self, const lm_tile_part *first, int count) {
         list_neutral_pieces(self, first);
     if (first->field->neutral_kh)
         cross_neutrally(self, first, count);
-    if (!is_on_the_level(self->tile, first))
-        return;
     if (first->company > 0)
         list_wedges(self, first);
     for (int f = 0; f < count; f++)

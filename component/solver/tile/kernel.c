@@ -1,5 +1,6 @@
-/* A row of the tile, block by block: the next row's block is loaded, the faces to the east and to
- * the north are crossed, and the four sides' sums give the block's result. */
+/* A row of the tile, block by block, and in each a group of fields at a time: they are loaded in
+ * the next row, cross the faces to the east and to the north, and the four sides' sums give their
+ * results. */
 #include "solver/tile/totals.h"
 
 LM_INLINE bool owns_row(const lm_walk *walk, lm_index row) {

@@ -154,12 +154,9 @@ LM_INLINE void add_up(unsigned how, const cursor *at, const lm_tile_part *part) 
         at->walk->stiffest = lm_greatest_lane(stiffest);
 }
 
+/* Here the loop is most of the step, and is a tenth faster with fewer branches. */
 LM_SEPARATE void add_up_along(unsigned how, const cursor *at, const lm_tile_part *part) {
     add_up(ALONG | WRITES | (how & (MEASURES | OF_CONTENT | KH_BY_LAYER)), at, part);
-}
-
-LM_SEPARATE void add_up_pieces(unsigned how, const cursor *at, const lm_tile_part *part) {
-    add_up(BY_PIECES | WRITES | (how & (MEASURES | OF_CONTENT)), at, part);
 }
 
 LM_SEPARATE void add_up_anything(unsigned how, const cursor *at, const lm_tile_part *part) {
@@ -184,9 +181,7 @@ LM_INLINE void finish_part(const cursor *at, const lm_tile_part *part) {
     if (at->owns_row && !steps && tile->limits_kh)
         how |= FINDS_SHARES;
     const unsigned kind = how & ~(unsigned)(MEASURES | OF_CONTENT | KH_BY_LAYER);
-    (kind == (ALONG | WRITES)       ? add_up_along
-     : kind == (BY_PIECES | WRITES) ? add_up_pieces
-                                    : add_up_anything)(how, at, part);
+    (kind == (ALONG | WRITES) ? add_up_along : add_up_anything)(how, at, part);
 }
 
 #endif
