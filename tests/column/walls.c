@@ -106,6 +106,41 @@ TEST(empty_layers_at_a_wall_change_nothing_in_the_water) {
     }
 }
 
+/* In finite volumes it stands flux / conductance above the water. */
+TEST(an_empty_layer_under_a_flux_takes_its_own_interface) {
+    for (int lumped = 0; lumped < 2; lumped++) {
+        double q[3][3] = {{0}};
+        for (int form = 0; form < 3; form++) {
+            call made = start_call(1, 3, VALUES(0, 2, 2), lumped ? LAMINA_LUMPED : LAMINA_MONOTONE);
+            add_array(&made, LAMINA_ARG_FIELD, q[form], 3);
+            add_array(&made, form == 1 ? LAMINA_ARG_CONDUCTANCE : LAMINA_ARG_DIFFUSIVITY,
+                      VALUES(0, 1e-2, form == 1 ? 1e-4 : 2e-4, 0), 4);
+            if (form == 2)
+                add_number(&made, LAMINA_ARG_SETTLING, 0);
+            add_number(&made, LAMINA_ARG_BOTTOM_FLUX, 1e-3);
+            assert_ok(run(&made, 600));
+            assert_near(largest_difference(q[form], q[0], 3), 0, 1e-15);
+            if (lumped)
+                assert_near(q[form][0] - q[form][1], 0.1, 1e-15);
+        }
+    }
+}
+
+/* It sinks through the empty layer's lower interface, so that layer is joined to the upper one. */
+TEST(a_surface_drag_sees_the_empty_layers_as_the_step_joins_them) {
+    double u[2][3] = {{1, 1, 1}, {1, 1, 1}};
+    for (int joined = 0; joined < 2; joined++) {
+        call made = start_call(1, 3, VALUES(2, 0, 2), LAMINA_LUMPED);
+        add_array(&made, LAMINA_ARG_FIELD, u[joined], 3);
+        add_array(&made, LAMINA_ARG_DIFFUSIVITY, VALUES(0, 0, joined * 1e12, 0), 4);
+        add_array(&made, LAMINA_ARG_VELOCITY, VALUES(0, -1e-3, 1e-3, 0), 4);
+        add_number(&made, LAMINA_ARG_SURFACE_FLUX, 1e-2);
+        add_number(&made, LAMINA_ARG_SURFACE_QUADRATIC_DRAG, 2e-3);
+        assert_ok(run(&made, 600));
+    }
+    assert_near(u[0][2], u[1][2], 1e-12);
+}
+
 /* Eleven conductances in series between two layers of 1 m pass 1/13 of their difference. */
 TEST(resistances_add_through_layers_of_no_thickness) {
     for (int trial = 0; trial < 6; trial++) {
@@ -266,4 +301,6 @@ TEST_MAIN(T(an_explicit_step_leaves_water_between_barriers_alone),
           T(a_bed_drag_gives_every_scheme_the_right_stress), T(heavy_rain_leaves_salt_positive),
           T(empty_layers_at_a_wall_change_nothing_in_the_water),
           T(resistances_add_through_layers_of_no_thickness),
-          T(empty_thickness_says_which_layer_feels_the_bed))
+          T(empty_thickness_says_which_layer_feels_the_bed),
+          T(an_empty_layer_under_a_flux_takes_its_own_interface),
+          T(a_surface_drag_sees_the_empty_layers_as_the_step_joins_them))

@@ -19,6 +19,18 @@ typedef struct {
     int count; /* of those in use */
 } kernel;
 
+/* The lanes whose empty layers keep the barrier that is nearest to the far wall. The drift above
+ * the bed decides that, whichever way the sweep runs. */
+static lm_lanes find_joining_way(const tile *t, const matrix *m, lm_index j) {
+    const bool bed_is_far = !t->sweep->upside_down;
+    const lm_real lowest = bed_is_far ? t->water.ends[FAR].v[j] : t->water.ends[NEAR].v[j] + 1;
+    const lm_real inner =
+        lm_clamp(lm_where(lm_mask_of(t->wet[j]), lowest), lm_all(1), lm_all((double)t->n - 1));
+    const lm_real drift =
+        t->n > 1 ? m->drift_scale * pick_lane_by_lane(&m->drift, inner, j) : lm_all(0);
+    return lm_lanes_of(bed_is_far ? lm_at_most(lm_all(0), drift) : lm_less(lm_all(0), drift));
+}
+
 /* With a kv for any conductance, and the empty layers joined to the water. */
 static void make_careful(tile *t, const lm_tracer *tracer, const lm_lanes lanes[LM_VECTORS],
                          matrix *m) {
@@ -33,13 +45,10 @@ static void make_careful(tile *t, const lm_tracer *tracer, const lm_lanes lanes[
             h[r].v[j] = row_of(&t->h, r <= far ? r : far, j);
             kv[r].v[j] = exists ? row_of(&m->kv, r, j) : lm_all(0);
         }
-        const lm_real lowest = lm_select(lm_mask_of(t->wet[j]), t->water.ends[FAR].v[j], lm_all(1));
-        const lm_real drift =
-            t->n > 1 ? m->drift_scale * pick_lane_by_lane(&m->drift, lm_max(lowest, lm_all(1)), j)
-                     : lm_all(0);
+        const lm_lanes toward_far = find_joining_way(t, m, j);
         for (lm_index lane = 0; lane < LM_WIDTH; lane++)
             if (lanes[j] >> lane & 1U)
-                lm_join_empty_layers(column_of(t, j, lane), lm_lane(drift, lane) >= 0,
+                lm_join_empty_layers(column_of(t, j, lane), toward_far >> lane & 1U,
                                      joining_for(t, tracer));
     }
     m->kv = stream_of(kv);

@@ -193,23 +193,35 @@ LM_INLINE bool has_offset(const pass *p, const member *field, int end) {
            p->stretch == 1;
 }
 
+/* From the host's own array, of which the tile may have only what lies within the water. */
+LM_INLINE lm_real read_interface(const tile *t, const lm_array *array, lm_mask lanes,
+                                 lm_real interface, lm_index j) {
+    const window view = window_on(t, array, AT_INTERFACES);
+    double values[LM_WIDTH] = {0};
+    for (lm_index lane = 0; lane < LM_WIDTH; lane++)
+        if (lm_lanes_of(lanes) >> lane & 1U)
+            values[lane] = lm_read_at(array, view.origin[j] + lane * view.across +
+                                                 (lm_index)lm_lane(interface, lane) * view.along);
+    return lm_load(values);
+}
+
 /* The interface beside empty layers is an inner one, also in an array that has no others. */
 LM_SEPARATE lm_offset_line find_offset(const pass *p, const member *field, int end, lm_index j,
                                        lm_own_terms empty, lm_own_terms outer) {
     const tile *t = p->t;
     const lm_mask any =
         lm_mask_of(t->wet[j]) & lm_not(lm_equal(t->water.ends[end].v[j], t->active.ends[end].v[j]));
-    if (!lm_any(any))
+    const lm_tracer *tracer = field->tracer;
+    if (!lm_any(any) || !diffusion_of(tracer))
         return (lm_offset_line){0};
-    const lm_real interface =
-        lm_select(any, t->water.ends[end].v[j] + (double)(end == FAR), lm_all(1));
+    const lm_real interface = t->water.ends[end].v[j] + (double)(end == FAR);
     const lm_real own = 0.5 * outer.thickness;
-    lm_real kv = pick_lane_by_lane(&p->m->kv, interface, j);
-    if (p->m->terms & BY_CONDUCTANCE)
+    lm_real kv = read_interface(t, diffusion_of(tracer), any, interface, j);
+    if (tracer->conductance)
         kv = lm_kv_of_conductance(kv, own);
-    if (p->m->terms & BY_DISTANCE)
-        kv = lm_kv_over(kv, pick_lane_by_lane(&p->m->distance, interface, j), own);
-    return lm_offset_of_empties(p->scheme, empty, lm_where(any, kv), outer,
+    if (tracer->distance)
+        kv = lm_kv_over(kv, read_interface(t, tracer->distance, any, interface, j), own);
+    return lm_offset_of_empties(p->scheme, empty, kv, outer,
                                 p->scheme.rate *
                                     per_column(t, wall_at(t, field->tracer, end)->flux, j));
 }
