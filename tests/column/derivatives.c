@@ -285,11 +285,10 @@ TEST(a_law_refuses_adjacent_empty_layers) {
     assert_obstacle(&c, LAMINA_ARG_GRAVITY, LAMINA_BAD_ARGUMENT, "adjacent empty layers|(1, 0, 2)");
 }
 
-TEST(a_law_refuses_a_velocity_through_a_cut_off_empty_layer) {
-    call c = start_call(2, 3, VALUES(0, 1, 1, 1, 0, 1), LAMINA_LUMPED);
+TEST(a_law_refuses_a_cut_off_empty_layer) {
+    call c = start_call(2, 3, VALUES(1, 1, 0, 1, 0, 1), LAMINA_LUMPED);
     add_number(&c, LAMINA_ARG_BOTTOM_FRICTION, 0.3);
-    add_number(&c, LAMINA_ARG_VELOCITY, 0.01);
-    assert_obstacle(&c, LAMINA_ARG_VELOCITY, LAMINA_BAD_ARGUMENT, "`velocity`|(1, 0, 1)");
+    assert_obstacle(&c, LAMINA_ARG_BOTTOM_FRICTION, LAMINA_BAD_ARGUMENT, "kv of 0|(1, 0, 1)");
 }
 
 TEST(an_explicit_step_refuses_an_empty_layer) {
@@ -459,8 +458,7 @@ TEST_MAIN(T(shared_inputs_get_the_sum_and_land_nothing),
           T(what_is_not_covered_is_refused_by_name), T(a_failure_writes_nothing),
           T(a_late_failure_takes_all_back), T(a_velocity_crosses_an_empty_layer_without_kv),
           T(an_inner_kv_has_no_entry_at_a_raised_bed), T(two_layer_values_share_one_layer_equally),
-          T(a_law_refuses_adjacent_empty_layers),
-          T(a_law_refuses_a_velocity_through_a_cut_off_empty_layer),
+          T(a_law_refuses_adjacent_empty_layers), T(a_law_refuses_a_cut_off_empty_layer),
           T(an_explicit_step_refuses_an_empty_layer), T(a_law_without_a_finite_slope_fails),
           T(linear_steps_agree_with_central_differences),
           T(rough_beds_agree_with_central_differences),

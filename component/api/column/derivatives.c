@@ -112,6 +112,10 @@ static lamina_status match_role(lists *l, int c, lamina_role role) {
     if ((*varied)->form == LAMINA_LAYERED && given->form != LAMINA_LAYERED)
         return REFUSE("a derivative by `%s` per layer needs that argument per layer",
                       NAME_OF(given));
+    if (given->form == LAMINA_LAYERED && (*varied)->form == LAMINA_ARRAY &&
+        (*varied)->strides[LM_ALONG_K] != 0)
+        return REFUSE("`%s` is layered, so its derivative must be too, or have a stride of 0 in k",
+                      NAME_OF(given));
     if (c > 0 && !is_of_a_component(role) && !lm_same_array(*varied, l->of[0].of[role]))
         return REFUSE(
             "a vector's components share `%s`; give its derivative before the first field",
@@ -174,10 +178,14 @@ static lamina_status rehearse(const lm_call *call, lm_sweep group, double *resul
 
 static lamina_status explain_obstacle(const lm_derivatives *job) {
     static const char *const empties[] = {
-        [LM_EXPLICIT_EMPTY] = "a `theta` of 0 has no derivatives with an empty layer",
-        [LM_ADJACENT_EMPTIES] = "a step with a law has no derivatives with adjacent empty layers",
-        [LM_CROSSED_EMPTY] =
-            "a law with a `velocity` has no derivatives with a kv of 0 beside an empty layer"};
+        [LM_EXPLICIT_EMPTY] =
+            "a `theta` of 0 has no derivatives with an empty layer within the water",
+        [LM_ADJACENT_EMPTIES] =
+            "a law has no derivatives with adjacent empty layers within the water",
+        [LM_CUT_OFF_EMPTY] =
+            "a law has no derivatives with a kv of 0 beside an empty layer within the water",
+        [LM_SLIDING_EMPTY] = "a law has no derivatives with an empty layer at a wall on which the "
+                             "flow slides; let `first` and `last` leave out such layers"};
     const lm_obstacle found = job->journal->obstacle;
     const lm_index base = job->sweep->index_base;
     if (found.kind == LM_NO_OBSTACLE)
@@ -188,8 +196,8 @@ static lamina_status explain_obstacle(const lm_derivatives *job) {
             "a derivative is not finite in the column (%td, %td): the step has no finite "
             "slope there, or a %s is not finite",
             found.i + base, found.j + base, job->is_gradient ? "weight" : "direction");
-    return REFUSE("%s within the water, as at (%td, %td, %td)", empties[found.kind], found.i + base,
-                  found.j + base, found.k + base);
+    return REFUSE("%s, as at (%td, %td, %td)", empties[found.kind], found.i + base, found.j + base,
+                  found.k + base);
 }
 
 static lm_index rehearsal_size(const lm_sweep *sweep) {

@@ -112,10 +112,14 @@ LM_SEPARATE stencil stencil_of(columns *self, lm_real first, lm_real last) {
     return (stencil){from, indicator(self, profile_of(count), from, rows, 1)};
 }
 
-/* The nodes outside the water. */
+LM_INLINE band beyond_water(const columns *self, int wall) {
+    return wall == LM_SURFACE ? (band){lm_all(0), self->water.first - 1}
+                              : (band){self->water.last + 1, lm_all(self->layers + 1)};
+}
+
 LM_INLINE stencil beyond(columns *self, int wall) {
-    return wall == LM_SURFACE ? stencil_of(self, lm_all(0), self->water.first - 1)
-                              : stencil_of(self, self->water.last + 1, lm_all(self->layers + 1));
+    const band nodes = beyond_water(self, wall);
+    return stencil_of(self, nodes.first, nodes.last);
 }
 
 /* The link at a wall, from the nodes beside it. */
@@ -200,18 +204,41 @@ static bool find_water(columns *self) {
     return true;
 }
 
-/* Joins those that the barriers in this kv would cut off, as the step does. */
-static void join_empty_layers(const columns *self, term kv, term upward) {
-    for (lm_index lane = 0; self->has_empties && kv.value && lane < LM_WIDTH; lane++) {
+/* The same values, whose slopes count only where `kept` is 1. */
+LM_INLINE term with_slopes_where(tape *t, term a, term kept) {
+    term made = a;
+    made.delta = a.delta ? new_delta(t, a.rows).delta : NULL;
+    depend(t, made, 1, kept, a);
+    return made;
+}
+
+static void join_lane(const columns *self, lm_index lane, lm_real *kv, bool sinking) {
+    const lm_index top = (lm_index)lm_lane(self->water.first, lane);
+    const lm_index bed = (lm_index)lm_lane(self->water.last, lane);
+    lm_join_empty_layers((lm_column){bed - top + 1, -LM_WIDTH,
+                                     (double *)&self->thickness.value[bed] + lane,
+                                     (double *)&kv[bed] + lane, self->scheme.empty_thickness},
+                         sinking, LM_NO_RESISTANCE);
+}
+
+/* Joins those that the barriers in this kv would cut off, as the step does. Opening any one of
+ * their barriers leaves another, so none has a slope. Joining both ways finds them all. */
+static term join_empty_layers(columns *self, term kv, term upward) {
+    if (!self->has_empties || !kv.value)
+        return kv;
+    const term other = new_term(&self->t, kv, false);
+    memcpy(other.value, kv.value, (size_t)kv.rows * sizeof(lm_real));
+    for (lm_index lane = 0; lane < LM_WIDTH; lane++) {
         if (!(lm_lanes_of(self->wet) >> lane & 1U))
             continue;
-        const lm_index top = (lm_index)lm_lane(self->water.first, lane);
-        const lm_index bed = (lm_index)lm_lane(self->water.last, lane);
-        lm_join_empty_layers(
-            (lm_column){bed - top + 1, -LM_WIDTH, (double *)&self->thickness.value[bed] + lane,
-                        (double *)&kv.value[bed] + lane, self->scheme.empty_thickness},
-            lm_lane(value_at(upward, bed - 1), lane) == 0, LM_NO_RESISTANCE);
+        const lm_index lowest = (lm_index)lm_lane(self->water.last, lane) - 1;
+        const bool sinking = lm_lane(value_at(upward, lowest), lane) == 0;
+        join_lane(self, lane, kv.value, sinking);
+        join_lane(self, lane, other.value, !sinking);
     }
+    for (int r = 0; r < kv.rows; r++)
+        other.value[r] = lm_where(lm_equal(kv.value[r], other.value[r]), lm_all(1));
+    return with_slopes_where(&self->t, kv, other);
 }
 
 #endif

@@ -9,10 +9,11 @@
 typedef enum {
     LM_NO_OBSTACLE,
     LM_NOT_FINITE,
-    /* Empty layers within the water: */
-    LM_EXPLICIT_EMPTY,   /* at a theta of 0 */
-    LM_ADJACENT_EMPTIES, /* with a law */
-    LM_CROSSED_EMPTY     /* with a law and a velocity, and no viscosity on one side */
+    LM_EXPLICIT_EMPTY, /* an empty layer within the water, at a theta of 0 */
+    /* With a law: */
+    LM_ADJACENT_EMPTIES, /* within the water */
+    LM_CUT_OFF_EMPTY,    /* within the water, with no viscosity on one side */
+    LM_SLIDING_EMPTY     /* beyond a wall that has a velocity of its own */
 } lm_obstacle_kind;
 
 /* Why a column has no derivatives, and where: as the arrays count, from 0. */

@@ -1,7 +1,5 @@
 /* The empty layers beyond the walls, as solver/sweep/walls.h has them. They add their mass to the
- * outer layer's as far as they follow it, and take the value at the wall.
- *
- * With laws they simply move with the wall's node, whose opening is part of the solution. */
+ * outer layer's as far as they follow it, and take the value at the wall. */
 #ifndef LM_SOLVER_DERIVATIVES_EMPTIES_H
 #define LM_SOLVER_DERIVATIVES_EMPTIES_H
 
@@ -9,7 +7,7 @@
 
 /* Those at one wall. The names are the ones of scheme/column/closure.h. */
 typedef struct {
-    stencil layers, carrier; /* the latter is the node that has their mass */
+    stencil layers;
     term mass, opening, following;
     term compliance, from_outer, pull, shift[LM_MAX_COMPONENTS]; /* of the offset, if it has one */
 } empties;
@@ -30,10 +28,14 @@ FORMULA(opening_of, 3) {
     return opening;
 }
 
+LM_INLINE bool has_opening(const columns *self, int wall) {
+    return kind_of(self, wall) == LM_WALL_ROBIN || kind_of(self, wall) == LM_WALL_SLIP;
+}
+
 static term find_opening(columns *self, const medium *m, int wall) {
     tape *t = &self->t;
     const lm_wall_kind kind = kind_of(self, wall);
-    if (kind != LM_WALL_ROBIN && kind != LM_WALL_SLIP)
+    if (!has_opening(self, wall))
         return kind == LM_WALL_VALUE ? constant(t, lm_all(1)) : ZERO;
     const bool slips = kind == LM_WALL_SLIP;
     const term h = pick(t, self->thickness, self->outer[wall]);
@@ -89,58 +91,60 @@ static void find_compliance(columns *self, const medium *m, int wall, empties *e
 
 static void add_content(columns *self, const medium *m, int wall, empties *e, int c, field *f) {
     tape *t = &self->t;
-    const term old = pick(t, f->old, e->carrier);
+    const stencil outer = self->outer[wall];
+    const term old = pick(t, f->old, outer);
     const term content =
         self->sweep->tracers[c].content ? f->given : product(t, 1, f->given, self->empty_thickness);
     const term excess = difference(t, pick(t, content, e->layers), product(t, 1, e->mass, old));
-    add_to_deficit(self, f, e->carrier, -1, product(t, 1, e->following, excess));
+    add_to_deficit(self, f, outer, -1, product(t, 1, e->following, excess));
     if (!has_offset(self, c, wall))
         return;
-    const term gain = difference(t, pick(t, f->gain, e->carrier),
-                                 product(t, 1, pick(t, m->loss, e->carrier), old));
-    const term load = product(t, m->scheme.dt, pick(t, self->thickness, e->carrier), gain);
+    const term gain =
+        difference(t, pick(t, f->gain, outer), product(t, 1, pick(t, m->loss, outer), old));
+    const term load = product(t, m->scheme.dt, pick(t, self->thickness, outer), gain);
     const term brought =
         combined(t, m->scheme.dt, wall_input(self, c, wall, LAMINA_ARG_BOTTOM_FLUX), 1, excess);
     e->shift[c] = product(t, 1, e->compliance, sum(t, brought, product(t, 1, e->from_outer, load)));
-    add_to_deficit(self, f, e->carrier, 1, product(t, 1, e->mass, e->shift[c]));
+    add_to_deficit(self, f, outer, 1, product(t, 1, e->mass, e->shift[c]));
 }
 
 /* To the medium and to the fields. */
 static empties add_empties(columns *self, medium *m, field *fields, int wall) {
     tape *t = &self->t;
-    const bool has_laws = self->sweep->tracers->material;
-    const lm_real next = wall == LM_BOTTOM ? self->water.last + 1 : self->water.first - 1;
-    empties e = {beyond(self, wall),
-                 .carrier = has_laws ? stencil_of(self, next, next) : self->outer[wall]};
+    empties e = {.layers = beyond(self, wall)};
     e.mass = pick(t, self->empty_thickness, e.layers);
-    e.opening = has_laws ? ZERO : find_opening(self, m, wall);
+    e.opening = find_opening(self, m, wall);
     e.following = one_less(t, e.opening);
     if (has_offset(self, 0, wall) || has_offset(self, self->components - 1, wall))
         find_compliance(self, m, wall, &e);
     const term pull = has_offset(self, 0, wall) ? e.pull : ZERO;
     if (!m->empty_mass.value)
         m->empty_mass = new_zeros(t, self->thickness);
-    spread(t, m->empty_mass, e.carrier, 1, product(t, 1, e.mass, difference(t, e.following, pull)));
+    spread(t, m->empty_mass, self->outer[wall], 1,
+           product(t, 1, e.mass, difference(t, e.following, pull)));
     for (int c = 0; c < self->components; c++)
         add_content(self, m, wall, &e, c, &fields[c]);
     return e;
 }
 
-/* The solve has moved them with the wall's node. Adds what they differ from that to `change`. */
-static void finish_empties(columns *self, const empties *e, int wall, int c, const field *f,
+/* Gives `change` that of these layers, from their `old`. The solve has moved them with the wall's
+ * node. */
+static term finish_empties(columns *self, const empties *e, int wall, int c, const field *f,
                            term change) {
     tape *t = &self->t;
     const term moved = pick(t, change, self->outer[wall]);
-    term rest = ZERO;
-    if (has_offset(self, c, wall))
-        rest = difference(t, e->shift[c], product(t, 1, e->pull, moved));
+    term own = ZERO;
     if (e->opening.value) {
         const term outer = sum(t, pick(t, f->old, self->outer[wall]), moved);
-        rest = difference(t, product(t, 1, e->following, difference(t, outer, f->value[wall])),
-                          row_of(change, wall_node(self, wall)));
+        own = product(t, 1, e->following, difference(t, outer, f->value[wall]));
+    } else if (has_offset(self, c, wall)) {
+        own = sum(t, moved, difference(t, e->shift[c], product(t, 1, e->pull, moved)));
+    } else {
+        return change;
     }
-    change.value = NULL; /* the tape still needs it */
-    spread(t, change, e->layers, 1, rest);
+    change = product(t, 1, change, indicator(self, change, 0, beyond_water(self, wall), 0));
+    spread(t, change, e->layers, 1, own);
+    return change;
 }
 
 #endif

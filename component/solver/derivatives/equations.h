@@ -23,7 +23,7 @@ typedef struct {
     lm_scheme scheme;
     double theta_of_sinks;
     term thickness;
-    term empty_mass;              /* of the layers beyond the walls, in the nodes that carry it */
+    term empty_mass;              /* of the layers beyond the walls, in the outer nodes */
     term half_layers, span;       /* of a link: in the water, and with a wall's slip length */
     term opening;                 /* the first over the second, if they differ */
     term kv;                      /* if anything needs it */

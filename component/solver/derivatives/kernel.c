@@ -38,7 +38,7 @@ static void report(const columns *self, lm_obstacle_kind kind, lm_mask lanes, lm
                            self->sweep->top_down ? node - 1 : self->layers - node};
 }
 
-/* Those within the water for which the equations here are not the step's. */
+/* Those for which the equations here are not the step's. */
 static void find_uncovered_empties(const columns *self, const medium *m) {
     const lm_material *material = self->sweep->tracers->material;
     const lm_real *h = self->thickness.value;
@@ -50,8 +50,14 @@ static void find_uncovered_empties(const columns *self, const medium *m) {
             report(self, LM_EXPLICIT_EMPTY, empty, r);
         if (material)
             report(self, LM_ADJACENT_EMPTIES, empty & lm_at_most(h[r + 1], self->empty_limit), r);
-        if (material && !lm_has_shear_law(material) && m->upward.value)
-            report(self, LM_CROSSED_EMPTY, empty & lm_equal(kv, lm_all(0)), r);
+        if (material && !lm_has_shear_law(material))
+            report(self, LM_CUT_OFF_EMPTY, empty & lm_equal(kv, lm_all(0)), r);
+    }
+    for (int wall = 0; material && wall < LM_WALL_COUNT; wall++) {
+        const bool slides = has_opening(self, wall) || (wall == LM_BOTTOM && lm_slides(material));
+        for (lm_index r = 1; slides && r <= self->layers; r++)
+            report(self, LM_SLIDING_EMPTY,
+                   lies_in(self->active, r) & lies_in(beyond_water(self, wall), r), r);
     }
 }
 
@@ -82,7 +88,7 @@ static void record(columns *self, term *results) {
     const term solved = find_solved_layers(self, fields, changes);
     for (int c = 0; c < self->components; c++) {
         for (int wall = 0; wall < walls; wall++)
-            finish_empties(self, &at_walls[wall], wall, c, &fields[c], changes[c]);
+            changes[c] = finish_empties(self, &at_walls[wall], wall, c, &fields[c], changes[c]);
         results[c] = finish(self, &fields[c], changes[c], solved);
     }
 }

@@ -43,19 +43,39 @@ LM_INLINE term with_gap(tape *t, term length) {
     return sum(t, length, constant(t, lm_all(LM_GAP / 2)));
 }
 
+/* From the half layers and the slip length. */
+FORMULA(part_in_water, 2) {
+    const lm_real inverse = 1 / (at[0] + at[1] + LM_GAP / 2);
+    const lm_real part = (at[0] + LM_GAP / 2) * inverse;
+    by[0] = at[1] * inverse * inverse;
+    by[1] = -part * inverse;
+    return part;
+}
+
 static void read_lengths(columns *self, medium *m) {
     tape *t = &self->t;
     const term h = self->thickness;
     m->span = m->half_layers = combined(t, 0.5, above(h), 0.5, below(h));
     if (kind_of(self, LM_BOTTOM) != LM_WALL_SLIP && kind_of(self, LM_SURFACE) != LM_WALL_SLIP)
         return;
-    m->span = new_zeros(t, m->half_layers);
-    add(t, m->span, 1, m->half_layers);
+    const term slip = new_zeros(t, m->half_layers);
     for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
         m->slip_length[wall] = wall_input(self, 0, wall, LAMINA_ARG_BOTTOM_SLIP_LENGTH);
-        spread(t, m->span, link_at(self->outer[wall], wall), 1, m->slip_length[wall]);
+        spread(t, slip, link_at(self->outer[wall], wall), 1, m->slip_length[wall]);
     }
-    m->opening = quotient(t, with_gap(t, m->half_layers), with_gap(t, m->span));
+    m->span = sum(t, m->half_layers, slip);
+    m->opening = APPLY(t, part_in_water, NULL, m->half_layers, slip);
+}
+
+/* A wall with a Robin coefficient of 0 stays shut, also as a kv of 0 rises. */
+static term shut_wall(columns *self, const medium *m, int wall, term kv) {
+    if (kind_of(self, wall) != LM_WALL_ROBIN || !kv.delta)
+        return kv;
+    const lm_mask shut = self->wet & lm_equal(*m->drag[wall].value, lm_all(0));
+    const lm_real link = wall == LM_BOTTOM ? self->water.last : self->water.first - 1;
+    return lm_any(shut) ? with_slopes_where(&self->t, kv,
+                                            indicator(self, kv, 0, in_lanes(shut, link, link), 0))
+                        : kv;
 }
 
 static void read_diffusion(columns *self, medium *m, bool needs_kv) {
@@ -69,7 +89,9 @@ static void read_diffusion(columns *self, medium *m, bool needs_kv) {
     if (!given.value && self->has_empties && !tracer->material) /* all links are barriers */
         given = new_zeros(t, shape_at(self, AT_LINKS));
     if (!tracer->material && !tracer->settling)
-        join_empty_layers(self, given, m->upward);
+        given = join_empty_layers(self, given, m->upward);
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        given = shut_wall(self, m, wall, given);
     term distance = m->half_layers;
     if (tracer->distance) {
         const band known = lm_is_inner(tracer->distance) ? inner_links(self) : m->flexible;
@@ -142,17 +164,17 @@ static medium read_medium(columns *self) {
         (needs_kv && (tracer->conductance || tracer->distance)))
         read_lengths(self, &m);
     const term settling = read_drift(self, &m);
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        read_wall(self, &m, wall);
     read_diffusion(self, &m, needs_kv);
     if (settling.value && m.kv.value) {
         m.kv = APPLY(&self->t, fitted, NULL, m.kv, settling, m.half_layers);
-        join_empty_layers(self, m.kv, m.upward); /* the fitting can leave a kv of 0 too */
+        m.kv = join_empty_layers(self, m.kv, m.upward); /* the fitting can leave a kv of 0 too */
         m.conductance = ZERO;
     }
     m.relaxation = layer_input(self, 0, LAMINA_ARG_RELAXATION_RATE);
     m.sink = layer_input(self, 0, LAMINA_ARG_SINK);
     m.loss = sum(&self->t, m.relaxation, m.sink);
-    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
-        read_wall(self, &m, wall);
     return m;
 }
 

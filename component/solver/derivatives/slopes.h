@@ -67,16 +67,23 @@ LM_INLINE void add_shared(way w, const operands *d, lm_real *flux, lm_index r,
     const profiles *p = &d->values;
     const coefficient share = share_of(p, r);
     lm_real arms[2];
+    lm_real imbalances[2];
     lm_real weighted[2];
     LM_UNROLLED (s, 2) {
         arms[s] = s ? p->thickness[r + s] : -p->thickness[r];
-        weighted[s] = arms[s] * imbalance_of(p, r + s, d->change[r + s]);
+        imbalances[s] = imbalance_of(p, r + s, d->change[r + s]);
+        weighted[s] = arms[s] * imbalances[s];
     }
     const lm_real lever = arms[1] * weighted[1] - arms[0] * weighted[0];
     carried->value += share.value * lever;
     carried->by_kv += share.by_kv * lever;
     LM_UNROLLED (s, 2) {
         carried->by[s].thickness += share.by[s].thickness * lever + 2 * share.value * weighted[s];
+        /* Between two layers of no thickness, one that grows by itself has the full ramp. */
+        if (p->conductance)
+            carried->by[s].thickness +=
+                lm_where(lm_vanished(arms[1] - arms[0]) & lm_less(lm_all(0), p->kv[r]),
+                         (s ? 0.25 : -0.25) * imbalances[s]);
         relate_imbalance(w, d, flux, opened(p, r, share.value * arms[s] * lm_abs(arms[s])), r + s);
         relate(w, flux,
                opened(p, r, (p->theta_of_sinks * p->scheme.dt) * share.by[s].retention * lever),

@@ -1,9 +1,10 @@
 /* A vector of columns, each as a chain of masses and dashpots from the surface down, and its laws
  * at the present velocities.
  *
- * The first and the last node are the walls themselves. They have no mass, a half layer joins them
- * to the water, and their own dashpot is the wall's law. So a bed that sticks is one of no slip. A
- * column with fewer layers has nodes without mass, on rigid links, below its bed.
+ * The first and the last node are the walls themselves. They have only the mass of empty layers, a
+ * half layer joins them to the water, and their own dashpot is the wall's law. So a bed that sticks
+ * is one of no slip. A column with fewer layers has nodes without mass, on rigid links, below its
+ * bed.
  *
  * The chain keeps each link's jump apart from the velocities, whose difference in a moving plug
  * would be all round-off. */

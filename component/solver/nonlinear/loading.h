@@ -37,12 +37,37 @@ LM_SEPARATE void load_wall(batch *self, int wall, lm_real thickness) {
     node->u = node->old = own->value;
 }
 
-/* Empty layers move with the water's outer layer, unless a wall holds them. */
-LM_INLINE lm_real empty_mass(const batch *self, int wall) {
-    double lanes[LM_WIDTH];
-    for (lm_index lane = 0; lane < LM_WIDTH; lane++)
-        lanes[lane] = self->columns[lane]->empty_mass[wall];
-    return (self->chain.walls[wall].holds_value ? 0 : self->chain.scheme.mass) * lm_load(lanes);
+static double content_of_empties(const batch *self, const lm_tracer *tracer, int wall,
+                                 const lm_wet_column *column) {
+    double content = 0;
+    const lm_array *thickness = self->newton->sweep->thickness;
+    const lm_index outward = wall == LM_BOTTOM ? self->down : -self->down;
+    lm_index k = column->top + (wall == LM_BOTTOM ? column->count * self->down : outward);
+    for (; k >= column->active[0] && k <= column->active[1]; k += outward) {
+        const double h = lm_read_at(thickness, lm_offset(thickness, column->i, column->j, k));
+        const double q =
+            lm_read_at(tracer->values, lm_offset(tracer->values, column->i, column->j, k));
+        content += tracer->content ? q : h * q;
+    }
+    return content;
+}
+
+/* The empty layers beyond a wall move with its node. They have the linear step's equation, in which
+ * they level out with the outer layer by the step's end. */
+LM_INLINE void load_empties(const batch *self, int c, int wall) {
+    const lm_chain *chain = &self->chain;
+    lm_node *node = lm_wall_node(chain, wall);
+    for (lm_index lane = 0; lane < LM_WIDTH; lane++) {
+        const lm_wet_column *column = self->columns[lane];
+        if (column->empty_mass[wall] == 0)
+            continue;
+        const lm_node *outer = &chain->nodes[wall == LM_BOTTOM ? column->count : 1];
+        const double level = column->empty_mass[wall] * *lane_of(&outer->old.of[c], lane);
+        const double content = content_of_empties(self, &self->tracers[c], wall, column);
+        *lane_of(&node->mass, lane) = chain->scheme.mass * column->empty_mass[wall];
+        *lane_of(&node->load.of[c], lane) =
+            chain->scheme.mass * (level + chain->scheme.theta * (content - level));
+    }
 }
 
 /* Also the walls, which need the outer layers' thickness. */
@@ -53,7 +78,6 @@ LM_SEPARATE void load_masses(batch *self) {
     const lm_real *rate = read_layers(self, self->tracers->relaxation_rate, self->rows[2]);
     load_wall(self, LM_SURFACE, h[1]);
     load_wall(self, LM_BOTTOM, at_bed(chain, h));
-    const lm_real beyond[] = {empty_mass(self, LM_BOTTOM), empty_mass(self, LM_SURFACE)};
     lm_real depth = lm_all(0);
     lm_watch seen = self->seen;
     for (lm_index r = 1; r <= chain->layers; r++) {
@@ -65,10 +89,8 @@ LM_SEPARATE void load_masses(batch *self) {
         node->side_sink = lm_all(0);
         node->retention =
             lm_where(lm_is_water(chain, r), lm_retention(chain->scheme, sink[r] + rate[r]));
-        const lm_real more = lm_where(lm_is_at_wall(chain, LM_BOTTOM, r), beyond[LM_BOTTOM]) +
-                             (r == 1 ? beyond[LM_SURFACE] : lm_all(0));
-        node->mass = lm_fma(h[r], node->retention, more);
-        node->inertia = lm_fma(h[r], lm_all(chain->scheme.mass), more);
+        node->mass = h[r] * node->retention;
+        node->inertia = h[r] * chain->scheme.mass;
     }
     self->seen = seen;
     chain->bed = (lm_slip){.depth = depth};
@@ -100,6 +122,8 @@ LM_SEPARATE lm_real load_forces(batch *self, int c) {
         forcing += lm_abs(force);
         size += lm_abs(node->load.of[c]);
     }
+    for (int wall = 0; wall < LM_WALL_COUNT; wall++)
+        load_empties(self, c, wall);
     chain->criterion.round_off += (16 * DBL_EPSILON) * size;
     return forcing;
 }

@@ -232,7 +232,9 @@ LM_INLINE void lm_add_tangent_of_mean(int components, const lm_chain *chain) {
 /* Solves the linearized chain, and moves all its velocities and dashpots there. */
 LM_INLINE void lm_solve_chain(int components, lm_chain *chain, int iteration) {
     const bool halfway = lm_is_damped(chain, iteration) && iteration % 3 == 0;
-    lm_equation reached = lm_wall_equation(components, chain, LM_SURFACE);
+    const lm_equation surface = lm_wall_equation(components, chain, LM_SURFACE);
+    lm_equation reached = {lm_shifted(surface.matrix, chain->nodes->mass),
+                           lm_plus(components, surface.load, chain->nodes->load)};
     for (lm_index r = 0; r <= chain->layers; r++)
         reached = lm_eliminate_link(components, chain, r, reached);
     if (chain->material->mean_speed)
