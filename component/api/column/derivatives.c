@@ -1,6 +1,6 @@
 /* lamina_gradient and lamina_tangent: their second list, and what they do not cover. */
 #include "solver/derivatives/derivatives.h"
-#include "api/column/call.h"
+#include "api/column/sums.h"
 #include "api/column/workspace.h"
 #include "base/floating.h"
 #include "base/processor.h"
@@ -116,7 +116,7 @@ static lamina_status match_role(lists *l, int c, lamina_role role) {
         (*varied)->strides[LM_ALONG_K] != 0)
         return REFUSE("`%s` is layered, so its derivative must be too, or have a stride of 0 in k",
                       NAME_OF(given));
-    if (c > 0 && !is_of_a_component(role) && !lm_same_array(*varied, l->of[0].of[role]))
+    if (c > 0 && !is_of_a_component(role) && *varied != l->of[0].of[role])
         return REFUSE(
             "a vector's components share `%s`; give its derivative before the first field",
             NAME_OF(*varied));
@@ -184,6 +184,8 @@ static lamina_status explain_obstacle(const lm_derivatives *job) {
             "a law has no derivatives with adjacent empty layers within the water",
         [LM_CUT_OFF_EMPTY] =
             "a law has no derivatives with a kv of 0 beside an empty layer within the water",
+        [LM_LAYERED_EMPTY] = "a material per layer has no derivative by `thickness` with an empty "
+                             "layer within the water",
         [LM_SLIDING_EMPTY] = "a law has no derivatives with an empty layer at a wall on which the "
                              "flow slides; let `first` and `last` leave out such layers"};
     const lm_obstacle found = job->journal->obstacle;
@@ -260,6 +262,19 @@ static lamina_status write_derivatives(lists l, const lm_sweep *sweep, double *s
     return LAMINA_OK;
 }
 
+/* With a journal of `kept` doubles, unless that is 0. */
+static lamina_status write_all_or_nothing(const lists *l, const lm_sweep *sweep, lm_index kept) {
+    const lm_index work = rehearsal_size(sweep) + lm_tape_size(sweep->layers);
+    double *space = lm_workspace(LM_TAPE_SPACE, work + kept);
+    if (!space)
+        return LM_OUT_OF_MEMORY();
+    lm_journal journal = {space + work, .end = space + work};
+    const lamina_status status = write_derivatives(*l, sweep, space, kept ? &journal : NULL);
+    if (status != LAMINA_OK)
+        LM_WIDEST_OF(lm_roll_back, sweep->instructions)(sweep, &journal);
+    return status;
+}
+
 static lamina_status differentiate(lm_call *call, const lm_call *varied, bool is_gradient) {
     if (!varied->arguments || varied->count < 0)
         return REFUSE("`derivatives` is NULL, or their count is negative");
@@ -272,15 +287,15 @@ static lamina_status differentiate(lm_call *call, const lm_call *varied, bool is
     LM_TRY(read_varied_common(&l, sweep.tracer_count));
     lm_index kept = 0;
     LM_TRY(check_fields(l, &sweep, &kept));
-    const lm_index work = rehearsal_size(&sweep) + lm_tape_size(sweep.layers);
-    double *space = lm_workspace(LM_TAPE_SPACE, work + kept);
-    if (!space)
-        return LM_OUT_OF_MEMORY();
-    lm_journal journal = {space + work, .end = space + work};
-    const lamina_status status = write_derivatives(l, &sweep, space, kept ? &journal : NULL);
-    if (status != LAMINA_OK)
-        LM_WIDEST_OF(lm_roll_back, sweep.instructions)(&sweep, &journal);
-    return status;
+    lm_call summed = *varied;
+    if (is_gradient)
+        LM_TRY(lm_start_sums(&summed));
+    l = (lists){call, &summed, is_gradient, .common = l.common};
+    LM_TRY(read_varied_common(&l, sweep.tracer_count));
+    LM_TRY(write_all_or_nothing(&l, &sweep, kept));
+    if (is_gradient)
+        lm_finish_sums(varied, &summed);
+    return LAMINA_OK;
 }
 
 lamina_status lm_differentiate(lm_call call, int count, const lamina_argument *derivatives,

@@ -13,6 +13,7 @@ typedef enum {
     /* With a law: */
     LM_ADJACENT_EMPTIES, /* within the water */
     LM_CUT_OFF_EMPTY,    /* within the water, with no viscosity on one side */
+    LM_LAYERED_EMPTY,    /* within the water: Newton leaves its own shear unsettled */
     LM_SLIDING_EMPTY     /* beyond a wall that has a velocity of its own */
 } lm_obstacle_kind;
 

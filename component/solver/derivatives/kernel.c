@@ -50,6 +50,8 @@ static void find_uncovered_empties(const columns *self, const medium *m) {
             report(self, LM_EXPLICIT_EMPTY, empty, r);
         if (material)
             report(self, LM_ADJACENT_EMPTIES, empty & lm_at_most(h[r + 1], self->empty_limit), r);
+        if (material && material->layered && self->thickness.delta)
+            report(self, LM_LAYERED_EMPTY, empty, r);
         if (material && !lm_has_shear_law(material))
             report(self, LM_CUT_OFF_EMPTY, empty & lm_equal(kv, lm_all(0)), r);
     }
