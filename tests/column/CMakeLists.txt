@@ -18,6 +18,7 @@ endfunction()
 
 lamina_column_test(avalanche column_support avalanche.c family.c)
 lamina_column_test(derivatives column_support derivatives.c family.c variation.c)
+lamina_column_test(derivative_limits column_support derivative_limits.c variation.c)
 foreach(name alone basilisk bits call grains neutral orders sideways terms units walls)
   lamina_column_test(${name} column_support ${name}.c)
 endforeach()

@@ -1,4 +1,4 @@
-/* lamina_gradient and lamina_tangent. */
+/* lamina_gradient and lamina_tangent on the seeded families, and their lists of arguments. */
 #include "family.h"
 #include "variation.h"
 
@@ -123,34 +123,6 @@ static void vary_random_call(tally *sums, bool rough) {
     vary_each_input(&c, 600, counts, 1e-6, 1e-13, sums);
 }
 
-static const char *name_of(int role) {
-    const char *name = "";
-    assert_ok(lamina_role_describe(role, &name, NULL, NULL, NULL, NULL));
-    return name;
-}
-
-/* So many roles must have been compared. Each may have missed in that `part` of its columns, and
- * all together in a twenty-fifth of it. */
-static void judge(const tally *sums, int roles, double part, double duality) {
-    int compared = 0;
-    int missed = 0;
-    for (int role = 0; role < ROLES; role++) {
-        if (sums->compared[role] == 0)
-            continue;
-        roles--;
-        compared += sums->compared[role];
-        missed += sums->missed[role];
-        set_context(name_of(role));
-        assert_between(sums->missed[role], 0, part * sums->compared[role]);
-    }
-    printf("  %d of %d missed; tangent against gradient: %.1e\n", missed, compared,
-           sums->worst_duality);
-    set_context("");
-    assert_between(missed, 0, part / 25 * compared);
-    assert_between(roles, 0, 0);
-    assert_between(sums->worst_duality, 0, duality);
-}
-
 TEST(linear_steps_agree_with_central_differences) {
     tally sums = {0};
     seed(1);
@@ -214,122 +186,6 @@ TEST(granular_steps_agree_with_central_differences) {
 TEST(layered_materials_agree_with_central_differences) {
     seed(4);
     vary_granular_flows(true);
-}
-
-static void vary_one_column(const call *c, double dt, const double *counts, int roles) {
-    tally sums = {0};
-    vary_each_input(c, dt, counts, 1e-5, 1e-11, &sums);
-    judge(&sums, roles, 0, 1e-9);
-}
-
-TEST(a_velocity_crosses_an_empty_layer_without_kv) {
-    for (int signs = 0; signs < 4; signs++) {
-        call c = start_call(1, 3, VALUES(1, 0, 1), LAMINA_MONOTONE);
-        add_array(&c, LAMINA_ARG_VELOCITY,
-                  VALUES(0, signs % 2 ? 0.5 : -0.5, signs / 2 ? 0.2 : -0.2, 0), 4);
-        add_array(&c, LAMINA_ARG_FIELD, VALUES(2, 0, 1), 3);
-        vary_one_column(&c, 1, VALUES(1, 0, 1), 3);
-    }
-}
-
-TEST(an_inner_kv_has_no_entry_at_a_raised_bed) {
-    for (int top_down = 0; top_down < 2; top_down++) {
-        call c = start_call(1, 3, VALUES(0.1, 0.1, 0.1), LAMINA_LUMPED);
-        add_number(&c, LAMINA_ARG_TOLERANCE, 1e-12);
-        add_number(&c, LAMINA_ARG_TOP_DOWN, top_down);
-        add_number(&c, top_down ? LAMINA_ARG_LAST : LAMINA_ARG_FIRST, 1);
-        add(&c, lamina_inner(lamina_doubles(LAMINA_ARG_DIFFUSIVITY, filled(2, 0.01), 0, 0, 1)));
-        add_number(&c, LAMINA_ARG_GRAVITY, 10);
-        add_number(&c, LAMINA_ARG_BOTTOM_FRICTION, 0.3);
-        add_array(&c, LAMINA_ARG_FIELD, VALUES(1, 1, 1), 3);
-        double change[3] = {0};
-        const lamina_argument list[] = {lamina_number(LAMINA_ARG_BOTTOM_FRICTION, 1),
-                                        lamina_doubles(LAMINA_ARG_FIELD, change, 0, 0, 1)};
-        assert_ok(lamina_tangent(1, 1, 3, 0.1, c.count, c.arguments, 2, list));
-        /* The bed slides, so the mean velocity loses dt g for each unit of friction. */
-        assert_near((change[0] + change[1] + change[2]) / 2, -1, 1e-6);
-    }
-}
-
-TEST(two_layer_values_share_one_layer_equally) {
-    call c = start_call(1, 3, VALUES(0, 0, 1), LAMINA_MONOTONE);
-    add_number(&c, LAMINA_ARG_DIFFUSIVITY, 0.1);
-    add_array(&c, LAMINA_ARG_FIELD, VALUES(0, 0, 0), 3);
-    add_number(&c, LAMINA_ARG_BOTTOM_LAYER_VALUE, 1);
-    add_number(&c, LAMINA_ARG_SURFACE_LAYER_VALUE, 3);
-    double change[3] = {0};
-    const lamina_argument list[] = {lamina_doubles(LAMINA_ARG_FIELD, change, 0, 0, 1),
-                                    lamina_number(LAMINA_ARG_BOTTOM_LAYER_VALUE, 1)};
-    assert_ok(lamina_tangent(1, 1, 3, 1, c.count, c.arguments, 2, list));
-    assert_near(largest_difference(change, filled(3, 0.5), 3), 0, 1e-12);
-}
-
-/* Of two columns, of which the first has derivatives. */
-static void assert_obstacle(call *c, lamina_role role, lamina_status status, const char *words) {
-    const int n = c->layers;
-    double *kept = filled(2 * n, 7);
-    double shared = 7;
-    add_array(c, LAMINA_ARG_FIELD, filled(2 * n, 1), n);
-    const lamina_argument list[] = {lamina_doubles(role, &shared, 0, 0, 0),
-                                    lamina_doubles(LAMINA_ARG_FIELD, kept, n, 0, 1)};
-    assert_fails(lamina_gradient(2, 1, n, 0.01, c->count, c->arguments, 2, list), status, words);
-    assert_fails(lamina_tangent(2, 1, n, 0.01, c->count, c->arguments, 2, list), status, words);
-    assert_near(largest_difference(kept, filled(2 * n, 7), 2 * n), 0, 0);
-    assert_near(shared, 7, 0);
-}
-
-TEST(a_law_refuses_adjacent_empty_layers) {
-    call c = start_call(2, 4, VALUES(0, 0, 1, 1, 1, 0, 1e-10, 1), LAMINA_MONOTONE);
-    add_number(&c, LAMINA_ARG_GRAVITY, 9);
-    add_number(&c, LAMINA_ARG_YIELD_STRESS, 0.1);
-    assert_obstacle(&c, LAMINA_ARG_GRAVITY, LAMINA_BAD_ARGUMENT, "adjacent empty layers|(1, 0, 2)");
-}
-
-TEST(a_law_refuses_a_cut_off_empty_layer) {
-    call c = start_call(2, 3, VALUES(1, 1, 0, 1, 0, 1), LAMINA_LUMPED);
-    add_number(&c, LAMINA_ARG_BOTTOM_FRICTION, 0.3);
-    assert_obstacle(&c, LAMINA_ARG_BOTTOM_FRICTION, LAMINA_BAD_ARGUMENT, "kv of 0|(1, 0, 1)");
-}
-
-TEST(an_explicit_step_refuses_an_empty_layer) {
-    call c = start_call(2, 3, VALUES(1, 1, 0, 1, 0, 1), LAMINA_LUMPED);
-    add_number(&c, LAMINA_ARG_THETA, 0);
-    add_number(&c, LAMINA_ARG_DIFFUSIVITY, 0.01);
-    assert_obstacle(&c, LAMINA_ARG_DIFFUSIVITY, LAMINA_BAD_ARGUMENT, "`theta` of 0|(1, 0, 1)");
-}
-
-/* The Froude number has no slope where there is no gravity. */
-TEST(a_law_without_a_finite_slope_fails) {
-    call c = start_call(2, 2, filled(4, 0.1), LAMINA_MONOTONE);
-    add_array(&c, LAMINA_ARG_GRAVITY, VALUES(9, 0), 1);
-    add_number(&c, LAMINA_ARG_DIFFUSIVITY, 0.01);
-    add_number(&c, LAMINA_ARG_PORE_PRESSURE, -0.5);
-    for (int p = 0; p < 4; p++)
-        add_number(&c, LAMINA_ARG_POULIQUEN_MU_1 + p, VALUES(0.2, 0.5, 0.25, 0.01)[p]);
-    assert_obstacle(&c, LAMINA_ARG_GRAVITY, LAMINA_BAD_DATA, "not finite|(1, 0)");
-}
-
-/* By then the first field, and other columns of the second, have been written. */
-TEST(a_late_failure_takes_all_back) {
-    enum { MANY = 21, N = 3, ALL = MANY * N };
-    double *kept = filled(2 * ALL, 7);
-    float shared = 7;
-    call c = start_call(MANY, N, filled(ALL, 0.1), LAMINA_MONOTONE);
-    add_number(&c, LAMINA_ARG_DIFFUSIVITY, 0.01);
-    add_array(&c, LAMINA_ARG_FIELD, random_values(ALL, 1, 2), N);
-    add_array(&c, LAMINA_ARG_FIELD, random_values(ALL, 1, 2), N);
-    add_number(&c, LAMINA_ARG_YIELD_STRESS, 0.1);
-    kept[0] = 8;
-    kept[2 * ALL - 1] = INFINITY;
-    const double *before = copy_of(kept, 2 * ALL);
-    const lamina_argument list[] = {lamina_floats(LAMINA_ARG_DIFFUSIVITY, &shared, 0, 0, 0),
-                                    lamina_doubles(LAMINA_ARG_FIELD, kept, N, 0, 1),
-                                    lamina_doubles(LAMINA_ARG_FIELD, kept + ALL, N, 0, 1)};
-    assert_fails(lamina_gradient(MANY, 1, N, 0.01, c.count, c.arguments, 3, list), LAMINA_BAD_DATA,
-                 "not finite|(20, 0)");
-    assert_near(largest_difference(kept, before, 2 * ALL - 1), 0, 0);
-    assert_near(kept[2 * ALL - 1] > 1e308, 1, 0);
-    assert_near(shared, 7, 0);
 }
 
 enum { NI = 19, NJ = 3, NK = 5, PLANE = NI * NJ, CELLS = PLANE * NK };
@@ -396,6 +252,20 @@ TEST(shared_inputs_get_the_sum_and_land_nothing) {
     }
 }
 
+/* Each of 480,000 cells adds dt, of which a float's own sum would lose a part. */
+TEST(a_float_takes_a_long_sum) {
+    enum { MANY = 60000, N = 8 };
+    float by_source = 1;
+    call c = start_call(MANY, N, filled(MANY * N, 2), LAMINA_LUMPED);
+    add_number(&c, LAMINA_ARG_SOURCE, 0);
+    add_array(&c, LAMINA_ARG_FIELD, filled(MANY * N, 1), N);
+    const lamina_argument list[] = {lamina_floats(LAMINA_ARG_SOURCE, &by_source, 0, 0, 0),
+                                    lamina_number(LAMINA_ARG_FIELD, 0),
+                                    lamina_number(LAMINA_ARG_RESULT, 1)};
+    assert_ok(lamina_gradient(MANY, 1, N, 0.1, c.count, c.arguments, 3, list));
+    assert_near(by_source, 1 + 0.1 * MANY * N, 0.01);
+}
+
 TEST(weights_without_a_result_become_the_transposed_step) {
     tile t = random_tile();
     double *expected = copy_of(t.weights, 2 * CELLS);
@@ -455,12 +325,8 @@ TEST(a_failure_writes_nothing) {
 
 TEST_MAIN(T(shared_inputs_get_the_sum_and_land_nothing),
           T(weights_without_a_result_become_the_transposed_step),
-          T(what_is_not_covered_is_refused_by_name), T(a_failure_writes_nothing),
-          T(a_late_failure_takes_all_back), T(a_velocity_crosses_an_empty_layer_without_kv),
-          T(an_inner_kv_has_no_entry_at_a_raised_bed), T(two_layer_values_share_one_layer_equally),
-          T(a_law_refuses_adjacent_empty_layers), T(a_law_refuses_a_cut_off_empty_layer),
-          T(an_explicit_step_refuses_an_empty_layer), T(a_law_without_a_finite_slope_fails),
-          T(linear_steps_agree_with_central_differences),
+          T(what_is_not_covered_is_refused_by_name), T(a_float_takes_a_long_sum),
+          T(a_failure_writes_nothing), T(linear_steps_agree_with_central_differences),
           T(rough_beds_agree_with_central_differences),
           T(granular_steps_agree_with_central_differences),
           T(layered_materials_agree_with_central_differences))

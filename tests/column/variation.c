@@ -168,3 +168,49 @@ void vary_each_input(const call *c, double dt, const double *counts, double tole
         if (v.gradients[v.varied])
             vary_input(&v, tolerance, noise, sums);
 }
+
+double error_from_above(const call *c, double dt, lamina_role role, const double *direction,
+                        double length) {
+    const int count = 2 * cells_of(c);
+    double *ends[] = {filled(count, 0), filled(count, 0)};
+    double *tangent = filled(count, 0);
+    double *directions[MOST_ARGUMENTS] = {0};
+    int varied = 0;
+    while (c->arguments[varied].role != role)
+        varied++;
+    directions[varied] = copy_of(direction, c->columns * (int)c->arguments[varied].strides[0]);
+    const call list = derivatives_of(c, directions, tangent);
+    assert_ok(lamina_tangent(c->columns, 1, c->layers, dt, c->count, c->arguments, list.count,
+                             list.arguments));
+    for (int end = 0; end < 2; end++)
+        assert_near(step_along(c, dt, varied, direction, end * length, ends[end]), 1, 0);
+    for (int e = 0; e < count; e++)
+        ends[1][e] = (ends[1][e] - ends[0][e]) / length;
+    return largest_difference(ends[1], tangent, count);
+}
+
+const char *name_of(int role) {
+    const char *name = "";
+    assert_ok(lamina_role_describe(role, &name, NULL, NULL, NULL, NULL));
+    return name;
+}
+
+void judge(const tally *sums, int roles, double part, double duality) {
+    int compared = 0;
+    int missed = 0;
+    for (int role = 0; role < ROLES; role++) {
+        if (sums->compared[role] == 0)
+            continue;
+        roles--;
+        compared += sums->compared[role];
+        missed += sums->missed[role];
+        set_context(name_of(role));
+        assert_between(sums->missed[role], 0, part * sums->compared[role]);
+    }
+    printf("  %d of %d missed; tangent against gradient: %.1e\n", missed, compared,
+           sums->worst_duality);
+    set_context("");
+    assert_between(missed, 0, part / 25 * compared);
+    assert_between(roles, 0, 0);
+    assert_between(sums->worst_duality, 0, duality);
+}

@@ -18,4 +18,14 @@ typedef struct {
 void vary_each_input(const call *c, double dt, const double *counts, double tolerance, double noise,
                      tally *sums);
 
+/* Of the tangent by the first array of that role, against a one-sided difference. */
+double error_from_above(const call *c, double dt, lamina_role role, const double *direction,
+                        double length);
+
+const char *name_of(int role);
+
+/* So many roles must have been compared. Each may have missed in that `part` of its columns, and
+ * all together in a twenty-fifth of it. */
+void judge(const tally *sums, int roles, double part, double duality);
+
 #endif
