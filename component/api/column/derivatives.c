@@ -152,7 +152,7 @@ static lm_sweep group_at(const lm_sweep *sweep, int t) {
 /* The step itself, which checks the data, and with laws leaves its coefficients. All its rows write
  * their results over each other. */
 static lamina_status rehearse(const lm_call *call, lm_sweep group, double *results) {
-    const lm_index stride = lm_padded(group.end);
+    const lm_index stride = lm_plane_stride(group.end);
     lm_tracer tracers[LM_MAX_COMPONENTS] = {0};
     lm_array discarded[LM_MAX_COMPONENTS];
     lm_material material;
@@ -203,7 +203,7 @@ static lamina_status explain_obstacle(const lm_derivatives *job) {
 }
 
 static lm_index rehearsal_size(const lm_sweep *sweep) {
-    return LM_MAX_COMPONENTS * lm_padded(sweep->end) * sweep->layers;
+    return LM_MAX_COMPONENTS * lm_plane_stride(sweep->end) * sweep->layers;
 }
 
 static lm_index journal_size(const lm_sweep *sweep, const lm_given *given, const lm_given *varied) {

@@ -12,7 +12,7 @@ static lm_index list_size(lm_index columns) {
 
 lm_index lm_law_space_size(lm_index columns, int layers) {
     return lm_chain_size(layers) + list_size(columns) +
-           lm_padded(columns) * lm_plane_of(layers, LM_CONDUCTANCES, 0);
+           lm_plane_stride(columns) * lm_plane_of(layers, LM_CONDUCTANCES, 0);
 }
 
 static double read_at(const lm_array *array, const lm_wet_column *column, lm_index k,
@@ -221,7 +221,7 @@ static lm_sweep_outcome retake(lm_newton *newton, lm_verdict verdict, lm_scheme 
 
 lm_newton lm_last_newton(const lm_sweep *sweep) {
     const lm_index size = lm_plane_size(sweep);
-    return (lm_newton){sweep, .plane_size = lm_padded(size),
+    return (lm_newton){sweep, .plane_size = lm_plane_stride(size),
                        .planes = sweep->law_space + lm_chain_size(sweep->layers) + list_size(size)};
 }
 
@@ -237,7 +237,7 @@ static lm_sweep_outcome step_group(const lm_sweep *group) {
                         .chain = group->law_space,
                         .planes = lm_last_newton(group).planes,
                         .iterations = material->lagged};
-    newton.plane_size = lm_padded(lm_plane_size(group));
+    newton.plane_size = lm_plane_stride(lm_plane_size(group));
     lm_sweep_outcome outcome = list_columns(&newton, list);
     if (!outcome.failed)
         outcome = take_step(&newton);

@@ -145,7 +145,7 @@ static inline lm_index lm_plane_size(const lm_sweep *sweep) {
 }
 
 /* An odd number of cache lines, so that a column's entries do not compete for one set of them. */
-static inline lm_index lm_padded(lm_index columns) {
+static inline lm_index lm_plane_stride(lm_index columns) {
     return lm_whole_lines(columns) | LM_LINE_DOUBLES;
 }
 
