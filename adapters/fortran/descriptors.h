@@ -7,8 +7,6 @@
 
 #include <binding/ISO_Fortran_binding.h>
 
-#define LM_REFUSE(...) LM_FAIL(LAMINA_BAD_ARGUMENT, __VA_ARGS__)
-
 typedef const CFI_cdesc_t *lm_given;
 
 /* Fortran declares it as a default integer, which a host's flags may widen. Either width is read

@@ -2,5 +2,5 @@
 #include "base/error.h"
 
 LAMINA_API int lamina_fortran_refuse(const char *reason) {
-    return LM_FAIL(LAMINA_BAD_ARGUMENT, "%s", reason);
+    return LM_REFUSE("%s", reason);
 }

@@ -43,15 +43,13 @@ static lamina_status check_field_array(const lamina *self, const request *asked,
     const lm_section *section = &asked->binding.section;
     const ptrdiff_t *strides = section->array.strides;
     if (!asked->writable)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT,
-                       "'%s' is a field, which only lamina_bind and lamina_bind_float can bind",
-                       asked->name);
+        return LM_REFUSE("'%s' is a field, which only lamina_bind and lamina_bind_float can bind",
+                         asked->name);
     const lm_index layers = lm_values_per_column(&self->settings.problem, field->location);
     if (asked->binding.needs_copy ? lm_section_may_overlap_itself(section, layers)
                                   : overlaps_itself(strides, self->mesh->owned, layers))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT,
-                       "the strides %td and %td put two cells of the field '%s' in one place",
-                       strides[LM_ACROSS_I], strides[LM_ALONG_K], asked->name);
+        return LM_REFUSE("the strides %td and %td put two cells of the field '%s' in one place",
+                         strides[LM_ACROSS_I], strides[LM_ALONG_K], asked->name);
     return LAMINA_OK;
 }
 
@@ -61,9 +59,8 @@ static lamina_status check_shapes(const lm_problem *problem, const request *aske
         lm_values_per_column(problem, first->location) ==
             lm_values_per_column(problem, second->location))
         return LAMINA_OK;
-    return LM_FAIL(LAMINA_BAD_ARGUMENT,
-                   "'%s' serves %s and %s, which differ in length; bind each by its key",
-                   asked->name, first->key, second->key);
+    return LM_REFUSE("'%s' serves %s and %s, which differ in length; bind each by its key",
+                     asked->name, first->key, second->key);
 }
 
 /* The first that has this name or key. */
@@ -74,7 +71,7 @@ static lamina_status find_input(const lm_problem *problem, const char *name,
         if (matches(*first, name))
             return LAMINA_OK;
     }
-    return LM_FAIL(LAMINA_BAD_ARGUMENT, "the configuration uses no name '%s'", name);
+    return LM_REFUSE("the configuration uses no name '%s'", name);
 }
 
 static lamina_status check_request(const lamina *self, const request *asked) {
@@ -89,29 +86,26 @@ static lamina_status check_request(const lamina *self, const request *asked) {
         if (IS_MEMBER(values))
             LM_TRY(check_field_array(self, asked, input));
         if (asked->binding.type >= LM_FUNCTION && input->location == LAMINA_AT_INNER_INTERFACES)
-            return LM_FAIL(
-                LAMINA_BAD_ARGUMENT,
+            return LM_REFUSE(
                 "%s: a function serves all interfaces, so its field needs interfaces: all",
                 input->key);
         if (asked->binding.type == LM_LAW && !IS_MEMBER(vertical_diffusivity))
-            return LM_FAIL(LAMINA_BAD_ARGUMENT,
-                           "%s is no vertical diffusivity, so '%s' cannot be a viscosity",
-                           input->key, asked->name);
+            return LM_REFUSE("%s is no vertical diffusivity, so '%s' cannot be a viscosity",
+                             input->key, asked->name);
         if (asked->binding.type == LM_BED_LAW &&
             !IS_MEMBER(walls[LM_BOTTOM].parameters[LM_RESISTANCE - LM_FRICTION]))
-            return LM_FAIL(LAMINA_BAD_ARGUMENT,
-                           "%s is no bottom's resistance, so '%s' cannot be a bed's law",
-                           input->key, asked->name);
+            return LM_REFUSE("%s is no bottom's resistance, so '%s' cannot be a bed's law",
+                             input->key, asked->name);
     }
     if (asked->binding.type == LM_ARRAY && !asked->binding.section.array.data &&
         self->mesh->owned > 0)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "'%s' cannot be bound to NULL", asked->name);
+        return LM_REFUSE("'%s' cannot be bound to NULL", asked->name);
     return LAMINA_OK;
 }
 
 static lamina_status bind(lamina *self, const request *asked) {
     if (!self || !asked->name)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the instance or the name to bind is NULL");
+        return LM_REFUSE("the instance or the name to bind is NULL");
     LM_TRY(check_request(self, asked));
     const lm_problem *problem = &self->settings.problem;
     for (int i = 0; i < problem->input_count; i++) {
@@ -224,13 +218,13 @@ lamina_status lamina_input_describe(const lamina *instance, int index, const cha
             *location = input->location;
         return LAMINA_OK;
     }
-    return LM_FAIL(LAMINA_BAD_ARGUMENT, "there is no input %d", index);
+    return LM_REFUSE("there is no input %d", index);
 }
 
 lamina_status lamina_input_unit(const lamina *instance, const char *key, const char **unit,
                                 const char **field) {
     if (!instance || !key || !unit || !field)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "lamina_input_unit: an argument is NULL");
+        return LM_REFUSE("lamina_input_unit: an argument is NULL");
     const lm_problem *problem = &instance->settings.problem;
     *field = "";
     for (int i = 0; i < problem->input_count; i++) {
@@ -242,5 +236,5 @@ lamina_status lamina_input_unit(const lamina *instance, const char *key, const c
         if (strcmp(input->key, key) == 0)
             return LAMINA_OK;
     }
-    return LM_FAIL(LAMINA_BAD_ARGUMENT, "the configuration has no input '%s'", key);
+    return LM_REFUSE("the configuration has no input '%s'", key);
 }

@@ -18,10 +18,9 @@ static lamina_status find_results(const lamina *self, const char *name, bool dia
     int index = 0;
     LM_TRY(lm_find_field(self, name, &index));
     if (diagnosed && !self->settings.problem.fields[index].diagnostics)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "that needs fields.%s.diagnostics: true", name);
+        return LM_REFUSE("that needs fields.%s.diagnostics: true", name);
     if (!self->solved)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT,
-                       "there are no results: the last step failed, or none was taken");
+        return LM_REFUSE("there are no results: the last step failed, or none was taken");
     *report = &self->solver.reports[index];
     return LAMINA_OK;
 }
@@ -30,7 +29,7 @@ lamina_status lamina_get_statistic(const lamina *instance, const char *field,
                                    lamina_statistic statistic, double *value) {
     const lm_report *report = NULL;
     if (statistic < LAMINA_RESIDUAL || (int)statistic >= LM_STATISTICS)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is not a lamina_statistic", statistic);
+        return LM_REFUSE("%d is not a lamina_statistic", statistic);
     LM_TRY(find_results(instance, field,
                         statistic >= LAMINA_CHANGE && statistic <= LAMINA_TOTAL_DISSIPATED,
                         &report));
@@ -49,13 +48,13 @@ lamina_status lamina_get_diagnostic(const lamina *instance, const char *field,
                                     ptrdiff_t column_stride, ptrdiff_t layer_stride) {
     const lm_report *report = NULL;
     if (diagnostic < LAMINA_INTERFACE_FLUX || diagnostic > LAMINA_STATIC_HEIGHT)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is not a lamina_diagnostic", diagnostic);
+        return LM_REFUSE("%d is not a lamina_diagnostic", diagnostic);
     LM_TRY(find_results(instance, field, true, &report));
     const lm_diagnostics *recorded = &report->diagnostics;
     const lm_material *material =
         &instance->settings.problem.fields[report - instance->solver.reports].material;
     if (diagnostic >= LAMINA_TOTAL_VISCOSITY && !material->kv_result)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "that needs a law of the flow in fields.%s", field);
+        return LM_REFUSE("that needs a law of the flow in fields.%s", field);
     const double *const arrays[] = {
         [LAMINA_TOTAL_VISCOSITY] = material->kv_result ? material->kv_result->data : NULL,
         [LAMINA_STATIC_HEIGHT] = material->kv_result ? material->static_height->data : NULL,
@@ -87,7 +86,7 @@ static lamina_status open_field(lamina *self, const char *name, bool arguments_g
     const lm_problem *problem = &self->settings.problem;
     int index = 0;
     if (!arguments_given)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "an argument is NULL");
+        return LM_REFUSE("an argument is NULL");
     LM_TRY(lm_find_field(self, name, &index));
     *field = &problem->fields[index];
     LM_TRY(lm_resolve_geometry(self));
@@ -138,8 +137,7 @@ static lamina_status measure(lamina *self, const char *name, lm_function exact, 
     const lm_field *field = NULL;
     LM_TRY(lm_agree(&self->comm, open_field(self, name, exact.call && l2 && h1, &field)));
     if (field->location == LM_ON_INTERFACES)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT,
-                       "the norms are for fields in layers, and '%s' is on interfaces", name);
+        return LM_REFUSE("the norms are for fields in layers, and '%s' is on interfaces", name);
     LM_TRY(lm_read_geometry(&self->solver, LM_LAYER_GEOMETRY));
     return lm_error_norms(&self->solver.layers, &self->solver.points, field, exact, l2, h1);
 }

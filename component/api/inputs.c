@@ -48,8 +48,7 @@ static lamina_status resolve(lamina *self, lm_input *input, lm_binding *binding)
         return LAMINA_OK;
     switch (binding->type) {
     case LM_UNBOUND:
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "%s: nothing is bound to '%s'", input->key,
-                       input->name);
+        return LM_REFUSE("%s: nothing is bound to '%s'", input->key, input->name);
     case LM_LAW:
     case LM_BED_LAW:
         input->view = lm_number(0);
@@ -117,9 +116,8 @@ static lamina_status resolve_field(lamina *self, int index) {
     lm_binding *bindings = values_of(self, index);
     const lm_field *twin = field_in(self, &field->values, bindings, index);
     if (twin)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT,
-                       "the fields '%s' and '%s' are bound to the same array, or overlap",
-                       twin->name, field->name);
+        return LM_REFUSE("the fields '%s' and '%s' are bound to the same array, or overlap",
+                         twin->name, field->name);
     /* A quadratic triangle's corner has no area to divide an integral by. */
     field->source_projected =
         lm_binding_of(self, field, &field->source)->type == LM_FUNCTION && !self->mesh->cannot_lump;
@@ -133,8 +131,7 @@ static lamina_status resolve_field(lamina *self, int index) {
         field->material.bed = (lamina_bed_function){bed.bed_law, bed.context};
     }
     if (!field->viscosity.law != !(field - field->component)->viscosity.law)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "%s: a vector's components must share their viscosity",
-                       field->values.key);
+        return LM_REFUSE("%s: a vector's components must share their viscosity", field->values.key);
     for (int i = 1; i < field->input_count; i++) {
         if (field->inputs[i] == &field->source && field->source_projected)
             LM_TRY(view_copy(self, &field->source, &bindings[i]));

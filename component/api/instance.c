@@ -63,8 +63,7 @@ static lamina_status configure(lamina *self, const lamina_config *config) {
 
 static lamina_status create(lamina_mesh *mesh, const lamina_config *config, lamina **instance) {
     if (!config || !instance)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT,
-                       "the configuration, or the instance's address, is NULL");
+        return LM_REFUSE("the configuration, or the instance's address, is NULL");
     *instance = calloc(1, sizeof **instance);
     if (!*instance)
         return LM_OUT_OF_MEMORY();
@@ -86,7 +85,7 @@ static lamina_status init(lamina_mesh *mesh, lamina_status reading, const lamina
     if (instance)
         *instance = NULL;
     if (!mesh)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "an instance needs a mesh, and `mesh` is NULL");
+        return LM_REFUSE("an instance needs a mesh, and `mesh` is NULL");
     LM_TRY(lm_comm_usable(&mesh->comm));
     fenv_t host;
     lm_floating_enter(&host);
@@ -141,10 +140,10 @@ const lamina_entry *lamina_settings(const lamina *instance) {
 
 lamina_status lm_find_field(const lamina *self, const char *name, int *index) {
     if (!self || !name)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the instance or the field's name is NULL");
+        return LM_REFUSE("the instance or the field's name is NULL");
     const lm_problem *problem = &self->settings.problem;
     for (*index = 0; *index < problem->field_count; ++*index)
         if (strcmp(problem->fields[*index].name, name) == 0)
             return LAMINA_OK;
-    return LM_FAIL(LAMINA_BAD_ARGUMENT, "the configuration has no field '%s'", name);
+    return LM_REFUSE("the configuration has no field '%s'", name);
 }

@@ -4,8 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define REFUSE(...) LM_FAIL(LAMINA_BAD_ARGUMENT, __VA_ARGS__)
-
 enum { MAX_RANK = 3, TEXT_SIZE = 128 };
 
 /* The axes across the columns, without those of one entry. */
@@ -84,8 +82,8 @@ static lamina_status refuse_shape(const lamina_mesh *mesh, lm_need need, const l
     if (block->exists)
         (void)snprintf(grid, sizeof grid, " (%td x %td with the halo, or %td x %td without it)",
                        block->extents[0], block->extents[1], block->count[0], block->count[1]);
-    return REFUSE("'%s' needs %td columns of %td values%s, but has the shape%s%s", need.name,
-                  mesh->owned, need.depth, grid, shape, advice);
+    return LM_REFUSE("'%s' needs %td columns of %td values%s, but has the shape%s%s", need.name,
+                     mesh->owned, need.depth, grid, shape, advice);
 }
 
 static lamina_status choose(const lamina_mesh *mesh, lm_need need, int asked,
@@ -115,25 +113,28 @@ static lamina_status choose(const lamina_mesh *mesh, lm_need need, int asked,
                             may_repeat && is_open ? "; for one value a column, pass layer_dim=0 "
                                                     "(in C, LAMINA_NO_AXIS)"
                                                   : "");
-    return is_tied ? REFUSE("the shape of '%s' does not tell where its layers are; pass layer_dim "
-                            "(in C, layer_axis)",
-                            need.name)
-                   : LAMINA_OK;
+    return is_tied
+               ? LM_REFUSE("the shape of '%s' does not tell where its layers are; pass layer_dim "
+                           "(in C, layer_axis)",
+                           need.name)
+               : LAMINA_OK;
 }
 
 static lamina_status check_array(lm_need need, const lamina_shaped *given) {
     const ptrdiff_t size = lm_kind_size(given->type);
     if (size == 0)
-        return REFUSE("'%s' has the type %d, which is no lamina_type", need.name, (int)given->type);
+        return LM_REFUSE("'%s' has the type %d, which is no lamina_type", need.name,
+                         (int)given->type);
     if (given->rank < 1 || given->rank > MAX_RANK)
-        return REFUSE("'%s' has %d axes, and needs 1 to 3", need.name, given->rank);
+        return LM_REFUSE("'%s' has %d axes, and needs 1 to 3", need.name, given->rank);
     if (need.is_field && !lm_kind_is_real(given->type))
-        return REFUSE("'%s' is a field, and cannot be an integer array", need.name);
+        return LM_REFUSE("'%s' is a field, and cannot be an integer array", need.name);
     for (int d = 0; d < given->rank; d++) {
         if (given->extents[d] < 0)
-            return REFUSE("'%s' has a negative extent", need.name);
+            return LM_REFUSE("'%s' has a negative extent", need.name);
         if (given->extents[d] > 1 && given->strides[d] % size != 0)
-            return REFUSE("the strides of '%s' are not whole entries; they count bytes", need.name);
+            return LM_REFUSE("the strides of '%s' are not whole entries; they count bytes",
+                             need.name);
     }
     return LAMINA_OK;
 }
@@ -155,10 +156,10 @@ lamina_status lm_fit_shape(const lamina_mesh *mesh, lm_need need, int layer_axis
     LM_TRY(choose(mesh, need, layer_axis, given, &read));
     const bool has_layers = read.layer_axis != LAMINA_NO_AXIS;
     if (has_layers && !lm_kind_is_real(given->type))
-        return REFUSE("'%s' has a value per layer, and cannot be an integer array", need.name);
+        return LM_REFUSE("'%s' has a value per layer, and cannot be an integer array", need.name);
     plane across = plane_without(given, read.layer_axis);
     if (across.rank == MAX_RANK && mesh->owned > 0 && !join_axes(&across))
-        return REFUSE("the columns of '%s' are not evenly spaced; pass whole rows", need.name);
+        return LM_REFUSE("the columns of '%s' are not evenly spaced; pass whole rows", need.name);
     if (has_layers && given->rank == 1)
         across.extents[0] = mesh->owned; /* one profile for all */
     const ptrdiff_t along =

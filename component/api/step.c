@@ -32,11 +32,10 @@ static lamina_status resolve(lamina *self, const double *dt, lm_scheme *scheme) 
     if (values[0] > 0)
         return lm_agree(&self->comm, ready);
     if (values[1] != -values[2])
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the ranks disagree on the step dt: %.17g to %.17g",
-                       -values[2], values[1]);
+        return LM_REFUSE("the ranks disagree on the step dt: %.17g to %.17g", -values[2],
+                         values[1]);
     if (values[3] != -values[4])
-        return LM_FAIL(LAMINA_BAD_ARGUMENT,
-                       "a source or a viscosity is bound to a function on some ranks only");
+        return LM_REFUSE("a source or a viscosity is bound to a function on some ranks only");
     return LAMINA_OK;
 }
 

@@ -18,8 +18,7 @@ static bool mpi_finished(void) {
 }
 
 static lamina_status check_not_finished(void) {
-    return mpi_finished() ? LM_FAIL(LAMINA_BAD_ARGUMENT, "call Lamina before MPI_Finalize")
-                          : LAMINA_OK;
+    return mpi_finished() ? LM_REFUSE("call Lamina before MPI_Finalize") : LAMINA_OK;
 }
 
 lamina_status lm_comm_usable(const lm_comm *comm) {
@@ -41,16 +40,16 @@ lamina_status lm_comm_open(MPI_Comm parent, lm_comm *comm) {
     if (comm->size == 1)
         return LAMINA_OK;
     if (!mpi_started())
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "call MPI_Init first, or pass MPI_COMM_SELF (Fortran: "
-                                            "LAMINA_SERIAL) to do without MPI");
+        return LM_REFUSE("call MPI_Init first, or pass MPI_COMM_SELF (Fortran: "
+                         "LAMINA_SERIAL) to do without MPI");
     LM_TRY(check_not_finished());
     if (parent == MPI_COMM_NULL)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the communicator is MPI_COMM_NULL");
+        return LM_REFUSE("the communicator is MPI_COMM_NULL");
     int joins_two_groups = 0;
     LM_TRY(lm_mpi(MPI_Comm_test_inter(parent, &joins_two_groups)));
     if (joins_two_groups)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the communicator is an intercommunicator; pass one "
-                                            "group's, or join them with MPI_Intercomm_merge");
+        return LM_REFUSE("the communicator is an intercommunicator; pass one "
+                         "group's, or join them with MPI_Intercomm_merge");
     LM_TRY(lm_mpi(MPI_Comm_dup(parent, &comm->handle)));
     MPI_Comm_set_errhandler(comm->handle, MPI_ERRORS_RETURN);
     MPI_Comm_rank(comm->handle, &comm->rank);

@@ -11,6 +11,9 @@ void lm_set_message(const char *format, ...) __attribute__((format(printf, 1, 2)
 
 #define LM_FAIL(status, ...) (lm_set_message(__VA_ARGS__), (status))
 
+/* For a call's arguments, or the order of calls. */
+#define LM_REFUSE(...) LM_FAIL(LAMINA_BAD_ARGUMENT, __VA_ARGS__)
+
 #define LM_TRY(call)                                                                               \
     do {                                                                                           \
         const lamina_status tried_ = (call);                                                       \
@@ -20,7 +23,7 @@ void lm_set_message(const char *format, ...) __attribute__((format(printf, 1, 2)
 
 /* For public entry points: names the function and the argument. */
 #define LM_REQUIRE(pointer)                                                                        \
-    ((pointer) ? LAMINA_OK : LM_FAIL(LAMINA_BAD_ARGUMENT, "%s: `%s` is NULL", __func__, #pointer))
+    ((pointer) ? LAMINA_OK : LM_REFUSE("%s: `%s` is NULL", __func__, #pointer))
 
 #define LM_OUT_OF_MEMORY() LM_FAIL(LAMINA_NO_MEMORY, "out of memory")
 

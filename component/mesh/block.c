@@ -31,7 +31,7 @@ static lm_index extent(const block *b, int d) {
 static lamina_status check(const void *given) {
     const block *b = given;
     if (!b->total || !b->first || !b->count)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "`total`, `first` and `count` must not be NULL");
+        return LM_REFUSE("`total`, `first` and `count` must not be NULL");
     for (int d = 0; d < 2; d++) {
         LM_TRY(lm_check_count("total", b->total[d]));
         LM_TRY(lm_check_count("count", b->count[d]));
@@ -44,7 +44,7 @@ static lamina_status check(const void *given) {
                            b->count[d], b->first[d], b->total[d]);
     }
     if (extent(b, 0) > 0 && !(b->widths[0] && b->widths[1]))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "`dx` and `dy` must not be NULL");
+        return LM_REFUSE("`dx` and `dy` must not be NULL");
     return lm_check_count("the block's size", extent(b, 0) * extent(b, 1));
 }
 

@@ -16,15 +16,15 @@ typedef struct {
 
 static lamina_status check_request(const request *asked) {
     if (!asked->tag || !asked->tag[0] || strchr(asked->tag, '.'))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "a tag is a name without dots");
+        return LM_REFUSE("a tag is a name without dots");
     if (asked->mesh->cells != asked->cells)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "finite elements take lamina_mesh_tag_boundary, and "
-                                            "finite volumes lamina_mesh_add_boundary");
+        return LM_REFUSE("finite elements take lamina_mesh_tag_boundary, and "
+                         "finite volumes lamina_mesh_add_boundary");
     if (atomic_load(&asked->mesh->holders) > 1)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the boundary must be named before lamina_init");
+        return LM_REFUSE("the boundary must be named before lamina_init");
     if (asked->count > 0 &&
         (!asked->items || (asked->cells && !(asked->lengths && asked->distances))))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the arrays of the boundary '%s' are NULL", asked->tag);
+        return LM_REFUSE("the arrays of the boundary '%s' are NULL", asked->tag);
     return lm_check_count("count", asked->count);
 }
 
@@ -124,7 +124,7 @@ static lamina_status apply(const request *asked, lm_pool *scratch) {
     LM_TRY(lm_agree(&mesh->comm, check_request(asked)));
     LM_TRY(lm_comm_same(&mesh->comm, lm_hash_text(0, asked->tag), &same));
     if (!same)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the ranks disagree on the boundary's tag");
+        return LM_REFUSE("the ranks disagree on the boundary's tag");
     LM_TRY(asked->cells ? add_faces(asked) : tag_sides(asked, scratch));
     mesh->tag_count += lm_mesh_tag_index(mesh, asked->tag) == mesh->tag_count;
     return LAMINA_OK;
@@ -132,7 +132,7 @@ static lamina_status apply(const request *asked, lm_pool *scratch) {
 
 static lamina_status name_boundary(const request *asked) {
     if (!asked->mesh)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the mesh is NULL");
+        return LM_REFUSE("the mesh is NULL");
     LM_TRY(lm_comm_usable(&asked->mesh->comm));
     fenv_t host;
     lm_floating_enter(&host);

@@ -9,8 +9,8 @@
 
 lamina_status lm_check_count(const char *name, int64_t count) {
     if (count < 0 || count > INT32_MAX)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "%s is %" PRId64 ", and must be 0 to %d on each rank",
-                       name, count, INT32_MAX);
+        return LM_REFUSE("%s is %" PRId64 ", and must be 0 to %d on each rank", name, count,
+                         INT32_MAX);
     return LAMINA_OK;
 }
 
@@ -94,7 +94,7 @@ lamina_status lm_mesh_build(lamina_mesh *mesh, lm_pool *scratch, const lm_descri
 
 static lamina_status allocate(lm_recipe recipe, lamina_mesh **mesh) {
     if (!mesh)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the address for the new mesh is NULL");
+        return LM_REFUSE("the address for the new mesh is NULL");
     LM_TRY(recipe.check(recipe.given));
     *mesh = calloc(1, sizeof **mesh);
     if (!*mesh)

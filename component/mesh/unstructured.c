@@ -14,10 +14,10 @@ static lamina_status check_elements(const void *description) {
     LM_TRY(check_columns(given));
     LM_TRY(lm_check_count("element_count", given->elements.count));
     if (!lm_reference_of(given->elements.shape))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is not a lamina_shape", given->elements.shape);
+        return LM_REFUSE("%d is not a lamina_shape", given->elements.shape);
     if ((given->column_count > 0 && !given->x) ||
         (given->elements.count > 0 && !given->elements.nodes))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "`x` and `element_nodes` must not be NULL");
+        return LM_REFUSE("`x` and `element_nodes` must not be NULL");
     return LAMINA_OK;
 }
 
@@ -28,7 +28,7 @@ static lamina_status check_cells(const void *description) {
     LM_TRY(lm_check_count("face_count", faces.count));
     if ((given->column_count > 0 && !given->areas) ||
         (faces.count > 0 && !(faces.nodes && faces.lengths && faces.distances)))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "`areas` and the faces' arrays must not be NULL");
+        return LM_REFUSE("`areas` and the faces' arrays must not be NULL");
     for (int64_t f = 0; f < faces.count; f++) {
         LM_TRY(lm_check_size("a face's length", faces.lengths[f], faces.nodes[2 * f]));
         LM_TRY(lm_check_size("a face's distance", faces.distances[f], faces.nodes[2 * f]));

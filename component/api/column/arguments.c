@@ -9,27 +9,27 @@ lamina_status lm_check_form(const lm_call *call, const lm_given *common, const l
         lm_is_per_interface(role.shape, lm_is_on(common, LAMINA_ARG_ON_INTERFACES));
     if (given->form < LAMINA_ARRAY || given->form > LAMINA_LAYERED || given->type < LAMINA_DOUBLE ||
         given->type > LAMINA_INT)
-        return REFUSE("`%s` has a form or a type that this release does not know", role.name);
+        return LM_REFUSE("`%s` has a form or a type that this release does not know", role.name);
     if (given->form == LAMINA_NUMBER)
         return role.written || role.shape == LM_FUNCTION_ROLE || given->data
-                   ? REFUSE("`%s` must be an array", role.name)
+                   ? LM_REFUSE("`%s` must be an array", role.name)
                    : LAMINA_OK;
     if (role.shape <= LM_SETTING)
-        return REFUSE("`%s` must be a number", role.name);
+        return LM_REFUSE("`%s` must be a number", role.name);
     if (given->form == LAMINA_INNER && !per_interface)
-        return REFUSE("`%s` has no walls to leave out", role.name);
+        return LM_REFUSE("`%s` has no walls to leave out", role.name);
     if (given->form == LAMINA_LAYERED && !lm_role_may_be_layered(given->role))
-        return REFUSE("`%s` is no parameter of a material, so it cannot be layered", role.name);
+        return LM_REFUSE("`%s` is no parameter of a material, so it cannot be layered", role.name);
     if (role.written && given->type == LAMINA_INT)
-        return REFUSE("`%s` must hold doubles or floats", role.name);
+        return LM_REFUSE("`%s` must hold doubles or floats", role.name);
     const bool is_empty =
         call->ni * call->nj == 0 || (given->form == LAMINA_INNER && call->layers == 1);
-    return given->data || is_empty ? LAMINA_OK : REFUSE("`%s` is NULL", role.name);
+    return given->data || is_empty ? LAMINA_OK : LM_REFUSE("`%s` is NULL", role.name);
 }
 
 static lamina_status take(lm_given *given, const lm_array *first, const lm_array *argument) {
     if (given->of[argument->role] && given->of[argument->role] >= first)
-        return REFUSE("`%s` is given twice", lm_role_of(argument->role).name);
+        return LM_REFUSE("`%s` is given twice", lm_role_of(argument->role).name);
     given->of[argument->role] = argument;
     return LAMINA_OK;
 }
@@ -38,8 +38,8 @@ lamina_status lm_read_common(const lm_call *call, lm_given *common, int *field_c
     *field_count = 0;
     for (const lm_array *at = call->arguments; at < call->arguments + call->count; at++) {
         if (lm_role_of(at->role).shape == LM_NO_ROLE)
-            return REFUSE("argument %td has the role %d, which this release does not know",
-                          at - call->arguments, (int)at->role);
+            return LM_REFUSE("argument %td has the role %d, which this release does not know",
+                             at - call->arguments, (int)at->role);
         *field_count += lm_starts_field(at->role);
         if (*field_count == 0 || lm_is_of_the_call(at->role))
             LM_TRY(take(common, call->arguments, at));
@@ -47,10 +47,10 @@ lamina_status lm_read_common(const lm_call *call, lm_given *common, int *field_c
     for (int a = 0; a < call->count; a++)
         LM_TRY(lm_check_form(call, common, &call->arguments[a]));
     if (*field_count == 0 || !common->of[LAMINA_ARG_THICKNESS])
-        return REFUSE("the call needs `thickness` and a field");
+        return LM_REFUSE("the call needs `thickness` and a field");
     if (common->of[LAMINA_ARG_FLUX_RESULT])
-        return REFUSE("`flux_result` must follow its field");
-    return common->of[LAMINA_ARG_RESULT] ? REFUSE("`result` must follow its field") : LAMINA_OK;
+        return LM_REFUSE("`flux_result` must follow its field");
+    return common->of[LAMINA_ARG_RESULT] ? LM_REFUSE("`result` must follow its field") : LAMINA_OK;
 }
 
 lamina_status lm_read_field(const lm_call *call, int *next, lm_given *given) {
@@ -71,16 +71,16 @@ static lamina_status choose_scheme(const lm_call *call, const lm_given *common, 
     LM_TRY(lm_check_step(call->dt));
     if (!(vertical >= LAMINA_MONOTONE && vertical <= LAMINA_HIGH_ORDER) ||
         vertical != (int)vertical)
-        return REFUSE("%g is no scheme", vertical);
+        return LM_REFUSE("%g is no scheme", vertical);
     if (!(theta >= 0 && theta <= 1))
-        return REFUSE("`theta` is %g; it must be from 0 to 1", theta);
+        return LM_REFUSE("`theta` is %g; it must be from 0 to 1", theta);
     if (!lm_is_valid(empty, true))
-        return REFUSE("`empty_thickness` is %g; it must be finite and not negative", empty);
+        return LM_REFUSE("`empty_thickness` is %g; it must be finite and not negative", empty);
     const lm_method method = {(int)vertical - LAMINA_MONOTONE + LM_MONOTONE, two_stage,
                               lm_is_on(common, LAMINA_ARG_PARABOLIC_WALLS), theta};
     const char *conflict = lm_method_conflict(method, lm_is_on(common, LAMINA_ARG_TRANSPOSE));
     if (conflict)
-        return REFUSE("%s", conflict);
+        return LM_REFUSE("%s", conflict);
     *scheme = lm_scheme_for_step(method, call->dt);
     scheme->empty_thickness = empty;
     return LAMINA_OK;
@@ -101,7 +101,7 @@ static int choose_axis(const lm_call *call) {
 lamina_status lm_describe_sweep(const lm_call *call, const lm_given *common, lm_sweep *sweep) {
     const double base = lm_number_of(common, LAMINA_ARG_INDEX_BASE, 0);
     if (!(fabs(base) <= 1e6) || base != (int)base)
-        return REFUSE("`index_base` is %g; it must be a whole number, such as 0 or 1", base);
+        return LM_REFUSE("`index_base` is %g; it must be a whole number, such as 0 or 1", base);
     const int axis = choose_axis(call);
     *sweep = (lm_sweep){.layers = call->layers,
                         .axis = axis,
@@ -139,8 +139,8 @@ static lamina_status describe_wall(const lm_array *const *own, lm_sweep_wall *wa
     const lm_array *chosen = NULL;
     for (lm_wall_kind kind = LM_WALL_FLUX; kind <= LM_WALL_LAYER_VALUE; kind++) {
         if (chosen && conditions[kind])
-            return REFUSE("`%s` cannot stand together with `%s`", lm_role_of(chosen->role).name,
-                          lm_role_of(conditions[kind]->role).name);
+            return LM_REFUSE("`%s` cannot stand together with `%s`", lm_role_of(chosen->role).name,
+                             lm_role_of(conditions[kind]->role).name);
         if (conditions[kind]) {
             chosen = conditions[kind];
             wall->kind = kind;
@@ -178,8 +178,8 @@ lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given,
     LM_TRY(describe_wall(of + LAMINA_ARG_BOTTOM_FLUX, &tracer->walls[LM_BOTTOM]));
     LM_TRY(describe_wall(of + LAMINA_ARG_SURFACE_FLUX, &tracer->walls[LM_SURFACE]));
     if (!tracer->relaxation_rate != !tracer->relaxation_target)
-        return REFUSE("relaxation needs both a rate and a target");
+        return LM_REFUSE("relaxation needs both a rate and a target");
     LM_TRY(lm_describe_material(given, material, tracer));
     const char *conflict = lm_tracer_conflict(sweep, tracer);
-    return conflict ? REFUSE("%s", conflict) : LAMINA_OK;
+    return conflict ? LM_REFUSE("%s", conflict) : LAMINA_OK;
 }

@@ -5,7 +5,7 @@
 #include "base/error.h"
 #include "solver/sweep/sweep.h"
 
-#define REFUSE(...) LM_FAIL(LAMINA_BAD_ARGUMENT, __VA_ARGS__)
+#define REFUSE LM_REFUSE
 
 typedef enum {
     LM_NO_ROLE,

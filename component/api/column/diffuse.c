@@ -51,18 +51,17 @@ static lm_index per_field(sizes room) {
 static lamina_status check_company(const lm_sweep *sweep, int t) {
     const lm_tracer *tracer = &sweep->tracers[t];
     if (sweep->on_interfaces && !lm_same_array(tracer->distance, sweep->tracers->distance))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "fields on interfaces must share their `distance`");
+        return LM_REFUSE("fields on interfaces must share their `distance`");
     if (!tracer->second_component)
         return t > 0 && lm_share_a_result(sweep->tracers->material, tracer->material)
-                   ? LM_FAIL(LAMINA_BAD_ARGUMENT, "with several fields, `kv_result` and "
-                                                  "`static_height` must follow their own")
+                   ? LM_REFUSE("with several fields, `kv_result` and "
+                               "`static_height` must follow their own")
                    : LAMINA_OK;
     if (t == 0 || tracer[-1].second_component)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "a second component must follow a first");
+        return LM_REFUSE("a second component must follow a first");
     if (!lm_have_same_matrix(tracer - 1, tracer) ||
         !lm_have_same_material(tracer[-1].material, tracer->material))
-        return LM_FAIL(
-            LAMINA_BAD_ARGUMENT,
+        return LM_REFUSE(
             "a vector's components must share their diffusivity, sinks, drags, laws and kinds "
             "of wall, and have no Patankar flux; give those before the first field");
     return LAMINA_OK;
@@ -131,10 +130,10 @@ static inline lamina_status prepare(lm_call *call, bool writes, lm_given *common
                                     sizes *room) {
     if (call->ni < 0 || call->nj < 0 || call->layers < 1 || call->ni > INT32_MAX ||
         call->nj > INT32_MAX)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "there cannot be %td x %td columns of %d layers",
-                       call->ni, call->nj, call->layers);
+        return LM_REFUSE("there cannot be %td x %td columns of %d layers", call->ni, call->nj,
+                         call->layers);
     if (!call->arguments || call->count < 0)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "`arguments` is NULL, or their count is negative");
+        return LM_REFUSE("`arguments` is NULL, or their count is negative");
     LM_TRY(read_call(call, common, sweep));
     LM_TRY(find_sizes(call, sweep, room));
     const lamina_argument *given = call->arguments;

@@ -8,16 +8,15 @@ static lamina_status read_setting(const lm_given *given, lamina_role role, doubl
     *value = lm_number_of(given, role, *value);
     if (*value >= low && *value <= high)
         return LAMINA_OK;
-    return LM_FAIL(LAMINA_BAD_ARGUMENT, "`%s` is %g; it must be from %g to %g",
-                   lm_role_of(role).name, *value, low, high);
+    return LM_REFUSE("`%s` is %g; it must be from %g to %g", lm_role_of(role).name, *value, low,
+                     high);
 }
 
 static lamina_status check_complete(const lm_material *material, lm_parameter given) {
     for (lm_parameter p = 0; p < LM_PARAMETERS; p++) {
         const lm_parameter_rule *rule = &lm_parameter_rules[p];
         if (!material->of[p] && rule->law == lm_parameter_rules[given].law && isnan(rule->fallback))
-            return LM_FAIL(LAMINA_BAD_ARGUMENT, "`%s` needs `%s` too",
-                           lm_parameter_rules[given].name, rule->name);
+            return LM_REFUSE("`%s` needs `%s` too", lm_parameter_rules[given].name, rule->name);
     }
     return LAMINA_OK;
 }
@@ -35,7 +34,7 @@ lamina_status lm_describe_material(const lm_given *given, lm_material *material,
     if (bed && bed->data)
         material->bed = *(const lamina_bed_function *)bed->data;
     if (bed && bed->data && !material->bed.law)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "`bottom_law` has no function");
+        return LM_REFUSE("`bottom_law` has no function");
     for (lm_parameter p = 0; p < LM_PARAMETERS; p++) {
         material->of[p] = given->of[LAMINA_ARG_GRAVITY + p];
         material->layered |= (unsigned)(material->of[p] && material->of[p]->form == LAMINA_LAYERED)
@@ -46,8 +45,7 @@ lamina_status lm_describe_material(const lm_given *given, lm_material *material,
             LM_TRY(check_complete(material, p));
     const lm_array *result = material->kv_result ? material->kv_result : material->static_height;
     if (!lm_has_any_law(material))
-        return result ? LM_FAIL(LAMINA_BAD_ARGUMENT, "`%s` needs a law of the flow",
-                                lm_role_of(result->role).name)
+        return result ? LM_REFUSE("`%s` needs a law of the flow", lm_role_of(result->role).name)
                       : LAMINA_OK;
     double most = 100;
     LM_TRY(read_setting(given, LAMINA_ARG_REGULARIZATION, 1e-30, 1e30, &material->regularization));
@@ -57,8 +55,7 @@ lamina_status lm_describe_material(const lm_given *given, lm_material *material,
     tracer->material = material;
     if (lm_sweep_can_iterate(tracer))
         return LAMINA_OK;
-    return LM_FAIL(
-        LAMINA_BAD_ARGUMENT,
+    return LM_REFUSE(
         "in this call a law of the flow goes with no settling, interface flux, implicit sinks "
         "or velocity into a depositing bed; an instance takes those");
 }

@@ -20,16 +20,15 @@ static lamina_status check_values(const char *name, const double *values, lm_ind
 static lamina_status check_arguments(const lm_lone_column *given, double theta,
                                      lamina_scheme scheme) {
     if (given->layers < 1)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "a column needs a layer, and `layers` is %td",
-                       given->layers);
+        return LM_REFUSE("a column needs a layer, and `layers` is %td", given->layers);
     if (!given->thickness || !given->kv || !given->q)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "`thickness`, `kv` or `q` is NULL");
+        return LM_REFUSE("`thickness`, `kv` or `q` is NULL");
     if (!given->rate != !given->target)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "relaxation needs both a rate and a target");
+        return LM_REFUSE("relaxation needs both a rate and a target");
     if (!(theta >= 0.5 && theta <= 1))
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "`theta` is %g; it must be from 0.5 to 1", theta);
+        return LM_REFUSE("`theta` is %g; it must be from 0.5 to 1", theta);
     if (scheme < LAMINA_MONOTONE || scheme > LAMINA_HIGH_ORDER)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is no scheme", (int)scheme);
+        return LM_REFUSE("%d is no scheme", (int)scheme);
     return LAMINA_OK;
 }
 
@@ -117,7 +116,7 @@ lamina_status lamina_step_column(int layers, double dt, double theta, lamina_sch
     const lamina_condition conditions[] = {bottom_condition, surface_condition};
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         if (conditions[wall] != LAMINA_FLUX && conditions[wall] != LAMINA_VALUE)
-            return LM_FAIL(LAMINA_BAD_ARGUMENT, "%d is no wall condition", (int)conditions[wall]);
+            return LM_REFUSE("%d is no wall condition", (int)conditions[wall]);
     lm_lone_column given = {
         layers,
         thickness,

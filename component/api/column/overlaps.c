@@ -62,8 +62,8 @@ LM_INLINE bool take_turns(const use *a, const use *b) {
 __attribute__((noinline)) static lamina_status compare(survey *s, int written, int other) {
     const lm_array *arguments = s->call->arguments;
     if (arguments[written].data == arguments[other].data)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the array of `%s` is written, and is `%s` too",
-                       name_of(s, written), name_of(s, other));
+        return LM_REFUSE("the array of `%s` is written, and is `%s` too", name_of(s, written),
+                         name_of(s, other));
     s->uses[other].period = lm_period_of(footprint_of(s, other));
     s->uses[written].period = lm_period_of(footprint_of(s, written));
     if (s->uses[other].written ? other < written || s->may_write_twice : s->uses[other].needs_copy)
@@ -133,10 +133,10 @@ static lamina_status check_written_once(const survey *s) {
     if (!shared)
         return LAMINA_OK;
     if (shared[0].owner == shared[1].owner)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "the strides of `%s` put two cells in one place",
-                       name_of(s, shared->owner));
-    return LM_FAIL(LAMINA_BAD_ARGUMENT, "the arrays of `%s` and `%s` overlap, and both are written",
-                   name_of(s, shared[0].owner), name_of(s, shared[1].owner));
+        return LM_REFUSE("the strides of `%s` put two cells in one place",
+                         name_of(s, shared->owner));
+    return LM_REFUSE("the arrays of `%s` and `%s` overlap, and both are written",
+                     name_of(s, shared[0].owner), name_of(s, shared[1].owner));
 }
 
 /* ---- Arrays that are read get copies ---- */

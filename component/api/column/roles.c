@@ -180,7 +180,7 @@ lamina_status lamina_role_describe(int role, const char **name, const char **uni
         [LM_PER_INTERFACE] = LAMINA_PER_INTERFACE, [LM_PER_INNER_INTERFACE] = LAMINA_PER_INTERFACE};
     const lm_role found = lm_role_of((lamina_role)role);
     if (found.shape == LM_NO_ROLE)
-        return LM_FAIL(LAMINA_BAD_ARGUMENT, "this release does not know the role %d", role);
+        return LM_REFUSE("this release does not know the role %d", role);
     if (name)
         *name = found.name;
     if (unit)

@@ -40,25 +40,25 @@ static lamina_status refuse_shape(const frame *f, const lamina_shaped *given) {
         (void)snprintf(need, sizeof need, "one entry a column, or %td", f->layers);
     else if (role.shape != LM_PER_COLUMN)
         (void)snprintf(need, sizeof need, "%td entries a column", f->layers);
-    return REFUSE("`%s` has the shape (%s), and the field has (%s); it needs %s", role.name,
-                  describe_shape(given, shapes[0]), describe_shape(f->field, shapes[1]), need);
+    return LM_REFUSE("`%s` has the shape (%s), and the field has (%s); it needs %s", role.name,
+                     describe_shape(given, shapes[0]), describe_shape(f->field, shapes[1]), need);
 }
 
 static lamina_status check_array(const lamina_shaped *given) {
     const lm_role role = lm_role_of(given->role);
     if (role.shape == LM_NO_ROLE)
-        return REFUSE("this release does not know the role %d", (int)given->role);
+        return LM_REFUSE("this release does not know the role %d", (int)given->role);
     if (given->rank < 0 || given->rank > LAMINA_MAX_RANK)
-        return REFUSE("`%s` has %d axes; at most 4 are possible", role.name, given->rank);
+        return LM_REFUSE("`%s` has %d axes; at most 4 are possible", role.name, given->rank);
     if ((unsigned)given->type > LAMINA_INT)
-        return REFUSE("`%s` must hold doubles, floats or 4-byte integers", role.name);
+        return LM_REFUSE("`%s` must hold doubles, floats or 4-byte integers", role.name);
     if (given->rank > 0 && role.shape <= LM_FUNCTION_ROLE)
-        return REFUSE("`%s` cannot be an array", role.name);
+        return LM_REFUSE("`%s` cannot be an array", role.name);
     const ptrdiff_t size = lm_entry_size(&(lm_array){.type = given->type});
     uintptr_t bits = (uintptr_t)given->data;
     for (int d = 0; d < given->rank; d++)
         bits |= given->extents[d] > 1 ? (uintptr_t)given->strides[d] : 0;
-    return bits & (uintptr_t)(size - 1) ? REFUSE("`%s` is not aligned in memory", role.name)
+    return bits & (uintptr_t)(size - 1) ? LM_REFUSE("`%s` is not aligned in memory", role.name)
                                         : LAMINA_OK;
 }
 
@@ -82,9 +82,10 @@ static lamina_status find_frame(frame *f, int count, const lamina_shaped *argume
     }
     f->rank = f->field ? f->field->rank - f->has_tracers : 0;
     if (!f->field || f->rank < 1 || f->rank > 3)
-        return REFUSE("the call needs a field with 1 to 3 axes, besides one for tracers");
+        return LM_REFUSE("the call needs a field with 1 to 3 axes, besides one for tracers");
     if (f->layer_axis < -1 || f->layer_axis >= f->rank)
-        return REFUSE("the field has %d axes in space, and the layers' is none of them", f->rank);
+        return LM_REFUSE("the field has %d axes in space, and the layers' is none of them",
+                         f->rank);
     f->layer_axis = f->layer_axis < 0 ? f->rank - 1 : f->layer_axis;
     for (int d = 0, across = 0; d < f->rank; d++)
         if (d != f->layer_axis)
@@ -92,7 +93,7 @@ static lamina_status find_frame(frame *f, int count, const lamina_shaped *argume
     f->layers = count_layers(f, thickness);
     f->tracers = f->has_tracers ? f->field->extents[f->rank] : 1;
     return f->layers > INT32_MAX || f->tracers < 0 || (double)f->tracers * count > INT32_MAX
-               ? REFUSE("there cannot be %td layers of %td tracers", f->layers, f->tracers)
+               ? LM_REFUSE("there cannot be %td layers of %td tracers", f->layers, f->tracers)
                : LAMINA_OK;
 }
 
@@ -222,7 +223,7 @@ static lamina_status differentiate_shaped(double dt, frame f, int count,
     LM_TRY(LM_REQUIRE(arguments));
     LM_TRY(LM_REQUIRE(derivatives));
     if (derivative_count < 0)
-        return REFUSE("there cannot be %d derivatives", derivative_count);
+        return LM_REFUSE("there cannot be %d derivatives", derivative_count);
     lm_call call = {.dt = dt};
     lm_call varied = {0};
     LM_TRY(read_shaped(&f, count, arguments, &call));

@@ -27,7 +27,7 @@ static lm_scheme with_weights(lm_method method, double dt, double mass, double r
 lamina_status lm_check_step(double dt) {
     if (dt > 0 && isfinite(dt))
         return LAMINA_OK;
-    return LM_FAIL(LAMINA_BAD_ARGUMENT, "the step dt is %g; it must be finite and positive", dt);
+    return LM_REFUSE("the step dt is %g; it must be finite and positive", dt);
 }
 
 lm_scheme lm_scheme_for_step(lm_method method, double dt) {

@@ -36,8 +36,7 @@ lamina_status lm_layer_blocks_create(lm_layer_blocks *blocks, const lm_system *s
     const lm_index n = layers->count;
     *blocks = (lm_layer_blocks){.system = system};
     if (!lm_mpi_is_running())
-        return LM_FAIL(LAMINA_BAD_ARGUMENT,
-                       "the preconditioner `layers` needs MPI; step before MPI_Finalize");
+        return LM_REFUSE("the preconditioner `layers` needs MPI; step before MPI_Finalize");
     blocks->own = LM_NEW(&blocks->pool, double, (3 * mesh->owned * n));
     double *row = LM_NEW(&blocks->pool, double, (3 * n * longest_row(system)));
     blocks->rows = LM_NEW(&blocks->pool, double, (mesh->owned * n));
