@@ -2,57 +2,15 @@
 #ifndef LM_BASE_MATERIAL_H
 #define LM_BASE_MATERIAL_H
 
-#include "base/array.h"
-
-/* In the order of their lamina_role. Those from LM_MU_S to before LM_FRICTION may be per layer,
- * and the pore pressure is per interface. */
-typedef enum {
-    LM_GRAVITY,
-    LM_MU_S,
-    LM_MU_2,
-    LM_I_0,
-    LM_DIAMETER,
-    LM_PACKING,
-    LM_COHESION,
-    LM_YIELD_STRESS,
-    LM_CONSISTENCY,
-    LM_FLOW_INDEX,
-    LM_SIDE_FRICTION,
-    LM_WIDTH_BETWEEN_SIDES,
-    LM_FRICTION, /* the bed's start here */
-    LM_RESISTANCE,
-    LM_VOELLMY,
-    LM_BED_MU_1,
-    LM_BED_MU_2,
-    LM_BED_MU_3,
-    LM_BED_LENGTH,
-    LM_BED_BETA,
-    LM_PORE_PRESSURE,
-    LM_FULL_GRAVITY,
-    LM_PARAMETERS
-} lm_parameter;
+#include "base/roles.h"
 
 enum { LM_LAYER_PARAMETERS = LM_FRICTION, LM_BED_PARAMETERS = LM_PORE_PRESSURE - LM_FRICTION };
 
-typedef struct {
-    const char *name; /* in the calls without an instance */
-    double low, high;
-    double fallback;       /* NaN if its law needs it */
-    lm_parameter law;      /* the first parameter of that law */
-    lm_parameter at_least; /* another one, or LM_GRAVITY for none */
-} lm_parameter_rule;
-
-extern const lm_parameter_rule lm_parameter_rules[LM_PARAMETERS];
-
 LM_INLINE lm_mask lm_obeys_rule(lm_parameter p, const lm_real values[LM_PARAMETERS]) {
-    const lm_parameter_rule *rule = &lm_parameter_rules[p];
+    const lm_role *rule = &lm_parameter_rules[p];
     return lm_at_most(rule->at_least ? values[rule->at_least] : lm_all(rule->low), values[p]) &
            lm_at_most(values[p], lm_all(rule->high));
 }
-
-/* What the rule asks, to follow "it must be". */
-enum { LM_RULE_TEXT_SIZE = 64 };
-const char *lm_describe_rule(lm_parameter p, char text[LM_RULE_TEXT_SIZE]);
 
 typedef struct {
     const lm_array *of[LM_PARAMETERS]; /* NULL for what is not given */
@@ -87,7 +45,7 @@ static inline bool lm_has_shear_law(const lm_material *material) {
 
 static inline bool lm_slides(const lm_material *material) {
     bool any = material->bed.law;
-    for (int p = LM_FRICTION; p < LM_FRICTION + LM_BED_PARAMETERS; p++)
+    for (int p = LM_FRICTION; p < LM_PORE_PRESSURE; p++)
         any |= material->of[p] != NULL;
     return any;
 }

@@ -53,7 +53,7 @@ static lamina_status check_parameters(const lm_field *field, const lamina_entry 
     if (bad == LM_PARAMETERS)
         return LAMINA_OK;
     const lamina_entry *entry = lamina_entry_find(root, lm_parameter_of(field, bad)->key);
-    const lm_parameter_rule *rule = &lm_parameter_rules[bad];
+    const lm_role *rule = &lm_parameter_rules[bad];
     if (rule->at_least && numbers.of[bad]->number <= rule->high)
         return LM_REJECT(entry, "must not be less than %s", bad == LM_MU_2 ? "mu_s" : "mu_1");
     return LM_REJECT(entry, "%s is outside the range %g to %g", entry->text, rule->low, rule->high);

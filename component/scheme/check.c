@@ -99,11 +99,11 @@ static lamina_status check_parameters(const lm_problem *problem, const lamina_me
         const lm_range layers = material->layered ? lm_active_layers(problem, i) : (lm_range){0, 1};
         for (lm_index k = layers.low; k < layers.high; k++) {
             const lm_parameter bad = lm_find_bad_parameter(material, i, 0, k);
-            char rule[LM_RULE_TEXT_SIZE];
+            char rule[LM_RANGE_TEXT_SIZE];
             if (bad != LM_PARAMETERS && lm_column_is_wet(problem, i))
                 return lm_bad_value(problem, mesh, lm_parameter_of(field, bad), i, k,
                                     lm_parameter_at(material, bad, i, 0, k),
-                                    lm_describe_rule(bad, rule));
+                                    lm_describe_range(LAMINA_ARG_GRAVITY + bad, rule));
         }
     }
     return LAMINA_OK;

@@ -6,8 +6,6 @@
 #include "base/processor.h"
 #include "solver/lone/lone.h"
 
-enum { WALL_ROLES = LAMINA_ARG_SURFACE_FLUX - LAMINA_ARG_BOTTOM_FLUX };
-
 typedef struct {
     lm_lone_column column;
     double scheme, theta, empty_thickness;
@@ -42,10 +40,10 @@ static bool take_number(request *self, lamina_role role, double number) {
         return number >= LAMINA_MONOTONE && number <= LAMINA_LUMPED && number == (int)number;
     case LAMINA_ARG_THETA:
         self->theta = number;
-        return number >= 0 && number <= 1;
+        return lm_is_in_range(role, number);
     case LAMINA_ARG_EMPTY_THICKNESS:
         self->empty_thickness = number;
-        return lm_is_valid(number, true);
+        return lm_is_in_range(role, number);
     case LAMINA_ARG_ON_INTERFACES:
         self->column.on_interfaces = number != 0;
         return true;
@@ -55,7 +53,7 @@ static bool take_number(request *self, lamina_role role, double number) {
     default: {
         const int wall = role < LAMINA_ARG_SURFACE_FLUX ? LM_BOTTOM : LM_SURFACE;
         return role >= LAMINA_ARG_BOTTOM_FLUX &&
-               take_wall(self, wall, (int)role - (wall == LM_SURFACE) * WALL_ROLES, number);
+               take_wall(self, wall, (int)role - (int)lm_wall_role(0, wall), number);
     }
     }
 }

@@ -63,21 +63,27 @@ lamina_status lm_read_field(const lm_call *call, int *next, lm_given *given) {
     return LAMINA_OK;
 }
 
+lamina_status lm_read_setting(const lm_given *given, lamina_role role, double *value) {
+    char range[LM_RANGE_TEXT_SIZE];
+    *value = lm_number_of(given, role, lm_roles[role].fallback);
+    return lm_is_in_range(role, *value)
+               ? LAMINA_OK
+               : LM_REFUSE("`%s` is %g; it must be %s", lm_roles[role].name, *value,
+                           lm_describe_range(role, range));
+}
+
 static lamina_status choose_scheme(const lm_call *call, const lm_given *common, lm_scheme *scheme) {
     const double vertical = lm_number_of(common, LAMINA_ARG_SCHEME, LAMINA_MONOTONE);
-    const double theta = lm_number_of(common, LAMINA_ARG_THETA, 1);
-    const double empty = lm_number_of(common, LAMINA_ARG_EMPTY_THICKNESS, LM_EMPTY);
-    const bool two_stage = lm_is_on(common, LAMINA_ARG_TWO_STAGE);
+    lm_method method = {.two_stage = lm_is_on(common, LAMINA_ARG_TWO_STAGE),
+                        .parabolic_walls = lm_is_on(common, LAMINA_ARG_PARABOLIC_WALLS)};
+    double empty = 0;
     LM_TRY(lm_check_step(call->dt));
     if (!(vertical >= LAMINA_MONOTONE && vertical <= LAMINA_HIGH_ORDER) ||
         vertical != (int)vertical)
         return LM_REFUSE("%g is no scheme", vertical);
-    if (!(theta >= 0 && theta <= 1))
-        return LM_REFUSE("`theta` is %g; it must be from 0 to 1", theta);
-    if (!lm_is_valid(empty, true))
-        return LM_REFUSE("`empty_thickness` is %g; it must be finite and not negative", empty);
-    const lm_method method = {(int)vertical - LAMINA_MONOTONE + LM_MONOTONE, two_stage,
-                              lm_is_on(common, LAMINA_ARG_PARABOLIC_WALLS), theta};
+    method.vertical = (int)vertical - LAMINA_MONOTONE + LM_MONOTONE;
+    LM_TRY(lm_read_setting(common, LAMINA_ARG_THETA, &method.theta));
+    LM_TRY(lm_read_setting(common, LAMINA_ARG_EMPTY_THICKNESS, &empty));
     const char *conflict = lm_method_conflict(method, lm_is_on(common, LAMINA_ARG_TRANSPOSE));
     if (conflict)
         return LM_REFUSE("%s", conflict);
@@ -100,7 +106,7 @@ static int choose_axis(const lm_call *call) {
 
 lamina_status lm_describe_sweep(const lm_call *call, const lm_given *common, lm_sweep *sweep) {
     const double base = lm_number_of(common, LAMINA_ARG_INDEX_BASE, 0);
-    if (!(fabs(base) <= 1e6) || base != (int)base)
+    if (!lm_is_in_range(LAMINA_ARG_INDEX_BASE, base) || base != (int)base)
         return LM_REFUSE("`index_base` is %g; it must be a whole number, such as 0 or 1", base);
     const int axis = choose_axis(call);
     *sweep = (lm_sweep){.layers = call->layers,
@@ -120,22 +126,22 @@ lamina_status lm_describe_sweep(const lm_call *call, const lm_given *common, lm_
     return choose_scheme(call, common, &sweep->scheme);
 }
 
-/* `own` starts at the wall's first role, and the others follow as the bottom's do. */
-static lamina_status describe_wall(const lm_array *const *own, lm_sweep_wall *wall) {
-#define OF(role) own[LAMINA_ARG_BOTTOM_##role - LAMINA_ARG_BOTTOM_FLUX]
-    *wall = (lm_sweep_wall){LM_WALL_FLUX,       OF(FLUX),      OF(PATANKAR_FLUX), OF(DRAG),
-                            OF(QUADRATIC_DRAG), OF(ROUGHNESS), .value = OF(VALUE)};
-    const lm_array *conditions[] = {[LM_WALL_FLUX] = OF(FLUX)             ? OF(FLUX)
-                                                     : OF(PATANKAR_FLUX)  ? OF(PATANKAR_FLUX)
-                                                     : OF(DRAG)           ? OF(DRAG)
-                                                     : OF(QUADRATIC_DRAG) ? OF(QUADRATIC_DRAG)
-                                                                          : OF(ROUGHNESS),
-                                    [LM_WALL_VALUE] =
-                                        OF(ROBIN) || OF(SLIP_LENGTH) ? NULL : OF(VALUE),
-                                    [LM_WALL_ROBIN] = OF(ROBIN),
-                                    [LM_WALL_SLIP] = OF(SLIP_LENGTH),
-                                    [LM_WALL_LAYER_VALUE] = OF(LAYER_VALUE)};
-#undef OF
+/* `of` is shifted so that the bottom's roles find this wall's arguments. */
+static lamina_status describe_wall(const lm_array *const *of, lm_sweep_wall *wall) {
+    const lm_array *robin = of[LAMINA_ARG_BOTTOM_ROBIN];
+    const lm_array *slip = of[LAMINA_ARG_BOTTOM_SLIP_LENGTH];
+    const lm_array *any_term = NULL;
+    wall->value = of[LAMINA_ARG_BOTTOM_VALUE];
+#define TAKE(ROLE, member, ...)                                                                    \
+    wall->member = of[LAMINA_ARG_BOTTOM_##ROLE];                                                   \
+    any_term = any_term ? any_term : wall->member;
+    LM_WALL_TERMS(TAKE)
+#undef TAKE
+    const lm_array *conditions[] = {[LM_WALL_FLUX] = any_term,
+                                    [LM_WALL_VALUE] = robin || slip ? NULL : wall->value,
+                                    [LM_WALL_ROBIN] = robin,
+                                    [LM_WALL_SLIP] = slip,
+                                    [LM_WALL_LAYER_VALUE] = of[LAMINA_ARG_BOTTOM_LAYER_VALUE]};
     const lm_array *chosen = NULL;
     for (lm_wall_kind kind = LM_WALL_FLUX; kind <= LM_WALL_LAYER_VALUE; kind++) {
         if (chosen && conditions[kind])
@@ -160,23 +166,16 @@ lamina_status lm_describe_tracer(const lm_sweep *sweep, const lm_given *given,
         (lm_tracer){.values = of[LAMINA_ARG_FIELD],
                     .result = of[LAMINA_ARG_RESULT] ? of[LAMINA_ARG_RESULT] : of[LAMINA_ARG_FIELD],
                     .flux_result = of[LAMINA_ARG_FLUX_RESULT],
-                    .diffusivity = of[LAMINA_ARG_DIFFUSIVITY],
-                    .distance = of[LAMINA_ARG_DISTANCE],
-                    .conductance = of[LAMINA_ARG_CONDUCTANCE],
-                    .source = of[LAMINA_ARG_SOURCE],
-                    .sink = of[LAMINA_ARG_SINK],
-                    .relaxation_rate = of[LAMINA_ARG_RELAXATION_RATE],
-                    .relaxation_target = of[LAMINA_ARG_RELAXATION_TARGET],
-                    .interface_flux = of[LAMINA_ARG_INTERFACE_FLUX],
-                    .velocity = of[LAMINA_ARG_VELOCITY],
-                    .settling = of[LAMINA_ARG_SETTLING],
                     .content = lm_is_on(given, LAMINA_ARG_CONTENT),
                     .implicit_sinks = lm_is_on(given, LAMINA_ARG_IMPLICIT_SINKS),
                     .signed_sink = lm_is_on(given, LAMINA_ARG_IMPLICIT_SINKS),
                     .depositing = lm_is_on(given, LAMINA_ARG_DEPOSITING),
                     .second_component = of[LAMINA_ARG_FIELD]->role == LAMINA_ARG_SECOND_COMPONENT};
-    LM_TRY(describe_wall(of + LAMINA_ARG_BOTTOM_FLUX, &tracer->walls[LM_BOTTOM]));
-    LM_TRY(describe_wall(of + LAMINA_ARG_SURFACE_FLUX, &tracer->walls[LM_SURFACE]));
+#define TAKE(ROLE, member, ...) tracer->member = of[LAMINA_ARG_##ROLE];
+    LM_FIELD_TERMS(TAKE)
+#undef TAKE
+    LM_TRY(describe_wall(of, &tracer->walls[LM_BOTTOM]));
+    LM_TRY(describe_wall(of + lm_wall_role(0, LM_SURFACE), &tracer->walls[LM_SURFACE]));
     if (!tracer->relaxation_rate != !tracer->relaxation_target)
         return LM_REFUSE("relaxation needs both a rate and a target");
     LM_TRY(lm_describe_material(given, material, tracer));

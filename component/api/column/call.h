@@ -7,38 +7,6 @@
 
 #define REFUSE LM_REFUSE
 
-typedef enum {
-    LM_NO_ROLE,
-    LM_SWITCH,
-    LM_SETTING,
-    LM_FUNCTION_ROLE,
-    LM_PER_COLUMN,
-    LM_PER_LAYER,
-    LM_PER_UNKNOWN,
-    LM_PER_INTERFACE,
-    LM_PER_INNER_INTERFACE /* of which the walls' entries are not used */
-} lm_role_shape;
-
-typedef struct {
-    const char *name; /* as the Fortran and Python calls have it */
-    lm_role_shape shape;
-    const char *unit, *meaning;
-    bool nonnegative;
-    bool written; /* in the active layers of wet columns; a field only if it has no result */
-} lm_role;
-
-enum { LM_ROLE_COUNT = LAMINA_ARG_STATIC_HEIGHT + 1 };
-
-extern const lm_role lm_roles[LM_ROLE_COUNT];
-
-/* Its shape is LM_NO_ROLE if there is no such role. */
-LM_INLINE lm_role lm_role_of(lamina_role role) {
-    const unsigned parameter = (unsigned)role - LAMINA_ARG_GRAVITY;
-    lm_role found = lm_roles[(unsigned)role < LM_ROLE_COUNT ? role : 0];
-    found.name = parameter < LM_PARAMETERS ? lm_parameter_rules[parameter].name : found.name;
-    return found;
-}
-
 static inline lm_role_shape lm_shape_of(const lm_array *array) {
     return array->form == LAMINA_LAYERED ? LM_PER_LAYER : lm_role_of(array->role).shape;
 }
@@ -84,6 +52,9 @@ static inline double lm_number_of(const lm_given *given, lamina_role role, doubl
 static inline bool lm_is_on(const lm_given *given, lamina_role role) {
     return lm_number_of(given, role, 0) != 0;
 }
+
+/* A setting, or its default; refused if it is out of its range. */
+lamina_status lm_read_setting(const lm_given *given, lamina_role role, double *value);
 
 /* In diffuse.c. Is lamina_diffuse, of this library also where a program has both. */
 lamina_status lm_diffuse(lm_call call);

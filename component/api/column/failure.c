@@ -35,7 +35,7 @@ static lamina_status complain(const column *c, lamina_role role, lm_index k, con
 static lamina_status check_entries(const column *c, lamina_role role, lm_index first,
                                    lm_index last) {
     const bool nonnegative =
-        lm_role_of(role).nonnegative &&
+        lm_role_of(role).low == 0 &&
         !(role == LAMINA_ARG_SINK && lm_is_on(c->given, LAMINA_ARG_IMPLICIT_SINKS));
     for (lm_index k = first; k <= last; k++)
         if (!lm_is_valid(entry(c, role, k), nonnegative))
@@ -100,14 +100,14 @@ static bool is_sideways(lamina_role role) {
 
 static lamina_status check_field(column *c) {
     lm_tracer tracer;
-    lm_material material;
+    lm_material material = {0};
     LM_TRY(lm_describe_tracer(c->sweep, c->given, &material, &tracer));
     for (lm_index k = c->water[0]; k <= c->water[1]; k++) {
         const lm_parameter bad = lm_find_bad_parameter(&material, c->i, c->j, k);
-        char rule[LM_RULE_TEXT_SIZE];
+        char rule[LM_RANGE_TEXT_SIZE];
         if (bad != LM_PARAMETERS)
             return complain(c, LAMINA_ARG_GRAVITY + bad, lm_is_layered(&material, bad) ? k : 0,
-                            lm_describe_rule(bad, rule));
+                            lm_describe_range(LAMINA_ARG_GRAVITY + bad, rule));
     }
     for (lamina_role role = LAMINA_ARG_FIELD; (int)role < LM_ROLE_COUNT; role++)
         if (!is_sideways(role))

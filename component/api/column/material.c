@@ -1,32 +1,29 @@
 /* The laws among the arguments of lamina_diffuse. */
 #include "api/column/call.h"
 
-#include <limits.h>
-
-static lamina_status read_setting(const lm_given *given, lamina_role role, double low, double high,
-                                  double *value) {
-    *value = lm_number_of(given, role, *value);
-    if (*value >= low && *value <= high)
-        return LAMINA_OK;
-    return LM_REFUSE("`%s` is %g; it must be from %g to %g", lm_role_of(role).name, *value, low,
-                     high);
-}
-
 static lamina_status check_complete(const lm_material *material, lm_parameter given) {
     for (lm_parameter p = 0; p < LM_PARAMETERS; p++) {
-        const lm_parameter_rule *rule = &lm_parameter_rules[p];
+        const lm_role *rule = &lm_parameter_rules[p];
         if (!material->of[p] && rule->law == lm_parameter_rules[given].law && isnan(rule->fallback))
             return LM_REFUSE("`%s` needs `%s` too", lm_parameter_rules[given].name, rule->name);
     }
     return LAMINA_OK;
 }
 
+/* Most calls have none, and describing a material costs as much as a few layers do. */
+static bool has_any_argument(const lm_given *given) {
+    uintptr_t any = 0;
+    for (int role = LAMINA_ARG_GRAVITY; role < LM_ROLE_COUNT; role++)
+        any |= (uintptr_t)given->of[role];
+    return any;
+}
+
 lamina_status lm_describe_material(const lm_given *given, lm_material *material,
                                    lm_tracer *tracer) {
+    if (!has_any_argument(given))
+        return LAMINA_OK;
     const lm_array *bed = given->of[LAMINA_ARG_BOTTOM_LAW];
-    *material = (lm_material){.regularization = 1e-6,
-                              .tolerance = 1e-8,
-                              .lagged = lm_is_on(given, LAMINA_ARG_LAGGED),
+    *material = (lm_material){.lagged = lm_is_on(given, LAMINA_ARG_LAGGED),
                               .stops = lm_is_on(given, LAMINA_ARG_STOPS),
                               .mean_speed = lm_is_on(given, LAMINA_ARG_BOTTOM_MEAN_SPEED),
                               .kv_result = given->of[LAMINA_ARG_KV_RESULT],
@@ -47,10 +44,10 @@ lamina_status lm_describe_material(const lm_given *given, lm_material *material,
     if (!lm_has_any_law(material))
         return result ? LM_REFUSE("`%s` needs a law of the flow", lm_role_of(result->role).name)
                       : LAMINA_OK;
-    double most = 100;
-    LM_TRY(read_setting(given, LAMINA_ARG_REGULARIZATION, 1e-30, 1e30, &material->regularization));
-    LM_TRY(read_setting(given, LAMINA_ARG_TOLERANCE, 1e-14, 0.9, &material->tolerance));
-    LM_TRY(read_setting(given, LAMINA_ARG_MAX_ITERATIONS, 1, INT_MAX, &most));
+    double most = 0;
+    LM_TRY(lm_read_setting(given, LAMINA_ARG_REGULARIZATION, &material->regularization));
+    LM_TRY(lm_read_setting(given, LAMINA_ARG_TOLERANCE, &material->tolerance));
+    LM_TRY(lm_read_setting(given, LAMINA_ARG_MAX_ITERATIONS, &most));
     material->max_iterations = (int)most;
     tracer->material = material;
     if (lm_sweep_can_iterate(tracer))

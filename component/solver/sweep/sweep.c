@@ -19,22 +19,27 @@ static lm_sweep_outcome run_kernel(const lm_sweep *sweep) {
                                   : LM_WIDEST_OF(lm_sweep, sweep->instructions))(sweep);
 }
 
+LM_INLINE bool add_the_same(lamina_role role, const lm_array *a, const lm_array *b) {
+    const lm_role_part part = lm_roles[role].part;
+    return (!a && !b) || part == LM_IN_LOAD || (part == LM_IN_MATRIX && lm_same_array(a, b));
+}
+
+#define COMPARE(ROLE, member, ...)                                                                 \
+    same = same && add_the_same(LAMINA_ARG_##ROLE, a->member, b->member);
+#define COMPARE_AT_WALL(ROLE, ...) COMPARE(BOTTOM_##ROLE, __VA_ARGS__)
+
 static bool have_same_wall(const lm_sweep_wall *a, const lm_sweep_wall *b) {
-    return a->kind == b->kind && !a->patankar_flux && !b->patankar_flux &&
-           lm_same_array(a->drag, b->drag) && lm_same_array(a->coefficient, b->coefficient) &&
-           lm_same_array(a->quadratic_drag, b->quadratic_drag) &&
-           lm_same_array(a->roughness, b->roughness);
+    bool same = a->kind == b->kind && lm_same_array(a->coefficient, b->coefficient);
+    LM_WALL_TERMS(COMPARE_AT_WALL)
+    return same;
 }
 
 bool lm_have_same_matrix(const lm_tracer *a, const lm_tracer *b) {
-    return lm_same_array(a->diffusivity, b->diffusivity) &&
-           lm_same_array(a->distance, b->distance) &&
-           lm_same_array(a->conductance, b->conductance) && lm_same_array(a->sink, b->sink) &&
-           lm_same_array(a->relaxation_rate, b->relaxation_rate) &&
-           lm_same_array(a->velocity, b->velocity) && lm_same_array(a->settling, b->settling) &&
-           a->implicit_sinks == b->implicit_sinks && a->signed_sink == b->signed_sink &&
-           a->reduced == b->reduced && a->depositing == b->depositing && !a->lateral &&
-           !b->lateral && have_same_wall(&a->walls[LM_BOTTOM], &b->walls[LM_BOTTOM]) &&
+    bool same = a->implicit_sinks == b->implicit_sinks && a->signed_sink == b->signed_sink &&
+                a->reduced == b->reduced && a->depositing == b->depositing && !a->lateral &&
+                !b->lateral;
+    LM_FIELD_TERMS(COMPARE)
+    return same && have_same_wall(&a->walls[LM_BOTTOM], &b->walls[LM_BOTTOM]) &&
            have_same_wall(&a->walls[LM_SURFACE], &b->walls[LM_SURFACE]);
 }
 

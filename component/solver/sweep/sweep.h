@@ -7,10 +7,12 @@
 #include "scheme/column/closure.h"
 #include "scheme/column/diagnostics.h"
 
+#define LM_ARRAY_OF_TERM(ROLE, member, ...) const lm_array *member;
+
 /* Here and below, an array that is NULL is zero. */
 typedef struct {
     lm_wall_kind kind;
-    const lm_array *flux, *patankar_flux, *drag, *quadratic_drag, *roughness;
+    LM_WALL_TERMS(LM_ARRAY_OF_TERM)      /* flux, drag, ... */
     const lm_array *value, *coefficient; /* Robin's, or the slip length */
 } lm_sweep_wall;
 
@@ -38,15 +40,13 @@ typedef struct {
 
 typedef struct {
     const lm_array *values, *result;
-    const lm_array
-        *flux_result; /* per interface: the step's upward flux, in the columns it writes */
-    const lm_array *diffusivity, *distance, *conductance;
-    const lm_array *source, *sink, *relaxation_rate, *relaxation_target;
-    const lm_array *interface_flux, *velocity, *settling;
+    /* Per interface: the step's upward flux, in the columns that it writes. */
+    const lm_array *flux_result;
+    LM_FIELD_TERMS(LM_ARRAY_OF_TERM) /* diffusivity, source, sink, ... */
     lm_sweep_wall walls[LM_WALL_COUNT];
     bool content, implicit_sinks, signed_sink, depositing;
-    bool reduced; /* the diffusivity is fitted to the settling already, and the drag has the deposit
-                   */
+    /* The diffusivity is fitted to the settling already, and the drag has the deposit. */
+    bool reduced;
     bool second_component;       /* of a vector with the tracer before it, whose matrix it has */
     int id;                      /* the caller's */
     const lm_material *material; /* if it has laws, for lm_sweep_with_laws */
