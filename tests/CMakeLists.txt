@@ -118,7 +118,8 @@ endif()
 lamina_test(hosts/models)
 target_compile_definitions(hosts_models PRIVATE GRANULAR="$<TARGET_FILE:host_granular>")
 
-add_executable(docs_keys docs/keys.c ${PROJECT_SOURCE_DIR}/component/config/keys.c)
+add_executable(docs_keys docs/keys.c ${PROJECT_SOURCE_DIR}/component/config/keys.c
+                         ${PROJECT_SOURCE_DIR}/component/base/roles.c)
 target_include_directories(docs_keys PRIVATE ${PROJECT_SOURCE_DIR}/component
                                              ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(docs_keys PRIVATE MPI::MPI_C)

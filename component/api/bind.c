@@ -14,16 +14,6 @@ static bool matches(const lm_input *input, const char *name) {
     return input->name && (strcmp(input->name, name) == 0 || strcmp(input->key, name) == 0);
 }
 
-/* Whether the input is that member of a field. */
-static bool is_member(const lm_problem *problem, const lm_input *input, size_t offset) {
-    for (int f = 0; f < problem->field_count; f++)
-        if ((const char *)input == (const char *)&problem->fields[f] + offset)
-            return true;
-    return false;
-}
-
-#define IS_MEMBER(member) is_member(problem, input, offsetof(lm_field, member))
-
 static ptrdiff_t greatest_divisor(ptrdiff_t a, ptrdiff_t b) {
     return b == 0 ? a : greatest_divisor(b, a % b);
 }
@@ -83,17 +73,16 @@ static lamina_status check_request(const lamina *self, const request *asked) {
         if (!matches(input, asked->name))
             continue;
         LM_TRY(check_shapes(problem, asked, first, input));
-        if (IS_MEMBER(values))
+        if (input->role == LAMINA_ARG_FIELD)
             LM_TRY(check_field_array(self, asked, input));
         if (asked->binding.type >= LM_FUNCTION && input->location == LAMINA_AT_INNER_INTERFACES)
             return LM_REFUSE(
                 "%s: a function serves all interfaces, so its field needs interfaces: all",
                 input->key);
-        if (asked->binding.type == LM_LAW && !IS_MEMBER(vertical_diffusivity))
+        if (asked->binding.type == LM_LAW && input->role != LAMINA_ARG_DIFFUSIVITY)
             return LM_REFUSE("%s is no vertical diffusivity, so '%s' cannot be a viscosity",
                              input->key, asked->name);
-        if (asked->binding.type == LM_BED_LAW &&
-            !IS_MEMBER(walls[LM_BOTTOM].parameters[LM_RESISTANCE - LM_FRICTION]))
+        if (asked->binding.type == LM_BED_LAW && input->role != LAMINA_ARG_BOTTOM_RESISTANCE)
             return LM_REFUSE("%s is no bottom's resistance, so '%s' cannot be a bed's law",
                              input->key, asked->name);
     }
@@ -162,7 +151,7 @@ lamina_status lamina_bind_shaped(lamina *instance, const char *name, int layer_a
     const lm_need need = {name, lm_values_per_column(problem, input->location),
                           problem->layer_count,
                           input->location == LAMINA_AT_BED || input->location == LAMINA_AT_SURFACE,
-                          IS_MEMBER(values)};
+                          input->role == LAMINA_ARG_FIELD};
     lm_section section = {0};
     if (array->data || array->rank > 0)
         LM_TRY(lm_fit_shape(instance->mesh, need, layer_axis, array, &section));
@@ -229,10 +218,8 @@ lamina_status lamina_input_unit(const lamina *instance, const char *key, const c
     *field = "";
     for (int i = 0; i < problem->input_count; i++) {
         const lm_input *input = problem->inputs[i];
-        for (int f = 0; f < problem->field_count; f++)
-            if (input == &problem->fields[f].values)
-                *field = problem->fields[f].name;
-        *unit = input->unit ? input->unit : "[q]";
+        *field = input->role == LAMINA_ARG_FIELD ? input->name : *field;
+        *unit = input->unit;
         if (strcmp(input->key, key) == 0)
             return LAMINA_OK;
     }

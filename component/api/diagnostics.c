@@ -83,15 +83,15 @@ lamina_status lamina_get_diagnostic(const lamina *instance, const char *field,
 /* Local. Makes the geometry and the named field readable, and checks them. */
 static lamina_status open_field(lamina *self, const char *name, bool arguments_given,
                                 const lm_field **field) {
-    const lm_problem *problem = &self->settings.problem;
+    lm_problem *problem = &self->settings.problem;
     int index = 0;
     if (!arguments_given)
         return LM_REFUSE("an argument is NULL");
     LM_TRY(lm_find_field(self, name, &index));
     *field = &problem->fields[index];
     LM_TRY(lm_resolve_geometry(self));
-    LM_TRY((*field)->location == LM_ON_INTERFACES ? lm_resolve_all(self)
-                                                  : lm_resolve_values(self, index));
+    LM_TRY((*field)->on_interfaces ? lm_resolve_all(self)
+                                   : lm_resolve(self, &problem->fields[index].values));
     LM_TRY(lm_check_geometry(problem, self->mesh));
     return lm_check_input(problem, self->mesh, &(*field)->values);
 }
@@ -100,7 +100,7 @@ static lamina_status open_field(lamina *self, const char *name, bool arguments_g
 static double thickness_around(const lm_problem *problem, const lm_field *field, lm_index i,
                                lm_index k) {
     const lm_array *h = &problem->thickness.view;
-    if (field->location == LM_IN_LAYERS)
+    if (!field->on_interfaces)
         return lm_read(h, i, k);
     return field->distance.key ? lm_read(&field->distance.view, i, k)
                                : 0.5 * (lm_read(h, i, k - 1) + lm_read(h, i, k));
@@ -113,7 +113,7 @@ static lamina_status add_up(lamina *self, const char *name, double *total) {
     lm_sum sum = {0};
     for (lm_index i = 0; i < self->mesh->owned; i++) {
         const lm_range active = lm_wet_layers(problem, i);
-        for (lm_index k = active.low + (field->location == LM_ON_INTERFACES); k < active.high; k++)
+        for (lm_index k = active.low + field->on_interfaces; k < active.high; k++)
             lm_sum_add(&sum, self->mesh->area[i] * thickness_around(problem, field, i, k) *
                                  lm_read(&field->values.view, i, k));
     }
@@ -136,7 +136,7 @@ static lamina_status measure(lamina *self, const char *name, lm_function exact, 
                              double *h1) {
     const lm_field *field = NULL;
     LM_TRY(lm_agree(&self->comm, open_field(self, name, exact.call && l2 && h1, &field)));
-    if (field->location == LM_ON_INTERFACES)
+    if (field->on_interfaces)
         return LM_REFUSE("the norms are for fields in layers, and '%s' is on interfaces", name);
     LM_TRY(lm_read_geometry(&self->solver, LM_LAYER_GEOMETRY));
     return lm_error_norms(&self->solver.layers, &self->solver.points, field, exact, l2, h1);

@@ -7,16 +7,21 @@ static lm_index count_of(const lamina *self, const lm_input *input) {
     return lm_values_per_column(&self->settings.problem, input->location);
 }
 
-static lamina_status need_copy(lamina *self, const lm_input *input, lm_binding *binding) {
+static lm_binding *binding_of(const lamina *self, const lm_input *input) {
+    return &self->bindings[input->index];
+}
+
+static lamina_status need_copy(lamina *self, const lm_input *input) {
+    lm_binding *binding = binding_of(self, input);
     if (!binding->copy)
         binding->copy = LM_NEW(&self->pool, double, (self->mesh->owned * count_of(self, input)));
     return binding->copy ? LAMINA_OK : LM_OUT_OF_MEMORY();
 }
 
 /* For a function, which never serves only the inner interfaces. */
-static lamina_status view_copy(lamina *self, lm_input *input, lm_binding *binding) {
-    LM_TRY(need_copy(self, input, binding));
-    input->view = lm_doubles(binding->copy, count_of(self, input), 1);
+static lamina_status view_copy(lamina *self, lm_input *input) {
+    LM_TRY(need_copy(self, input));
+    input->view = lm_doubles(binding_of(self, input)->copy, count_of(self, input), 1);
     return LAMINA_OK;
 }
 
@@ -27,14 +32,15 @@ static void view_from_bed(const lamina *self, lm_input *input, lm_array view) {
     if (self->mesh->owned > 0 && count > 0)
         view.data = (const char *)view.data + lm_host_order(problem, count, 0) *
                                                   view.strides[LM_ALONG_K] * lm_entry_size(&view);
-    view.strides[LM_ALONG_K] *= problem->order == LM_TOP_DOWN ? -1 : 1;
+    view.strides[LM_ALONG_K] *= problem->top_down ? -1 : 1;
     view.form = input->location == LAMINA_AT_INNER_INTERFACES ? LAMINA_INNER : LAMINA_ARRAY;
     input->view = view;
 }
 
-static lamina_status take_copy(lamina *self, lm_input *input, lm_binding *binding) {
+static lamina_status take_copy(lamina *self, lm_input *input) {
+    const lm_binding *binding = binding_of(self, input);
     const lm_index count = count_of(self, input);
-    LM_TRY(need_copy(self, input, binding));
+    LM_TRY(need_copy(self, input));
     const lm_array copy =
         lm_section_copy(&binding->section, self->mesh->owned, count, binding->copy);
     if (count > 0)
@@ -43,9 +49,8 @@ static lamina_status take_copy(lamina *self, lm_input *input, lm_binding *bindin
     return LAMINA_OK;
 }
 
-static lamina_status resolve(lamina *self, lm_input *input, lm_binding *binding) {
-    if (!input->name)
-        return LAMINA_OK;
+lamina_status lm_resolve(lamina *self, lm_input *input) {
+    const lm_binding *binding = binding_of(self, input);
     switch (binding->type) {
     case LM_UNBOUND:
         return LM_REFUSE("%s: nothing is bound to '%s'", input->key, input->name);
@@ -54,89 +59,71 @@ static lamina_status resolve(lamina *self, lm_input *input, lm_binding *binding)
         input->view = lm_number(0);
         return LAMINA_OK;
     case LM_FUNCTION:
-        LM_TRY(view_copy(self, input, binding));
+        LM_TRY(view_copy(self, input));
         return lm_sample_columns(&self->solver.points, binding->function, input, binding->copy);
     default:
         if (binding->needs_copy)
-            return take_copy(self, input, binding);
+            return take_copy(self, input);
         view_from_bed(self, input, binding->section.array);
         return LAMINA_OK;
     }
 }
 
-static lm_binding *values_of(const lamina *self, int field) {
-    const lm_field *own = &self->settings.problem.fields[field];
-    return lm_binding_of(self, own, &own->values);
-}
-
 /* A field whose array overlaps this input's, if any, among the first `count`. */
-static const lm_field *field_in(const lamina *self, const lm_input *input,
-                                const lm_binding *binding, int count) {
-    for (int f = 0; f < count && binding->section.array.data && self->mesh->owned > 0; f++) {
+static const lm_field *field_in(const lamina *self, const lm_input *input, int count) {
+    const lm_section *own = &binding_of(self, input)->section;
+    for (int f = 0; f < count && own->array.data && self->mesh->owned > 0; f++) {
         const lm_field *field = &self->settings.problem.fields[f];
-        const lm_binding *values = values_of(self, f);
-        if (values->section.array.data &&
-            lm_sections_may_overlap(binding->section, count_of(self, input), values->section,
-                                    count_of(self, &field->values)))
+        const lm_section *other = &binding_of(self, &field->values)->section;
+        if (other->array.data && lm_sections_may_overlap(*own, count_of(self, input), *other,
+                                                         count_of(self, &field->values)))
             return field;
     }
     return NULL;
 }
 
 /* A field that is also a coefficient must be read as it was, whichever is stepped first. */
-static lamina_status resolve_coefficient(lamina *self, lm_input *input, lm_binding *binding) {
-    const bool changes = field_in(self, input, binding, self->settings.problem.field_count);
-    return (changes ? take_copy : resolve)(self, input, binding);
-}
-
-static lamina_status resolve_layer_input(lamina *self, lm_input *input) {
-    const lm_problem *problem = &self->settings.problem;
-    for (int i = 0; input->key && i < problem->input_count; i++)
-        if (problem->inputs[i] == input)
-            return resolve_coefficient(self, input, &self->bindings[i]);
-    return LAMINA_OK;
+static lamina_status resolve_coefficient(lamina *self, lm_input *input) {
+    if (!input->name)
+        return LAMINA_OK;
+    return field_in(self, input, self->settings.problem.field_count) ? take_copy(self, input)
+                                                                     : lm_resolve(self, input);
 }
 
 lamina_status lm_resolve_geometry(lamina *self) {
     lm_problem *problem = &self->settings.problem;
-    LM_TRY(resolve_layer_input(self, &problem->first));
-    LM_TRY(resolve_layer_input(self, &problem->last));
+    LM_TRY(resolve_coefficient(self, &problem->first));
+    LM_TRY(resolve_coefficient(self, &problem->last));
     LM_TRY(lm_check_layer_index(problem, self->mesh, &problem->first));
     LM_TRY(lm_check_layer_index(problem, self->mesh, &problem->last));
-    LM_TRY(resolve_layer_input(self, &problem->thickness));
-    return resolve_layer_input(self, &problem->bed);
-}
-
-lamina_status lm_resolve_values(lamina *self, int field) {
-    return resolve(self, &self->settings.problem.fields[field].values, values_of(self, field));
+    LM_TRY(resolve_coefficient(self, &problem->thickness));
+    return resolve_coefficient(self, &problem->bed);
 }
 
 static lamina_status resolve_field(lamina *self, int index) {
     lm_field *field = &self->settings.problem.fields[index];
-    lm_binding *bindings = values_of(self, index);
-    const lm_field *twin = field_in(self, &field->values, bindings, index);
+    const lm_field *twin = field_in(self, &field->values, index);
     if (twin)
         return LM_REFUSE("the fields '%s' and '%s' are bound to the same array, or overlap",
                          twin->name, field->name);
     /* A quadratic triangle's corner has no area to divide an integral by. */
     field->source_projected =
-        lm_binding_of(self, field, &field->source)->type == LM_FUNCTION && !self->mesh->cannot_lump;
-    field->viscosity = lm_binding_of(self, field, &field->vertical_diffusivity)->function;
+        binding_of(self, &field->source)->type == LM_FUNCTION && !self->mesh->cannot_lump;
+    field->viscosity = binding_of(self, &field->vertical_diffusivity)->function;
     field->is_sheared = lm_has_shear_law(&field->material) || field->viscosity.law;
     field->material.tolerance = self->settings.problem.nonlinear_tolerance;
     field->material.max_iterations = self->settings.problem.max_nonlinear_iterations;
     if (field->material.of[LM_RESISTANCE]) {
-        const lm_function bed =
-            lm_binding_of(self, field, lm_parameter_of(field, LM_RESISTANCE))->function;
+        const lm_function bed = binding_of(self, &field->parameters[LM_RESISTANCE])->function;
         field->material.bed = (lamina_bed_function){bed.bed_law, bed.context};
     }
     if (!field->viscosity.law != !(field - field->component)->viscosity.law)
         return LM_REFUSE("%s: a vector's components must share their viscosity", field->values.key);
     for (int i = 1; i < field->input_count; i++) {
         if (field->inputs[i] == &field->source && field->source_projected)
-            LM_TRY(view_copy(self, &field->source, &bindings[i]));
+            LM_TRY(view_copy(self, &field->source));
         else
-            LM_TRY(resolve_coefficient(self, field->inputs[i], &bindings[i]));
+            LM_TRY(resolve_coefficient(self, field->inputs[i]));
     }
     return LAMINA_OK;
 }
@@ -145,9 +132,9 @@ lamina_status lm_resolve_all(lamina *self) {
     lm_problem *problem = &self->settings.problem;
     LM_TRY(lm_resolve_geometry(self));
     LM_TRY(lm_check_input(problem, self->mesh, &problem->bed));
-    LM_TRY(resolve_layer_input(self, &problem->buoyancy));
+    LM_TRY(resolve_coefficient(self, &problem->buoyancy));
     for (int f = 0; f < problem->field_count; f++)
-        LM_TRY(lm_resolve_values(self, f));
+        LM_TRY(lm_resolve(self, &problem->fields[f].values));
     for (int f = 0; f < problem->field_count; f++)
         LM_TRY(resolve_field(self, f));
     return LAMINA_OK;
@@ -155,8 +142,9 @@ lamina_status lm_resolve_all(lamina *self) {
 
 void lm_return_fields(const lamina *self) {
     for (int f = 0; f < self->settings.problem.field_count; f++) {
-        const lm_binding *binding = values_of(self, f);
-        const lm_index count = count_of(self, &self->settings.problem.fields[f].values);
+        const lm_input *values = &self->settings.problem.fields[f].values;
+        const lm_binding *binding = binding_of(self, values);
+        const lm_index count = count_of(self, values);
         if (!binding->needs_copy || count == 0)
             continue;
         const lm_array copy =
@@ -166,7 +154,7 @@ void lm_return_fields(const lamina *self) {
 }
 
 lamina_status lm_resolve_projected_source(lamina *self, lm_field *field) {
-    const lm_binding *binding = lm_binding_of(self, field, &field->source);
+    const lm_binding *binding = binding_of(self, &field->source);
     return lm_agree(&self->comm, lm_project_source(&self->solver.points, binding->function,
                                                    &self->solver.layers, binding->copy));
 }

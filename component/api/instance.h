@@ -36,20 +36,12 @@ struct lamina {
     double duration; /* of that step, or 1 */
 };
 
-static inline lm_binding *lm_binding_of(const lamina *self, const lm_field *field,
-                                        const lm_input *input) {
-    int index = 0;
-    while (field->inputs[index] != input)
-        index++;
-    return &self->bindings[field->inputs + index - self->settings.problem.inputs];
-}
-
 /* Checks the arguments of a public function that names a field. */
 lamina_status lm_find_field(const lamina *self, const char *name, int *index);
 
 /* In inputs.c. Local: points inputs at their current values, sampling functions at the columns. */
+lamina_status lm_resolve(lamina *self, lm_input *input); /* one that has a name */
 lamina_status lm_resolve_geometry(lamina *self);
-lamina_status lm_resolve_values(lamina *self, int field);
 lamina_status lm_resolve_all(lamina *self);
 
 /* Local. Gives the host the fields that a step has solved in copies. */

@@ -12,7 +12,7 @@ static const char needs_faces[] =
 
 /* Two-point fluxes need a lumped mass, and no quadratic elements. */
 static bool can_have_faces(const lamina *self) {
-    return !self->mesh->quadratic && self->settings.problem.horizontal_mass == LM_MASS_LUMPED;
+    return !self->mesh->quadratic && !self->settings.problem.consistent_mass;
 }
 
 static bool has_patankar_flux(const lm_field *field) {
@@ -39,7 +39,7 @@ lamina_status lm_check_against_mesh(const lamina *self) {
     const char *conflict = lm_method_conflict(lm_method_of(problem), problem->transpose);
     if (conflict)
         return LM_REJECT(setting(self, "scheme"), "%s", conflict);
-    if (mesh->cells && problem->horizontal_mass == LM_MASS_CONSISTENT)
+    if (mesh->cells && problem->consistent_mass)
         return LM_REJECT(setting(self, "scheme.horizontal_mass"),
                          "finite volumes have only a lumped mass");
     if (mesh->cannot_lump && lm_is_ranged(problem))
@@ -74,7 +74,7 @@ static lamina_status has_neighbours(const lamina *self, const lm_field *field, b
     const lm_input *kh = &field->horizontal_diffusivity;
     const lm_input *neutral = &field->neutral_diffusivity;
     *coupled = self->mesh->connected;
-    if (!*coupled || self->settings.problem.horizontal_mass == LM_MASS_CONSISTENT)
+    if (!*coupled || self->settings.problem.consistent_mass)
         return LAMINA_OK;
     *coupled = !is_zero_where_wet(self, kh) || !is_zero_where_wet(self, neutral);
     return kh->varies || neutral->varies ? lm_comm_any(&self->comm, coupled) : LAMINA_OK;
@@ -119,7 +119,7 @@ static const char *obstacle(const lamina *self, lm_scheme scheme, bool steady, c
     const lm_field *field = &problem->fields[f];
     const bool ends_plain = path->ends_in_sweep && !member->is_nonlinear;
     const bool is_plain = ends_plain && !path->takes_substeps;
-    if (field->location == LM_ON_INTERFACES && (!is_plain || field->source_projected))
+    if (field->on_interfaces && (!is_plain || field->source_projected))
         return "a field on interfaces has only linear vertical steps, with no function as its "
                "source";
     if (problem->transpose && !is_plain)
@@ -127,7 +127,7 @@ static const char *obstacle(const lamina *self, lm_scheme scheme, bool steady, c
     if (!ends_plain && (scheme.two_stage || scheme.theta < 0.5))
         return "two stages, and a theta below 0.5, are for the linear vertical step; horizontal "
                "diffusion can go before it with scheme.horizontal_time: explicit";
-    if (steady && (has_patankar_flux(field) || (field->lagged && member->is_nonlinear)))
+    if (steady && (has_patankar_flux(field) || (field->material.lagged && member->is_nonlinear)))
         return "a Patankar flux, and lagged laws, need a time step";
     if (steady && lm_is_neutral(field))
         return "its 'neutral_diffusivity' takes the surfaces from the start of a step, so it has "

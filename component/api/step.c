@@ -9,7 +9,7 @@ static lamina_status resolve_locally(lamina *self, const double *dt, lm_scheme *
     const lm_problem *problem = &self->settings.problem;
     if (dt)
         LM_TRY(lm_check_step(*dt));
-    if (dt && problem->surface_closure == LM_STRETCHED)
+    if (dt && problem->stretched_surface)
         return LM_REJECT(lamina_entry_find(lamina_settings(self), "scheme.surface_closure"),
                          "'stretched' is for steady solves; steps need 'half-layer'");
     *scheme = dt ? lm_scheme_for_step(lm_method_of(problem), *dt)

@@ -4,7 +4,7 @@
 
 #include "base/roles.h"
 
-enum { LM_LAYER_PARAMETERS = LM_FRICTION, LM_BED_PARAMETERS = LM_PORE_PRESSURE - LM_FRICTION };
+enum { LM_LAYER_PARAMETERS = LM_FRICTION };
 
 LM_INLINE lm_mask lm_obeys_rule(lm_parameter p, const lm_real values[LM_PARAMETERS]) {
     const lm_role *rule = &lm_parameter_rules[p];

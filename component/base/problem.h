@@ -9,15 +9,17 @@
 
 /* A field's values, or a coefficient. */
 typedef struct {
+    lm_array view;    /* its layers count upward from the bed, whatever the host's order */
+    lamina_role role; /* the bottom's at either wall; 0 if the column call has no such argument */
     const char *key;  /* its path in the configuration; NULL if it has none */
     const char *name; /* what the host binds; NULL for a number */
-    const char *unit; /* NULL for a field itself */
-    bool varies;      /* it is an array: a bound one, or the library's own */
+    const char *unit;
+    int index;   /* in the problem's inputs, if it has a key */
+    bool varies; /* it is an array: a bound one, or the library's own */
     lamina_location location;
     bool skips_walls; /* per interface, but the walls' entries are not used */
     bool nonnegative;
     bool on_boundary; /* matters in boundary columns alone */
-    lm_array view;    /* its layers count upward from the bed, whatever the host's order */
 } lm_input;
 
 static inline bool lm_input_is_zero(const lm_input *input) {
@@ -29,14 +31,15 @@ static inline const lm_array *lm_array_of(const lm_input *input) {
     return lm_input_is_zero(input) ? NULL : &input->view;
 }
 
+#define LM_INPUT_OF_WALL(ROLE, input, ...) lm_input input;
+#define LM_INPUT_OF_FIELD(ROLE, member, input, ...) lm_input input;
+
 /* What a kind does not use is zero. */
 typedef struct {
     lm_wall_kind kind;
-    lm_input flux, drag, value;
-    lm_input coefficient; /* Robin's, or the slip length */
-    /* Laws that scheme/laws.c turns into a flux or a drag. */
-    lm_input stress, density, quadratic_drag, roughness, patankar_flux;
-    lm_input parameters[LM_BED_PARAMETERS]; /* from LM_FRICTION on */
+    LM_WALL_TERMS(LM_INPUT_OF_WALL) /* flux, drag, ... */
+    lm_input value, coefficient;    /* the second is Robin's, or the slip length */
+    lm_input stress, density;       /* which scheme/laws.c turns into a flux */
 } lm_wall;
 
 typedef struct {
@@ -63,24 +66,15 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    lm_input values, vertical_diffusivity, horizontal_diffusivity, source, sink;
-    lm_input distance, conductance, interface_flux, vertical_velocity;
-    lm_input neutral_diffusivity, buoyancy_derivative;
-    int location, interfaces, sinks, content;
-    struct {
-        lm_input rate, target;
-    } relaxation;
-    struct {
-        lm_input velocity; /* downward */
-        int bed;
-    } settling;
+    lm_input values;
+    LM_FIELD_TERMS(LM_INPUT_OF_FIELD) /* vertical_diffusivity, source, sink, ... */
+    lm_input horizontal_diffusivity, neutral_diffusivity, buoyancy_derivative;
     lm_wall walls[LM_WALL_COUNT];
     lm_lateral lateral;
-    lm_input parameters[LM_PARAMETERS]; /* but for the bed's */
-    double regularization;
-    int lagged, stops, per_layer, mean_speed, pore_interfaces;
-    lm_material material; /* the views of all those */
-    int diagnostics;
+    lm_input parameters[LM_PARAMETERS];
+    lm_material material; /* with the views of those */
+    bool on_interfaces, content, implicit_sinks, depositing, diagnostics;
+    bool has_inner_arrays, has_inner_pore_pressure, has_layered_material;
     int component, component_count; /* a vector's components are consecutive fields */
     lm_function viscosity;          /* the host's law for kv, if `law` is set */
     bool is_sheared;                /* its kv depends on the shear */
@@ -90,39 +84,25 @@ typedef struct {
     int input_count;
 } lm_field;
 
-static inline const lm_input *lm_parameter_of(const lm_field *field, lm_parameter p) {
-    return p >= LM_FRICTION && p < LM_PORE_PRESSURE
-               ? &field->walls[LM_BOTTOM].parameters[p - LM_FRICTION]
-               : &field->parameters[p];
-}
-
 /* Each choice lists its values in the order of config/keys.c. */
-enum { LM_BOTTOM_UP, LM_TOP_DOWN };
 enum { LM_LEVEL, LM_ALONG_LAYER };
-enum { LM_MASS_LUMPED, LM_MASS_CONSISTENT };
-enum { LM_HALF_LAYER, LM_STRETCHED };
 enum { LM_AUTO, LM_COLUMNS, LM_LAYERS, LM_MULTIGRID };
-enum { LM_CLOSED, LM_DEPOSITING };
 enum { LM_AUTO_SLOPES, LM_OVERLAP, LM_GALERKIN };
 enum { LM_IMPLICIT, LM_EXPLICIT };
-enum { LM_THETA, LM_TWO_STAGE };
-enum { LM_HALF_LAYER_WALLS, LM_PARABOLIC_WALLS };
-enum { LM_IN_LAYERS, LM_ON_INTERFACES };
-enum { LM_ALL_INTERFACES, LM_INNER_INTERFACES };
-enum { LM_WEIGHTED_SINKS, LM_IMPLICIT_SINKS };
 enum { LM_MAX_THREADS = 256 };
 
 typedef struct {
     int version;
-    int layer_count, order;
+    int layer_count;
+    bool top_down; /* the order of the host's arrays */
     lm_input thickness, bed, buoyancy;
     double empty_thickness;
     bool has_bed;         /* the host gives one */
     lm_input first, last; /* the active layers, as the host counts them */
     int index_base;
     const bool *masked; /* the mesh's */
-    int vertical, horizontal, horizontal_mass, surface_closure;
-    int slopes, horizontal_time, time, wall_closure, transpose;
+    int vertical, horizontal, slopes, horizontal_time;
+    bool consistent_mass, stretched_surface, two_stage, parabolic_walls, transpose;
     double theta;
     int preconditioner, max_iterations, restart, instructions, threads;
     int max_nonlinear_iterations, max_substeps;
@@ -143,7 +123,7 @@ static inline lm_index lm_values_per_column(const lm_problem *problem, lamina_lo
 
 /* Turns an index from the bed into the host's, or back, among `count`. */
 static inline lm_index lm_host_order(const lm_problem *problem, lm_index count, lm_index k) {
-    return problem->order == LM_TOP_DOWN ? count - 1 - k : k;
+    return problem->top_down ? count - 1 - k : k;
 }
 
 /* Layers low to high - 1, from the bed. */
@@ -168,7 +148,7 @@ static inline lm_range lm_active_layers(const lm_problem *problem, lm_index colu
                         : n;
     if (end <= first)
         return (lm_range){0, 0};
-    return problem->order == LM_TOP_DOWN ? (lm_range){n - end, n - first} : (lm_range){first, end};
+    return problem->top_down ? (lm_range){n - end, n - first} : (lm_range){first, end};
 }
 
 /* The entries of an input that belong to those layers. */
@@ -191,7 +171,7 @@ static inline lm_index lm_wall_edge(lm_range layers, int wall) {
 
 /* Whether a velocity carries a field between layers. */
 static inline bool lm_drifts(const lm_field *field) {
-    return field->settling.velocity.key || field->vertical_velocity.key;
+    return field->settling_velocity.key || field->vertical_velocity.key;
 }
 
 static inline bool lm_is_neutral(const lm_field *field) {

@@ -1,62 +1,42 @@
 /* Settings that bear on each other. */
 #include "config/settings.h"
 
-static void describe_material(lm_field *field) {
-    lm_material *material = &field->material;
-    *material = (lm_material){.regularization = field->regularization,
-                              .lagged = field->lagged,
-                              .stops = field->stops,
-                              .mean_speed = field->mean_speed};
-    for (lm_parameter p = 0; p < LM_PARAMETERS; p++) {
-        const lm_input *input = lm_parameter_of(field, p);
-        material->of[p] = input->key ? &input->view : NULL;
-        if (field->per_layer && lm_may_be_layered(p) && input->varies) {
-            field->parameters[p].location = LAMINA_AT_LAYERS;
-            material->layered |= 1U << p;
+static void place_input(lm_field *field, lm_input *input) {
+    if (input->role >= LAMINA_ARG_GRAVITY) {
+        const lm_parameter p = input->role - LAMINA_ARG_GRAVITY;
+        field->material.of[p] = &input->view;
+        if (field->has_layered_material && lm_may_be_layered(p) && input->varies) {
+            input->location = LAMINA_AT_LAYERS;
+            field->material.layered |= 1U << p;
         }
+    }
+    if (field->on_interfaces && lm_roles[input->role].shape == LM_PER_UNKNOWN) {
+        input->location = LAMINA_AT_INTERFACES;
+        input->skips_walls = true;
+    }
+    const bool is_inner = input->role == LAMINA_ARG_PORE_PRESSURE ? field->has_inner_pore_pressure
+                                                                  : field->has_inner_arrays;
+    if (is_inner && input->location == LAMINA_AT_INTERFACES && input->varies) {
+        input->location = LAMINA_AT_INNER_INTERFACES;
+        input->view.form = LAMINA_INNER;
     }
 }
 
 void lm_place_inputs(lm_field *field) {
-    describe_material(field);
-    lm_input *const unknowns[] = {&field->values, &field->source, &field->sink,
-                                  &field->relaxation.rate, &field->relaxation.target};
-    for (size_t i = 0; field->location == LM_ON_INTERFACES && i < sizeof unknowns / sizeof(void *);
-         i++) {
-        unknowns[i]->location = LAMINA_AT_INTERFACES;
-        unknowns[i]->skips_walls = true;
-    }
-    for (int i = 0; i < field->input_count; i++) {
-        lm_input *input = field->inputs[i];
-        const int interfaces = input == &field->parameters[LM_PORE_PRESSURE]
-                                   ? field->pore_interfaces
-                                   : field->interfaces;
-        if (interfaces == LM_INNER_INTERFACES && input->location == LAMINA_AT_INTERFACES &&
-            input->varies) {
-            input->location = LAMINA_AT_INNER_INTERFACES;
-            input->view.form = LAMINA_INNER;
-        }
-    }
+    for (int i = 0; i < field->input_count; i++)
+        place_input(field, field->inputs[i]);
 }
 
 /* Those that are numbers. A step checks the others. */
 static lamina_status check_parameters(const lm_field *field, const lamina_entry *root) {
-    lm_material numbers = field->material;
-    for (lm_parameter p = 0; p < LM_PARAMETERS; p++)
-        if (lm_parameter_of(field, p)->varies)
-            numbers.of[p] = NULL;
-    const lm_parameter bad = lm_find_bad_parameter(&numbers, 0, 0, 0);
-    for (int p = 0; p < LM_BED_PARAMETERS; p++)
-        if (field->walls[LM_SURFACE].parameters[p].key)
-            return LM_REJECT(lamina_entry_find(root, field->walls[LM_SURFACE].parameters[p].key),
-                             "only the bottom has friction");
-    if (bad == LM_PARAMETERS)
-        return LAMINA_OK;
-    const lamina_entry *entry = lamina_entry_find(root, lm_parameter_of(field, bad)->key);
-    const lm_role *rule = &lm_parameter_rules[bad];
-    if (rule->at_least && numbers.of[bad]->number <= rule->high)
-        return LM_REJECT(entry, "must not be less than %s", bad == LM_MU_2 ? "mu_s" : "mu_1");
-    return LM_REJECT(entry, "%s is outside the range %g to %g", entry->text, rule->low, rule->high);
+    for (lm_parameter p = 0; p < LM_PARAMETERS; p++) {
+        const lm_input *own = &field->parameters[p];
+        const lm_input *least = &field->parameters[lm_parameter_rules[p].at_least];
+        if (lm_parameter_rules[p].at_least && !own->varies && own->view.number < least->view.number)
+            return LM_REJECT(lamina_entry_find(root, own->key), "must not be less than %s",
+                             lamina_entry_find(root, least->key)->key);
+    }
+    return LAMINA_OK;
 }
 
 lamina_status lm_check_field_settings(const lm_problem *problem, const lm_field *field,
@@ -69,16 +49,15 @@ lamina_status lm_check_field_settings(const lm_problem *problem, const lm_field 
     if (field->conductance.key && lamina_entry_find(given, "vertical_diffusivity"))
         return LM_REJECT(lamina_entry_find(given, "conductance"),
                          "cannot stand together with 'vertical_diffusivity'");
-    if (field->buoyancy_derivative.key &&
-        (field->component_count > 1 || field->location == LM_ON_INTERFACES))
+    if (field->buoyancy_derivative.key && (field->component_count > 1 || field->on_interfaces))
         return LM_REJECT(lamina_entry_find(given, "buoyancy_derivative"),
                          "only a scalar in the layers can set the buoyancy");
-    if (field->settling.velocity.key && (field->walls[LM_BOTTOM].kind != LM_WALL_FLUX ||
+    if (field->settling_velocity.key && (field->walls[LM_BOTTOM].kind != LM_WALL_FLUX ||
                                          field->walls[LM_SURFACE].kind != LM_WALL_FLUX))
         return LM_REJECT(lamina_entry_find(given, "settling"),
                          "needs 'flux' or 'drag' conditions at the bottom and the surface");
-    if (problem->surface_closure == LM_STRETCHED && (lm_is_ranged(problem) || field->diagnostics ||
-                                                     lm_drifts(field) || field->interface_flux.key))
+    if (problem->stretched_surface && (lm_is_ranged(problem) || field->diagnostics ||
+                                       lm_drifts(field) || field->interface_flux.key))
         return LM_REJECT(given, "a stretched surface has no diagnostics, settling, interface flux "
                                 "or inactive layers; use surface_closure: half-layer");
     return LAMINA_OK;
@@ -98,8 +77,8 @@ lamina_status lm_check_scheme_settings(const lm_problem *problem, const lamina_e
     if (problem->horizontal_time == LM_EXPLICIT && level && problem->slopes == LM_GALERKIN)
         return LM_REJECT(lamina_entry_find(root, "scheme.horizontal_time"),
                          "'explicit' needs overlaps, and scheme.slopes is 'galerkin'");
-    if (problem->surface_closure == LM_STRETCHED &&
-        (problem->vertical == LM_HIGH_ORDER || problem->wall_closure == LM_PARABOLIC_WALLS))
+    if (problem->stretched_surface &&
+        (problem->vertical == LM_HIGH_ORDER || problem->parabolic_walls))
         return LM_REJECT(lamina_entry_find(root, "scheme.surface_closure"),
                          "'stretched' goes with neither 'high-order' nor parabolic walls");
     for (const lm_field *field = problem->fields; field < problem->fields + problem->field_count;

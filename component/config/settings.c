@@ -1,8 +1,6 @@
 /* Walks a document along the key tables, building the effective document beside it. */
 #include "config/settings.h"
 
-#include "config/keys.h"
-
 #include <string.h>
 
 /* Where the walk is. */
@@ -13,7 +11,7 @@ typedef struct {
     char *target;
     lamina_location location;
     bool on_boundary;
-    const lm_field *field;          /* the one being read, if any */
+    lm_field *field;                /* the one being read, if any */
     int component, component_count; /* of the vector being read */
 } cursor;
 
@@ -44,7 +42,8 @@ static lamina_status list_input(cursor at, lm_input *input) {
     input->location = at.location;
     input->on_boundary = at.on_boundary;
     lm_problem *problem = &at.settings->problem;
-    problem->inputs[problem->input_count++] = input;
+    input->index = problem->input_count++;
+    problem->inputs[input->index] = input;
     return lm_pool_status(pool_of(at));
 }
 
@@ -55,7 +54,7 @@ static lamina_status check_keys(const lamina_entry *given, const lm_key *keys) {
     return lm_entry_is_empty(given) ? LAMINA_OK : lamina_entry_check_keys(given, names);
 }
 
-static lamina_status read_key(cursor at, const lm_key *key, const lamina_entry *given);
+static lamina_status read_key(cursor at, const lm_key *row, const lamina_entry *given);
 
 /* Returns whether there was a condition among the wall's own keys. */
 static lamina_status read_condition(cursor at, const lm_key *keys, bool *any) {
@@ -121,17 +120,17 @@ static lamina_status read_field(cursor at, const lm_key *keys, const lamina_entr
     LM_TRY(descend(&at, &named));
     at.given = given;
     lm_field *field = &problem->fields[problem->field_count++];
-    const int first_input = problem->input_count;
-    field->name = field->values.name = at.effective->key;
+    field->name = at.effective->key;
+    field->values =
+        (lm_input){.role = LAMINA_ARG_FIELD, .name = field->name, .unit = "[q]", .varies = true};
     field->component = at.component;
     field->component_count = at.component_count;
-    field->values.varies = true;
     at.field = field;
     at.target = (char *)field;
     LM_TRY(list_input(at, &field->values));
     LM_TRY(read_section(at, keys));
-    field->inputs = problem->inputs + first_input;
-    field->input_count = problem->input_count - first_input;
+    field->inputs = problem->inputs + field->values.index;
+    field->input_count = problem->input_count - field->values.index;
     lm_place_inputs(field);
     return lm_check_field_settings(problem, field, given, at.settings->effective.root);
 }
@@ -157,51 +156,60 @@ static lamina_status read_fields(cursor at, const lm_key *keys) {
     return LAMINA_OK;
 }
 
-static lamina_status read_coefficient(cursor at, const lm_key *key) {
-    if (at.given->kind == LAMINA_LIST && key->per_component && at.component_count > 1) {
+static lamina_status read_coefficient(cursor at, lm_key key) {
+    if (at.given->kind == LAMINA_LIST && key.per_component && at.component_count > 1) {
         if (at.given->count != at.component_count)
             return LM_REJECT(at.given, "expected one entry per component");
         at.effective->kind = at.given->items[at.component]->kind;
         at.effective->text = keep(at, at.given->items[at.component]->text);
         LM_TRY(lm_pool_status(pool_of(at)));
     }
-    const bool any_sign =
-        at.field && at.target == (char *)&at.field->sink && at.field->sinks == LM_IMPLICIT_SINKS;
-    LM_TRY(lm_read_coefficient(at.effective, key, any_sign, (lm_input *)at.target));
-    return list_input(at, (lm_input *)at.target);
+    lm_input *input = (lm_input *)at.target;
+    if (key.role >= LAMINA_ARG_GRAVITY)
+        input = &at.field->parameters[key.role - LAMINA_ARG_GRAVITY];
+    if (key.role >= LAMINA_ARG_GRAVITY && at.location == LAMINA_AT_SURFACE)
+        return LM_REJECT(at.effective, "only the bottom has friction");
+    if (key.role == LAMINA_ARG_SINK && at.field->implicit_sinks)
+        key.low = -DBL_MAX;
+    LM_TRY(lm_read_coefficient(at.effective, &key, input));
+    return list_input(at, input);
 }
 
-static lamina_status read_key(cursor at, const lm_key *key, const lamina_entry *given) {
+static lamina_status read_key(cursor at, const lm_key *row, const lamina_entry *given) {
+    const lm_key key = lm_complete_key(row, at.location);
     LM_TRY(descend(&at, given));
-    at.target += key->offset;
-    if (key->location)
-        at.location = key->location;
-    switch (key->type) {
+    at.target += key.offset;
+    at.location = key.location;
+    switch (key.type) {
     case LM_KEY_INTEGER:
     case LM_KEY_NUMBER:
-        return lm_read_number(at.effective, key, at.target);
+        return lm_read_number(at.effective, &key, at.target);
     case LM_KEY_CHOICE:
-        return lm_read_choice(at.effective, key, (int *)at.target);
+    case LM_KEY_SWITCH:
+        return lm_read_choice(at.effective, &key, at.target);
     case LM_KEY_COEFFICIENT:
         return read_coefficient(at, key);
     case LM_KEY_LATERAL:
-        return read_lateral(at, key->keys);
+        return read_lateral(at, key.keys);
     case LM_KEY_WALL:
-        return read_wall(at, key->keys);
+        return read_wall(at, key.keys);
     case LM_KEY_FIELDS:
-        return read_fields(at, key->keys);
+        return read_fields(at, key.keys);
     default:
-        return read_section(at, key->keys);
+        return read_section(at, key.keys);
     }
 }
 
-static lamina_status read_default(cursor at, const lm_key *key) {
-    if (!key->fallback)
-        return LM_REJECT(at.given, "the key '%s' is missing (%s)", key->name, key->help);
+static lamina_status read_default(cursor at, const lm_key *row) {
+    const lm_key key = lm_complete_key(row, at.location);
+    if (!key.fallback)
+        return key.optional
+                   ? LAMINA_OK
+                   : LM_REJECT(at.given, "the key '%s' is missing (%s)", key.name, key.help);
     lamina_entry fallback = {
-        .kind = LAMINA_SCALAR, .key = key->name, .text = "", .origin = "<default>"};
-    LM_TRY(lm_yaml_read(&at.settings->effective, key->fallback, strlen(key->fallback), &fallback));
-    return read_key(at, key, &fallback);
+        .kind = LAMINA_SCALAR, .key = key.name, .text = "", .origin = "<default>"};
+    LM_TRY(lm_yaml_read(&at.settings->effective, key.fallback, strlen(key.fallback), &fallback));
+    return read_key(at, row, &fallback);
 }
 
 static lamina_status read_section(cursor at, const lm_key *keys) {
@@ -209,7 +217,7 @@ static lamina_status read_section(cursor at, const lm_key *keys) {
     at.effective->kind = LAMINA_MAPPING;
     for (const lm_key *key = keys; key->name; key++) {
         const lamina_entry *given = lamina_entry_find(at.given, key->name);
-        if (key->type != LM_KEY_HOST && key->type != LM_KEY_COMPONENTS && (given || !key->optional))
+        if (key->type != LM_KEY_HOST && key->type != LM_KEY_COMPONENTS)
             LM_TRY(given ? read_key(at, key, given) : read_default(at, key));
     }
     return LAMINA_OK;

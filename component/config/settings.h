@@ -2,8 +2,8 @@
 #ifndef LM_CONFIG_SETTINGS_H
 #define LM_CONFIG_SETTINGS_H
 
-#include "base/problem.h"
 #include "config/entry.h"
+#include "config/keys.h"
 
 /* Inputs point into this structure, so it must not move. */
 typedef struct {
@@ -19,11 +19,9 @@ void lm_settings_free(lm_settings *settings);
 double lm_settings_fingerprint(const lm_settings *settings);
 
 /* Checks one entry against its key and stores it. In values.c. */
-struct lm_key;
-lamina_status lm_read_number(const lamina_entry *entry, const struct lm_key *key, void *target);
-lamina_status lm_read_choice(const lamina_entry *entry, const struct lm_key *key, int *choice);
-lamina_status lm_read_coefficient(const lamina_entry *entry, const struct lm_key *key,
-                                  bool any_sign, lm_input *input);
+lamina_status lm_read_number(const lamina_entry *entry, const lm_key *key, void *target);
+lamina_status lm_read_choice(const lamina_entry *entry, const lm_key *key, void *target);
+lamina_status lm_read_coefficient(const lamina_entry *entry, const lm_key *key, lm_input *input);
 
 /* In combinations.c. Gives a field's inputs the places and signs that its other settings imply. */
 void lm_place_inputs(lm_field *field);

@@ -1,17 +1,23 @@
 /* Single values, each checked against its key. */
-#include "config/keys.h"
 #include "config/settings.h"
 
 #include <math.h>
 #include <string.h>
 #include <strings.h>
 
+static lamina_status read_in_range(const lamina_entry *entry, const lm_key *key, double *number) {
+    LM_TRY(lamina_entry_number(entry, number));
+    if (*number >= key->low && *number <= key->high)
+        return LAMINA_OK;
+    if (key->high == DBL_MAX)
+        return LM_REJECT(entry, "must not be negative, and is %s", entry->text);
+    return LM_REJECT(entry, "%s is outside the range %.10g to %.10g (%s)", entry->text, key->low,
+                     key->high, key->help);
+}
+
 lamina_status lm_read_number(const lamina_entry *entry, const lm_key *key, void *target) {
     double number = 0;
-    LM_TRY(lamina_entry_number(entry, &number));
-    if (number < key->low || number > key->high)
-        return LM_REJECT(entry, "%s is outside the range %.10g to %.10g (%s)", entry->text,
-                         key->low, key->high, key->help);
+    LM_TRY(read_in_range(entry, key, &number));
     if (key->type == LM_KEY_NUMBER)
         *(double *)target = number;
     else if (number == floor(number))
@@ -21,11 +27,17 @@ lamina_status lm_read_number(const lamina_entry *entry, const lm_key *key, void 
     return LAMINA_OK;
 }
 
-lamina_status lm_read_choice(const lamina_entry *entry, const lm_key *key, int *choice) {
-    for (*choice = 0; key->choices[*choice]; ++*choice)
-        if (strcmp(key->choices[*choice], entry->text) == 0)
-            return LAMINA_OK;
-    return lm_entry_reject_word(entry, "value", entry->text, key->choices);
+lamina_status lm_read_choice(const lamina_entry *entry, const lm_key *key, void *target) {
+    int choice = 0;
+    while (key->choices[choice] && strcmp(key->choices[choice], entry->text) != 0)
+        choice++;
+    if (!key->choices[choice])
+        return lm_entry_reject_word(entry, "value", entry->text, key->choices);
+    if (key->type == LM_KEY_SWITCH)
+        *(bool *)target = choice;
+    else
+        *(int *)target = choice;
+    return LAMINA_OK;
 }
 
 /* Such text is never taken for a name, so that a mistyped number is reported as one. */
@@ -41,11 +53,11 @@ lamina_status lm_check_name(const lamina_entry *entry, const char *name) {
     return LAMINA_OK;
 }
 
-lamina_status lm_read_coefficient(const lamina_entry *entry, const lm_key *key, bool any_sign,
-                                  lm_input *input) {
+lamina_status lm_read_coefficient(const lamina_entry *entry, const lm_key *key, lm_input *input) {
     if (entry->kind != LAMINA_SCALAR || lm_entry_is_empty(entry))
         return LM_REJECT(entry, "expected a number [%s] or the name of something bound", key->unit);
-    input->nonnegative = key->nonnegative && !any_sign;
+    input->nonnegative = key->low >= 0;
+    input->role = key->role;
     input->unit = key->unit;
     if (!looks_numeric(entry->text)) {
         input->name = entry->text;
@@ -53,8 +65,5 @@ lamina_status lm_read_coefficient(const lamina_entry *entry, const lm_key *key, 
         return lm_check_name(entry, input->name);
     }
     input->view = lm_number(0);
-    LM_TRY(lamina_entry_number(entry, &input->view.number));
-    if (input->nonnegative && input->view.number < 0)
-        return LM_REJECT(entry, "must not be negative, and is %s", entry->text);
-    return LAMINA_OK;
+    return read_in_range(entry, key, &input->view.number);
 }

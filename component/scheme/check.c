@@ -78,13 +78,13 @@ lamina_status lm_check_geometry(const lm_problem *problem, const lamina_mesh *me
 static lamina_status check_start(const lm_problem *problem, const lamina_mesh *mesh,
                                  const lm_field *field, lm_scheme scheme, lm_index i) {
     const lm_range active = lm_wet_layers(problem, i);
-    for (lm_index k = active.low + (field->location == LM_ON_INTERFACES); k < active.high; k++) {
+    for (lm_index k = active.low + field->on_interfaces; k < active.high; k++) {
         const double sink = lm_read(&field->sink.view, i, k);
         const double value = lm_read(&field->values.view, i, k);
         if (field->content && value != 0 && lm_vanished(lm_read(&problem->thickness.view, i, k)))
             return lm_bad_value(problem, mesh, &field->values, i, k, value,
                                 "0, as the content of a layer with no thickness");
-        if (lm_outgrows_step(scheme, sink + lm_read(&field->relaxation.rate.view, i, k))) {
+        if (lm_outgrows_step(scheme, sink + lm_read(&field->relaxation_rate.view, i, k))) {
             (void)lm_bad_value(problem, mesh, &field->sink, i, k, sink, "above -1 / dt");
             return LM_FAIL(LAMINA_OVERFLOW, "%s; take a smaller step", lamina_error_message());
         }
@@ -101,7 +101,7 @@ static lamina_status check_parameters(const lm_problem *problem, const lamina_me
             const lm_parameter bad = lm_find_bad_parameter(material, i, 0, k);
             char rule[LM_RANGE_TEXT_SIZE];
             if (bad != LM_PARAMETERS && lm_column_is_wet(problem, i))
-                return lm_bad_value(problem, mesh, lm_parameter_of(field, bad), i, k,
+                return lm_bad_value(problem, mesh, &field->parameters[bad], i, k,
                                     lm_parameter_at(material, bad, i, 0, k),
                                     lm_describe_range(LAMINA_ARG_GRAVITY + bad, rule));
         }
@@ -121,8 +121,7 @@ lamina_status lm_check_field(const lm_problem *problem, const lamina_mesh *mesh,
         if (input->name)
             LM_TRY(check_column(problem, mesh, input, side->column));
     }
-    for (lm_index i = 0; (field->content || field->sinks == LM_IMPLICIT_SINKS) && i < mesh->owned;
-         i++)
+    for (lm_index i = 0; (field->content || field->implicit_sinks) && i < mesh->owned; i++)
         LM_TRY(check_start(problem, mesh, field, scheme, i));
     return check_parameters(problem, mesh, field);
 }
@@ -135,7 +134,7 @@ lamina_status lm_overflow(const lamina_mesh *mesh, const lm_field *field, lm_ind
 }
 
 lamina_status lm_bed_law_failed(const lamina_mesh *mesh, const lm_field *field, lm_index column) {
-    const lm_input *law = lm_parameter_of(field, LM_RESISTANCE);
+    const lm_input *law = &field->parameters[LM_RESISTANCE];
     return LM_FAIL(LAMINA_BAD_DATA,
                    "%s: the law '%s' failed in column %" PRId64
                    ", or its stress is negative or not finite",

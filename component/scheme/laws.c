@@ -20,14 +20,12 @@ bool lm_is_nonlinear(const lm_field *field, bool steady) {
 }
 
 static double downward_velocity(const lm_field *field, lm_index column, lm_index k) {
-    return lm_read(&field->settling.velocity.view, column, k) -
+    return lm_read(&field->settling_velocity.view, column, k) -
            lm_read(&field->vertical_velocity.view, column, k);
 }
 
 double lm_deposition(const lm_field *field, lm_index column, lm_range active) {
-    return field->settling.bed == LM_DEPOSITING
-               ? lm_max(0, downward_velocity(field, column, active.low))
-               : 0;
+    return field->depositing ? lm_max(0, downward_velocity(field, column, active.low)) : 0;
 }
 
 static lm_range water_of(const lm_laws *laws, lm_index i) {
@@ -71,7 +69,7 @@ void lm_read_diffusivity(const lm_laws *laws, lm_index column, double *kv) {
 }
 
 void lm_fit_diffusivity(const lm_laws *laws, lm_index column, double *kv) {
-    const lm_input *velocity = &laws->given->settling.velocity;
+    const lm_input *velocity = &laws->given->settling_velocity;
     const lm_range active = laws->layers->active[column];
     for (lm_index k = active.low + 1; velocity->key && k < active.high; k++)
         kv[k] = lm_fitted_kv(kv[k], lm_read(&velocity->view, column, k),
@@ -141,7 +139,7 @@ lamina_status lm_read_old_values(const lm_laws *laws, lm_input values[LM_MAX_COM
 }
 
 lamina_status lm_start_from_values(const lm_laws *laws) {
-    lm_input values[LM_MAX_COMPONENTS] = {{0}};
+    lm_input values[LM_MAX_COMPONENTS] = {0};
     LM_TRY(lm_read_old_values(laws, values));
     return lm_start_effective(laws, values);
 }
@@ -161,20 +159,20 @@ static lamina_status reduce_sinks(const lm_laws *laws, int component) {
     lm_effective *out = laws->effective + component;
     LM_TRY(replace(laws, &out->field.sink, LAMINA_AT_LAYERS, &laws->effective->sink));
     LM_TRY(replace(laws, &out->field.source, LAMINA_AT_LAYERS, &out->source));
-    out->field.relaxation.rate = out->field.relaxation.target = (lm_input){0};
-    out->field.sinks = LM_WEIGHTED_SINKS;
+    out->field.relaxation_rate = out->field.relaxation_target = (lm_input){0};
+    out->field.implicit_sinks = false;
     for (lm_index i = 0; i < laws->mesh->owned; i++) {
         const lm_range active = laws->layers->active[i];
         for (lm_index k = active.low, at = i * laws->layers->count + k; k < active.high;
              k++, at++) {
-            const double rate = lm_read(&given->relaxation.rate.view, i, k);
+            const double rate = lm_read(&given->relaxation_rate.view, i, k);
             split_loss sink = {lm_read(&given->sink.view, i, k) + rate, 0};
-            if (given->sinks == LM_IMPLICIT_SINKS)
+            if (given->implicit_sinks)
                 sink =
                     of_new_value(laws->scheme, sink.loss, lm_read(&out->field.values.view, i, k));
             laws->effective->sink[at] = sink.loss;
             out->source[at] = lm_read(&given->source.view, i, k) + sink.gain +
-                              rate * lm_read(&given->relaxation.target.view, i, k);
+                              rate * lm_read(&given->relaxation_target.view, i, k);
         }
     }
     return LAMINA_OK;
@@ -230,7 +228,7 @@ static lamina_status reduce_transport(const lm_laws *laws, int component) {
     const lm_input *flux = &given->interface_flux;
     const bool fills_flux = flux->location == LAMINA_AT_INNER_INTERFACES || flux->varies;
     if (given->vertical_velocity.key) {
-        LM_TRY(replace(laws, &out->field.settling.velocity, LAMINA_AT_INTERFACES, &out->drift));
+        LM_TRY(replace(laws, &out->field.settling_velocity, LAMINA_AT_INTERFACES, &out->drift));
         out->field.vertical_velocity.view = lm_number(0);
         out->field.vertical_velocity.varies = false;
     }
@@ -244,7 +242,7 @@ static lamina_status reduce_transport(const lm_laws *laws, int component) {
              active.high > 0 && k <= active.high; k++, at++) {
             const bool inner = k > active.low && k < active.high;
             if (given->vertical_velocity.key)
-                out->drift[at] = inner || (k == active.low && given->settling.bed == LM_DEPOSITING)
+                out->drift[at] = inner || (k == active.low && given->depositing)
                                      ? downward_velocity(given, i, k)
                                      : 0;
         }
@@ -255,18 +253,18 @@ static lamina_status reduce_transport(const lm_laws *laws, int component) {
 }
 
 static bool has_own_diffusivity(const lm_field *field) {
-    return field->settling.velocity.key || field->distance.key || field->conductance.key ||
+    return field->settling_velocity.key || field->distance.key || field->conductance.key ||
            field->vertical_diffusivity.location == LAMINA_AT_INNER_INTERFACES;
 }
 
 static bool has_own_sinks(const lm_field *field) {
-    return field->relaxation.rate.key || field->sinks == LM_IMPLICIT_SINKS ||
+    return field->relaxation_rate.key || field->implicit_sinks ||
            field->material.of[LM_SIDE_FRICTION];
 }
 
 static bool has_own_drag(const lm_field *field, int wall) {
     return depends_on_speed(&field->walls[wall]) || field->walls[wall].patankar_flux.key ||
-           (wall == LM_BOTTOM && field->settling.bed == LM_DEPOSITING);
+           (wall == LM_BOTTOM && field->depositing);
 }
 
 bool lm_has_laws(const lm_field *field) {

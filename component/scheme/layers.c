@@ -32,9 +32,8 @@ void lm_layers_create(lm_layers *layers, lm_pool *pool, const lm_problem *proble
                           .active = LM_NEW(pool, lm_range, mesh->local),
                           .has_empties = LM_NEW(pool, bool, mesh->local),
                           .empty_mass = lm_pool_take(pool, mesh->owned, sizeof *layers->empty_mass),
-                          .trims = !mesh->cannot_lump && problem->surface_closure != LM_STRETCHED,
-                          .consistent =
-                              problem->horizontal_mass == LM_MASS_CONSISTENT || mesh->cannot_lump,
+                          .trims = !mesh->cannot_lump && !problem->stretched_surface,
+                          .consistent = problem->consistent_mass || mesh->cannot_lump,
                           .weight = LM_NEW(pool, double, mesh->owned),
                           .lone_area = LM_NEW(pool, double, mesh->owned),
                           .surveys = LM_NEW(pool, lm_survey, mesh->owned)};
@@ -190,7 +189,7 @@ static lamina_status find_aligned_walls(const lm_layers *layers, bool aligned[LM
  * they all reach it, or else stand on their inactive layers, if a number gives their thickness. */
 static lamina_status find_level_bed(lm_layers *layers) {
     const lm_problem *problem = layers->problem;
-    const lm_input *steps = problem->order == LM_TOP_DOWN ? &problem->last : &problem->first;
+    const lm_input *steps = problem->top_down ? &problem->last : &problem->first;
     bool aligned[LM_WALL_COUNT] = {true, true};
     const bool derives = !problem->has_bed && steps->varies;
     if (derives)

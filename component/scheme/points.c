@@ -47,7 +47,7 @@ LM_WIDE static void set_heights(lamina_points *points, lamina_location location)
     heights[location == LAMINA_AT_SURFACE ? 0 : n] = depth;
     points->location = location;
     points->count = (int)lm_values_per_column(problem, location);
-    if (problem->order == LM_TOP_DOWN)
+    if (problem->top_down)
         reverse(heights, points->count);
     const double bed = points->bed;
     LM_INDEPENDENT
@@ -64,7 +64,7 @@ lamina_status lm_points_evaluate(lamina_points *points, lm_function function,
     for (int a = 0; a < points->place.count; a++)
         points->ids[a] = points->mesh->ids[points->place.columns[a]];
     set_heights(points, location);
-    if (function.law && points->problem->order == LM_TOP_DOWN)
+    if (function.law && points->problem->top_down)
         reverse(points->shear, points->count);
     const int code = function.law
                          ? function.law(function.context, points, points->shear, points->values)
@@ -72,7 +72,7 @@ lamina_status lm_points_evaluate(lamina_points *points, lm_function function,
     if (code != 0)
         return LM_FAIL(LAMINA_BAD_DATA, "the function for '%s' returned %d at x = %g, y = %g",
                        function.name, code, points->x, points->y);
-    if (points->problem->order == LM_TOP_DOWN)
+    if (points->problem->top_down)
         reverse(points->values, points->count);
     return LAMINA_OK;
 }

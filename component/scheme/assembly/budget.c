@@ -60,7 +60,7 @@ static link link_at(const column *c, lm_index k) {
     if (k == c->active.low || k == c->active.high) {
         result = wall_link(c, k == c->active.low ? LM_BOTTOM : LM_SURFACE);
     } else {
-        const lm_upwind drift = lm_upwind_of(-lm_read(&field->settling.velocity.view, c->i, k));
+        const lm_upwind drift = lm_upwind_of(-lm_read(&field->settling_velocity.view, c->i, k));
         result = (link){2 * c->kv[k] / lm_double_distance(scheme, c->h[k - 1], c->h[k]),
                         c->u[k - 1] - c->u[k], lm_carried(drift, c->u[k - 1], c->u[k]),
                         c->down[k] * c->gain[k] - c->up[k - 1] * c->gain[k - 1]};

@@ -38,7 +38,7 @@ static void gather_walls(const lm_assembly *assembly) {
             lm_join_empty_layers(
                 lm_assembly_column(assembly, i),
                 layers->active[i].high - layers->active[i].low < 2 ||
-                    lm_read(&field->settling.velocity.view, i, layers->active[i].low + 1) >= 0,
+                    lm_read(&field->settling_velocity.view, i, layers->active[i].low + 1) >= 0,
                 LM_NO_RESISTANCE);
     }
 }

@@ -51,8 +51,7 @@ typedef struct {
 } lm_assembly;
 
 static inline bool lm_is_stretched(const lm_problem *problem, const lm_field *field) {
-    return problem->surface_closure == LM_STRETCHED &&
-           field->walls[LM_SURFACE].kind == LM_WALL_FLUX;
+    return problem->stretched_surface && field->walls[LM_SURFACE].kind == LM_WALL_FLUX;
 }
 
 static inline bool lm_has_slope_terms(const lm_assembly *assembly) {

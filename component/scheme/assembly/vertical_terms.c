@@ -177,7 +177,7 @@ static void add_transport(const lm_assembly *assembly, lm_index i) {
         system->load[first + k] += scale * (lm_read(&field->interface_flux.view, i, k) -
                                             lm_read(&field->interface_flux.view, i, k + 1));
     for (lm_index k = active.low + 1; lm_drifts(field) && k < active.high; k++)
-        system->drift[first + k - 1] = -scale * lm_read(&field->settling.velocity.view, i, k);
+        system->drift[first + k - 1] = -scale * lm_read(&field->settling_velocity.view, i, k);
 }
 
 static interfaces make_room(const lm_assembly *assembly) {

@@ -95,8 +95,7 @@ static bool is_bounded(const lm_assembled *assembled, const lm_field *field) {
                    assembled->iteration->assembly.scheme.theta == 1 &&
                    lm_is_monotone(assembled->iteration->assembly.scheme) &&
                    !assembled->iteration->assembly.stretched && lm_input_is_zero(&field->source) &&
-                   !lm_drifts(field) && !field->interface_flux.key &&
-                   field->sinks == LM_WEIGHTED_SINKS;
+                   !lm_drifts(field) && !field->interface_flux.key && !field->implicit_sinks;
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         bounded &= lm_input_is_zero(&field->walls[wall].flux);
     for (int tag = -1; tag < layers->mesh->tag_count; tag++)

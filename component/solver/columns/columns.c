@@ -39,13 +39,18 @@ void lm_columns_create(lm_columns *self, lm_pool *pool, const lm_problem *proble
 }
 
 lm_method lm_method_of(const lm_problem *problem) {
-    return (lm_method){problem->vertical, problem->time == LM_TWO_STAGE,
-                       problem->wall_closure == LM_PARABOLIC_WALLS, problem->theta};
+    return (lm_method){problem->vertical, problem->two_stage, problem->parabolic_walls,
+                       problem->theta};
 }
 
 /* An input that the configuration has, even if it is the number 0. */
 static const lm_array *if_given(const lm_input *input) {
     return input->key ? &input->view : NULL;
+}
+
+/* The sweep spares itself a term that is NULL. */
+static const lm_array *array_of_term(const lm_input *input) {
+    return lm_roles[input->role].zero_counts ? if_given(input) : lm_array_of(input);
 }
 
 lm_sweep lm_columns_sweep(const lm_columns *self, lm_scheme scheme, const lm_field *field) {
@@ -61,23 +66,22 @@ lm_sweep lm_columns_sweep(const lm_columns *self, lm_scheme scheme, const lm_fie
                       .first_layer = if_given(&problem->first),
                       .last_layer = if_given(&problem->last),
                       .index_base = problem->index_base,
-                      .counted_down = problem->order == LM_TOP_DOWN,
-                      .on_interfaces = field->location == LM_ON_INTERFACES,
+                      .counted_down = problem->top_down,
+                      .on_interfaces = field->on_interfaces,
                       .transposed = problem->transpose,
                       .checks_wall_kv = true,
                       .instructions = problem->instructions,
                       .scratch = self->scratch};
 }
 
+#define FROM_WALL(ROLE, member, ...) .member = array_of_term(&wall->member),
+#define FROM_FIELD(ROLE, member, input, ...) .member = array_of_term(&field->input),
+
 static lm_sweep_wall wall_of(const lm_wall *wall) {
-    return (lm_sweep_wall){wall->kind,
-                           lm_array_of(&wall->flux),
-                           lm_array_of(&wall->patankar_flux),
-                           lm_array_of(&wall->drag),
-                           lm_array_of(&wall->quadratic_drag),
-                           lm_array_of(&wall->roughness),
-                           lm_array_of(&wall->value),
-                           lm_array_of(&wall->coefficient)};
+    return (lm_sweep_wall) {
+        wall->kind, .value = lm_array_of(&wall->value),
+                    .coefficient = lm_array_of(&wall->coefficient), LM_WALL_TERMS(FROM_WALL)
+    };
 }
 
 lm_tracer lm_columns_tracer(const lm_columns *self, int index, const lm_field *field) {
@@ -88,31 +92,18 @@ lm_tracer lm_columns_tracer(const lm_columns *self, int index, const lm_field *f
     const lm_sweep_wall walls[] = {wall_of(&field->walls[LM_BOTTOM]),
                                    wall_of(&field->walls[LM_SURFACE])};
     const bool has_laws = !field->is_reduced && lm_has_any_law(&field->material);
-    return (lm_tracer){
+    return (lm_tracer) {
         .values = lm_same_array(own, &field->values.view) ? own : &field->values.view,
-        .result = own,
-        .diffusivity = lm_array_of(&field->vertical_diffusivity),
-        .distance = if_given(&field->distance),
-        .conductance = if_given(&field->conductance),
-        .source = lm_array_of(&field->source),
-        .sink = lm_array_of(&field->sink),
-        .relaxation_rate = lm_array_of(&field->relaxation.rate),
-        .relaxation_target = if_given(&field->relaxation.target),
-        .interface_flux = lm_array_of(&field->interface_flux),
-        .velocity = lm_array_of(&field->vertical_velocity),
-        .settling = lm_array_of(&field->settling.velocity),
-        .walls = {walls[0], walls[1]},
-        .content = field->content,
-        .implicit_sinks = field->sinks == LM_IMPLICIT_SINKS,
-        .signed_sink = !field->sink.nonnegative,
-        .depositing = field->settling.bed == LM_DEPOSITING,
-        .reduced = field->is_reduced,
+        .result = own, .walls = {walls[0], walls[1]}, .content = field->content,
+        .implicit_sinks = field->implicit_sinks, .signed_sink = !field->sink.nonnegative,
+        .depositing = field->depositing, .reduced = field->is_reduced,
         /* Only a drag or a law joins the components. */
-        .second_component = field->component > 0 && (has_laws || lm_has_quadratic_drag(&walls[0]) ||
-                                                     lm_has_quadratic_drag(&walls[1])),
-        .material = has_laws ? &self->problem->fields[index].material : NULL,
-        .id = index,
-        .found_drag = {drags, drags + owned}};
+            .second_component =
+                field->component > 0 &&
+                (has_laws || lm_has_quadratic_drag(&walls[0]) || lm_has_quadratic_drag(&walls[1])),
+        .material = has_laws ? &self->problem->fields[index].material : NULL, .id = index,
+        .found_drag = {drags, drags + owned}, LM_FIELD_TERMS(FROM_FIELD)
+    };
 }
 
 static lm_sweep part_of(const lm_columns *self, lm_scheme scheme, int field, int part) {

@@ -34,7 +34,8 @@ static bool ask_for_viscosity(void *context, const lm_wet_column *column, double
     lamina_points *points = solve->points;
     lm_points_enter_column(points, &column->i);
     for (lm_index k = 0, r = column->top + 1; k <= laws->layers->count; k++, r--)
-        points->shear[k] = r >= 0 && r <= column->count ? values[r] : laws->given->regularization;
+        points->shear[k] =
+            r >= 0 && r <= column->count ? values[r] : laws->given->material.regularization;
     lamina_status status = lm_points_evaluate(points, laws->given->viscosity, LAMINA_AT_INTERFACES);
     for (lm_index r = 0, k = column->top + 1; r <= column->count && status == LAMINA_OK; r++, k--) {
         values[r] = points->values[k];
@@ -93,8 +94,8 @@ static void prepare(const lm_nonlinear *work, lm_nonlinear_solve *solve) {
         solve->tracers[c] = tracer_for_newton(solve, c);
     solve->newton = (lm_newton){&solve->sweep,
                                 laws->scheme,
-                                .regularization = laws->given->regularization *
-                                                  (laws->given->stops ? STOPPING : 1),
+                                .regularization = laws->given->material.regularization *
+                                                  (laws->given->material.stops ? STOPPING : 1),
                                 work->columns,
                                 next - work->columns,
                                 work->chain,
@@ -268,7 +269,7 @@ static lamina_status review_lagged(const lm_nonlinear *work, lm_nonlinear_solve 
 static lamina_status converge(const lm_nonlinear *work, lm_nonlinear_solve *solve) {
     const lm_problem *problem = solve->laws->problem;
     const bool steady = solve->newton.scheme.mass == 0;
-    bool goes_on = !solve->laws->given->lagged;
+    bool goes_on = !solve->laws->given->material.lagged;
     double largest[MEASURES] = {0};
     solve->iterations = 0;
     LM_TRY(solve_columns(work, solve, LM_LAGGED));
@@ -299,7 +300,7 @@ static lamina_status converge(const lm_nonlinear *work, lm_nonlinear_solve *solv
                 "moves by %.2g of the solution; " LM_NONLINEAR_ADVICE,
                 solve->laws->given->values.key, solve->iterations, largest[MOVE] / largest[SIZE]);
         if (solve->iterations == STOPPING_ITERATIONS)
-            solve->newton.regularization = solve->laws->given->regularization;
+            solve->newton.regularization = solve->laws->given->material.regularization;
         LM_TRY(solve_columns(work, solve, LM_CONVERGED));
     }
     return LAMINA_OK;

@@ -78,7 +78,7 @@ static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_member 
 /* Fields on interfaces may each have their own distances. */
 static bool lie_in_layers(const lm_problem *problem, const lm_field *a, const lm_field *b) {
     (void)problem;
-    return a->location == LM_IN_LAYERS && b->location == LM_IN_LAYERS;
+    return !a->on_interfaces && !b->on_interfaces;
 }
 
 const lm_path lm_swept_path = {LM_NO_GEOMETRY, .ends_in_sweep = true, .can_share = lie_in_layers,
