@@ -41,10 +41,10 @@ add_library(lamina_column_objects OBJECT
   api/column/alone.c api/column/arguments.c api/column/diffuse.c api/column/failure.c api/column/one_column.c
   api/column/material.c api/column/overlaps.c api/column/roles.c api/column/shaped.c
   api/column/derivatives.c api/column/sideways.c api/column/sums.c api/column/workspace.c
-  base/error.c base/footprint.c base/identity.c base/material.c base/pinning.c base/roles.c
+  base/error.c base/footprint.c base/identity.c base/pinning.c base/roles.c
   scheme/column/empty.c scheme/column/terms.c
   solver/nonlinear/independent.c
-  solver/sweep/conflicts.c solver/sweep/sweep.c solver/sweep/undo.c
+  solver/sweep/bad_values.c solver/sweep/conflicts.c solver/sweep/sweep.c solver/sweep/undo.c
   solver/tile/layout.c solver/tile/tile.c)
 lamina_configure(lamina_column_objects)
 set(column_objects $<TARGET_OBJECTS:lamina_column_objects>)

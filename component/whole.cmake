@@ -25,7 +25,7 @@ add_library(lamina_objects OBJECT
   solver/balance/balance.c solver/balance/bounds.c
   solver/block/block.c solver/block/padding.c
   solver/blocks/column_blocks.c solver/blocks/layer_blocks.c
-  solver/columns/columns.c
+  solver/columns/columns.c solver/columns/failure.c
   solver/faces/choice.c solver/faces/explicit.c solver/faces/implicit.c solver/faces/start.c
   solver/faces/totals.c
   solver/krylov/chebyshev.c solver/krylov/iteration.c solver/krylov/krylov.c

@@ -21,8 +21,7 @@ static lamina_status match_tags(lamina *self, lm_field *field) {
         const lm_tagged_wall *tagged = &lateral->tagged[t];
         const int tag = lm_mesh_tag_index(mesh, tagged->tag);
         if (tag == mesh->tag_count) {
-            const char *key =
-                tagged->wall.kind == LM_WALL_VALUE ? tagged->wall.value.key : tagged->wall.flux.key;
+            const char *key = lm_lateral_input(&tagged->wall)->key;
             const lamina_entry *entry = lamina_entry_find(lamina_settings(self), key)->parent;
             return tag == 0 ? LM_REJECT(entry, "the mesh has no boundary tags")
                             : lm_entry_reject_word(entry, "boundary tag", tagged->tag, known);
@@ -47,6 +46,7 @@ static lamina_status configure(lamina *self, const lamina_config *config) {
     LM_TRY(lm_settings_read(config, &self->settings));
     lm_problem *problem = &self->settings.problem;
     problem->masked = self->mesh->masked;
+    problem->empty_thickness = lm_max(problem->empty_thickness, LM_VANISHED);
     self->bindings = LM_NEW(&self->pool, lm_binding, problem->input_count);
     self->plan.members = LM_NEW(&self->pool, lm_member, problem->field_count);
     self->plan.groups = LM_NEW(&self->pool, lm_group, problem->field_count);

@@ -53,7 +53,7 @@ static lamina_status find_bad_data(const lamina *self, lm_scheme scheme) {
     const lm_problem *problem = &self->settings.problem;
     LM_TRY(lm_check_geometry(problem, self->mesh));
     for (int f = 0; f < problem->field_count; f++)
-        LM_TRY(lm_check_field(problem, self->mesh, &problem->fields[f], scheme));
+        LM_TRY(lm_columns_check(&self->solver.columns, scheme, f));
     return LAMINA_OK;
 }
 

@@ -53,6 +53,12 @@ LM_INLINE void lm_write_at(const lm_array *array, ptrdiff_t offset, double value
         ((double *)array->data)[offset] = value;
 }
 
+/* For an array that may be NULL. */
+LM_INLINE double lm_read_or(const lm_array *array, lm_index i, lm_index j, lm_index k,
+                            double fallback) {
+    return array ? lm_read_at(array, lm_offset(array, i, j, k)) : fallback;
+}
+
 /* For arrays with one horizontal index. */
 LM_INLINE double lm_read(const lm_array *array, lm_index column, lm_index k) {
     return lm_read_at(array, lm_offset(array, column, 0, k));

@@ -62,16 +62,13 @@ static inline double lm_rise_from_nudge(double stress, double nudged) {
 }
 
 /* At a speed, a depth and a pressure. The stress is NaN if the host fails or gives a bad one. */
-void lm_ask_bed_law(lamina_bed_function bed, lm_index i, lm_index j, const double at[3],
-                    double *stress, double *rise);
-
-/* The first parameter that breaks its rule in layer k of column (i, j), or LM_PARAMETERS. */
-lm_parameter lm_find_bad_parameter(const lm_material *material, lm_index i, lm_index j, lm_index k);
-
-static inline double lm_parameter_at(const lm_material *material, lm_parameter p, lm_index i,
-                                     lm_index j, lm_index k) {
-    return lm_read_at(material->of[p],
-                      lm_offset(material->of[p], i, j, lm_is_layered(material, p) ? k : 0));
+static inline void lm_ask_bed_law(lamina_bed_function bed, lm_index i, lm_index j,
+                                  const double at[3], double *stress, double *rise) {
+    double nudged = *stress = NAN;
+    const bool failed = bed.law(bed.context, i, j, at[0], at[1], at[2], stress) ||
+                        bed.law(bed.context, i, j, at[0] * (1 + LM_NUDGE), at[1], at[2], &nudged);
+    *stress = failed || !lm_is_valid(*stress, true) ? NAN : *stress;
+    *rise = lm_rise_from_nudge(*stress, nudged);
 }
 
 #endif

@@ -9,7 +9,9 @@
 
 /* A field's values, or a coefficient. */
 typedef struct {
-    lm_array view;    /* its layers count upward from the bed, whatever the host's order */
+    /* Its layers count upward from the bed, whatever the host's order. It stands first, so that a
+     * sweep's array leads back to its input. */
+    lm_array view;
     lamina_role role; /* the bottom's at either wall; 0 if the column call has no such argument */
     const char *key;  /* its path in the configuration; NULL if it has none */
     const char *name; /* what the host binds; NULL for a number */
@@ -19,7 +21,6 @@ typedef struct {
     lamina_location location;
     bool skips_walls; /* per interface, but the walls' entries are not used */
     bool nonnegative;
-    bool on_boundary; /* matters in boundary columns alone */
 } lm_input;
 
 static inline bool lm_input_is_zero(const lm_input *input) {
@@ -96,9 +97,9 @@ typedef struct {
     int layer_count;
     bool top_down; /* the order of the host's arrays */
     lm_input thickness, bed, buoyancy;
-    double empty_thickness;
-    bool has_bed;         /* the host gives one */
-    lm_input first, last; /* the active layers, as the host counts them */
+    double empty_thickness; /* api/ raises it to LM_VANISHED */
+    bool has_bed;           /* the host gives one */
+    lm_input first, last;   /* the active layers, as the host counts them */
     int index_base;
     const bool *masked; /* the mesh's */
     int vertical, horizontal, slopes, horizontal_time;
@@ -189,6 +190,11 @@ static inline int lm_count_active_fields(const lm_problem *problem) {
 static inline const lm_wall *lm_lateral_wall(const lm_field *field, int mesh_tag) {
     return field->lateral.by_mesh_tag ? field->lateral.by_mesh_tag[mesh_tag + 1]
                                       : &field->lateral.wall;
+}
+
+/* A lateral wall has only the one. */
+static inline const lm_input *lm_lateral_input(const lm_wall *wall) {
+    return wall->kind == LM_WALL_VALUE ? &wall->value : &wall->flux;
 }
 
 #endif

@@ -10,7 +10,6 @@ typedef struct {
     lamina_entry *effective;
     char *target;
     lamina_location location;
-    bool on_boundary;
     lm_field *field;                /* the one being read, if any */
     int component, component_count; /* of the vector being read */
 } cursor;
@@ -40,7 +39,6 @@ static lamina_status list_input(cursor at, lm_input *input) {
     lm_entry_path(at.effective, path, sizeof path);
     input->key = keep(at, path);
     input->location = at.location;
-    input->on_boundary = at.on_boundary;
     lm_problem *problem = &at.settings->problem;
     input->index = problem->input_count++;
     problem->inputs[input->index] = input;
@@ -84,7 +82,6 @@ static lamina_status read_wall(cursor at, const lm_key *keys) {
 /* A key whose value is a mapping names a boundary tag. */
 static lamina_status read_lateral(cursor at, const lm_key *keys) {
     lm_lateral *lateral = (lm_lateral *)at.target;
-    at.on_boundary = true;
     lamina_entry own = *at.given;
     own.items = LM_NEW(pool_of(at), lamina_entry *, own.count);
     own.count = 0;

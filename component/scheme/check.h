@@ -26,23 +26,12 @@ lamina_status lm_check_geometry(const lm_problem *problem, const lamina_mesh *me
 lamina_status lm_check_input(const lm_problem *problem, const lamina_mesh *mesh,
                              const lm_input *input);
 
-/* A field's coefficients, and its values unless the solve is steady. */
-lamina_status lm_check_field(const lm_problem *problem, const lamina_mesh *mesh,
-                             const lm_field *field, lm_scheme scheme);
+/* Those of a field that are no terms of its tracer: the horizontal ones, and a wind stress. */
+lamina_status lm_check_unswept_inputs(const lm_problem *problem, const lamina_mesh *mesh,
+                                      const lm_field *field);
 
 /* Reports a result that is not finite although the inputs are. */
 lamina_status lm_overflow(const lamina_mesh *mesh, const lm_field *field, lm_index column);
-
-lamina_status lm_bed_law_failed(const lamina_mesh *mesh, const lm_field *field, lm_index column);
-lamina_status lm_unconverged(const lm_problem *problem, const lamina_mesh *mesh,
-                             const lm_field *field, lm_index column);
-
-#define LM_NONLINEAR_ADVICE                                                                        \
-    "take a smaller step, or raise regularization or solver.max_nonlinear_iterations"
-
-/* `layers.first` or `layers.last`. */
-lamina_status lm_check_layer_index(const lm_problem *problem, const lamina_mesh *mesh,
-                                   const lm_input *input);
 
 /* Reports entry k of an input's column as not being what is `expected`. */
 lamina_status lm_bad_value(const lm_problem *problem, const lamina_mesh *mesh,

@@ -157,8 +157,7 @@ static void describe_column(lm_layers *layers, lm_index i) {
         layers->given[i] = (lm_range){0, 0};
     const lm_range given = layers->given[i];
     const bool has_empties =
-        given.high > 0 &&
-        layers->surveys[i].least <= lm_max(layers->problem->empty_thickness, LM_VANISHED);
+        given.high > 0 && layers->surveys[i].least <= layers->problem->empty_thickness;
     const lm_range active = has_empties && layers->trims ? lm_water_in(layers, i, given) : given;
     layers->has_empties[i] = has_empties;
     layers->active[i] = active;

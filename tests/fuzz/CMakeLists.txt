@@ -2,7 +2,7 @@
 if(LAMINA_FUZZ)
   file(GLOB readers ${PROJECT_SOURCE_DIR}/component/config/*.c
        ${PROJECT_SOURCE_DIR}/component/base/error.c ${PROJECT_SOURCE_DIR}/component/base/identity.c
-       ${PROJECT_SOURCE_DIR}/component/base/material.c ${PROJECT_SOURCE_DIR}/component/base/roles.c
+       ${PROJECT_SOURCE_DIR}/component/base/roles.c
        ${PROJECT_SOURCE_DIR}/component/base/pool.c)
   file(GLOB_RECURSE case_readers ${PROJECT_SOURCE_DIR}/adapters/case/*.c)
   list(FILTER case_readers EXCLUDE REGEX "/(model/[a-z_]*|data|evaluation|formula|partition)\\.c$")

@@ -88,7 +88,7 @@ static lamina_status choose_scheme(const lm_call *call, const lm_given *common, 
     if (conflict)
         return LM_REFUSE("%s", conflict);
     *scheme = lm_scheme_for_step(method, call->dt);
-    scheme->empty_thickness = empty;
+    scheme->empty_thickness = lm_max(empty, LM_VANISHED);
     return LAMINA_OK;
 }
 

@@ -3,19 +3,9 @@
 #include "base/floating.h"
 #include "base/processor.h"
 #include "solver/lone/lone.h"
-#include "solver/sweep/sweep.h"
+#include "solver/sweep/bad_values.h"
 
 #include <string.h>
-
-static lamina_status check_values(const char *name, const double *values, lm_index count,
-                                  bool nonnegative) {
-    for (lm_index k = 0; values && k < count; k++)
-        if (!lm_is_valid(values[k], nonnegative))
-            return LM_FAIL(LAMINA_BAD_DATA,
-                           "`%s` is %g in entry %td, counting from 0; it must be finite%s", name,
-                           values[k], k, nonnegative ? " and not negative" : "");
-    return LAMINA_OK;
-}
 
 static lamina_status check_arguments(const lm_lone_column *given, double theta,
                                      lamina_scheme scheme) {
@@ -32,40 +22,47 @@ static lamina_status check_arguments(const lm_lone_column *given, double theta,
     return LAMINA_OK;
 }
 
-static lamina_status check_data(const lm_lone_column *given) {
-    LM_TRY(check_values("thickness", given->thickness, given->layers, true));
-    LM_TRY(check_values("kv", given->kv, given->layers + 1, true));
-    LM_TRY(check_values("bottom", &given->walls[LM_BOTTOM].data, 1, false));
-    LM_TRY(check_values("surface", &given->walls[LM_SURFACE].data, 1, false));
-    LM_TRY(check_values("source", given->source, given->layers, false));
-    LM_TRY(check_values("sink", given->sink, given->layers, true));
-    LM_TRY(check_values("relaxation_rate", given->rate, given->layers, true));
-    LM_TRY(check_values("relaxation_target", given->target, given->layers, false));
-    return check_values("q", given->q, given->layers, false);
-}
-
-static const lm_array *view_of(const double *values, lm_array *room) {
-    *room = lm_doubles(values, 0, 1);
+static const lm_array *view_of(lamina_role role, const double *values, lm_array *room) {
+    *room = lamina_doubles(role, values, 0, 0, 1);
     return values ? room : NULL;
 }
 
+static lamina_status complain(const lm_checked_column *column, const lm_array *array, lm_index k,
+                              const char *expected) {
+    const char *wall = array->role == LAMINA_ARG_BOTTOM_FLUX ? "bottom" : "surface";
+    return LM_FAIL(LAMINA_BAD_DATA, "`%s` is %g in entry %td, counting from 0; it must be %s",
+                   array->data ? lm_role_of(array->role).name : wall, lm_read(array, column->i, k),
+                   k, expected);
+}
+
+static lamina_status explain_failure(const lm_sweep *sweep) {
+    const lm_index last = sweep->layers - 1;
+    const lm_checked_column column = {sweep, .active = {0, last}, {0, last}, complain};
+    LM_TRY(lm_check_entries(&column, sweep->thickness, LAMINA_ARG_THICKNESS, 0, last));
+    LM_TRY(lm_check_tracer(&column, sweep->tracers));
+    return LM_FAIL(LAMINA_OVERFLOW,
+                   "the result overflows; check the size of the step and of the data");
+}
+
 /* Steps a copy of the field, since the other arrays may overlap it. */
-static bool sweep_column(const lm_lone_column *given, lm_scheme scheme, double *memory) {
+static lamina_status sweep_column(const lm_lone_column *given, lm_scheme scheme, double *memory) {
     const int n = (int)given->layers;
     const double *q = memcpy(memory, given->q, (size_t)n * sizeof *q);
     memory += lm_whole_lines(n);
     lm_array views[7];
     lm_array data[LM_WALL_COUNT];
-    lm_tracer tracer = {.values = view_of(q, &views[0]),
-                        .result = &views[0],
-                        .diffusivity = view_of(given->kv, &views[1]),
-                        .source = view_of(given->source, &views[2]),
-                        .sink = view_of(given->sink, &views[3]),
-                        .relaxation_rate = view_of(given->rate, &views[4]),
-                        .relaxation_target = view_of(given->target, &views[5]),
-                        .undo = lm_sweep_undo_in(memory + lm_sweep_scratch_size(n), 1, 1, n)};
+    lm_tracer tracer = {
+        .values = view_of(LAMINA_ARG_FIELD, q, &views[0]),
+        .result = &views[0],
+        .diffusivity = view_of(LAMINA_ARG_DIFFUSIVITY, given->kv, &views[1]),
+        .source = view_of(LAMINA_ARG_SOURCE, given->source, &views[2]),
+        .sink = view_of(LAMINA_ARG_SINK, given->sink, &views[3]),
+        .relaxation_rate = view_of(LAMINA_ARG_RELAXATION_RATE, given->rate, &views[4]),
+        .relaxation_target = view_of(LAMINA_ARG_RELAXATION_TARGET, given->target, &views[5]),
+        .undo = lm_sweep_undo_in(memory + lm_sweep_scratch_size(n), 1, 1, n)};
     for (int wall = 0; wall < LM_WALL_COUNT; wall++) {
-        data[wall] = lm_number(given->walls[wall].data);
+        data[wall] =
+            lamina_number(lm_wall_role(LAMINA_ARG_BOTTOM_FLUX, wall), given->walls[wall].data);
         tracer.walls[wall] = given->walls[wall].kind == LM_WALL_VALUE
                                  ? (lm_sweep_wall){LM_WALL_VALUE, .value = &data[wall]}
                                  : (lm_sweep_wall){LM_WALL_FLUX, .flux = &data[wall]};
@@ -74,15 +71,15 @@ static bool sweep_column(const lm_lone_column *given, lm_scheme scheme, double *
                       n,
                       .end = 1,
                       .rows = 1,
-                      .thickness = view_of(given->thickness, &views[6]),
+                      .thickness = view_of(LAMINA_ARG_THICKNESS, given->thickness, &views[6]),
                       .checks_wall_kv = true,
                       .tracers = &tracer,
                       .tracer_count = 1,
                       .scratch = memory};
     if (lm_sweep_run(&sweep).failed)
-        return false;
+        return explain_failure(&sweep);
     memcpy(given->q, q, (size_t)n * sizeof *q);
-    return true;
+    return LAMINA_OK;
 }
 
 static lamina_status step(const lm_lone_column *given, double dt, double theta,
@@ -97,13 +94,7 @@ static lamina_status step(const lm_lone_column *given, double dt, double theta,
         return LAMINA_OK;
     memory = lm_workspace(LM_STEP_SPACE, lm_whole_lines(n) + lm_sweep_scratch_size(n) +
                                              lm_sweep_undo_size(1, 1, n));
-    if (!memory)
-        return LM_OUT_OF_MEMORY();
-    if (sweep_column(given, scheme, memory))
-        return LAMINA_OK;
-    LM_TRY(check_data(given));
-    return LM_FAIL(LAMINA_OVERFLOW,
-                   "the result overflows; check the size of the step and of the data");
+    return memory ? sweep_column(given, scheme, memory) : LM_OUT_OF_MEMORY();
 }
 
 lamina_status lamina_step_column(int layers, double dt, double theta, lamina_scheme scheme,

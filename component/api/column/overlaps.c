@@ -3,6 +3,7 @@
 #include "api/column/call.h"
 #include "api/column/workspace.h"
 #include "base/footprint.h"
+#include "solver/sweep/bad_values.h"
 
 #include <string.h>
 
@@ -79,22 +80,13 @@ __attribute__((noinline)) static lamina_status compare(survey *s, int written, i
 
 /* ---- Written arrays may share the entries that the step leaves alone ---- */
 
-static double read_at(const lm_array *array, const lm_index at[2], lm_index k, double fallback) {
-    return array ? lm_read_at(array, lm_offset(array, at[0], at[1], k)) : fallback;
-}
-
 /* False for land and dry columns, and for a range that the sweep will refuse. */
 static bool find_active_layers(const lm_sweep *sweep, const lm_index at[2], lm_index active[2]) {
-    const double base = sweep->index_base;
-    const double first = read_at(sweep->first_layer, at, 0, base) - base;
-    const double last = read_at(sweep->last_layer, at, 0, base + sweep->layers - 1) - base;
-    if (read_at(sweep->water, at, 0, 1) == 0 || !(first >= 0 && first <= last) ||
-        last >= sweep->layers)
+    if (lm_read_or(sweep->water, at[0], at[1], 0, 1) == 0 ||
+        lm_read_active_layers(sweep, at[0], at[1], active))
         return false;
-    active[0] = (lm_index)first;
-    active[1] = (lm_index)last;
     for (lm_index k = active[0]; k <= active[1]; k++)
-        if (read_at(sweep->thickness, at, k, 0) != 0)
+        if (lm_read_or(sweep->thickness, at[0], at[1], k, 0) != 0)
             return true;
     return false;
 }
@@ -123,7 +115,7 @@ static lamina_status check_written_once(const survey *s) {
     if (!cells)
         return LM_OUT_OF_MEMORY();
     lm_cell *end = cells;
-    for (lm_index column = 0, active[2]; column < call->ni * call->nj; column++) {
+    for (lm_index column = 0, active[2] = {0}; column < call->ni * call->nj; column++) {
         const lm_index at[] = {column % call->ni, column / call->ni};
         if (find_active_layers(s->sweep, at, active))
             for (int a = 0; a < call->count; a++)

@@ -7,7 +7,7 @@ static bool is_vanished(lm_column column, lm_index k) {
 double lm_empty_limit(lm_column column) {
     for (lm_index k = 0; k < column.count; k++)
         if (column.thickness[k * column.stride] > column.empty_thickness)
-            return lm_max(column.empty_thickness, LM_VANISHED);
+            return column.empty_thickness;
     return LM_VANISHED;
 }
 

@@ -15,7 +15,7 @@ typedef struct {
     lm_index count, stride;
     const double *thickness;
     double *kv;
-    double empty_thickness;
+    double empty_thickness; /* at least LM_VANISHED */
 } lm_column;
 
 /* The greatest thickness that counts as empty in this column. If it has no layer above the

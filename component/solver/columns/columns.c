@@ -1,6 +1,6 @@
 #include "solver/columns/columns.h"
 
-#include "base/floating.h"
+#include "base/threads.h"
 #include "solver/nonlinear/nonlinear.h"
 
 static lm_index start_of_part(const lm_columns *self, int part) {
@@ -121,43 +121,39 @@ static lm_undo *undo_of(const lm_columns *self, int field, int part) {
     return &self->undos[(lm_index)field * self->problem->threads + part];
 }
 
-static lm_sweep_outcome run_part(const lm_columns *self, lm_scheme scheme, const lm_tracer *tracers,
-                                 int count, int part) {
-    lm_sweep sweep = part_of(self, scheme, tracers->id, part);
-    sweep.tracer_count = count;
-    for (int t = 0; t < count; t++) {
-        sweep.tracers[t] = tracers[t];
-        sweep.tracers[t].undo = *undo_of(self, tracers[t].id, part);
+typedef struct {
+    const lm_columns *self;
+    lm_scheme scheme;
+    const lm_tracer *tracers;
+    int count;
+    lm_sweep_outcome *outcomes; /* per part */
+} shared_job;
+
+static void run_part(void *context, int part) {
+    const shared_job *job = context;
+    const lm_columns *self = job->self;
+    lm_sweep sweep = part_of(self, job->scheme, job->tracers->id, part);
+    sweep.tracer_count = job->count;
+    for (int t = 0; t < job->count; t++) {
+        sweep.tracers[t] = job->tracers[t];
+        sweep.tracers[t].undo = *undo_of(self, job->tracers[t].id, part);
     }
-    const lm_sweep_outcome outcome =
-        sweep.law_space ? lm_sweep_with_laws(&sweep) : lm_sweep_run(&sweep);
-    for (const lm_tracer *done = sweep.tracers; done < sweep.tracers + count && !outcome.failed;
-         done++) {
+    job->outcomes[part] = sweep.law_space ? lm_sweep_with_laws(&sweep) : lm_sweep_run(&sweep);
+    for (int t = 0; t < job->count && !job->outcomes[part].failed; t++) {
+        const lm_tracer *done = &sweep.tracers[t];
         *undo_of(self, done->id, part) = done->undo;
         self->iterations[done->id * self->problem->threads + part] = done->iterations;
     }
-    return outcome;
 }
 
-lm_sweep_outcome lm_columns_run(const lm_columns *self, lm_scheme scheme, const lm_tracer *tracers,
-                                int count) {
-    const int threads = self->problem->threads;
-    if (threads == 1)
-        return run_part(self, scheme, tracers, count, 0);
+lamina_status lm_columns_run(const lm_columns *self, lm_scheme scheme, const lm_tracer *tracers,
+                             int count) {
     lm_sweep_outcome outcomes[LM_MAX_THREADS];
-#ifdef _OPENMP
-#pragma omp parallel for num_threads(threads) schedule(static)
-#endif
-    for (int part = 0; part < threads; part++) {
-        /* The threads are the host's too, and may have their own rounding and traps. */
-        const lm_arithmetic own = lm_arithmetic_enter();
-        outcomes[part] = run_part(self, scheme, tracers, count, part);
-        lm_arithmetic_leave(own);
-    }
-    for (int part = 0; part < threads; part++)
-        if (outcomes[part].failed)
-            return outcomes[part];
-    return (lm_sweep_outcome){0};
+    lm_run_parts(self->problem->threads, run_part,
+                 &(shared_job){self, scheme, tracers, count, outcomes});
+    for (int part = 0; part < self->problem->threads; part++)
+        LM_TRY(lm_columns_judge(self, outcomes[part]));
+    return LAMINA_OK;
 }
 
 int lm_columns_iterations(const lm_columns *self, int field) {

@@ -31,9 +31,22 @@ lm_sweep lm_columns_sweep(const lm_columns *self, lm_scheme scheme, const lm_fie
 lm_tracer lm_columns_tracer(const lm_columns *self, int index, const lm_field *field);
 
 /* Local. Sweeps tracers that all lie in layers or all on interfaces, and keeps what they replace.
- */
-lm_sweep_outcome lm_columns_run(const lm_columns *self, lm_scheme scheme, const lm_tracer *tracers,
-                                int count);
+ * An overflow may stand for bad data, which only lm_columns_check names. */
+lamina_status lm_columns_run(const lm_columns *self, lm_scheme scheme, const lm_tracer *tracers,
+                             int count);
+
+/* In failure.c. Local. The first bad `layers.first` or `layers.last`. */
+lamina_status lm_columns_check_ranges(const lm_columns *self);
+
+/* Local. The first bad value among the inputs of the problem's field `index`. Its own
+ * values do not count in a steady solve. */
+lamina_status lm_columns_check(const lm_columns *self, lm_scheme scheme, int index);
+
+/* The status and the message for what a sweep met. */
+lamina_status lm_columns_judge(const lm_columns *self, lm_sweep_outcome outcome);
+
+#define LM_NONLINEAR_ADVICE                                                                        \
+    "take a smaller step, or raise regularization or solver.max_nonlinear_iterations"
 
 /* The most that any column of this rank took, when a field with laws was last swept. */
 int lm_columns_iterations(const lm_columns *self, int field);

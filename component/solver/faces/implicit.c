@@ -10,7 +10,6 @@
 #include "solver/faces/faces.h"
 
 #include "base/threads.h"
-#include "scheme/check.h"
 
 #include <string.h>
 
@@ -25,12 +24,10 @@ static lm_array view_of(const lm_face_step *self, const double *array) {
 
 /* The first failure of any part, on any rank. */
 static lamina_status judge(const lm_face_step *self, const lm_sweep_outcome *outcomes, int count) {
-    const lm_layers *layers = self->iteration->layers;
     lamina_status status = LAMINA_OK;
     for (int part = 0; part < count && status == LAMINA_OK; part++)
-        if (outcomes[part].failed)
-            status = lm_overflow(layers->mesh, self->field, outcomes[part].i);
-    return lm_agree(layers->exchange.comm, status);
+        status = lm_columns_judge(self->columns, outcomes[part]);
+    return lm_agree(self->iteration->layers->exchange.comm, status);
 }
 
 static void clear_held_columns(const lm_face_step *self, lm_interval columns, double *x) {
@@ -280,6 +277,6 @@ lamina_status lm_finish_implicitly(lm_face_step *self, const lm_diagnostics *dia
     tracer.values = &arrays[3];
     tracer.lateral = &lateral;
     tracer.diagnostics = diagnostics;
-    const lm_sweep_outcome outcome = lm_columns_run(self->columns, self->scheme, &tracer, 1);
-    return judge(self, &outcome, 1);
+    return lm_agree(self->iteration->layers->exchange.comm,
+                    lm_columns_run(self->columns, self->scheme, &tracer, 1));
 }

@@ -118,15 +118,12 @@ static lamina_status runs_away(const lm_nonlinear_solve *solve) {
 }
 
 static lamina_status judge(const lm_nonlinear_solve *solve, lm_sweep_outcome outcome) {
-    const lm_laws *laws = solve->laws;
     if (!outcome.failed || solve->viscosity_status != LAMINA_OK)
         return solve->viscosity_status;
-    if (outcome.law_failed)
-        return lm_bed_law_failed(laws->mesh, laws->given, outcome.i);
-    if (laws->scheme.mass == 0 && solve->newton.ran_away)
+    if (!outcome.law_failed && solve->laws->scheme.mass == 0 && solve->newton.ran_away)
         return runs_away(solve);
-    return outcome.unconverged ? lm_unconverged(laws->problem, laws->mesh, laws->given, outcome.i)
-                               : lm_overflow(laws->mesh, laws->given, outcome.i);
+    outcome.tracer = index_of(solve, 0);
+    return lm_columns_judge(solve->columns, outcome);
 }
 
 /* From the last linear step, or from the old values if there has been none. */

@@ -5,7 +5,7 @@
 static lamina_status keep_old_values(const lm_solver *solver, int f) {
     const lm_tracer nothing = {.result = &solver->problem->fields[f].values.view, .id = f};
     const lm_scheme plain = lm_scheme_for_step((lm_method){LM_MONOTONE, .theta = 1}, 1);
-    return lm_judge_sweep(solver, lm_columns_run(&solver->columns, plain, &nothing, 1));
+    return lm_columns_run(&solver->columns, plain, &nothing, 1);
 }
 
 /* Local. */

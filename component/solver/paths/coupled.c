@@ -4,9 +4,9 @@
 lamina_status lm_reduce_member(const lm_solver *solver, lm_laws *laws, const lm_member *member,
                                bool checks_all) {
     /* The sweep finds bad data itself, but the laws could hide it. */
-    for (const lm_field *field = laws->given; field < laws->problem->fields + member->end; field++)
-        if (checks_all || lm_has_laws(field))
-            LM_TRY(lm_check_field(laws->problem, laws->mesh, field, laws->scheme));
+    for (int f = member->first; f < member->end; f++)
+        if (checks_all || lm_has_laws(&solver->problem->fields[f]))
+            LM_TRY(lm_columns_check(&solver->columns, laws->scheme, f));
     /* In a linear step a quadratic drag is what the columns would have by themselves. */
     lm_tracer tracers[LM_MAX_COMPONENTS] = {lm_tracer_of(solver, member->first),
                                             lm_tracer_of(solver, member->end - 1)};
@@ -16,7 +16,7 @@ lamina_status lm_reduce_member(const lm_solver *solver, lm_laws *laws, const lm_
     for (int wall = LM_SURFACE; !member->is_nonlinear && wall >= LM_BOTTOM; wall--) {
         if (!lm_has_quadratic_drag(&tracers->walls[wall]))
             continue;
-        LM_TRY(lm_judge_sweep(solver, lm_sweep_find_drags(&sweep, wall)));
+        LM_TRY(lm_columns_judge(&solver->columns, lm_sweep_find_drags(&sweep, wall)));
         laws->found_drags[wall] = tracers->found_drag[wall];
     }
     return lm_apply_laws(laws);

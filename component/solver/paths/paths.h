@@ -23,9 +23,8 @@ static inline const lm_diagnostics *lm_diagnostics_of(const lm_solver *solver, i
 typedef lamina_status lm_implicit_part(lm_solver *solver, lm_laws *laws, const lm_member *member);
 lm_implicit_part lm_sweep_member, lm_assemble_member;
 
-/* In swept.c. Local. Of an effective field; and what a sweep of such met. */
+/* In swept.c. Local. The tracer of an effective field. */
 lm_tracer lm_tracer_of(const lm_solver *solver, int field);
-lamina_status lm_judge_sweep(const lm_solver *solver, lm_sweep_outcome outcome);
 
 /* In swept.c. One pass for a whole group. `start` is local, and makes a member's effective fields.
  */

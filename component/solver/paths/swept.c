@@ -7,19 +7,6 @@ lm_tracer lm_tracer_of(const lm_solver *solver, int field) {
     return tracer;
 }
 
-lamina_status lm_judge_sweep(const lm_solver *solver, lm_sweep_outcome outcome) {
-    if (!outcome.failed)
-        return LAMINA_OK;
-    const lm_field *field = &solver->problem->fields[outcome.tracer];
-    if (outcome.unconverged)
-        return lm_unconverged(solver->problem, solver->mesh, field, outcome.i);
-    return (outcome.law_failed ? lm_bed_law_failed : lm_overflow)(solver->mesh, field, outcome.i);
-}
-
-static lamina_status sweep_tracers(const lm_solver *solver, lm_scheme scheme, int count) {
-    return lm_judge_sweep(solver, lm_columns_run(&solver->columns, scheme, solver->tracers, count));
-}
-
 static lamina_status report(const lm_solver *solver, double dt, const lm_member *member) {
     for (int f = member->first; f < member->end; f++) {
         if (solver->problem->fields[f].diagnostics)
@@ -36,8 +23,8 @@ static lamina_status report(const lm_solver *solver, double dt, const lm_member 
 lamina_status lm_sweep_member(lm_solver *solver, lm_laws *laws, const lm_member *member) {
     for (int f = member->first; f < member->end; f++)
         solver->tracers[f - member->first] = lm_tracer_of(solver, f);
-    LM_TRY(
-        lm_agree(solver->comm, sweep_tracers(solver, laws->scheme, member->end - member->first)));
+    LM_TRY(lm_agree(solver->comm, lm_columns_run(&solver->columns, laws->scheme, solver->tracers,
+                                                 member->end - member->first)));
     return report(solver, laws->scheme.dt, member);
 }
 
@@ -51,7 +38,7 @@ static lamina_status start_and_sweep(lm_solver *solver, lm_scheme scheme, const 
         for (int f = member->first; f < member->end; f++)
             solver->tracers[count++] = lm_tracer_of(solver, f);
     }
-    return sweep_tracers(solver, scheme, count);
+    return lm_columns_run(&solver->columns, scheme, solver->tracers, count);
 }
 
 lamina_status lm_sweep_group(lm_solver *solver, lm_scheme scheme, const lm_member *group,
