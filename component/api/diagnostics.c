@@ -106,50 +106,35 @@ static double thickness_around(const lm_problem *problem, const lm_field *field,
                                : 0.5 * (lm_read(h, i, k - 1) + lm_read(h, i, k));
 }
 
-static lamina_status add_up(lamina *self, const char *name, double *total) {
-    const lm_problem *problem = &self->settings.problem;
-    const lm_field *field = NULL;
-    LM_TRY(lm_agree(&self->comm, open_field(self, name, total, &field)));
-    lm_sum sum = {0};
-    for (lm_index i = 0; i < self->mesh->owned; i++) {
-        const lm_range active = lm_wet_layers(problem, i);
-        for (lm_index k = active.low + field->on_interfaces; k < active.high; k++)
-            lm_sum_add(&sum, self->mesh->area[i] * thickness_around(problem, field, i, k) *
-                                 lm_read(&field->values.view, i, k));
-    }
-    LM_TRY(lm_comm_sum(&self->comm, &sum, 1));
-    *total = lm_sum_value(sum);
-    return LAMINA_OK;
-}
-
 lamina_status lamina_total(lamina *instance, const char *field, double *total) {
     LM_TRY(LM_REQUIRE(instance));
     LM_TRY(lm_comm_usable(&instance->comm));
-    fenv_t host;
-    lm_floating_enter(&host);
-    const lamina_status status = add_up(instance, field, total);
-    lm_floating_leave(&host);
-    return status;
-}
-
-static lamina_status measure(lamina *self, const char *name, lm_function exact, double *l2,
-                             double *h1) {
-    const lm_field *field = NULL;
-    LM_TRY(lm_agree(&self->comm, open_field(self, name, exact.call && l2 && h1, &field)));
-    if (field->on_interfaces)
-        return LM_REFUSE("the norms are for fields in layers, and '%s' is on interfaces", name);
-    LM_TRY(lm_read_geometry(&self->solver, LM_LAYER_GEOMETRY));
-    return lm_error_norms(&self->solver.layers, &self->solver.points, field, exact, l2, h1);
+    LM_SCOPED_FLOATING();
+    const lm_problem *problem = &instance->settings.problem;
+    const lm_field *own = NULL;
+    LM_TRY(lm_agree(&instance->comm, open_field(instance, field, total, &own)));
+    lm_sum sum = {0};
+    for (lm_index i = 0; i < instance->mesh->owned; i++) {
+        const lm_range active = lm_wet_layers(problem, i);
+        for (lm_index k = active.low + own->on_interfaces; k < active.high; k++)
+            lm_sum_add(&sum, instance->mesh->area[i] * thickness_around(problem, own, i, k) *
+                                 lm_read(&own->values.view, i, k));
+    }
+    LM_TRY(lm_comm_sum(&instance->comm, &sum, 1));
+    *total = lm_sum_value(sum);
+    return LAMINA_OK;
 }
 
 lamina_status lamina_error_norms(lamina *instance, const char *field, lamina_function exact,
                                  void *context, double *l2, double *h1) {
     LM_TRY(LM_REQUIRE(instance));
     LM_TRY(lm_comm_usable(&instance->comm));
-    fenv_t host;
-    lm_floating_enter(&host);
-    const lamina_status status =
-        measure(instance, field, (lm_function){exact, .context = context, .name = "exact"}, l2, h1);
-    lm_floating_leave(&host);
-    return status;
+    LM_SCOPED_FLOATING();
+    const lm_field *own = NULL;
+    LM_TRY(lm_agree(&instance->comm, open_field(instance, field, exact && l2 && h1, &own)));
+    if (own->on_interfaces)
+        return LM_REFUSE("the norms are for fields in layers, and '%s' is on interfaces", field);
+    LM_TRY(lm_read_geometry(&instance->solver, LM_LAYER_GEOMETRY));
+    return lm_error_norms(&instance->solver.layers, &instance->solver.points, own,
+                          (lm_function){exact, .context = context, .name = "exact"}, l2, h1);
 }

@@ -87,15 +87,13 @@ static lamina_status init(lamina_mesh *mesh, lamina_status reading, const lamina
     if (!mesh)
         return LM_REFUSE("an instance needs a mesh, and `mesh` is NULL");
     LM_TRY(lm_comm_usable(&mesh->comm));
-    fenv_t host;
-    lm_floating_enter(&host);
+    LM_SCOPED_FLOATING();
     lamina_status status =
         lm_agree(&mesh->comm, reading == LAMINA_OK ? create(mesh, config, instance) : reading);
     if (status == LAMINA_OK)
         status = join_ranks(*instance);
     if (status != LAMINA_OK)
         lamina_finalize(instance);
-    lm_floating_leave(&host);
     return status;
 }
 

@@ -74,8 +74,7 @@ static lamina_status commit(lamina *self, lm_scheme scheme, lamina_status status
 /* Without `dt` the solve is steady. */
 static lamina_status run(lamina *self, const double *dt) {
     LM_TRY(lm_comm_usable(&self->comm));
-    fenv_t host;
-    lm_floating_enter(&host);
+    LM_SCOPED_FLOATING();
     self->pool.failed = false;
     lm_solver_start(&self->solver);
     lm_scheme scheme = {0};
@@ -84,9 +83,7 @@ static lamina_status run(lamina *self, const double *dt) {
         status = lm_plan_step(self, scheme, !dt);
     if (status == LAMINA_OK)
         status = solve(self, scheme);
-    status = commit(self, scheme, status);
-    lm_floating_leave(&host);
-    return status;
+    return commit(self, scheme, status);
 }
 
 lamina_status lamina_step(lamina *instance, double dt) {

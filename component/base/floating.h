@@ -49,4 +49,9 @@ static inline void lm_floating_leave(const fenv_t *host) {
     (void)fesetenv(host);
 }
 
+/* Both, for the rest of a scope. */
+#define LM_SCOPED_FLOATING()                                                                       \
+    __attribute__((cleanup(lm_floating_leave))) fenv_t host_;                                      \
+    lm_floating_enter(&host_)
+
 #endif

@@ -30,6 +30,9 @@ char *lm_pool_text(lm_pool *pool, const char *text, size_t length);
 /* Leaves the pool empty and usable. */
 void lm_pool_free(lm_pool *pool);
 
+/* Declares a pool that is freed however its scope is left. */
+#define LM_SCOPED_POOL(name) __attribute__((cleanup(lm_pool_free))) lm_pool name = {0}
+
 static inline lamina_status lm_pool_status(const lm_pool *pool) {
     return pool->failed ? LM_OUT_OF_MEMORY() : LAMINA_OK;
 }

@@ -36,14 +36,11 @@ lamina_status lamina_config_read(const char *path, lamina_config **config) {
     LM_TRY(LM_REQUIRE(config));
     *config = NULL;
     LM_TRY(LM_REQUIRE(path));
-    lm_pool scratch = {0};
+    LM_SCOPED_POOL(scratch);
     char *text = NULL;
     size_t length = 0;
-    lamina_status status = lm_text_file_read(&scratch, path, &text, &length);
-    if (status == LAMINA_OK)
-        status = create(path, text, length, config);
-    lm_pool_free(&scratch);
-    return status;
+    LM_TRY(lm_text_file_read(&scratch, path, &text, &length));
+    return create(path, text, length, config);
 }
 
 /* Makes `parent` hold `value` at `key`. The new branch is built aside and attached last, so that a

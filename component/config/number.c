@@ -13,12 +13,10 @@ static lamina_status convert(const char *digits, double *number, char **end) {
     const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     if (!plain)
         return LM_OUT_OF_MEMORY();
-    fenv_t host;
-    lm_floating_enter(&host);
+    LM_SCOPED_FLOATING();
     const locale_t previous = uselocale(plain);
     *number = strtod(digits, end);
     uselocale(previous);
-    lm_floating_leave(&host);
     freelocale(plain);
     return LAMINA_OK;
 }

@@ -78,26 +78,27 @@ static void number(lm_basins *basins, const search *s, const lm_records *shared)
                                    : basins->of_column[s->parent[i]];
 }
 
-static lamina_status find(lm_basins *basins, search *s, lm_pool *scratch, const bool *wet) {
-    const lm_index local = s->mesh->local;
-    const lm_comm *comm = s->exchange->comm;
-    s->parent = LM_NEW(scratch, lm_index, local);
-    s->label = LM_NEW(scratch, int64_t, local);
-    s->spans = LM_NEW(scratch, bool, local);
-    int64_t *spare = LM_NEW(scratch, int64_t, local);
+static lamina_status find(lm_basins *basins, const lamina_mesh *mesh, const lm_exchange *exchange,
+                          const bool *wet) {
+    const lm_index local = mesh->local;
+    const lm_comm *comm = exchange->comm;
+    LM_SCOPED_POOL(scratch);
+    const search s = {mesh, exchange, LM_NEW(&scratch, lm_index, local),
+                      LM_NEW(&scratch, int64_t, local), LM_NEW(&scratch, bool, local)};
+    int64_t *spare = LM_NEW(&scratch, int64_t, local);
     bool *mask = LM_NEW(&basins->pool, bool, local);
     basins->of_column = LM_NEW(&basins->pool, lm_index, local);
-    LM_TRY(lm_agree(comm, lm_pools_status(scratch, &basins->pool)));
+    LM_TRY(lm_agree(comm, lm_pools_status(&scratch, &basins->pool)));
 
-    join_locally(s, wet);
+    join_locally(&s, wet);
     for (bool changed = true; changed;) {
-        LM_TRY(lm_exchange_run(s->exchange, s->label, sizeof *s->label));
-        changed = spread_labels(s, spare);
+        LM_TRY(lm_exchange_run(exchange, s.label, sizeof *s.label));
+        changed = spread_labels(&s, spare);
         LM_TRY(lm_comm_any(comm, &changed));
     }
     lm_records shared = {spare, 0, sizeof *spare};
-    LM_TRY(list_shared(s, scratch, &shared));
-    number(basins, s, &shared);
+    LM_TRY(list_shared(&s, &scratch, &shared));
+    number(basins, &s, &shared);
     basins->wet = memcpy(mask, wet, (size_t)local * sizeof *wet);
     return LAMINA_OK;
 }
@@ -110,9 +111,5 @@ lamina_status lm_basins_update(lm_basins *basins, const lamina_mesh *mesh,
         return LAMINA_OK;
     lm_pool_free(&basins->pool);
     basins->wet = NULL;
-    lm_pool scratch = {0};
-    search s = {.mesh = mesh, .exchange = exchange};
-    const lamina_status status = find(basins, &s, &scratch, wet);
-    lm_pool_free(&scratch);
-    return status;
+    return find(basins, mesh, exchange, wet);
 }

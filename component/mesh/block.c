@@ -141,12 +141,13 @@ static void find_beyond(lamina_mesh *mesh, const block *b, int d, int end) {
     }
 }
 
-static lamina_status add_edge(lamina_mesh *mesh, lm_pool *scratch, const block *b, int d, int end) {
+static lamina_status add_edge(lamina_mesh *mesh, const block *b, int d, int end) {
+    LM_SCOPED_POOL(scratch);
     static const char *const tags[2][2] = {{"west", "east"}, {"south", "north"}};
-    int64_t *columns = LM_NEW(scratch, int64_t, extent(b, !d));
-    double *lengths = LM_NEW(scratch, double, extent(b, !d));
-    double *distances = LM_NEW(scratch, double, extent(b, !d));
-    LM_TRY(lm_agree(&mesh->comm, lm_pool_status(scratch)));
+    int64_t *columns = LM_NEW(&scratch, int64_t, extent(b, !d));
+    double *lengths = LM_NEW(&scratch, double, extent(b, !d));
+    double *distances = LM_NEW(&scratch, double, extent(b, !d));
+    LM_TRY(lm_agree(&mesh->comm, lm_pool_status(&scratch)));
     int64_t count = 0;
     for (lm_index column = 0; column < mesh->owned; column++) {
         const place at = place_of(b, column);
@@ -169,12 +170,13 @@ static lamina_status check_same_grid(const lm_comm *comm, const block *b) {
     return LAMINA_OK;
 }
 
-static lamina_status build(lamina_mesh *mesh, lm_pool *scratch, const void *given) {
+static lamina_status build(lamina_mesh *mesh, const void *given) {
     const block *b = given;
     const lm_index count = extent(b, 0) * extent(b, 1);
+    LM_SCOPED_POOL(scratch);
     lists listed;
     LM_TRY(check_same_grid(&mesh->comm, b));
-    LM_TRY(lm_agree(&mesh->comm, list_cells(b, scratch, count, &listed)));
+    LM_TRY(lm_agree(&mesh->comm, list_cells(b, &scratch, count, &listed)));
     const lm_description cells = {count,
                                   listed.ids,
                                   b->x,
@@ -184,7 +186,7 @@ static lamina_status build(lamina_mesh *mesh, lm_pool *scratch, const void *give
                                   true,
                                   {LAMINA_SEGMENT, listed.face_count, listed.faces,
                                    listed.directions, listed.directions, true}};
-    LM_TRY(lm_mesh_build(mesh, scratch, &cells));
+    LM_TRY(lm_mesh_build(mesh, &cells));
     mesh->block = (lm_block_shape){true,
                                    {with_halos(b, 0), with_halos(b, 1)},
                                    {b->halos[0][0], b->halos[0][1]},
@@ -195,7 +197,7 @@ static lamina_status build(lamina_mesh *mesh, lm_pool *scratch, const void *give
     LM_TRY(lm_agree(&mesh->comm, lm_pool_status(&mesh->pool)));
     for (int edge = 0; edge < 4; edge++)
         if (!b->periodic[edge / 2])
-            LM_TRY(add_edge(mesh, scratch, b, edge / 2, edge % 2));
+            LM_TRY(add_edge(mesh, b, edge / 2, edge % 2));
     return LAMINA_OK;
 }
 

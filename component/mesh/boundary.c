@@ -91,9 +91,10 @@ static lamina_status check_all_found(const request *asked, const pair *sides, co
 }
 
 /* Every rank sees the tag's whole list for a moment; a boundary is small beside its mesh. */
-static lamina_status tag_sides(const request *asked, lm_pool *scratch) {
+static lamina_status tag_sides(const request *asked) {
+    LM_SCOPED_POOL(scratch);
     lamina_mesh *mesh = asked->mesh;
-    pair *own = LM_NEW(scratch, pair, asked->count);
+    pair *own = LM_NEW(&scratch, pair, asked->count);
     LM_TRY(lm_agree(&mesh->comm, own ? make_room(asked, 0) : LM_OUT_OF_MEMORY()));
     for (lm_index s = 0; s < asked->count; s++) {
         const int64_t *ends = asked->items + 2 * s;
@@ -101,10 +102,10 @@ static lamina_status tag_sides(const request *asked, lm_pool *scratch) {
         own[s][1] = ends[ends[1] >= ends[0]];
     }
     lm_records all = {own, asked->count, sizeof *own};
-    LM_TRY(lm_comm_share(&mesh->comm, scratch, &all));
+    LM_TRY(lm_comm_share(&mesh->comm, &scratch, &all));
     lm_records_sort_unique(&all, lm_compare_ends);
-    double *found = LM_NEW(scratch, double, all.count);
-    LM_TRY(lm_agree(&mesh->comm, lm_pool_status(scratch)));
+    double *found = LM_NEW(&scratch, double, all.count);
+    LM_TRY(lm_agree(&mesh->comm, lm_pool_status(&scratch)));
     for (lm_index s = 0; s < mesh->side_count; s++) {
         const lm_index place = lm_records_find(&all, mesh->sides[s].ends, lm_compare_ends);
         if (place >= 0)
@@ -118,29 +119,20 @@ static lamina_status tag_sides(const request *asked, lm_pool *scratch) {
     return LAMINA_OK;
 }
 
-static lamina_status apply(const request *asked, lm_pool *scratch) {
+static lamina_status name_boundary(const request *asked) {
     lamina_mesh *mesh = asked->mesh;
+    if (!mesh)
+        return LM_REFUSE("the mesh is NULL");
+    LM_TRY(lm_comm_usable(&mesh->comm));
+    LM_SCOPED_FLOATING();
     bool same = false;
     LM_TRY(lm_agree(&mesh->comm, check_request(asked)));
     LM_TRY(lm_comm_same(&mesh->comm, lm_hash_text(0, asked->tag), &same));
     if (!same)
         return LM_REFUSE("the ranks disagree on the boundary's tag");
-    LM_TRY(asked->cells ? add_faces(asked) : tag_sides(asked, scratch));
+    LM_TRY(asked->cells ? add_faces(asked) : tag_sides(asked));
     mesh->tag_count += lm_mesh_tag_index(mesh, asked->tag) == mesh->tag_count;
     return LAMINA_OK;
-}
-
-static lamina_status name_boundary(const request *asked) {
-    if (!asked->mesh)
-        return LM_REFUSE("the mesh is NULL");
-    LM_TRY(lm_comm_usable(&asked->mesh->comm));
-    fenv_t host;
-    lm_floating_enter(&host);
-    lm_pool scratch = {0};
-    const lamina_status status = apply(asked, &scratch);
-    lm_pool_free(&scratch);
-    lm_floating_leave(&host);
-    return status;
 }
 
 lamina_status lamina_mesh_tag_boundary(lamina_mesh *mesh, const char *tag, int64_t count,

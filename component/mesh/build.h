@@ -25,15 +25,20 @@ typedef struct {
 /* One way of making a mesh: `check` is local, and `build` collective. */
 typedef struct {
     lamina_status (*check)(const void *given);
-    lamina_status (*build)(lamina_mesh *mesh, lm_pool *scratch, const void *given);
+    lamina_status (*build)(lamina_mesh *mesh, const void *given);
     const void *given;
 } lm_recipe;
 
 lamina_status lm_mesh_create(MPI_Comm parent, lm_recipe recipe, lamina_mesh **mesh);
-lamina_status lm_mesh_build(lamina_mesh *mesh, lm_pool *scratch, const lm_description *given);
-lamina_status lm_mesh_distribute(lamina_mesh *mesh, lm_pool *scratch, lm_host_elements elements);
-lamina_status lm_mesh_measure(lamina_mesh *mesh, lm_pool *scratch);
-lamina_status lm_mesh_link(lamina_mesh *mesh, lm_pool *scratch);
+lamina_status lm_mesh_build(lamina_mesh *mesh, const lm_description *given);
+lamina_status lm_mesh_distribute(lamina_mesh *mesh, lm_host_elements elements);
+lamina_status lm_mesh_measure(lamina_mesh *mesh);
+lamina_status lm_mesh_link(lamina_mesh *mesh);
+
+/* In directory.c. Collective. Passes over negative ids; one that nobody owns has the rank -1. Fails
+ * if any of the mesh's columns is owned twice. */
+lamina_status lm_find_owners(const lamina_mesh *mesh, lm_pool *pool, const int64_t *ids,
+                             lm_index count, lm_address **owners);
 
 /* Collective. A copy of an array of 8-byte values over the owned columns, with the ghosts. */
 lamina_status lm_mesh_fetch_ghosts(const lamina_mesh *mesh, lm_pool *pool, const void *owned,

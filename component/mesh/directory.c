@@ -1,4 +1,5 @@
-#include "mesh/directory.h"
+/* Who owns which id. Each rank keeps a hashed share of the answers, so none holds them all. */
+#include "mesh/build.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -28,27 +29,17 @@ static lamina_status check_unique(const listing *sorted, lm_index count) {
 }
 
 /* Sends each id to its keeper, with its place on this rank as both owner and asker. */
-static lamina_status send_to_keepers(const lm_directory *directory, const int64_t *ids,
+static lamina_status send_to_keepers(const lm_comm *comm, lm_pool *pool, const int64_t *ids,
                                      lm_index count, lm_records *received) {
-    const lm_comm *comm = directory->comm;
-    listing *listings = LM_NEW(directory->pool, listing, count);
-    LM_TRY(lm_agree(comm, lm_pool_status(directory->pool)));
+    listing *listings = LM_NEW(pool, listing, count);
+    LM_TRY(lm_agree(comm, lm_pool_status(pool)));
     *received = (lm_records){listings, 0, sizeof *listings};
     for (lm_index i = 0; i < count; i++) {
         const lm_address here = {comm->rank, i};
         if (ids[i] >= 0)
             listings[received->count++] = (listing){keeper_of(comm, ids[i]), ids[i], here, here};
     }
-    return lm_comm_route(comm, directory->pool, received);
-}
-
-lamina_status lm_directory_build(const lm_comm *comm, lm_pool *pool, const int64_t *ids,
-                                 lm_index count, lm_directory *directory) {
-    *directory = (lm_directory){.comm = comm, .pool = pool};
-    lm_records *listings = &directory->listings;
-    LM_TRY(send_to_keepers(directory, ids, count, listings));
-    qsort(listings->items, (size_t)listings->count, listings->size, compare_ids);
-    return lm_agree(comm, check_unique(listings->items, listings->count));
+    return lm_comm_route(comm, pool, received);
 }
 
 static void answer(const lm_records *listings, listing *questions, lm_index count) {
@@ -60,15 +51,19 @@ static void answer(const lm_records *listings, listing *questions, lm_index coun
     }
 }
 
-lamina_status lm_directory_find(const lm_directory *directory, const int64_t *ids, lm_index count,
-                                lm_address **addresses) {
-    *addresses = LM_NEW(directory->pool, lm_address, count);
-    lm_records records;
-    LM_TRY(send_to_keepers(directory, ids, count, &records));
-    answer(&directory->listings, records.items, records.count);
-    LM_TRY(lm_comm_route(directory->comm, directory->pool, &records));
+lamina_status lm_find_owners(const lamina_mesh *mesh, lm_pool *pool, const int64_t *ids,
+                             lm_index count, lm_address **owners) {
+    const lm_comm *comm = &mesh->comm;
+    lm_records listings, records;
+    LM_TRY(send_to_keepers(comm, pool, mesh->ids, mesh->owned, &listings));
+    qsort(listings.items, (size_t)listings.count, listings.size, compare_ids);
+    LM_TRY(lm_agree(comm, check_unique(listings.items, listings.count)));
+    *owners = LM_NEW(pool, lm_address, count);
+    LM_TRY(send_to_keepers(comm, pool, ids, count, &records));
+    answer(&listings, records.items, records.count);
+    LM_TRY(lm_comm_route(comm, pool, &records));
     const listing *answers = records.items;
     for (lm_index i = 0; i < records.count; i++)
-        (*addresses)[answers[i].asker.index] = answers[i].owner;
+        (*owners)[answers[i].asker.index] = answers[i].owner;
     return LAMINA_OK;
 }

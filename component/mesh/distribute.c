@@ -1,6 +1,5 @@
 /* Sends the host's elements to the owners of their nodes, and finds the ghosts. */
 #include "mesh/build.h"
-#include "mesh/directory.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -170,18 +169,17 @@ static lamina_status unpack(lamina_mesh *mesh, lm_pool *scratch, lm_records *par
     return LAMINA_OK;
 }
 
-lamina_status lm_mesh_distribute(lamina_mesh *mesh, lm_pool *scratch, lm_host_elements elements) {
+lamina_status lm_mesh_distribute(lamina_mesh *mesh, lm_host_elements elements) {
+    LM_SCOPED_POOL(scratch);
     const lm_comm *comm = &mesh->comm;
-    lm_directory directory;
-    LM_TRY(lm_directory_build(comm, scratch, mesh->ids, mesh->owned, &directory));
     const lm_index corners = elements.count * lm_reference_of(elements.shape)->node_count;
     lm_address *owners = NULL;
-    LM_TRY(lm_directory_find(&directory, elements.nodes, corners, &owners));
+    LM_TRY(lm_find_owners(mesh, &scratch, elements.nodes, corners, &owners));
 
     lm_records parcels = {0};
     lm_records ghosts = {0};
-    LM_TRY(lm_agree(comm, pack_all(comm->rank, scratch, elements, owners, &parcels)));
-    LM_TRY(lm_comm_route(comm, scratch, &parcels));
-    LM_TRY(lm_agree(comm, unpack(mesh, scratch, &parcels, &ghosts)));
+    LM_TRY(lm_agree(comm, pack_all(comm->rank, &scratch, elements, owners, &parcels)));
+    LM_TRY(lm_comm_route(comm, &scratch, &parcels));
+    LM_TRY(lm_agree(comm, unpack(mesh, &scratch, &parcels, &ghosts)));
     return lm_halo_build(comm, &mesh->pool, mesh->owned, ghosts.items, ghosts.count, &mesh->halo);
 }

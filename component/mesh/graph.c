@@ -33,15 +33,16 @@ static void fill_rows(const lamina_mesh *mesh, lm_graph roomy, lm_index *lengths
     }
 }
 
-lamina_status lm_mesh_link(lamina_mesh *mesh, lm_pool *scratch) {
+lamina_status lm_mesh_link(lamina_mesh *mesh) {
+    LM_SCOPED_POOL(scratch);
     lm_graph *graph = &mesh->graph;
-    lm_graph roomy = {.starts = LM_NEW(scratch, lm_index, mesh->owned + 1)};
-    lm_index *lengths = LM_NEW(scratch, lm_index, mesh->owned);
-    LM_TRY(lm_pool_status(scratch));
+    lm_graph roomy = {.starts = LM_NEW(&scratch, lm_index, mesh->owned + 1)};
+    lm_index *lengths = LM_NEW(&scratch, lm_index, mesh->owned);
+    LM_TRY(lm_pool_status(&scratch));
     bound_rows(mesh, roomy.starts);
-    roomy.columns = LM_NEW(scratch, lm_index, roomy.starts[mesh->owned]);
+    roomy.columns = LM_NEW(&scratch, lm_index, roomy.starts[mesh->owned]);
     graph->starts = LM_NEW(&mesh->pool, lm_index, mesh->owned + 1);
-    LM_TRY(lm_pools_status(scratch, &mesh->pool));
+    LM_TRY(lm_pools_status(&scratch, &mesh->pool));
     fill_rows(mesh, roomy, lengths);
 
     for (lm_index i = 0; i < mesh->owned; i++)

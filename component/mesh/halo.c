@@ -26,18 +26,20 @@ static lm_peer *new_peers(const lm_comm *comm, lm_pool *pool, lm_index columns) 
     return LM_NEW(pool, lm_peer, columns < comm->size ? columns : comm->size);
 }
 
-static lamina_status build(const lm_comm *comm, lm_pool *pool, lm_pool *scratch, lm_index owned,
-                           const lm_address *ghosts, lm_index ghost_count, lm_halo *halo) {
-    request *asked = LM_NEW(scratch, request, ghost_count);
+lamina_status lm_halo_build(const lm_comm *comm, lm_pool *pool, lm_index owned,
+                            const lm_address *ghosts, lm_index ghost_count, lm_halo *halo) {
+    *halo = (lm_halo){0};
+    LM_SCOPED_POOL(scratch);
+    request *asked = LM_NEW(&scratch, request, ghost_count);
     halo->sources = new_peers(comm, pool, ghost_count);
-    LM_TRY(lm_agree(comm, lm_pools_status(scratch, pool)));
+    LM_TRY(lm_agree(comm, lm_pools_status(&scratch, pool)));
     for (lm_index i = 0; i < ghost_count; i++) {
         asked[i] = (request){ghosts[i].rank, comm->rank, ghosts[i].index};
         extend(halo->sources, &halo->source_count, ghosts[i].rank, owned + i);
     }
 
     lm_records records = {asked, ghost_count, sizeof *asked};
-    LM_TRY(lm_comm_route(comm, scratch, &records));
+    LM_TRY(lm_comm_route(comm, &scratch, &records));
     halo->sent_count = records.count;
     halo->sent = LM_NEW(pool, lm_index, records.count);
     halo->targets = new_peers(comm, pool, records.count);
@@ -48,15 +50,6 @@ static lamina_status build(const lm_comm *comm, lm_pool *pool, lm_pool *scratch,
         extend(halo->targets, &halo->target_count, received[i].asker, i);
     }
     return LAMINA_OK;
-}
-
-lamina_status lm_halo_build(const lm_comm *comm, lm_pool *pool, lm_index owned,
-                            const lm_address *ghosts, lm_index ghost_count, lm_halo *halo) {
-    *halo = (lm_halo){0};
-    lm_pool scratch = {0};
-    const lamina_status status = build(comm, pool, &scratch, owned, ghosts, ghost_count, halo);
-    lm_pool_free(&scratch);
-    return status;
 }
 
 lm_exchange lm_exchange_new(const lm_halo *halo, const lm_comm *comm, lm_pool *pool,

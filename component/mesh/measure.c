@@ -93,9 +93,10 @@ static void add_sides(lamina_mesh *mesh, const facet *outer) {
 }
 
 /* All elements round an owned node are here, so a facet of it that occurs once is boundary. */
-static lamina_status find_boundary(lamina_mesh *mesh, lm_pool *scratch) {
-    facet *facets = LM_NEW(scratch, facet, (mesh->element_count * LM_MAX_CORNERS));
-    LM_TRY(lm_pool_status(scratch));
+static lamina_status find_boundary(lamina_mesh *mesh) {
+    LM_SCOPED_POOL(scratch);
+    facet *facets = LM_NEW(&scratch, facet, (mesh->element_count * LM_MAX_CORNERS));
+    LM_TRY(lm_pool_status(&scratch));
     lm_index count = 0;
     for (lm_index e = 0; e < mesh->element_count; e++)
         for (int f = 0; f < mesh->elements[e].reference->corner_count; f++)
@@ -115,7 +116,7 @@ static lamina_status find_boundary(lamina_mesh *mesh, lm_pool *scratch) {
     return LAMINA_OK;
 }
 
-lamina_status lm_mesh_measure(lamina_mesh *mesh, lm_pool *scratch) {
+lamina_status lm_mesh_measure(lamina_mesh *mesh) {
     LM_TRY(add_areas(mesh));
-    return find_boundary(mesh, scratch);
+    return find_boundary(mesh);
 }

@@ -60,11 +60,11 @@ lamina_status lm_mesh_fetch_ghosts(const lamina_mesh *mesh, lm_pool *pool, const
     return lm_exchange_run(&exchange, copy, sizeof(double));
 }
 
-static lamina_status connect(lamina_mesh *mesh, lm_pool *scratch, const lm_description *given) {
+static lamina_status connect(lamina_mesh *mesh, const lm_description *given) {
     void *ids = NULL;
     void *x = NULL;
     void *y = NULL;
-    LM_TRY(lm_mesh_distribute(mesh, scratch, given->elements));
+    LM_TRY(lm_mesh_distribute(mesh, given->elements));
     LM_TRY(lm_mesh_fetch_ghosts(mesh, &mesh->pool, mesh->ids, &ids));
     LM_TRY(lm_mesh_fetch_ghosts(mesh, &mesh->pool, mesh->x, &x));
     LM_TRY(lm_mesh_fetch_ghosts(mesh, &mesh->pool, mesh->y, &y));
@@ -72,7 +72,7 @@ static lamina_status connect(lamina_mesh *mesh, lm_pool *scratch, const lm_descr
     mesh->x = x;
     mesh->y = y;
     if (!mesh->cells)
-        LM_TRY(lm_agree(&mesh->comm, lm_mesh_measure(mesh, scratch)));
+        LM_TRY(lm_agree(&mesh->comm, lm_mesh_measure(mesh)));
     mesh->connected = mesh->element_count > 0;
     mesh->quadratic =
         mesh->connected && mesh->elements->reference != mesh->elements->reference->geometry;
@@ -81,15 +81,15 @@ static lamina_status connect(lamina_mesh *mesh, lm_pool *scratch, const lm_descr
     return lm_comm_any(&mesh->comm, &mesh->connected);
 }
 
-lamina_status lm_mesh_build(lamina_mesh *mesh, lm_pool *scratch, const lm_description *given) {
+lamina_status lm_mesh_build(lamina_mesh *mesh, const lm_description *given) {
     const lm_comm *comm = &mesh->comm;
     mesh->owned = mesh->local = given->column_count;
     mesh->cells = given->cells;
     LM_TRY(lm_comm_offset(comm, given->column_count, &mesh->first, &mesh->total));
     LM_TRY(lm_agree(comm, copy_columns(mesh, given)));
     if (given->elements.shape)
-        LM_TRY(connect(mesh, scratch, given));
-    return lm_agree(comm, lm_mesh_link(mesh, scratch));
+        LM_TRY(connect(mesh, given));
+    return lm_agree(comm, lm_mesh_link(mesh));
 }
 
 static lamina_status allocate(lm_recipe recipe, lamina_mesh **mesh) {
@@ -108,20 +108,16 @@ lamina_status lm_mesh_create(MPI_Comm parent, lm_recipe recipe, lamina_mesh **me
         *mesh = NULL;
     lm_comm comm;
     LM_TRY(lm_comm_open(parent, &comm));
-    fenv_t host;
-    lm_floating_enter(&host);
-    lm_pool scratch = {0};
+    LM_SCOPED_FLOATING();
     lamina_status status = lm_agree(&comm, allocate(recipe, mesh));
     if (status == LAMINA_OK) {
         (*mesh)->comm = comm;
-        status = recipe.build(*mesh, &scratch, recipe.given);
+        status = recipe.build(*mesh, recipe.given);
     } else {
         lm_comm_close(&comm);
     }
     if (status != LAMINA_OK)
         lamina_mesh_destroy(mesh);
-    lm_pool_free(&scratch);
-    lm_floating_leave(&host);
     return status;
 }
 

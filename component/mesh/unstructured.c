@@ -1,8 +1,8 @@
 /* Meshes that the host lists: bare columns, finite elements, and cells with faces. */
 #include "mesh/build.h"
 
-static lamina_status build(lamina_mesh *mesh, lm_pool *scratch, const void *given) {
-    return lm_mesh_build(mesh, scratch, given);
+static lamina_status build(lamina_mesh *mesh, const void *given) {
+    return lm_mesh_build(mesh, given);
 }
 
 static lamina_status check_columns(const void *given) {

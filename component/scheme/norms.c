@@ -160,28 +160,24 @@ static double relative(const lm_sum squares[PARTS]) {
     return sqrt(lm_sum_value(squares[ERROR]) / (size > 0 ? size : 1));
 }
 
-static lamina_status integrate(measure *m, lm_pool *scratch) {
-    const lm_layers *layers = m->layers;
-    const lm_comm *comm = layers->exchange.comm;
-    m->values = LM_NEW(scratch, double, layers->mesh->local * layers->count);
-    m->line[FIELD] = LM_NEW(scratch, double, layers->count);
-    m->line[ERROR] = LM_NEW(scratch, double, layers->count);
-    m->share = LM_NEW(scratch, double, layers->count);
-    LM_TRY(lm_agree(comm, lm_pool_status(scratch)));
-    lm_layers_gather(layers, &m->field->values, m->values);
-    LM_TRY(lm_layers_share(layers, m->values, layers->count));
-    LM_TRY(lm_agree(comm, add_all(m)));
-    LM_TRY(lm_comm_sum(comm, m->squares[0], PARTS));
-    return lm_comm_sum(comm, m->squares[1], PARTS);
-}
-
 lamina_status lm_error_norms(const lm_layers *layers, lamina_points *points, const lm_field *field,
                              lm_function exact, double *l2, double *h1) {
-    measure m = {.layers = layers, .points = points, .field = field, .exact = exact};
-    lm_pool scratch = {0};
-    const lamina_status status = integrate(&m, &scratch);
-    lm_pool_free(&scratch);
-    LM_TRY(status);
+    const lm_comm *comm = layers->exchange.comm;
+    const lm_index n = layers->count;
+    LM_SCOPED_POOL(scratch);
+    measure m = {layers,
+                 points,
+                 field,
+                 exact,
+                 .values = LM_NEW(&scratch, double, (layers->mesh->local * n)),
+                 .line = {LM_NEW(&scratch, double, n), LM_NEW(&scratch, double, n)},
+                 .share = LM_NEW(&scratch, double, n)};
+    LM_TRY(lm_agree(comm, lm_pool_status(&scratch)));
+    lm_layers_gather(layers, &field->values, m.values);
+    LM_TRY(lm_layers_share(layers, m.values, n));
+    LM_TRY(lm_agree(comm, add_all(&m)));
+    LM_TRY(lm_comm_sum(comm, m.squares[0], PARTS));
+    LM_TRY(lm_comm_sum(comm, m.squares[1], PARTS));
     *l2 = relative(m.squares[0]);
     *h1 = relative(m.squares[1]);
     if (!isfinite(*l2) || !isfinite(*h1))

@@ -80,13 +80,13 @@ LM_WIDE static double shift_columns(const lm_balance *balance, basin_sums *sums,
 }
 
 /* Tells whether any basin of this rank had a large defect. */
-static lamina_status share_out_defects(const lm_balance *balance, lm_pool *scratch, bool *large,
-                                       double *moved) {
+static lamina_status share_out_defects(const lm_balance *balance, bool *large, double *moved) {
+    LM_SCOPED_POOL(scratch);
     const lm_layers *layers = balance->layers;
     const lm_basins *basins = balance->basins;
-    basin_sums *sums = LM_NEW(scratch, basin_sums, basins->count);
-    double *room = LM_NEW(scratch, double, layers->count);
-    LM_TRY(lm_agree(layers->exchange.comm, lm_pool_status(scratch)));
+    basin_sums *sums = LM_NEW(&scratch, basin_sums, basins->count);
+    double *room = LM_NEW(&scratch, double, layers->count);
+    LM_TRY(lm_agree(layers->exchange.comm, lm_pool_status(&scratch)));
     add_columns(balance, room, sums);
     LM_TRY(lm_comm_sum(layers->exchange.comm, sums[0], (int)(basins->shared * SUMS)));
     *moved += shift_columns(balance, sums, large);
@@ -95,28 +95,22 @@ static lamina_status share_out_defects(const lm_balance *balance, lm_pool *scrat
 
 /* A large shift rounds the changes anew, and a second pass takes up that round-off. */
 lamina_status lm_restore_totals(const lm_balance *balance, double *moved) {
-    lm_pool scratch = {0};
     bool large = false;
-    lamina_status status = share_out_defects(balance, &scratch, &large, moved);
-    if (status == LAMINA_OK && large)
-        status = share_out_defects(balance, &scratch, &large, moved);
-    lm_pool_free(&scratch);
-    return status;
+    LM_TRY(share_out_defects(balance, &large, moved));
+    return large ? share_out_defects(balance, &large, moved) : LAMINA_OK;
 }
 
 lamina_status lm_find_floating_basin(const lm_layers *layers, const lm_basins *basins,
                                      const bool *anchored, lm_index *column) {
-    lm_pool scratch = {0};
+    LM_SCOPED_POOL(scratch);
     double *is_anchored = LM_NEW(&scratch, double, basins->count);
-    lamina_status status = lm_agree(layers->exchange.comm, lm_pool_status(&scratch));
-    for (lm_index i = 0; status == LAMINA_OK && i < layers->mesh->owned; i++)
+    LM_TRY(lm_agree(layers->exchange.comm, lm_pool_status(&scratch)));
+    for (lm_index i = 0; i < layers->mesh->owned; i++)
         is_anchored[basins->of_column[i]] += anchored[i];
-    if (status == LAMINA_OK)
-        status = lm_comm_max(layers->exchange.comm, is_anchored, (int)basins->shared);
+    LM_TRY(lm_comm_max(layers->exchange.comm, is_anchored, (int)basins->shared));
     *column = -1;
-    for (lm_index i = layers->mesh->owned - 1; status == LAMINA_OK && i >= 0; i--)
+    for (lm_index i = layers->mesh->owned - 1; i >= 0; i--)
         if (is_anchored[basins->of_column[i]] == 0)
             *column = i;
-    lm_pool_free(&scratch);
-    return status;
+    return LAMINA_OK;
 }

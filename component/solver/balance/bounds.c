@@ -181,27 +181,19 @@ static lamina_status find_basin_bounds(const repair *r, const lm_bounds *columns
     return LAMINA_OK;
 }
 
-static lamina_status restore(repair *r, lm_pool *scratch, const lm_bounds *bounds, bool drifts,
-                             double *moved) {
-    const lm_layers *layers = r->balance->layers;
-    r->bounds = LM_NEW(scratch, lm_bounds, r->balance->basins->count);
-    r->sums = lm_pool_take(scratch, r->balance->basins->count, sizeof *r->sums);
-    r->room = LM_NEW(scratch, double, layers->count);
-    r->before = LM_NEW(scratch, double, layers->count);
-    LM_TRY(lm_agree(layers->exchange.comm, lm_pool_status(scratch)));
-    LM_TRY(find_basin_bounds(r, bounds, drifts));
-    double largest = 0;
-    for (lm_index i = find_stray(r, 0); i < layers->mesh->owned; i = find_stray(r, i + 1))
-        largest = lm_max(largest, repair_column(r, i));
-    *moved += largest;
-    return spread_excess(r, moved);
-}
-
 lamina_status lm_restore_bounds(const lm_balance *balance, const lm_bounds *bounds, bool drifts,
                                 double *moved) {
-    lm_pool scratch = {0};
-    repair r = {.balance = balance};
-    const lamina_status status = restore(&r, &scratch, bounds, drifts, moved);
-    lm_pool_free(&scratch);
-    return status;
+    const lm_layers *layers = balance->layers;
+    LM_SCOPED_POOL(scratch);
+    const repair r = {balance, LM_NEW(&scratch, lm_bounds, balance->basins->count),
+                      lm_pool_take(&scratch, balance->basins->count, sizeof *r.sums),
+                      LM_NEW(&scratch, double, layers->count),
+                      LM_NEW(&scratch, double, layers->count)};
+    LM_TRY(lm_agree(layers->exchange.comm, lm_pool_status(&scratch)));
+    LM_TRY(find_basin_bounds(&r, bounds, drifts));
+    double largest = 0;
+    for (lm_index i = find_stray(&r, 0); i < layers->mesh->owned; i = find_stray(&r, i + 1))
+        largest = lm_max(largest, repair_column(&r, i));
+    *moved += largest;
+    return spread_excess(&r, moved);
 }

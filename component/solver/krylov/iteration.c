@@ -37,12 +37,9 @@ lamina_status lm_iterate(lm_iteration *self, lm_scaled_system system, int precon
             (lm_preconditioner){lm_multigrid_apply, &self->multigrid, .slow = false}, change,
             effort);
     }
-    lm_layer_blocks blocks;
-    lamina_status status = lm_layer_blocks_create(&blocks, &self->assembly.system);
-    if (status == LAMINA_OK)
-        status = lm_krylov_solve(&self->krylov, system,
-                                 (lm_preconditioner){lm_layer_blocks_apply, &blocks, .slow = true},
-                                 change, effort);
-    lm_layer_blocks_free(&blocks);
-    return status;
+    __attribute__((cleanup(lm_layer_blocks_free))) lm_layer_blocks blocks;
+    LM_TRY(lm_layer_blocks_create(&blocks, &self->assembly.system));
+    return lm_krylov_solve(&self->krylov, system,
+                           (lm_preconditioner){lm_layer_blocks_apply, &blocks, .slow = true},
+                           change, effort);
 }

@@ -109,39 +109,30 @@ static lamina_status round_off_level(const lm_krylov *krylov, double *level) {
 }
 
 /* One cycle on the normalized residual. */
-static lamina_status improve(lm_krylov *krylov, const lm_gmres *gmres, double residual,
-                             double *change, lm_gmres_outcome *outcome) {
+static lamina_status run_cycle(lm_krylov *krylov, lm_gmres gmres, double residual, double *change,
+                               lm_gmres_outcome *outcome) {
+    LM_SCOPED_POOL(scratch);
+    if (lm_gmres_vectors(&gmres) > SHORT_CYCLE + LM_GMRES_SPARE_VECTORS) {
+        gmres.space = new_vectors(krylov, &scratch, lm_gmres_vectors(&gmres));
+        LM_TRY(lm_agree(krylov->layers->exchange.comm, lm_pool_status(&scratch)));
+    }
     const double *defect = krylov->load ? krylov->load : krylov->space;
-    lm_vectors_combine(gmres->size, 1, &defect, &(double){(krylov->load ? -1 : 1) / residual}, 0,
-                       gmres->space);
-    LM_TRY(lm_agree(krylov->layers->exchange.comm, lm_gmres_cycle(gmres, outcome)));
+    lm_vectors_combine(gmres.size, 1, &defect, &(double){(krylov->load ? -1 : 1) / residual}, 0,
+                       gmres.space);
+    LM_TRY(lm_agree(krylov->layers->exchange.comm, lm_gmres_cycle(&gmres, outcome)));
     const double *correction = outcome->solution;
     const lm_preconditioner last = krylov->preconditioner;
     if (last.apply) {
         LM_TRY(last.apply(last.context, correction, krylov->spare));
         correction = krylov->spare;
     }
-    lm_vectors_combine(gmres->size, 1, &correction, &(double){-residual * outcome->factor},
+    lm_vectors_combine(gmres.size, 1, &correction, &(double){-residual * outcome->factor},
                        !krylov->load, change);
     krylov->load = NULL;
     if (krylov->system.guess)
-        lm_vectors_combine(gmres->size, 2, (const double *[]){krylov->system.guess, change},
+        lm_vectors_combine(gmres.size, 2, (const double *[]){krylov->system.guess, change},
                            (double[]){1, 1}, 0, krylov->u);
     return LAMINA_OK;
-}
-
-static lamina_status run_cycle(lm_krylov *krylov, lm_gmres gmres, double residual, double *change,
-                               lm_gmres_outcome *outcome) {
-    lm_pool scratch = {0};
-    lamina_status status = LAMINA_OK;
-    if (lm_gmres_vectors(&gmres) > SHORT_CYCLE + LM_GMRES_SPARE_VECTORS) {
-        gmres.space = new_vectors(krylov, &scratch, lm_gmres_vectors(&gmres));
-        status = lm_agree(krylov->layers->exchange.comm, lm_pool_status(&scratch));
-    }
-    if (status == LAMINA_OK)
-        status = improve(krylov, &gmres, residual, change, outcome);
-    lm_pool_free(&scratch);
-    return status;
 }
 
 static lamina_status give_up(const char *key, const lm_problem *problem, int iterations,

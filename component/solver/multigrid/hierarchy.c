@@ -43,17 +43,17 @@ static lamina_status start_finest(lm_multigrid *grid, lm_pool *laplacians) {
 }
 
 /* Adds a level below `fine`, unless it is the last. */
-static lamina_status descend(lm_multigrid *grid, lm_level *fine, lm_pool *laplacians,
-                             lm_pool *scratch) {
+static lamina_status descend(lm_multigrid *grid, lm_level *fine, lm_pool *laplacians) {
     const lm_comm *comm = fine->exchange.comm;
     const size_t column_size = (size_t)grid->assembly->layers->count * sizeof(double);
     lm_level *coarse = fine + 1;
     *coarse = (lm_level){0};
+    LM_SCOPED_POOL(scratch);
     lm_weight_row *rows = NULL;
-    LM_TRY(lm_coarsen(fine, scratch, &rows, &coarse->owned));
+    LM_TRY(lm_coarsen(fine, &scratch, &rows, &coarse->owned));
     if (!rows)
         return LAMINA_OK;
-    LM_TRY(lm_plan_product(fine, rows, &grid->pool, scratch, 3 * column_size));
+    LM_TRY(lm_plan_product(fine, rows, &grid->pool, 3 * column_size));
     coarse->exchange = lm_exchange_new(&coarse->halo, comm, &grid->pool, column_size);
     coarse->free = LM_NEW(&grid->pool, bool, coarse->local);
     coarse->laplacian = LM_NEW(laplacians, double, fine->down.slot_count);
@@ -93,23 +93,14 @@ static void allocate_levels(lm_multigrid *grid) {
     grid->scratch = LM_NEW(pool, double, (3 * n * blocks));
 }
 
-static lamina_status plan_levels(lm_multigrid *grid) {
-    lm_pool laplacians = {0};
-    lamina_status status = start_finest(grid, &laplacians);
-    grid->level_count = 1;
-    for (int last = 0; status == LAMINA_OK && last < grid->level_count && last + 1 < LM_MAX_LEVELS;
-         last++) {
-        lm_pool scratch = {0};
-        status = descend(grid, &grid->levels[last], &laplacians, &scratch);
-        lm_pool_free(&scratch);
-    }
-    lm_pool_free(&laplacians);
-    return status;
-}
-
 static lamina_status build(lm_multigrid *grid) {
     const lm_layers *layers = grid->assembly->layers;
-    LM_TRY(plan_levels(grid));
+    LM_SCOPED_POOL(laplacians);
+    LM_TRY(start_finest(grid, &laplacians));
+    grid->level_count = 1;
+    for (int last = 0; last < grid->level_count && last + 1 < LM_MAX_LEVELS; last++)
+        LM_TRY(descend(grid, &grid->levels[last], &laplacians));
+    lm_pool_free(&laplacians); /* before the matrices take their memory */
     allocate_levels(grid);
     uint8_t *states = LM_NEW(&grid->pool, uint8_t, layers->mesh->owned);
     LM_TRY(lm_agree(layers->exchange.comm, lm_pool_status(&grid->pool)));

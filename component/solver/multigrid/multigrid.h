@@ -85,7 +85,7 @@ lamina_status lm_coarsen(const lm_level *fine, lm_pool *scratch, lm_weight_row *
 
 /* In pattern.c. Collective. Makes fine->down, and the graph and halo of the next level. */
 lamina_status lm_plan_product(lm_level *fine, const lm_weight_row *rows, lm_pool *pool,
-                              lm_pool *scratch, size_t block_size);
+                              size_t block_size);
 
 /* In galerkin.c. Adds row i, with blocks of `width` values, to the coarse matrix, and returns the
  * rest of the program. `scratch` holds down.widest blocks. */

@@ -206,12 +206,13 @@ static lamina_status build_graph(planner *p, lm_records *own, lm_address **homes
 }
 
 lamina_status lm_plan_product(lm_level *fine, const lm_weight_row *rows, lm_pool *pool,
-                              lm_pool *scratch, size_t block_size) {
-    planner p = {fine, fine + 1, rows, fine->exchange.comm, pool, .scratch = scratch};
+                              size_t block_size) {
+    LM_SCOPED_POOL(scratch);
+    planner p = {fine, fine + 1, rows, fine->exchange.comm, pool, .scratch = &scratch};
     lm_transfer *down = &fine->down;
     LM_TRY(lm_agree(p.comm, list_foreign(&p)));
     p.received = p.foreign;
-    LM_TRY(lm_comm_route(p.comm, scratch, &p.received));
+    LM_TRY(lm_comm_route(p.comm, &scratch, &p.received));
     lm_records own = {0};
     lm_address *homes = NULL;
     LM_TRY(lm_agree(p.comm, build_graph(&p, &own, &homes)));
