@@ -1,11 +1,17 @@
 // Ifpack2 block Jacobi by layers. Unknown (column, layer) has the number layer x total + column,
 // and each rank takes a contiguous range of layers.
-#include "solver/trilinos/tpetra.hpp"
+#include "solver/trilinos/guard.hpp"
 
 #include <Ifpack2_Factory.hpp>
+#include <Kokkos_Core.hpp>
+#include <Teuchos_DefaultMpiComm.hpp>
+#include <Teuchos_DefaultSerialComm.hpp>
 #include <Tpetra_CrsMatrix.hpp>
+#include <Tpetra_MultiVector.hpp>
 
+#include <algorithm>
 #include <memory>
+#include <mutex>
 #include <vector>
 
 namespace lamina_bridge {
@@ -13,6 +19,47 @@ namespace {
 
 using Matrix = Tpetra::CrsMatrix<double>;
 using Solver = Ifpack2::Preconditioner<double>;
+using Map = Tpetra::Map<>;
+using Vector = Tpetra::MultiVector<double>;
+using Global = Map::global_ordinal_type;
+using Local = Map::local_ordinal_type;
+using Teuchos::RCP;
+using Teuchos::rcp;
+
+// Kokkos cannot start twice, so it starts once, if the host has not started it, and never stops.
+void start_kokkos() {
+    static std::once_flag once;
+    std::call_once(once, [] {
+        if (Kokkos::is_initialized())
+            return;
+#if KOKKOS_VERSION >= 30700
+        Kokkos::initialize(Kokkos::InitializationSettings().set_disable_warnings(true));
+#else
+        Kokkos::InitArguments arguments;
+        arguments.disable_warnings = true;
+        Kokkos::initialize(arguments);
+#endif
+    });
+}
+
+RCP<const Teuchos::Comm<int>> wrap(MPI_Comm comm) {
+    if (comm == MPI_COMM_NULL)
+        return rcp(new Teuchos::SerialComm<int>);
+    return rcp(new Teuchos::MpiComm<int>(Teuchos::opaqueWrapper(comm), 1));
+}
+
+// Asks Tpetra to add up the ranks' sizes.
+Tpetra::global_size_t unknown_size() {
+    return Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid();
+}
+
+void copy_in(const double *values, Vector &vector) {
+    std::copy_n(values, vector.getLocalLength(), vector.getDataNonConst(0).getRawPtr());
+}
+
+void copy_out(const Vector &vector, double *values) {
+    std::copy_n(vector.getData(0).getRawPtr(), vector.getLocalLength(), values);
+}
 
 RCP<const Map> map_by_columns(const lm_layered_matrix &matrix,
                               const RCP<const Teuchos::Comm<int>> &comm) {
