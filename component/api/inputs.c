@@ -39,13 +39,10 @@ static void view_from_bed(const lamina *self, lm_input *input, lm_array view) {
 
 static lamina_status take_copy(lamina *self, lm_input *input) {
     const lm_binding *binding = binding_of(self, input);
-    const lm_index count = count_of(self, input);
     LM_TRY(need_copy(self, input));
-    const lm_array copy =
-        lm_section_copy(&binding->section, self->mesh->owned, count, binding->copy);
-    if (count > 0)
-        lm_section_read(&binding->section, count, &copy);
-    view_from_bed(self, input, copy);
+    view_from_bed(self, input,
+                  lm_section_copy(&binding->section, self->mesh->owned, count_of(self, input),
+                                  binding->copy, false));
     return LAMINA_OK;
 }
 
@@ -143,12 +140,9 @@ void lm_return_fields(const lamina *self) {
     for (int f = 0; f < self->settings.problem.field_count; f++) {
         const lm_input *values = &self->settings.problem.fields[f].values;
         const lm_binding *binding = binding_of(self, values);
-        const lm_index count = count_of(self, values);
-        if (!binding->needs_copy || count == 0)
-            continue;
-        const lm_array copy =
-            lm_section_copy(&binding->section, self->mesh->owned, count, binding->copy);
-        lm_section_write(&binding->section, count, &copy);
+        if (binding->needs_copy)
+            (void)lm_section_copy(&binding->section, self->mesh->owned, count_of(self, values),
+                                  binding->copy, true);
     }
 }
 

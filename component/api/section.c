@@ -37,8 +37,8 @@ bool lm_section_is_direct(const lm_section *section, lm_index columns) {
 }
 
 /* The copy keeps the host's fastest index, and floats stay floats, to be rounded as in place. */
-lm_array lm_section_copy(const lm_section *section, lm_index columns, lm_index depth,
-                         const double *memory) {
+static lm_array lay_out(const lm_section *section, lm_index columns, lm_index depth,
+                        const double *memory) {
     const ptrdiff_t along = labs(section->array.strides[LM_ALONG_K]);
     lm_array copy = along == 0 ? lm_doubles(memory, 1, 0)
                     : along < labs(section->array.strides[LM_ACROSS_I])
@@ -74,29 +74,24 @@ static void move_run(lamina_type kind, run r, bool back) {
         move_as(kind, r, back);
 }
 
-static void move(const lm_section *section, lm_index depth, const lm_array *copy, bool back) {
+lm_array lm_section_copy(const lm_section *section, lm_index columns, lm_index depth,
+                         const double *memory, bool back) {
+    const lm_array copy = lay_out(section, columns, depth, memory);
     const lm_array *host = &section->array;
-    const int fastest = copy->strides[LM_ACROSS_I] == 1 ? LM_ACROSS_I : LM_ALONG_K;
+    const int fastest = copy.strides[LM_ACROSS_I] == 1 ? LM_ACROSS_I : LM_ALONG_K;
     lm_index ends[] = {section->extents[0], section->extents[1],
-                       copy->strides[LM_ALONG_K] == 0 ? 1 : depth};
+                       copy.strides[LM_ALONG_K] == 0 ? 1 : depth};
     const lm_index count = ends[fastest];
     ends[fastest] = 1;
-    for (lm_index k = 0; k < ends[LM_ALONG_K]; k++)
+    for (lm_index k = 0; depth > 0 && k < ends[LM_ALONG_K]; k++)
         for (lm_index j = 0; j < ends[LM_ACROSS_J]; j++)
             for (lm_index i = 0; i < ends[LM_ACROSS_I]; i++) {
                 const lm_index column = section->first + i + j * section->pitch;
                 const run r = {
                     (char *)host->data + lm_offset(host, i, j, k) * lm_kind_size(host->type),
-                    (char *)copy->data + lm_offset(copy, column, 0, k) * lm_entry_size(copy),
+                    (char *)copy.data + lm_offset(&copy, column, 0, k) * lm_entry_size(&copy),
                     host->strides[fastest], count};
                 move_run(host->type, r, back);
             }
-}
-
-void lm_section_read(const lm_section *section, lm_index depth, const lm_array *copy) {
-    move(section, depth, copy, false);
-}
-
-void lm_section_write(const lm_section *section, lm_index depth, const lm_array *copy) {
-    move(section, depth, copy, true);
+    return copy;
 }

@@ -30,13 +30,9 @@ bool lm_sections_may_overlap(lm_section a, lm_index a_depth, lm_section b, lm_in
 /* Whether the solvers can work on the array itself. */
 bool lm_section_is_direct(const lm_section *section, lm_index columns);
 
-/* The layout of a copy in `memory`, which has room for `columns` x `depth` doubles. */
+/* Copies a section to `memory`, which has room for `columns` x `depth` doubles, and returns the
+ * copy. With `back`, it gives the section those of the copy's entries that differ. */
 lm_array lm_section_copy(const lm_section *section, lm_index columns, lm_index depth,
-                         const double *memory);
-
-void lm_section_read(const lm_section *section, lm_index depth, const lm_array *copy);
-
-/* Writes only the entries that differ from the copy's. */
-void lm_section_write(const lm_section *section, lm_index depth, const lm_array *copy);
+                         const double *memory, bool back);
 
 #endif

@@ -43,7 +43,7 @@ static lamina_status resolve(lamina *self, const double *dt, lm_scheme *scheme) 
 static lamina_status solve(lamina *self, lm_scheme scheme) {
     const lm_plan *plan = &self->plan;
     for (const lm_group *group = plan->groups; group < plan->groups + plan->group_count; group++)
-        LM_TRY(group->path->solve(&self->solver, scheme, group->members));
+        LM_TRY(group->path->solve(&self->solver, scheme, group));
     return LAMINA_OK;
 }
 

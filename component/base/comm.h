@@ -65,6 +65,10 @@ typedef struct {
 
 typedef int (*lm_order)(const void *, const void *);
 
+static inline int lm_compare_ids(const void *a, const void *b) {
+    return LM_COMPARE(*(const int64_t *)a, *(const int64_t *)b);
+}
+
 /* Local. Sorts, and keeps one of each set of equal records. */
 void lm_records_sort_unique(lm_records *records, lm_order compare);
 

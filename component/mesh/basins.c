@@ -49,10 +49,6 @@ static bool spread_labels(const search *s, int64_t *smallest) {
     return changed;
 }
 
-static int compare_labels(const void *a, const void *b) {
-    return LM_COMPARE(*(const int64_t *)a, *(const int64_t *)b);
-}
-
 /* The sorted labels of all basins that span ranks. */
 static lamina_status list_shared(const search *s, lm_pool *scratch, lm_records *shared) {
     const lamina_mesh *mesh = s->mesh;
@@ -63,7 +59,7 @@ static lamina_status list_shared(const search *s, lm_pool *scratch, lm_records *
         if (s->spans[s->parent[i]] && s->label[i] == mesh->ids[i])
             labels[shared->count++] = s->label[i];
     LM_TRY(lm_comm_share(s->exchange->comm, scratch, shared));
-    lm_records_sort_unique(shared, compare_labels);
+    lm_records_sort_unique(shared, lm_compare_ids);
     return LAMINA_OK;
 }
 
@@ -74,7 +70,7 @@ static void number(lm_basins *basins, const search *s, const lm_records *shared)
             basins->of_column[i] = basins->count++;
     for (lm_index i = 0; i < s->mesh->owned; i++)
         basins->of_column[i] = s->spans[s->parent[i]]
-                                   ? lm_records_find(shared, &s->label[i], compare_labels)
+                                   ? lm_records_find(shared, &s->label[i], lm_compare_ids)
                                    : basins->of_column[s->parent[i]];
 }
 

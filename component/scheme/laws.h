@@ -17,7 +17,8 @@ typedef struct {
     const lamina_mesh *mesh;
     const lm_layers *layers;
     lm_pool *pool;
-    const lm_field *given;   /* the first component; the others follow it */
+    int first;               /* the index of the first component; the others follow it */
+    const lm_field *given;   /* from that one on */
     lm_effective *effective; /* likewise */
     lm_scheme scheme;
     bool only_vertical; /* the horizontal terms are left to explicit sub-steps */

@@ -54,10 +54,6 @@ static bool gather(const lm_layers *layers, const lm_input *input, const lm_rang
     return valid;
 }
 
-bool lm_layers_gather(const lm_layers *layers, const lm_input *input, double *array) {
-    return gather(layers, input, layers->active, array);
-}
-
 void lm_layers_fill_empties(const lm_layers *layers, lm_index i, int wall, double value,
                             double *column) {
     const lm_range given = layers->given[i];
@@ -94,12 +90,20 @@ static void mix_empty_layers(const lm_layers *layers, lm_index i, double *q) {
     }
 }
 
-bool lm_layers_gather_values(const lm_layers *layers, const lm_input *input, double *array) {
-    const bool valid = gather(layers, input, layers->given, array);
-    for (lm_index i = 0; i < layers->mesh->owned; i++)
+bool lm_layers_gather(const lm_layers *layers, const lm_input *input, double *array) {
+    const bool is_field = input->role == LAMINA_ARG_FIELD;
+    const bool valid = gather(layers, input, is_field ? layers->given : layers->active, array);
+    for (lm_index i = 0; is_field && i < layers->mesh->owned; i++)
         if (layers->has_empties[i])
             mix_empty_layers(layers, i, array + i * layers->count);
     return valid;
+}
+
+lamina_status lm_layers_read(const lm_layers *layers, const lm_input *input, double *array) {
+    const bool valid = lm_layers_gather(layers, input, array);
+    LM_TRY(lm_agree(layers->exchange.comm,
+                    valid ? LAMINA_OK : lm_check_input(layers->problem, layers->mesh, input)));
+    return lm_layers_share(layers, array, layers->count);
 }
 
 double lm_layers_depth(const lm_layers *layers, lm_index i) {

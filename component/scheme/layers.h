@@ -47,11 +47,13 @@ void lm_layers_create(lm_layers *layers, lm_pool *pool, const lm_problem *proble
 lamina_status lm_layers_update(lm_layers *layers);
 
 /* Copies the active part of an input's owned columns to an array with its count of values per
- * column. Returns whether they all look valid. */
+ * column. In a field, the empty layers at a wall are mixed with the outer layer of water. Returns
+ * whether the values all look valid. */
 bool lm_layers_gather(const lm_layers *layers, const lm_input *input, double *array);
 
-/* The same for a field. The empty layers at a wall are mixed with the outer layer of water. */
-bool lm_layers_gather_values(const lm_layers *layers, const lm_input *input, double *array);
+/* Collective. The same for an input per layer, which it refuses if they are not; with the ghosts.
+ */
+lamina_status lm_layers_read(const lm_layers *layers, const lm_input *input, double *array);
 
 /* Gives the layers that were trimmed the value at their wall, in an owned column. */
 void lm_layers_fill_empties(const lm_layers *layers, lm_index i, int wall, double value,

@@ -173,7 +173,8 @@ lamina_status lm_error_norms(const lm_layers *layers, lamina_points *points, con
                  .line = {LM_NEW(&scratch, double, n), LM_NEW(&scratch, double, n)},
                  .share = LM_NEW(&scratch, double, n)};
     LM_TRY(lm_agree(comm, lm_pool_status(&scratch)));
-    lm_layers_gather(layers, &field->values, m.values);
+    const lm_input plain = {.view = field->values.view}; /* with no empty layers mixed in */
+    lm_layers_gather(layers, &plain, m.values);
     LM_TRY(lm_layers_share(layers, m.values, n));
     LM_TRY(lm_agree(comm, add_all(&m)));
     LM_TRY(lm_comm_sum(comm, m.squares[0], PARTS));

@@ -48,13 +48,17 @@ typedef struct lm_member {
 typedef enum { LM_NO_GEOMETRY, LM_LAYER_GEOMETRY, LM_FACE_GEOMETRY } lm_geometry;
 
 typedef struct {
+    const struct lm_path *path;
+    lm_member *members;
+} lm_group;
+
+typedef struct lm_path {
     lm_geometry needs;
     bool takes_substeps, ends_in_sweep;
     /* Local. Whether two fields may be in one group. NULL if none may. */
     bool (*can_share)(const lm_problem *problem, const lm_field *a, const lm_field *b);
-    /* Collective. Writes the group's new values and reports, and the old values to the undo record.
-     */
-    lamina_status (*solve)(lm_solver *solver, lm_scheme scheme, const lm_member *group);
+    /* Collective. Writes the new values and the reports, and the old values to the undo record. */
+    lamina_status (*solve)(lm_solver *solver, lm_scheme scheme, const lm_group *group);
 } lm_path;
 
 extern const lm_path lm_swept_path;              /* independent columns */
@@ -63,11 +67,6 @@ extern const lm_path lm_explicit_assembled_path; /* the same, before what the sw
 extern const lm_path lm_block_path;              /* the sweep, after lm_try_block_path */
 extern const lm_path lm_implicit_path;           /* the faces and the columns at once, by GMRES */
 extern const lm_path lm_assembled_path;          /* the paper's terms, and steady solves */
-
-typedef struct {
-    const lm_path *path;
-    lm_member *members;
-} lm_group;
 
 /* Local. Check the pool afterwards. */
 void lm_solver_create(lm_solver *self, lm_pool *pool, const lm_problem *problem,

@@ -3,11 +3,12 @@
 #include "scheme/assembly/terms.h"
 
 static lm_assembly_lines new_lines(lm_pool *pool, lm_index count) {
-    lm_assembly_lines lines;
-    double **named[] = {&lines.thinnest, &lines.thickness, &lines.kh,          &lines.diffusion,
-                        &lines.kv,       &lines.squared,   &lines.conductance, &lines.below,
-                        &lines.above,    &lines.span,      &lines.low,         &lines.high,
-                        &lines.column,   &lines.gain,      &lines.flux,        &lines.zeros};
+    lm_assembly_lines lines = {0};
+    lm_interfaces *at = &lines.interfaces;
+    double **named[] = {&lines.thinnest, &lines.thickness, &lines.kh,        &lines.diffusion,
+                        &lines.kv,       &lines.squared,   &at->conductance, &at->below,
+                        &at->above,      &at->span,        &at->low,         &at->high,
+                        &lines.column,   &lines.gain,      &lines.flux,      &lines.zeros};
     for (size_t i = 0; i < sizeof named / sizeof *named; i++)
         *named[i] = lm_pool_padded(pool, count + 1);
     for (int a = 0; a < LM_MAX_NODES; a++) {
@@ -74,10 +75,11 @@ static void make_guess(const lm_assembly *assembly) {
     }
 }
 
-static lamina_status assemble(lm_assembly *assembly, const lm_field *field, lm_scheme scheme,
-                              bool unmixed) {
+lamina_status lm_assemble(lm_assembly *assembly, const lm_field *field, lm_scheme scheme,
+                          lm_system_form form) {
+    assembly->faces = form.faces;
     assembly->field = field;
-    assembly->unmixed = unmixed;
+    assembly->unmixed = form.unmixed;
     assembly->scheme = scheme;
     assembly->stretched = lm_is_stretched(assembly->layers->problem, field);
     LM_TRY(lm_gather_coefficients(assembly));
@@ -88,22 +90,10 @@ static lamina_status assemble(lm_assembly *assembly, const lm_field *field, lm_s
     lm_add_vertical_terms(assembly);
     if (assembly->stretched)
         lm_add_lifting(assembly);
-    for (lm_index i = 0; !unmixed && i < assembly->layers->mesh->owned; i++)
+    for (lm_index i = 0; !form.unmixed && i < assembly->layers->mesh->owned; i++)
         lm_system_fix_layers(&assembly->system, i,
                              assembly->held[i] ? (lm_range){0, 0} : assembly->layers->active[i]);
     return LAMINA_OK;
-}
-
-lamina_status lm_assemble(lm_assembly *assembly, const lm_field *field, lm_scheme scheme,
-                          lm_system_form form) {
-    assembly->faces = NULL;
-    return assemble(assembly, field, scheme, form == LM_UNMIXED_SYSTEM);
-}
-
-lamina_status lm_assemble_for_faces(lm_assembly *assembly, const lm_horizontal *faces,
-                                    const lm_field *field, lm_scheme scheme) {
-    assembly->faces = faces;
-    return assemble(assembly, field, scheme, false);
 }
 
 /* The value at a wall, which the empty layers beyond it take. */
@@ -159,6 +149,7 @@ lamina_status lm_assembly_finish(lm_assembly *assembly, double *change, double *
     if (!assembly->stretched)
         return LAMINA_OK;
     LM_TRY(lm_layers_share(layers, change, n));
-    lm_remove_lifting(assembly, change, result);
+    assembly->u = change;
+    lm_remove_lifting(assembly, result);
     return LAMINA_OK;
 }

@@ -7,12 +7,14 @@
 
 #include "scheme/assembly/state.h"
 
-typedef enum {
-    LM_WHOLE_SYSTEM,
+typedef struct {
     /* For budgets: each row is just its layer's own gain, without what crosses interfaces and
-       walls. */
-    LM_UNMIXED_SYSTEM
+     * walls. */
+    bool unmixed;
+    const lm_horizontal *faces; /* if given, the system is one that preconditions these */
 } lm_system_form;
+
+#define LM_WHOLE_SYSTEM ((lm_system_form){0})
 
 /* Check the pool afterwards. */
 void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, const lm_layers *layers);
@@ -20,10 +22,6 @@ void lm_assembly_create(lm_assembly *assembly, lm_pool *pool, const lm_layers *l
 /* Collective. Builds the system from a field's checked inputs. */
 lamina_status lm_assemble(lm_assembly *assembly, const lm_field *field, lm_scheme scheme,
                           lm_system_form form);
-
-/* Collective. Builds the system that preconditions a field's faces. */
-lamina_status lm_assemble_for_faces(lm_assembly *assembly, const lm_horizontal *faces,
-                                    const lm_field *field, lm_scheme scheme);
 
 /* Collective. Writes the owned columns' new values to `result`, from the solution's `change`, which
  * has room for the ghosts and becomes u, less the reference. */

@@ -136,7 +136,7 @@ lamina_status lm_gather_coefficients(lm_assembly *assembly) {
     const lm_layers *layers = assembly->layers;
     const lm_field *field = assembly->field;
     if (assembly->scheme.mass > 0)
-        lm_layers_gather_values(layers, &field->values, assembly->q);
+        lm_layers_gather(layers, &field->values, assembly->q);
     else if (assembly->has_q)
         memset(assembly->q, 0, (size_t)(layers->mesh->local * layers->count) * sizeof(double));
     assembly->has_q = assembly->scheme.mass > 0;

@@ -12,7 +12,7 @@ typedef struct {
 static totals find_totals(const lm_assembly *assembly, lm_index i, lm_index slot) {
     const lm_conductances *faces = &assembly->faces->conductances;
     const lm_graph *graph = &assembly->layers->mesh->graph;
-    const totals found = {{assembly->lines.below, assembly->lines.column, assembly->lines.above}};
+    const totals found = {{assembly->lines.gain, assembly->lines.column, assembly->lines.flux}};
     assembly->faces->kernel->face_totals(faces, i, slot, found.of);
     if (assembly->faces->is_neutral)
         lm_add_neutral_totals(assembly->faces, i, slot, found.of);

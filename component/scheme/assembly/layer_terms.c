@@ -9,8 +9,7 @@
 
 #include <string.h>
 
-LM_WIDE static void add_diffusion(const lm_quadrature_point *point, void *context) {
-    (void)context;
+LM_WIDE static void add_diffusion(const lm_quadrature_point *point) {
     for (int a = 0; a < point->place.count; a++)
         for (int b = 0; lm_point_owns(point, a) && b < point->place.count; b++)
             lm_add_scaled(point->assembly->layers->count, point->sample->stiffness[a][b],
@@ -146,8 +145,7 @@ static void add_mass_exchange(const lm_quadrature_point *point, const double *th
     }
 }
 
-LM_WIDE static void add_consistent_mass(const lm_quadrature_point *point, void *context) {
-    (void)context;
+LM_WIDE static void add_consistent_mass(const lm_quadrature_point *point) {
     if (!point->carries_vertical)
         return;
     for (int a = 0; a < point->place.count; a++)
@@ -211,7 +209,7 @@ lamina_status lm_add_layer_terms(const lm_assembly *assembly) {
     for (lm_index i = 0; assembly->faces && i < layers->mesh->owned; i++)
         lm_add_face_totals(assembly, i);
     if (!assembly->faces)
-        lm_visit_elements(assembly, add_diffusion, NULL);
+        lm_visit_elements(assembly, add_diffusion);
     for (lm_index s = 0; s < layers->mesh->side_count; s++)
         add_side(assembly, &layers->mesh->sides[s]);
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
@@ -223,7 +221,7 @@ lamina_status lm_add_layer_terms(const lm_assembly *assembly) {
         }
     }
     if (assembly->system.consistent && has_mass_terms(assembly))
-        lm_visit_elements(assembly, add_consistent_mass, NULL);
+        lm_visit_elements(assembly, add_consistent_mass);
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         mix_column(assembly, i);
         if (assembly->faces && lm_has_profiles(assembly->faces))

@@ -25,8 +25,7 @@ static void add_load(const lm_assembly *assembly, lm_index i, double amount) {
         assembly->system.load[top - 1] += lower * amount;
 }
 
-static void add_horizontal_term(const lm_quadrature_point *point, void *context) {
-    (void)context;
+static void add_horizontal_term(const lm_quadrature_point *point) {
     const lm_index top = point->assembly->layers->count - 1;
     for (int a = 0; a < point->place.count; a++)
         for (int b = 0; lm_point_owns(point, a) && b < point->place.count; b++)
@@ -38,7 +37,7 @@ static void add_horizontal_term(const lm_quadrature_point *point, void *context)
 
 void lm_add_lifting(const lm_assembly *assembly) {
     const lm_layers *layers = assembly->layers;
-    lm_visit_elements(assembly, add_horizontal_term, NULL);
+    lm_visit_elements(assembly, add_horizontal_term);
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         const lm_index top = (i + 1) * layers->count - 1;
         const double h = layers->thickness[top];
@@ -52,42 +51,39 @@ void lm_add_lifting(const lm_assembly *assembly) {
     }
 }
 
-/* Sums over the samples round each owned column of what a slope adds to the wall condition. */
-typedef struct {
-    const double *u;
-    double *tilt, *normal;
-} slope_sums;
-
-static void add_slope(const lm_quadrature_point *point, void *context) {
-    const slope_sums *sums = context;
-    const lm_index n = point->assembly->layers->count;
+/* Sums, over the samples round each owned column, what a slope adds to the wall condition. */
+static void add_slope(const lm_quadrature_point *point) {
+    const lm_assembly *assembly = point->assembly;
+    const lm_index n = assembly->layers->count;
     const lm_slope slope = lm_point_slope(point);
     const double kh = lm_point_kh(point, n - 1);
     double tilt = 0;
     for (int b = 0; b < point->place.count; b++)
-        tilt += kh * slope.toward[b][n - 1] * sums->u[point->place.columns[b] * n + n - 1];
+        tilt += kh * slope.toward[b][n - 1] * assembly->u[point->place.columns[b] * n + n - 1];
     for (int a = 0; a < point->place.count; a++) {
         if (lm_point_owns(point, a)) {
-            sums->tilt[point->place.columns[a]] += point->place.weights[a] * tilt;
-            sums->normal[point->place.columns[a]] +=
+            assembly->tilt[point->place.columns[a]] += point->place.weights[a] * tilt;
+            assembly->normal[point->place.columns[a]] +=
                 point->place.weights[a] * kh * slope.squared[n - 1];
         }
     }
 }
 
-void lm_remove_lifting(const lm_assembly *assembly, const double *u, double *result) {
+void lm_remove_lifting(const lm_assembly *assembly, double *result) {
     const lm_layers *layers = assembly->layers;
     const size_t size = (size_t)layers->mesh->owned * sizeof(double);
-    slope_sums sums = {u, memset(assembly->tilt, 0, size), memset(assembly->normal, 0, size)};
-    lm_visit_elements(assembly, add_slope, &sums);
+    memset(assembly->tilt, 0, size);
+    memset(assembly->normal, 0, size);
+    lm_visit_elements(assembly, add_slope);
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         const lm_index top = (i + 1) * layers->count - 1;
         const double area = layers->weight[i];
         const double kv = surface_kv(assembly, i);
         const double spread = area > 0 ? 1 / area : 0;
-        const double normal = kv + sums.normal[i] * spread;
+        const double normal = kv + assembly->normal[i] * spread;
         const double flux = kv * surface_derivative(assembly, i);
         if (normal > 0 && !assembly->held[i])
-            result[top] -= 0.5 * layers->thickness[top] * (flux + sums.tilt[i] * spread) / normal;
+            result[top] -=
+                0.5 * layers->thickness[top] * (flux + assembly->tilt[i] * spread) / normal;
     }
 }

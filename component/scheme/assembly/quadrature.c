@@ -30,7 +30,7 @@ static bool is_film(const lm_quadrature_point *point) {
 }
 
 LM_WIDE static void visit_sample(lm_quadrature_point *point, const lm_sample *sample,
-                                 lm_point_visitor visit, void *context) {
+                                 lm_point_visitor visit) {
     const lm_assembly *assembly = point->assembly;
     const lm_index n = assembly->layers->count;
     point->sample = sample;
@@ -48,7 +48,7 @@ LM_WIDE static void visit_sample(lm_quadrature_point *point, const lm_sample *sa
     for (int a = 0; a < point->place.count; a++)
         if (sample->value[a] != 0)
             point->active = assembly->layers->active[point->place.columns[a]];
-    visit(point, context);
+    visit(point);
 }
 
 static lm_range shared_layers(const lm_layers *layers, const lm_element *element) {
@@ -72,7 +72,7 @@ LM_WIDE static const double *find_thinnest(const lm_assembly *assembly, lm_place
     return thinnest;
 }
 
-void lm_visit_elements(const lm_assembly *assembly, lm_point_visitor visit, void *context) {
+void lm_visit_elements(const lm_assembly *assembly, lm_point_visitor visit) {
     const lamina_mesh *mesh = assembly->layers->mesh;
     lm_quadrature_point point = {.assembly = assembly};
     for (const lm_element *e = mesh->elements; e != mesh->elements + mesh->element_count; e++) {
@@ -92,11 +92,11 @@ void lm_visit_elements(const lm_assembly *assembly, lm_point_visitor visit, void
         lm_sample samples[LM_MAX_POINTS];
         const int count = lm_element_samples(mesh, e, !consistent, samples);
         for (int p = 0; p < count; p++)
-            visit_sample(&point, &samples[p], visit, context);
+            visit_sample(&point, &samples[p], visit);
     }
 }
 
-void lm_visit_columns(const lm_assembly *assembly, lm_point_visitor visit, void *context) {
+void lm_visit_columns(const lm_assembly *assembly, lm_point_visitor visit) {
     const lm_layers *layers = assembly->layers;
     lm_sample sample = {.value = {1}};
     lm_quadrature_point point = {.assembly = assembly, .carries_vertical = true};
@@ -107,7 +107,7 @@ void lm_visit_columns(const lm_assembly *assembly, lm_point_visitor visit, void 
         point.blocks[0][0] = i;
         point.thinnest = layers->thickness + i * layers->count;
         if (layers->wet[i] && sample.area > 0)
-            visit_sample(&point, &sample, visit, context);
+            visit_sample(&point, &sample, visit);
     }
 }
 

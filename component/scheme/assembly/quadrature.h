@@ -20,13 +20,13 @@ typedef struct {
     double *diffusion;       /* rate kh h, with the thickness that carries */
 } lm_quadrature_point;
 
-typedef void (*lm_point_visitor)(const lm_quadrature_point *point, void *context);
+typedef void (*lm_point_visitor)(const lm_quadrature_point *point);
 
 /* Visits the samples of every wet element. */
-void lm_visit_elements(const lm_assembly *assembly, lm_point_visitor visit, void *context);
+void lm_visit_elements(const lm_assembly *assembly, lm_point_visitor visit);
 
 /* Visits every wet column with the area whose vertical terms no sample carries. */
-void lm_visit_columns(const lm_assembly *assembly, lm_point_visitor visit, void *context);
+void lm_visit_columns(const lm_assembly *assembly, lm_point_visitor visit);
 
 static inline bool lm_point_owns(const lm_quadrature_point *point, int a) {
     return point->place.columns[a] < point->assembly->layers->mesh->owned;

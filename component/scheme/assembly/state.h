@@ -12,13 +12,24 @@ typedef struct {
     double flux, drag, value, coefficient;
 } lm_wall_data;
 
+/* At a quadrature point, indexed by the layer below the interface. */
+typedef struct {
+    const double *kv;
+    double *conductance;
+    double *below, *above; /* rate kh h / d of the two layers */
+    double *span;          /* lm_span_below of the upper one */
+    double *low, *high;    /* work space, with a zero on either side */
+    /* How far the outer half layers count with the outer interfaces. */
+    double leaning[LM_WALL_COUNT];
+} lm_interfaces;
+
 /* Lines of a value per interface. Each has an entry to spare at either end. */
 typedef struct {
     double *thinnest;                                            /* of an element's nodes */
     double *thickness, *kh, *diffusion, *kv;                     /* at a quadrature point */
     double *rise[LM_MAX_NODES], *toward[LM_MAX_NODES], *squared; /* its slope */
-    double *conductance, *below, *above, *span, *low, *high;     /* its interfaces */
-    double *column, *gain, *flux;                                /* of one column */
+    lm_interfaces interfaces;
+    double *column, *gain, *flux; /* of one column */
     double *zeros;
 } lm_assembly_lines;
 
@@ -46,6 +57,7 @@ typedef struct {
     double (*reach)[LM_WALL_COUNT]; /* of lm_closure */
     double *retention;
     const lm_input **held; /* the lateral value that a column is held at, or NULL */
+    const double *u;       /* local: the solution, less the reference, once it is known */
     double *tilt, *normal; /* what a slope adds to a stretched surface's condition */
     lm_assembly_lines lines;
 } lm_assembly;

@@ -21,6 +21,6 @@ void lm_add_vertical_terms(const lm_assembly *assembly);
 
 /* lifting.c */
 void lm_add_lifting(const lm_assembly *assembly);
-void lm_remove_lifting(const lm_assembly *assembly, const double *u, double *result);
+void lm_remove_lifting(const lm_assembly *assembly, double *result);
 
 #endif

@@ -7,19 +7,8 @@
 #include "scheme/assembly/quadrature.h"
 #include "scheme/assembly/terms.h"
 
-/* Indexed by the layer below the interface. */
-typedef struct {
-    const double *kv;
-    double *conductance;
-    double *below, *above; /* rate kh h / d of the two layers */
-    double *span;          /* lm_span_below of the upper one */
-    double *low, *high;    /* work space, with a zero on either side */
-    double
-        leaning[LM_WALL_COUNT]; /* the outer half layers count with the outer interfaces so far */
-} interfaces;
-
 static void measure_interfaces(const lm_quadrature_point *point, const lm_slope *slope,
-                               interfaces at) {
+                               lm_interfaces at) {
     const lm_scheme scheme = point->assembly->scheme;
     const lm_index n = point->assembly->layers->count;
     const double area = point->carries_vertical ? point->sample->area : 0;
@@ -48,7 +37,7 @@ static void measure_interfaces(const lm_quadrature_point *point, const lm_slope 
 
 /* Adds the outer half layers, of which a test function weighs 1/2 less what it loses to the wall.
  */
-static void add_leaning(const lm_quadrature_point *point, interfaces at, const double *toward,
+static void add_leaning(const lm_quadrature_point *point, lm_interfaces at, const double *toward,
                         const double *up, const double *down) {
     const lm_index low = point->active.low;
     const lm_index top = point->active.high - 1;
@@ -61,7 +50,8 @@ static void add_leaning(const lm_quadrature_point *point, interfaces at, const d
 
 /* Adds a 2 x 2 block at each interface: weight x (low, high)' (1, -1), or if `transposed`,
  * weight x (1, -1)' (low, high). */
-static void add_pairs(lm_index n, interfaces at, double weight, bool transposed, lm_bands bands) {
+static void add_pairs(lm_index n, lm_interfaces at, double weight, bool transposed,
+                      lm_bands bands) {
     LM_INDEPENDENT
     for (lm_index k = 0; k < n; k++) {
         bands.same[k] += weight * (at.low[k] - at.high[k - 1]);
@@ -71,8 +61,8 @@ static void add_pairs(lm_index n, interfaces at, double weight, bool transposed,
 }
 
 /* -kh m g . grad(phi) for node a, whose test function weighs the two half layers. */
-static void add_tilt_of_flux(const lm_quadrature_point *point, const lm_slope *slope, interfaces at,
-                             int a) {
+static void add_tilt_of_flux(const lm_quadrature_point *point, const lm_slope *slope,
+                             lm_interfaces at, int a) {
     const lm_assembly *assembly = point->assembly;
     const lm_index n = assembly->layers->count;
     const double *up = lm_mixing(assembly, assembly->up, point->place.columns[a]);
@@ -92,8 +82,8 @@ static void add_tilt_of_flux(const lm_quadrature_point *point, const lm_slope *s
 }
 
 /* -kh (m . grad(u)) dphi/dz, through the value of node b. */
-static void add_tilt_of_test(const lm_quadrature_point *point, const lm_slope *slope, interfaces at,
-                             int b) {
+static void add_tilt_of_test(const lm_quadrature_point *point, const lm_slope *slope,
+                             lm_interfaces at, int b) {
     const lm_index n = point->assembly->layers->count;
     const double *toward = slope->toward[b];
     LM_INDEPENDENT
@@ -107,7 +97,7 @@ static void add_tilt_of_test(const lm_quadrature_point *point, const lm_slope *s
             add_pairs(n, at, point->place.weights[a], true, lm_point_bands(point, a, b));
 }
 
-static void add_conductance(const lm_quadrature_point *point, interfaces at, int a) {
+static void add_conductance(const lm_quadrature_point *point, lm_interfaces at, int a) {
     const lm_assembly *assembly = point->assembly;
     for (int b = 0; b < point->place.count; b++) {
         const double weight = point->place.weights[a] * point->place.weights[b];
@@ -117,12 +107,12 @@ static void add_conductance(const lm_quadrature_point *point, interfaces at, int
     }
 }
 
-LM_WIDE static void add_point(const lm_quadrature_point *point, void *context) {
+LM_WIDE static void add_point(const lm_quadrature_point *point) {
     const lm_assembly *assembly = point->assembly;
     const lm_slope slope = lm_point_slope(point);
     if (slope.flat && !point->carries_vertical)
         return;
-    interfaces at = *(const interfaces *)context;
+    lm_interfaces at = assembly->lines.interfaces;
     at.kv = lm_interpolate_size(point->place, assembly->kv, assembly->layers->count + 1,
                                 assembly->lines.kv);
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
@@ -180,27 +170,13 @@ static void add_transport(const lm_assembly *assembly, lm_index i) {
         system->drift[first + k - 1] = -scale * lm_read(&field->settling_velocity.view, i, k);
 }
 
-static interfaces make_room(const lm_assembly *assembly) {
-    const lm_index n = assembly->layers->count;
-    const lm_assembly_lines *lines = &assembly->lines;
-    const interfaces at = {.conductance = lines->conductance,
-                           .below = lines->below,
-                           .above = lines->above,
-                           .span = lines->span,
-                           .low = lines->low,
-                           .high = lines->high};
-    for (lm_index k = 0; k < n; k++)
-        at.span[k] = lm_span_below(assembly, k + 1);
-    at.low[-1] = at.high[-1] = at.low[n - 1] = at.high[n - 1] = 0;
-    return at;
-}
-
 void lm_add_vertical_terms(const lm_assembly *assembly) {
     for (lm_index i = 0; !assembly->unmixed && i < assembly->layers->mesh->owned; i++)
         if (assembly->layers->wet[i])
             add_transport(assembly, i);
-    interfaces at = make_room(assembly);
-    lm_visit_columns(assembly, add_point, &at);
+    for (lm_index k = 0; k < assembly->layers->count; k++)
+        assembly->lines.interfaces.span[k] = lm_span_below(assembly, k + 1);
+    lm_visit_columns(assembly, add_point);
     if (assembly->system.consistent || lm_has_slope_terms(assembly))
-        lm_visit_elements(assembly, add_point, &at);
+        lm_visit_elements(assembly, add_point);
 }

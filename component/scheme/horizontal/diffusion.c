@@ -1,7 +1,5 @@
 #include "scheme/horizontal/diffusion.h"
 
-#include "scheme/check.h"
-
 /* Differences below this part of a field's size are noise, which must not decide its shares. */
 #define NOISE 1e-9
 
@@ -43,22 +41,15 @@ void lm_horizontal_free(lm_horizontal *self) {
     lm_surfaces_free(&self->surfaces);
 }
 
-lamina_status lm_layers_accept(const lm_layers *layers, const lm_input *input, bool valid,
-                               double *array) {
-    LM_TRY(lm_agree(layers->exchange.comm,
-                    valid ? LAMINA_OK : lm_check_input(layers->problem, layers->mesh, input)));
-    return lm_layers_share(layers, array, layers->count);
-}
-
 static lamina_status gather_kh(const lm_layers *layers, const lm_input *given, lm_diffusivity *kh) {
     kh->varies = given->varies;
     kh->uniform = given->view.number;
     if (!kh->varies)
         return LAMINA_OK;
-    const bool valid = lm_layers_gather(layers, given, kh->values);
+    LM_TRY(lm_layers_read(layers, given, kh->values));
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         kh->largest[i] = layers->surveys[i].greatest;
-    return lm_layers_accept(layers, given, valid, kh->values);
+    return LAMINA_OK;
 }
 
 /* The wedges take the host's own kv, unless a law of the shear adds to it within the step. */

@@ -131,10 +131,6 @@ double lm_horizontal_side_inflow(const lm_horizontal *self, const lm_side *side,
                                  const double *change);
 double lm_horizontal_inflow(const lm_horizontal *self, const double *base, const double *change);
 
-/* Collective. Refuses a gathered input that did not look `valid`, or else fills its ghosts. */
-lamina_status lm_layers_accept(const lm_layers *layers, const lm_input *input, bool valid,
-                               double *array);
-
 /* In neutral.c. Adds to the present strip's results, and to its rates, which the job must have if
  * the task finds them. */
 void lm_add_neutral_fluxes(lm_flux_pass *pass);

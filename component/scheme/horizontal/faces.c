@@ -62,13 +62,12 @@ static lamina_status weigh(lm_faces *faces) {
     const lm_layers *layers = faces->layers;
     const lamina_mesh *mesh = layers->mesh;
     const size_t size = (size_t)mesh->local * sizeof *layers->wet;
-    if (!faces->is_weighed || memcmp(faces->weighed_for, layers->wet, size) != 0) {
+    if (memcmp(faces->weighed_for, layers->wet, size) != 0) {
         memset(faces->weights, 0, (size_t)slot_count(mesh) * sizeof *faces->weights);
         for (lm_index e = 0; e < mesh->element_count; e++)
             if (lm_element_is_wet(&mesh->elements[e], layers->wet))
                 add_element(faces, &mesh->elements[e]);
         memcpy(faces->weighed_for, layers->wet, size);
-        faces->is_weighed = true;
     }
     faces->has_negative = false;
     for (lm_index slot = 0; !mesh->cells && slot < slot_count(mesh); slot++)

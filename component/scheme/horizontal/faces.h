@@ -31,7 +31,6 @@ typedef struct {
     bool level;
     double *weights, *distances; /* per slot; no weight where a column or an element is dry */
     bool *weighed_for;           /* local: which columns were wet then */
-    bool is_weighed;
     bool has_negative; /* weights, on any rank: obtuse triangles and long rectangles have them */
     /* On the level. */
     lm_index width, vectors; /* of the kernel's vectors, and their count in a column */

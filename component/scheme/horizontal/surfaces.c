@@ -160,13 +160,9 @@ lamina_status lm_surfaces_add(const lm_surfaces *self, const lm_input *values,
     const lm_layers *layers = self->faces->layers;
     surface_work *work = self->work;
     work->is_buoyancy = !derivative;
-    const bool valid =
-        (derivative ? lm_layers_gather_values : lm_layers_gather)(layers, values, work->values);
-    LM_TRY(lm_layers_accept(layers, values, valid, work->values));
+    LM_TRY(lm_layers_read(layers, values, work->values));
     if (derivative)
-        LM_TRY(lm_layers_accept(layers, derivative,
-                                lm_layers_gather(layers, derivative, work->derivatives),
-                                work->derivatives));
+        LM_TRY(lm_layers_read(layers, derivative, work->derivatives));
     run_parts(self, set_actives);
     work->added++;
     return LAMINA_OK;

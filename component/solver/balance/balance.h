@@ -15,7 +15,7 @@ typedef struct {
     const void *context;
     const double *net_gain; /* per owned column */
     const bool *open;   /* the same: it exchanges with a given value, so the sum does not hold */
-    const double *base; /* [owned column][layer], or NULL for zero */
+    const double *base; /* [owned column][layer] */
     double *change;
 } lm_balance;
 

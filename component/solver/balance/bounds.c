@@ -26,20 +26,19 @@ static column column_of(const repair *r, lm_index i) {
     const lm_balance *balance = r->balance;
     const lm_index first = i * balance->layers->count;
     return (column){balance->layers->active[i], r->bounds[balance->basins->of_column[i]],
-                    balance->base ? balance->base + first : NULL, balance->change + first};
+                    balance->base + first, balance->change + first};
 }
 
 /* The bounds of the change. */
 LM_INLINE lm_bounds limits_at(const column *c, lm_index k) {
-    const double base = c->base ? c->base[k] : 0;
-    return (lm_bounds){c->bounds.low - base, c->bounds.high - base};
+    return (lm_bounds){c->bounds.low - c->base[k], c->bounds.high - c->base[k]};
 }
 
 LM_INLINE bool is_within(column c) {
     lm_chunk_bits outside = {0};
     lm_index k = c.active.low;
     for (; k + LM_CHUNK <= c.active.high; k += LM_CHUNK) {
-        const lm_chunk base = c.base ? LM_CHUNK_AT(c.base + k) : (lm_chunk){0};
+        const lm_chunk base = LM_CHUNK_AT(c.base + k);
         const lm_chunk change = LM_CHUNK_AT(c.change + k);
         outside |= (change < c.bounds.low - base) | (change > c.bounds.high - base);
     }
@@ -54,8 +53,7 @@ LM_WIDE static lm_index find_stray(const repair *r, lm_index i) {
     const lm_balance *balance = r->balance;
     for (const lm_index end = balance->layers->mesh->owned; i < end; i++) {
         lm_prefetch_column(balance->change, balance->layers->count, i + LM_COLUMNS_AHEAD);
-        if (balance->base)
-            lm_prefetch_column(balance->base, balance->layers->count, i + LM_COLUMNS_AHEAD);
+        lm_prefetch_column(balance->base, balance->layers->count, i + LM_COLUMNS_AHEAD);
         if (!is_within(column_of(r, i)))
             break;
     }

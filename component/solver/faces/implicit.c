@@ -187,8 +187,8 @@ static lamina_status solve_linear(lm_face_step *self, lm_effort *effort) {
     LM_TRY(lm_choose_for_faces(self, &preconditioner, &takes_sweeps, &sweeps));
     if (preconditioner != LM_COLUMNS) {
         LM_TRY(lm_iteration_need_assembly(iteration));
-        LM_TRY(lm_assemble_for_faces(&iteration->assembly, &self->horizontal, self->field,
-                                     self->scheme));
+        LM_TRY(lm_assemble(&iteration->assembly, self->field, self->scheme,
+                           (lm_system_form){.faces = &self->horizontal}));
     }
     LM_TRY(lm_iterate(iteration,
                       (lm_scaled_system){defect, scaled_load, self, NULL, self->field->values.key},

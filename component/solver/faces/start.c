@@ -39,12 +39,12 @@ lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *
     self->index = index;
     self->scheme = scheme;
     self->brought = 0;
-    const lm_field *given = &layers->problem->fields[index];
-    /* A limiter would turn a NaN into a number. */
-    const bool valid = lm_layers_gather_values(layers, values, self->q);
+    /* A limiter would turn a NaN into a number. It is the host's own values that are to be named.
+     */
+    const lm_input *given = &layers->problem->fields[index].values;
+    const bool valid = lm_layers_gather(layers, values, self->q);
     LM_TRY(lm_agree(layers->exchange.comm,
-                    valid ? LAMINA_OK
-                          : lm_check_input(layers->problem, layers->mesh, &given->values)));
+                    valid ? LAMINA_OK : lm_check_input(layers->problem, layers->mesh, given)));
     double size = 0;
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         self->bounds[i] = (lm_bounds){layers->surveys[i].least, layers->surveys[i].greatest};

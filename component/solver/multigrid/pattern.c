@@ -21,10 +21,6 @@ typedef struct {
     int32_t *place, *reached; /* for one fine row: see reach */
 } planner;
 
-static int compare_pairs(const void *a, const void *b) {
-    return LM_COMPARE(*(const int64_t *)a, *(const int64_t *)b);
-}
-
 /* By row, and there the diagonal first. */
 static int compare_entries(const void *a, const void *b) {
     const entry *first = a;
@@ -106,7 +102,7 @@ static lamina_status list_pairs(planner *p) {
             for (int32_t c = 0; c < count; c++)
                 pairs[p->pairs.count++] = p->numbers[w] * p->known.count + p->reached[c];
     }
-    lm_records_sort_unique(&p->pairs, compare_pairs);
+    lm_records_sort_unique(&p->pairs, lm_compare_ids);
     return LAMINA_OK;
 }
 
@@ -167,7 +163,7 @@ static void write_program(const planner *p) {
         for (lm_index w = down->starts[i]; w < down->starts[i + 1]; w++) {
             for (int32_t c = 0; c < count; c++) {
                 const int64_t pair = p->numbers[w] * p->known.count + p->reached[c];
-                *next++ = p->slots[lm_records_find(&p->pairs, &pair, compare_pairs)];
+                *next++ = p->slots[lm_records_find(&p->pairs, &pair, lm_compare_ids)];
             }
         }
     }

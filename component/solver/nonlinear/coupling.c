@@ -47,15 +47,11 @@ static bool ask_for_viscosity(void *context, const lm_wet_column *column, double
     return status == LAMINA_OK;
 }
 
-static int index_of(const lm_nonlinear_solve *solve, int component) {
-    return (int)(solve->laws->given - solve->laws->problem->fields) + component;
-}
-
 /* Newton's method needs the walls and the laws. The other terms reach it as forces. */
 static lm_tracer tracer_for_newton(const lm_nonlinear_solve *solve, int c) {
     const lm_field *given = solve->laws->given + c;
     const lm_field *effective = &solve->laws->effective[c].field;
-    const lm_tracer whole = lm_columns_tracer(solve->columns, index_of(solve, c), given);
+    const lm_tracer whole = lm_columns_tracer(solve->columns, solve->laws->first + c, given);
     lm_tracer tracer = {.values = solve->laws->scheme.mass > 0 ? &effective->values.view : NULL,
                         .result = whole.result,
                         .diffusivity = &solve->host_kv,
@@ -122,7 +118,7 @@ static lamina_status judge(const lm_nonlinear_solve *solve, lm_sweep_outcome out
         return solve->viscosity_status;
     if (!outcome.law_failed && solve->laws->scheme.mass == 0 && solve->newton.ran_away)
         return runs_away(solve);
-    outcome.tracer = index_of(solve, 0);
+    outcome.tracer = solve->laws->first;
     return lm_columns_judge(solve->columns, outcome);
 }
 
@@ -204,9 +200,9 @@ static lamina_status solve_component(const lm_nonlinear *work, lm_nonlinear_solv
     lm_effort effort;
     if (!faces)
         LM_TRY(lm_assemble(assembly, field, solve->newton.scheme, LM_WHOLE_SYSTEM));
-    LM_TRY(
-        faces ? lm_solve_implicitly(faces, index_of(solve, c), field, solve->newton.scheme, &effort)
-              : lm_assembled_solve(solve->assembled, solve->neighbours, &effort));
+    LM_TRY(faces ? lm_solve_implicitly(faces, solve->laws->first + c, field, solve->newton.scheme,
+                                       &effort)
+                 : lm_assembled_solve(solve->assembled, solve->neighbours, &effort));
     if (effort.iterations < solve->efforts[c].iterations)
         effort.iterations = solve->efforts[c].iterations;
     solve->efforts[c] = effort;

@@ -30,7 +30,8 @@ static lamina_status write_field(lm_solver *solver, lm_scheme scheme, int f, dou
     lm_assembly *assembly = &solver->iteration.assembly;
     lm_report *report = &solver->reports[f];
     if (lm_diagnostics_of(solver, f)) {
-        LM_TRY(lm_assemble(assembly, &solver->effective[f].field, scheme, LM_UNMIXED_SYSTEM));
+        LM_TRY(lm_assemble(assembly, &solver->effective[f].field, scheme,
+                           (lm_system_form){.unmixed = true}));
         LM_TRY(lm_diagnose(assembly, u, result, &report->diagnostics, report->statistics));
     }
     return lm_agree(solver->comm, write_values(solver, f, result));
@@ -66,10 +67,10 @@ lamina_status lm_assemble_member(lm_solver *solver, lm_laws *laws, const lm_memb
     return lm_share_corrections(solver, member);
 }
 
-static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_member *member) {
-    lm_laws laws = lm_laws_of(solver, scheme, member);
+static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_group *group) {
+    lm_laws laws = lm_laws_of(solver, scheme, group->members);
     LM_TRY(lm_agree(solver->comm, lm_start_from_values(&laws)));
-    return lm_assemble_member(solver, &laws, member);
+    return lm_assemble_member(solver, &laws, group->members);
 }
 
 const lm_path lm_assembled_path = {LM_LAYER_GEOMETRY, .solve = solve};

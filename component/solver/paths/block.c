@@ -47,9 +47,9 @@ lamina_status lm_try_block_path(lm_solver *self, lm_scheme scheme, lm_group *gro
     return LAMINA_OK;
 }
 
-static lamina_status start(lm_solver *solver, lm_laws *laws, const lm_member *member) {
+static lamina_status start(lm_solver *solver, const lm_laws *laws) {
     lm_input values[LM_MAX_COMPONENTS];
-    for (int c = 0, f = member->first; f < member->end; c++, f++) {
+    for (int c = 0, f = laws->first; c < laws->given->component_count; c++, f++) {
         values[c] = laws->given[c].values;
         values[c].view = lm_block_result(&solver->block, f);
         solver->reports[f].effort.substeps = 1;
@@ -57,7 +57,7 @@ static lamina_status start(lm_solver *solver, lm_laws *laws, const lm_member *me
     return lm_start_effective(laws, values);
 }
 
-static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_member *group) {
+static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_group *group) {
     return lm_sweep_group(solver, scheme, group, start);
 }
 

@@ -16,7 +16,7 @@ static lamina_status finish(lm_solver *solver, int f, lm_substeps taken) {
 }
 
 static lamina_status solve_member(lm_solver *solver, lm_scheme scheme, const lm_member *member,
-                                  lm_implicit_part *vertical, int *closed_count) {
+                                  bool ends_in_sweep, int *closed_count) {
     lm_laws laws = lm_laws_of(solver, scheme, member);
     laws.only_vertical = true;
     lm_input values[LM_MAX_COMPONENTS];
@@ -30,33 +30,24 @@ static lamina_status solve_member(lm_solver *solver, lm_scheme scheme, const lm_
         *closed_count = closed ? taken[c].count : *closed_count;
     }
     LM_TRY(lm_agree(solver->comm, lm_start_effective(&laws, values)));
-    LM_TRY(vertical(solver, &laws, member));
+    LM_TRY(ends_in_sweep ? lm_sweep_member(solver, &laws, member)
+                         : lm_assemble_member(solver, &laws, member));
     for (int f = member->first; f < member->end; f++)
         LM_TRY(finish(solver, f, taken[f - member->first]));
     return LAMINA_OK;
 }
 
-static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_member *group,
-                           lm_implicit_part *vertical) {
+static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_group *group) {
     int closed_count = 0;
-    LM_TRY(lm_find_conductances(&solver->faces.horizontal, &solver->problem->fields[group->first]));
-    for (const lm_member *member = group; member; member = member->next)
-        LM_TRY(solve_member(solver, scheme, member, vertical, &closed_count));
+    LM_TRY(lm_find_conductances(&solver->faces.horizontal,
+                                &solver->problem->fields[group->members->first]));
+    for (const lm_member *member = group->members; member; member = member->next)
+        LM_TRY(solve_member(solver, scheme, member, group->path->ends_in_sweep, &closed_count));
     return LAMINA_OK;
 }
 
-static lamina_status solve_and_sweep(lm_solver *solver, lm_scheme scheme, const lm_member *group) {
-    return solve(solver, scheme, group, lm_sweep_member);
-}
-
-static lamina_status solve_and_assemble(lm_solver *solver, lm_scheme scheme,
-                                        const lm_member *group) {
-    return solve(solver, scheme, group, lm_assemble_member);
-}
-
 const lm_path lm_explicit_path = {LM_FACE_GEOMETRY, .takes_substeps = true, .ends_in_sweep = true,
-                                  .can_share = lm_have_same_conductances, .solve = solve_and_sweep};
+                                  .can_share = lm_have_same_conductances, .solve = solve};
 
 const lm_path lm_explicit_assembled_path = {LM_FACE_GEOMETRY, .takes_substeps = true,
-                                            .can_share = lm_have_same_conductances,
-                                            .solve = solve_and_assemble};
+                                            .can_share = lm_have_same_conductances, .solve = solve};

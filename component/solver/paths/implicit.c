@@ -43,9 +43,10 @@ static lamina_status write_iterate(lm_solver *solver, lm_scheme scheme, int f) {
     return write_change(solver, scheme.dt, f);
 }
 
-static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_member *group) {
-    LM_TRY(lm_find_conductances(&solver->faces.horizontal, &solver->problem->fields[group->first]));
-    for (const lm_member *member = group; member; member = member->next) {
+static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_group *group) {
+    LM_TRY(lm_find_conductances(&solver->faces.horizontal,
+                                &solver->problem->fields[group->members->first]));
+    for (const lm_member *member = group->members; member; member = member->next) {
         lm_laws laws = lm_laws_of(solver, scheme, member);
         LM_TRY(lm_agree(solver->comm, lm_start_from_values(&laws)));
         LM_TRY(lm_agree(solver->comm, lm_reduce_member(solver, &laws, member, false)));

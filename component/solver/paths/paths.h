@@ -10,6 +10,7 @@ static inline lm_laws lm_laws_of(lm_solver *solver, lm_scheme scheme, const lm_m
                      solver->mesh,
                      &solver->layers,
                      solver->pool,
+                     member->first,
                      &solver->problem->fields[member->first],
                      &solver->effective[member->first],
                      .scheme = scheme};
@@ -20,16 +21,15 @@ static inline const lm_diagnostics *lm_diagnostics_of(const lm_solver *solver, i
 }
 
 /* The implicit part of a member's step, from its effective fields. */
-typedef lamina_status lm_implicit_part(lm_solver *solver, lm_laws *laws, const lm_member *member);
-lm_implicit_part lm_sweep_member, lm_assemble_member;
+lamina_status lm_sweep_member(lm_solver *solver, const lm_laws *laws, const lm_member *member);
+lamina_status lm_assemble_member(lm_solver *solver, lm_laws *laws, const lm_member *member);
 
 /* In swept.c. Local. The tracer of an effective field. */
 lm_tracer lm_tracer_of(const lm_solver *solver, int field);
 
-/* In swept.c. One pass for a whole group. `start` is local, and makes a member's effective fields.
- */
-typedef lamina_status lm_member_start(lm_solver *solver, lm_laws *laws, const lm_member *member);
-lamina_status lm_sweep_group(lm_solver *solver, lm_scheme scheme, const lm_member *group,
+/* One pass for a whole group. `start` is local, and makes a member's effective fields. */
+typedef lamina_status lm_member_start(lm_solver *solver, const lm_laws *laws);
+lamina_status lm_sweep_group(lm_solver *solver, lm_scheme scheme, const lm_group *group,
                              lm_member_start *start);
 
 /* In coupled.c. Local. Reduces the effective fields to linear coefficients. */

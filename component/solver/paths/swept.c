@@ -20,7 +20,7 @@ static lamina_status report(const lm_solver *solver, double dt, const lm_member 
     return LAMINA_OK;
 }
 
-lamina_status lm_sweep_member(lm_solver *solver, lm_laws *laws, const lm_member *member) {
+lamina_status lm_sweep_member(lm_solver *solver, const lm_laws *laws, const lm_member *member) {
     for (int f = member->first; f < member->end; f++)
         solver->tracers[f - member->first] = lm_tracer_of(solver, f);
     LM_TRY(lm_agree(solver->comm, lm_columns_run(&solver->columns, laws->scheme, solver->tracers,
@@ -29,28 +29,27 @@ lamina_status lm_sweep_member(lm_solver *solver, lm_laws *laws, const lm_member 
 }
 
 /* Local. */
-static lamina_status start_and_sweep(lm_solver *solver, lm_scheme scheme, const lm_member *group,
+static lamina_status start_and_sweep(lm_solver *solver, lm_scheme scheme, const lm_group *group,
                                      lm_member_start *start) {
     int count = 0;
-    for (const lm_member *member = group; member; member = member->next) {
-        lm_laws laws = lm_laws_of(solver, scheme, member);
-        LM_TRY(start(solver, &laws, member));
+    for (const lm_member *member = group->members; member; member = member->next) {
+        const lm_laws laws = lm_laws_of(solver, scheme, member);
+        LM_TRY(start(solver, &laws));
         for (int f = member->first; f < member->end; f++)
             solver->tracers[count++] = lm_tracer_of(solver, f);
     }
     return lm_columns_run(&solver->columns, scheme, solver->tracers, count);
 }
 
-lamina_status lm_sweep_group(lm_solver *solver, lm_scheme scheme, const lm_member *group,
+lamina_status lm_sweep_group(lm_solver *solver, lm_scheme scheme, const lm_group *group,
                              lm_member_start *start) {
     LM_TRY(lm_agree(solver->comm, start_and_sweep(solver, scheme, group, start)));
-    for (const lm_member *member = group; member; member = member->next)
+    for (const lm_member *member = group->members; member; member = member->next)
         LM_TRY(report(solver, scheme.dt, member));
     return LAMINA_OK;
 }
 
-static lamina_status start_from_host(lm_solver *solver, lm_laws *laws, const lm_member *member) {
-    (void)member;
+static lamina_status start_from_host(lm_solver *solver, const lm_laws *laws) {
     LM_TRY(lm_start_effective(laws, NULL));
     if (solver->mesh->connected)
         return LAMINA_OK;
@@ -58,7 +57,7 @@ static lamina_status start_from_host(lm_solver *solver, lm_laws *laws, const lm_
     return lm_check_input(laws->problem, laws->mesh, &laws->given->neutral_diffusivity);
 }
 
-static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_member *group) {
+static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_group *group) {
     return lm_sweep_group(solver, scheme, group, start_from_host);
 }
 
