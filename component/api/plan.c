@@ -218,15 +218,13 @@ lamina_status lm_plan_step(lamina *self, lm_scheme scheme, bool steady) {
     }
     LM_TRY(lm_try_block_path(&self->solver, scheme, self->plan.groups, self->plan.group_count));
     LM_TRY(lm_read_geometry(&self->solver, needed_geometry(self)));
-    if (any_diffuses && problem->horizontal == LM_LEVEL && self->solver.layers.bed_is_unknown)
-        return LM_REJECT(
-            setting(self, "layers"),
-            "layers.first and layers.last both vary, so level diffusion cannot tell how "
-            "high the layers lie; give layers.bed, or set scheme.horizontal: along-layer");
-    if (needs_surfaces(self) && self->solver.layers.bed_is_unknown)
+    const bool is_level = any_diffuses && problem->horizontal == LM_LEVEL;
+    if (self->solver.layers.bed_is_unknown && (is_level || needs_surfaces(self)))
         return LM_REJECT(setting(self, "layers"),
-                         "layers.first and layers.last both vary, so neutral diffusion cannot tell "
-                         "how high the layers lie; give layers.bed");
+                         "layers.first and layers.last both vary, so %s diffusion cannot tell how "
+                         "high the layers lie; give layers.bed%s",
+                         is_level ? "level" : "neutral",
+                         is_level ? ", or set scheme.horizontal: along-layer" : "");
     if (needs_surfaces(self))
         LM_TRY(lm_find_surfaces(&self->solver, scheme));
     for (int f = 0; f < problem->field_count; f++)

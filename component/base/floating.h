@@ -39,6 +39,14 @@ static inline void lm_arithmetic_leave(lm_arithmetic host) {
 }
 #endif
 
+static inline void lm_arithmetic_restore(const lm_arithmetic *host) {
+    lm_arithmetic_leave(*host);
+}
+
+#define LM_SCOPED_ARITHMETIC()                                                                     \
+    __attribute__((cleanup(lm_arithmetic_restore), unused)) const lm_arithmetic host_ =            \
+        lm_arithmetic_enter()
+
 /* Round calls that reach other libraries, or the host's functions. */
 static inline void lm_floating_enter(fenv_t *host) {
     (void)fegetenv(host);

@@ -14,9 +14,8 @@ static inline void lm_run_parts(int count, void (*run)(void *context, int part),
 #endif
     for (int part = 0; part < count; part++) {
         /* The threads are the host's too, and may have their own rounding and traps. */
-        const lm_arithmetic own = lm_arithmetic_enter();
+        LM_SCOPED_ARITHMETIC();
         run(context, part);
-        lm_arithmetic_leave(own);
     }
 }
 

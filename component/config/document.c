@@ -1,6 +1,5 @@
 /* lamina_config: reading a document and overriding its entries. */
 #include "config/entry.h"
-#include "config/text_file.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -51,6 +51,9 @@ void lm_entry_complain(const lamina_entry *entry, const char *format, ...)
 lamina_status lm_entry_reject_word(const lamina_entry *entry, const char *what, const char *word,
                                    const char *const *known);
 
+/* In text_file.c. Reads a whole file, and makes its comments fit for libyaml. */
+lamina_status lm_text_file_read(lm_pool *pool, const char *path, char **text, size_t *length);
+
 /* Reads YAML into `target`, whose origin it keeps. */
 lamina_status lm_yaml_read(lamina_config *config, const char *text, size_t length,
                            lamina_entry *target);

@@ -142,6 +142,8 @@ static const lm_key field_keys[] = {
      .help = "The condition on the mesh's boundary"},
     {0}};
 
+_Static_assert(sizeof field_keys <= sizeof(lm_key[LM_MAX_SECTION_KEYS]), "too many keys");
+
 static const lm_key layer_keys[] = {
     {"count", LM_KEY_INTEGER, IN_PROBLEM(layer_count), .low = 1, .high = 100000,
      .help = "Layers in each column"},

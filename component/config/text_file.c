@@ -1,5 +1,4 @@
-#include "config/text_file.h"
-
+/* A YAML file as editors save it. */
 #include "config/entry.h"
 
 #include <errno.h>

@@ -3,7 +3,6 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 typedef struct {
     int destination, sender;
@@ -140,12 +139,6 @@ static lamina_status find_ghosts(const lamina_mesh *mesh, lm_pool *scratch,
     return LAMINA_OK;
 }
 
-static lm_index local_index(const lamina_mesh *mesh, const lm_records *ghosts, lm_address owner) {
-    if (owner.rank == mesh->comm.rank)
-        return owner.index;
-    return mesh->owned + lm_records_find(ghosts, &owner, lm_address_compare);
-}
-
 static lamina_status unpack(lamina_mesh *mesh, lm_pool *scratch, lm_records *parcels,
                             lm_records *ghosts) {
     if (mesh->cells)
@@ -164,7 +157,8 @@ static lamina_status unpack(lamina_mesh *mesh, lm_pool *scratch, lm_records *par
                                          .distance = elements[e].distance};
         mesh->cannot_lump |= elements[e].shape == LAMINA_QUADRATIC_TRIANGLE;
         for (int a = 0; a < node_count(&elements[e]); a++)
-            mesh->elements[e].nodes[a] = local_index(mesh, ghosts, elements[e].owners[a]);
+            mesh->elements[e].nodes[a] =
+                lm_local_index(mesh->comm.rank, mesh->owned, ghosts, elements[e].owners[a]);
     }
     return LAMINA_OK;
 }

@@ -12,6 +12,12 @@ typedef struct {
 
 int lm_address_compare(const void *a, const void *b);
 
+/* The index on this rank of a column that is owned, or among the sorted `ghosts`. */
+static inline lm_index lm_local_index(int rank, lm_index owned, const lm_records *ghosts,
+                                      lm_address at) {
+    return at.rank == rank ? at.index : owned + lm_records_find(ghosts, &at, lm_address_compare);
+}
+
 typedef struct {
     int rank;
     lm_index start, count;

@@ -47,11 +47,8 @@ static lamina_status add_line(measure *m, lm_place place, double area) {
     const lm_index n = m->layers->count;
     LM_TRY(evaluate_at(m, place, LAMINA_AT_LAYERS));
     lm_interpolate(place, m->values, n, m->line[FIELD]);
-    double depth = 0;
-    for (lm_index k = 0; k < n; k++)
-        depth += m->points->thickness[k];
     for (lm_index k = 0; k < n; k++) {
-        m->share[k] = m->points->thickness[k] / depth;
+        m->share[k] = m->points->thickness[k] / m->points->depth;
         m->line[ERROR][k] = m->line[FIELD][k] - m->points->values[k];
     }
     const lm_range active = m->layers->active[place.columns[0]];
@@ -129,11 +126,8 @@ static lamina_status add_face(measure *m, const lm_element *face) {
     for (int a = 0; a < 2; a++) {
         LM_TRY(evaluate_at(m, lm_place_of_column(&face->nodes[a]), LAMINA_AT_LAYERS));
         const double *values = m->values + face->nodes[a] * n;
-        double depth = 0;
-        for (lm_index k = 0; k < n; k++)
-            depth += m->points->thickness[k];
         for (lm_index k = 0; k < n; k++) {
-            const double share = m->points->thickness[k] / depth;
+            const double share = m->points->thickness[k] / m->points->depth;
             m->share[k] = a ? lm_min(m->share[k], share) : share;
             m->line[FIELD][k] = values[k] - (a ? m->line[FIELD][k] : 0);
             m->line[ERROR][k] = values[k] - m->points->values[k] - (a ? m->line[ERROR][k] : 0);

@@ -45,6 +45,7 @@ LM_WIDE static void set_heights(lamina_points *points, lamina_location location)
         depth += points->thickness[k];
     }
     heights[location == LAMINA_AT_SURFACE ? 0 : n] = depth;
+    points->depth = depth;
     points->location = location;
     points->count = (int)lm_values_per_column(problem, location);
     if (problem->top_down)

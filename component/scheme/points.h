@@ -13,7 +13,7 @@ struct lamina_points {
     double *thickness;
     /* What the function sees. */
     lamina_location location;
-    double x, y;
+    double x, y, depth;
     int count;
     double *z, *sigma;
     int64_t ids[LM_MAX_NODES];

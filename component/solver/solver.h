@@ -3,7 +3,7 @@
 #ifndef LM_SOLVER_SOLVER_H
 #define LM_SOLVER_SOLVER_H
 
-#include "scheme/assembly/budget.h"
+#include "scheme/assembly/assembly.h"
 #include "solver/block/block.h"
 #include "solver/nonlinear/coupling.h"
 

@@ -125,7 +125,8 @@ static bool is_whole(const request *self) {
            (c->inner_kv ? !needs_wall_kv : self->interfaces == c->layers + 1 && !c->on_interfaces);
 }
 
-static bool step(double dt, int count, const lamina_shaped *arguments) {
+bool lm_step_alone(double dt, int count, const lamina_shaped *arguments) {
+    LM_SCOPED_ARITHMETIC();
     request self = {.column.walls = {{.kind = LM_WALL_FLUX}, {.kind = LM_WALL_FLUX}},
                     .scheme = LAMINA_MONOTONE,
                     .theta = 1,
@@ -141,11 +142,4 @@ static bool step(double dt, int count, const lamina_shaped *arguments) {
     double *memory =
         lm_workspace(LM_STEP_SPACE, LM_LONE_ARRAYS * lm_whole_lines(self.column.layers));
     return memory && LM_WIDEST_OF(lm_lone, LM_WIDEST)(&scheme, &self.column, memory);
-}
-
-bool lm_step_alone(double dt, int count, const lamina_shaped *arguments) {
-    const lm_arithmetic host = lm_arithmetic_enter();
-    const bool done = step(dt, count, arguments);
-    lm_arithmetic_leave(host);
-    return done;
 }

@@ -158,19 +158,13 @@ lamina_status lm_prepare_sweep(lm_call *call, lm_given *common, lm_sweep *sweep)
     return prepare(call, false, common, sweep, &room);
 }
 
-static lamina_status diffuse(lm_call *call) {
+lamina_status lm_diffuse(lm_call call) {
+    LM_SCOPED_ARITHMETIC();
     lm_given common = {{0}};
     lm_sweep sweep;
     sizes room;
-    LM_TRY(prepare(call, true, &common, &sweep, &room));
-    return step(call, &common, room, &sweep);
-}
-
-lamina_status lm_diffuse(lm_call call) {
-    const lm_arithmetic host = lm_arithmetic_enter();
-    const lamina_status status = diffuse(&call);
-    lm_arithmetic_leave(host);
-    return status;
+    LM_TRY(prepare(&call, true, &common, &sweep, &room));
+    return step(&call, &common, room, &sweep);
 }
 
 lamina_status lamina_diffuse(ptrdiff_t ni, ptrdiff_t nj, int layers, double dt, int count,

@@ -119,8 +119,6 @@ lamina_status lamina_step_column(int layers, double dt, double theta, lamina_sch
         relaxation_rate,
         .target = relaxation_target};
     given.q = q;
-    const lm_arithmetic host = lm_arithmetic_enter();
-    const lamina_status status = step(&given, dt, theta, scheme);
-    lm_arithmetic_leave(host);
-    return status;
+    LM_SCOPED_ARITHMETIC();
+    return step(&given, dt, theta, scheme);
 }

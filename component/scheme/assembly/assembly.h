@@ -6,6 +6,7 @@
 #define LM_SCHEME_ASSEMBLY_ASSEMBLY_H
 
 #include "scheme/assembly/state.h"
+#include "scheme/column/diagnostics.h"
 
 typedef struct {
     /* For budgets: each row is just its layer's own gain, without what crosses interfaces and
@@ -26,5 +27,13 @@ lamina_status lm_assemble(lm_assembly *assembly, const lm_field *field, lm_schem
 /* Collective. Writes the owned columns' new values to `result`, from the solution's `change`, which
  * has room for the ghosts and becomes u, less the reference. */
 lamina_status lm_assembly_finish(lm_assembly *assembly, double *change, double *result);
+
+enum { LM_STATISTICS = LAMINA_GMRES_ITERATIONS + 1 };
+
+/* In budget.c. Collective. A step's fluxes and budget, from its solution. `assembly` is the field's
+ * unmixed one, made before the step; `result` has the new values. `u`, less the reference, has room
+ * for the ghosts. Writes the budget's entries of `statistics`. */
+lamina_status lm_diagnose(const lm_assembly *assembly, double *u, const double *result,
+                          const lm_diagnostics *out, double statistics[LM_STATISTICS]);
 
 #endif

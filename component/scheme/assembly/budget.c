@@ -1,6 +1,6 @@
 /* Between thin layers, conductance x difference is all round-off. So fluxes are found as the scheme
  * conserves them: from one place where the flux is known, by adding up what each layer gains. */
-#include "scheme/assembly/budget.h"
+#include "scheme/assembly/assembly.h"
 
 #include "scheme/laws.h"
 

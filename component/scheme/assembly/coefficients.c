@@ -127,7 +127,7 @@ static lamina_status gather_unless_zero(const lm_assembly *assembly, const lm_in
         return LAMINA_OK;
     *filled = !lm_input_is_zero(input);
     lm_layers_gather(assembly->layers, input, array);
-    return assembly->system.consistent
+    return assembly->layers->consistent
                ? lm_layers_share(assembly->layers, array, assembly->layers->count)
                : LAMINA_OK;
 }
@@ -149,7 +149,7 @@ lamina_status lm_gather_coefficients(lm_assembly *assembly) {
     if (lm_has_slope_terms(assembly))
         find_knots(assembly);
     LM_TRY(subtract_reference(assembly));
-    if (assembly->has_q && assembly->system.consistent)
+    if (assembly->has_q && assembly->layers->consistent)
         LM_TRY(lm_layers_share(layers, assembly->q, layers->count));
     return lm_layers_share(layers, assembly->kh, layers->count);
 }

@@ -220,7 +220,7 @@ lamina_status lm_add_layer_terms(const lm_assembly *assembly) {
             add_lumped_mass(assembly, i);
         }
     }
-    if (assembly->system.consistent && has_mass_terms(assembly))
+    if (assembly->layers->consistent && has_mass_terms(assembly))
         lm_visit_elements(assembly, add_consistent_mass);
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
         mix_column(assembly, i);

@@ -80,7 +80,7 @@ void lm_visit_elements(const lm_assembly *assembly, lm_point_visitor visit) {
         if (point.shared.high <= point.shared.low)
             continue;
         const bool consistent =
-            assembly->system.consistent && lm_element_is_whole(assembly->layers, e);
+            assembly->layers->consistent && lm_element_is_whole(assembly->layers, e);
         point.place = (lm_place){.count = e->reference->node_count, .columns = e->nodes};
         point.carries_vertical = consistent;
         point.thinnest = find_thinnest(assembly, point.place);
@@ -101,7 +101,7 @@ void lm_visit_columns(const lm_assembly *assembly, lm_point_visitor visit) {
     lm_sample sample = {.value = {1}};
     lm_quadrature_point point = {.assembly = assembly, .carries_vertical = true};
     for (lm_index i = 0; i < layers->mesh->owned; i++) {
-        sample.area = assembly->system.consistent ? layers->lone_area[i] : layers->weight[i];
+        sample.area = assembly->layers->consistent ? layers->lone_area[i] : layers->weight[i];
         point.shared = layers->active[i];
         point.place = lm_place_of_column(&i);
         point.blocks[0][0] = i;

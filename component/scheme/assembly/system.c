@@ -8,7 +8,8 @@ static lm_index slot_count(const lm_system *system) {
 }
 
 static lm_index conductance_count(const lm_system *system) {
-    const lm_index blocks = system->consistent ? slot_count(system) : system->layers->mesh->owned;
+    const lm_index blocks =
+        system->layers->consistent ? slot_count(system) : system->layers->mesh->owned;
     return blocks * system->layers->count;
 }
 
@@ -16,7 +17,6 @@ void lm_system_create(lm_system *system, lm_pool *pool, const lm_layers *layers)
     const lm_index owned = layers->mesh->owned;
     const lm_index cells = owned * layers->count;
     system->layers = layers;
-    system->consistent = layers->consistent;
     const lm_index entries = layers->count * slot_count(system);
     system->bands = (lm_bands){LM_NEW(pool, double, entries), LM_NEW(pool, double, entries),
                                LM_NEW(pool, double, entries)};
@@ -60,7 +60,7 @@ void lm_system_fix_layers(const lm_system *system, lm_index column, lm_range fre
             const lm_index block = lm_system_block(system, column, slot);
             const lm_bands bands = lm_system_bands(system, block);
             bands.lower[k] = bands.upper[k] = 0;
-            if (slot == own || system->consistent)
+            if (slot == own || system->layers->consistent)
                 lm_system_conductance(system, block)[k] = 0;
             bands.same[k] = slot == own;
         }
@@ -111,7 +111,7 @@ LM_WIDE void lm_system_merged_row(const lm_system *system, lm_index column, doub
         down[k] = share[k] * conductance[k] + scale * drift.backward;
     }
     merge_fluxes(n, up, down, blocks);
-    for (lm_index slot = 1; system->consistent && slot < slots; slot++) {
+    for (lm_index slot = 1; system->layers->consistent && slot < slots; slot++) {
         conductance = lm_system_conductance(system, lm_system_block(system, column, own + slot));
         for (lm_index k = 0; k + 1 < n; k++)
             up[k] = share[k] * conductance[k];

@@ -16,13 +16,13 @@ typedef struct {
 
 typedef struct {
     const lm_layers *layers;
-    lm_bands bands;      /* each [block][layer]; see lm_graph_block */
-    double *conductance; /* [block][the interface above each layer] */
-    bool consistent;     /* whether the neighbours' blocks have conductances too */
-    bool drifts;         /* whether the drift may be other than zero */
-    double *drift;       /* [owned column][the same]: upward velocity, weighted as a conductance */
-    double *load;        /* [owned column][layer] */
-    double *guess;       /* the same: the unknown is the change u - guess */
+    lm_bands bands; /* each [block][layer]; see lm_graph_block */
+    /* [block][the interface above each layer]. The neighbours' blocks need a consistent mass. */
+    double *conductance;
+    bool drifts;   /* whether the drift may be other than zero */
+    double *drift; /* [owned column][the same]: upward velocity, weighted as a conductance */
+    double *load;  /* [owned column][layer] */
+    double *guess; /* the same: the unknown is the change u - guess */
     /* The sum of a closed basin's equations is: sum of storage x change = sum of net gain. */
     double *storage;  /* [owned column][layer] */
     double *net_gain; /* owned */

@@ -177,6 +177,6 @@ void lm_add_vertical_terms(const lm_assembly *assembly) {
     for (lm_index k = 0; k < assembly->layers->count; k++)
         assembly->lines.interfaces.span[k] = lm_span_below(assembly, k + 1);
     lm_visit_columns(assembly, add_point);
-    if (assembly->system.consistent || lm_has_slope_terms(assembly))
+    if (assembly->layers->consistent || lm_has_slope_terms(assembly))
         lm_visit_elements(assembly, add_point);
 }

@@ -19,7 +19,7 @@ void lm_assembled_create(lm_assembled *assembled, lm_pool *pool, lm_iteration *i
 }
 
 static lamina_status check_unique(const lm_assembled *assembled, const lm_field *field) {
-    const lm_layers *layers = assembled->iteration->assembly.layers;
+    const lm_layers *layers = assembled->iteration->layers;
     lm_index column = -1;
     LM_TRY(lm_find_floating_basin(layers, &assembled->iteration->basins,
                                   assembled->blocks.system->anchored, &column));
@@ -79,7 +79,7 @@ static const double *scaled_load(void *context, double *room) {
 }
 
 static lamina_status check_result(const lm_assembled *assembled, const lm_field *field) {
-    const lm_layers *layers = assembled->iteration->assembly.layers;
+    const lm_layers *layers = assembled->iteration->layers;
     for (lm_index i = 0; i < layers->mesh->owned; i++)
         for (lm_index k = layers->given[i].low; k < layers->given[i].high; k++)
             if (!(fabs(assembled->result[i * layers->count + k]) <= DBL_MAX))
@@ -88,14 +88,13 @@ static lamina_status check_result(const lm_assembled *assembled, const lm_field 
 }
 
 /* Whether the exact solution stays within the range of its data: an M-matrix, and nothing added. */
-static bool is_bounded(const lm_assembled *assembled, const lm_field *field) {
-    const lm_layers *layers = assembled->iteration->assembly.layers;
-    const lm_problem *problem = layers->problem;
-    bool bounded = layers->mesh->cells && problem->horizontal == LM_ALONG_LAYER &&
-                   assembled->iteration->assembly.scheme.theta == 1 &&
-                   lm_is_monotone(assembled->iteration->assembly.scheme) &&
-                   !assembled->iteration->assembly.stretched && lm_input_is_zero(&field->source) &&
-                   !lm_drifts(field) && !field->interface_flux.key && !field->implicit_sinks;
+static bool is_bounded(const lm_assembly *assembly) {
+    const lm_layers *layers = assembly->layers;
+    const lm_field *field = assembly->field;
+    bool bounded = layers->mesh->cells && layers->problem->horizontal == LM_ALONG_LAYER &&
+                   lm_is_monotone(assembly->scheme) && !assembly->stretched &&
+                   lm_input_is_zero(&field->source) && !lm_drifts(field) &&
+                   !field->interface_flux.key && !field->implicit_sinks;
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)
         bounded &= lm_input_is_zero(&field->walls[wall].flux);
     for (int tag = -1; tag < layers->mesh->tag_count; tag++)
@@ -129,7 +128,7 @@ static lamina_status solve_iteratively(lm_assembled *assembled, lm_effort *effor
                                 system,           system->net_gain,   system->open,
                                 system->guess,    assembled->change};
     LM_TRY(lm_restore_totals(&balance, &effort->correction));
-    if (!is_bounded(assembled, assembly->field))
+    if (!is_bounded(assembly))
         return LAMINA_OK;
     for (lm_index i = 0; i < assembly->layers->mesh->owned; i++)
         assembled->bounds[i] = (lm_bounds){assembly->range[0] - assembly->reference,

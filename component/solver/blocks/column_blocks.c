@@ -5,10 +5,11 @@
 
 void lm_column_blocks_create(lm_column_blocks *blocks, lm_pool *pool, const lm_system *system) {
     const lm_index cells = system->layers->mesh->owned * system->layers->count;
-    *blocks = (lm_column_blocks){.system = system,
-                                 .factors = lm_factors_new(pool, cells),
-                                 .sums = LM_NEW(pool, double, system->consistent ? cells : 0),
-                                 .flux = LM_NEW(pool, double, (LM_BATCH * system->layers->count))};
+    *blocks =
+        (lm_column_blocks){.system = system,
+                           .factors = lm_factors_new(pool, cells),
+                           .sums = LM_NEW(pool, double, system->layers->consistent ? cells : 0),
+                           .flux = LM_NEW(pool, double, (LM_BATCH * system->layers->count))};
 }
 
 static void factor_column(const lm_column_blocks *blocks, lm_index i) {
@@ -25,7 +26,7 @@ static void factor_column(const lm_column_blocks *blocks, lm_index i) {
         blocks->factors.inverse[at] = pivot.inverse;
         blocks->factors.gain[at] = pivot.gain;
         blocks->factors.carry[at] = pivot.carry;
-        if (system->consistent)
+        if (system->layers->consistent)
             blocks->sums[at] = sum;
         sum = lm_bands_column_sum(bands, n, k + 1) + pivot.gain * sum;
     }
@@ -56,7 +57,7 @@ LM_INLINE void find_flux(const lm_system *system, lm_index i, const double *x,
 LM_INLINE void solve_batch(const lm_column_blocks *blocks, lm_index first, lm_index count,
                            double *restrict rows) {
     const lm_index n = blocks->system->layers->count;
-    const double *restrict flux = blocks->system->consistent ? blocks->flux : NULL;
+    const double *restrict flux = blocks->system->layers->consistent ? blocks->flux : NULL;
     const double *sums = blocks->sums + (flux ? first * n : 0);
     const double *inverse = blocks->factors.inverse + first * n;
     for (lm_index at = 1; flux && at < count * n; at++)
@@ -78,7 +79,7 @@ LM_WIDE void lm_column_blocks_defect(const lm_column_blocks *blocks, bool with_l
             lm_factors_prefetch(blocks->factors, n, i);
             lm_prefetch_column(result, n, i + LM_BATCH);
             lm_apply_neighbours(neighbours, false, i, x, rows + c * n);
-            if (system->consistent) {
+            if (system->layers->consistent) {
                 lm_prefetch_column(blocks->sums, n, i);
                 find_flux(system, i, x, blocks->flux + c * n);
             }

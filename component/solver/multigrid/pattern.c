@@ -126,9 +126,7 @@ static lamina_status list_foreign(planner *p) {
 }
 
 static lm_index local_column(const planner *p, lm_address at) {
-    return at.rank == p->comm->rank
-               ? at.index
-               : p->coarse->owned + lm_records_find(&p->ghosts, &at, lm_address_compare);
+    return lm_local_index(p->comm->rank, p->coarse->owned, &p->ghosts, at);
 }
 
 /* This rank's entries in the order of their slots, and the ghosts that they or the weights name. */
