@@ -38,9 +38,9 @@ endfunction()
 
 # The column library. The whole component holds the same objects.
 add_library(lamina_column_objects OBJECT
-  api/column/alone.c api/column/arguments.c api/column/diffuse.c api/column/failure.c api/column/one_column.c
-  api/column/material.c api/column/overlaps.c api/column/roles.c api/column/shaped.c
-  api/column/derivatives.c api/column/sideways.c api/column/sums.c api/column/workspace.c
+  api/column/alone.c api/column/arguments.c api/column/derivatives.c api/column/diffuse.c
+  api/column/failure.c api/column/material.c api/column/one_column.c api/column/overlaps.c
+  api/column/roles.c api/column/shaped.c api/column/sideways.c api/column/sums.c api/column/workspace.c
   base/error.c base/footprint.c base/identity.c base/pinning.c base/roles.c
   scheme/column/empty.c scheme/column/terms.c
   solver/nonlinear/independent.c

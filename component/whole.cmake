@@ -11,7 +11,7 @@ add_library(lamina_objects OBJECT
   config/number.c config/settings.c config/text_file.c config/values.c config/yaml_reader.c
   mesh/basins.c mesh/block.c mesh/boundary.c mesh/directory.c mesh/distribute.c mesh/element.c
   mesh/graph.c mesh/halo.c mesh/measure.c mesh/mesh.c mesh/reference.c mesh/unstructured.c
-  scheme/check.c scheme/laws.c scheme/layers.c scheme/norms.c scheme/points.c
+  scheme/check.c scheme/layers.c scheme/norms.c scheme/points.c scheme/reduction.c
   scheme/column/test_functions.c
   scheme/horizontal/diffusion.c scheme/horizontal/faces.c scheme/horizontal/neutral.c
   scheme/horizontal/parts.c scheme/horizontal/pass.c scheme/horizontal/sides.c
@@ -24,7 +24,6 @@ add_library(lamina_objects OBJECT
   solver/assembled/assembled.c
   solver/balance/balance.c solver/balance/bounds.c
   solver/block/block.c solver/block/padding.c
-  solver/blocks/column_blocks.c solver/blocks/layer_blocks.c
   solver/columns/columns.c solver/columns/failure.c
   solver/faces/choice.c solver/faces/explicit.c solver/faces/implicit.c solver/faces/start.c
   solver/faces/totals.c
@@ -33,9 +32,9 @@ add_library(lamina_objects OBJECT
   solver/nonlinear/coupling.c
   solver/paths/assembled.c solver/paths/block.c solver/paths/budget.c solver/paths/coupled.c
   solver/paths/explicit.c solver/paths/implicit.c solver/paths/surfaces.c solver/paths/swept.c
-  solver/multigrid/aggregates.c
-  solver/multigrid/coarsen.c solver/multigrid/cycle.c solver/multigrid/galerkin.c
-  solver/multigrid/hierarchy.c solver/multigrid/pattern.c)
+  solver/multigrid/aggregates.c solver/multigrid/coarsen.c solver/multigrid/cycle.c
+  solver/multigrid/galerkin.c solver/multigrid/hierarchy.c solver/multigrid/pattern.c
+  solver/preconditioners/column_blocks.c solver/preconditioners/layer_blocks.c)
 lamina_configure(lamina_objects)
 set(libraries lamina_dependency::yaml)
 if(LAMINA_OPENMP AND OpenMP_C_FOUND)

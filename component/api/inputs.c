@@ -91,7 +91,7 @@ lamina_status lm_resolve_geometry(lamina *self) {
     lm_problem *problem = &self->settings.problem;
     LM_TRY(resolve_coefficient(self, &problem->first));
     LM_TRY(resolve_coefficient(self, &problem->last));
-    LM_TRY(lm_columns_check_ranges(&self->solver.columns));
+    LM_TRY(lm_columns_check_active_layers(&self->solver.columns));
     LM_TRY(resolve_coefficient(self, &problem->thickness));
     return resolve_coefficient(self, &problem->bed);
 }

@@ -40,7 +40,7 @@ typedef struct {
     lm_wall_kind kind;
     LM_WALL_TERMS(LM_INPUT_OF_WALL) /* flux, drag, ... */
     lm_input value, coefficient;    /* the second is Robin's, or the slip length */
-    lm_input stress, density;       /* which scheme/laws.c turns into a flux */
+    lm_input stress, density;       /* which scheme/reduction.c turns into a flux */
 } lm_wall;
 
 typedef struct {
@@ -79,7 +79,7 @@ typedef struct {
     int component, component_count; /* a vector's components are consecutive fields */
     lm_function viscosity;          /* the host's law for kv, if `law` is set */
     bool is_sheared;                /* its kv depends on the shear */
-    bool is_reduced;                /* by scheme/laws.h */
+    bool is_reduced;                /* by scheme/reduction.h */
     bool source_projected;          /* already integrated against the horizontal test functions */
     lm_input **inputs;              /* those above that have a key, `values` first */
     int input_count;

@@ -14,7 +14,7 @@
 #define ROLE(role, ...) [LAMINA_ARG_##role] = {__VA_ARGS__}
 #define SWITCH(role, name, meaning) ROLE(role, name, LM_SWITCH, "", meaning, LM_ANY_SIGN)
 #define SETTING(role, name, ...) ROLE(role, name, LM_SETTING, __VA_ARGS__)
-#define PARAMETER(role, name, first, ...) ROLE(role, name, LM_PER_COLUMN, __VA_ARGS__, .law = (first))
+#define PARAMETER(role, name, of, ...) ROLE(role, name, LM_PER_COLUMN, __VA_ARGS__, .law = (of))
 #define FIELD_TERM(role, member, input, ...) ROLE(role, __VA_ARGS__),
 #define LAYERED "; may be per layer"
 
@@ -50,7 +50,8 @@ const lm_role lm_roles[LM_ROLE_COUNT] = {
     SETTING(HORIZONTAL, "horizontal", "", "The surfaces along which kh acts; default: level",
             LM_ANY_SIGN),
     SWITCH(LIMIT_KH, "limit_kh", "Lowers kh and neutral_kh wherever the step is too long for them"),
-    ROLE(BED, "bed", LM_PER_COLUMN, "m", "The elevation under the lowest active layer", LM_ANY_SIGN),
+    ROLE(BED, "bed", LM_PER_COLUMN, "m", "The elevation under the lowest active layer",
+         LM_ANY_SIGN),
     ROLE(DX, "dx", LM_PER_COLUMN, "m", "The width along the first horizontal axis",
          LM_NONNEGATIVE),
     ROLE(DY, "dy", LM_PER_COLUMN, "m", "The width along the second horizontal axis",
@@ -115,8 +116,8 @@ const lm_role lm_roles[LM_ROLE_COUNT] = {
     PARAMETER(COHESION, "cohesion", LM_MU_S, "m2/s2",
               LM_WITH_DEFAULT("A yield stress besides, over the density" LAYERED, 0), ANY_SIZE),
     PARAMETER(YIELD_STRESS, "yield_stress", LM_YIELD_STRESS, "m2/s2",
-              LM_WITH_DEFAULT("Of a Bingham or Herschel-Bulkley fluid, over the density" LAYERED, 0),
-              ANY_SIZE),
+              LM_WITH_DEFAULT("Of a Bingham or Herschel-Bulkley fluid, over the density" LAYERED,
+                              0), ANY_SIZE),
     PARAMETER(CONSISTENCY, "consistency", LM_YIELD_STRESS, "m2 s^(flow_index - 2)",
               LM_WITH_DEFAULT("That stress rises by this x shear^flow_index" LAYERED, 0), ANY_SIZE),
     PARAMETER(FLOW_INDEX, "flow_index", LM_YIELD_STRESS, "1",

@@ -84,11 +84,11 @@ typedef enum {
 
 /* Where a term enters a column's equations. */
 typedef enum {
-    LM_IN_NO_EQUATION,
+    LM_IN_NOTHING,
     LM_IN_LOAD,      /* a vector's components may each have their own */
     LM_IN_MATRIX,    /* fields that differ in it cannot share their factors */
     LM_IN_OWN_MATRIX /* with the field's old values, so that no two fields can */
-} lm_role_part;
+} lm_entering;
 
 /* The parameters of the laws, in the order of their roles. Those from LM_MU_S to before LM_FRICTION
  * may be per layer, and the pore pressure is per interface. */
@@ -123,7 +123,7 @@ typedef struct {
     lm_role_shape shape;
     const char *unit, *meaning;
     double low, high;
-    lm_role_part part;
+    lm_entering enters;
     bool zero_counts; /* the number 0 is not the same as leaving the term out */
     bool written;     /* in the active layers of wet columns; a field only if it has no result */
     double fallback;  /* NaN for a parameter that its law needs */

@@ -225,7 +225,7 @@ lm_key lm_complete_key(const lm_key *given, lamina_location enclosing) {
         key.location = LAMINA_AT_BED;
     key.low = role.low;
     key.high = role.high;
-    key.per_component = role.part == LM_IN_LOAD;
+    key.per_component = role.enters == LM_IN_LOAD;
     key.fallback = key.fallback ? key.fallback : role.fallback_text;
     key.unit = key.unit ? key.unit : role.unit;
     key.help = key.help ? key.help : role.meaning;

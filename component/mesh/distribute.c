@@ -16,8 +16,7 @@ static int node_count(const parcel *element) {
     return lm_reference_of(element->shape)->node_count;
 }
 
-/* Which of the host's nodes comes at place `a` when the corners start at `start` and go by `turn`.
- */
+/* Which of the host's nodes comes at place `a`, if the corners go from `start` by `turn`. */
 static int source_of(const lm_reference *reference, int a, int start, int turn) {
     const int n = reference->corner_count;
     if (a < n)

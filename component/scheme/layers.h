@@ -51,8 +51,7 @@ lamina_status lm_layers_update(lm_layers *layers);
  * whether the values all look valid. */
 bool lm_layers_gather(const lm_layers *layers, const lm_input *input, double *array);
 
-/* Collective. The same for an input per layer, which it refuses if they are not; with the ghosts.
- */
+/* Collective. Gathers an input per layer, refuses a bad value in it, and fills the ghosts. */
 lamina_status lm_layers_read(const lm_layers *layers, const lm_input *input, double *array);
 
 /* Gives the layers that were trimmed the value at their wall, in an owned column. */

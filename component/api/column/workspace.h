@@ -16,9 +16,8 @@ typedef enum {
     LM_SPACE_COUNT
 } lm_space;
 
-/* At least `count` doubles from the start of a cache line, or NULL. They keep their contents only
- * while no later call asks for more, and are freed when the thread ends or the library is unloaded.
- */
+/* At least `count` doubles from the start of a cache line, or NULL. They keep their contents until
+ * a call asks for more, and are freed when the thread ends or the library is unloaded. */
 double *lm_workspace(lm_space space, lm_index count);
 
 typedef struct lm_spaces lm_spaces;

@@ -2,7 +2,7 @@
  * conserves them: from one place where the flux is known, by adding up what each layer gains. */
 #include "scheme/assembly/assembly.h"
 
-#include "scheme/laws.h"
+#include "scheme/reduction.h"
 
 /* The sums over columns: the statistics, and two that settle the sides' share. */
 enum { UNEXPLAINED = LM_STATISTICS, HELD_COLUMNS, SUMS };

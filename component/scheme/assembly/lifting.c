@@ -55,7 +55,7 @@ void lm_add_lifting(const lm_assembly *assembly) {
 static void add_slope(const lm_quadrature_point *point) {
     const lm_assembly *assembly = point->assembly;
     const lm_index n = assembly->layers->count;
-    const lm_slope slope = lm_point_slope(point);
+    const lm_knot_slope slope = lm_point_slope(point);
     const double kh = lm_point_kh(point, n - 1);
     double tilt = 0;
     for (int b = 0; b < point->place.count; b++)

@@ -130,12 +130,13 @@ static bool find_rise(const lm_quadrature_point *point, int a, double *restrict 
     return sloping > 0;
 }
 
-LM_WIDE lm_slope lm_point_slope(const lm_quadrature_point *point) {
+LM_WIDE lm_knot_slope lm_point_slope(const lm_quadrature_point *point) {
     const lm_assembly *assembly = point->assembly;
     const lm_index n = assembly->layers->count;
     const int nodes = point->place.count;
     double *squared = assembly->lines.squared;
-    lm_slope slope = {.flat = true, .squared = memset(squared, 0, (size_t)n * sizeof *squared)};
+    lm_knot_slope slope = {.flat = true,
+                           .squared = memset(squared, 0, (size_t)n * sizeof *squared)};
     const double *rise[LM_MAX_NODES] = {0};
     for (int a = 1; a < nodes && !follows_layers(assembly); a++) {
         double *line = assembly->lines.rise[a];

@@ -1,5 +1,4 @@
-/* Assembly works at one quadrature point at a time: a sample of an element, or a column on its own.
- */
+/* Assembly works at one quadrature point at a time: a sample of an element, or a lone column. */
 #ifndef LM_SCHEME_ASSEMBLY_QUADRATURE_H
 #define LM_SCHEME_ASSEMBLY_QUADRATURE_H
 
@@ -47,18 +46,18 @@ typedef struct {
     bool flat;
     const double *toward[LM_MAX_NODES]; /* m . grad(lambda_a) */
     const double *squared;              /* |m|^2 */
-} lm_slope;
+} lm_knot_slope;
 
-lm_slope lm_point_slope(const lm_quadrature_point *point);
+lm_knot_slope lm_point_slope(const lm_quadrature_point *point);
 
 lm_wall_data lm_point_wall_data(const lm_quadrature_point *point, int wall);
 
 /* In walls.c: how far the half layer at a wall takes its gradient from the interface next to it. */
-double lm_wall_leaning(const lm_quadrature_point *point, const lm_slope *slope, const double *kv,
-                       int wall);
+double lm_wall_leaning(const lm_quadrature_point *point, const lm_knot_slope *slope,
+                       const double *kv, int wall);
 
 /* The terms of the half layer at one wall. `kv` is the point's. */
-void lm_add_wall_terms(const lm_quadrature_point *point, const lm_slope *slope, const double *kv,
-                       int wall);
+void lm_add_wall_terms(const lm_quadrature_point *point, const lm_knot_slope *slope,
+                       const double *kv, int wall);
 
 #endif

@@ -20,9 +20,9 @@ typedef struct {
     /* [block][the interface above each layer]. The neighbours' blocks need a consistent mass. */
     double *conductance;
     bool drifts;   /* whether the drift may be other than zero */
-    double *drift; /* [owned column][the same]: upward velocity, weighted as a conductance */
+    double *drift; /* of the owned columns: the upward velocity, as a conductance */
     double *load;  /* [owned column][layer] */
-    double *guess; /* the same: the unknown is the change u - guess */
+    double *guess; /* [owned column][layer]; the unknown is the change u - guess */
     /* The sum of a closed basin's equations is: sum of storage x change = sum of net gain. */
     double *storage;  /* [owned column][layer] */
     double *net_gain; /* owned */

@@ -7,7 +7,7 @@
 #include "scheme/assembly/quadrature.h"
 #include "scheme/assembly/terms.h"
 
-static void measure_interfaces(const lm_quadrature_point *point, const lm_slope *slope,
+static void measure_interfaces(const lm_quadrature_point *point, const lm_knot_slope *slope,
                                lm_interfaces at) {
     const lm_scheme scheme = point->assembly->scheme;
     const lm_index n = point->assembly->layers->count;
@@ -35,8 +35,7 @@ static void measure_interfaces(const lm_quadrature_point *point, const lm_slope 
     }
 }
 
-/* Adds the outer half layers, of which a test function weighs 1/2 less what it loses to the wall.
- */
+/* Adds the outer half layers, of which a test function weighs 1/2 less its loss to the wall. */
 static void add_leaning(const lm_quadrature_point *point, lm_interfaces at, const double *toward,
                         const double *up, const double *down) {
     const lm_index low = point->active.low;
@@ -61,7 +60,7 @@ static void add_pairs(lm_index n, lm_interfaces at, double weight, bool transpos
 }
 
 /* -kh m g . grad(phi) for node a, whose test function weighs the two half layers. */
-static void add_tilt_of_flux(const lm_quadrature_point *point, const lm_slope *slope,
+static void add_tilt_of_flux(const lm_quadrature_point *point, const lm_knot_slope *slope,
                              lm_interfaces at, int a) {
     const lm_assembly *assembly = point->assembly;
     const lm_index n = assembly->layers->count;
@@ -82,7 +81,7 @@ static void add_tilt_of_flux(const lm_quadrature_point *point, const lm_slope *s
 }
 
 /* -kh (m . grad(u)) dphi/dz, through the value of node b. */
-static void add_tilt_of_test(const lm_quadrature_point *point, const lm_slope *slope,
+static void add_tilt_of_test(const lm_quadrature_point *point, const lm_knot_slope *slope,
                              lm_interfaces at, int b) {
     const lm_index n = point->assembly->layers->count;
     const double *toward = slope->toward[b];
@@ -109,7 +108,7 @@ static void add_conductance(const lm_quadrature_point *point, lm_interfaces at, 
 
 LM_WIDE static void add_point(const lm_quadrature_point *point) {
     const lm_assembly *assembly = point->assembly;
-    const lm_slope slope = lm_point_slope(point);
+    const lm_knot_slope slope = lm_point_slope(point);
     if (slope.flat && !point->carries_vertical)
         return;
     lm_interfaces at = assembly->lines.interfaces;

@@ -17,7 +17,7 @@
 
 typedef struct {
     const lm_quadrature_point *point;
-    const lm_slope *slope;
+    const lm_knot_slope *slope;
     int wall;
     lm_index k;
     double outward; /* +1 at the surface */
@@ -87,7 +87,7 @@ static void add_tilt_of_flux(const half_layer *half, int a) {
             factor * (by_flux * tilt_by_node(half, b) - by_value * point->place.weights[b]);
 }
 
-static half_layer describe(const lm_quadrature_point *point, const lm_slope *slope,
+static half_layer describe(const lm_quadrature_point *point, const lm_knot_slope *slope,
                            const double *kv, int wall) {
     const lm_assembly *assembly = point->assembly;
     const bool bottom = wall == LM_BOTTOM;
@@ -115,16 +115,16 @@ static half_layer describe(const lm_quadrature_point *point, const lm_slope *slo
     return half;
 }
 
-double lm_wall_leaning(const lm_quadrature_point *point, const lm_slope *slope, const double *kv,
-                       int wall) {
+double lm_wall_leaning(const lm_quadrature_point *point, const lm_knot_slope *slope,
+                       const double *kv, int wall) {
     if (slope->flat || point->active.high - point->active.low < 2)
         return 0;
     const half_layer half = describe(point, slope, kv, wall);
     return half.added > 0 ? (1 - half.opening) * half.added / (half.normal + half.added) : 0;
 }
 
-void lm_add_wall_terms(const lm_quadrature_point *point, const lm_slope *slope, const double *kv,
-                       int wall) {
+void lm_add_wall_terms(const lm_quadrature_point *point, const lm_knot_slope *slope,
+                       const double *kv, int wall) {
     const half_layer half = describe(point, slope, kv, wall);
     for (int a = 0; a < point->place.count; a++) {
         if (!lm_point_owns(point, a))

@@ -2,8 +2,8 @@
 #ifndef LM_SOLVER_ASSEMBLED_ASSEMBLED_H
 #define LM_SOLVER_ASSEMBLED_ASSEMBLED_H
 
-#include "solver/blocks/column_blocks.h"
 #include "solver/krylov/iteration.h"
+#include "solver/preconditioners/column_blocks.h"
 
 /* Its parts point at each other, so it must not move. */
 typedef struct {

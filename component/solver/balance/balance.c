@@ -1,6 +1,6 @@
 #include "solver/balance/balance.h"
 
-#include "solver/blocks/kernels.h"
+#include "solver/preconditioners/kernels.h"
 
 /* A defect is small below this part of all that the step moved. */
 #define SMALL_DEFECT 1e-6

@@ -2,7 +2,7 @@
  * the range of its data. */
 #include "solver/balance/balance.h"
 
-#include "solver/blocks/kernels.h"
+#include "solver/preconditioners/kernels.h"
 
 /* Of a basin: what its columns could not keep, and the two ways in which its layers can take that.
  * The first leaves alone what stands at either bound, such as water that a dye has not reached. */

@@ -74,14 +74,13 @@ lm_sweep lm_columns_sweep(const lm_columns *self, lm_scheme scheme, const lm_fie
                       .scratch = self->scratch};
 }
 
-#define FROM_WALL(ROLE, member, ...) .member = array_of_term(&wall->member),
-#define FROM_FIELD(ROLE, member, input, ...) .member = array_of_term(&field->input),
-
 static lm_sweep_wall wall_of(const lm_wall *wall) {
-    return (lm_sweep_wall) {
-        wall->kind, .value = lm_array_of(&wall->value),
-                    .coefficient = lm_array_of(&wall->coefficient), LM_WALL_TERMS(FROM_WALL)
-    };
+    lm_sweep_wall made = {wall->kind, .value = lm_array_of(&wall->value),
+                          .coefficient = lm_array_of(&wall->coefficient)};
+#define TAKE(ROLE, member, ...) made.member = array_of_term(&wall->member);
+    LM_WALL_TERMS(TAKE)
+#undef TAKE
+    return made;
 }
 
 lm_tracer lm_columns_tracer(const lm_columns *self, int index, const lm_field *field) {
@@ -89,21 +88,27 @@ lm_tracer lm_columns_tracer(const lm_columns *self, int index, const lm_field *f
     const lm_index owned = self->mesh->owned;
     double *drags =
         self->found_drags + (lm_index)(index - field->component) * LM_WALL_COUNT * owned;
-    const lm_sweep_wall walls[] = {wall_of(&field->walls[LM_BOTTOM]),
-                                   wall_of(&field->walls[LM_SURFACE])};
     const bool has_laws = !field->is_reduced && lm_has_any_law(&field->material);
-    return (lm_tracer) {
+    lm_tracer tracer = {
         .values = lm_same_array(own, &field->values.view) ? own : &field->values.view,
-        .result = own, .walls = {walls[0], walls[1]}, .content = field->content,
-        .implicit_sinks = field->implicit_sinks, .signed_sink = !field->sink.nonnegative,
-        .depositing = field->depositing, .reduced = field->is_reduced,
-        /* Only a drag or a law joins the components. */
-            .second_component =
-                field->component > 0 &&
-                (has_laws || lm_has_quadratic_drag(&walls[0]) || lm_has_quadratic_drag(&walls[1])),
-        .material = has_laws ? &self->problem->fields[index].material : NULL, .id = index,
-        .found_drag = {drags, drags + owned}, LM_FIELD_TERMS(FROM_FIELD)
-    };
+        .result = own,
+        .walls = {wall_of(&field->walls[LM_BOTTOM]), wall_of(&field->walls[LM_SURFACE])},
+        .content = field->content,
+        .implicit_sinks = field->implicit_sinks,
+        .signed_sink = !field->sink.nonnegative,
+        .depositing = field->depositing,
+        .reduced = field->is_reduced,
+        .material = has_laws ? &self->problem->fields[index].material : NULL,
+        .id = index,
+        .found_drag = {drags, drags + owned}};
+#define TAKE(ROLE, member, input, ...) tracer.member = array_of_term(&field->input);
+    LM_FIELD_TERMS(TAKE)
+#undef TAKE
+    /* Only a drag or a law joins the components. */
+    tracer.second_component =
+        field->component > 0 && (has_laws || lm_has_quadratic_drag(&tracer.walls[LM_BOTTOM]) ||
+                                 lm_has_quadratic_drag(&tracer.walls[LM_SURFACE]));
+    return tracer;
 }
 
 static lm_sweep part_of(const lm_columns *self, lm_scheme scheme, int field, int part) {

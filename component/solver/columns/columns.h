@@ -35,10 +35,10 @@ lm_tracer lm_columns_tracer(const lm_columns *self, int index, const lm_field *f
 lamina_status lm_columns_run(const lm_columns *self, lm_scheme scheme, const lm_tracer *tracers,
                              int count);
 
-/* In failure.c. Local. The first bad `layers.first` or `layers.last`. */
-lamina_status lm_columns_check_ranges(const lm_columns *self);
+/* In failure.c. Local. Names the first bad `layers.first` or `layers.last`. */
+lamina_status lm_columns_check_active_layers(const lm_columns *self);
 
-/* Local. The first bad value among the inputs of the problem's field `index`. Its own
+/* Local. Names the first bad value among the inputs of the problem's field `index`. Its own
  * values do not count in a steady solve. */
 lamina_status lm_columns_check(const lm_columns *self, lm_scheme scheme, int index);
 

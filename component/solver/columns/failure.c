@@ -18,7 +18,7 @@ static lamina_status complain(const lm_checked_column *at, const lm_array *array
                         lm_read(array, at->i, k), expected);
 }
 
-lamina_status lm_columns_check_ranges(const lm_columns *self) {
+lamina_status lm_columns_check_active_layers(const lm_columns *self) {
     const lm_sweep sweep = lm_columns_sweep(self, (lm_scheme){0}, self->problem->fields);
     const lamina_mesh *mesh = self->mesh;
     for (lm_index i = 0, active[2]; lm_is_ranged(self->problem) && i < mesh->owned; i++) {

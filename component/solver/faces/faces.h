@@ -51,12 +51,12 @@ typedef struct {
 lamina_status lm_step_explicitly(lm_face_step *self, int index, const lm_input *values,
                                  lm_scheme scheme, lm_substeps *taken);
 
-/* Finds its `change`. `field` has the coefficients that scheme/laws.h leaves. */
+/* Finds the `change` of the problem's field `index`. `field` has the coefficients that
+ * scheme/reduction.h leaves. */
 lamina_status lm_solve_implicitly(lm_face_step *self, int index, const lm_field *field,
                                   lm_scheme scheme, lm_effort *effort);
 
-/* After that, if the correction was large: solves again, with the fluxes linearized at the result.
- */
+/* If that solve's correction was large: solves again, with the fluxes linearized at its result. */
 lamina_status lm_refine_implicit_step(lm_face_step *self, lm_effort *effort);
 
 /* What lm_solve_implicitly does before it iterates, for a `change` that is known. */
@@ -80,8 +80,7 @@ lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *
  * to the total. */
 double lm_hold_columns(const lm_face_step *self, double part, double *x);
 
-/* In choice.c. Collective. Resolves `auto`, and sets the numbers in `sweeps` if it `takes_sweeps`.
- */
+/* In choice.c. Collective. Resolves `auto`, and fills in `sweeps` if it `takes_sweeps`. */
 lamina_status lm_choose_for_faces(const lm_face_step *self, int *preconditioner, bool *takes_sweeps,
                                   lm_chebyshev *sweeps);
 

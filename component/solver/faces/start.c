@@ -39,8 +39,7 @@ lamina_status lm_face_step_start(lm_face_step *self, int index, const lm_field *
     self->index = index;
     self->scheme = scheme;
     self->brought = 0;
-    /* A limiter would turn a NaN into a number. It is the host's own values that are to be named.
-     */
+    /* A limiter would turn a NaN into a number. The message names the host's own values. */
     const lm_input *given = &layers->problem->fields[index].values;
     const bool valid = lm_layers_gather(layers, values, self->q);
     LM_TRY(lm_agree(layers->exchange.comm,

@@ -1,6 +1,6 @@
 #include "solver/krylov/iteration.h"
 
-#include "solver/blocks/layer_blocks.h"
+#include "solver/preconditioners/layer_blocks.h"
 
 lamina_status lm_iteration_need_assembly(lm_iteration *self) {
     if (self->assembly_pool.blocks)

@@ -1,7 +1,7 @@
 #include "solver/krylov/krylov.h"
 
-#include "solver/blocks/kernels.h"
 #include "solver/krylov/vectors.h"
+#include "solver/preconditioners/kernels.h"
 #include "solver/trilinos/bridge.h"
 
 #include <float.h>

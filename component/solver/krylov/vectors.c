@@ -1,6 +1,6 @@
 #include "solver/krylov/vectors.h"
 
-#include "solver/blocks/kernels.h"
+#include "solver/preconditioners/kernels.h"
 
 /* The entries of a block stay in the second cache while groups of the other vectors pass. Memory is
  * fastest when it serves a few long streams at once. */

@@ -1,7 +1,7 @@
 /* The V-cycle. With B a level's own blocks and N the rest, each level is given its right-hand side
  * `scaled` by inverse(B), so a Jacobi sweep is x = scaled - inverse(B) N x. */
-#include "solver/blocks/kernels.h"
 #include "solver/multigrid/multigrid.h"
+#include "solver/preconditioners/kernels.h"
 
 /* Two Jacobi sweeps a side, damped by the roots of the Chebyshev polynomial for the upper three
  * quarters of a column's spectrum. */

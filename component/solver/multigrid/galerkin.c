@@ -1,6 +1,6 @@
 /* The matrices of all levels, and their smoothers. */
-#include "solver/blocks/kernels.h"
 #include "solver/multigrid/multigrid.h"
+#include "solver/preconditioners/kernels.h"
 
 /* Conductances are merged into the bands, up to this many times the rest of the diagonal: enough to
  * make layers move as one, and little enough to leave that rest its digits. */

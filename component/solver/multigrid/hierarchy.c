@@ -1,6 +1,6 @@
 /* Building the levels from the 2D mesh. */
-#include "solver/blocks/kernels.h"
 #include "solver/multigrid/multigrid.h"
+#include "solver/preconditioners/kernels.h"
 
 enum { WET = 1, HELD = 2 };
 

@@ -8,7 +8,7 @@
 #define LM_SOLVER_MULTIGRID_MULTIGRID_H
 
 #include "scheme/assembly/assembly.h"
-#include "solver/blocks/factors.h"
+#include "solver/preconditioners/factors.h"
 
 enum { LM_MAX_LEVELS = 24 };
 
@@ -64,8 +64,7 @@ typedef struct {
 /* Collective. For the system just assembled. */
 lamina_status lm_multigrid_prepare(lm_multigrid *grid, const lm_assembly *assembly);
 
-/* Collective; an lm_preconditioner. One V-cycle, on a residual that is scaled by the column blocks.
- */
+/* Collective; an lm_preconditioner. One V-cycle, on a residual scaled by the column blocks. */
 lamina_status lm_multigrid_apply(void *grid, const double *scaled, double *result);
 
 /* ---- The parts ---- */

@@ -18,7 +18,7 @@ typedef struct {
     lm_records foreign;  /* the pairs in others' rows, as entries */
     lm_records received; /* others' entries in this rank's rows */
     lm_records ghosts;
-    int32_t *place, *reached; /* for one fine row: see reach */
+    int32_t *place, *reached; /* for one fine row: see list_reached */
 } planner;
 
 /* By row, and there the diagonal first. */
@@ -63,7 +63,7 @@ static lamina_status number_weights(planner *p) {
 
 /* Lists in p->reached the coarse columns that fine row i reaches, and returns their count. Writes
  * the place there of each neighbour's weight to `places`, if given, and counts them in `length`. */
-static int32_t reach(const planner *p, lm_index i, int32_t *places, lm_index *length) {
+static int32_t list_reached(const planner *p, lm_index i, int32_t *places, lm_index *length) {
     const lm_graph graph = p->fine->graph;
     const lm_index *starts = p->fine->down.starts;
     int32_t count = 0;
@@ -87,7 +87,7 @@ static lamina_status list_pairs(planner *p) {
     lm_index products = 0;
     lm_index instructions = 0;
     for (lm_index i = 0, length = 0; i < p->fine->owned; i++) {
-        const lm_index count = reach(p, i, NULL, &length);
+        const lm_index count = list_reached(p, i, NULL, &length);
         down->widest = count > down->widest ? count : down->widest;
         products += count * p->rows[i].count;
         instructions += 1 + length;
@@ -97,7 +97,7 @@ static lamina_status list_pairs(planner *p) {
     LM_TRY(lm_pools_status(p->pool, p->scratch));
     p->pairs = (lm_records){pairs, 0, sizeof *pairs};
     for (lm_index i = 0, length = 0; i < p->fine->owned; i++) {
-        const int32_t count = reach(p, i, NULL, &length);
+        const int32_t count = list_reached(p, i, NULL, &length);
         for (lm_index w = down->starts[i]; w < down->starts[i + 1]; w++)
             for (int32_t c = 0; c < count; c++)
                 pairs[p->pairs.count++] = p->numbers[w] * p->known.count + p->reached[c];
@@ -156,7 +156,7 @@ static void write_program(const planner *p) {
     lm_transfer *down = &p->fine->down;
     int32_t *next = down->program;
     for (lm_index i = 0, length = 0; i < p->fine->owned; i++) {
-        const int32_t count = next[0] = reach(p, i, next + 1, &length);
+        const int32_t count = next[0] = list_reached(p, i, next + 1, &length);
         next += 1 + length;
         for (lm_index w = down->starts[i]; w < down->starts[i + 1]; w++) {
             for (int32_t c = 0; c < count; c++) {
@@ -170,8 +170,7 @@ static void write_program(const planner *p) {
             (int32_t)local_column(p, ((const lm_address *)p->known.items)[p->numbers[w]]);
 }
 
-/* `homes` are the addresses of the foreign entries, by which they are sent; the index is a dummy.
- */
+/* `homes` gets the row of each foreign entry, of which only the rank matters. */
 static lamina_status build_graph(planner *p, lm_records *own, lm_address **homes) {
     LM_TRY(collect_entries(p, own));
     lm_level *coarse = p->coarse;

@@ -7,8 +7,8 @@
 #ifndef LM_SOLVER_NONLINEAR_COUPLING_H
 #define LM_SOLVER_NONLINEAR_COUPLING_H
 
-#include "scheme/laws.h"
 #include "scheme/points.h"
+#include "scheme/reduction.h"
 #include "solver/assembled/assembled.h"
 #include "solver/faces/faces.h"
 #include "solver/nonlinear/nonlinear.h"
@@ -29,7 +29,7 @@ void lm_nonlinear_create(lm_nonlinear *work, lm_pool *pool, const lm_layers *lay
 
 /* Starts with its first six members. It then points at itself, and must not move. */
 typedef struct {
-    const lm_laws *laws;
+    const lm_reduction *reduction;
     const lm_columns *columns;
     lm_assembled *assembled; /* the linear steps are assembled, */
     lm_face_step *faces;     /* or else go through the faces */

@@ -51,8 +51,9 @@ static lamina_status write_iterate(lm_solver *solver, lm_scheme scheme, int f) {
                        solver->nonlinear.result[c]);
 }
 
-lamina_status lm_assemble_member(lm_solver *solver, lm_laws *laws, const lm_member *member) {
-    LM_TRY(lm_agree(solver->comm, lm_reduce_member(solver, laws, member, true)));
+lamina_status lm_assemble_member(lm_solver *solver, lm_reduction *reduction,
+                                 const lm_member *member) {
+    LM_TRY(lm_agree(solver->comm, lm_reduce_member(solver, reduction, member, true)));
     if (!solver->assembled_pool.blocks) {
         LM_TRY(lm_iteration_need_assembly(&solver->iteration));
         lm_assembled_create(&solver->assembled, &solver->assembled_pool, &solver->iteration);
@@ -60,17 +61,17 @@ lamina_status lm_assemble_member(lm_solver *solver, lm_laws *laws, const lm_memb
     }
     if (member->is_nonlinear)
         LM_TRY(lm_iterate_member(solver, member,
-                                 (lm_nonlinear_solve){laws, .assembled = &solver->assembled},
+                                 (lm_nonlinear_solve){reduction, .assembled = &solver->assembled},
                                  write_iterate));
     for (int f = member->first; !member->is_nonlinear && f < member->end; f++)
-        LM_TRY(solve_field(solver, laws->scheme, f, member->neighbours));
+        LM_TRY(solve_field(solver, reduction->scheme, f, member->neighbours));
     return lm_share_corrections(solver, member);
 }
 
 static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_group *group) {
-    lm_laws laws = lm_laws_of(solver, scheme, group->members);
-    LM_TRY(lm_agree(solver->comm, lm_start_from_values(&laws)));
-    return lm_assemble_member(solver, &laws, group->members);
+    lm_reduction reduction = lm_reduction_of(solver, scheme, group->members);
+    LM_TRY(lm_agree(solver->comm, lm_start_from_values(&reduction)));
+    return lm_assemble_member(solver, &reduction, group->members);
 }
 
 const lm_path lm_assembled_path = {LM_LAYER_GEOMETRY, .solve = solve};

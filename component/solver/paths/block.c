@@ -47,14 +47,14 @@ lamina_status lm_try_block_path(lm_solver *self, lm_scheme scheme, lm_group *gro
     return LAMINA_OK;
 }
 
-static lamina_status start(lm_solver *solver, const lm_laws *laws) {
+static lamina_status start(lm_solver *solver, const lm_reduction *reduction) {
     lm_input values[LM_MAX_COMPONENTS];
-    for (int c = 0, f = laws->first; c < laws->given->component_count; c++, f++) {
-        values[c] = laws->given[c].values;
+    for (int c = 0, f = reduction->first; c < reduction->given->component_count; c++, f++) {
+        values[c] = reduction->given[c].values;
         values[c].view = lm_block_result(&solver->block, f);
         solver->reports[f].effort.substeps = 1;
     }
-    return lm_start_effective(laws, values);
+    return lm_start_effective(reduction, values);
 }
 
 static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_group *group) {

@@ -1,25 +1,25 @@
 /* What the implicit and the assembled path share. Both take only linear coefficients. */
 #include "solver/paths/paths.h"
 
-lamina_status lm_reduce_member(const lm_solver *solver, lm_laws *laws, const lm_member *member,
-                               bool checks_all) {
-    /* The sweep finds bad data itself, but the laws could hide it. */
+lamina_status lm_reduce_member(const lm_solver *solver, lm_reduction *reduction,
+                               const lm_member *member, bool checks_all) {
+    /* The sweep finds bad data itself, but a reduction could hide it. */
     for (int f = member->first; f < member->end; f++)
-        if (checks_all || lm_has_laws(&solver->problem->fields[f]))
-            LM_TRY(lm_columns_check(&solver->columns, laws->scheme, f));
+        if (checks_all || lm_needs_reducing(&solver->problem->fields[f]))
+            LM_TRY(lm_columns_check(&solver->columns, reduction->scheme, f));
     /* In a linear step a quadratic drag is what the columns would have by themselves. */
     lm_tracer tracers[LM_MAX_COMPONENTS] = {lm_tracer_of(solver, member->first),
                                             lm_tracer_of(solver, member->end - 1)};
-    lm_sweep sweep = lm_columns_sweep(&solver->columns, laws->scheme, laws->given);
+    lm_sweep sweep = lm_columns_sweep(&solver->columns, reduction->scheme, reduction->given);
     sweep.tracers = tracers;
     sweep.tracer_count = member->end - member->first;
     for (int wall = LM_SURFACE; !member->is_nonlinear && wall >= LM_BOTTOM; wall--) {
         if (!lm_has_quadratic_drag(&tracers->walls[wall]))
             continue;
         LM_TRY(lm_columns_judge(&solver->columns, lm_sweep_find_drags(&sweep, wall)));
-        laws->found_drags[wall] = tracers->found_drag[wall];
+        reduction->found_drags[wall] = tracers->found_drag[wall];
     }
-    return lm_apply_laws(laws);
+    return lm_reduce(reduction);
 }
 
 lamina_status lm_iterate_member(lm_solver *solver, const lm_member *member,

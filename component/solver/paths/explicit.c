@@ -17,21 +17,21 @@ static lamina_status finish(lm_solver *solver, int f, lm_substeps taken) {
 
 static lamina_status solve_member(lm_solver *solver, lm_scheme scheme, const lm_member *member,
                                   bool ends_in_sweep, int *closed_count) {
-    lm_laws laws = lm_laws_of(solver, scheme, member);
-    laws.only_vertical = true;
+    lm_reduction reduction = lm_reduction_of(solver, scheme, member);
+    reduction.only_vertical = true;
     lm_input values[LM_MAX_COMPONENTS];
     lm_substeps taken[LM_MAX_COMPONENTS] = {{0}};
-    LM_TRY(lm_agree(solver->comm, lm_read_old_values(&laws, values)));
+    LM_TRY(lm_agree(solver->comm, lm_read_old_values(&reduction, values)));
     for (int c = 0, f = member->first; f < member->end; c++, f++) {
-        const bool closed = !lm_has_open_sides(solver->mesh, &laws.given[c]);
+        const bool closed = !lm_has_open_sides(solver->mesh, &reduction.given[c]);
         taken[c].count = closed ? *closed_count : 0;
         LM_TRY(lm_step_explicitly(&solver->faces, f, &values[c], scheme, &taken[c]));
         values[c].view = lm_doubles(taken[c].values, solver->layers.count, 1);
         *closed_count = closed ? taken[c].count : *closed_count;
     }
-    LM_TRY(lm_agree(solver->comm, lm_start_effective(&laws, values)));
-    LM_TRY(ends_in_sweep ? lm_sweep_member(solver, &laws, member)
-                         : lm_assemble_member(solver, &laws, member));
+    LM_TRY(lm_agree(solver->comm, lm_start_effective(&reduction, values)));
+    LM_TRY(ends_in_sweep ? lm_sweep_member(solver, &reduction, member)
+                         : lm_assemble_member(solver, &reduction, member));
     for (int f = member->first; f < member->end; f++)
         LM_TRY(finish(solver, f, taken[f - member->first]));
     return LAMINA_OK;

@@ -1,5 +1,4 @@
-/* The path with implicit horizontal diffusion through the faces. A group shares its conductances.
- */
+/* The path of implicit diffusion through the faces. A group shares its conductances. */
 #include "solver/paths/paths.h"
 
 #include <string.h>
@@ -47,12 +46,12 @@ static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_group *
     LM_TRY(lm_find_conductances(&solver->faces.horizontal,
                                 &solver->problem->fields[group->members->first]));
     for (const lm_member *member = group->members; member; member = member->next) {
-        lm_laws laws = lm_laws_of(solver, scheme, member);
-        LM_TRY(lm_agree(solver->comm, lm_start_from_values(&laws)));
-        LM_TRY(lm_agree(solver->comm, lm_reduce_member(solver, &laws, member, false)));
+        lm_reduction reduction = lm_reduction_of(solver, scheme, member);
+        LM_TRY(lm_agree(solver->comm, lm_start_from_values(&reduction)));
+        LM_TRY(lm_agree(solver->comm, lm_reduce_member(solver, &reduction, member, false)));
         if (member->is_nonlinear)
             LM_TRY(lm_iterate_member(solver, member,
-                                     (lm_nonlinear_solve){&laws, .faces = &solver->faces},
+                                     (lm_nonlinear_solve){&reduction, .faces = &solver->faces},
                                      write_iterate));
         for (int f = member->first; !member->is_nonlinear && f < member->end; f++)
             LM_TRY(solve_field(solver, scheme, f));

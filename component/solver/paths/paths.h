@@ -5,15 +5,16 @@
 #include "scheme/check.h"
 #include "solver/solver.h"
 
-static inline lm_laws lm_laws_of(lm_solver *solver, lm_scheme scheme, const lm_member *member) {
-    return (lm_laws){solver->problem,
-                     solver->mesh,
-                     &solver->layers,
-                     solver->pool,
-                     member->first,
-                     &solver->problem->fields[member->first],
-                     &solver->effective[member->first],
-                     .scheme = scheme};
+static inline lm_reduction lm_reduction_of(lm_solver *solver, lm_scheme scheme,
+                                           const lm_member *member) {
+    return (lm_reduction){solver->problem,
+                          solver->mesh,
+                          &solver->layers,
+                          solver->pool,
+                          member->first,
+                          &solver->problem->fields[member->first],
+                          &solver->effective[member->first],
+                          .scheme = scheme};
 }
 
 static inline const lm_diagnostics *lm_diagnostics_of(const lm_solver *solver, int field) {
@@ -21,22 +22,24 @@ static inline const lm_diagnostics *lm_diagnostics_of(const lm_solver *solver, i
 }
 
 /* The implicit part of a member's step, from its effective fields. */
-lamina_status lm_sweep_member(lm_solver *solver, const lm_laws *laws, const lm_member *member);
-lamina_status lm_assemble_member(lm_solver *solver, lm_laws *laws, const lm_member *member);
+lamina_status lm_sweep_member(lm_solver *solver, const lm_reduction *reduction,
+                              const lm_member *member);
+lamina_status lm_assemble_member(lm_solver *solver, lm_reduction *reduction,
+                                 const lm_member *member);
 
 /* In swept.c. Local. The tracer of an effective field. */
 lm_tracer lm_tracer_of(const lm_solver *solver, int field);
 
 /* One pass for a whole group. `start` is local, and makes a member's effective fields. */
-typedef lamina_status lm_member_start(lm_solver *solver, const lm_laws *laws);
+typedef lamina_status lm_member_start(lm_solver *solver, const lm_reduction *reduction);
 lamina_status lm_sweep_group(lm_solver *solver, lm_scheme scheme, const lm_group *group,
                              lm_member_start *start);
 
 /* In coupled.c. Local. Reduces the effective fields to linear coefficients. */
-lamina_status lm_reduce_member(const lm_solver *solver, lm_laws *laws, const lm_member *member,
-                               bool checks_all);
+lamina_status lm_reduce_member(const lm_solver *solver, lm_reduction *reduction,
+                               const lm_member *member, bool checks_all);
 
-/* `solve` has the laws and the linear solver. `write` takes a field from solver->nonlinear. */
+/* `solve` has the reduction and the linear solver. `write` takes a field from solver->nonlinear. */
 lamina_status lm_iterate_member(lm_solver *solver, const lm_member *member,
                                 lm_nonlinear_solve solve,
                                 lamina_status (*write)(lm_solver *, lm_scheme, int field));

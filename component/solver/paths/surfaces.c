@@ -3,11 +3,12 @@
 #include "solver/paths/paths.h"
 
 static lamina_status add_field(lm_solver *self, lm_scheme scheme, int f) {
-    const lm_laws laws = lm_laws_of(self, scheme, &(lm_member){.first = f, .end = f + 1});
+    const lm_reduction reduction =
+        lm_reduction_of(self, scheme, &(lm_member){.first = f, .end = f + 1});
     lm_input values[LM_MAX_COMPONENTS];
-    LM_TRY(lm_agree(self->comm, lm_read_old_values(&laws, values)));
+    LM_TRY(lm_agree(self->comm, lm_read_old_values(&reduction, values)));
     return lm_surfaces_add(&self->faces.horizontal.surfaces, values,
-                           &laws.given->buoyancy_derivative);
+                           &reduction.given->buoyancy_derivative);
 }
 
 lamina_status lm_find_surfaces(lm_solver *self, lm_scheme scheme) {

@@ -20,12 +20,13 @@ static lamina_status report(const lm_solver *solver, double dt, const lm_member 
     return LAMINA_OK;
 }
 
-lamina_status lm_sweep_member(lm_solver *solver, const lm_laws *laws, const lm_member *member) {
+lamina_status lm_sweep_member(lm_solver *solver, const lm_reduction *reduction,
+                              const lm_member *member) {
     for (int f = member->first; f < member->end; f++)
         solver->tracers[f - member->first] = lm_tracer_of(solver, f);
-    LM_TRY(lm_agree(solver->comm, lm_columns_run(&solver->columns, laws->scheme, solver->tracers,
-                                                 member->end - member->first)));
-    return report(solver, laws->scheme.dt, member);
+    LM_TRY(lm_agree(solver->comm, lm_columns_run(&solver->columns, reduction->scheme,
+                                                 solver->tracers, member->end - member->first)));
+    return report(solver, reduction->scheme.dt, member);
 }
 
 /* Local. */
@@ -33,8 +34,8 @@ static lamina_status start_and_sweep(lm_solver *solver, lm_scheme scheme, const 
                                      lm_member_start *start) {
     int count = 0;
     for (const lm_member *member = group->members; member; member = member->next) {
-        const lm_laws laws = lm_laws_of(solver, scheme, member);
-        LM_TRY(start(solver, &laws));
+        const lm_reduction reduction = lm_reduction_of(solver, scheme, member);
+        LM_TRY(start(solver, &reduction));
         for (int f = member->first; f < member->end; f++)
             solver->tracers[count++] = lm_tracer_of(solver, f);
     }
@@ -49,12 +50,14 @@ lamina_status lm_sweep_group(lm_solver *solver, lm_scheme scheme, const lm_group
     return LAMINA_OK;
 }
 
-static lamina_status start_from_host(lm_solver *solver, const lm_laws *laws) {
-    LM_TRY(lm_start_effective(laws, NULL));
+static lamina_status start_from_host(lm_solver *solver, const lm_reduction *reduction) {
+    LM_TRY(lm_start_effective(reduction, NULL));
     if (solver->mesh->connected)
         return LAMINA_OK;
-    LM_TRY(lm_check_input(laws->problem, laws->mesh, &laws->given->horizontal_diffusivity));
-    return lm_check_input(laws->problem, laws->mesh, &laws->given->neutral_diffusivity);
+    LM_TRY(lm_check_input(reduction->problem, reduction->mesh,
+                          &reduction->given->horizontal_diffusivity));
+    return lm_check_input(reduction->problem, reduction->mesh,
+                          &reduction->given->neutral_diffusivity);
 }
 
 static lamina_status solve(lm_solver *solver, lm_scheme scheme, const lm_group *group) {

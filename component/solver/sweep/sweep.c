@@ -20,8 +20,8 @@ static lm_sweep_outcome run_kernel(const lm_sweep *sweep) {
 }
 
 LM_INLINE bool add_the_same(lamina_role role, const lm_array *a, const lm_array *b) {
-    const lm_role_part part = lm_roles[role].part;
-    return (!a && !b) || part == LM_IN_LOAD || (part == LM_IN_MATRIX && lm_same_array(a, b));
+    const lm_entering enters = lm_roles[role].enters;
+    return (!a && !b) || enters == LM_IN_LOAD || (enters == LM_IN_MATRIX && lm_same_array(a, b));
 }
 
 #define COMPARE(ROLE, member, ...)                                                                 \

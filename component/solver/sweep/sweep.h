@@ -82,7 +82,7 @@ typedef struct {
     bool counted_down;
     bool on_interfaces; /* the unknowns lie on the inner interfaces */
     bool transposed;
-    bool checks_wall_kv; /* also where it is not used */
+    bool checks_wall_kv; /* also where it is not used; lm_check_tracer then skips no wall */
     int instructions;    /* the widest set that may be used */
     lm_tracer *tracers;  /* the sweep may change their order */
     int tracer_count;
@@ -148,8 +148,7 @@ static inline lm_index lm_sweep_rows(const lm_sweep *sweep) {
     return sweep->layers - sweep->on_interfaces;
 }
 
-/* Where the sweep's row r lies among `count` entries. The rows run from the first wall to the last.
- */
+/* Where row r lies among `count` entries. The rows run from the first wall to the last. */
 static inline lm_index lm_sweep_level(const lm_sweep *sweep, lm_index r, lm_index count) {
     return sweep->top_down != sweep->upside_down ? r : count - 1 - r;
 }

@@ -2,11 +2,11 @@
  * GMRES works on (I + inverse(B) N) u = inverse(B) load. B is only ever solved with, never
  * multiplied by, so conductances of any size do no harm, and residuals have the field's units in
  * thin layers as in thick ones. */
-#ifndef LM_SOLVER_BLOCKS_COLUMN_BLOCKS_H
-#define LM_SOLVER_BLOCKS_COLUMN_BLOCKS_H
+#ifndef LM_SOLVER_PRECONDITIONERS_COLUMN_BLOCKS_H
+#define LM_SOLVER_PRECONDITIONERS_COLUMN_BLOCKS_H
 
 #include "scheme/assembly/system.h"
-#include "solver/blocks/factors.h"
+#include "solver/preconditioners/factors.h"
 
 typedef struct {
     const lm_system *system;

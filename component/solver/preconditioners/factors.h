@@ -1,8 +1,8 @@
 /* The factored tridiagonal blocks of many columns, and solving with them. */
-#ifndef LM_SOLVER_BLOCKS_FACTORS_H
-#define LM_SOLVER_BLOCKS_FACTORS_H
+#ifndef LM_SOLVER_PRECONDITIONERS_FACTORS_H
+#define LM_SOLVER_PRECONDITIONERS_FACTORS_H
 
-#include "solver/blocks/kernels.h"
+#include "solver/preconditioners/kernels.h"
 
 /* Columns whose recurrences run side by side. One alone would wait for each result. */
 enum { LM_BATCH = 4 };

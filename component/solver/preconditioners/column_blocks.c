@@ -1,7 +1,7 @@
-#include "solver/blocks/column_blocks.h"
+#include "solver/preconditioners/column_blocks.h"
 
 #include "scheme/column/terms.h"
-#include "solver/blocks/kernels.h"
+#include "solver/preconditioners/kernels.h"
 
 void lm_column_blocks_create(lm_column_blocks *blocks, lm_pool *pool, const lm_system *system) {
     const lm_index cells = system->layers->mesh->owned * system->layers->count;

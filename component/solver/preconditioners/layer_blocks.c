@@ -1,4 +1,4 @@
-#include "solver/blocks/layer_blocks.h"
+#include "solver/preconditioners/layer_blocks.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Block Jacobi by layers, the paper's method: each block is one layer's 2D problem, moved whole to
  * one rank and factored there. The iteration count then does not depend on the ranks. */
-#ifndef LM_SOLVER_BLOCKS_LAYER_BLOCKS_H
-#define LM_SOLVER_BLOCKS_LAYER_BLOCKS_H
+#ifndef LM_SOLVER_PRECONDITIONERS_LAYER_BLOCKS_H
+#define LM_SOLVER_PRECONDITIONERS_LAYER_BLOCKS_H
 
 #include "scheme/assembly/system.h"
 #include "solver/trilinos/bridge.h"

@@ -1,6 +1,6 @@
 /* The inner loops of the coupled solvers, on vectors that run [column][layer]. */
-#ifndef LM_SOLVER_BLOCKS_KERNELS_H
-#define LM_SOLVER_BLOCKS_KERNELS_H
+#ifndef LM_SOLVER_PRECONDITIONERS_KERNELS_H
+#define LM_SOLVER_PRECONDITIONERS_KERNELS_H
 
 #include "base/prefetch.h"
 #include "mesh/mesh.h"
