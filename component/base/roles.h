@@ -13,7 +13,7 @@
  * key, less the name of its section if it has one. The rest of the row goes into lm_role. */
 #define LM_DIFFUSION_TERMS(X)                                                                      \
     X(DIFFUSIVITY, diffusivity, vertical_diffusivity, "kv", LM_PER_INTERFACE, "m2/s",              \
-      LM_WITH_DEFAULT("The vertical diffusivity", 0), LM_NONNEGATIVE, LM_IN_MATRIX)                \
+      "The diffusivity", LM_NONNEGATIVE, LM_IN_MATRIX, .fallback_text = "0")                       \
     X(DISTANCE, distance, distance, "distance", LM_PER_INTERFACE, "m",                             \
       "Between the layers' centres, in place of their mean thickness",                             \
       LM_NONNEGATIVE, LM_IN_MATRIX, .zero_counts = true)                                           \
