@@ -5,8 +5,6 @@
 #include "base/error.h"
 #include "solver/sweep/sweep.h"
 
-#define REFUSE LM_REFUSE
-
 static inline lm_role_shape lm_shape_of(const lm_array *array) {
     return array->form == LAMINA_LAYERED ? LM_PER_LAYER : lm_role_of(array->role).shape;
 }

@@ -24,12 +24,12 @@ static lamina_status check_covered(const lm_array *argument) {
                                      role == LAMINA_ARG_TRANSPOSE;
     if (lm_is_sideways_diffusivity(role) || role == LAMINA_ARG_BOTTOM_LAW ||
         (is_uncovered_switch && argument->number != 0))
-        return REFUSE("a step with `%s` has no derivatives", NAME_OF(argument));
+        return LM_REFUSE("a step with `%s` has no derivatives", NAME_OF(argument));
     if (role == LAMINA_ARG_SCHEME && argument->number != LAMINA_MONOTONE &&
         argument->number != LAMINA_LUMPED)
-        return REFUSE("only the `scheme` monotone or lumped has derivatives");
+        return LM_REFUSE("only the `scheme` monotone or lumped has derivatives");
     if (role == LAMINA_ARG_PORE_PRESSURE && lm_is_inner(argument))
-        return REFUSE("derivatives need the `pore_pressure` at the walls too");
+        return LM_REFUSE("derivatives need the `pore_pressure` at the walls too");
     return LAMINA_OK;
 }
 
@@ -43,27 +43,28 @@ static bool is_real_input(lamina_role role) {
 
 static lamina_status check_varied(const lm_call *call, const lm_array *array) {
     if (lm_role_of(array->role).shape == LM_NO_ROLE)
-        return REFUSE("this release does not know the role %d", (int)array->role);
+        return LM_REFUSE("this release does not know the role %d", (int)array->role);
     if (!is_real_input(array->role))
-        return REFUSE("there is no derivative by `%s`", NAME_OF(array));
+        return LM_REFUSE("there is no derivative by `%s`", NAME_OF(array));
     lm_array read = *array;
     read.role = lm_role_of(array->role).written ? LAMINA_ARG_SOURCE : array->role;
     if (lm_check_form(call, &(lm_given){{0}}, &read) == LAMINA_OK)
         return LAMINA_OK;
-    return REFUSE("the derivative for `%s` is NULL, or has a wrong form or type", NAME_OF(array));
+    return LM_REFUSE("the derivative for `%s` is NULL, or has a wrong form or type",
+                     NAME_OF(array));
 }
 
 static lamina_status check_written(const lists *l, const lm_array *array) {
     if (array->form == LAMINA_NUMBER || array->type == LAMINA_INT)
-        return REFUSE("the derivative for `%s` is written, so it must be an array of doubles or "
-                      "floats",
-                      NAME_OF(array));
+        return LM_REFUSE("the derivative for `%s` is written, so it must be an array of doubles or "
+                         "floats",
+                         NAME_OF(array));
     for (int a = 0; a < l->call->count && array->data; a++) {
         const lm_array *other = &l->call->arguments[a];
         if (other->data == array->data && is_real_input(other->role) &&
             other->role != LAMINA_ARG_RESULT)
-            return REFUSE("the derivative for `%s` would overwrite `%s`", NAME_OF(array),
-                          NAME_OF(other));
+            return LM_REFUSE("the derivative for `%s` would overwrite `%s`", NAME_OF(array),
+                             NAME_OF(other));
     }
     return LAMINA_OK;
 }
@@ -77,25 +78,18 @@ static lamina_status read_varied_common(lists *l, int fields) {
         if (found > 0 && !lm_is_of_the_call(at->role))
             continue;
         if (l->varied_common.of[at->role] || at->role == LAMINA_ARG_RESULT)
-            return REFUSE("among the derivatives, `%s` is given twice or before its field",
-                          NAME_OF(at));
+            return LM_REFUSE("among the derivatives, `%s` is given twice or before its field",
+                             NAME_OF(at));
         l->varied_common.of[at->role] = at;
     }
     return found == fields
                ? LAMINA_OK
-               : REFUSE("the call has %d fields, and its derivatives have %d", fields, found);
+               : LM_REFUSE("the call has %d fields, and its derivatives have %d", fields, found);
 }
 
 /* What a vector's components do not share. */
 static bool is_of_a_component(lamina_role role) {
-    const int shift = LAMINA_ARG_SURFACE_FLUX - LAMINA_ARG_BOTTOM_FLUX;
-    const int own = (int)role - (role >= LAMINA_ARG_SURFACE_FLUX ? shift : 0);
-    if (role >= LAMINA_ARG_GRAVITY)
-        return false;
-    return own == LAMINA_ARG_FIELD || own == LAMINA_ARG_RESULT || own == LAMINA_ARG_SOURCE ||
-           own == LAMINA_ARG_RELAXATION_TARGET || own == LAMINA_ARG_INTERFACE_FLUX ||
-           own == LAMINA_ARG_BOTTOM_FLUX || own == LAMINA_ARG_BOTTOM_VALUE ||
-           own == LAMINA_ARG_BOTTOM_LAYER_VALUE;
+    return lm_role_of(role).enters == LM_IN_LOAD;
 }
 
 /* A common derivative is not of an argument that a field has in place of the common one. */
@@ -107,17 +101,18 @@ static lamina_status match_role(lists *l, int c, lamina_role role) {
     if (!*varied || role == LAMINA_ARG_FIELD || role == LAMINA_ARG_RESULT)
         return LAMINA_OK;
     if (!given)
-        return REFUSE("a derivative by `%s` needs that argument, even if it is zero",
-                      NAME_OF(*varied));
+        return LM_REFUSE("a derivative by `%s` needs that argument, even if it is zero",
+                         NAME_OF(*varied));
     if ((*varied)->form == LAMINA_LAYERED && given->form != LAMINA_LAYERED)
-        return REFUSE("a derivative by `%s` per layer needs that argument per layer",
-                      NAME_OF(given));
+        return LM_REFUSE("a derivative by `%s` per layer needs that argument per layer",
+                         NAME_OF(given));
     if (given->form == LAMINA_LAYERED && (*varied)->form == LAMINA_ARRAY &&
         (*varied)->strides[LM_ALONG_K] != 0)
-        return REFUSE("`%s` is layered, so its derivative must be too, or have a stride of 0 in k",
-                      NAME_OF(given));
+        return LM_REFUSE(
+            "`%s` is layered, so its derivative must be too, or have a stride of 0 in k",
+            NAME_OF(given));
     if (c > 0 && !is_of_a_component(role) && *varied != l->of[0].of[role])
-        return REFUSE(
+        return LM_REFUSE(
             "a vector's components share `%s`; give its derivative before the first field",
             NAME_OF(*varied));
     return l->is_gradient ? check_written(l, *varied) : LAMINA_OK;
@@ -134,8 +129,9 @@ static lamina_status read_component(lists *l, int c) {
     const lm_array *field = l->of[c].of[LAMINA_ARG_FIELD];
     const lm_array *result = l->of[c].of[LAMINA_ARG_RESULT];
     if (result && l->is_gradient && field->data && field->data == result->data)
-        return REFUSE("the gradient by a field is added to its array, which cannot also hold the "
-                      "weights; to replace those, give no `result`");
+        return LM_REFUSE(
+            "the gradient by a field is added to its array, which cannot also hold the "
+            "weights; to replace those, give no `result`");
     if (!result || (l->is_gradient && field->form != LAMINA_NUMBER))
         return check_written(l, field);
     return l->is_gradient ? LAMINA_OK : check_written(l, result);
@@ -198,8 +194,8 @@ static lamina_status explain_obstacle(const lm_derivatives *job) {
             "a derivative is not finite in the column (%td, %td): the step has no finite "
             "slope there, or a %s is not finite",
             found.i + base, found.j + base, job->is_gradient ? "weight" : "direction");
-    return REFUSE("%s, as at (%td, %td, %td)", empties[found.kind], found.i + base, found.j + base,
-                  found.k + base);
+    return LM_REFUSE("%s, as at (%td, %td, %td)", empties[found.kind], found.i + base,
+                     found.j + base, found.k + base);
 }
 
 static lm_index rehearsal_size(const lm_sweep *sweep) {
@@ -277,7 +273,7 @@ static lamina_status write_all_or_nothing(const lists *l, const lm_sweep *sweep,
 
 static lamina_status differentiate(lm_call *call, const lm_call *varied, bool is_gradient) {
     if (!varied->arguments || varied->count < 0)
-        return REFUSE("`derivatives` is NULL, or their count is negative");
+        return LM_REFUSE("`derivatives` is NULL, or their count is negative");
     for (int a = 0; call->arguments && a < call->count; a++)
         if (lm_role_of(call->arguments[a].role).shape != LM_NO_ROLE)
             LM_TRY(check_covered(&call->arguments[a]));

@@ -18,7 +18,7 @@ static double halo_of(const lm_given *common) {
 lamina_status lm_leave_out_halo(const lm_call *call, const lm_given *common, lm_sweep *sweep) {
     const double halo = halo_of(common);
     if (!(halo >= 0 && halo <= INT32_MAX && halo == floor(halo)))
-        return REFUSE("`halo` is %g; it must be a whole number of columns", halo);
+        return LM_REFUSE("`halo` is %g; it must be a whole number of columns", halo);
     if (call->ni * call->nj == 0)
         return LAMINA_OK;
     sweep->first = sweep->end > 1 ? (lm_index)halo : 0;
@@ -26,9 +26,10 @@ lamina_status lm_leave_out_halo(const lm_call *call, const lm_given *common, lm_
     sweep->end -= sweep->first;
     sweep->rows -= sweep->first_row;
     if (sweep->end < sweep->first || sweep->rows < sweep->first_row)
-        return REFUSE("%td x %td columns cannot hold a `halo` of %g on each side; the arrays must "
-                      "include it",
-                      call->ni, call->nj, halo);
+        return LM_REFUSE(
+            "%td x %td columns cannot hold a `halo` of %g on each side; the arrays must "
+            "include it",
+            call->ni, call->nj, halo);
     return LAMINA_OK;
 }
 
@@ -44,16 +45,17 @@ static lamina_status describe_grid(const lm_call *call, const lm_given *common, 
                       .along_layers = mode == LAMINA_ALONG_LAYER,
                       .limits_kh = lm_is_on(common, LAMINA_ARG_LIMIT_KH)};
     if (mode != LAMINA_LEVEL && mode != LAMINA_ALONG_LAYER)
-        return REFUSE("`horizontal` is %g; it must be LAMINA_LEVEL or LAMINA_ALONG_LAYER", mode);
+        return LM_REFUSE("`horizontal` is %g; it must be LAMINA_LEVEL or LAMINA_ALONG_LAYER", mode);
     if (lm_is_on(common, LAMINA_ARG_ON_INTERFACES) || lm_is_on(common, LAMINA_ARG_TRANSPOSE))
-        return REFUSE("horizontal diffusion cannot go with `on_interfaces` or `transpose`");
+        return LM_REFUSE("horizontal diffusion cannot go with `on_interfaces` or `transpose`");
     for (int index = 0; index < 2; index++)
         if (tile->extents[index] > 1 && !tile->widths[index])
-            return REFUSE(
+            return LM_REFUSE(
                 "horizontal diffusion needs `%s`, the columns' widths along their %s index",
                 index ? "dy" : "dx", index ? "second" : "first");
     if (tile->limits_kh && halo_of(common) == 1)
-        return REFUSE("`limit_kh` needs a `halo` of 2 or more, for tiles to agree on their faces");
+        return LM_REFUSE(
+            "`limit_kh` needs a `halo` of 2 or more, for tiles to agree on their faces");
     return LAMINA_OK;
 }
 
@@ -68,14 +70,16 @@ static lamina_status describe_field(const lm_given *common, const lm_given *give
                              .conductance = of[LAMINA_ARG_CONDUCTANCE],
                              .content = lm_is_on(given, LAMINA_ARG_CONTENT)};
     if (common->of[LAMINA_ARG_BUOYANCY_DERIVATIVE] && field_count > 1)
-        return REFUSE("with several fields, each active one needs its own `buoyancy_derivative`");
+        return LM_REFUSE(
+            "with several fields, each active one needs its own `buoyancy_derivative`");
     for (int side = 0; side < LM_SIDE_COUNT; side++) {
         const lamina_role role = (lamina_role)(LAMINA_ARG_WEST_FLUX_RESULT + side);
         field->side_fluxes[side] = of[role];
         if (of[role] && !lm_diffuses_sideways(field))
-            return REFUSE("`%s` needs `kh` or `neutral_kh`", lm_role_of(role).name);
+            return LM_REFUSE("`%s` needs `kh` or `neutral_kh`", lm_role_of(role).name);
         if (common->of[role] && field_count > 1)
-            return REFUSE("with several fields, `%s` must follow its own", lm_role_of(role).name);
+            return LM_REFUSE("with several fields, `%s` must follow its own",
+                             lm_role_of(role).name);
     }
     return LAMINA_OK;
 }
@@ -89,12 +93,13 @@ static lamina_status check_surfaces(const lm_tile *tile) {
         has_derivatives |= field->buoyancy_derivative != NULL;
     }
     if (is_neutral && has_derivatives == (tile->buoyancy != NULL))
-        return REFUSE("`neutral_kh` needs either `buoyancy`, or a `buoyancy_derivative` on each "
-                      "active field");
+        return LM_REFUSE("`neutral_kh` needs either `buoyancy`, or a `buoyancy_derivative` on each "
+                         "active field");
     if (!tile->bed && (is_neutral || !tile->along_layers))
-        return REFUSE("%s needs `bed`, the elevation of each column's lowest active layer; give a "
-                      "number if the bed is flat",
-                      is_neutral ? "`neutral_kh`" : "`kh` on the level");
+        return LM_REFUSE(
+            "%s needs `bed`, the elevation of each column's lowest active layer; give a "
+            "number if the bed is flat",
+            is_neutral ? "`neutral_kh`" : "`kh` on the level");
     return LAMINA_OK;
 }
 

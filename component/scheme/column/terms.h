@@ -35,8 +35,8 @@
 typedef struct {
     double dt; /* 1 in a steady solve */
     double mass, rate, theta;
-    double empty_thickness;
-    double hold; /* LM_HOLD, weighted as mass is */
+    double empty_thickness; /* at least LM_VANISHED */
+    double hold;            /* LM_HOLD, weighted as mass is */
     double ramp; /* s: the test functions' ramp, as a fraction of the distance between centres */
     double unlimited; /* 0 where the ramp narrows to keep an M-matrix; otherwise DBL_MAX */
     bool high_order, parabolic_walls;

@@ -9,6 +9,11 @@ static lm_index start_of_part(const lm_columns *self, int part) {
     return start < self->mesh->owned ? start : self->mesh->owned;
 }
 
+/* Of the largest part. */
+static lm_index law_space_size(const lm_columns *self) {
+    return lm_law_space_size(start_of_part(self, 1) + LM_TILE_LANES, self->problem->layer_count);
+}
+
 void lm_columns_create(lm_columns *self, lm_pool *pool, const lm_problem *problem,
                        const lamina_mesh *mesh) {
     const lm_index fields = problem->field_count;
@@ -21,7 +26,6 @@ void lm_columns_create(lm_columns *self, lm_pool *pool, const lm_problem *proble
                      LM_NEW(pool, lm_tracer, (threads * fields)),
                      LM_NEW(pool, lm_undo, (threads * fields)),
                      .found_drags = lm_pool_reserve(pool, fields * LM_WALL_COUNT * mesh->owned)};
-    self->law_spaces = LM_NEW(pool, double *, threads);
     self->iterations = LM_NEW(pool, int, (threads * fields));
     for (lm_index at = 0; !pool->failed && at < threads * fields; at++) {
         const int part = (int)(at % threads);
@@ -32,9 +36,8 @@ void lm_columns_create(lm_columns *self, lm_pool *pool, const lm_problem *proble
         if (memory)
             self->undos[at] =
                 lm_sweep_undo_in(memory, columns, 1 + 2 * has_laws, problem->layer_count);
-        if (has_laws && !self->law_spaces[part])
-            self->law_spaces[part] =
-                lm_pool_reserve(pool, lm_law_space_size(columns, problem->layer_count));
+        if (has_laws && !self->law_spaces)
+            self->law_spaces = lm_pool_reserve(pool, threads * law_space_size(self));
     }
 }
 
@@ -118,7 +121,7 @@ static lm_sweep part_of(const lm_columns *self, lm_scheme scheme, int field, int
     sweep.end = start_of_part(self, part + 1);
     sweep.tracers = self->tracers + (lm_index)part * problem->field_count;
     sweep.scratch += part * lm_sweep_scratch_size(problem->layer_count);
-    sweep.law_space = self->law_spaces[part];
+    sweep.law_space = self->law_spaces ? self->law_spaces + part * law_space_size(self) : NULL;
     return sweep;
 }
 

@@ -14,8 +14,10 @@ typedef struct {
     lm_tracer *tracers;  /* [thread][field] */
     lm_undo *undos;      /* [field][thread] */
     double *found_drags; /* [field][wall][column] */
-    double **law_spaces; /* per thread, if any field has laws */
-    int *iterations;     /* [field][thread] */
+    /* Per thread, if any field has laws. They are one array, since a view of a part's planes starts
+     * at column 0. */
+    double *law_spaces;
+    int *iterations; /* [field][thread] */
 } lm_columns;
 
 /* Check the pool afterwards. */

@@ -81,8 +81,7 @@ LM_INLINE term column_input(columns *self, int c, lamina_role role) {
 
 /* `role` is the bottom's. */
 LM_INLINE term wall_input(columns *self, int c, int wall, lamina_role role) {
-    const int shift = wall == LM_SURFACE ? LAMINA_ARG_SURFACE_FLUX - LAMINA_ARG_BOTTOM_FLUX : 0;
-    return column_input(self, c, (lamina_role)((int)role + shift));
+    return column_input(self, c, lm_wall_role(role, wall));
 }
 
 LM_INLINE term layer_input(columns *self, int c, lamina_role role) {
@@ -188,7 +187,7 @@ static bool find_water(columns *self) {
     for (lm_index r = 1; r <= self->layers; r++)
         thinnest = lm_select(lies_in(self->active, r), lm_min(thinnest, h.value[r]), thinnest);
     self->water = self->active;
-    self->empty_limit = lm_max(lm_all(self->scheme.empty_thickness), lm_all(LM_VANISHED));
+    self->empty_limit = lm_all(self->scheme.empty_thickness);
     self->has_empties = lm_any(lm_at_most(thinnest, self->empty_limit));
     if (self->has_empties)
         skip_empty_layers(self, h.value);

@@ -3,6 +3,7 @@
 
 #include "base/elementary.h"
 #include "base/processor.h"
+#include "solver/sweep/bad_values.h"
 
 #include <string.h>
 
@@ -17,7 +18,7 @@ lm_index lm_law_space_size(lm_index columns, int layers) {
 
 static double read_at(const lm_array *array, const lm_wet_column *column, lm_index k,
                       double fallback) {
-    return array ? lm_read_at(array, lm_offset(array, column->i, column->j, k)) : fallback;
+    return lm_read_or(array, column->i, column->j, k, fallback);
 }
 
 /* The first level from `from` toward `to` that is not empty, or the one past `to`. A bad thickness
@@ -57,7 +58,7 @@ static bool find_water(const lm_sweep *sweep, lm_wet_column *column) {
     const lm_index top = column->active[!sweep->top_down];
     const lm_index bed = column->active[sweep->top_down];
     double *mass = column->empty_mass;
-    double limit = lm_max(sweep->scheme.empty_thickness, LM_VANISHED);
+    double limit = sweep->scheme.empty_thickness;
     column->top = skip_empty(sweep, column, top, bed, limit, &mass[LM_SURFACE]);
     if (column->top < column->active[0] || column->top > column->active[1]) {
         if (lm_vanished(mass[LM_SURFACE]))
@@ -69,14 +70,6 @@ static bool find_water(const lm_sweep *sweep, lm_wet_column *column) {
     const lm_index lowest = skip_empty(sweep, column, bed, column->top, limit, &mass[LM_BOTTOM]);
     column->count = (sweep->top_down ? lowest - column->top : column->top - lowest) + 1;
     return true;
-}
-
-static bool has_valid_range(const lm_sweep *sweep, const lm_wet_column *column) {
-    const double base = sweep->index_base;
-    const double first = read_at(sweep->first_layer, column, 0, base) - base;
-    const double end = read_at(sweep->last_layer, column, 0, base) - base + 1;
-    return first >= 0 && first <= sweep->layers && first == (double)(int)first && end >= 0 &&
-           end <= sweep->layers && end == (double)(int)end;
 }
 
 static lm_sweep_outcome list_columns(lm_newton *newton, lm_wet_column *list) {
@@ -91,7 +84,7 @@ static lm_sweep_outcome list_columns(lm_newton *newton, lm_wet_column *list) {
                                     .active = {0, sweep->layers - 1}};
             if (read_at(sweep->water, next, 0, 1) == 0 || read_at(sweep->land, next, 0, 0) != 0)
                 continue;
-            if (is_ranged && !has_valid_range(sweep, next))
+            if (is_ranged && lm_read_active_layers(sweep, next->i, next->j, next->active))
                 return (lm_sweep_outcome){true, next->i, next->j, .tracer = sweep->tracers->id};
             if (is_ranged)
                 lm_sweep_active_levels(sweep, at, row, next->active);

@@ -121,7 +121,7 @@ LM_INLINE void activate_all_layers(tile *t) {
 }
 
 LM_INLINE lm_real empty_thickness(const tile *t) {
-    return lm_max(lm_all(t->sweep->scheme.empty_thickness), lm_all(LM_VANISHED));
+    return lm_all(t->sweep->scheme.empty_thickness);
 }
 
 LM_INLINE lm_mask is_empty(lm_real h, lm_real limit) {

@@ -70,8 +70,7 @@ typedef struct {
 LM_INLINE lm_water find_water(loading *self, bool has_extents) {
     const lm_tile_layout *layout = self->layout;
     const active_layers active = self->active;
-    const lm_real empty =
-        lm_max(lm_all(self->at.sweep->scheme.empty_thickness), lm_all(LM_VANISHED));
+    const lm_real empty = lm_all(self->at.sweep->scheme.empty_thickness);
     const lm_real bed = has_extents ? read_lanes(self->at, self->tile->bed, 0) : lm_all(0);
     lm_real *h = self->block + layout->h;
     lm_extent *extents = has_extents ? (lm_extent *)(self->block + layout->extents) : NULL;
