@@ -132,16 +132,14 @@ static empties add_empties(columns *self, medium *m, field *fields, int wall) {
 static term finish_empties(columns *self, const empties *e, int wall, int c, const field *f,
                            term change) {
     tape *t = &self->t;
-    const term moved = pick(t, change, self->outer[wall]);
-    term own = ZERO;
-    if (e->opening.value) {
-        const term outer = sum(t, pick(t, f->old, self->outer[wall]), moved);
-        own = product(t, 1, e->following, difference(t, outer, f->value[wall]));
-    } else if (has_offset(self, c, wall)) {
-        own = sum(t, moved, difference(t, e->shift[c], product(t, 1, e->pull, moved)));
-    } else {
+    if (!e->opening.value && !has_offset(self, c, wall))
         return change;
-    }
+    const term moved = pick(t, change, self->outer[wall]);
+    const term above_value =
+        difference(t, sum(t, pick(t, f->old, self->outer[wall]), moved), f->value[wall]);
+    const term own = e->opening.value
+                         ? product(t, 1, e->following, above_value)
+                         : sum(t, moved, difference(t, e->shift[c], product(t, 1, e->pull, moved)));
     change = product(t, 1, change, indicator(self, change, 0, beyond_water(self, wall), 0));
     spread(t, change, e->layers, 1, own);
     return change;
