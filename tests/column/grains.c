@@ -402,7 +402,26 @@ TEST(a_parameter_is_per_column_unless_it_says_otherwise) {
     assert_between(largest_difference(u[0], u[1], 4), 0, 0);
 }
 
-TEST_MAIN(T(plane_shear_has_a_straight_profile),
+/* With any difference in mu_s, two half layers are in series. So they must be without one. */
+TEST(grains_of_two_sizes_are_in_series_beside_a_kv) {
+    double u[2][2] = {{0.1, 0.3}, {0.1, 0.3}};
+    for (int differs = 0; differs < 2; differs++) {
+        call c = start_call(1, 2, filled(2, 0.01), LAMINA_LUMPED);
+        add(&c, lamina_layered(lamina_doubles(LAMINA_ARG_MU_S, VALUES(0.38, 0.38 + 1e-14 * differs),
+                                              0, 0, 1)));
+        add(&c, lamina_layered(lamina_doubles(LAMINA_ARG_DIAMETER, VALUES(5e-4, 4e-3), 0, 0, 1)));
+        add_number(&c, LAMINA_ARG_MU_2, 0.64);
+        add_number(&c, LAMINA_ARG_I_0, 0.28);
+        add_number(&c, LAMINA_ARG_DIFFUSIVITY, 3e-4);
+        add_number(&c, LAMINA_ARG_TOLERANCE, 1e-12);
+        add_array(&c, LAMINA_ARG_FIELD, u[differs], 2);
+        assert_ok(run(&c, 0.01));
+    }
+    assert_between(u[0][0], 0.11, 0.2);
+    assert_near(largest_difference(u[0], u[1], 2), 0, 1e-11);
+}
+
+TEST_MAIN(T(grains_of_two_sizes_are_in_series_beside_a_kv), T(plane_shear_has_a_straight_profile),
           T(what_is_above_yield_starts_however_it_is_stepped), T(a_lagged_plug_begins_to_shear),
           T(slow_fluids_are_as_accurate_as_fast_ones), T(side_walls_converge_on_many_layers),
           T(the_published_beds_give_their_speeds), T(layered_materials_converge_to_their_integral),
