@@ -26,6 +26,15 @@ static inline bool lm_is_per_interface(lm_role_shape shape, bool on_interfaces) 
     return shape >= LM_PER_INTERFACE || (shape == LM_PER_UNKNOWN && on_interfaces);
 }
 
+/* How many an array has in a column. */
+static inline lm_index lm_entries_per_column(const lm_array *array, int layers,
+                                             bool on_interfaces) {
+    const lm_role_shape shape = lm_shape_of(array);
+    if (lm_is_per_interface(shape, on_interfaces))
+        return (lm_index)layers + (lm_is_inner(array) ? -1 : 1);
+    return shape == LM_PER_COLUMN ? 1 : layers;
+}
+
 /* By role; NULL for what is not given. */
 typedef struct {
     const lm_array *of[LM_ROLE_COUNT];

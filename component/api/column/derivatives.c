@@ -141,7 +141,7 @@ static lamina_status read_component(lists *l, int c) {
 static lm_sweep group_at(const lm_sweep *sweep, int t) {
     lm_sweep group = *sweep;
     group.tracers += t;
-    group.tracer_count = 1 + (t + 1 < sweep->tracer_count && group.tracers[1].second_component);
+    group.tracer_count = lm_components_of(sweep, group.tracers);
     return group;
 }
 
@@ -286,8 +286,10 @@ static lamina_status differentiate(lm_call *call, const lm_call *varied, bool is
     lm_call summed = *varied;
     if (is_gradient)
         LM_TRY(lm_start_sums(&summed));
-    l = (lists){call, &summed, is_gradient, .common = l.common};
-    LM_TRY(read_varied_common(&l, sweep.tracer_count));
+    if (summed.arguments != varied->arguments) {
+        l = (lists){call, &summed, is_gradient, .common = l.common};
+        LM_TRY(read_varied_common(&l, sweep.tracer_count));
+    }
     LM_TRY(write_all_or_nothing(&l, &sweep, kept));
     if (is_gradient)
         lm_finish_sums(varied, &summed);
@@ -299,10 +301,8 @@ lamina_status lm_differentiate(lm_call call, int count, const lamina_argument *d
     lm_call varied = call;
     varied.count = count;
     varied.arguments = derivatives;
-    const lm_arithmetic host = lm_arithmetic_enter();
-    const lamina_status status = differentiate(&call, &varied, is_gradient);
-    lm_arithmetic_leave(host);
-    return status;
+    LM_SCOPED_ARITHMETIC();
+    return differentiate(&call, &varied, is_gradient);
 }
 
 lamina_status lamina_gradient(ptrdiff_t ni, ptrdiff_t nj, int layers, double dt, int count,

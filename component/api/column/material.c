@@ -76,9 +76,9 @@ bool lm_share_a_result(const lm_material *a, const lm_material *b) {
 
 /* Its entries in each column, or 0 if it is no result of a law. */
 static lm_index entries_of(const lm_call *call, const lm_array *array) {
-    if (array->role == LAMINA_ARG_KV_RESULT)
-        return (lm_index)call->layers + (lm_is_inner(array) ? -1 : 1);
-    return array->role == LAMINA_ARG_STATIC_HEIGHT;
+    const bool is_result =
+        array->role == LAMINA_ARG_KV_RESULT || array->role == LAMINA_ARG_STATIC_HEIGHT;
+    return is_result ? lm_entries_per_column(array, call->layers, false) : 0;
 }
 
 lm_index lm_law_results_size(const lm_call *call) {

@@ -27,10 +27,7 @@ static const char *name_of(const survey *s, int a) {
 
 LM_INLINE lm_footprint footprint_of(const survey *s, int a) {
     const lm_array *array = &s->call->arguments[a];
-    const lm_role_shape shape = lm_shape_of(array);
-    lm_index entries = shape == LM_PER_COLUMN ? 1 : s->call->layers;
-    if (lm_is_per_interface(shape, s->sweep->on_interfaces))
-        entries += array->form == LAMINA_INNER ? -1 : 1;
+    const lm_index entries = lm_entries_per_column(array, s->call->layers, s->sweep->on_interfaces);
     return (lm_footprint){array, {s->call->ni, s->call->nj, entries}};
 }
 

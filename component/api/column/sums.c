@@ -7,10 +7,8 @@
 /* The entries that an array has along each index. Returns how many it has in all, or 0 if it needs
  * no stand-in. */
 static lm_index count_entries(const lm_call *list, const lm_array *array, lm_index counts[3]) {
-    const lm_role_shape shape = lm_shape_of(array);
-    const lm_index walls = !lm_is_per_interface(shape, false) ? 0 : lm_is_inner(array) ? -1 : 1;
     const lm_index extents[] = {list->ni, list->nj,
-                                shape == LM_PER_COLUMN ? 1 : list->layers + walls};
+                                lm_entries_per_column(array, list->layers, false)};
     bool repeats = false;
     for (int d = 0; d < 3; d++) {
         counts[d] = array->strides[d] == 0 && extents[d] > 1 ? 1 : extents[d];

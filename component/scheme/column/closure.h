@@ -8,6 +8,10 @@ static inline bool lm_wall_exchanges(lm_wall_kind kind) {
     return kind == LM_WALL_VALUE || kind == LM_WALL_ROBIN || kind == LM_WALL_SLIP;
 }
 
+static inline bool lm_wall_holds_value(lm_wall_kind kind) {
+    return kind == LM_WALL_VALUE || kind == LM_WALL_SLIP;
+}
+
 /* 1 - t, where t = c / (c + r) is the test function's value at the wall: 0 under a flux, 1 under a
  * value. r is Robin's coefficient, or kv / slip length, and c = 2 `normal` / h, where `normal` is
  * the diffusivity across the wall: kv, and more on a slope. */
@@ -22,6 +26,20 @@ LM_INLINE lm_real lm_wall_opening(lm_wall_kind kind, lm_real coefficient, lm_rea
     const lm_real both = outer + 2 * normal * length;
     return lm_select(lm_less(zero, both), outer / both,
                      lm_where(lm_at_most(length, zero), lm_all(1)));
+}
+
+/* The same for a Robin coefficient or a slip length on a level wall, with its slopes by each
+ * argument. */
+LM_INLINE lm_real lm_wall_opening_slopes(lm_wall_kind kind, lm_real coefficient, lm_real kv,
+                                         lm_real thickness, lm_real by[3]) {
+    const bool slip = kind == LM_WALL_SLIP;
+    const lm_real opening = lm_wall_opening(kind, coefficient, kv, kv, thickness);
+    const lm_real both = slip ? thickness + 2 * coefficient : coefficient * thickness + 2 * kv;
+    const lm_real inverse = lm_where(lm_less(lm_all(0), slip ? kv : both), 1 / both);
+    by[0] = (slip ? -2 * opening : thickness * (1 - opening)) * inverse;
+    by[1] = slip ? lm_all(0) : -2 * opening * inverse;
+    by[2] = opening * (1 - opening) / thickness;
+    return opening;
 }
 
 /* From the outer layer's value, and the one outside. */

@@ -142,6 +142,10 @@ LM_INLINE int wall_node(const columns *self, int wall) {
     return wall == LM_BOTTOM ? self->layers + 1 : 0;
 }
 
+LM_INLINE lm_real wall_link(const columns *self, int wall) {
+    return wall == LM_BOTTOM ? self->water.last : self->water.first - 1;
+}
+
 /* Among the lanes that are `wet`. */
 static void find_active_layers(columns *self) {
     const lm_sweep *sweep = self->sweep;

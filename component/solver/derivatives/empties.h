@@ -17,15 +17,7 @@ LM_INLINE term one_less(tape *t, term a) {
 }
 
 FORMULA(opening_of, 3) {
-    const lm_wall_kind kind = *(const lm_wall_kind *)context;
-    const bool slips = kind == LM_WALL_SLIP;
-    const lm_real opening = lm_wall_opening(kind, at[0], at[1], at[1], at[2]);
-    const lm_real both = slips ? at[2] + 2 * at[0] : at[0] * at[2] + 2 * at[1];
-    const lm_real inverse = lm_where(lm_less(lm_all(0), slips ? at[1] : both), 1 / both);
-    by[0] = (slips ? -2 * opening : at[2] * (1 - opening)) * inverse;
-    by[1] = slips ? lm_all(0) : -2 * opening * inverse;
-    by[2] = opening * (1 - opening) / at[2];
-    return opening;
+    return lm_wall_opening_slopes(*(const lm_wall_kind *)context, at[0], at[1], at[2], by);
 }
 
 LM_INLINE bool has_opening(const columns *self, int wall) {
@@ -46,9 +38,7 @@ static term find_opening(columns *self, const medium *m, int wall) {
 
 LM_INLINE bool has_offset(const columns *self, int c, int wall) {
     const lm_tracer *tracer = &self->sweep->tracers[c];
-    const lm_sweep_wall *own = &tracer->walls[wall];
-    return own->flux && !own->drag && !own->patankar_flux && !lm_has_quadratic_drag(own) &&
-           !(tracer->depositing && wall == LM_BOTTOM) && self->scheme.theta == 1 &&
+    return lm_has_only_a_flux(tracer, &tracer->walls[wall]) && self->scheme.theta == 1 &&
            !tracer->material;
 }
 
@@ -56,13 +46,12 @@ static term kv_beside_empties(columns *self, int wall) {
     tape *t = &self->t;
     const lm_tracer *tracer = self->sweep->tracers;
     const lm_real edge = wall == LM_BOTTOM ? self->water.last : self->water.first;
-    const lm_real link = edge - (double)(wall == LM_SURFACE);
+    const lm_real link = wall_link(self, wall);
     const lm_mask any =
         lm_not(lm_equal(edge, wall == LM_BOTTOM ? self->active.last : self->active.first));
     const band own = in_lanes(any & self->wet, link, link);
     const stencil at = link_at(self->outer[wall], wall);
-    const lamina_role role = tracer->conductance ? LAMINA_ARG_CONDUCTANCE : LAMINA_ARG_DIFFUSIVITY;
-    term kv = pick(t, input(self, 0, role, AT_LINKS, own), at);
+    term kv = pick(t, input(self, 0, role_of_diffusion(self), AT_LINKS, own), at);
     if (tracer->distance)
         kv = per_length(t, kv, pick(t, input(self, 0, LAMINA_ARG_DISTANCE, AT_LINKS, own), at));
     return tracer->conductance || tracer->distance

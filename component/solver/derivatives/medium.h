@@ -10,8 +10,8 @@ LM_INLINE lm_wall_kind kind_of(const columns *self, int wall) {
     return self->sweep->tracers->walls[wall].kind;
 }
 
-LM_INLINE double theta_of_sinks(const columns *self) {
-    return self->sweep->tracers->implicit_sinks ? 1 : self->scheme.theta;
+LM_INLINE lamina_role role_of_diffusion(const columns *self) {
+    return self->sweep->tracers->conductance ? LAMINA_ARG_CONDUCTANCE : LAMINA_ARG_DIFFUSIVITY;
 }
 
 LM_INLINE factors scalar_factors(columns *self) {
@@ -72,7 +72,7 @@ static term shut_wall(columns *self, const medium *m, int wall, term kv) {
     if (kind_of(self, wall) != LM_WALL_ROBIN || !kv.delta)
         return kv;
     const lm_mask shut = self->wet & lm_equal(*m->drag[wall].value, lm_all(0));
-    const lm_real link = wall == LM_BOTTOM ? self->water.last : self->water.first - 1;
+    const lm_real link = wall_link(self, wall);
     return lm_any(shut) ? with_slopes_where(&self->t, kv,
                                             indicator(self, kv, 0, in_lanes(shut, link, link), 0))
                         : kv;
@@ -81,7 +81,7 @@ static term shut_wall(columns *self, const medium *m, int wall, term kv) {
 static void read_diffusion(columns *self, medium *m, bool needs_kv) {
     tape *t = &self->t;
     const lm_tracer *tracer = self->sweep->tracers;
-    const lamina_role role = tracer->conductance ? LAMINA_ARG_CONDUCTANCE : LAMINA_ARG_DIFFUSIVITY;
+    const lamina_role role = role_of_diffusion(self);
     band links = m->flexible;
     if (lm_is_inner(self->job->given[0][role])) /* it has no bed, wherever that lies */
         links.last = lm_min(links.last, self->active.last - 1);
@@ -96,7 +96,7 @@ static void read_diffusion(columns *self, medium *m, bool needs_kv) {
     if (tracer->distance) {
         const band known = lm_is_inner(tracer->distance) ? inner_links(self) : m->flexible;
         distance = input(self, 0, LAMINA_ARG_DISTANCE, AT_LINKS, known);
-        if (lm_is_inner(tracer->distance) && (tracer->material || needs_kv))
+        if (lm_is_inner(tracer->distance) && needs_kv)
             distance = sum(t, distance,
                            product(t, 1, m->half_layers, indicator(self, distance, 0, known, 0)));
     }
@@ -139,14 +139,13 @@ static void read_wall(columns *self, medium *m, int wall) {
         const term outer = pick(t, self->thickness, self->outer[wall]);
         m->quadratic[wall] = sum(t, m->quadratic[wall], APPLY(t, log_law, NULL, outer, roughness));
     }
-    m->holds_value[wall] =
-        kind_of(self, wall) == LM_WALL_VALUE || kind_of(self, wall) == LM_WALL_SLIP;
+    m->holds_value[wall] = lm_wall_holds_value(kind_of(self, wall));
     /* Far weaker than the rigid links on the way, so that two walls pull on one layer alike. */
     if (kind_of(self, wall) == LM_WALL_LAYER_VALUE)
         m->end_drag[wall] = constant(t, lm_all(DBL_EPSILON * LM_GRIP / self->scheme.dt));
 }
 
-/* All but the test functions and the laws. */
+/* All but the laws. */
 static medium read_medium(columns *self) {
     const lm_tracer *tracer = self->sweep->tracers;
     const bool exchanges[] = {lm_wall_exchanges(kind_of(self, LM_BOTTOM)) ||
@@ -156,12 +155,12 @@ static medium read_medium(columns *self) {
                 {self->water.first - (double)exchanges[LM_SURFACE],
                  self->water.last - (double)!exchanges[LM_BOTTOM]},
                 self->scheme,
-                theta_of_sinks(self),
+                tracer->implicit_sinks ? 1 : self->scheme.theta,
                 .thickness = self->thickness};
-    const bool needs_kv = self->scheme.ramp != 0 || tracer->settling || tracer->material ||
-                          exchanges[LM_BOTTOM] || exchanges[LM_SURFACE];
-    if (tracer->settling || tracer->material || exchanges[LM_BOTTOM] || exchanges[LM_SURFACE] ||
-        (needs_kv && (tracer->conductance || tracer->distance)))
+    const bool needs_lengths =
+        tracer->settling || tracer->material || exchanges[LM_BOTTOM] || exchanges[LM_SURFACE];
+    const bool needs_kv = needs_lengths || self->scheme.ramp != 0;
+    if (needs_lengths || (needs_kv && (tracer->conductance || tracer->distance)))
         read_lengths(self, &m);
     const term settling = read_drift(self, &m);
     for (int wall = 0; wall < LM_WALL_COUNT; wall++)

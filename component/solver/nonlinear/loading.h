@@ -24,7 +24,7 @@ LM_SEPARATE void load_wall(batch *self, int wall, lm_real thickness) {
     const lm_sweep_wall *given = &self->tracers->walls[wall];
     lm_chain_wall *own = &self->chain.walls[wall];
     *own =
-        (lm_chain_wall){.holds_value = given->kind == LM_WALL_VALUE || given->kind == LM_WALL_SLIP,
+        (lm_chain_wall){.holds_value = lm_wall_holds_value(given->kind),
                         .linear = read_coefficient(
                             self, given->kind == LM_WALL_ROBIN ? given->coefficient : given->drag)};
     own->quadratic = read_coefficient(self, given->quadratic_drag);

@@ -126,7 +126,7 @@ LM_INLINE lm_sweep_outcome step_tile(kernel *self) {
     if (!any_of(t->wet))
         return outcome;
     for (lm_tracer *first = sweep->tracers; first < end && !outcome.failed; first += self->count) {
-        self->count = 1 + (first + 1 < end && first[1].second_component);
+        self->count = lm_components_of(sweep, first);
         outcome = step_group(self, first);
     }
     LM_EACH_VECTOR (j)

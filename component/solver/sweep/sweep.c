@@ -73,7 +73,7 @@ lm_sweep_outcome lm_sweep_find_drags(lm_sweep *sweep, int wall) {
     lm_sweep_outcome outcome = {0};
     for (int t = 0; t < sweep->tracer_count && !outcome.failed; t += probe.tracer_count) {
         probe.tracers = &sweep->tracers[t];
-        probe.tracer_count = 1 + (t + 1 < sweep->tracer_count && probe.tracers[1].second_component);
+        probe.tracer_count = lm_components_of(sweep, probe.tracers);
         for (int c = 0; c < probe.tracer_count; c++)
             probe.tracers[c].follows = c > 0;
         if (lm_has_quadratic_drag(&probe.tracers->walls[wall]))

@@ -112,6 +112,17 @@ static inline bool lm_has_quadratic_drag(const lm_sweep_wall *wall) {
     return wall->quadratic_drag || wall->roughness;
 }
 
+/* 1 for a scalar, and 2 for the first component of a vector. */
+static inline int lm_components_of(const lm_sweep *sweep, const lm_tracer *first) {
+    return 1 + (first + 1 < sweep->tracers + sweep->tracer_count && first[1].second_component);
+}
+
+/* Whether all that crosses one of the tracer's walls is a given flux. */
+static inline bool lm_has_only_a_flux(const lm_tracer *tracer, const lm_sweep_wall *wall) {
+    return wall->flux && !wall->drag && !wall->patankar_flux && !lm_has_quadratic_drag(wall) &&
+           !(tracer->depositing && wall == &tracer->walls[LM_BOTTOM]);
+}
+
 /* Whether the kv at a wall is used or checked, if the array has it. */
 static inline bool lm_sweep_uses_wall_kv(const lm_sweep *sweep, const lm_sweep_wall *wall) {
     return sweep->checks_wall_kv || sweep->scheme.high_order || lm_wall_exchanges(wall->kind);

@@ -186,9 +186,7 @@ LM_INLINE lm_real following(const pass *p, int end, lm_index j) {
 
 LM_INLINE bool has_offset(const pass *p, const member *field, int end) {
     const lm_tracer *tracer = field->tracer;
-    const lm_sweep_wall *wall = wall_at(p->t, tracer, end);
-    return wall->flux && !wall->drag && !wall->patankar_flux && !lm_has_quadratic_drag(wall) &&
-           !(tracer->depositing && wall == &tracer->walls[LM_BOTTOM]) && !tracer->lateral &&
+    return lm_has_only_a_flux(tracer, wall_at(p->t, tracer, end)) && !tracer->lateral &&
            !p->t->sweep->transposed && !p->t->sweep->on_interfaces && p->stage == ONLY_STAGE &&
            p->stretch == 1;
 }
